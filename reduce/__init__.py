@@ -1,0 +1,1 @@
+"""heatrig: from raw readings to a heat-transfer correlation."""

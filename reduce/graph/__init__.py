@@ -1,0 +1,1 @@
+"""Quantities, steps, safe expressions and their evaluation."""
