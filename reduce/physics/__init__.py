@@ -1,0 +1,3 @@
+"""Plain array functions in SI: heat transfer, flow, fluid properties and published correlations."""
+
+__all__: list[str] = []

@@ -1,0 +1,19 @@
+"""Thermal radiation from a surface."""
+
+from reduce.physics.constants import SIGMA, Values
+from reduce.physics.domain import FRACTION, domain
+
+
+@domain(emissivity=FRACTION)
+def radiation_loss(*, T_s: Values, T_surr: Values, emissivity: Values, A_s: Values) -> Values:
+    """Net heat [W] radiated by a surface of area A_s [m^2] at T_s to surroundings at T_surr [K].
+
+        Q_rad = emissivity sigma A_s (T_s^4 - T_surr^4)
+
+    Range: a grey, convex surface in a much larger isothermal enclosure; transparent gas.
+    Source: the Stefan-Boltzmann law.
+
+    >>> round(radiation_loss(T_s=400, T_surr=300, emissivity=0.8, A_s=0.25), 1)
+    198.5
+    """
+    return emissivity * SIGMA * A_s * (T_s**4 - T_surr**4)
