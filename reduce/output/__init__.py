@@ -1,0 +1,3 @@
+"""Write a result to disk."""
+
+__all__: list[str] = []
