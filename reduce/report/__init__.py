@@ -1,0 +1,1 @@
+"""Reports for people: one document model, several writers."""

@@ -1,0 +1,1 @@
+"""Formulas as they are printed: one layout, several notations."""

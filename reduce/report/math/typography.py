@@ -1,0 +1,39 @@
+"""Numbers, units and users' text in the Unicode that every format prints."""
+
+import re
+from functools import lru_cache
+
+SUPERSCRIPTS = dict(zip("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", strict=True))
+_RAISE = str.maketrans(SUPERSCRIPTS)
+_UNIT_SIGNS = {"degC": "°C", "degF": "°F", "degR": "°R", "deg": "°", "ohm": "Ω", "kohm": "kΩ"}
+_UNIT_SIGNS |= {f"u{unit}": f"µ{unit}" for unit in ("m", "s", "V", "A", "W", "Pa")}
+# XML, and so Word and Excel, cannot hold these.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def number_type(text: str) -> str:
+    """A rounded number with a true minus sign and power of ten: -1.8e-5 is −1.8 × 10⁻⁵."""
+    if "e" in text:
+        text = re.sub(r"e(-?\d+)", lambda match: "\u00a0×\u00a010" + match[1].translate(_RAISE), text)
+    return text.replace("-", "−").replace("inf", "∞").replace(" ", "\u00a0")
+
+
+@lru_cache(maxsize=512)
+def unit_type(unit: str) -> str:
+    """W/(m2 K) is W/(m² K), degC is °C, and the unit of a pure number is nothing."""
+    if unit in ("1", "-"):
+        return ""
+    unit = re.sub(r"[A-Za-z]+", lambda match: _UNIT_SIGNS.get(match[0], match[0]), unit)
+    power = r"(?<=[A-Za-z)])(?:\^|\*\*)?(-?\d)(?![\d.]|O)"  # not the 2 of mmH2O
+    return re.sub(power, lambda match: match[1].translate(_RAISE), unit).replace("*", "·")
+
+
+def printable(text: str) -> str:
+    """The text with the replacement character � for each control character."""
+    return text if text.isprintable() else _UNPRINTABLE.sub("\ufffd", text)
+
+
+def xml_text(text: str) -> str:
+    """Any text, as the content of an element or of an attribute in double quotes."""
+    text = printable(text)
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
