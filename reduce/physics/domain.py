@@ -39,13 +39,19 @@ OPEN_FRACTION = Interval(0, 1, "between 0 and 1")
 
 
 def domain(
-    others: Interval = POSITIVE, /, *, result: Interval = FINITE, **named: Interval
+    others: Interval = POSITIVE,
+    /,
+    *,
+    result: Interval = FINITE,
+    ordered: tuple[str, str] | None = None,
+    **named: Interval,
 ) -> Callable[[Function], Function]:
     """Make a function take any numbers or arrays, and give NaN where an argument or the result is outside.
 
-    Arguments that are not `named` must lie in `others`; text and None pass unchecked. Symbolic
-    operands go straight to the formula, so that it can be traced. A traced formula has no guard:
-    whoever evaluates it finds the intervals in the function's `domain` (by parameter) and `codomain`.
+    Arguments that are not `named` must lie in `others`; text, counts and None pass unchecked. The first
+    of `ordered` must be less than the second. Symbolic operands go straight to the formula, so that it
+    can be traced. A traced formula has no guard: whoever evaluates it finds the intervals in the
+    function's `domain` (by parameter) and `codomain`.
     """
 
     def decorate(function: Function) -> Function:
@@ -53,7 +59,7 @@ def domain(
         intervals = {
             name: named.get(name, others)
             for name, parameter in signature.parameters.items()
-            if parameter.annotation is not str
+            if parameter.annotation not in (str, int)
         }
 
         @functools.wraps(function)
@@ -68,6 +74,8 @@ def domain(
             inside = result.holds(value)
             for name, x in arrays.items():
                 inside = inside & intervals[name].holds(x)
+            if ordered:
+                inside = inside & (arrays[ordered[0]] < arrays[ordered[1]])
             return plain(np.where(inside, value, np.nan))
 
         vars(guarded).update(domain=intervals, codomain=result)

@@ -58,7 +58,9 @@ def orifice_flow(
     return K_orifice * (np.pi * d_orifice**2 / 4) * np.sqrt(2 * dp / rho_meter) * rho_meter / rho_inf
 
 
-@domain(dp=NOT_NEGATIVE, kappa=Interval(0, np.inf, "positive", with_high=True), result=POSITIVE)
+@domain(
+    dp=NOT_NEGATIVE, kappa=Interval(0, np.inf, "positive", with_high=True), ordered=("d_orifice", "D_pipe")
+)
 def expansibility(*, dp: Values, p_meter: Values, kappa: Values, d_orifice: Values, D_pipe: Values) -> Values:
     """Expansibility factor of an orifice plate; p_meter [Pa] is absolute and upstream.
 

@@ -1,0 +1,146 @@
+"""Forced convection over cylinders, tube banks and spheres. Nu and Re are means, on the diameter."""
+
+import numpy as np
+
+from reduce.physics.constants import Values
+from reduce.physics.domain import NOT_NEGATIVE, POSITIVE, Interval, domain
+from reduce.physics.piecewise import passed, power_law, reached
+from reduce.physics.wall import wall_corrected
+
+# Rows of (Re from, C, m).
+HILPERT = [
+    (0.4, 0.989, 0.330),
+    (4, 0.911, 0.385),
+    (40, 0.683, 0.466),
+    (4000, 0.193, 0.618),
+    (4e4, 0.027, 0.805),
+]
+ZUKAUSKAS = [(1, 0.75, 0.4), (40, 0.51, 0.5), (1000, 0.26, 0.6), (2e5, 0.076, 0.7)]
+INLINE = [(1, 0.9, 0.4), (100, 0.52, 0.5), (1000, 0.27, 0.63), (2e5, 0.033, 0.8)]
+STAGGERED = [(1, 1.04, 0.4), (500, 0.71, 0.5), (1000, 0.35, 0.6), (2e5, 0.031, 0.8)]
+# Zukauskas's charts for Re above 1000, to two digits, as the library ht reads them.
+ROWS = (1, 2, 3, 4, 5, 7, 10, 20)
+INLINE_ROW_FACTORS = (0.68, 0.81, 0.87, 0.91, 0.93, 0.96, 0.98, 1)
+STAGGERED_ROW_FACTORS = (0.63, 0.77, 0.85, 0.89, 0.93, 0.96, 0.98, 1)
+ONE_OR_MORE = Interval(1, np.inf, "1 or more", with_low=True)
+
+
+@domain(Re=NOT_NEGATIVE)
+def churchill_bernstein(Re: Values, Pr: Values) -> Values:
+    """Nu of a cylinder in cross flow; properties at the film temperature.
+
+        Nu = 0.3 + 0.62 Re^(1/2) Pr^(1/3) (1 + (0.4/Pr)^(2/3))^(-1/4) (1 + (Re/282000)^(5/8))^(4/5)
+
+    Range: Re Pr above 0.2, Re up to 1e7. Source: Churchill and Bernstein (1977).
+
+    >>> round(churchill_bernstein(3000, 0.7), 2)
+    27.98
+    """
+    laminar = 0.62 * Re ** (1 / 2) * Pr ** (1 / 3) / (1 + (0.4 / Pr) ** (2 / 3)) ** (1 / 4)
+    return 0.3 + laminar * (1 + (Re / 282000) ** (5 / 8)) ** (4 / 5)
+
+
+@domain(Re=NOT_NEGATIVE)
+def hilpert(Re: Values, Pr: Values) -> Values:
+    """Nu of a cylinder in cross flow; properties at the film temperature.
+
+        Nu = C Re^m Pr^(1/3), with C and m for five ranges of Re
+
+    Range: Re 0.4 to 4e5, Pr from 0.7. Source: Hilpert (1933).
+    """
+    return power_law(Re, HILPERT) * Pr ** (1 / 3)
+
+
+@domain(Re=NOT_NEGATIVE)
+def zukauskas(Re: Values, Pr: Values, Pr_s: Values | None = None) -> Values:
+    """Nu of a cylinder in cross flow; properties at T_inf, and Pr_s, if given, at the surface.
+
+        Nu = C Re^m Pr^p (Pr/Pr_s)^(1/4), with C and m for four ranges of Re; p = 0.37, or 0.36 if Pr > 10
+
+    Range: Re 1 to 1e6, Pr 0.7 to 500. Source: Zukauskas (1972).
+    """
+    Nu = power_law(Re, ZUKAUSKAS) * Pr ** np.where(passed(Pr, 10), 0.36, 0.37)
+    return wall_corrected(Nu, Pr, Pr_s, 1 / 4)
+
+
+@domain(Re_max=NOT_NEGATIVE, N_rows=ONE_OR_MORE)
+def zukauskas_inline(Re_max: Values, Pr: Values, N_rows: Values, Pr_s: Values | None = None) -> Values:
+    """Nu of an in-line tube bank, N_rows deep; Re_max is on `gap_velocity_inline`.
+
+        Nu = F(N_rows) C Re_max^m Pr^0.36 (Pr/Pr_s)^(1/4), with C and m for four ranges of Re_max
+
+    Properties at T_inf, and Pr_s, if given, at the surface. Range: Re_max 1 to 2e6 (from 1000 with
+    fewer than 20 rows), Pr 0.7 to 500. Source: Zukauskas (1972), in Bejan's fit.
+    """
+    Nu = power_law(Re_max, INLINE) * Pr**0.36 * np.interp(N_rows, ROWS, INLINE_ROW_FACTORS)
+    return wall_corrected(Nu, Pr, Pr_s, 1 / 4)
+
+
+@domain(Re_max=NOT_NEGATIVE, N_rows=ONE_OR_MORE)
+def zukauskas_staggered(
+    Re_max: Values, Pr: Values, N_rows: Values, S_T: Values, S_L: Values, Pr_s: Values | None = None
+) -> Values:
+    """Nu of a staggered tube bank, N_rows deep; Re_max is on `gap_velocity_staggered`.
+
+        Nu = F(N_rows) C Re_max^m Pr^0.36 (Pr/Pr_s)^(1/4), times (S_T/S_L)^0.2 from Re_max 1000
+
+    S_T is the pitch across the flow and S_L along it. Otherwise as `zukauskas_inline`.
+    """
+    Nu = power_law(Re_max, STAGGERED) * Pr**0.36 * np.interp(N_rows, ROWS, STAGGERED_ROW_FACTORS)
+    return wall_corrected(Nu * np.where(reached(Re_max, 1000), (S_T / S_L) ** 0.2, 1), Pr, Pr_s, 1 / 4)
+
+
+@domain(velocity=NOT_NEGATIVE, ordered=("D", "S_T"))
+def gap_velocity_inline(velocity: Values, D: Values, S_T: Values) -> Values:
+    """Greatest velocity [m/s] between tubes of diameter D at a pitch S_T [m] across the flow.
+
+        velocity_max = velocity S_T / (S_T - D)
+
+    Source: continuity.
+    """
+    return velocity * S_T / (S_T - D)
+
+
+@domain(velocity=NOT_NEGATIVE, ordered=("D", "S_T"))
+def gap_velocity_staggered(velocity: Values, D: Values, S_T: Values, S_L: Values) -> Values:
+    """Greatest velocity [m/s] in a staggered bank: in the gap across the flow, or in the two diagonal ones.
+
+        velocity_max = velocity S_T / min(S_T - D, 2 (sqrt(S_L^2 + S_T^2/4) - D))
+
+    Source: continuity.
+    """
+    gap = np.asarray(np.minimum(S_T - D, 2 * (np.sqrt(S_L**2 + S_T**2 / 4) - D)))
+    return np.where(POSITIVE.holds(gap), velocity * S_T / gap, np.nan)
+
+
+@domain(Re=NOT_NEGATIVE)
+def whitaker(Re: Values, Pr: Values, mu: Values | None = None, mu_s: Values | None = None) -> Values:
+    """Nu of a sphere; properties at T_inf, and mu_s at the surface. Give both viscosities or neither.
+
+        Nu = 2 + (0.4 Re^(1/2) + 0.06 Re^(2/3)) Pr^0.4 (mu/mu_s)^(1/4)
+
+    Range: Re 3.5 to 7.6e4, Pr 0.71 to 380, mu/mu_s 1 to 3.2. Source: Whitaker (1972).
+    """
+    return 2 + wall_corrected((0.4 * Re ** (1 / 2) + 0.06 * Re ** (2 / 3)) * Pr**0.4, mu, mu_s, 1 / 4)
+
+
+@domain(Re=NOT_NEGATIVE)
+def al_sammarai_free(Re: Values, S_D: Values, n: Values) -> Values:
+    """Nu of the heated cylinder at position n in a row of five in air, at a pitch of S_D diameters.
+
+        Nu = 0.042 S_D^0.073 Re^0.814 n^0.016
+
+    Range: Re 1200 to 5100, S_D 1.2 to 2, n 1 to 5. Source: Al-Sammarai, MSc thesis, Tikrit (2002).
+    """
+    return 0.042 * S_D**0.073 * Re**0.814 * n**0.016
+
+
+@domain(Pe=NOT_NEGATIVE)
+def al_sammarai_embedded(Pe: Values, S_D: Values, n: Values) -> Values:
+    """As `al_sammarai_free`, with the row buried in alumina granules. Nu and Pe are taken to be on k_eff.
+
+        Nu = 0.529 S_D^-0.072 Pe^0.386 n^0.024
+
+    Range: Pe 15 to 56, S_D 1.2 to 2, n 1 to 5. Source: Al-Sammarai, MSc thesis, Tikrit (2002).
+    """
+    return 0.529 * S_D**-0.072 * Pe**0.386 * n**0.024
