@@ -1,0 +1,97 @@
+"""The graph of one series, and its evaluation over whole arrays."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reduce.graph.quantities import Quantity
+from reduce.graph.steps import Step
+from reduce.graph.tree import Array, evaluate
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Every quantity in an order that can be computed. One without a step is a leaf: a reading."""
+
+    quantities: dict[str, Quantity]
+    steps: dict[str, Step]
+
+    @property
+    def needs(self) -> dict[str, tuple[str, ...]]:
+        return {name: self.steps[name].needs if name in self.steps else () for name in self.quantities}
+
+
+@dataclass
+class Flags:
+    """What is wrong with which run, by the run's position in its series."""
+
+    count: int
+    reasons: dict[int, list[str]] = field(default_factory=dict)
+
+    def add(self, run: int, reason: str) -> None:
+        reasons = self.reasons.setdefault(run, [])
+        if reason not in reasons:
+            reasons.append(reason)
+
+    def add_where(self, mask: Array, reason: str | Callable[[int], str]) -> None:
+        for run in np.flatnonzero(np.broadcast_to(mask, self.count)).tolist():
+            self.add(run, reason if isinstance(reason, str) else reason(run))
+
+    def text(self, run: int) -> str:
+        return "; ".join(self.reasons.get(run, ()))
+
+
+def at(value: Array, run: int) -> float:
+    """One run's value. What is the same for every run is stored once, as a 0-d array."""
+    return float(value[run] if np.ndim(value) else value)
+
+
+def evaluate_graph(
+    graph: Graph,
+    leaves: Mapping[str, Array],
+    flags: Flags | None = None,
+    disturb: Callable[[str, Array], Array] | None = None,
+) -> dict[str, Array]:
+    """Every quantity's value; NaN in the runs where it, or anything before it, has none.
+
+    `flags` receives the first cause of each NaN. `disturb` may add errors to each value as it is
+    computed, in any shape that broadcasts, which is how Monte Carlo uses the same graph.
+    """
+    values: dict[str, Array] = {}
+    broken: dict[str, Array] = {}
+    for name, quantity in graph.quantities.items():
+        step = graph.steps.get(name)
+        value = evaluate(step.formula, values) if step else np.asarray(leaves[name])
+        if disturb:
+            value = disturb(name, value)
+        bad = ~np.isfinite(value)
+        if step:
+            # x**0 and a fluid of constants would turn a missing argument into a number.
+            inherited: Array = np.asarray(False)
+            for need in step.needs:
+                if need in broken:
+                    inherited = inherited | broken[need]
+            if flags and bad.any():
+                _flag_failure(flags, bad & ~inherited, step, graph, values)
+            bad = bad | inherited if inherited.any() else bad
+        if quantity.bounds and (outside := quantity.bounds.excludes(value) & ~bad).any():
+            if flags:
+                _flag_bounds(flags, outside, quantity, quantity.bounds.why, value)
+            bad = bad | outside
+        if bad.any():
+            value, broken[name] = np.where(bad, np.nan, value), bad
+        values[name] = value
+    return values
+
+
+def _flag_failure(flags: Flags, mask: Array, step: Step, graph: Graph, values: Mapping[str, Array]) -> None:
+    def reason(run: int) -> str:
+        given = ", ".join(f"{n} = {graph.quantities[n].show(at(values[n], run))}" for n in step.needs)
+        return (step.fails or f"{step.name} has no value") + (f" at {given}" if given else "")
+
+    flags.add_where(mask, reason)
+
+
+def _flag_bounds(flags: Flags, mask: Array, quantity: Quantity, why: str, value: Array) -> None:
+    flags.add_where(mask, lambda run: f"{quantity.name} is {quantity.show(at(value, run))}: {why}")

@@ -1,0 +1,137 @@
+"""What a named quantity is: its unit, the values it can take, and how a rig computes it."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from reduce.graph.tree import Array
+from reduce.units import Unit, parse_unit
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The values that make physical sense. A run outside them cannot be reduced."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    closed: bool = False
+    why: str = ""
+
+    def excludes(self, value: Array) -> Array:
+        """True outside the bounds; False for NaN, which has a reason of its own."""
+        if self.closed:
+            return (value < self.low) | (value > self.high)
+        return (value <= self.low) | (value >= self.high)
+
+
+POSITIVE = Bounds(0.0, why="it must be above zero")
+NOT_NEGATIVE = Bounds(0.0, closed=True, why="it cannot be negative")
+FRACTION = Bounds(0.0, 1.0, closed=True, why="it must lie between 0 and 1")
+
+
+@dataclass(frozen=True)
+class Wired:
+    """A physics function with some arguments given as expressions; the rest go by name."""
+
+    function: Callable[..., Any]
+    arguments: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """A property of a fluid at a temperature and a pressure."""
+
+    property: str
+    T: str
+    p: str = "pressure"
+    fluid: str = "fluid"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Alternatives that a `[methods]` key picks among; the first is the default."""
+
+    key: str
+    options: Mapping[str, "How"]
+
+
+# An expression, a constant, or a function whose parameters are named as quantities (or as method keys,
+# to receive the chosen option). None: only the user can supply it.
+How = str | float | Callable[..., Any] | Wired | Lookup | Choice | None
+
+
+def wired(function: Callable[..., Any], **arguments: str) -> Wired:
+    return Wired(function, arguments)
+
+
+def by(key: str, **options: How) -> Choice:
+    return Choice(key, options)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One line of a rig, or a name of the user's own.
+
+    unit        the SI unit
+    display     the unit that people read it in, if not SI
+    difference  a temperature difference, which takes no offset
+    plausible   the SI range outside which an input draws a warning
+    fails       why the step has no value, for the run's flag
+    supplied    users often give it themselves, so replacing its step is a note, not a warning
+    on_demand   computed only if something needs it
+    internal    a user's quantity of the same name is another quantity. Every step that is added to a
+                released rig must be internal, so that it cannot capture a name of an older study.
+    """
+
+    name: str
+    unit: str
+    description: str = ""
+    how: How = None
+    _: KW_ONLY
+    bounds: Bounds | None = None
+    display: str = ""
+    difference: bool = False
+    plausible: tuple[float, float] | None = None
+    fails: str = ""
+    supplied: bool = False
+    on_demand: bool = False
+    internal: bool = False
+
+    @property
+    def display_unit(self) -> Unit:
+        return parse_unit(self.display or self.unit)
+
+    def displayed(self, value: Any, difference: bool = False) -> Any:
+        """An SI value in the display unit. Pass `difference` for an uncertainty."""
+        return self.display_unit.from_si(value, difference=difference or self.difference)
+
+    def show(self, value: float) -> str:
+        """'105 °C', for a message."""
+        return f"{float(self.displayed(value)):.6g} {self.display_unit.pretty}".strip()
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A set of quantities with default methods.
+
+    results   the headline quantities: a study must be able to compute them, and they get budgets
+    settings  method keys that no Choice names, such as `taps`, with their options
+    """
+
+    name: str
+    description: str
+    quantities: tuple[Quantity, ...]
+    results: tuple[str, ...]
+    settings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def methods(self) -> dict[str, tuple[str, ...]]:
+        """Each `[methods]` key with its options, the default first."""
+        found = dict(self.settings)
+        pending = [quantity.how for quantity in self.quantities]
+        for how in pending:
+            if isinstance(how, Choice):
+                found[how.key] = tuple(dict.fromkeys([*found.get(how.key, ()), *how.options]))
+                pending.extend(how.options.values())
+        return found

@@ -1,0 +1,69 @@
+"""A rig's quantities, under the chosen methods and fluids, as steps."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from reduce.graph.parser import parse
+from reduce.graph.quantities import Choice, Lookup, Quantity, Wired
+from reduce.graph.tracing import CONSTANTS, trace
+from reduce.graph.tree import Call, Node, Number, names, substitute
+from reduce.physics.fluids import Fluid
+
+
+@dataclass(frozen=True)
+class Step:
+    """How one quantity follows from others.
+
+    methods  the `[methods]` keys that shaped it, with the options taken
+    fails    why it has no value when its arguments have one
+    """
+
+    name: str
+    formula: Node
+    methods: tuple[tuple[str, str], ...] = ()
+    fails: str = ""
+
+    @cached_property
+    def needs(self) -> tuple[str, ...]:
+        return names(self.formula)
+
+
+def rig_step(quantity: Quantity, methods: Mapping[str, str], fluids: Mapping[str, Fluid]) -> Step | None:
+    """The step that computes `quantity`, or None if the user must supply it."""
+    how, taken, fails = quantity.how, {}, quantity.fails
+    while isinstance(how, Choice):
+        taken[how.key] = methods[how.key]
+        how = how.options.get(methods[how.key])
+    formula: Node
+    if how is None:
+        return None
+    if isinstance(how, str):
+        formula = _expression(how)
+    elif isinstance(how, int | float):
+        formula = Number(float(how))
+    elif isinstance(how, Lookup):
+        fluid = fluids[how.fluid]
+        name = re.sub(r"\W+", "_", f"{how.property}_{fluid.name}", flags=re.ASCII)
+        formula = Call(name, getattr(fluid, how.property), (_expression(how.T), _expression(how.p)))
+        fails = f"the fluid's properties are out of range (they cover {fluid.valid})"
+    else:
+        function, wiring = (how.function, how.arguments) if isinstance(how, Wired) else (how, {})
+        parameters = inspect.signature(function).parameters
+        wanted = [key for key, p in parameters.items() if p.default is p.empty or key in wiring]
+        settings = {key: methods[key] for key in wanted if key in methods and _is_text(parameters[key])}
+        arguments = {key: _expression(wiring.get(key, key)) for key in wanted if key not in settings}
+        formula = trace(function.__name__, partial(function, **settings), arguments)
+        taken |= settings
+    return Step(quantity.name, formula, tuple(taken.items()), fails)
+
+
+def _is_text(parameter: inspect.Parameter) -> bool:
+    """Tells the option `taps` from the quantity `velocity`: both are method keys."""
+    return parameter.annotation in (str, "str") or "Literal" in str(parameter.annotation)
+
+
+def _expression(text: str) -> Node:
+    return substitute(parse(text), CONSTANTS)

@@ -1,0 +1,107 @@
+"""First-order propagation: each source's signed effect on each quantity, chained step by step."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from reduce.graph.derivatives import derivative
+from reduce.graph.evaluation import Flags, Graph
+from reduce.graph.tree import Array, Name, Node, evaluate, names
+from reduce.uncertainty.sources import Kind, Source, Term
+from reduce.uncertainty.student import coverage_factor
+
+Parts = dict[Source, Array]
+_SPREAD = "spread of the errors"  # not an identifier, so no quantity can have this name
+
+
+@dataclass
+class Estimate:
+    """A quantity in every run of a series. What all runs share is stored once, as a 0-d array.
+
+    parts       the shift that one standard deviation of each source causes
+    repeat_dof  each run's degrees of freedom for the scatter of its rows
+    """
+
+    value: Array
+    parts: Parts = field(default_factory=dict)
+    repeat_dof: Array | float = np.inf
+
+    def variance(self, kind: Kind | None = None) -> Array:
+        total: Array = np.zeros(())
+        with np.errstate(all="ignore"):
+            for source, part in self.parts.items():
+                if kind in (None, source.kind):
+                    total = total + part * part
+        return total
+
+    @cached_property
+    def u(self) -> Array:
+        """The standard uncertainty; NaN without a value, or where a derivative is infinite."""
+        variance = self.variance()
+        return np.where(np.isfinite(variance) & np.isfinite(self.value), np.sqrt(variance), np.nan)
+
+    @cached_property
+    def dof(self) -> Array:
+        """Welch-Satterthwaite degrees of freedom."""
+        inverse: Array = np.zeros(())
+        repeats: Array | None = None
+        with np.errstate(all="ignore"):
+            for source, part in self.parts.items():
+                if source.component:
+                    repeats = (part / self.u) ** 2 + (0.0 if repeats is None else repeats)
+                elif np.isfinite(source.dof):
+                    inverse = inverse + (part / self.u) ** 4 / source.dof
+            if repeats is not None:
+                inverse = inverse + repeats**2 / self.repeat_dof
+            return np.where(inverse > 0, 1 / inverse, np.inf)
+
+    @cached_property
+    def U95(self) -> Array:
+        return coverage_factor(self.dof) * self.u
+
+
+def chain(formula: Node, value: Array, estimates: Mapping[str, Estimate]) -> Parts:
+    """The parts of `formula`, whose value is known, from those of the quantities that it reads."""
+    values = {name: estimates[name].value for name in names(formula)}
+    memo: dict[Node, Array] = {formula: value}
+    parts: Parts = {}
+    with np.errstate(all="ignore"):
+        for name in values:
+            given = estimates[name]
+            if not given.parts:
+                continue
+            spread = Name(_SPREAD)
+            memo[spread] = given.u
+            slope = evaluate(derivative(formula, name, spread), values, memo)
+            unit, finite = slope.ndim == 0 and slope == 1, np.isfinite(slope).all()
+            for source, part in given.parts.items():
+                shift = part if unit else slope * part
+                if not finite:  # an error of size zero has no effect, however steep the step
+                    shift = np.where(part == 0, 0.0, shift)
+                parts[source] = parts[source] + shift if source in parts else shift
+    return parts
+
+
+def propagate(
+    graph: Graph,
+    values: Mapping[str, Array],
+    terms: Mapping[str, Sequence[Term]],
+    repeat_dof: Array | float,
+    flags: Flags,
+) -> dict[str, Estimate]:
+    """An Estimate of every quantity. `terms` are the errors that enter at each, leaf or step."""
+    estimates: dict[str, Estimate] = {}
+    for name in graph.quantities:
+        step, value = graph.steps.get(name), values[name]
+        parts = chain(step.formula, value, estimates) if step else {}
+        for term in terms.get(name, ()):
+            size = np.asarray(term.size(value))
+            parts[term.source] = parts[term.source] + size if term.source in parts else size
+        estimates[name] = estimate = Estimate(value, parts, repeat_dof)
+        if step and parts and (lost := np.isnan(estimate.u) & np.isfinite(value)).any():
+            for need in step.needs:
+                lost = lost & np.isfinite(estimates[need].u)
+            flags.add_where(lost, f"{name} has no uncertainty here: its derivative is infinite")
+    return estimates

@@ -1,0 +1,47 @@
+"""Named sources of error, and where each enters the graph."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from reduce.graph.tree import Array
+
+Kind = Literal["systematic", "random"]
+Shape = Literal["normal", "rectangular"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """One error of unit variance. Equal sources are the same error, in every series.
+
+    A systematic source is drawn once for the campaign, or once for each group of runs that agree
+    in the quantities `per`. A random source is drawn anew in each run.
+
+    key        where the study states it
+    component  the scatter of repeated rows is one source with several independent components,
+               numbered from 1, which share the run's degrees of freedom
+    """
+
+    name: str
+    kind: Kind
+    key: str = ""
+    shape: Shape = "normal"
+    dof: float = math.inf
+    per: tuple[str, ...] = ()
+    component: int = 0
+
+
+REPEATS = Source("repeats", "random")
+
+
+@dataclass(frozen=True)
+class Term:
+    """A source's effect on one quantity: `absolute + relative * (value - origin)` for each unit drawn."""
+
+    source: Source
+    absolute: Array | float = 0.0
+    relative: float = 0.0
+    origin: float = 0.0
+
+    def size(self, value: Array) -> Array | float:
+        return self.relative * (value - self.origin) if self.relative else self.absolute
