@@ -1,0 +1,138 @@
+"""The style of every figure, and the way from a matplotlib drawing to a report's Figure.
+
+    def paint(canvas: Canvas) -> None:
+        axes = canvas.subplots()
+        axes.plot(Re, h, **markers(0), label=label(series_name))
+        axes.set_ylabel(axis_label(symbol("h"), "W/(m2 K)"))
+
+    figure = draw("h", "Coefficient against Re.", "h rises with Re.", paint)
+
+Importing this loads matplotlib, which is slow: import it late.
+"""
+
+import io
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure as Canvas
+
+from reduce.errors import Messages
+from reduce.report.document import Figure, Rich, Unit, Value
+from reduce.report.math.symbols import Symbol
+from reduce.report.math.typography import printable, unit_type
+
+__all__ = ["COLUMN", "PAGE", "Canvas", "axis_label", "draw", "figure_files", "label", "line", "markers"]
+
+COLUMN, PAGE = 3.5, 6.3  # printed widths [in]
+DPI = 300
+
+# From Okabe and Ito's palette for colour-blind readers. Shape and dashes carry the same in greyscale.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_SHAPES = "os^Dv<>p"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_NOTHING = "\u200b"  # a space of no width
+
+_STYLE: dict[str, Any] = {
+    "font.size": 8, "axes.titlesize": 8, "legend.fontsize": 7, "xtick.labelsize": 7, "ytick.labelsize": 7,
+    "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markersize": 4, "lines.markeredgewidth": 0.8,
+    "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
+    "legend.frameon": False, "legend.handlelength": 2.6,
+    "axes.formatter.useoffset": False, "axes.formatter.use_mathtext": True,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "heatrig",  # otherwise the ids are random
+}  # fmt: skip
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "png": {"Software": None},
+}
+
+
+def markers(index: int) -> dict[str, Any]:
+    """Arguments of `plot` or `errorbar` for the points of a figure's `index`-th series."""
+    colour = _COLOURS[index % len(_COLOURS)]
+    face = "white" if index % 2 else colour
+    return {"color": colour, "marker": _SHAPES[index % len(_SHAPES)], "mfc": face, "linestyle": "none"}
+
+
+def line(index: int) -> dict[str, Any]:
+    """Arguments of `plot` for a figure's `index`-th curve, in the colour of `markers(index)`."""
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def label(text: Rich) -> str:
+    """Strings, symbols, units and values for matplotlib. Only a symbol is set as mathematics."""
+    joined = _mathtext(text)
+    return _NOTHING + joined if joined.startswith("_") else joined  # a legend would leave it out
+
+
+def axis_label(text: Rich, unit: str = "") -> str:
+    """'h [W/(m² K)]'; no brackets for a pure number."""
+    return label([text, " [", Unit(unit), "]"] if unit_type(unit) else text)
+
+
+def _mathtext(text: Rich) -> str:
+    match text:
+        case str():
+            escaped = printable(text).replace("$", r"\$")
+            return escaped + _NOTHING if escaped.endswith("\\") else escaped  # it would escape a symbol's $
+        case Symbol():
+            return Symbol(text.name, text.parts).mathtext + _mathtext(text.label)
+        case Unit():
+            return _mathtext(unit_type(text.text))
+        case Value():
+            return _mathtext(text.text)
+        case list() | tuple():
+            return "".join(map(_mathtext, text))
+    raise TypeError(f"A figure cannot show {type(text).__name__}.")
+
+
+def draw(
+    name: str,
+    caption: Rich,
+    alt: str,
+    paint: Callable[[Canvas], object],
+    *,
+    size: tuple[float, float] = (COLUMN, 2.7),
+    banner: str = "",
+    messages: Messages | None = None,
+) -> Figure:
+    """What `paint` draws on an empty canvas of `size` inches. The same drawing gives the same bytes.
+
+    `banner` ("Simulated") is printed above it, so that it stays with a figure that is copied out.
+    """
+    # "default" shuts out the user's matplotlibrc.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        warnings.simplefilter("ignore", DeprecationWarning)
+        canvas = Canvas(figsize=size, layout="constrained")
+        paint(canvas)
+        if banner:
+            canvas.suptitle(label(banner), x=0.99, ha="right", fontsize=7, style="italic", color="0.3")
+        canvas.draw_without_rendering()
+        canvas.set_layout_engine("none")  # laid out once, for all three formats
+        svg, pdf, png = (_saved(canvas, kind) for kind in _UNDATED)
+    messages = Messages() if messages is None else messages
+    for warning in caught:
+        if str(warning.message).startswith("Glyph"):
+            messages.warn(f"The font of figure {name} lacks some letters of its labels, and shows boxes.")
+        else:
+            messages.warn(f"Figure {name} may be drawn badly: {warning.message}")
+    return Figure(name, caption, alt, svg.decode(), png, pdf)
+
+
+def _saved(canvas: Canvas, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    canvas.savefig(buffer, format=kind, dpi=DPI, metadata=_UNDATED[kind])
+    return buffer.getvalue()
+
+
+def figure_files(figures: Iterable[Figure]) -> dict[str, bytes]:
+    """The files of the folder figures/, by name."""
+    return {
+        f"{figure.name}.{kind}": content
+        for figure in figures
+        for kind, content in (("svg", figure.svg.encode()), ("pdf", figure.pdf), ("png", figure.png))
+    }
