@@ -1,0 +1,1 @@
+"""Forward models: what theory predicts for a rig. Everything they give is simulated."""
