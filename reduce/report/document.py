@@ -20,7 +20,7 @@ from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Name, Node
 from reduce.report.math.symbols import Symbol, symbol
 from reduce.report.math.typography import number_type, unit_type
-from reduce.uncertainty.rounding import plus_minus, rounded, significant
+from reduce.uncertainty.rounding import joined, rounded, significant
 
 # ---- Inline parts. `symbol(name)` gives one more: the symbol of a quantity.
 
@@ -71,7 +71,7 @@ class Value:
     decimals: int | None = None
     show_u: bool = True
 
-    @property
+    @cached_property
     def texts(self) -> tuple[str, str]:
         """The value and the uncertainty in ASCII; the second is "" if none is shown."""
         if self.u is not None:
@@ -86,7 +86,7 @@ class Value:
         """As it is printed: (1.846 ± 0.012) × 10⁻⁵ Pa s."""
         if math.isnan(self.value):
             return "–"
-        number = plus_minus(self.value, self.u) if self.u is not None and self.show_u else self.texts[0]
+        number = joined(*self.texts)
         unit = unit_type(self.unit)
         return number_type(number) + (unit if unit in ("", "°") else f"\u00a0{unit}")
 

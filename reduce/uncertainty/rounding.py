@@ -54,7 +54,11 @@ def rounded(value: float, u: float) -> tuple[str, str]:
 
 def plus_minus(value: float, u: float) -> str:
     """'2.50 ± 0.10' or '(1.846 ± 0.012)e-5'; the value alone if `u` is zero or not known."""
-    a, b = rounded(value, u)
+    return joined(*rounded(value, u))
+
+
+def joined(a: str, b: str) -> str:
+    """The two texts of `rounded` as one."""
     if b in ("", "0"):
         return a
     (a_digits, _, a_power), (b_digits, _, b_power) = a.partition("e"), b.partition("e")

@@ -7,6 +7,8 @@ SUPERSCRIPTS = dict(zip("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", str
 _RAISE = str.maketrans(SUPERSCRIPTS)
 _UNIT_SIGNS = {"degC": "°C", "degF": "°F", "degR": "°R", "deg": "°", "ohm": "Ω", "kohm": "kΩ"}
 _UNIT_SIGNS |= {f"u{unit}": f"µ{unit}" for unit in ("m", "s", "V", "A", "W", "Pa")}
+_RIGHT_TO_LEFT = "[\u0590-\u08ff\u200f\u202a-\u202e\u2066-\u2069\ufb1d-\ufdff\ufe70-\ufefc]"
+RIGHT_TO_LEFT = re.compile(f"({_RIGHT_TO_LEFT}+(?: +{_RIGHT_TO_LEFT}+)*)")  # words of Arabic or Hebrew
 # XML, and so Word and Excel, cannot hold these.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -37,3 +39,9 @@ def xml_text(text: str) -> str:
     """Any text, as the content of an element or of an attribute in double quotes."""
     text = printable(text)
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
+
+
+def typst_string(text: str) -> str:
+    """Any text as a Typst string, in which nothing is markup."""
+    text = printable(text).replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + text.replace("\r", "").replace("\n", "\\n") + '"'

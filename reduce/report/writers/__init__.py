@@ -1,9 +1,9 @@
 """Thin writers of the document model. Each returns text or bytes, the same for the same document.
 
-html.to_html(document, stylesheet=None)     one page; html.stylesheet() is the CSS that pages may share
+html.to_html(document, stylesheet_file)     one page; html.stylesheet() is the CSS that pages may share
 latex.to_latex(document, macros)            {file name: text} for the folder tables/
 word.to_docx(document)
 pdf.to_pdf(document)                        None without the extra `pdf`
-workbook.to_xlsx(tables, banner)
+workbook.to_xlsx(document, extra_tables)
 names.file_name(text, taken)                a safe name for a page, table or figure
 """

@@ -1,0 +1,72 @@
+// The look of the PDF. The writer adds calls to these functions, with all text as strings.
+#let accent = rgb("1d4f7c")
+#let soft = rgb("505860")
+
+#let report(title, subtitle, banner, contents, body) = {
+  set document(title: title, date: none)
+  set page(
+    paper: "a4", margin: (x: 22mm, y: 24mm), numbering: "1",
+    header: align(center, text(9pt, rgb("8a5a00"), strong(banner))),
+  )
+  set text(10.5pt, font: "Libertinus Serif", lang: "en")
+  set heading(numbering: "1.1")
+  show heading: set block(above: 1.6em, below: 0.9em)
+  block(below: 1em, text(22pt, strong(title)))
+  block(below: 2em, text(12pt, soft, subtitle))
+  if contents { outline(title: none, depth: 2) }
+  body
+}
+
+#let remark(body, sticky: false) = block(sticky: sticky, above: 0.9em, below: 0.7em, text(9pt, soft, body))
+
+#let notice(kind, title, ..lines) = {
+  let (line, fill) = (
+    note: ("8c959f", "f4f6f8"), warning: ("b7791f", "fff8e6"), finding: ("1d4f7c", "eef4fa"),
+  ).at(kind)
+  block(width: 100%, inset: 8pt, fill: rgb(fill), stroke: (left: 2pt + rgb(line)), {
+    block(sticky: true, spacing: 0.8em, strong(title))
+    for line in lines.pos() { block(spacing: 0.8em, line) }
+  })
+}
+
+#let facts(keys, ..cells) = grid(columns: (keys, 1fr), column-gutter: 1.2em, row-gutter: 0.7em, ..cells)
+
+// A line may break between the sides, and a side that is wider than the page is made smaller.
+#let equation(note, ..sides) = block(breakable: false, {
+  if note != none { remark(note) }
+  set par(leading: 0.9em)
+  show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
+  pad(left: 1.2em, layout(room => sides.pos().map(side => {
+    let shrink = calc.min(1, 0.98 * room.width / calc.max(measure(side).width, 1pt))
+    box(text(shrink * 1em, side))
+  }).join(" ")))
+})
+
+#let bar(length) = rect(width: length, height: 0.8em, fill: accent)
+#let bars(caption, ..cells) = block(breakable: false, {
+  set text(9pt)
+  grid(columns: (35%, 45%, auto), gutter: 0.6em, align: (left + horizon, left + horizon, right + horizon), ..cells)
+  if caption != none { remark(caption) }
+})
+
+#let caption(label, body) = text(9.5pt, strong(label + ". ") + body)
+
+#let plot(file, alt, caption) = block(breakable: false, width: 100%, above: 1.6em, below: 1.6em, {
+  align(center, { image(file, alt: alt); block(above: 0.8em, caption) })
+})
+
+#let ruled(caption, breakable, columns, align, head, ..cells) = block(breakable: breakable, above: 1.6em, {
+  block(sticky: true, below: 0.7em, caption)
+  set text(8.5pt, number-width: "tabular", overhang: false)
+  set par(leading: 0.55em)
+  grid(
+    columns: columns, align: align, inset: (x: 3.6pt, y: 0.275em),
+    grid.header(
+      grid.hline(stroke: 0.8pt), ..head.map(cell => pad(y: 2pt, cell)), grid.hline(stroke: 0.4pt),
+      grid.cell(colspan: head.len(), inset: 1pt, none),
+    ),
+    ..cells,
+    grid.footer(grid.cell(colspan: head.len(), inset: 1pt, none), grid.hline(stroke: 0.8pt)),
+  )
+})
+#let group(span, body) = grid.cell(colspan: span, align: left, inset: (top: 0.7em), strong(body))
