@@ -51,7 +51,8 @@ def _cross_flow() -> None:
          _prandtl(0.71, 380), Limit("mu/mu_s", 1, 3.2, lambda mu, mu_s: mu / mu_s), at="T_inf")
     thesis, row = "Al-Sammarai (2002)", (Limit("S_D", 1.2, 2), Limit("n", 1, 5))
     _add(external.al_sammarai_free, "Cylinder in a row of five", thesis, Limit("Re", 1200, 5100), *row)
-    _add(external.al_sammarai_embedded, "Cylinder in a row of five, in a bed", thesis, Limit("Pe", 15, 56), *row)
+    _add(external.al_sammarai_embedded, "Cylinder in a row of five, in a bed", thesis,
+         Limit("Pe", 15, 56), *row)
 
 
 def _plate() -> None:
@@ -83,9 +84,10 @@ def _plate() -> None:
     _add(plate.unheated_turbulent_local, "Unheated start, turbulent, local", integral, gives="factor", at="")
     _add(plate.plate_laminar_friction, "Plate friction, laminar", blasius, laminar, gives="Cf")
     _add(plate.plate_turbulent_friction, "Plate friction, all turbulent", seventh, turbulent, gives="Cf")
-    _add(plate.plate_mixed_friction, "Plate friction, laminar then turbulent", f"{blasius}; {seventh.lower()}",
-         turbulent, gives="Cf")
-    _add(plate.plate_laminar_friction_local, "Plate friction, laminar, local", blasius, laminar_x, gives="Cf_x")
+    _add(plate.plate_mixed_friction, "Plate friction, laminar then turbulent",
+         f"{blasius}; {seventh.lower()}", turbulent, gives="Cf")
+    _add(plate.plate_laminar_friction_local, "Plate friction, laminar, local", blasius,
+         laminar_x, gives="Cf_x")
     _add(plate.plate_turbulent_friction_local, "Plate friction, turbulent, local", seventh,
          turbulent_x, gives="Cf_x")
     _add(plate.plate_laminar_thickness, "Velocity layer, laminar", blasius, laminar_x, gives="delta")
@@ -96,7 +98,8 @@ def _plate() -> None:
 
 def _natural() -> None:
     chu, mcadams = "Churchill and Chu (1975)", "McAdams (1954)"
-    _add(natural.churchill_chu_cylinder, "Horizontal cylinder, natural convection", chu, Limit("Ra", 1e-5, 1e12))
+    _add(natural.churchill_chu_cylinder, "Horizontal cylinder, natural convection", chu,
+         Limit("Ra", 1e-5, 1e12))
     _add(natural.churchill_chu_plate, "Vertical plate, natural convection", chu)
     _add(natural.churchill_sphere, "Sphere, natural convection", "Churchill (1983)", Limit("Ra", high=1e13))
     _add(natural.mcadams_up, "Horizontal plate, hot face up", mcadams, Limit("Ra", 1e4, 1e11))
@@ -125,8 +128,10 @@ def _pipe() -> None:
          Limit("Re", 3000, 5e6), _prandtl(0.5, 2000), at="T_bulk")
     _add(pipe.pipe_laminar_friction, "Pipe friction, laminar", "Hagen and Poiseuille",
          laminar, gives="f", at="T_bulk")
-    _add(pipe.petukhov, "Smooth pipe friction", "Petukhov (1970)", Limit("Re", 3000, 5e6), gives="f", at="T_bulk")
-    _add(pipe.blasius, "Smooth pipe friction", "Blasius (1913)", Limit("Re", 4000, 1e5), gives="f", at="T_bulk")
+    _add(pipe.petukhov, "Smooth pipe friction", "Petukhov (1970)",
+         Limit("Re", 3000, 5e6), gives="f", at="T_bulk")
+    _add(pipe.blasius, "Smooth pipe friction", "Blasius (1913)",
+         Limit("Re", 4000, 1e5), gives="f", at="T_bulk")
 
 
 def _bed() -> None:

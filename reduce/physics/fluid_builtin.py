@@ -10,6 +10,7 @@ from reduce.physics.fluid import Array, Fluid, within
 from reduce.physics.spline import evaluate_spline, fit_spline
 
 TABLES = Path(__file__).with_name("tables")
+BLOCK = 16000  # states at a time, so that the temporaries stay in the processor's cache
 
 
 def _read(name: str) -> dict[str, Array]:
@@ -30,23 +31,33 @@ class _Gridded(Fluid):
         count = np.count_nonzero(p == p[0])
         temperatures, pressures = T[:count], p[::count]
         to_powers = np.linalg.inv(np.vander(pressures / pressures[-1], increasing=True))
-        splines = {
-            name: fit_spline((to_powers @ (column / self._trend(name, T, p)).reshape(-1, count)).T)
-            for name, column in columns.items()
-        }
+        powers = [to_powers @ (y / self._trend(name, T, p)).reshape(-1, count) for name, y in columns.items()]
+        splines = dict(zip(columns, np.split(fit_spline(np.vstack(powers).T), len(columns)), strict=True))
         return temperatures, pressures, splines
 
     def _property(self, name: str, T: Array, p: Array) -> Array:
+        shape = np.broadcast(T, p).shape
+        isobaric = p.size and p.min() == p.max()  # the usual case, and several times faster
+        T = np.broadcast_to(T, shape).reshape(-1)
+        p = p.flat[0] if isobaric else np.broadcast_to(p, shape).reshape(-1)
+        values = np.empty(T.size)
+        for start in range(0, T.size, BLOCK):
+            block = slice(start, start + BLOCK)
+            values[block] = self._interpolate(name, T[block], p if isobaric else p[block])
+        # Mostly the extremes are in range, and then so is every state.
+        if T.size and not self._covers(np.array([T.min(), T.max()]), np.array([[p.min()], [p.max()]])).all():
+            values[~self._covers(T, p)] = np.nan
+        return values.reshape(shape)
+
+    def _interpolate(self, name: str, T: Array, p: Array) -> Array:
         temperatures, pressures, splines = self._table
-        if p.size and p.min() == p.max():  # the usual case, and several times faster
-            T, p = np.broadcast_to(T, np.broadcast(T, p).shape), np.asarray(p.flat[0])
-        position = (T - temperatures[0]) / (temperatures[1] - temperatures[0])
-        values = evaluate_spline(splines[name], position, p / pressures[-1])
-        values *= self._trend(name, T, p)
+        position = (T - temperatures[0]) * (1 / (temperatures[1] - temperatures[0]))
+        return evaluate_spline(splines[name], position, p / pressures[-1]) * self._trend(name, T, p)
+
+    def _covers(self, T: Array, p: Array) -> Array:
+        temperatures, pressures, _ = self._table
         inside = within(T, temperatures[0], temperatures[-1]) & within(p, self.lowest_pressure, pressures[-1])
-        if not self.gas:
-            inside &= np.less(T, self._boiling(p))
-        return np.where(inside, values, np.nan)
+        return inside if self.gas else inside & np.less(T, self._boiling(p))
 
     def _trend(self, name: str, T: Array, p: Array) -> Values:
         """A factor taken out before interpolating."""

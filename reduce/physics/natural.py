@@ -74,7 +74,7 @@ def annulus_rayleigh(Ra: Values, D: Values, D_outer: Values) -> Values:
     return Ra * np.log(D_outer / D) ** 4 / (gap**3 * (D ** (-3 / 5) + D_outer ** (-3 / 5)) ** 5)
 
 
-@domain(Ra=NOT_NEGATIVE)
+@domain(Ra=NOT_NEGATIVE, ordered=("D", "D_outer"))
 def raithby_hollands(Ra: Values, Pr: Values, D: Values, D_outer: Values) -> Values:
     """Equivalent conductivity ratio k_eq of a horizontal annulus of diameters D and D_outer [m].
 
@@ -82,7 +82,7 @@ def raithby_hollands(Ra: Values, Pr: Values, D: Values, D_outer: Values) -> Valu
         Ra_c = Ra ln(D_outer/D)^4 / (gap^3 (D^(-3/5) + D_outer^(-3/5))^5)
 
     Ra is on the gap, (D_outer - D) / 2. Heat per length is 2 pi k_eq k dT / ln(D_outer/D), so 1 is
-    pure conduction. Range: Ra_c up to 1e7, Pr 0.7 to 6000. Source: Raithby and Hollands (1975).
+    pure conduction. Range: Ra_c 100 to 1e7, Pr 0.7 to 6000. Source: Raithby and Hollands (1975).
     """
     Ra_c = annulus_rayleigh(Ra, D, D_outer)
     return np.maximum(1, 0.386 * (Pr / (0.861 + Pr)) ** (1 / 4) * Ra_c ** (1 / 4))

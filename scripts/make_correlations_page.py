@@ -1,0 +1,44 @@
+"""Rewrite the table in docs/correlations.md from the catalogue: python scripts/make_correlations_page.py."""
+
+import inspect
+from pathlib import Path
+
+from reduce.physics.correlations import CORRELATIONS, Correlation
+
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "correlations.md"
+START, END = "<!-- Written by scripts/make_correlations_page.py -->", "<!-- End of the written part -->"
+HEADINGS = {
+    "external": "Cylinders, tube banks and spheres",
+    "plate": "Flat plates",
+    "natural": "Natural convection",
+    "pipe": "Pipes",
+    "bed": "Packed beds",
+}
+
+
+def row(entry: Correlation) -> str:
+    parameters = inspect.signature(entry.function).parameters.values()
+    required = ", ".join(p.name for p in parameters if p.default is p.empty)
+    optional = "".join(f", {p.name}" for p in parameters if p.default is not p.empty)
+    cells = [
+        f"`{entry.name}({required}{f'[{optional}]' if optional else ''})`",
+        entry.title,
+        f"`{entry.gives}`",
+        entry.ranges,
+        f"`{entry.properties_at}`" if entry.properties_at else "",
+        entry.source + ("" if entry.verified else " (**unverified**)"),
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def updated(page: str) -> str:
+    families: dict[str, list[str]] = {}
+    for entry in CORRELATIONS.values():
+        families.setdefault(HEADINGS[entry.function.__module__.rpartition(".")[2]], []).append(row(entry))
+    header = ["| Function | Case | Gives | Range | Properties at | Source |", "|---|---|---|---|---|---|"]
+    tables = ["\n".join([f"### {heading}", "", *header, *rows]) for heading, rows in families.items()]
+    return "\n\n".join([page[: page.index(START)] + START, *tables, page[page.index(END) :]])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
