@@ -16,7 +16,7 @@ import openpyxl
 import pytest
 
 DESKTOP, PHONE = 1280, 360
-OPTIONS = ["--headless", "--remote-debugging-pipe", "--no-sandbox", "--disable-gpu", "--disable-quic",
+OPTIONS = ["--headless", "--remote-debugging-pipe", "--disable-gpu", "--disable-quic",
            "--disable-background-networking", "--disable-component-update", "--disable-sync",
            "--no-first-run", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND"]  # fmt: skip
 
@@ -48,7 +48,8 @@ class Page:
     def receive(self):
         while b"\0" not in self.unread:
             assert select.select([self.process.stdout], [], [], 120)[0], "Chromium does not answer"
-            assert (more := os.read(self.process.stdout.fileno(), 1 << 20)), "Chromium has stopped"
+            more = os.read(self.process.stdout.fileno(), 1 << 20)
+            assert more, "Chromium has stopped"
             self.unread += more
         message, _, self.unread = self.unread.partition(b"\0")
         self.events.append(json.loads(message))
@@ -97,6 +98,8 @@ class Page:
 @contextlib.contextmanager
 def browser():
     """A Page in a headless Chromium that can reach no host."""
+    if os.name != "posix":
+        pytest.skip("Chromium's pipes need a POSIX shell")
     program = find("chromium", "chromium-browser", "google-chrome")
     shell = [
         find("sh"),
@@ -106,6 +109,7 @@ def browser():
     ]  # its pipes are 3 and 4
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         command = [*shell, program, *OPTIONS, f"--user-data-dir={profile}"]
+        command += ["--no-sandbox"] * (os.geteuid() == 0)  # it does not start as root without
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
             try:
                 yield Page(process)

@@ -124,7 +124,9 @@ class _Typst(Notation):
         return f"{digits} "
 
     def letters(self, letters: str, italic: bool) -> str:
-        return f"{letters} " if italic else self.text(letters)
+        if len(letters) == 1 and letters.isalpha():
+            return f"{letters} " if italic else f"upright({letters}) "
+        return self.text(letters)
 
     def text(self, text: str) -> str:
         return f'class("normal", upright({typst_string(text)})) '

@@ -66,8 +66,9 @@ class Symbol:
 
 def tex_letters(letters: str, italic: bool) -> str:
     """The letters of a Part in TeX's math mode."""
-    text = "".join(_TEX.get(letter, letter) for letter in letters)
-    return text if italic else rf"\mathrm{{{text}}}"
+    if not italic:  # under fontspec, \mathrm loses Greek capitals, which are upright anyway
+        letters = re.sub("[!-~]+", r"\\mathrm{\g<0>}", letters)
+    return "".join(_TEX.get(letter, letter) for letter in letters)
 
 
 @lru_cache(maxsize=4096)

@@ -22,7 +22,8 @@ SCRIPT_DEFINITION = r"""\ifdefined\heatrigscript\else
     \tl_new:c {heatrigfont#1}
     \cs_if_exist:NT \fontspec { \clist_map_inline:cn {heatrigfonts#1} {
       \IfFontExistsTF {##1} { \tl_gset:cn {heatrigfont#1} {##1} \clist_map_break: } {} } } }
-  \tl_if_empty:cTF {heatrigfont#1} { [U+#2] } { \mbox {
+  \tl_if_empty:cTF {heatrigfont#1} { \mbox { \tiny \sbox0{[U+#2]}
+    \ifdim\wd0>14em \parbox[t]{14em}{\raggedright [U+#2]} \else \usebox0 \fi } } { \mbox {
     \use:e { \exp_not:N \fontspec { \use:c {heatrigfont#1} }
       [ Script=#1 \sys_if_engine_luatex:T { , Renderer=HarfBuzz } ] }
     \str_case:nnTF {#1} { {Arabic} {} {Hebrew} {} }
@@ -46,7 +47,8 @@ _ESCAPES = {
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
     **{c: c for c in "ßæÆœŒøØłŁı¡¿§¶©®£€¥¼½¾ºª‰•…†‡–—‘’“”"},
     # LaTeX's default font encoding lacks these.
-    **{c: rf"{{\ifdefined\Umathchar\else\fontencoding{{T1}}\selectfont\fi {c}}}" for c in "ðÐþÞđĐŋŊąĄęĘįĮųŲ«»„‚"},
+    **{c: rf"{{\ifdefined\Umathchar\else\fontencoding{{T1}}\selectfont\fi {c}}}"
+       for c in "ðÐþÞđĐŋŊąĄęĘįĮųŲ«»„‚"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", "'": r"\textquotesingle{}",
     '"': r"{\ifdefined\Umathchar\else\fontencoding{T1}\selectfont\fi\textquotedbl}",
@@ -87,7 +89,9 @@ def _run(kind: str, text: str) -> str:
         return rf"\ensuremath{{^{{{text.translate(_RAISED)}}}}}"
     if kind == "lowered":
         return rf"\ensuremath{{_{{{text.translate(_LOWERED)}}}}}"
-    return f"{SCRIPT_COMMAND}{{{kind}}}{{{' '.join(f'{ord(c):04X}' for c in text)}}}{{{text}}}"
+    codes = " ".join(f"{ord(c):04X}" for c in text)
+    text = text.replace("\ufffd", r"\char65533\relax ")  # LuaTeX stops at this character in a file
+    return f"{SCRIPT_COMMAND}{{{kind}}}{{{codes}}}{{{text}}}"
 
 
 def _kind(character: str) -> str:
@@ -107,7 +111,7 @@ def _latin(character: str) -> str | None:
     """What pdflatex can print for a character, if anything."""
     if character in _ESCAPES or character.isascii():
         return _ESCAPES.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if not (marks and base.isascii() and base.isalpha() and set(marks) <= _ACCENTS.keys()):
         return None
     out = r"\i" if base == "i" and marks[0] != "\u0323" else base

@@ -27,7 +27,7 @@ from reduce.report.math.typography import unit_type
 # In characters of a table's small type.
 PAGE_WIDTH = 112
 _GAP, _WRAP = 2, 32
-_LINE = 84  # characters of a formula's text that fit across the page when it is typeset
+_LINE = 76  # characters of a formula's text that fit across the page when it is typeset
 
 
 def parts(text: Cell) -> Iterator[Inline]:

@@ -46,6 +46,8 @@ _FIT = (
     r"  \ifdim\wd0>\linewidth##1\setlength{\tabcolsep}{.4em}\fi}%" "\n"
     r"  \heatrigtry\footnotesize\heatrigtry\scriptsize\heatrigtry\tiny}"
 )  # fmt: skip
+# A long table would otherwise overtake the floating tables that are still waiting for a place.
+_FLUSH = r"\par\expandafter\ifx\csname @deferlist\endcsname\empty\else\clearpage\fi"
 _LOOK_UP = (
     r"\providecommand{\heatrig}[1]{}\DeclareRobustCommand{\heatrig}[1]{%" "\n"
     r"  \ifcsname heatrig:\detokenize{#1}\endcsname\csname heatrig:\detokenize{#1}\endcsname" "\n"
@@ -137,8 +139,8 @@ class _Writer:
         headings = (self.heading(table.columns[s.index], s, n) for s, n in zip(shapes, spans, strict=True))
         head = "\\toprule\n" + " &\n".join(headings) + " \\\\\n\\midrule"
         rows = list(zip(*(texts for _, texts in columns), strict=True))
-        widest = dict.fromkeys(_widest(texts, side) for _, texts in columns for side in (0, -1) if texts)
-        probe = "".join(" & ".join(rows[n]) + "\\\\\n" for n in widest)
+        widest = [" & ".join(rows[n]) for n in _widest_rows(table, shapes)]
+        probe = "".join(f"{row} \\\\\n" for row in widest)
         fit = f"\\heatrigfit{{\\begin{{tabular}}{{{spec}}}\n{head}\n{probe}\\end{{tabular}}}}"
         body, remaining = [], iter(rows)
         for row in table.rows:
@@ -154,8 +156,10 @@ class _Writer:
             start += rf"\begin{{tabular}}{{{spec}}}", head
             return [*start, *body, r"\bottomrule\end{tabular}\par}\smallskip", *notes, r"\end{table}"]
         continued = rf"\multicolumn{{{sum(spans)}}}{{l}}{{\tablename~\thetable, continued}} \\"
-        start = [r"\begingroup\setlength{\LTcapwidth}{\linewidth}", fit, rf"\begin{{longtable}}{{{spec}}}"]
-        start += rf"{caption} \\", head, r"\endfirsthead", continued, head, r"\endhead\bottomrule\endfoot"
+        start = [_FLUSH, r"\begingroup\setlength{\LTcapwidth}{\linewidth}", fit]
+        start += rf"\begin{{longtable}}{{{spec}}}", rf"{caption} \\", head
+        start += (rf"{row} \kill" for row in widest)  # so that every page has the same widths at once
+        start += r"\endfirsthead", continued, head, r"\endhead\bottomrule\endfoot"
         return [*start, *body, r"\end{longtable}\endgroup", *notes]
 
     def column(self, column: Sequence[Cell], shape: Shape) -> tuple[str, list[str]]:
@@ -192,6 +196,14 @@ class _Writer:
         return rf"\multicolumn{{{span}}}{{{side}}}{{{stack}}}"
 
 
-def _widest(texts: list[str], side: int) -> int:
-    """The row with the longest text on one side of a column's ±."""
-    return max(range(len(texts)), key=lambda n: len(texts[n].split(" &")[side]))
+def _widest_rows(table: Table, shapes: list[Shape]) -> list[int]:
+    """The rows that may set the width of a column, or of one side of its ±."""
+    rows: set[int] = set()
+    for shape in shapes:
+        texts = [
+            n.texts if (n := number_in(c)) and not n.unit else (plain(c), "")
+            for c in cells(table, shape.index)
+        ]
+        sizes = [(len(a), len(b), len(a.encode(errors="replace"))) for a, b in texts]
+        rows.update(lengths.index(max(lengths)) for lengths in zip(*sizes, strict=True))
+    return sorted(rows)

@@ -2,8 +2,9 @@
 
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
+from itertools import groupby
 from pathlib import Path
 
 from reduce.report.document import (
@@ -35,6 +36,9 @@ from reduce.report.writers.content import (
     Shape,
     bar_rows,
     caption_of,
+    cells,
+    is_aligned,
+    number_in,
     padded_rows,
     page_parts,
     parts,
@@ -47,6 +51,8 @@ __all__ = ["PDF_MISSING", "to_pdf"]
 PDF_MISSING = 'report.pdf was not written. To get it, install the extra: pip install "heatrig[pdf]"'
 # Text outside these ranges may need the computer's fonts. Typst's own give the same PDF everywhere.
 _OTHER_SCRIPT = re.compile("[^\0-\u045f\u1e00-\u1eff\u2000-\u22ff\ufffd]")
+_ONE_LINE = re.compile(r'"[^"\\\u2028\u2029]*"')
+_BAND = 10
 _UNBROKEN_ROWS = 12  # a table this short stays on one page
 
 
@@ -124,7 +130,9 @@ class _Writer:
                     out.append(_call("link", f'label("{anchor}")', _string(self.document.labels[anchor])))
                 case _:
                     out.append(_string(plain(part)))
-        return out[0] if len(out) == 1 else f"({' + '.join(out) or _string('')})"
+        if all(map(_ONE_LINE.fullmatch, out)):
+            return '"' + "".join(string[1:-1] for string in out) + '"'
+        return out[0] if len(out) == 1 else f"({' + '.join(out)})"
 
     def optional(self, text: Rich) -> str:
         return self.text(text) if text else "none"
@@ -172,18 +180,48 @@ class _Writer:
         for column in (table.columns[shape.index] for shape in shapes):
             unit = unit_heading(column)
             head.append(self.text([column.label, unit and f"\n{unit}"]))
-        body = []
+        fixed = [_is_plain_numbers(cells(table, shape.index)) for shape in shapes]
+        widths = (
+            f"{4 * s.width + 1.5}pt" if known else "auto" for s, known in zip(shapes, fixed, strict=True)
+        )
+        body: list[str] = []
+        lines: list[list[str]] = []
         for row in rows:
             if isinstance(row, Group):
-                body.append(_call("group", str(len(shapes)), self.text(row.label)))
+                body += *_bands(lines, shapes, fixed), _call("group", str(len(shapes)), self.text(row.label))
+                lines = []
             else:
-                body.append(",".join([self.text(row[shape.index]) for shape in shapes]))
+                lines.append([self.text(row[shape.index]) for shape in shapes])
         return _call(
             "ruled",
             self.caption(table, caption),
             "true" if len(rows) > _UNBROKEN_ROWS or any(shape.wraps for shape in shapes) else "false",
-            _array("auto" for shape in shapes),
+            _array(widths),
             _array("right" if shape.numeric else "left" for shape in shapes),
             _array(head),
             *body,
+            *_bands(lines, shapes, fixed),
         )
+
+
+def _is_plain_numbers(column: Sequence[Cell]) -> bool:
+    """Whether the width of a column is known without measuring it: a digit takes 4 pt."""
+    return is_aligned(column) and all(cell is None or number_in(cell) for cell in column)
+
+
+def _bands(rows: list[list[str]], shapes: list[Shape], fixed: list[bool]) -> Iterator[str]:
+    """The cells of some rows. Typst's time goes by the cell, so rows of one plain line share theirs."""
+
+    def one_line(row: list[str]) -> bool:
+        pairs = zip(shapes, row, strict=True)
+        return all(text == '""' if shape.wraps else _ONE_LINE.fullmatch(text) for shape, text in pairs)
+
+    for shared, group in groupby(rows, one_line):
+        alike = list(group)
+        if not shared:
+            yield from (cell for row in alike for cell in row)
+            continue
+        for start in range(0, len(alike), _BAND):
+            for column, known in zip(zip(*alike[start : start + _BAND], strict=True), fixed, strict=True):
+                text = '"' + "\\n".join(cell[1:-1] for cell in column) + '"'
+                yield text if known else _call("unwrapped", text)

@@ -8,7 +8,7 @@
     paper: "a4", margin: (x: 22mm, y: 24mm), numbering: "1",
     header: align(center, text(9pt, rgb("8a5a00"), strong(banner))),
   )
-  set text(10.5pt, font: "Libertinus Serif", lang: "en")
+  set text(10.5pt, font: "Libertinus Serif", lang: "en", ligatures: false)
   set heading(numbering: "1.1")
   show heading: set block(above: 1.6em, below: 0.9em)
   block(below: 1em, text(22pt, strong(title)))
@@ -57,10 +57,11 @@
 
 #let ruled(caption, breakable, columns, align, head, ..cells) = block(breakable: breakable, above: 1.6em, {
   block(sticky: true, below: 0.7em, caption)
-  set text(8.5pt, number-width: "tabular", overhang: false)
+  set text(8.5pt, number-width: "tabular", overhang: false, top-edge: 0.66em) // one line height in any script
+  set grid.cell(breakable: false)
   set par(leading: 0.55em)
   grid(
-    columns: columns, align: align, inset: (x: 3.6pt, y: 0.275em),
+    columns: columns, align: align, inset: (x: 4.6pt, y: 0.275em),
     grid.header(
       grid.hline(stroke: 0.8pt), ..head.map(cell => pad(y: 2pt, cell)), grid.hline(stroke: 0.4pt),
       grid.cell(colspan: head.len(), inset: 1pt, none),
@@ -69,4 +70,6 @@
     grid.footer(grid.cell(colspan: head.len(), inset: 1pt, none), grid.hline(stroke: 0.8pt)),
   )
 })
+// The lines of several rows in one cell must never wrap, or they would stand beside the wrong row.
+#let unwrapped(lines) = context block(width: measure(lines).width + 0.1pt, lines)
 #let group(span, body) = grid.cell(colspan: span, align: left, inset: (top: 0.7em), strong(body))

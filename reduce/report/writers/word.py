@@ -200,7 +200,9 @@ class _Writer:
 
     def caption(self, block: Table | Figure, text: Rich, first: bool = True) -> str:
         kind, number = self.document.labels[block.anchor].split()
-        label = _run(f"{kind} ", True) + _field(f"SEQ {kind}" if first else f"SEQ {kind} \\c", number, True)
+        label = _run(f"{kind} ", True) + (
+            _field(f"SEQ {kind}", number, True) if first else _run(number, True)
+        )
         runs = (self.target(block.anchor, label) if first else label) + _run(". ", True) + self.text(text)
         return _paragraph("Caption", runs, KEEP if isinstance(block, Table) else '<w:jc w:val="center"/>')
 

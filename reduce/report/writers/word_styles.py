@@ -58,7 +58,7 @@ _PARAGRAPHS = {
     "footer": (_CENTRE, _type(9.5)),
     "List Bullet": ('<w:numPr><w:numId w:val="1"/></w:numPr><w:contextualSpacing/>', ""),
     "Figure": (KEEP + _spacing(200, 0) + _CENTRE, ""),
-    "Equation": (_spacing(40, 80) + '<w:ind w:left="360"/>', ""),
+    "Equation": (_spacing(80, 140) + '<w:ind w:left="360"/>', ""),
     "Remark": (_spacing(80, 40), _type(9.5, _SOFT)),
     "Fact": (_spacing(20, 20), _type(10)),
     "Cell": (_spacing(20, 20), _type(8.5)),

@@ -89,7 +89,8 @@ class _Sheet:
 
     def xml(self) -> str:
         table, labels = self.table, self.document.labels
-        head, widths = "", []
+        head = ""
+        widths: list[int] = []
         for column, body, paired in zip(table.columns, self.columns, self.paired, strict=True):
             label, unit = plain(column.label, labels), unit_heading(column)
             longest = max(map(_width, body), default=0)
@@ -122,7 +123,8 @@ class _Sheet:
         value, u = number.texts
         out = self.number(address, number.value, value, number.unit, formula)
         if u and number.u is not None:
-            out += self.number(self.address(row, column, 1), abs(number.u), u, number.unit)
+            shown = "0.0e" if "e" in u else u  # a sheet cannot show it with the value's power of ten
+            out += self.number(self.address(row, column, 1), abs(number.u), shown, number.unit)
         return out
 
     def number(self, address: str, value: float, shown: str, unit: str, formula: str = "") -> str:

@@ -34,8 +34,8 @@ from reduce.report.math.symbols import symbol
 from tests.report.math.trees import tree
 
 ARABIC, CHINESE = "تجربة أولى", "实验一"
-LATIN = ["=1+1", "<b>", "50% & $x_1$", "../a", "007", "fan 50% A&B_2", '[1] #x "q" \\end{a} @b', "*a* --b // c",
-         "#N/A", "Süß é 20 °C µm"]  # fmt: skip
+LATIN = ["=1+1", "<b>", "50% & $x_1$", "../a", "007", "fan 50% A&B_2", '[1] #x "q" \\end{a} @b',
+         "*a* --b // c", "#let x = 1", "#N/A", "Süß é 20 °C µm"]  # fmt: skip
 LABELS = [*LATIN, ARABIC, CHINESE]
 TITLE = "Heated rod: <b> 50% & $x_1$"
 CHURCHILL = (
@@ -60,8 +60,8 @@ def figure(name):
 def labels_table():
     columns = [Column("=Run"), Column(symbol("h"), "W/(m2 K)"), Column(symbol("mu"), "Pa s"),
                Column(symbol("T_s[<b> $x_1$]"), "degC"), Column("Flags")]  # fmt: skip
-    rows = [[Link(label, "runs/7.html"), Value(71.2634 * 1.3**i, 2.31), Value(1.84623e-5, 1.23e-7), Value(-i / 3), None]
-            for i, label in enumerate(LABELS)]  # fmt: skip
+    rows = [[Link(label, "runs/7.html"), Value(71.2634 * 1.3**i, 2.31), Value(1.84623e-5, 1.23e-7),
+             Value(-i / 3), None] for i, label in enumerate(LABELS)]  # fmt: skip
     last = ["bell\x07", Value(math.nan, math.nan), "none", Value(2), "The heater lead came loose. " * 4]
     caption = ["Runs of ", ARABIC, " with 50% & $x_1$"]
     return Table(
@@ -85,6 +85,18 @@ def live_table():
     return Table("live", "Live formulas", [Column(symbol(name)) for name in "VIPk"], [Group("All"), *rows])
 
 
+def mixed_table():
+    """Formulas, sentences and units in the cells."""
+    headings = ["Fit", "Correlation", "Standard uncertainty of the mean", "Range", "Source"]
+    law = power_law("Nu", "0.0420", {"S_D": "-0.073", "Re": "0.810", "Pr": "0.333"})
+    span = [Value(1200), " ≤ ", symbol("Re"), " ≤ ", Value(8400)]
+    rows = [
+        ["main", law, Value(0.255, unit="K"), span, "A thermocouple read by the logger. " * 3],
+        ["bare", Formula(tree("Q_net / (A_s * dT)")), Value(2.6e-5, unit="m"), span, "readings.xlsx, D17"],
+    ]
+    return Table("mixed", "Mixed cells", list(map(Column, headings)), rows)
+
+
 def sample():
     law = power_law("Nu", "0.0420", {"S_D": "-0.073", "Re": "0.810"})
     radiation = Apply("*", (Number(5.670374419e-8, "sigma"), tree("emissivity * A_s * (T_s**4 - T_inf**4)")))
@@ -96,20 +108,23 @@ def sample():
         Equation("Nu_0", tree(CHURCHILL), {"Re": 6071, "Pr": 0.7}, Value(40.637), "Churchill and Bernstein"),
         Equation("T_s", sensors, {"T_s[<b> $x_1$]": 330, f"T_s[{ARABIC}]": 332}, Value(331, unit="K")),
         Equation("y", odd, {"mass_flow": -2, "mu": 1e-5, "dp": 8, "rho_manometer": 1}, Value(12)),
-        Equation("k", Call("k_air", abs, (Name("T_film"), Name("pressure"))), result=Value(0.0263, unit="W/(m K)")),
+        Equation("k", Call("k_air", abs, (Name("T_film"), Name("pressure"))),
+                 result=Value(0.0263, unit="W/(m K)")),
         Equation("", law),
     ]  # fmt: skip
     findings = [
         Notice([law, ["within ", Value(4.21, unit="%", digits=2)]], "finding", "Correlation"),
         Notice(["Run =1+1 was left out.", "So was <b>."], "warning"),
         Paragraph([Reference("table-labels"), " and ", Reference("figure-one"), " give ", symbol("h"), " in ",
-                   Unit("W/(m2 K)"), ", ", Emphasis("not"), " ", Emphasis(Formula(tree("q / dT")), strong=True),
-                   " where ", Formula(tree("Re >= 40 and not S_D == 'a'")), "; see ", Link("the steps", "#steps"), "."]),
+                   Unit("W/(m2 K)"), ", ", Emphasis("not"), " ",
+                   Emphasis(Formula(tree("q / dT")), strong=True),
+                   " where ", Formula(tree("Re >= 40 and not S_D == 'a'")), "; see ",
+                   Link("the steps", "#steps"), "."]),
         Facts([("Fluid", "air"), (symbol("mu"), Value(1.84623e-5, 1.23e-7, "Pa s")), ("SHA-256", "0f" * 32)]),
         Items(LABELS),
     ]  # fmt: skip
     bars = Bars([([symbol("T_s"), " systematic"], 0.62), ("<b>", 0.38), (ARABIC, math.nan)], "Shares")
-    results = [labels_table(), figure("one"), figure("two"), live_table(), long_table()]
+    results = [labels_table(), figure("one"), figure("two"), live_table(), long_table(), mixed_table()]
     sections = [
         Section("Findings", "findings", findings),
         Section("Calculation", "calculation", [Section(["Steps to ", symbol("Nu")], "steps", steps), bars]),
