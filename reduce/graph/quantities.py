@@ -56,9 +56,27 @@ class Choice:
     options: Mapping[str, "How"]
 
 
+@dataclass(frozen=True)
+class When:
+    """One way if the study has the input `fact` (or if its fluid is a gas, for GAS), else another."""
+
+    fact: str
+    then: "How"
+    otherwise: "How" = None
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """Found from the whole record of the inputs `needs`, not from their means. See reduce.runs.curves."""
+
+    needs: tuple[str, ...]
+
+
+GAS = "the fluid is a gas"
+
 # An expression, a constant, or a function whose parameters are named as quantities (or as method keys,
 # to receive the chosen option). None: only the user can supply it.
-How = str | float | Callable[..., Any] | Wired | Lookup | Choice | None
+How = str | float | Callable[..., Any] | Wired | Lookup | Choice | When | Recorded | None
 
 
 def wired(function: Callable[..., Any], **arguments: str) -> Wired:
@@ -126,6 +144,11 @@ class Rig:
     settings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
+    def has_curves(self) -> bool:
+        """Whether a run's rows are a curve in time, and not repeats."""
+        return any(isinstance(quantity.how, Recorded) for quantity in self.quantities)
+
+    @property
     def methods(self) -> dict[str, tuple[str, ...]]:
         """Each `[methods]` key with its options, the default first."""
         found = dict(self.settings)
@@ -134,4 +157,6 @@ class Rig:
             if isinstance(how, Choice):
                 found[how.key] = tuple(dict.fromkeys([*found.get(how.key, ()), *how.options]))
                 pending.extend(how.options.values())
+            elif isinstance(how, When):
+                pending.extend((how.then, how.otherwise))
         return found

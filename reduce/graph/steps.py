@@ -2,12 +2,12 @@
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 from reduce.graph.parser import parse
-from reduce.graph.quantities import Choice, Lookup, Quantity, Wired
+from reduce.graph.quantities import Choice, Lookup, Quantity, Recorded, When, Wired
 from reduce.graph.tracing import CONSTANTS, trace
 from reduce.graph.tree import Call, Node, Number, names, substitute
 from reduce.physics.fluids import Fluid
@@ -31,14 +31,19 @@ class Step:
         return names(self.formula)
 
 
-def rig_step(quantity: Quantity, methods: Mapping[str, str], fluids: Mapping[str, Fluid]) -> Step | None:
-    """The step that computes `quantity`, or None if the user must supply it."""
+def rig_step(
+    quantity: Quantity, methods: Mapping[str, str], fluids: Mapping[str, Fluid], facts: Container[str]
+) -> Step | None:
+    """The step that computes `quantity`, or None if it comes from the study or its readings."""
     how, taken, fails = quantity.how, {}, quantity.fails
-    while isinstance(how, Choice):
-        taken[how.key] = methods[how.key]
-        how = how.options.get(methods[how.key])
+    while isinstance(how, Choice | When):
+        if isinstance(how, When):
+            how = how.then if how.fact in facts else how.otherwise
+        else:
+            taken[how.key] = methods[how.key]
+            how = how.options.get(methods[how.key])
     formula: Node
-    if how is None:
+    if how is None or isinstance(how, Recorded):
         return None
     if isinstance(how, str):
         formula = _expression(how)

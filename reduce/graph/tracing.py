@@ -36,7 +36,7 @@ def _node(operand: Any) -> Node:
 
 
 def _operator(op: str, reflected: bool = False) -> Callable[..., "_Symbol"]:
-    def apply(*operands: Any) -> _Symbol:
+    def apply(*operands: Any) -> "_Symbol":
         return _Symbol(Apply(op, tuple(map(_node, operands[::-1] if reflected else operands))))
 
     return apply

@@ -28,6 +28,16 @@ class Estimate:
     parts: Parts = field(default_factory=dict)
     repeat_dof: Array | float = np.inf
 
+    def take(self, runs: Array) -> "Estimate":
+        """The same in some runs only, with a value for each."""
+
+        def some(values: Array | float) -> Array:
+            return np.asarray(values)[runs] if np.ndim(values) else np.full(len(runs), values)
+
+        return Estimate(
+            some(self.value), {s: some(part) for s, part in self.parts.items()}, some(self.repeat_dof)
+        )
+
     def variance(self, kind: Kind | None = None) -> Array:
         total: Array = np.zeros(())
         with np.errstate(all="ignore"):

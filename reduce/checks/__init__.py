@@ -1,0 +1,1 @@
+"""Is the study, and the experiment, sound?"""

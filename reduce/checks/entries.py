@@ -1,0 +1,149 @@
+"""Entries of the study that had no effect, or a surprising one; and runs that could not be reduced."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from reduce.errors import Messages, counted, listing, suggest
+from reduce.graph.evaluation import at
+from reduce.graph.tree import names
+from reduce.reduction import Reduction
+from reduce.study.keys import Key
+from reduce.study.missing import missing_input
+from reduce.study.requests import Request
+from reduce.study.study import Study, condition_at
+
+
+def review_series(reduction: Reduction, messages: Messages) -> None:
+    _replaced_steps(reduction, messages)
+    _implausible_inputs(reduction, messages)
+    _flagged_runs(reduction, messages)
+
+
+def review_study(study: Study, reductions: Mapping[str, Reduction], messages: Messages) -> None:
+    """A top-level entry must be of use to at least one series."""
+    every = list(reductions.values())
+    wanted = [Request(name, study.key / "results") for name in study.file.results]
+    wanted += [Request(name, study.key / "equations" / name) for name in study.file.equations]
+    for request in wanted:
+        if not any(reduction.has(request.name) for reduction in every):
+            raise _blocked(request, every)
+    _unknown_exclusions(every)
+    for key in _idle({e.key: _is_used(name, r) for name, e in r.series.inputs.items()} for r in every):
+        messages.warn(f"{key}: nothing uses this input. Check its name and the methods, or remove it.")
+    for key in _idle(
+        {e.key: name in r.methods for name, e in r.series.stated_methods.items()} for r in every
+    ):
+        messages.warn(f"{key}: no step that is computed uses this method, so it has no effect.")
+    known = {name for reduction in every for name in reduction.plan.definitions.quantities}
+    for key in _idle(
+        {e.key: name in r.estimates for name, e in r.series.model_uncertainty.items()} for r in every
+    ):
+        if (name := key.path.rpartition(".")[2]) not in known:
+            raise key.error(
+                f"There is no quantity {name}.", f"{suggest(name, known)}Name the result of a step."
+            )
+        messages.warn(f"{key}: {name} is not computed, so this error has no effect.")
+    used = {
+        i for r in every for n, entry in r.series.inputs.items() if r.has(n) for i in entry.spec.instrument
+    }
+    for name in study.file.instruments:
+        if name not in used:
+            messages.warn(
+                f"{study.key / 'instruments' / name}: no input names this instrument, "
+                "so its error is not counted. "
+                f'Add instrument = "{name}" to the inputs that it reads.'
+            )
+
+
+def _idle(uses: Iterable[Mapping[Key, bool]]) -> list[Key]:
+    """The entries that no series uses."""
+    used: dict[Key, bool] = {}
+    for some in uses:
+        used |= {key: used.get(key, False) or is_used for key, is_used in some.items()}
+    return [key for key, is_used in used.items() if not is_used]
+
+
+def _is_used(name: str, reduction: Reduction) -> bool:
+    plan, data = reduction.plan, reduction.series.data
+    where = names(condition_at(data.where[""][0], plan.series.key)) if data and "" in data.where else ()
+    needed = any(name in plan.definitions.needs.get(other, ()) for other in reduction.estimates)
+    return name in where or (reduction.has(name) and (needed or name in plan.asked or name in plan.results))
+
+
+def _blocked(request: Request, reductions: list[Reduction]) -> Exception:
+    """Why no series has a quantity."""
+    plans = [reduction.plan for reduction in reductions]
+    plan = next((plan for plan in plans if request.name in plan.definitions.quantities), plans[0])
+    if request.name not in plan.optional:
+        return missing_input(plan.series, plan.definitions, [request])
+    return request.key.error(
+        f"No series has whole columns for all that {request.name} needs.",
+        "To see which is lacking, move the entry into the series that should have it.",
+    )
+
+
+def _unknown_exclusions(reductions: list[Reduction]) -> None:
+    """A misspelt label would leave a bad run in."""
+    for reduction in reductions:
+        key, data = reduction.series.data_key("exclude"), reduction.series.data
+        if data and data.exclude:
+            sharing = [other for other in reductions if other.series.data_key("exclude") == key]
+            labels = dict.fromkeys(label for other in sharing for label in other.runs.labels)
+            for label in data.exclude:
+                if label not in labels:
+                    raise (key / label).error(
+                        f'There is no run "{label}".',
+                        f"{suggest(label, list(labels)[:5000])}The runs are: {listing(labels)}.",
+                    )
+
+
+def _replaced_steps(reduction: Reduction, messages: Messages) -> None:
+    stated = reduction.series.stated
+    for name in reduction.replaced:
+        quantity = reduction.graph.quantities[name]
+        text = f"{stated[name].key}: {name} ({quantity.description}) replaces the rig's own step."
+        if quantity.supplied:
+            messages.note(text)
+        else:
+            messages.warn(f"{text} If you mean another quantity, give it another name.")
+
+
+def _implausible_inputs(reduction: Reduction, messages: Messages) -> None:
+    for name, entry in reduction.series.inputs.items():
+        quantity = reduction.graph.quantities.get(name)
+        if quantity and quantity.plausible:
+            value, (low, high) = reduction.column(name), quantity.plausible
+            odd = [
+                r
+                for r in np.flatnonzero((value < low) | (value > high)).tolist()
+                if r not in reduction.runs.excluded
+            ]
+            if odd:
+                where = "" if entry.spec.is_constant else f" in run {reduction.runs.labels[odd[0]]}"
+                more = f" (and {len(odd) - 1:,} more)" if where and len(odd) > 1 else ""
+                messages.warn(
+                    f"{entry.key}: {name} ({quantity.description}) is "
+                    f"{quantity.show(at(value, odd[0]))}{where}{more}, "
+                    "which is implausible. Check its unit."
+                )
+
+
+def _flagged_runs(reduction: Reduction, messages: Messages) -> None:
+    runs, flags, usable = reduction.runs, reduction.flags, reduction.usable
+    where = "" if reduction.series.key.path == "" else f'Series "{reduction.name}": '
+    if runs.excluded:
+        reasons = listing(f"{runs.labels[run]} ({why})" for run, why in runs.excluded.items())
+        messages.note(f"{where}{counted(len(runs.excluded), 'run')} excluded by the study: {reasons}.")
+    flagged = [run for run in sorted(flags.reasons) if run not in runs.excluded]
+    for whole, outcome in ((False, "could not be reduced"), (True, "kept a flag")):
+        if some := [run for run in flagged if usable[run] == whole]:
+            shown = [f"\n  run {runs.labels[run]}: {flags.text(run)}" for run in some[:5]]
+            shown += [f"\n  and {len(some) - 5:,} more: see the flags in runs.csv."] if len(some) > 5 else []
+            if 3 * sum("is empty" in flags.text(run) for run in some) > reduction.count:
+                shown.append(
+                    "\n  If a value is written once for a block of rows, name its column in data.fill_down."
+                )
+            messages.warn(
+                f"{where}{len(some):,} of {counted(reduction.count, 'run')} {outcome}.{''.join(shown)}"
+            )

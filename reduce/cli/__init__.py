@@ -1,0 +1,57 @@
+"""The command line: arguments in, messages out. Each command loads what it needs when it runs."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from reduce.cli import check, example, explain, run, simulate
+from reduce.cli.console import prepare_streams, show_refusal
+from reduce.errors import InputError
+from reduce.version import __version__
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+for command in (
+    run.run,
+    check.check,
+    explain.explain,
+    example.example,
+    simulate.simulate,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"heatrig {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _heatrig(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """From a lab's raw readings to a heat-transfer correlation.
+
+    To try it: heatrig example thesis, then heatrig run thesis.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, and with 2 when the input is refused."""
+    # The matrices are small, and starting a pool of threads for them takes longer than the work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prepare_streams()
+    try:
+        app(arguments, prog_name="heatrig")
+    except InputError as error:
+        show_refusal(error)
+        sys.exit(2)

@@ -1,0 +1,71 @@
+"""`heatrig run`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reduce.cli.console import printable, show_messages, show_refusal
+from reduce.cli.options import DataFile, StudyPath
+from reduce.errors import InputError, Messages
+
+_WAITING = "Waiting for the study or its readings to be saved. Ctrl-C stops.\n"
+
+
+def run(
+    study: StudyPath,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where processed/ and reports/ go.")] = Path(),
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Write only the numbers in processed/.")
+    ] = False,
+    data: DataFile = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Run again whenever an input is saved.")] = False,
+) -> None:
+    """Reduce a study, and write its numbers and its report."""
+    from reduce.pipeline import run_study
+    from reduce.progress import showing_progress
+    from reduce.report.terminal import summary
+
+    def job() -> None:
+        with showing_progress():
+            result = run_study(study, data)
+            folders = result.write(out, report=not no_report)
+        show_messages(Messages(result.warnings, result.messages.notes))
+        places = [f"Numbers: {folders[0]}", *(f"Report:  {folder / 'report.html'}" for folder in folders[1:])]
+        if no_report and (old := out / "reports" / result.study.name / "report.html").is_file():
+            places.append(f"Report:  {old} was not rewritten, and may be out of date")
+        print(printable("\n".join([summary(result), "", *places])), flush=True)
+
+    if watch:
+        _watch(job, study, data)
+    else:
+        job()
+
+
+def _watch(job: Callable[[], None], study: Path, data: Path | None) -> None:
+    from reduce.runs.tables import data_files
+    from reduce.study.loading import locate
+    from reduce.study.study import load_study
+    from reduce.watch import watch
+
+    file = locate(study, "study.toml")
+
+    def files() -> list[Path]:
+        found = [file, *([data] if data else [])]
+        with suppress(InputError):  # the job reports it; a file that appears later changes this list
+            loaded = load_study(file)
+            for series in () if data else loaded.series.values():
+                found += data_files(series, loaded.folder)
+        return found
+
+    def again() -> None:
+        job()
+        print(_WAITING, flush=True)
+
+    def refused(error: InputError) -> None:
+        show_refusal(error)
+        print(f"Earlier outputs are kept. {_WAITING}", flush=True)
+
+    watch(again, files, refused)

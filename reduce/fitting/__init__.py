@@ -1,0 +1,1 @@
+"""Fits whose intervals include the errors that all runs share, and comparisons with them."""

@@ -1,0 +1,172 @@
+"""`[[compare]]`: each run's ratio to a published correlation, another quantity, or a fit."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reduce.errors import Messages, counted
+from reduce.fitting.fit import Fit
+from reduce.fitting.model import slot
+from reduce.fitting.points import Points, gather
+from reduce.graph.evaluation import Flags
+from reduce.graph.ranges import flag_calls_out_of_range
+from reduce.graph.tree import Apply, Array, Call, Name, Node, Number, evaluate, names, substitute
+from reduce.physics.correlations import Correlation
+from reduce.reduction import Reduction
+from reduce.study.requests import correlation_of
+from reduce.study.schema.fits import CompareSpec
+from reduce.study.series import Entry
+from reduce.uncertainty.linear import Estimate, chain
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """y over its reference in some runs of one series. `flags` go by position in `runs`.
+
+    beyond  the runs outside the range of the correlation or the baseline
+    """
+
+    reduction: Reduction
+    runs: Array
+    reference: Array
+    ratio: Estimate
+    flags: Flags
+    beyond: Array
+
+    @property
+    def usable(self) -> Array:
+        """The runs that have a ratio and are not excluded."""
+        return np.isfinite(self.ratio.value) & ~np.isin(self.runs, list(self.reduction.runs.excluded))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`correlation` is set if `with` names a published one, and `baselines` if a fit is the reference."""
+
+    name: str
+    spec: CompareSpec
+    correlation: Correlation | None
+    baselines: list[Fit]
+    ratios: list[Ratios]
+
+
+def compare(
+    entry: Entry[CompareSpec], reductions: Sequence[Reduction], fits: Mapping[str, Fit], messages: Messages
+) -> Comparison | None:
+    spec, ratios = entry.spec, []
+    baselines = [fit for name, fit in fits.items() if spec.baseline in (name, fit.spec.label)]
+    if spec.baseline is not None and not baselines:
+        messages.warn(f'{entry.key}: "{spec.label}" was left out, since there is no fit "{spec.baseline}".')
+        return None
+    correlation = correlation_of(spec, reductions[0].series) if reductions else None
+    for reduction, runs in gather(reductions, spec.where, entry.key).picks:
+        if baselines:
+            ratios += _against_fits(spec, Points(((reduction, runs),)), baselines, messages)
+        elif len(runs):
+            ratios.append(_against_formula(entry, reduction, runs, messages))
+    if beyond := sum(int(some.beyond.sum()) for some in ratios):
+        messages.warn(
+            f'In the comparison "{spec.label}", the reference is used outside its range in '
+            f"{counted(beyond, 'run')}. "
+            "See the flags in compare.csv."
+        )
+    return Comparison(spec.label, spec, correlation, baselines, ratios)
+
+
+def _against_formula(
+    entry: Entry[CompareSpec], reduction: Reduction, runs: Array, messages: Messages
+) -> Ratios:
+    spec, correlation = entry.spec, correlation_of(entry.spec, reduction.series)
+    reference: Node = Name(spec.reference or "")
+    if correlation:
+        parameters = inspect.signature(correlation.function).parameters
+        optional = [
+            name for name, parameter in parameters.items() if parameter.default is not parameter.empty
+        ]
+        given = [name for name in parameters if name not in optional or all(map(reduction.has, optional))]
+        reference = Call(correlation.name, correlation.function, tuple(map(Name, given)))
+        _warn_of_mismatch(entry, correlation, reduction, messages)
+    else:
+        ours, theirs = (reduction.graph.quantities[name].unit for name in (spec.y, *names(reference)))
+        if ours and theirs and ours != theirs:
+            raise (entry.key / "with").error(
+                f"{spec.y} is in {ours}, and {spec.reference} is in {theirs}.", "Compare like with like."
+            )
+    flags = Flags(len(runs))
+    values = {name: reduction.column(name)[runs] for name in reduction.names}
+    flag_calls_out_of_range(reference, values, flags)
+    return _ratios(spec.y, reference, reduction, runs, flags, None)
+
+
+def _warn_of_mismatch(
+    entry: Entry[CompareSpec], correlation: Correlation, reduction: Reduction, messages: Messages
+) -> None:
+    spec, known = entry.spec, reduction.estimates
+    if spec.y != correlation.gives and spec.y not in reduction.plan.definitions.own:
+        raise (entry.key / "y").error(
+            f"{correlation.name} gives {correlation.gives}, not {spec.y}.",
+            f'Write y = "{correlation.gives}".',
+        )
+    wanted = correlation.properties_at
+    if (
+        wanted in known
+        and "T_ref" in known
+        and np.any(np.abs(known[wanted].value - known["T_ref"].value) > 0.5)
+    ):
+        messages.warn(
+            f"{entry.key}: {correlation.name} takes the fluid's properties at {wanted}, "
+            "and this study does not. "
+            f'For a fair comparison, add T_ref = "{wanted}" under [equations].'
+        )
+
+
+def _against_fits(
+    spec: CompareSpec, points: Points, baselines: list[Fit], messages: Messages
+) -> list[Ratios]:
+    """With the fits of a `by`, each run meets the fit of its own group."""
+    by = baselines[0].spec.by if spec.baseline == baselines[0].spec.label else []
+    groups, index = points.groups(by)
+    found, matched = [], 0
+    for fit in baselines:
+        mine = points.take(index == groups.index(fit.group)) if by and fit.group in groups else points
+        if len(mine) and (not by or fit.group in groups):
+            (reduction, runs), flags = mine.picks[0], Flags(len(mine))
+            for name, outside in fit.outside(mine.columns(fit.model.variables)).items():
+                low, high = fit.range[name]
+                flags.add_where(outside, f"extrapolated: the baseline covers {name} {low:.4g} to {high:.4g}")
+            numbers = {
+                slot(name): Number(float(value))
+                for name, value in zip(fit.model.free, fit.theta, strict=True)
+            }
+            found.append(_ratios(spec.y, substitute(fit.model.value, numbers), reduction, runs, flags, fit))
+            matched += len(mine)
+    if matched < len(points):
+        messages.warn(
+            f'The comparison "{spec.label}" leaves out {counted(len(points) - matched, "run")}, '
+            f'for whose {", ".join(by)} there is no fit "{spec.baseline}".'
+        )
+    return found
+
+
+def _ratios(
+    y: str, reference: Node, reduction: Reduction, runs: Array, flags: Flags, fit: Fit | None
+) -> Ratios:
+    beyond = np.isin(np.arange(len(runs)), list(flags.reasons))
+    formula = Apply("/", (Name(y), reference))
+    estimates = {name: reduction.estimates[name].take(runs) for name in names(formula)}
+    values = {name: estimate.value for name, estimate in estimates.items()}
+    expected, ratio = (np.broadcast_to(evaluate(node, values), len(runs)) for node in (reference, formula))
+    ratio = np.where(np.isfinite(ratio), ratio, np.nan)
+    parts = chain(formula, ratio, estimates)
+    if fit:
+        with np.errstate(all="ignore"):
+            gradient = fit.model.gradient(fit.model.value, fit.theta, values) * (-ratio / expected)[:, None]
+            for source, part in fit.parts(gradient, Points(((reduction, runs),))).items():
+                parts[source] = parts.get(source, 0.0) + part
+    for position in np.flatnonzero(np.isin(runs, list(reduction.flags.reasons)) | np.isnan(ratio)).tolist():
+        flags.add(
+            position, reduction.flags.text(int(runs[position])) or "the reference has no value, or is zero"
+        )
+    return Ratios(reduction, runs, expected, Estimate(ratio, parts, estimates[y].repeat_dof), flags, beyond)

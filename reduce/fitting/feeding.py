@@ -1,0 +1,80 @@
+"""Inputs that a fit gives, such as an end-loss conductance from no-flow runs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.errors import listing, suggest
+from reduce.fitting.fit import Fit
+from reduce.graph.order import CycleError, upstream
+from reduce.study.blueprint import Blueprint
+from reduce.study.study import Study
+from reduce.uncertainty.linear import Estimate
+
+
+def _fed(plan: Blueprint) -> dict[str, str]:
+    """The fit that gives each such input."""
+    fits = {name: plan.series.inputs[name].spec.fit for name in plan.inputs}
+    return {name: fit for name, fit in fits.items() if fit is not None}
+
+
+def series_in_order(study: Study, plans: Mapping[str, Blueprint]) -> list[str]:
+    """Each series after those whose fits it takes inputs from."""
+    needs: dict[str, list[str]] = {name: [] for name in plans}
+    for series, plan in plans.items():
+        for name, fit in _fed(plan).items():
+            entry = study.fits.get(fit) or study.fits.get(fit.partition("[")[0])
+            if entry is None:
+                raise (plan.series.inputs[name].key / "fit").error(
+                    f'There is no fit "{fit}".', f"{suggest(fit, study.fits)}Name one of the [[fits]]."
+                )
+            needs[series] += entry.spec.series
+    try:
+        return upstream(needs, plans)
+    except CycleError as error:
+        plan = plans[error.cycle[0]]
+        name, fit = next(iter(_fed(plan).items()))
+        raise plan.series.inputs[name].key.error(
+            f'The series "{plan.series.name}" takes {name} from the fit "{fit}", '
+            "which needs that series first.",
+            "Give the fit a series of its own, which does not use this input.",
+        ) from None
+
+
+def fitted_inputs(plan: Blueprint, fits: Mapping[str, Fit]) -> dict[str, Estimate]:
+    """Each such input with the errors of its parameter, which keep their identity."""
+    chosen: dict[str, dict[str, str]] = {}
+    for name, label in _fed(plan).items():
+        entry = plan.series.inputs[name]
+        if label not in fits:
+            raise (entry.key / "fit").error(
+                f'{name} comes from the fit "{label}", which was not made.',
+                f"Check that it has enough good runs. The fits made so far: {listing(fits) or 'none'}.",
+            )
+        model = fits[label].model
+        parameter = entry.spec.parameter or (model.free[0] if len(model.free) == 1 else None)
+        if parameter is None or parameter not in model.parameters:
+            raise (entry.key / "parameter").error(
+                f'The fit "{label}" has the parameters {listing(model.parameters)}.', "Name one of them."
+            )
+        chosen.setdefault(label, {})[name] = parameter
+    return {
+        name: found for label, some in chosen.items() for name, found in _jointly(fits[label], some).items()
+    }
+
+
+def _jointly(fit: Fit, parameters: Mapping[str, str]) -> dict[str, Estimate]:
+    """Several parameters of one fit share its scatter, which is split into independent sources."""
+    estimates = {name: fit.estimate(parameter) for name, parameter in parameters.items()}
+    free = {name: fit.model.free.index(p) for name, p in parameters.items() if p in fit.model.free}
+    if len(free) > 1:
+        factor = np.transpose(np.linalg.qr(fit.scatter[list(free.values())].T, mode="r"))
+        for name, row in zip(free, factor, strict=True):
+            parts = estimates[name].parts
+            scale = parts.pop(fit.scatter_source) / (np.linalg.norm(row) or 1.0)
+            for number, share in enumerate(row, 1):
+                parts[replace(fit.scatter_source, name=f"{fit.name} (scatter of the fit {number})")] = (
+                    scale * share
+                )
+    return estimates

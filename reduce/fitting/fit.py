@@ -1,0 +1,244 @@
+"""A finished fit: its parameters and its curve, with intervals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reduce.errors import InputError, listing
+from reduce.fitting.model import Model
+from reduce.fitting.points import Group, Points
+from reduce.graph.tree import Array
+from reduce.study.schema.fits import FitSpec
+from reduce.uncertainty.linear import Estimate, Parts
+from reduce.uncertainty.sources import Source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    series: str
+    run: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Shift:
+    """How far one standard deviation of a source moves theta: a row for each group with its own draw."""
+
+    groups: list[Group]
+    vectors: Array
+
+
+@dataclass
+class Fit:
+    """A fitted correlation. Its public part is `parameters` and `predict`.
+
+    group    the values of `by` that its runs share
+    values   y and the variables at the points
+    scatter  a factor F of the regression's own covariance of theta, F F'
+    shifts   the effect of each systematic source on theta
+    chi2     the reduced chi-square of a weighted fit
+    """
+
+    name: str
+    spec: FitSpec
+    group: Group
+    model: Model = field(repr=False)
+    points: Points = field(repr=False)
+    values: dict[str, Array] = field(repr=False)
+    weights: Array = field(repr=False)
+    theta: Array = field(repr=False)
+    scatter: Array = field(repr=False)
+    shifts: dict[Source, Shift] = field(repr=False)
+    chi2: float | None = None
+    excluded: list[LeftOut] = field(default_factory=list, repr=False)
+    at: list[dict[str, float]] = field(default_factory=list, repr=False)
+
+    @property
+    def parameters(self) -> "pd.DataFrame":
+        """value, u, u_scatter, u_systematic, low95 and high95, indexed by the parameter's name."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(self.parameter_table, orient="index").rename_axis("name")
+
+    def predict(self, /, **x: ArrayLike) -> "pd.DataFrame":
+        """The curve and its 95 % band at points given in SI: a row for each."""
+        import pandas as pd
+
+        if set(x) != set(self.model.variables):
+            raise InputError(
+                f'the fit "{self.name}"',
+                f"predict was given {listing(x) or 'nothing'}.",
+                f"Give exactly: {listing(self.model.variables)}.",
+            )
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in x.values()))
+        values = {name: array.ravel() for name, array in zip(x, arrays, strict=True)}
+        at = [
+            dict(zip(values, row, strict=True))
+            for row in zip(*(v.tolist() for v in values.values()), strict=True)
+        ]
+        return pd.DataFrame({**values, "at": at, **self.band(values)})
+
+    @property
+    def dof(self) -> int:
+        return len(self.points) - len(self.theta)
+
+    @property
+    def scatter_source(self) -> Source:
+        return Source(f"{self.name} (scatter of the fit)", "systematic", dof=self.dof)
+
+    @property
+    def covariance(self) -> Array:
+        """Of theta: the regression's own, and what the shared errors add."""
+        return self.scatter @ self.scatter.T + sum(s.vectors.T @ s.vectors for s in self.shifts.values())
+
+    def parts(self, gradient: Array, points: Points | None = None) -> Parts:
+        """The errors of quantities that depend on theta, given their gradients (rows by free parameters).
+
+        A source with a draw for each group is shared with the `points` that lie in the same group.
+        """
+        parts: Parts = {self.scatter_source: np.linalg.norm(gradient @ self.scatter, axis=-1)}
+        for source, shift in self.shifts.items():
+            if not source.per:
+                parts[source] = gradient @ shift.vectors[0]
+                continue
+            effects = gradient @ shift.vectors.T
+            if points is not None:
+                groups, index = points.groups(source.per)
+                known = {group: number for number, group in enumerate(shift.groups)}
+                shared = np.array([known.get(group, -1) for group in groups])[index, None] == np.arange(
+                    len(known)
+                )
+                parts[source], effects = np.sum(effects * shared, axis=-1), effects * ~shared
+            others = replace(source, name=f"{source.name} through {self.name}", per=())
+            if np.isinf(source.dof):
+                parts[others] = np.linalg.norm(effects, axis=-1)
+            else:  # each draw counts on its own in the Welch-Satterthwaite formula
+                parts |= {
+                    replace(others, name=f"{others.name}, group {n}"): e for n, e in enumerate(effects.T, 1)
+                }
+        return parts
+
+    def estimate(self, parameter: str) -> Estimate:
+        """One parameter with its errors; a power law's C as such, not as its logarithm."""
+        if parameter in self.model.fixed:
+            return Estimate(np.asarray(self.model.fixed[parameter]))
+        index = self.model.free.index(parameter)
+        value, gradient = self.theta[index], np.eye(len(self.theta))[index]
+        if self.model.is_power and parameter == "C":
+            value, gradient = np.exp(value), gradient * np.exp(value)
+        return Estimate(np.asarray(value), self.parts(gradient))
+
+    @cached_property
+    def parameter_table(self) -> dict[str, dict[str, float]]:
+        table = {}
+        for name in self.model.parameters:
+            estimate = self.estimate(name)
+            value, U95, parts = estimate.value, estimate.U95, dict(estimate.parts)
+            scatter = parts.pop(self.scatter_source, 0.0)
+            with np.errstate(all="ignore"):
+                in_logs = self.model.is_power and name == "C"
+                low, high = (
+                    value * np.exp([-U95 / value, U95 / value]) if in_logs else (value - U95, value + U95)
+                )
+            found = (value, estimate.u, scatter, Estimate(value, parts).u, low, high)
+            keys = ("value", "u", "u_scatter", "u_systematic", "low95", "high95")
+            table[name] = dict(zip(keys, map(float, found), strict=True))
+        return table
+
+    def band(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        """value, u, low95, high95 and extrapolated, at the points `values`."""
+        model = self.model
+        curve = model.at(model.curve, self.theta, values)
+        with np.errstate(all="ignore"):
+            estimate = Estimate(curve, self.parts(model.gradient(model.curve, self.theta, values)))
+            value, u, low, high = curve, estimate.u, curve - estimate.U95, curve + estimate.U95
+            if model.is_power:
+                value, u, low, high = np.exp(value), np.exp(value) * u, np.exp(low), np.exp(high)
+        outside = np.any(list(self.outside(values).values()), axis=0)
+        return {"value": value, "u": u, "low95": low, "high95": high, "extrapolated": outside}
+
+    @cached_property
+    def curve_shares(self) -> dict[Source, float]:
+        """Each source's share of the variance of the curve, taken over the fit's own points."""
+        gradient = self.model.gradient(self.model.curve, self.theta, self.values)
+        moments = gradient.T @ gradient
+        factors = {self.scatter_source: self.scatter.T} | {
+            s: shift.vectors for s, shift in self.shifts.items()
+        }
+        variances = {source: float(np.sum(factor @ moments * factor)) for source, factor in factors.items()}
+        total = sum(variances.values())
+        return {source: variance / total for source, variance in variances.items()} if total > 0 else {}
+
+    @cached_property
+    def range(self) -> dict[str, tuple[float, float]]:
+        return {
+            name: (float(self.values[name].min()), float(self.values[name].max()))
+            for name in self.model.variables
+        }
+
+    def outside(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        """Where each fitted variable lies beyond the points. A fixed exponent is not the points' to limit."""
+        standard = self.model.form in ("power", "linear")
+        return {
+            name: ((values[name] < low - 1e-9 * abs(low)) | (values[name] > high + 1e-9 * abs(high)))
+            & (not standard or name not in self.model.fixed)
+            for name, (low, high) in self.range.items()
+        }
+
+    @cached_property
+    def fitted(self) -> Array:
+        """The curve at the points."""
+        return self.model.at(self.model.value, self.theta, self.values)
+
+    @cached_property
+    def residuals(self) -> Array:
+        """In the fitted space, without the weights."""
+        return self.model.at(self.model.residual, self.theta, self.values)
+
+    @cached_property
+    def deviations(self) -> Array:
+        """100 (y / fit - 1)."""
+        with np.errstate(all="ignore"):
+            return 100 * (self.values[self.model.y] / self.fitted - 1)
+
+    @property
+    def r2(self) -> float:
+        """In the fitted space, after the terms with fixed exponents or slopes are taken over to y."""
+        model = self.model
+        offset = np.zeros_like(self.theta)
+        target = model.at(model.residual, offset, self.values) if model.is_linear else self.values[model.y]
+        total = self.weights @ (target - np.average(target, weights=self.weights)) ** 2
+        return float(1 - self.weights @ self.residuals**2 / total) if total > 0 else np.nan
+
+    def summary(self) -> dict[str, Any]:
+        """The fit as it stands in fits.json."""
+        bands = [self.band({name: np.asarray(value) for name, value in at.items()}) for at in self.at]
+        with np.errstate(all="ignore"):
+            rms = np.sqrt(np.mean(self.deviations**2))
+        return {
+            "y": self.model.y,
+            "form": self.model.form,
+            "method": self.spec.method,
+            "series": self.spec.series,
+            "runs": len(self.points),
+            "dof": self.dof,
+            "parameters": self.parameter_table,
+            "covariance": {"names": self.model.free, "matrix": self.covariance.tolist()},
+            "r2": self.r2,
+            "reduced_chi2": self.chi2,
+            "rms_percent": float(rms),
+            "max_percent": float(np.abs(self.deviations).max()),
+            "range": {name: list(ends) for name, ends in self.range.items()},
+            "predictions": [
+                {"at": at, **{key: value.item() for key, value in band.items()}}
+                for at, band in zip(self.at, bands, strict=True)
+            ],
+            "excluded": [vars(run) for run in self.excluded],
+        }

@@ -1,0 +1,137 @@
+"""The form of a fit, as an expression in its variables and parameters."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from reduce.errors import listing, suggest
+from reduce.graph.derivatives import derivative
+from reduce.graph.parser import ExpressionError, parse
+from reduce.graph.tree import Apply, Array, Name, Node, Number, evaluate, names, substitute
+from reduce.study.definitions import FUNCTIONS
+from reduce.study.keys import Key
+from reduce.study.schema.fits import FitSpec
+
+
+def slot(parameter: str) -> str:
+    """A parameter's name in the trees, where the exponent of Re must differ from Re."""
+    return f"parameter {parameter}"
+
+
+@dataclass(frozen=True)
+class Model:
+    """What is fitted. `theta` is a vector of the `free` parameters, with ln C for a power law's C.
+
+    form        "power", "linear", or the user's own expression
+    parameters  all of them, free and fixed, in the order in which they are reported
+    curve       the curve in the space of its band: ln y for a power law, else y
+    in_logs     the residuals are taken in ln y
+    """
+
+    form: str
+    y: str
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    fixed: Mapping[str, float]
+    curve: Node
+    in_logs: bool
+
+    @property
+    def is_power(self) -> bool:
+        return self.form == "power"
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the residual is linear in theta, so that one step solves the fit."""
+        return self.in_logs or self.form == "linear"
+
+    @cached_property
+    def free(self) -> list[str]:
+        return [name for name in self.parameters if name not in self.fixed]
+
+    @cached_property
+    def value(self) -> Node:
+        """The fitted y."""
+        return Apply("exp", (self.curve,)) if self.is_power else self.curve
+
+    @cached_property
+    def residual(self) -> Node:
+        if self.in_logs:
+            return Apply("-", (Apply("log", (Name(self.y),)), self.curve))
+        return Apply("-", (Name(self.y), self.value))
+
+    def scope(self, theta: Array, values: Mapping[str, Array]) -> dict[str, Array]:
+        return {**values, **{slot(name): value for name, value in zip(self.free, theta, strict=True)}}
+
+    def at(self, node: Node, theta: Array, values: Mapping[str, Array]) -> Array:
+        """An expression at every point."""
+        shape = np.broadcast_shapes(*(np.shape(value) for value in values.values()))
+        return np.broadcast_to(evaluate(node, self.scope(theta, values)), shape)
+
+    def gradient(self, node: Node, theta: Array, values: Mapping[str, Array]) -> Array:
+        """d node / d theta: points by free parameters."""
+        return np.stack([self.at(derivative(node, slot(name)), theta, values) for name in self.free], axis=-1)
+
+
+def model_of(spec: FitSpec, key: Key, quantities: Collection[str]) -> Model:
+    """`quantities` are the names of the fit's series, which a form of the user's own must not mistake."""
+    variables = spec.variables
+    if len(set(spec.x)) < len(spec.x) or spec.y in variables:
+        twice = spec.y if spec.y in variables else next(name for name in spec.x if spec.x.count(name) > 1)
+        raise (key / "x").error(f"{twice} appears twice in the fit.", "Name each quantity once.")
+    if spec.form in ("power", "linear"):
+        if "C" in spec.x:
+            raise (key / "x").error("C is the name of the fit's constant.", "Give the quantity another name.")
+        parameters, curve = ["C", *variables], _standard_form(spec.form, variables)
+    else:
+        parameters, curve = _own_form(spec, key, quantities)
+    for table in ("fixed", "start"):
+        for name in getattr(spec, table):
+            if name not in parameters:
+                raise (key / table / name).error(
+                    f"The fit has no parameter {name}.", f"Its parameters are: {listing(parameters)}."
+                )
+    if set(spec.fixed) == set(parameters):
+        raise (key / "fixed").error("Every parameter is fixed.", "Leave one free, or use [[compare]].")
+    fixed: dict[str, Node] = {slot(name): Number(value) for name, value in spec.fixed.items()}
+    if spec.form == "power" and "C" in spec.fixed:
+        if spec.fixed["C"] <= 0:
+            raise (key / "fixed" / "C").error("A power law's C must be above zero.", "Correct it.")
+        fixed[slot("C")] = Number(math.log(spec.fixed["C"]))
+    in_logs = spec.form == "power" and spec.method != "nonlinear"
+    return Model(
+        spec.form, spec.y, tuple(variables), tuple(parameters), spec.fixed, substitute(curve, fixed), in_logs
+    )
+
+
+def _standard_form(form: str, variables: list[str]) -> Node:
+    terms: list[Node] = [Name(slot("C"))]
+    for name in variables:
+        regressor = Apply("log", (Name(name),)) if form == "power" else Name(name)
+        terms.append(Apply("*", (Name(slot(name)), regressor)))
+    return reduce(lambda a, b: Apply("+", (a, b)), terms)
+
+
+def _own_form(spec: FitSpec, key: Key, quantities: Collection[str]) -> tuple[list[str], Node]:
+    try:
+        curve = parse(spec.form, FUNCTIONS)
+    except ExpressionError as error:
+        raise (key / "form").error(str(error)) from None
+    if absent := [name for name in spec.x if name not in names(curve)]:
+        raise (key / "form").error(
+            f'The form "{spec.form}" does not hold {listing(absent)}.',
+            suggest(spec.form, ("power", "linear"))
+            + 'Write "power", "linear", or an expression in the names of x, such as "A + B * Re**m".',
+        )
+    parameters = [name for name in names(curve) if name not in spec.x]
+    for name in parameters:
+        if name in quantities and name not in spec.start and name not in spec.fixed:
+            raise (key / "form").error(
+                f"{name} is a quantity of the study, and would be taken for a parameter here.",
+                "If you mean the quantity, add it to x. If you mean a parameter, "
+                f"add start = {{ {name} = 1 }}.",
+            )
+    return parameters, substitute(curve, {name: Name(slot(name)) for name in parameters})

@@ -1,0 +1,171 @@
+"""Least squares for a model: its best parameters, and how they move with each point."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice, product
+
+import numpy as np
+
+from reduce.errors import listing
+from reduce.fitting.model import Model, slot
+from reduce.graph.derivatives import derivative
+from reduce.graph.tree import Array, names
+
+Values = Mapping[str, Array]
+_RANK_TOLERANCE = 1e-9  # on columns of unit length
+_TRIAL_STARTS = (1.0, 0.5, -0.5, 0.01, -0.01)
+
+
+class CannotFit(Exception):
+    """The points do not settle the parameters."""
+
+    def __init__(self, found: str, advice: str) -> None:
+        super().__init__(found, advice)
+        self.found, self.advice = found, advice
+
+
+def decompose(model: Model, jacobian: Array) -> tuple[Array, Array]:
+    """U and R with pinv(J) = R U', so that inv(J'J) = R R'."""
+    lengths = np.linalg.norm(jacobian, axis=0)
+    if not np.isfinite(lengths).all():
+        raise CannotFit(
+            "The form has no finite slope at some of the points.", "Give start values, or a where."
+        )
+    lengths[lengths == 0] = 1.0
+    left, singular, right = np.linalg.svd(jacobian / lengths, full_matrices=False)
+    if singular[-1] <= _RANK_TOLERANCE * singular[0]:
+        tied = [name for name, weight in zip(model.free, right[-1], strict=True) if abs(weight) > 1e-4]
+        raise _tied(model, tied)
+    return left, right.T / singular / lengths[:, None]
+
+
+def _tied(model: Model, tied: list[str]) -> CannotFit:
+    if model.form not in ("power", "linear"):
+        return CannotFit(
+            f"The points do not settle {listing(tied)}: other values fit them as well.",
+            "Fix a parameter, give start values, or choose a simpler form.",
+        )
+    names, word = [name for name in tied if name != "C"], "exponent" if model.is_power else "slope"
+    if len(names) == 1:
+        return CannotFit(
+            f"{names[0]} is constant: it is the same in every run, so its {word} cannot be found.",
+            f"Take {names[0]} out of x, or give its {word} under fixed.",
+        )
+    return CannotFit(
+        f"{' and '.join(names)} vary together in these runs (they are collinear), "
+        "so their effects cannot be told apart.",
+        f"Take one out of x, or give its {word} under fixed.",
+    )
+
+
+def solve(model: Model, values: Values, weights: Array, start: Array) -> Array:
+    """The theta that minimises the weighted sum of squared residuals. A linear fit ignores `start`."""
+    root = np.sqrt(weights)
+    theta = np.zeros(len(model.free)) if model.is_linear else _descend(model, values, root, start)
+    best = np.inf
+    # Gauss-Newton steps solve a linear fit, and take a converged one to full precision.
+    for _ in range(2 if model.is_linear else 6):
+        residual = root * model.at(model.residual, theta, values)
+        left, factor = decompose(model, root[:, None] * model.gradient(model.residual, theta, values))
+        moved = theta - factor @ (left.T @ residual)
+        best = min(best, residual @ residual)
+        if model.is_linear or np.sum((root * model.at(model.residual, moved, values)) ** 2) <= best * (
+            1 + 1e-12
+        ):
+            theta = moved
+    return theta
+
+
+def _descend(model: Model, values: Values, root: Array, start: Array) -> Array:
+    from scipy.optimize import least_squares
+
+    root = root / (np.linalg.norm(root * values[model.y]) or 1.0)  # so that y's unit does not matter
+    try:
+        with np.errstate(all="ignore"):
+            found = least_squares(
+                lambda theta: root * model.at(model.residual, theta, values),
+                start,
+                lambda theta: root[:, None] * model.gradient(model.residual, theta, values),
+                x_scale="jac",
+                xtol=1e-14,
+                ftol=1e-14,
+                gtol=None,
+                max_nfev=2000,
+            )
+    except (ValueError, np.linalg.LinAlgError):
+        found = None
+    if found is None or not found.success:
+        raise CannotFit(
+            "The fit does not converge.", "Give start values near the answer, or choose a simpler form."
+        )
+    return np.asarray(found.x)
+
+
+def first_guess(model: Model, values: Values, start: Mapping[str, float]) -> Array:
+    """Where to start a fit that is not linear: the best of a grid, with linear parameters solved for."""
+    if model.is_linear:
+        return np.zeros(len(model.free))
+    if model.is_power:
+        in_logs = replace(model, in_logs=True)
+        return solve(in_logs, values, np.ones(len(values[model.y])), np.zeros(0))
+    stride = max(1, len(values[model.y]) // 300)
+    values = {name: value[::stride] for name, value in values.items()}
+    linear = _linear_parameters(model, start)
+    grids = [
+        (0.0,) if name in linear else (start[name],) if name in start else _trials(model, values)
+        for name in model.free
+    ]
+    columns = [model.free.index(name) for name in linear]
+    best, least = np.array([grid[0] for grid in grids]), np.inf
+    for trial in islice(product(*grids), 1000):
+        theta = np.array(trial)
+        residual = model.at(model.residual, theta, values)
+        slopes = model.gradient(model.residual, theta, values)[:, columns]
+        with np.errstate(all="ignore"):
+            lengths = np.linalg.norm(slopes, axis=0)
+            if np.isfinite(residual).all() and np.isfinite(lengths).all() and lengths.all():
+                theta[columns] = -np.linalg.lstsq(slopes / lengths, residual)[0] / lengths
+                if (total := np.sum(model.at(model.residual, theta, values) ** 2)) < least:
+                    best, least = theta, total
+    return best
+
+
+def _trials(model: Model, values: Values) -> tuple[float, ...]:
+    """Values near 1, as for an exponent, and on the scale of the first variable, as for a time constant."""
+    scale = float(np.abs(values[model.variables[0]]).mean()) or 1.0
+    return (*_TRIAL_STARTS, scale, 1 / scale, -1 / scale)
+
+
+def _linear_parameters(model: Model, start: Mapping[str, float]) -> list[str]:
+    """Parameters without a start value, in all of which together the form is linear."""
+    linear: list[str] = []
+    for name in model.free:
+        slope = names(derivative(model.curve, slot(name)))
+        if name not in start and not any(slot(other) in slope for other in [*linear, name]):
+            linear.append(name)
+    return linear
+
+
+def influences(model: Model, theta: Array, values: Values, weights: Array) -> dict[str, Array]:
+    """d theta / d value, for y and each variable: points by free parameters.
+
+    The fit sets the sum of w r dr/dtheta to zero; this is the derivative of that condition. The terms
+    in r itself count, since an error in x also moves the points along the curve.
+    """
+    r = model.residual
+    residual, jacobian = model.at(r, theta, values), model.gradient(r, theta, values)
+    _, factor = decompose(model, np.sqrt(weights)[:, None] * jacobian)
+    inverse = factor @ factor.T
+    if not model.is_linear:
+        rows = [
+            (weights * residual) @ model.gradient(derivative(r, slot(p)), theta, values) for p in model.free
+        ]
+        curvature = factor.T @ np.nan_to_num(np.array(rows)) @ factor
+        inverse = factor @ np.linalg.inv(np.eye(len(theta)) + curvature) @ factor.T
+    found = {}
+    for name in (model.y, *model.variables):
+        slope = derivative(r, name)
+        pull = jacobian * model.at(slope, theta, values)[:, None]
+        pull += residual[:, None] * model.gradient(slope, theta, values)
+        found[name] = -(weights[:, None] * pull) @ inverse
+    return found

@@ -1,0 +1,68 @@
+"""Tables as CSV and dicts as JSON, at full precision and with the same bytes on every run."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reduce.output.csv_text import safe_text
+from reduce.output.tables import Cells, Coded, LongTable
+
+_CELLS_AT_ONCE = 500_000
+
+
+def write_csv(path: Path, table: LongTable) -> None:
+    step = max(1, _CELLS_AT_ONCE // len(table.columns))
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.write(",".join(map(_field, table.columns)) + "\n")
+        for count, cells in table.pieces:
+            columns = [_quoted(cells.get(name, "")) for name in table.columns]
+            for start in range(0, count, step):
+                span = slice(start, min(start + step, count))
+                file.write(
+                    "\n".join(map(",".join, zip(*(_fields(c, span) for c in columns), strict=True))) + "\n"
+                )
+
+
+def _field(text: str) -> str:
+    text = safe_text(text)
+    needs_quotes = "," in text or '"' in text or "\n" in text or "\r" in text
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+
+
+def _quoted(cells: Cells) -> Cells:
+    if isinstance(cells, Coded):
+        return Coded([_field(text) for text in cells.texts], cells.codes)
+    if isinstance(cells, str):
+        return _field(cells)
+    return cells if np.ndim(cells) else _fields(np.reshape(cells, 1), slice(0, 1))[0]
+
+
+def _fields(cells: Cells, span: slice) -> list[str]:
+    if isinstance(cells, str):
+        return [cells] * (span.stop - span.start)
+    if isinstance(cells, Coded):
+        return list(map(cells.texts.__getitem__, cells.codes[span].tolist()))
+    values = cells[span]
+    if values.dtype == bool:
+        return ["true" if value else "false" for value in values.tolist()]
+    fields = list(map(repr, values.tolist()))
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        fields[index] = ""
+    return fields
+
+
+def write_json(path: Path, content: Any) -> None:
+    """JSON has no NaN or infinity, so these become null."""
+    text = json.dumps(_finite(content), indent=2, ensure_ascii=False, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8", errors="replace", newline="\n")
+
+
+def _finite(content: Any) -> Any:
+    if isinstance(content, dict):
+        return {key: _finite(value) for key, value in content.items()}
+    if isinstance(content, list | tuple):
+        return [_finite(value) for value in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content

@@ -1,0 +1,48 @@
+"""manifest.json: what was read, with which software and methods, and what heatrig had to say."""
+
+import hashlib
+import platform
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reduce.errors import InputError
+from reduce.version import FORMAT, __version__
+
+if TYPE_CHECKING:
+    from reduce.result import Result
+
+
+def manifest(result: "Result") -> dict[str, Any]:
+    series = result.series
+    quantities = [
+        reduction.graph.quantities[name] for reduction in series.values() for name in reduction.names
+    ]
+    return {
+        "format": FORMAT,
+        "name": result.study.name,
+        "synthetic": result.study.file.synthetic,
+        "versions": {"heatrig": __version__, "python": platform.python_version(), "numpy": np.__version__},
+        "inputs": result.checksums,
+        "rigs": {name: reduction.series.rig.name for name, reduction in series.items()},
+        "fluids": {
+            name: {role: f.name for role, f in one.series.fluids.items()} for name, one in series.items()
+        },
+        "methods": {name: reduction.methods for name, reduction in series.items()},
+        "replaced": {name: reduction.replaced for name, reduction in series.items()},
+        "given": {name: [n for n in one.series.inputs if one.has(n)] for name, one in series.items()},
+        "results": {name: reduction.results for name, reduction in series.items()},
+        "units": {quantity.name: quantity.unit for quantity in quantities},
+        "warnings": result.warnings,
+        "notes": result.messages.notes,
+        "findings": [vars(finding) for finding in result.findings],
+    }
+
+
+def sha256(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(str(path), f"The file cannot be read: {error.strerror}.", "Run again.") from None

@@ -1,0 +1,130 @@
+"""The result as long tables, which become CSV files or DataFrames."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reduce.graph.evaluation import Flags
+from reduce.graph.tree import Array
+from reduce.uncertainty.budget import budget
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from reduce.result import Result
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column of text with few distinct values: `texts[codes]`."""
+
+    texts: list[str]
+    codes: Array
+
+
+_RUNS_AT_ONCE = 10_000  # bounds the memory of a large budget
+Cells = Array | Coded | str  # a str or a 0-d array stands for the same value in every row
+
+
+@dataclass(frozen=True)
+class LongTable:
+    """`pieces` yields a number of rows and their columns; a column that a piece lacks is empty.
+
+    columns  whether each holds text
+    """
+
+    columns: dict[str, bool]
+    pieces: Iterator[tuple[int, Mapping[str, Cells]]]
+
+
+def _each(texts: list[str]) -> Coded:
+    return Coded(texts, np.arange(len(texts)))
+
+
+def _flags(flags: Flags) -> Coded:
+    codes = np.zeros(flags.count, dtype=int)
+    codes[list(flags.reasons)] = np.arange(1, len(flags.reasons) + 1)
+    return Coded(["", *map(flags.text, flags.reasons)], codes)
+
+
+def runs_table(result: "Result") -> LongTable:
+    reductions = list(result.series.values())
+    labels = [name for reduction in reductions for name in reduction.readings.labels]
+    numbers = [
+        name + end for reduction in reductions for name in reduction.names for end in ("", "_u", "_U95")
+    ]
+    columns = dict.fromkeys(["series", "run", *labels], True)
+    columns |= {name: name in labels for name in numbers} | {"flags": True, "origin": True}
+
+    def pieces() -> Iterator[tuple[int, Mapping[str, Cells]]]:
+        for reduction in reductions:
+            cells: dict[str, Cells] = {"series": reduction.name, "run": _each(reduction.runs.labels)}
+            cells |= {name: _each(texts.tolist()) for name, texts in reduction.readings.labels.items()}
+            for name in reduction.names:
+                estimate = reduction.estimates[name]
+                cells |= {name: estimate.value, f"{name}_u": estimate.u, f"{name}_U95": estimate.U95}
+            origins = [reduction.runs.origin(run) for run in range(reduction.count)]
+            yield reduction.count, cells | {"flags": _flags(reduction.flags), "origin": _each(origins)}
+
+    return LongTable(columns, pieces())
+
+
+def budget_table(result: "Result") -> LongTable:
+    def pieces() -> Iterator[tuple[int, Mapping[str, Cells]]]:
+        for reduction in result.series.values():
+            for start in range(0, reduction.count if reduction.results else 0, _RUNS_AT_ONCE):
+                runs = np.arange(start, min(start + _RUNS_AT_ONCE, reduction.count))
+                budgets = {n: budget(reduction.estimates[n].take(runs), len(runs)) for n in reduction.results}
+                entries = [(name, source) for name, one in budgets.items() for source in one.sources]
+                shares = np.hstack([one.shares for one in budgets.values()])
+                run, entry = np.nonzero(shares > 0)
+                yield len(run), {
+                    "series": reduction.name,
+                    "run": Coded(reduction.runs.labels[start : start + len(runs)], run),
+                    "quantity": Coded([name for name, _ in entries], entry),
+                    "source": Coded([source.name for _, source in entries], entry),
+                    "kind": Coded([source.kind for _, source in entries], entry),
+                    "contribution": np.hstack([one.contributions for one in budgets.values()])[run, entry],
+                    "share": shares[run, entry],
+                }  # fmt: skip
+
+    texts = dict.fromkeys(["series", "run", "quantity", "source", "kind"], True)
+    return LongTable(texts | {"contribution": False, "share": False}, pieces())
+
+
+def compare_table(result: "Result") -> LongTable:
+    def pieces() -> Iterator[tuple[int, Mapping[str, Cells]]]:
+        for name, comparison in result.comparisons.items():
+            for some in comparison.ratios:
+                yield len(some.runs), {
+                    "name": name,
+                    "series": some.reduction.name,
+                    "run": Coded(some.reduction.runs.labels, some.runs),
+                    "ratio": some.ratio.value,
+                    "ratio_u": some.ratio.u,
+                    "ratio_U95": some.ratio.U95,
+                    "flags": _flags(some.flags),
+                }  # fmt: skip
+
+    numbers = dict.fromkeys(["ratio", "ratio_u", "ratio_U95"], False)
+    return LongTable(dict.fromkeys(["name", "series", "run"], True) | numbers | {"flags": True}, pieces())
+
+
+def as_frame(table: LongTable) -> "pd.DataFrame":
+    import pandas as pd
+
+    pieces = list(table.pieces)
+    columns: dict[str, Any] = {}
+    for name, is_text in table.columns.items():
+        empty: Cells = "" if is_text else np.asarray(np.nan)
+        arrays = [_spread(cells.get(name, empty), count) for count, cells in pieces]
+        columns[name] = np.concatenate([*arrays, _spread(empty, 0)])
+    return pd.DataFrame(columns, copy=False)
+
+
+def _spread(cells: Cells, count: int) -> Array:
+    if isinstance(cells, Coded):
+        return np.array(cells.texts, dtype=object)[cells.codes]
+    return np.broadcast_to(np.array(cells, dtype=object) if isinstance(cells, str) else cells, count)

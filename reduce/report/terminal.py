@@ -1,0 +1,111 @@
+"""The few lines that sum up a result in the terminal."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reduce.errors import counted
+from reduce.fitting.compare import Comparison
+from reduce.fitting.fit import Fit
+from reduce.reduction import Reduction
+from reduce.uncertainty.budget import budget
+from reduce.uncertainty.rounding import plus_minus, rounded, significant
+
+if TYPE_CHECKING:
+    from reduce.result import Result
+
+_MOST_RESULTS = 8
+
+
+def summary(result: "Result") -> str:
+    lines = overview(result)
+    for fit in result.fits.values():
+        lines += ["", *fit_lines(fit)]
+    compared = [line for comparison in result.comparisons.values() for line in _comparison_lines(comparison)]
+    return "\n".join([*lines, *([""] if compared else []), *compared])
+
+
+def overview(result: "Result") -> list[str]:
+    """The study's title, and each series with the range of its results and their largest error."""
+    lines = [result.study.title + (" [SYNTHETIC DATA]" if result.study.file.synthetic else "")]
+    for reduction in result.series.values():
+        left = reduction.count - int(reduction.usable.sum())
+        aside = f", {left:,} of them excluded or not reduced" if left else ""
+        lines.append(f"Series {reduction.name}: {counted(reduction.count, 'run')}{aside}")
+        if reduction.usable.any():
+            lines += [f"  {_result_line(reduction, name)}" for name in reduction.results[:_MOST_RESULTS]]
+    return lines
+
+
+def _result_line(reduction: Reduction, name: str) -> str:
+    runs, quantity = np.flatnonzero(reduction.usable), reduction.graph.quantities[name]
+    estimate, unit = reduction.estimates[name].take(runs), quantity.display_unit.pretty
+    values, U95 = quantity.displayed(estimate.value), quantity.displayed(estimate.U95, difference=True)
+    if len(runs) == 1:
+        text = f"{name} = {plus_minus(values[0], U95[0])} {unit}".strip() + (" (95 %)" if U95[0] > 0 else "")
+    else:
+        text = f"{name} {significant(values.min())} to {significant(values.max())} {unit}".strip()
+    uncertain = U95 > 0
+    if not uncertain.any():
+        return f"{text}; no uncertainty" + ("" if estimate.parts else " is stated")
+    if len(runs) > 1 and not quantity.display_unit.offset and values.all():
+        text += f", typically ±{significant(100 * np.median(np.abs(U95 / values)[uncertain]), 2)} % (95 %)"
+    shared = budget(estimate, len(runs))
+    shares = shared.shares[uncertain].mean(axis=0)
+    return (
+        f"{text}; largest error source: {shared.sources[shares.argmax()].name}, "
+        f"{shares.max():.0%} of the variance"
+    )
+
+
+def fit_lines(fit: Fit) -> list[str]:
+    """A correlation, its parameters with their intervals, and its largest error source."""
+    model, table, found = fit.model, fit.parameter_table, fit.summary()
+    texts = {
+        name: f"{row['value']:g}" if name in model.fixed else rounded(row["value"], row["u"])[0]
+        for name, row in table.items()
+    }
+    if model.is_power:
+        right = " ".join([texts["C"], *(f"{x}^{texts[x]}" for x in model.variables)])
+    elif model.form == "linear":
+        right = " + ".join([texts["C"], *(f"{texts[x]} {x}" for x in model.variables)]).replace("+ -", "- ")
+    else:
+        right = model.form
+    ranges = ", ".join(
+        f"{x} {significant(low)} to {significant(high)}" for x, (low, high) in fit.range.items()
+    )
+    lines = [f"Fit {fit.name}: {model.y} = {right}", f"  {counted(len(fit.points), 'run')}; {ranges}"]
+    width = max(map(len, table))
+    for name, row in table.items():
+        low, high = (rounded(row[end], row["u"])[0] for end in ("low95", "high95"))
+        interval = "fixed" if name in model.fixed else f"95 %: {low} to {high}"
+        lines.append(f"  {name:<{width}}  {texts[name]:>9}  ({interval})")
+    if np.isfinite(found["rms_percent"]):
+        lines.append(
+            f"  Scatter about the curve: {found['rms_percent']:.2g} % rms, "
+            f"{found['max_percent']:.3g} % at most"
+        )
+    if shares := fit.curve_shares:
+        source = max(shares, key=shares.__getitem__)
+        lines.append(
+            f"  Largest error source of the curve: {source.name}, {shares[source]:.0%} of the variance"
+        )
+    for point in found["predictions"]:
+        value, low, high = (rounded(point[key], point["u"])[0] for key in ("value", "low95", "high95"))
+        at = ", ".join(f"{name} = {x:g}" for name, x in point["at"].items())
+        lines.append(f"  At {at}: {model.y} = {value} (95 %: {low} to {high})")
+    return lines
+
+
+def _comparison_lines(comparison: Comparison) -> list[str]:
+    spec, ratios = (
+        comparison.spec,
+        np.concatenate([[], *(some.ratio.value[some.usable] for some in comparison.ratios)]),
+    )
+    if not len(ratios):
+        return []
+    low, middle, high = (significant(value, 3) for value in np.quantile(ratios, [0, 0.5, 1]))
+    return [
+        f"Compare {comparison.name}: {spec.y} / {spec.reference or spec.baseline} is {low} to {high}, "
+        f"median {middle}"
+    ]

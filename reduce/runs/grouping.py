@@ -1,0 +1,152 @@
+"""How rows make runs: their labels, their origins, and the runs that the study leaves out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePath
+
+import numpy as np
+
+from reduce.errors import InputError, Messages
+from reduce.graph.tree import Array
+from reduce.runs.tables import Block
+from reduce.study.series import Series
+
+
+@dataclass
+class Runs:
+    """The runs of a series. A position counts through the rows of all blocks, end to end.
+
+    of_row    the run of each position
+    excluded  the study's reason for leaving out a run, by the run's index
+    """
+
+    blocks: list[Block]
+    labels: list[str]
+    of_row: Array
+    excluded: dict[int, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def counts(self) -> Array:
+        """The number of rows in each run."""
+        return np.bincount(self.of_row, minlength=len(self))
+
+    @cached_property
+    def order(self) -> Array:
+        """The positions, run by run."""
+        return np.argsort(self.of_row, kind="stable")
+
+    @cached_property
+    def starts(self) -> Array:
+        """Where each run begins in `order`."""
+        return np.cumsum(self.counts) - self.counts
+
+    @cached_property
+    def _block_starts(self) -> Array:
+        return np.cumsum([0, *(len(block.rows) for block in self.blocks)])
+
+    @cached_property
+    def block_of(self) -> Array:
+        """The block that holds each run."""
+        return np.searchsorted(self._block_starts, self.order[self.starts], side="right") - 1
+
+    def positions(self, run: int) -> Array:
+        return self.order[self.starts[run] : self.starts[run] + self.counts[run]]
+
+    def rows(self, run: int) -> Array:
+        """A run's rows, as indices into its block's table."""
+        block = self.block_of[run]
+        return self.blocks[block].rows[self.positions(run) - self._block_starts[block]]
+
+    def origin(self, run: int) -> str:
+        """The file, sheet and rows of a run."""
+        return self.blocks[self.block_of[run]].table.origin(self.rows(run).tolist()) if self.blocks else ""
+
+    def first(self, values: Array) -> Array:
+        """The value in each run's first row."""
+        return values[self.order[self.starts]] if values.ndim else values
+
+    def mean(self, values: Array) -> Array:
+        """Each run's mean; exactly the reading if its rows agree, and NaN if one is missing."""
+        first = self.first(values)
+        if values.ndim == 0 or len(self) == len(values):
+            return first
+        return first + np.bincount(self.of_row, values - first[self.of_row], len(self)) / self.counts
+
+
+def single_run() -> Runs:
+    """The one run of a study that has no data."""
+    return Runs([], ["1"], np.zeros(1, dtype=int))
+
+
+def group_rows(series: Series, blocks: list[Block], messages: Messages) -> Runs:
+    references = series.data.run if series.data else []
+    total = sum(len(block.rows) for block in blocks)
+    if not total:
+        raise InputError(
+            blocks[0].table.place, "The table has no rows of readings.", "Enter them under its header."
+        )
+    if not references and not series.rig.has_curves:
+        runs = Runs(blocks, [str(number) for number in range(1, total + 1)], np.arange(total))
+    else:
+        found: dict[tuple[int, str], int] = {}
+        of_row = [
+            found.setdefault((index, label), len(found))
+            for index, block in enumerate(blocks)
+            for label in (row_labels(block, references, messages) or [str(index + 1)] * len(block.rows))
+        ]
+        runs = Runs(blocks, _unique(list(found), blocks), np.array(of_row))
+    excluded = series.data.exclude if series.data else {}
+    if excluded:
+        runs.excluded = {run: excluded[label] for run, label in enumerate(runs.labels) if label in excluded}
+    return runs
+
+
+def row_labels(block: Block, references: Sequence[str], messages: Messages) -> list[str]:
+    """Each row's run label. An empty cell continues the label above it."""
+    parts = []
+    for reference in references:
+        column = block.table.column(reference)
+        labels, filled = [label.strip() for label in column.labels()], []
+        for row, label in enumerate(labels):
+            if not label and row:
+                labels[row] = labels[row - 1]
+                filled.append(row)
+        used = [labels[row] for row in block.rows.tolist()]
+        if used and not used[0]:
+            raise InputError(column.place(int(block.rows[0])), "The row has no run label.", "Give it one.")
+        if filled:
+            messages.note(
+                f"{column.place(filled[0])}: a row with no run label is a repeat of the run above it "
+                f"({len(filled):,} such rows)."
+            )
+        parts.append(used)
+    return parts[0] if len(parts) == 1 else [", ".join(labels) for labels in zip(*parts, strict=True)]
+
+
+def _unique(found: list[tuple[int, str]], blocks: list[Block]) -> list[str]:
+    """A label that recurs in other tables gets its table's name in front."""
+    times = Counter(label for _, label in found)
+    tables = [block.table for block in blocks]
+    stems = [PurePath(table.file).stem for table in tables]
+    files = (
+        stems
+        if len(set(stems)) == len({table.file for table in tables})
+        else [table.file for table in tables]
+    )
+    choices = [
+        [table.sheet or file for table, file in zip(tables, files, strict=True)],
+        files,
+        [table.title for table in tables],
+        [" ".join(filter(None, (table.sheet, table.title))) for table in tables],
+        [" ".join(filter(None, (file, t.sheet, t.title))) for t, file in zip(tables, files, strict=True)],
+    ]
+    for names in choices:
+        labels = [f"{names[block]}: {label}" if times[label] > 1 else label for block, label in found]
+        if all(names) and len(set(names)) == len(names) and len(set(labels)) == len(labels):
+            return labels
+    return [f"table {block + 1}: {label}" for block, label in found]

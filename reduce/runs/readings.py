@@ -1,0 +1,61 @@
+"""The readings of a series, run by run: the leaves of its graph and the errors that enter there."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reduce.graph.evaluation import Flags
+from reduce.graph.quantities import Quantity
+from reduce.graph.steps import Step
+from reduce.graph.tree import Array
+from reduce.runs.channels import Channel
+from reduce.runs.grouping import Runs
+from reduce.uncertainty.sources import Term
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One cell of a run, with its value in SI."""
+
+    quantity: Quantity
+    header: str
+    cell: str
+    value: float | str
+
+
+@dataclass
+class Readings:
+    """What the graph starts from.
+
+    quantities  the inputs in the units that they were given in, each after its sensors, such as `T_s[T1]`
+    leaves      each run's mean; 0-d where all runs share a value
+    steps       how an input follows from its sensors
+    labels      the inputs that hold text
+    repeat_dof  each run's degrees of freedom for the scatter of its rows
+    """
+
+    runs: Runs
+    flags: Flags
+    channels: list[Channel] = field(default_factory=list)
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    leaves: dict[str, Array] = field(default_factory=dict)
+    steps: dict[str, Step] = field(default_factory=dict)
+    labels: dict[str, Array] = field(default_factory=dict)
+    terms: dict[str, list[Term]] = field(default_factory=dict)
+    repeat_dof: Array | float = np.inf
+
+    def cells(self, run: int, most: int | None = None) -> Iterator[Reading]:
+        """A run's readings, column by column; of each at `most` the first so many rows."""
+        if not self.runs.blocks:
+            return
+        block = int(self.runs.block_of[run])
+        places = list(
+            zip(self.runs.positions(run)[:most].tolist(), self.runs.rows(run)[:most].tolist(), strict=True)
+        )
+        for channel in self.channels:
+            for position, row in places:
+                if column := channel.column_at(block, position):
+                    value = channel.values[position]
+                    shown = value if channel.is_label else float(value)
+                    yield Reading(channel.quantity, column.header, column.cell(row), shown)

@@ -1,0 +1,105 @@
+"""`data.where`: the rows that belong to a series."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.errors import Messages, counted, listing, suggest
+from reduce.graph.conditions import select
+from reduce.graph.order import upstream
+from reduce.graph.parser import ExpressionError
+from reduce.graph.tree import Array, evaluate, names
+from reduce.readers import Column
+from reduce.runs.channels import InputReader
+from reduce.runs.grouping import row_labels
+from reduce.runs.tables import Block
+from reduce.study.blueprint import Blueprint
+from reduce.study.keys import Key
+from reduce.study.study import condition_at
+from reduce.units import UnitError, parse_value
+
+
+def select_rows(plan: Blueprint, blocks: list[Block], messages: Messages) -> list[Block]:
+    """The blocks, with only the rows that meet `data.where`."""
+    data, key = plan.series.data, plan.series.data_key("where")
+    if not data or not data.where:
+        return blocks
+    chosen = []
+    for block in blocks:
+        keep = np.ones(len(block.rows), dtype=bool)
+        for reference, accepted in data.where.items():
+            if reference:
+                keep &= _holds(block.table.column(reference), accepted, messages)[block.rows]
+            else:
+                keep &= _meets(accepted[0], plan, block, key, messages)
+        chosen += [replace(block, rows=block.rows[keep])] if keep.any() else []
+    if not chosen:
+        raise key.error("No row meets this condition.", "Check its labels, and that its numbers are in SI.")
+    kept, total = (sum(len(block.rows) for block in some) for some in (chosen, blocks))
+    messages.note(f'{key}: the series "{plan.series.name}" takes {kept:,} of {counted(total, "row")}.')
+    return chosen
+
+
+def _holds(column: Column, accepted: Sequence[str], messages: Messages) -> Array:
+    """The table form: a column, and the labels or numbers that it may hold."""
+    keep = np.isin(np.array([label.strip() for label in column.labels()], dtype=object), accepted)
+    for text in () if column.is_text else accepted:
+        try:
+            number, unit = parse_value(text)
+        except UnitError:
+            continue
+        values = column.numbers(messages, np.arange(0)).values
+        if unit and column.unit and unit.dimension == column.unit.dimension:
+            number = column.unit.from_si(unit.to_si(number))
+        keep |= np.isclose(values, number, rtol=1e-9, atol=0)
+    return keep
+
+
+def _meets(text: str, plan: Blueprint, block: Block, key: Key, messages: Messages) -> Array:
+    """The text form: a condition on quantities, on `run`, or on columns by their names."""
+    condition, known = condition_at(text, key), plan.definitions
+    reader, values = InputReader(plan, [block], messages), dict[str, Array]()
+    for name in names(condition):
+        if name == "run" and plan.series.data and plan.series.data.run:
+            values[name] = np.array(row_labels(block, plan.series.data.run, messages), dtype=object)
+        elif name in known.needs:
+            for need in upstream(known.needs, [name]):
+                values[need] = _row_values(need, reader, values, key)
+        elif block.table.has(name):
+            values[name] = _column_values(block.table.column(name), block, messages)
+        else:
+            offered = [*plan.series.inputs, *(column.name for column in block.table.columns)]
+            raise key.error(
+                f"{name} is neither a quantity of the study nor a column of {block.table.place}.",
+                f"{suggest(name, offered)}Put quotes round a label.",
+            )
+    try:
+        keep = select(condition, values, len(block.rows))
+    except ExpressionError as error:
+        raise key.error(str(error)) from None
+    for name in names(condition):
+        if values[name].dtype != object and (unknown := np.isnan(values[name]) & ~keep).any():
+            messages.warn(
+                f"{block.table.place}: data.where left out row "
+                f"{listing(block.table.lines[block.rows[unknown]])}, "
+                f"where {name} has no value. If a value stands for a block of rows, use data.fill_down."
+            )
+    return keep
+
+
+def _row_values(name: str, reader: InputReader, values: dict[str, Array], key: Key) -> Array:
+    plan = reader.plan
+    if name in plan.definitions.steps:
+        return evaluate(plan.definitions.steps[name].formula, values)
+    if name not in plan.series.inputs or plan.series.inputs[name].spec.fit is not None:
+        raise key.error(f"The condition needs {name}, which single rows do not have.", "Use a fit's where.")
+    channels = reader.read(name)
+    return channels[0].values if len(channels) == 1 else np.mean([c.values for c in channels], axis=0)
+
+
+def _column_values(column: Column, block: Block, messages: Messages) -> Array:
+    if column.is_text:
+        return np.array(column.labels(), dtype=object)[block.rows]
+    values = column.numbers(messages, block.rows).values[block.rows]
+    return np.asarray(column.unit.to_si(values) if column.unit and not column.unit_is_guess else values)

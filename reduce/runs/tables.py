@@ -1,0 +1,137 @@
+"""Which files and tables hold the readings of a series."""
+
+import glob
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reduce.errors import InputError, Messages, listing, suggest
+from reduce.graph.tree import Array
+from reduce.readers import Layout, Table, read_tables, table_from_frame
+from reduce.study.keys import Key
+from reduce.study.schema.data import DataSpec
+from reduce.study.series import Series
+from reduce.study.study import Study
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rows of one table that a series uses. `path` is None for a DataFrame."""
+
+    table: Table
+    rows: Array
+    path: Path | None
+
+
+def layout_of(data: DataSpec) -> Layout:
+    return Layout(
+        **{field.name: getattr(data, field.name) for field in fields(Layout) if hasattr(data, field.name)}
+    )
+
+
+def data_files(series: Series, folder: Path) -> dict[Path, str]:
+    """The files that `data.file` names, with what to call each. A pattern's files come in natural order."""
+    key = series.data_key("file")
+    files: dict[Path, str] = {}
+    for written in series.data.file if series.data else ():
+        for name in _matches(written, folder, key):
+            path = folder / name
+            if any(path.samefile(other) for other in files):
+                raise key.error(
+                    f'The file "{name}" is named twice, which would double its runs.', "Name it once."
+                )
+            files[path] = name
+    return files
+
+
+def _matches(written: str, folder: Path, key: Key) -> list[str]:
+    pattern = written.replace("\\", "/")
+    try:
+        if (folder / pattern).is_file():
+            return [pattern]
+        found = [Path(name).as_posix() for name in glob.glob(pattern, root_dir=folder, recursive=True)]
+        # Excel keeps "~$name.xlsx" beside a workbook while it is open.
+        found = [name for name in found if (folder / name).is_file() and not Path(name).name.startswith("~$")]
+        if found:
+            return sorted(found, key=_natural)
+        near = [path.name for path in (folder / pattern).parent.glob("*")]
+    except (OSError, ValueError):
+        near = []
+    raise key.error(
+        f'There is no file "{written[:200]}" in {folder.resolve()}.',
+        f"{suggest(Path(pattern).name, near)}Give its path from the folder of the study file.",
+    )
+
+
+def _natural(name: str) -> list[Any]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]
+
+
+def find_blocks(
+    series: Series,
+    folder: Path,
+    stand_in: Any,
+    needed: Sequence[str],
+    welcome: Sequence[str],
+    messages: Messages,
+) -> list[Block]:
+    """The tables that have the `needed` columns. `stand_in`, a path or a DataFrame, replaces `data.file`."""
+    data = series.data or DataSpec()
+    if stand_in is not None and not isinstance(stand_in, Path):
+        table = table_from_frame(stand_in, messages)
+        return [Block(table, np.arange(len(table)), None)]
+    files = data_files(series, folder) if stand_in is None else {stand_in: stand_in.name}
+    if not files:
+        raise series.data_key("file").error(
+            "The study names no file of readings.", 'Add file = "readings.xlsx" under [data].'
+        )
+    blocks = []
+    for path, name in files.items():
+        tables = read_tables(path, layout_of(data), messages, [*needed, *welcome], name)
+        chosen = _with_columns(tables, needed, welcome, bool(data.sheet or data.range), messages)
+        blocks += [Block(table, np.arange(len(table)), path) for table in chosen]
+    return blocks
+
+
+def _with_columns(
+    tables: list[Table], needed: Sequence[str], welcome: Sequence[str], named: bool, messages: Messages
+) -> list[Table]:
+    def lacks(table: Table) -> list[str]:
+        return [reference for reference in needed if not table.has(reference)]
+
+    chosen = [table for table in tables if not lacks(table)]
+    if not needed:
+        chosen = [table for table in tables if any(map(table.has, welcome))] or chosen
+    served = {table.sheet for table in chosen}
+    for table in sorted(tables, key=lambda table: len(lacks(table))):
+        absent = lacks(table)
+        if absent and (not chosen or (named and table.sheet not in served)):
+            table.column(absent[0])  # refuses, with the nearest header
+        if absent and 2 * len(absent) <= len(needed):
+            messages.warn(
+                f"{table.place}: a table was left out, since it has no column {listing(absent)}. "
+                "Correct its header, or name the sheets to read in data.sheet."
+            )
+    return chosen
+
+
+def check_stand_in(study: Study, stand_in: Any) -> None:
+    """One file or DataFrame can stand in for `data.file` only if all series share that."""
+    if stand_in is None:
+        return
+    if not isinstance(stand_in, Path) and not hasattr(stand_in, "columns"):
+        raise InputError(
+            "data", f"Found a {type(stand_in).__name__}.", "Give a DataFrame or the path of a file."
+        )
+    if (
+        len({tuple(series.data.file) for series in study.series.values() if series.data and series.data.file})
+        > 1
+    ):
+        raise (study.key / "series").error(
+            "The series read different files, so one cannot stand in for them all.",
+            "Change data.file in each series.",
+        )

@@ -1,0 +1,73 @@
+"""The quantities that a study's fits, comparisons, tables and errors ask of a series."""
+
+import inspect
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from reduce.graph.tree import names
+from reduce.physics.correlations import CORRELATIONS, Correlation
+from reduce.study.keys import Key
+from reduce.study.schema.fits import CompareSpec
+from reduce.study.series import Series
+from reduce.study.study import Study, condition_at
+
+LABELS = ("series", "run")  # names that a `where`, a `by` or a `per` may use besides quantities
+
+
+@dataclass(frozen=True)
+class Request:
+    """A name that is asked for at `key`. Unless it is `numeric`, it may hold labels."""
+
+    name: str
+    key: Key
+    required: bool = True
+    numeric: bool = True
+
+
+def requests(study: Study, series: Series) -> list[Request]:
+    found = [*_of_fits(study, series), *_of_comparisons(study, series)]
+    for table, specs in (("tables", study.file.tables), ("figures", study.file.figures)):
+        for index, spec in enumerate(specs):
+            found += [Request(name, study.key / table / index, False, False) for name in spec.quantities]
+    return [request for request in found if request.numeric or request.name not in LABELS]
+
+
+def correlation_of(spec: CompareSpec, series: Series) -> Correlation | None:
+    """The published correlation that `with` names. A quantity of the same name comes first."""
+    if spec.reference in series.inputs or spec.reference in series.equations:
+        return None
+    return CORRELATIONS.get(spec.reference or "")
+
+
+def where_names(where: str | None, key: Key) -> list[Request]:
+    found = names(condition_at(where, key)) if where is not None else ()
+    return [Request(name, key, numeric=False) for name in found]
+
+
+def _of_fits(study: Study, series: Series) -> Iterator[Request]:
+    for entry in study.fits.values():
+        spec, key = entry.spec, entry.key
+        if series.name in spec.series:
+            yield Request(spec.y, key / "y")
+            yield from (Request(name, key / ("x" if name in spec.x else "fixed")) for name in spec.variables)
+            yield from (Request(name, key / "by", numeric=False) for name in spec.by)
+            yield from where_names(spec.where, key / "where")
+
+
+def _of_comparisons(study: Study, series: Series) -> Iterator[Request]:
+    for entry in study.comparisons.values():
+        spec, key = entry.spec, entry.key
+        if series.name not in spec.series:
+            continue
+        yield Request(spec.y, key / "y")
+        yield from where_names(spec.where, key / "where")
+        if correlation := correlation_of(spec, series):
+            for name, parameter in inspect.signature(correlation.function).parameters.items():
+                yield Request(name, key / "with", required=parameter.default is parameter.empty)
+        elif spec.reference is not None:
+            yield Request(spec.reference, key / "with")
+        elif spec.baseline is not None:
+            fit = (study.fits.get(spec.baseline) or study.fits[spec.baseline.partition("[")[0]]).spec
+            yield from (Request(name, key / "baseline") for name in fit.variables)
+            if spec.baseline in study.fits:
+                yield from (Request(name, key / "baseline", numeric=False) for name in fit.by)

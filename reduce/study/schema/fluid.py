@@ -1,0 +1,3 @@
+"""The key `fluid`."""
+
+FluidSpec = str

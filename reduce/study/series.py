@@ -1,0 +1,175 @@
+"""One series of a study: its own entries laid over the top-level ones."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from reduce.errors import suggest
+from reduce.graph.quantities import Rig
+from reduce.graph.tree import FUNCTIONS, LOGIC
+from reduce.physics.fluids import Fluid
+from reduce.rigs import RIGS
+from reduce.study.fluids import fluids_of
+from reduce.study.keys import Key
+from reduce.study.schema import SeriesSpec
+from reduce.study.schema.data import DataSpec
+from reduce.study.schema.inputs import EquationSpec, ErrorSpec, InputSpec
+
+Spec = TypeVar("Spec")
+RESERVED = frozenset({"series", "run", "flags", "origin", "pi", *FUNCTIONS, *LOGIC})
+RESERVED_ENDINGS = ("_u", "_U95", "_dof")
+_DEFINING = ("inputs", "equations", "methods")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Spec]):
+    """An entry and where it is written. An `inherited` one is ignored by a series with no use for it."""
+
+    spec: Spec
+    key: Key
+    inherited: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    """`methods` has an option for every key of the rig; `stated_methods` are those in the file."""
+
+    name: str
+    title: str
+    key: Key
+    rig: Rig
+    fluids: dict[str, Fluid]
+    data: DataSpec | None
+    data_keys: dict[str, Key]
+    methods: dict[str, str]
+    stated_methods: dict[str, Entry[str]]
+    inputs: dict[str, Entry[InputSpec]]
+    equations: dict[str, Entry[EquationSpec]]
+    model_uncertainty: dict[str, Entry[list[ErrorSpec]]]
+
+    @property
+    def stated(self) -> dict[str, Entry[Any]]:
+        """The inputs and the equations."""
+        return {**self.inputs, **self.equations}
+
+    def data_key(self, name: str) -> Key:
+        """Where `data.name` is written, or should be."""
+        return self.data_keys.get(name, self.key / "data" / name)
+
+
+def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Series:
+    """The series `name`. With `own` None, the top level is the study's only series."""
+    levels = [(top, root, own is not None)] + ([(own, root / "series" / name, False)] if own else [])
+    tables: dict[str, dict[str, Entry]] = {table: {} for table in (*_DEFINING, "model_uncertainty")}
+    data: dict[str, object] = {}
+    data_keys: dict[str, Key] = {}
+    for level, key, inherited in levels:
+        for defined in _defined_names(level, key):
+            for table in _DEFINING:
+                tables[table].pop(defined, None)
+        for table, entries in tables.items():
+            entries |= {
+                n: Entry(spec, key / table / n, inherited) for n, spec in getattr(level, table).items()
+            }
+        for field in level.data.model_fields_set if level.data else ():
+            data[field], data_keys[field] = getattr(level.data, field), key / "data" / field
+
+    def latest(field: str) -> tuple[SeriesSpec, Key]:
+        level, key, _ = next((lv for lv in levels[::-1] if getattr(lv[0], field) is not None), levels[-1])
+        return level, key / field
+
+    level, key = latest("rig")
+    rig = _rig(level.rig, key)
+    level, key = latest("fluid")
+    series = Series(
+        name=name,
+        title=own.title if own else "",
+        key=levels[-1][1],
+        rig=rig,
+        fluids=fluids_of(level.fluid, key),
+        data=DataSpec().model_copy(update=data) if any(lv[0].data for lv in levels) else None,
+        data_keys=data_keys,
+        methods=_methods(rig, tables["methods"]),
+        stated_methods={n: e for n, e in tables["methods"].items() if e.spec in rig.methods.get(n, ())},
+        inputs=tables["inputs"],
+        equations=tables["equations"],
+        model_uncertainty=tables["model_uncertainty"],
+    )
+    _add_constants(series)
+    return series
+
+
+def check_name(name: str, key: Key) -> None:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+        raise key.error(
+            f'"{name}" cannot be the name of a quantity.',
+            "Use ASCII letters, digits and _, starting with a letter, as in S_D.",
+        )
+    if name in RESERVED or name.endswith(RESERVED_ENDINGS):
+        raise key.error(
+            f'The name "{name}" is reserved.',
+            f"Choose one that is not {', '.join(sorted(RESERVED))}, and does not end in _u, _U95 or _dof.",
+        )
+
+
+def _defined_names(level: SeriesSpec, key: Key) -> dict[str, Key]:
+    defined: dict[str, Key] = {}
+    for table in _DEFINING:
+        for name in getattr(level, table):
+            check_name(name, key / table / name)
+            if name in defined:
+                raise (key / table / name).error(
+                    f"{name} is also defined by {defined[name].path}.", "Keep one of the two."
+                )
+            defined[name] = key / table / name
+    return defined
+
+
+def _rig(name: str | None, key: Key) -> Rig:
+    if name is None or name not in RIGS:
+        found = (
+            "The study does not say what kind of rig it is." if name is None else f'"{name}" is not a rig.'
+        )
+        raise key.error(found, f"{suggest(name or '', RIGS)}The rigs are: {', '.join(RIGS)}.")
+    return RIGS[name]
+
+
+def _methods(rig: Rig, stated: Mapping[str, Entry[str]]) -> dict[str, str]:
+    offered = rig.methods
+    chosen = {name: options[0] for name, options in offered.items()}
+    for name, entry in stated.items():
+        if name not in offered:
+            if not entry.inherited:
+                raise unknown_method(name, entry.key, list(offered))
+        elif entry.spec not in offered[name]:
+            raise entry.key.error(
+                f'"{entry.spec}" is not a method for {name} in the rig {rig.name}.',
+                f"{suggest(entry.spec, offered[name])}The methods are: {', '.join(offered[name])}.",
+            )
+        else:
+            chosen[name] = entry.spec
+    return chosen
+
+
+def unknown_method(name: str, key: Key, offered: list[str]) -> Exception:
+    keys = f"The keys are: {', '.join(offered)}." if offered else "Write the step under [equations]."
+    return key.error(f"The rig has no choice of method for {name}.", suggest(name, offered) + keys)
+
+
+def _add_constants(series: Series) -> None:
+    """A name in `data.constants` is an input, even without an entry of its own."""
+    key = series.data_key("constants")
+    inherited = not key.path.startswith(series.key.path)
+    for table, values in series.data.constants.items() if series.data else ():
+        for name in values:
+            check_name(name, key / table / name)
+            other = series.equations.get(name) or series.stated_methods.get(name)
+            if other is None or (other.inherited and not inherited):
+                series.equations.pop(name, None)
+                series.stated_methods.pop(name, None)
+                series.inputs.setdefault(name, Entry(InputSpec(), key / table / name, inherited))
+            elif other.inherited == inherited:
+                raise (key / table / name).error(
+                    f"{name} is also defined by an equation or a method.", "Keep one of the two."
+                )
