@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from reduce.errors import InputError
@@ -65,6 +65,12 @@ class Exchanger:
         """The four inputs, under the names that the `exchanger` rig gives them."""
         given = (self.hot.mass_flow, self.cold.mass_flow, self.hot.T_in, self.cold.T_in)
         return dict(zip(("m_hot", "m_cold", "T_hot_in", "T_cold_in"), map(as_signal, given), strict=True))
+
+    def held_at(self, time: float) -> "Exchanger":
+        """The same exchanger, with its inputs constant at their values at `time`."""
+        m_hot, m_cold, T_hot, T_cold = (float(signal.at(time)) for signal in self.signals.values())
+        hot = replace(self.hot, mass_flow=m_hot, T_in=T_hot)
+        return replace(self, hot=hot, cold=replace(self.cold, mass_flow=m_cold, T_in=T_cold))
 
     def conductances(self, m_hot: float, m_cold: float) -> tuple[float, float]:
         """From each stream to the middle of the wall [W/K]."""

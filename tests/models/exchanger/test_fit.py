@@ -38,12 +38,12 @@ def test_systematic_errors_move_U_as_effectiveness_NTU_says():
     case = shell_and_tube(m_hot=m_hot, m_cold=m_cold)
     fit = fit_U(case, TIME, {"T_cold_out": np.full(TIME.size, 328.15)}, errors=errors, cells=24)
 
-    assert fit.U == pytest.approx(U, rel=0.003)
+    assert abs(fit.U / U - 1) < 0.003
     assert fit.budget["T_cold_out"] == pytest.approx(0.008 * U, rel=0.02)
     assert fit.budget["T_hot_in"] == pytest.approx(0.004 * U, rel=0.02)
     assert fit.budget["meter"] == pytest.approx(0.01 * U, rel=0.02)
     assert fit.budget["grid"] == pytest.approx(abs(fit.U - U), rel=0.2)
-    assert fit.U95 == pytest.approx(1.96 * math.hypot(*fit.budget.values()), rel=1e-3)
+    assert math.hypot(*fit.budget.values()) == pytest.approx(fit.U95 / 1.96, rel=1e-3)
 
 
 @pytest.mark.parametrize("memory", [0.0, 0.9])

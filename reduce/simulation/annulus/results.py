@@ -1,0 +1,88 @@
+"""Solve an annulus's cases, and gather their numbers."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from reduce.errors import Messages
+from reduce.models.annulus import AnnulusFlow, NotConverged, sweep_annulus
+from reduce.report.document import Block
+from reduce.simulation.annulus.published import published
+from reduce.simulation.annulus.spec import AnnulusFile, cases_of
+from reduce.simulation.outcome import Outcome
+from reduce.study.keys import Key
+
+LAYERS = ("upper", "lower")
+CHECKED_RA_GAP = 1e5  # one fluid is checked to half of this
+_UNITS = {"heat_per_length": "W/m"}
+
+
+def run_annulus(file: AnnulusFile, root: Key, messages: Messages) -> Outcome:
+    """Cases that do not converge are named and left out. If none does, the first failure is raised."""
+    cases = cases_of(file, root, messages)
+    found = list(sweep_annulus(cases.base, cases.factors, tolerance=file.tolerance, finest=file.finest))
+    flows = [each for each in found if isinstance(each, AnnulusFlow)]
+    failures = {
+        f: each for f, each in zip(cases.factors, found, strict=True) if isinstance(each, NotConverged)
+    }
+    if not flows:
+        raise failures[cases.factors[0]]
+    for failure in failures.values():
+        messages.warn(f"{failure.where}, and is left out. {failure.found} {failure.advice}")
+    if (most := max(abs(flows[-1].case.Ra_gap(layer)) for layer in flows[-1].case.layers)) > CHECKED_RA_GAP:
+        messages.warn(
+            f"Ra_gap reaches {most:.2g}. The model finds a steady, symmetric flow and does not test its "
+            "stability: a real flow this strong may sway or be turbulent."
+        )
+
+    rows = [_row(flow, cases.conduction) | published(flow.case, messages) for flow in flows]
+    details = [
+        row | {"grid_study": [level._asdict() for level in flow.grid_study]}
+        for row, flow in zip(rows, flows, strict=True)
+    ]
+    summary: dict[str, Any] = {"radius_ratio": cases.base.radius_ratio}
+    summary |= {"interface": file.interface} if len(cases.base.layers) == 2 else {}
+    summary |= rows[0] if len(found) == 1 else {}
+    summary["cases"] = details
+    summary["not_converged"] = [{"Gr": Gr, "reason": failure.found} for Gr, failure in failures.items()]
+    table = {
+        f"{name} ({_UNITS.get(name, '-')})": [math.nan if row[name] is None else row[name] for row in rows]
+        for name in rows[0]
+    }
+
+    def page() -> list[Block]:
+        from reduce.simulation.annulus.page import annulus_page  # matplotlib is slow to load
+
+        return annulus_page(flows, rows, file.tolerance, messages)
+
+    return Outcome(summary, {"simulated": table, "local": _local_table(flows)}, page)
+
+
+def _row(flow: AnnulusFlow, conduction: float | None) -> dict[str, Any]:
+    """Gr, Ra_gap and Pr with no ending are the upper layer's."""
+    case = flow.case
+    row: dict[str, Any] = {}
+    for layer, ending in zip(case.layers, ("", "_lower"), strict=False):
+        row |= {f"Gr{ending}": layer.Gr, f"Ra_gap{ending}": case.Ra_gap(layer), f"Pr{ending}": layer.Pr}
+    for name in ("k_eq_inner", "k_eq_outer", "Nu_inner", "Nu_outer", "imbalance"):
+        row[name] = getattr(flow, name)
+    if len(case.layers) == 2:
+        for wall, values in zip(("inner", "outer"), flow.layer_k_eq.tolist(), strict=True):
+            row |= {f"k_eq_{wall}_{layer}": value for layer, value in zip(LAYERS, values, strict=True)}
+    return row if conduction is None else row | {"heat_per_length": conduction * flow.k_eq_inner}
+
+
+def _local_table(flows: list[AnnulusFlow]) -> dict[str, Any]:
+    names = LAYERS if len(flows[0].case.layers) == 2 else ("whole",)
+    parts = [
+        {
+            "Gr (-)": np.full(flow.phi.size, flow.case.layers[0].Gr),
+            "layer": np.repeat(names, flow.phi.shape[1]),
+            "angle (rad)": flow.phi.ravel(),
+            "Nu_inner (-)": flow.local_Nu[0].ravel(),
+            "Nu_outer (-)": flow.local_Nu[1].ravel(),
+        }
+        for flow in flows
+    ]
+    return {header: np.concatenate([part[header] for part in parts]) for header in parts[0]}

@@ -1,0 +1,118 @@
+"""An exchanger's times, inputs and measured outlets, from its model file and its record."""
+
+import math
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+
+from reduce.errors import InputError, Messages, counted, listing
+from reduce.graph.quantities import Quantity
+from reduce.graph.tree import Array
+from reduce.models.exchanger import Signal
+from reduce.readers import Layout, Table, read_tables
+from reduce.simulation.exchanger.spec import ColumnSpec, ExchangerFile, RecordSpec, SignalSpec
+from reduce.simulation.model_file import to_si, value_of
+from reduce.study.amounts import in_unit, unit_at
+from reduce.study.keys import Key
+
+INTERVALS = 300  # of the table, unless the file gives one
+MOST_ROWS = 200_000
+TIME = Quantity("time", "s")
+
+
+class Record:
+    """`time` [s] is the record's own, or without a record runs evenly from 0."""
+
+    def __init__(self, file: ExchangerFile, root: Key, messages: Messages) -> None:
+        self.messages = messages
+        self.table: Table | None = None
+        self.files: tuple[Path, ...] = ()
+        if file.data is None:
+            self.time = _even_times(file, root)
+            return
+        self.files = (Path(root.file).parent / file.data.file[0],)
+        self.table = _one_table(self.files[0], file.data, root / "data", messages)
+        time = self._numbers(file.data.time, TIME, root / "data" / "time", "Those rows are left out.")
+        self.rows = np.flatnonzero(np.isfinite(time))
+        self.time = time[self.rows]
+        if len(self.time) < 2:
+            raise InputError(self.table.place, "The record has under two times.", "Check data.time.")
+        for row in self.rows[1:][np.diff(self.time) <= 0]:
+            raise InputError(
+                self.table.column(file.data.time.column).place(row),
+                "This time is not later than the one before it.",
+                "Correct it, or leave the row out with data.skip_rows.",
+            )
+
+    def signal(self, spec: SignalSpec, quantity: Quantity, key: Key) -> Signal:
+        if spec.value is None:
+            values = self._numbers(spec, quantity, key, "Each gap is bridged from its neighbours.")[self.rows]
+            return Signal.recorded(self.time[np.isfinite(values)], values[np.isfinite(values)])
+        changes: dict[float, float] = {}
+        for index, step in enumerate(spec.steps):
+            place = key / "steps" / index
+            at = to_si(step.at, TIME, place / "at")
+            if at in changes:
+                raise (place / "at").error(f'Two steps are at "{step.at}".', "Keep one of them.")
+            if not self.time[0] <= at < self.time[-1]:
+                raise (place / "at").error(
+                    f'Found "{step.at}", but the time runs from {self.time[0]:g} to {self.time[-1]:g} s.',
+                    "Put the step within that time.",
+                )
+            changes[at] = to_si(step.to, quantity, place / "to")
+        return Signal.steps(to_si(spec.value, quantity, key), changes)
+
+    def readings(self, spec: ColumnSpec, quantity: Quantity, key: Key) -> Array:
+        """A value or NaN at each time."""
+        return self._numbers(spec, quantity, key, "The fit leaves them out.")[self.rows]
+
+    def _numbers(self, spec: ColumnSpec | SignalSpec, quantity: Quantity, key: Key, if_gaps: str) -> Array:
+        if self.table is None:
+            raise key.error("This names a column, but no file.", "Add a table [data] with file and time.")
+        column = self.table.column(str(spec.column))
+        unit = column.unit if spec.unit is None else unit_at(spec.unit, key / "unit")
+        if unit and column.unit and not column.unit_is_guess and not unit.same_as(column.unit):
+            raise (key / "unit").error(
+                f'Found "{spec.unit}", but the column is headed "{column.header}".', "Correct one of them."
+            )
+        in_unit(quantity, unit, key, f'The column "{column.header}"')
+        assert unit is not None
+        numbers = column.numbers(self.messages)
+        values = unit.to_si(numbers.values)
+        if not np.isfinite(values).any():
+            raise key.error(f'The column "{column.header}" holds no numbers.', "Name another column.")
+        if quantity.bounds and (outside := np.flatnonzero(quantity.bounds.excludes(values))).size:
+            raise InputError(
+                column.place(outside[0]),
+                f"Found {numbers.values[outside[0]]:g}, but {quantity.bounds.why}.",
+                "Correct it, or list it in data.missing.",
+            )
+        if gaps := numbers.gaps:
+            self.messages.warn(
+                f'{self.table.place}: the column "{column.header}" lacks {counted(len(gaps), "reading")} '
+                f"({listing(gaps.values(), 3)}). {if_gaps}"
+            )
+        return values
+
+
+def _one_table(path: Path, data: RecordSpec, key: Key, messages: Messages) -> Table:
+    if not path.is_file():
+        raise (key / "file").error(f"There is no file {path}.", "Give its path from the model file's folder.")
+    layout = Layout(**{field.name: getattr(data, field.name) for field in fields(Layout)})
+    tables = read_tables(path, layout, messages, [data.time.column])
+    timed = [table for table in tables if table.has(data.time.column)] or tables[:1]
+    if len(timed) != 1:
+        places = listing(table.place for table in timed) or "none"
+        raise key.error(f"One record is needed. Found: {places}.", "Pick one with data.sheet or data.range.")
+    return timed[0]
+
+
+def _even_times(file: ExchangerFile, root: Key) -> Array:
+    duration = value_of(file, "duration", "s", root)
+    interval = duration / INTERVALS if file.interval is None else value_of(file, "interval", "s", root)
+    if not 1 <= duration / interval <= MOST_ROWS:
+        raise (root / "interval").error(
+            f"The duration holds {duration / interval:.3g} intervals.", f"It must hold 1 to {MOST_ROWS:,}."
+        )
+    return np.append(interval * np.arange(math.ceil(duration / interval * (1 - 1e-9))), duration)

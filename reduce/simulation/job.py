@@ -1,0 +1,132 @@
+"""Read a model file, solve it, and write what came of it."""
+
+import csv
+import hashlib
+import json
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from reduce.errors import Messages, suggest
+from reduce.models.convergence import NotConverged
+from reduce.output.csv_text import safe_text
+from reduce.output.folders import replace_folders
+from reduce.report.document import Document, Notice
+from reduce.report.writers.names import file_name
+from reduce.simulation.annulus.results import run_annulus
+from reduce.simulation.annulus.spec import AnnulusFile
+from reduce.simulation.exchanger.results import run_exchanger
+from reduce.simulation.exchanger.spec import ExchangerFile
+from reduce.simulation.model_file import ModelFile
+from reduce.simulation.outcome import Outcome
+from reduce.study.keys import Key
+from reduce.study.loading import load_toml, locate, validate
+from reduce.version import FORMAT, __version__
+
+MODELS: dict[str, tuple[type[ModelFile], Callable[[Any, Key, Messages], Outcome]]] = {
+    "annulus": (AnnulusFile, run_annulus),
+    "exchanger": (ExchangerFile, run_exchanger),
+}
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """A solved model file. `inputs` holds the SHA-256 of each file that was read."""
+
+    name: str
+    file: ModelFile
+    inputs: dict[Path, str]
+    outcome: Outcome
+    messages: Messages
+
+    @property
+    def tables(self) -> Mapping[str, Mapping[str, Any]]:
+        """The columns of each CSV file; `pandas.DataFrame` takes them as they are."""
+        return self.outcome.tables
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return {
+            "format": FORMAT,
+            "simulated": True,
+            "model": self.file.model,
+            **self.outcome.summary,
+            "warnings": list(self.messages.warnings),
+            "notes": list(self.messages.notes),
+            "heatrig": __version__,
+            "sha256": {path.name: digest for path, digest in self.inputs.items()},
+        }
+
+    def document(self) -> Document:
+        warnings, notes = self.messages.warnings, self.messages.notes
+        body = self.outcome.page()
+        blocks = [*([Notice(warnings, "warning")] if warnings else []), *body]
+        blocks += [Notice(notes, title="What was assumed")] if notes else []
+        return Document(self.file.title or self.name, blocks, banner=self.outcome.banner, contents=False)
+
+    def write(self, out: str | os.PathLike[str] = ".", report: bool = True) -> list[Path]:
+        """Replace processed/<name>/ and reports/<name>/ in `out`, and return those folders."""
+        pages = _report_files(self.document()) if report else {}
+        targets = [Path(out, folder, self.name) for folder in ("processed", "reports")[: 1 + report]]
+        with replace_folders(targets, self.inputs, self.messages) as folders:
+            for stem, table in self.tables.items():
+                _write_table(folders[0] / f"{stem}.csv", table)
+            text = json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False)
+            (folders[0] / "summary.json").write_bytes(f"{text}\n".encode(errors="replace"))
+            for name, content in pages.items():
+                (folders[1] / name).parent.mkdir(exist_ok=True)
+                (folders[1] / name).write_bytes(content)
+        return targets
+
+
+def simulate(model: str | os.PathLike[str], messages: Messages | None = None) -> Simulation:
+    """Solve the model in a TOML file, or in a folder's model.toml. It writes nothing."""
+    messages = Messages() if messages is None else messages
+    path = locate(Path(model), "model.toml")
+    root, data = Key(str(path)), load_toml(path)
+    kind = data.get("model")
+    if not isinstance(kind, str) or kind not in MODELS:
+        found = "This key is required, and it is not there." if kind is None else f'Found "{kind}".'
+        advice = " or ".join(f'model = "{name}"' for name in MODELS)
+        study = " This looks like a study: use heatrig run." if "rig" in data else ""
+        raise (root / "model").error(found, f"{suggest(str(kind), MODELS)}Write {advice}.{study}")
+    schema, run = MODELS[kind]
+    file = validate(schema, data, root.file)
+    try:
+        outcome = run(file, root, messages)
+    except NotConverged as failure:
+        raise NotConverged(str(path), f"{failure.where}. {failure.found}", failure.advice) from None
+    inputs = {each: hashlib.sha256(each.read_bytes()).hexdigest() for each in (path, *outcome.files)}
+    return Simulation(_name(file, path), file, inputs, outcome, messages)
+
+
+def _name(file: ModelFile, path: Path) -> str:
+    name = path.stem
+    if path.name == "model.toml":
+        # A study in the same folder is named after it too, and each would replace the other's outputs.
+        name = Path(os.path.abspath(path)).parent.name + "_model" * path.with_name("study.toml").exists()
+    return file_name(file.name or name, set())
+
+
+def _report_files(document: Document) -> dict[str, bytes]:
+    from reduce.report.plotting import figure_files
+    from reduce.report.writers.html import to_html
+
+    figures = {f"figures/{name}": content for name, content in figure_files(document.figures).items()}
+    return {"report.html": to_html(document).encode(errors="replace"), **figures}
+
+
+def _write_table(path: Path, table: Mapping[str, Any]) -> None:
+    """Every row says that it is simulated, so that the label stays with rows that are copied out."""
+
+    def text(cell: Any) -> str:
+        return safe_text(cell) if isinstance(cell, str) else "" if math.isnan(cell) else f"{cell:.12g}"
+
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow([*table, "origin"])
+        writer.writerows([*map(text, row), "simulated"] for row in zip(*table.values(), strict=True))

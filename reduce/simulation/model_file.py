@@ -1,0 +1,53 @@
+"""What every model file has, and its values in SI."""
+
+from typing import Literal
+
+from reduce.graph.quantities import POSITIVE, Bounds, Quantity
+from reduce.physics.fluids import Fluid
+from reduce.study.amounts import amount_at, in_unit
+from reduce.study.fluids import fluids_of
+from reduce.study.keys import Key
+from reduce.study.schema.base import Section
+
+ABOVE_ZERO_KELVIN = Bounds(0.0, why="it must be above absolute zero")
+
+
+class ModelFile(Section):
+    format: Literal[1] = 1
+    model: str
+    name: str | None = None
+    title: str = ""
+
+
+def to_si(amount: float | str, quantity: Quantity, key: Key) -> float:
+    """A value that carries its unit and lies within the quantity's bounds."""
+    number, unit = amount_at(amount, key)
+    in_unit(quantity, unit, key, f'"{amount}"')
+    value = float(unit.to_si(number)) if unit else number
+    if quantity.bounds and quantity.bounds.excludes(value):  # type: ignore[arg-type]
+        raise key.error(f'Found "{amount}", but {quantity.bounds.why}.', "Correct the value.")
+    return value
+
+
+def value_of(table: Section, name: str, unit: str, key: Key, bounds: Bounds = POSITIVE) -> float:
+    """The key `name` of the table at `key`, which must be there, in the SI `unit`."""
+    if (amount := getattr(table, name)) is None:
+        raise (key / name).error("This key is needed, and it is not there.", f'Add {name} = "… {unit}".')
+    quantity = temperature(name) if unit == "K" else Quantity(name, unit, bounds=bounds)
+    return to_si(amount, quantity, key / name)
+
+
+def temperature(name: str) -> Quantity:
+    return Quantity(name, "K", display="degC", bounds=ABOVE_ZERO_KELVIN)
+
+
+def fluid_between(name: str, low: float, high: float, pressure: float, key: Key) -> Fluid:
+    """The fluid of this name, if it keeps its phase from `low` to `high` [K]."""
+    fluid = fluids_of(name, key)["fluid"]
+    for T in (low, high):
+        if not fluid.rho(T, pressure) > 0:
+            raise key.error(
+                f"There are no properties of {name} at {temperature('T').show(T)} and {pressure:g} Pa.",
+                f"Check the temperatures and `pressure`. The range is: {fluid.valid}.",
+            )
+    return fluid
