@@ -2,11 +2,12 @@
 
 import os
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
-from reduce.cli import check, example, explain, run, simulate
 from reduce.cli.console import prepare_streams, show_refusal
 from reduce.errors import InputError
 from reduce.version import __version__
@@ -17,14 +18,9 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 
-for command in (
-    run.run,
-    check.check,
-    explain.explain,
-    example.example,
-    simulate.simulate,
-):
-    app.command()(command)
+for _name in ("run", "check", "explain", "init", "read", "fit", "plan", "diff", "simulate", "example"):
+    if find_spec(f"reduce.cli.{_name}"):
+        app.command()(getattr(import_module(f"reduce.cli.{_name}"), _name))
 
 
 def _show_version(asked: bool) -> None:

@@ -77,7 +77,7 @@ def fit_points(name: str, spec: FitSpec, model: Model, points: Points, group: Gr
             lacking = listing(points.column("run")[~(variance > 0)])
             raise CannotFit(
                 f"A weighted fit needs a random error in every run, and run {lacking} has none.",
-                f'Give the inputs behind {model.y} a random error or repeats, or use method = "ols".',
+                'State a random error, or use method = "ols".',
             )
         if np.allclose(weights * variance, 1, rtol=1e-12, atol=0):
             break

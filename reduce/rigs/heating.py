@@ -13,7 +13,8 @@ POWER = (
     Quantity("I", "A", "heater current", plausible=(-2000, 2000)),
     positive("R_heater", "ohm", "heater resistance"),
     Quantity("Q_in", "W", "heater power",
-             by("Q_in", volt_amp="V * I", volt_ohm="V**2 / R_heater", amp_ohm="I**2 * R_heater"), supplied=True),
+             by("Q_in", volt_amp="V * I", volt_ohm="V**2 / R_heater", amp_ohm="I**2 * R_heater"),
+             supplied=True),
 )
 
 BODY = (
@@ -55,7 +56,8 @@ NATURAL_CONVECTION = (
              "(Q_in - Q_rad - Q_end) * L_c / (k * A_s * dT)", on_demand=True, internal=True,
              bounds=NET_IS_POSITIVE),
     positive("Nu_forced", "", "Nusselt number of forced convection alone",
-             by("body", cylinder=_CROSS_FLOW, plate=_OTHERWISE, sphere=_OTHERWISE), on_demand=True, internal=True,
+             by("body", cylinder=_CROSS_FLOW, plate=_OTHERWISE, sphere=_OTHERWISE), on_demand=True,
+             internal=True,
              fails="the blend has no solution: natural convection alone would carry all the heat"),
     Quantity("Q_nc", "W", "natural-convection loss",
              by("Q_nc", none=0.0, subtract="Nu_nc * k * A_s * dT / L_c",
@@ -71,7 +73,8 @@ END_LOSS = (
     Quantity("end_fraction", "", "share of the power lost at the ends", bounds=FRACTION),
     Quantity("Q_end", "W", "end loss",
              by("Q_end", none=0.0, conductance="UA_end * dT",
-                conduction="k_end * A_end * (T_s - T_end) / L_end", fraction="end_fraction * Q_in"), supplied=True),
+                conduction="k_end * A_end * (T_s - T_end) / L_end", fraction="end_fraction * Q_in"),
+             supplied=True),
 )
 
 BALANCE = (

@@ -18,7 +18,8 @@ PACKING = (
              bounds=Bounds(0.0, 1.0, why="it must lie between 0 and 1"), supplied=True),
     positive("m_sample", "kg", "mass of a sample of grains", display="g"),
     positive("N_sample", "", "number of grains in the sample"),
-    length("d_p", "grain diameter", by("d_p", weighing=bed.particle_diameter), plausible=(1e-6, 0.3), supplied=True),
+    length("d_p", "grain diameter", by("d_p", weighing=bed.particle_diameter), plausible=(1e-6, 0.3),
+           supplied=True),
     Quantity("Re_p", "", "Reynolds number of a grain", "velocity * d_p / nu"),
     positive("permeability", "m2", "permeability of the bed", bed.kozeny_carman, supplied=True),
 )

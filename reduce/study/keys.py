@@ -1,6 +1,7 @@
 """A place in the study file, for messages."""
 
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from reduce.errors import InputError
 
@@ -18,7 +19,11 @@ class Key:
         return Key(self.file, f"{self.path}.{part}" if self.path else part)
 
     def __str__(self) -> str:
-        return f"{self.file}, key {self.path}" if self.path else self.file
+        """Without the folder: warnings go into the outputs, which must not depend on where the study lies."""
+        return self._in(PurePath(self.file).name)
 
     def error(self, found: str, advice: str = "") -> InputError:
-        return InputError(str(self), found, advice.strip())
+        return InputError(self._in(self.file), found, advice.strip())
+
+    def _in(self, file: str) -> str:
+        return f"{file}, key {self.path}" if self.path else file
