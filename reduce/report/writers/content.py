@@ -26,7 +26,7 @@ from reduce.report.math.typography import unit_type
 
 # In characters of a table's small type.
 PAGE_WIDTH = 112
-_GAP, _WRAP = 2, 32
+_GAP, _WRAP, _WRAPPED = 2, 32, 20  # text longer than _WRAP may be set as narrow as _WRAPPED
 _LINE = 76  # characters of a formula's text that fit across the page when it is typeset
 
 
@@ -154,7 +154,8 @@ class Shape:
     wraps: bool
 
 
-def shapes(table: Table) -> list[Shape]:
+def shapes(table: Table, formulas: float = 0.8) -> list[Shape]:
+    """`formulas` is how wide a formula is set, against the length of its text."""
     out = []
     for index, column in enumerate(table.columns):
         body = cells(table, index)
@@ -166,13 +167,16 @@ def shapes(table: Table) -> list[Shape]:
         needs = max(longest, half, *map(len, heading.split()), len(unit_heading(column)), 1)
         numeric = is_numeric(body)
         wraps = needs > _WRAP and not numeric
-        out.append(Shape(index, numeric, (_WRAP if wraps else needs) + _GAP, wraps))
+        inline = (part for cell in body if not isinstance(cell, Value) for part in parts(cell))
+        unbroken = [round(formulas * len(part.text)) for part in inline if isinstance(part, Formula)]
+        width = max([_WRAPPED if wraps else needs + (not numeric), *unbroken])
+        out.append(Shape(index, numeric, width + _GAP, wraps))
     return out
 
 
-def page_parts(table: Table, page: int = PAGE_WIDTH) -> list[list[Shape]]:
+def page_parts(table: Table, page: int = PAGE_WIDTH, formulas: float = 0.8) -> list[list[Shape]]:
     """The table's columns in even parts that each fit a page, with the key columns in every part."""
-    columns = shapes(table)
+    columns = shapes(table, formulas)
     keys, rest = columns[: table.keys], columns[table.keys :]
     room = max(page - sum(shape.width for shape in keys), _WRAP + _GAP)
 

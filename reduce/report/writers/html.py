@@ -46,6 +46,9 @@ def to_html(document: Document, stylesheet_file: str | None = None) -> str:
     style = f"<style>\n{stylesheet()}</style>"
     if stylesheet_file:
         style = f'<link rel="stylesheet" href="{xml_text(stylesheet_file)}">'
+    if document.banner:  # on every printed page
+        escaped = "".join(c if c.isalnum() and c.isascii() else f"\\{ord(c):x} " for c in document.banner)
+        style += f'<style>@page {{ @top-center {{ content: "{escaped}"; font: 9pt sans-serif }} }}</style>'
     links = "".join(page.text(link) for link in document.navigation)
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

@@ -38,7 +38,7 @@ from reduce.report.writers.content import (
 __all__ = ["MACROS", "to_latex"]
 
 MACROS = "macros"  # the stem of the file of headline numbers, which no table may take
-_PAGE_WIDTH = 88  # characters: a thesis has wider margins than the report
+_PAGE_WIDTH = 94  # characters: a thesis has wider margins than the report
 _FLOAT_LINES = 28  # a table with more lines may run over pages
 # Takes the largest type in which #1, a table's headings over its widest cells, fits the line.
 _FIT = (
@@ -125,7 +125,7 @@ class _Writer:
         lines += r"\begingroup", _FIT
         for n, shapes in enumerate(pages):
             caption = self.text(caption_of(table, n, len(pages)))
-            caption += self.document.banner and rf" \textbf{{{tex_text(self.document.banner)}}}"
+            caption += self.document.banner and rf" \textbf{{({tex_text(self.document.banner)})}}"
             # The list of tables is read before this file, so its entry can use no command of ours.
             short = f"[{{{without_scripts(caption)}}}]" if SCRIPT_COMMAND in caption else ""
             label = rf"\label{{tab:{table.name}{f':{n + 1}' if n else ''}}}"
@@ -152,7 +152,7 @@ class _Writer:
         notes = [rf"{{\footnotesize\noindent {self.text(note)}\par}}" for note in table.notes if last]
         wrapped = sum(len(plain(c)) // s.width for s in shapes if s.wraps for c in cells(table, s.index))
         if len(body) + wrapped <= _FLOAT_LINES:
-            start = [r"\begin{table}[!htbp]", caption, r"\smallskip{\centering", fit]
+            start = [r"\begin{table}[!htbp]", caption, r"\medskip{\centering", fit]
             start += rf"\begin{{tabular}}{{{spec}}}", head
             return [*start, *body, r"\bottomrule\end{tabular}\par}\smallskip", *notes, r"\end{table}"]
         continued = rf"\multicolumn{{{sum(spans)}}}{{l}}{{\tablename~\thetable, continued}} \\"
@@ -165,7 +165,7 @@ class _Writer:
     def column(self, column: Sequence[Cell], shape: Shape) -> tuple[str, list[str]]:
         """Its specification and its cells. Numbers line up at their ± or their points."""
         if shape.wraps:
-            width = 0.9 * (shape.width - 2) / _PAGE_WIDTH
+            width = 0.8 * (shape.width - 2) / _PAGE_WIDTH  # it does not shrink with the type
             return rf">{{\raggedright\arraybackslash}}p{{{width:.2f}\linewidth}}", list(
                 map(self.text, column)
             )
@@ -204,6 +204,6 @@ def _widest_rows(table: Table, shapes: list[Shape]) -> list[int]:
             n.texts if (n := number_in(c)) and not n.unit else (plain(c), "")
             for c in cells(table, shape.index)
         ]
-        sizes = [(len(a), len(b), len(a.encode(errors="replace"))) for a, b in texts]
+        sizes = [(len(a), len(b), 0 if shape.numeric else len(tex_text(a))) for a, b in texts]
         rows.update(lengths.index(max(lengths)) for lengths in zip(*sizes, strict=True))
     return sorted(rows)

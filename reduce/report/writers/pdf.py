@@ -182,7 +182,8 @@ class _Writer:
             head.append(self.text([column.label, unit and f"\n{unit}"]))
         fixed = [_is_plain_numbers(cells(table, shape.index)) for shape in shapes]
         widths = (
-            f"{4 * s.width + 1.5}pt" if known else "auto" for s, known in zip(shapes, fixed, strict=True)
+            f"{4 * s.width + 1.5}pt" if known or s.wraps else "auto"
+            for s, known in zip(shapes, fixed, strict=True)
         )
         body: list[str] = []
         lines: list[list[str]] = []

@@ -46,6 +46,8 @@ from reduce.report.writers.word_styles import KEEP, NAMESPACES, TEXT_WIDTH
 __all__ = ["to_docx"]
 
 _CHARACTER = 104  # twips that a character of a table gets, where the page has room
+_PAGE_WIDTH = 106  # characters, with room for a wider font where Times is missing
+_FORMULAS = 1.1  # LibreOffice sets a formula at full size, and cuts off what a cell cannot hold
 _EMU_PER_TWIP, _EMU_PER_METRE = 635, 36_000_000
 _UNBROKEN_ROWS = 12  # a table this short stays on one page
 
@@ -207,7 +209,7 @@ class _Writer:
         return _paragraph("Caption", runs, KEEP if isinstance(block, Table) else '<w:jc w:val="center"/>')
 
     def table(self, table: Table) -> str:
-        out, pages, rows = "", page_parts(table), padded_rows(table)
+        out, pages, rows = "", page_parts(table, _PAGE_WIDTH, _FORMULAS), padded_rows(table)
         for n, shapes in enumerate(pages):
             out += self.caption(table, caption_of(table, n, len(pages)), first=n == 0)
             out += self.part(table, rows, shapes)

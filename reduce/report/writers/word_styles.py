@@ -69,7 +69,7 @@ _PARAGRAPHS = {
     "Finding": (_box(ACCENT, "EEF4FA"), ""),
 }
 _FONT = " ".join(f'w:{script}="Times New Roman"' for script in ("ascii", "hAnsi", "cs"))
-_MARGINS = '<w:tblCellMar><w:left w:w="60" w:type="dxa"/><w:right w:w="60" w:type="dxa"/></w:tblCellMar>'
+_MARGINS = '<w:tblCellMar><w:left w:w="80" w:type="dxa"/><w:right w:w="80" w:type="dxa"/></w:tblCellMar>'
 
 STYLES = (
     f"<w:styles {NAMESPACES}><w:docDefaults><w:rPrDefault><w:rPr><w:rFonts {_FONT}/>{_type(11)}"
