@@ -1,6 +1,10 @@
 """Files to tables of cells that remember where they came from."""
 
+from reduce.readers.column import Column, Numbers
+from reduce.readers.constant import Cell, read_cell
+from reduce.readers.frame import table_from_frame
 from reduce.readers.layout import Layout
-from reduce.readers.table import Cell, Column, Numbers, Table, read_cell, read_tables, table_from_frame
+from reduce.readers.table import Table
+from reduce.readers.tables import read_tables
 
 __all__ = ["Cell", "Column", "Layout", "Numbers", "Table", "read_cell", "read_tables", "table_from_frame"]

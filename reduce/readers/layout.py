@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reduce.errors import InputError
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -19,3 +21,16 @@ class Layout:
     missing: Sequence[float | str] = ()
     fill_down: Sequence[str] = ()
     skip_rows: Sequence[int] = ()
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if it is stated or follows from the thousands separator."""
+        if self.decimal not in (None, ".", ","):
+            raise InputError("data.decimal", f'"{self.decimal}" is not a decimal mark.', 'Write "." or ",".')
+        if self.thousands and (self.thousands == self.decimal or self.thousands not in list(".,' _’\u00a0")):
+            raise InputError(
+                "data.thousands",
+                f'"{self.thousands}" cannot separate thousands here.',
+                "Write a comma, a point, a space or an apostrophe, other than the decimal mark.",
+            )
+        return self.decimal or {".": ",", ",": "."}.get(self.thousands or "")

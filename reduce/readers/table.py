@@ -1,109 +1,90 @@
-"""Clean tables: one header row, then the readings."""
+"""A table of readings: columns found by name, and rows that know where they came from."""
 
-import csv
-import re
+from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from reduce.errors import InputError, Messages, listing, suggest
+from reduce.readers.column import Column
+from reduce.readers.fill import fill_down, heads_blocks, source_rows
+from reduce.readers.grid import Area
+from reduce.readers.heading import Heading, matches
+from reduce.readers.kinds import NUMBER
 from reduce.readers.layout import Layout
-from reduce.units import Unit
-from reduce.units.parse import known_unit
-
-
-class Numbers(NamedTuple):
-    values: np.ndarray
-    gaps: dict[int, str]
-
-
-class Cell(NamedTuple):
-    value: float
-    unit: Unit | None
-    place: str
-
-
-class Column:
-    def __init__(self, table: "Table", index: int, header: str, cells: list[Any]) -> None:
-        self._table, self._index, self._cells, self.header = table, index, cells, header
-        match = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", header)
-        self.unit = known_unit(match[2]) if match else None
-        self.name, self.unit_text = (match[1], match[2]) if match and self.unit else (header, "")
-        self.unit_is_guess = False
-        self.is_text = any(re.match(r"[^-+.\d]", label) for label in self.labels())
-
-    def labels(self) -> list[str]:
-        return [f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in self._cells]
-
-    def cell(self, i: int) -> str:
-        line = self._table.lines[i]
-        return f"{chr(65 + self._index)}{line}" if self._table.sheet else f"line {line}"
-
-    def place(self, i: int) -> str:
-        return f'{self._table.place}, {self.cell(i)}, column "{self.header}"'
-
-    def numbers(self, messages: Messages, rows: np.ndarray | None = None) -> Numbers:
-        values, gaps = np.full(len(self._cells), np.nan), {}
-        for i, cell in enumerate(self._cells):
-            try:
-                values[i] = float(cell)
-            except (TypeError, ValueError):
-                if cell == "":
-                    gaps[i] = f"{self.cell(i)} is empty"
-                elif rows is None or i in rows:
-                    raise InputError(self.place(i), f'"{cell}" is not a number.') from None
-        return Numbers(values, gaps)
 
 
 class Table:
-    def __init__(self, file: str, sheet: str, rows: list[list[Any]]) -> None:
-        self.file, self.sheet, self.title = file, sheet, ""
-        self.place = f'{file}, sheet "{sheet}"' if sheet else file
-        self.lines = np.arange(2, len(rows) + 1)
-        self.columns = [
-            Column(self, i, str(cells[0]), list(cells[1:])) for i, cells in enumerate(zip(*rows, strict=True))
-        ]
+    """`remarks` is what there is to say if the table is used; `range` is the `data.range` that picks it."""
+
+    def __init__(self, area: Area, rows: np.ndarray, headings: dict[int, Heading], layout: Layout) -> None:
+        self._area = area
+        self.file, self.sheet, self.place = area.grid.file, area.grid.sheet, area.grid.place
+        self.title = self.range = ""
+        self.transposed = area.turned
+        self.lines: np.ndarray = area.lines(rows)
+        self.remarks = Messages()
+        self.refusal: InputError | None = None
+        self._headings = list(headings.values())
+        self._found: dict[str, list[int]] = {}
+        counts = Counter(heading.header for heading in self._headings)
+        self._lettered = [not heading.header or counts[heading.header] > 1 for heading in self._headings]
+        self._places = [(area.letter(index), str(area.columns[index] + 1)) for index in headings]
+        self.readings = [int(np.count_nonzero(area.kinds[:, index][rows] >= NUMBER)) for index in headings]
+        stated = {position for ref in layout.fill_down for position in self.find(ref)}
+        self.columns: list[Column] = []
+        leading = True
+        for position, (index, heading) in enumerate(headings.items()):
+            source = source_rows(area, rows, index)
+            leading = leading and heading.unit is None and position < min(3, len(headings) - 1)
+            if position in stated:
+                source = fill_down(area, source, index)
+            elif leading and heads_blocks(area, source, index):
+                source = fill_down(area, source, index)
+                name = heading.header or area.letter(index)
+                self.remarks.note(
+                    f'{self.place}: each entry of column "{name}" was taken for the blank cells below it.'
+                )
+            self.columns.append(Column(area, source, index, heading, layout))
+            leading = leading and (position == 0 or self.readings[position] < len(rows))
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    def __repr__(self) -> str:
+        return f"Table({self.place}, {self.range}, {[column.header for column in self.columns]})"
+
     def origin(self, rows: Sequence[int]) -> str:
-        return f"{self.place}, {'row' if self.sheet else 'line'} {listing(self.lines[list(rows)])}"
+        """The file, sheet and rows of these readings."""
+        line = self.lines.item
+        lines = [line(row) for row in rows] if len(rows) < 20 else self.lines[np.asarray(rows)].tolist()
+        return f"{self.place}, {self._area.name_lines(lines)}"
 
     def has(self, ref: str) -> bool:
-        return any(ref in (column.header, column.name) for column in self.columns)
+        """Whether `ref` names any column, even if it names several."""
+        return bool(self.find(ref))
 
     def column(self, ref: str) -> Column:
-        for column in self.columns:
-            if ref in (column.header, column.name):
-                return column
-        raise InputError(
-            self.place, f'There is no column "{ref}".', suggest(ref, [c.name for c in self.columns])
-        )
+        found = [self.columns[position] for position in self.find(ref)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            alike = len({column.header for column in found}) < len(found)
+            choices = listing(f'"{column.letter if alike else column.header}"' for column in found)
+            raise InputError(
+                self.place, f'"{ref}" is ambiguous: it fits {len(found)} columns.', f"Write one of {choices}."
+            )
+        headers = listing((f'"{column.header}"' for column in self.columns), most=20)
+        near = suggest(ref, [name for column in self.columns for name in (column.header, column.name)])
+        raise InputError(self.place, f'There is no column "{ref}".', f"{near}The columns are {headers}.")
 
-
-def read_tables(
-    path: Path, layout: Layout, messages: Messages, wanted: Sequence[str] = (), name: str | None = None
-) -> list[Table]:
-    name = name or path.name
-    if path.suffix.lower() != ".xlsx":
-        return [Table(name, "", [row for row in csv.reader(path.read_text("utf-8-sig").splitlines()) if row])]
-    from python_calamine import CalamineWorkbook
-
-    book = CalamineWorkbook.from_path(path)
-    return [
-        Table(name, sheet, book.get_sheet_by_name(sheet).to_python(skip_empty_area=False))
-        for sheet in layout.sheet or book.sheet_names
-    ]
-
-
-def table_from_frame(frame: Any, messages: Messages) -> Table:
-    return Table("the DataFrame", "", [list(frame.columns), *frame.to_numpy().tolist()])
-
-
-def read_cell(
-    path: Path, reference: str, sheet: str | None, layout: Layout, messages: Messages, name: str | None = None
-) -> Cell:
-    raise InputError(name or path.name, f"A constant cannot be read from the cell {reference} yet.")
+    def find(self, ref: str) -> list[int]:
+        """The positions of the columns that `ref` names."""
+        if ref not in self._found:
+            places = zip(self._places, self._lettered, strict=True)
+            self._found[ref] = matches(str(ref), self._headings) or [
+                position
+                for position, (names, lettered) in enumerate(places)
+                if lettered and str(ref).strip() in names
+            ]
+        return self._found[ref]

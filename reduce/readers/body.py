@@ -1,0 +1,153 @@
+"""Which rows of a block are readings, and which are captions, notes or summaries."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from reduce.errors import Messages
+from reduce.readers.blocks import Block, repeats_header
+from reduce.readers.grid import Area
+from reduce.readers.kinds import EMPTY, GAP, NUMBER, TEXT
+from reduce.readers.summaries import summary_rows
+
+_NOTE = re.compile(r"[:：=]$|^(?:#|\*|//)|^(?i:notes?|remarks?|comments?)\b")
+
+
+@dataclass
+class Part:
+    """The readings under one caption."""
+
+    rows: np.ndarray
+    title: str
+    top: int  # the row of its header or caption
+
+
+class Body:
+    """Sorts the rows of a block. Whatever holds numbers and is left out is told in `remarks`."""
+
+    def __init__(self, area: Area, block: Block) -> None:
+        self.area, self.block, self.remarks = area, block, Messages()
+        self.kinds = kinds = area.kinds[block.start : block.stop][:, block.columns]
+        reading, words = kinds >= NUMBER, kinds == TEXT
+        measured = reading.any(axis=1)
+        self.numeric = reading.sum(axis=0) > (words & measured[:, None]).sum(axis=0)
+        named = area.kinds[block.header][:, block.columns].any(axis=0)
+        main = named | (2 * np.count_nonzero(kinds, axis=0) >= measured.sum()) | (not block.header)
+        self.filled = kinds[:, main].any(axis=1)
+        self.count = reading[:, self.numeric].sum(axis=1, dtype=np.int16)
+        self.wordy = words[:, self.numeric].any(axis=1)
+        self.repeated = np.zeros(len(kinds), bool)
+        self.repeated[[row - block.start for row in block.repeats if row < block.stop]] = True
+        self.data = self.filled & ~self.repeated & (measured | ((kinds == GAP).any(axis=1) & ~self.wordy))
+        self._sort_words()
+        self.summaries = summary_rows(
+            area, block.columns, np.flatnonzero(self.data) + block.start, self.numeric
+        )
+        self.data[self.summaries - block.start] = False
+        self._leave_out(self.summaries, "as a summary of other rows", warn=False)
+        self._drop_strangers()
+
+    def _texts(self, index: int) -> list[str]:
+        return [text for text in self.area.across(index + self.block.start, self.block.columns) if text]
+
+    def _leave_out(self, rows: np.ndarray, why: str, warn: bool) -> None:
+        if len(rows):
+            first = " ".join(self._texts(rows[0] - self.block.start)[:3])[:40]
+            say = self.remarks.warn if warn else self.remarks.note
+            say(f'{self.area.grid.place}: {self.area.name_rows(rows)} ("{first}") left out {why}.')
+
+    def _sort_words(self) -> None:
+        """Tell rules, remarks and repeated headers from runs that have words in place of numbers."""
+        data, kinds = self.data, self.kinds
+        for index in np.flatnonzero(data & (self.count == 0)).tolist():
+            if all(re.fullmatch(r"[-=_*+:]{3,}", text) for text in self._texts(index)):
+                data[index] = self.filled[index] = False
+        sparse = 2 * self.count <= self.numeric.sum()
+        for index in np.flatnonzero(data & (kinds[:, 0] == TEXT) & (self.numeric[0] | sparse)).tolist():
+            text = self._texts(index)[0]
+            data[index] = not _NOTE.search(text) or (text[0] == "#" and not self.numeric[0])
+        for index in np.flatnonzero(self.filled & ~data & ~self.repeated).tolist():
+            texts = self._texts(index)
+            if repeats_header(self.area, self.block, index + self.block.start):
+                self.repeated[index] = True
+            elif (len(texts) > 1 or kinds.shape[1] == 1) and self.wordy[index] and not _NOTE.search(texts[0]):
+                follows = index == 0 or data[index - 1]
+                leads = index + 1 < len(data) and data[index + 1]
+                spoilt = kinds[index, self.numeric].all() and max(map(len, texts)) <= 12
+                data[index] = (leads and (follows or spoilt)) or (follows and spoilt)
+
+    def _drop_strangers(self) -> None:
+        """Leave out numbers that stand apart from the table and have another shape, such as constants."""
+        at = np.flatnonzero(self.data)
+        starts = np.flatnonzero(np.diff(at, prepend=-2) > 1)
+        if len(starts) < 2:
+            return
+        usual = np.median(self.count[at[: starts[1]]] if self.block.header else self.count[at])
+        fits = (2 * self.count[at] > usual) & ~self.wordy[at]
+        right = self.block.columns[-1] + 1
+        if right < self.area.kinds.shape[1]:
+            beyond = self.area.kinds[at + self.block.start, right] >= NUMBER
+            fits &= ~beyond | beyond[: starts[1]].any()
+        good = np.logical_or.reduceat(fits, starts)
+        good[0] = True
+        ends = at[np.append(starts[1:], len(at)) - 1]
+        before_header = np.append(self.repeated, False)[ends + 1]
+        good |= (np.arange(len(good)) < np.flatnonzero(good)[-1]) & ~before_header
+        strangers = at[~np.repeat(good, np.diff(starts, append=len(at)))]
+        self.data[strangers] = False
+        why = "as not part of the table above. If they are readings, remove the gap between"
+        self._leave_out(strangers + self.block.start, why, warn=True)
+
+    def parts(self) -> list[Part]:
+        """The block cut at its captions, and at repeated headers after which the first column starts again."""
+        start, at = self.block.start, np.flatnonzero(self.data)
+        if not len(at):
+            return []
+        others = self.filled & ~self.data & ~self.repeated
+        others[self.summaries - start] = False
+        captions = {int(np.searchsorted(at, index)): index for index in np.flatnonzero(others).tolist()}
+        headers = {
+            int(np.searchsorted(at, index)): index for index in np.flatnonzero(self.repeated)[::-1].tolist()
+        }
+        top = max((row for row in self.block.header if row - 1 not in self.block.header), default=start)
+        lone = len(self.block.header) > 1 and len(self._texts(top - start)) == 1
+        title = " ".join(self._texts(captions[0])) if 0 in captions else self._title_above(top + lone)
+        cuts = [(0, title, top)]
+        for position in sorted({*captions, *headers} - {0, len(at)}):
+            first, before, here = self.area.texts(
+                at[[0, position - 1, position]] + start, self.block.columns[0]
+            )
+            caption = " ".join(self._texts(captions[position])) if position in captions else ""
+            if first == here != before or (
+                caption and (0 in captions or position in headers or "=" in caption or _alike(title, caption))
+            ):
+                cuts.append(
+                    (
+                        position,
+                        caption,
+                        start + min(captions.get(position, at[-1]), headers.get(position, at[-1])),
+                    )
+                )
+                others[captions.get(position, at[0])] = False
+        notes = np.flatnonzero(others[at[0] : at[-1] + 2] & (self.count == 0)[at[0] : at[-1] + 2]) + at[0]
+        if self.block.stop < len(self.area.kinds):  # the last may be the next table's caption
+            notes = notes[notes < at[-1]]
+        self._leave_out(notes + start, "as a remark, with no readings", warn=False)
+        pieces = np.split(at + start, [position for position, _, _ in cuts[1:]])
+        return [Part(rows, title, int(top)) for rows, (_, title, top) in zip(pieces, cuts, strict=True)]
+
+    def _title_above(self, top: int) -> str:
+        for row in range(top - 1, max(top - 3, -1), -1):
+            kinds = self.area.kinds[row, self.block.columns]
+            if kinds.any():
+                is_title = kinds[kinds != EMPTY][0] == TEXT and np.count_nonzero(kinds) <= max(
+                    1, min(3, len(kinds) - 1)
+                )
+                return " ".join(self._texts(row - self.block.start)) if is_title else ""
+        return ""
+
+
+def _alike(title: str, caption: str) -> bool:
+    """Whether two captions share a word, as "Plain rod" and "Finned rod" do."""
+    return bool(set(title.casefold().split()) & set(caption.casefold().split()))

@@ -1,0 +1,69 @@
+"""A pandas DataFrame as a table."""
+
+from typing import Any
+
+import numpy as np
+
+from reduce.errors import InputError, Messages
+from reduce.readers.address import Range
+from reduce.readers.grid import Area, Grid
+from reduce.readers.heading import read_heading
+from reduce.readers.kinds import EMPTY, NUMBER, classify, prevailing_mark, text_of
+from reduce.readers.layout import Layout
+from reduce.readers.table import Table
+from reduce.readers.tables import tell
+from reduce.units.parse import known_unit
+
+_NAME = "the DataFrame"
+
+
+def table_from_frame(frame: Any, messages: Messages) -> Table:
+    """Headers carry the units, as in "T1 (degC)". A named index is a column; rows count from 1."""
+    if not hasattr(frame, "iloc") or frame.ndim != 2:
+        raise InputError("data", f"A pandas DataFrame is needed, not a {type(frame).__name__}.")
+    if frame.empty:
+        raise InputError(_NAME, "There are no readings in it.")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    height, width = frame.shape
+    kinds, values = np.zeros((width, height), np.uint8).T, np.zeros((width, height)).T
+    stored: dict[int, list[Any]] = {}
+
+    def column(index: int) -> list[Any]:
+        if index not in stored:
+            series = frame.iloc[:, index]
+            cells = zip(series.tolist(), series.isna().tolist(), strict=True)
+            stored[index] = [
+                "" if blank else c.item() if isinstance(c, np.number) else c for c, blank in cells
+            ]
+        return stored[index]
+
+    for index, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "fiu":
+            values[:, index] = frame.iloc[:, index].to_numpy(float, na_value=np.nan)
+            kinds[:, index] = np.where(np.isnan(values[:, index]), EMPTY, NUMBER)
+        else:
+            kinds[:, index], values[:, index] = classify(column(index), None)
+    mark = prevailing_mark(
+        text_of(cell) for cells in stored.values() for cell in cells[:200] if type(cell) is str
+    )
+    grid = Grid(
+        _NAME,
+        "",
+        kinds,
+        values,
+        lambda rows, c: [*map(column(c).__getitem__, rows)],
+        np.arange(height) + 1,
+        mark,
+    )
+    headings = {index: read_heading(_header(label)) for index, label in enumerate(frame.columns)}
+    table = Table(Area(grid, Range()), np.arange(height), headings, Layout())
+    tell(table, messages)
+    return table
+
+
+def _header(label: Any) -> str:
+    parts = [text for part in (label if isinstance(label, tuple) else [label]) if (text := text_of(part))]
+    if len(parts) > 1 and known_unit(parts[-1]):
+        parts[-1] = f"({parts[-1]})"
+    return " ".join(parts)

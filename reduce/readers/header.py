@@ -1,0 +1,146 @@
+"""From the rows of a header (groups, names, units) to one heading for each column."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reduce.readers.grid import Area
+from reduce.readers.heading import Heading, count_wanted, fold, read_heading
+from reduce.readers.kinds import GAP, NUMBER, kind_of
+from reduce.units.parse import known_unit
+
+# What a units row holds where there is no unit; TS and RN are Campbell's timestamp and record number.
+_NO_UNIT = re.compile(r"(?i)|units?:?|ts|rn|no\.?|#|[hmsdy]{1,4}([-:/. ]+[hmsdyf0]{1,4}){2,}|[hm]+:[ms]+")
+_UNITS_LINE = re.compile(r"(?i)(y_)?units?(_label)?:?")
+
+
+def _bare(text: str) -> str:
+    """A cell of a units row without its brackets, or "" if it only marks the lack of a unit."""
+    text = re.sub(
+        r"^(?:\((.*)\)|\[(.*)\]|(?:in |/ ?)(.+))$", lambda match: match[match.lastindex or 0], text
+    ).strip()
+    return "" if kind_of(text) == GAP else text
+
+
+def is_units_row(texts: Sequence[str]) -> bool:
+    cells = [text for text in texts if not _NO_UNIT.fullmatch(_bare(text))]
+    known = [text for text in cells if known_unit(_bare(text)) and not text.isdigit()]
+    if not cells:
+        return any(texts)
+    if all(text[0] in "([" for text in cells) or 2 * len(known) > len(cells):
+        return True
+    return 3 * len(known) >= len(cells) and any(re.search(r"[°º℃/]|^deg", text) for text in known)
+
+
+def read_header(
+    area: Area, rows: Sequence[int], columns: Sequence[int], wanted: Sequence[str]
+) -> list[Heading]:
+    if not rows:
+        return [Heading()] * len(columns)
+    lines = [area.across(row, columns) for row in rows]
+    for line in lines:
+        line[0] = re.sub(r"^(?:[#%]|//) (?!of\b)|^#(?=[^\W\d])", "", line[0])
+    at = _units_index(lines, wanted)
+    units = lines[at] if at is not None else _units_above(area, rows[0], columns)
+    named = [i for i in range(len(lines)) if i != at and (not at or i < at or count_wanted(wanted, lines[i]))]
+    levels = [_spread(area, rows[i], columns, lines[i], lines[named[-1]]) for i in named]
+    stacks = [[level[i] for level in levels if level[i][0]] for i in range(len(columns))]
+    own = [fold(read_heading(stack[-1][0]).name) for stack in stacks if stack]
+    alike = len(set(own)) < len(own)
+    headings = [_with_unit(_stacked(stack, alike), unit) for stack, unit in zip(stacks, units, strict=True)]
+    return [
+        _with_unit(h, "s") if h.header == "X_Value" and _is_time_axis(area, rows[0]) else h for h in headings
+    ]
+
+
+def _units_index(lines: list[list[str]], wanted: Sequence[str]) -> int | None:
+    for index in range(1, len(lines)):
+        asked_here = count_wanted(wanted, lines[index]) > max(
+            count_wanted(wanted, line) for line in lines[:index]
+        )
+        if is_units_row(lines[index]) and not asked_here:
+            return index
+    return 0 if len(lines) > 1 and is_units_row(lines[0]) and not count_wanted(wanted, lines[0]) else None
+
+
+def _units_above(area: Area, top: int, columns: Sequence[int]) -> list[str]:
+    """The units in a logger's header block, from a line such as LabVIEW's Y_Unit_Label."""
+    for row in range(top - 1, max(top - 12, -1), -1):
+        if _UNITS_LINE.fullmatch(area.text(row, columns[0])):
+            units = ["", *area.across(row, columns[1:])]
+            if area.text(row, columns[0]).startswith("Y_") or sum(map(bool, units)) > 1:
+                return units
+    return [""] * len(columns)
+
+
+def _is_time_axis(area: Area, top: int) -> bool:
+    return any(
+        area.across(row, [0, 1]) == ["X_Dimension", "Time"]
+        for row in range(max(top - 12, 0), top)
+        if area.kinds.shape[1] > 1
+    )
+
+
+# A header cell over one column: its text, and whether it is the column's "own", "merged" over several
+# columns, or only the "first" of them and "beside" the rest, as a merged cell looks in a text
+# file, or a "caption" over nearly all.
+_Part = tuple[str, str]
+
+
+def _spread(area: Area, row: int, columns: Sequence[int], texts: list[str], names: list[str]) -> list[_Part]:
+    parts = [(text, "own") for text in texts]
+    merges = [(left, right) for top, left, _, right in area.merges if top == row and left < right]
+    for left, right in merges:
+        parts = [
+            (area.text(row, left), "merged") if left <= c <= right else part
+            for c, part in zip(columns, parts, strict=True)
+        ]
+    if (
+        len(merges) == 1
+        and sum(map(bool, texts)) == 1
+        and merges[0][1] - merges[0][0] >= max(3, len(columns) - 2)
+    ):
+        return [(text, "caption") for text, _ in parts]
+    if not merges and texts is not names:
+        for i in range(1, len(parts)):
+            if not texts[i] and parts[i - 1][0] and names[i] and names[i - 1]:
+                parts[i] = (parts[i - 1][0], "beside")
+                parts[i - 1] = (parts[i - 1][0], "first" if parts[i - 1][1] == "own" else "beside")
+    return parts
+
+
+def _stacked(stack: list[_Part], alike: bool) -> Heading:
+    """The lowest cell names the column. Those above go in front if they are merged, or names would be alike."""
+    if not stack:
+        return Heading()
+    *upper, (text, _) = stack
+    own = read_heading(text)
+    if not upper:
+        return own
+    groups = [read_heading(group) for group, _ in upper]
+    if own.unit is None and is_units_row([text]) and re.search(r"^[(\[]|[°º℃/]", text):
+        return _with_unit(_stacked(upper, alike), text)
+    prefix = " ".join(group.name if group.unit and not group.is_guess else group.header for group in groups)
+    aliases = [*own.aliases, own.header, own.name, f"{prefix} {own.header}", f"{prefix} {own.name}"]
+    aliases += [f"{groups[-1].name} {own.name}", f"{groups[-1].header} {own.header}"]
+    for group, (_, how) in zip(groups, upper, strict=True):
+        aliases += [group.header, group.name] if how == "own" else []
+    heading = replace(own, aliases=tuple(aliases))
+    if alike or upper[-1][1] == "merged" or kind_of(text) == NUMBER:
+        heading = replace(heading, header=f"{prefix} {own.header}", name=f"{prefix} {own.name}")
+    for group, (_, how) in zip(reversed(groups), reversed(upper), strict=True):
+        if group.unit and not group.is_guess and (heading.unit is None or heading.is_guess):
+            return replace(_with_unit(heading, group.unit_text), is_guess=how == "beside")
+    return heading
+
+
+def _with_unit(heading: Heading, cell: str) -> Heading:
+    text = _bare(cell)
+    unit = known_unit(text) if text else None
+    if not heading.header or not text or (_NO_UNIT.fullmatch(text) and not unit and ":" not in text):
+        return heading
+    if heading.unit and not heading.is_guess:
+        return replace(heading, clash=text) if unit and not unit.same_as(heading.unit) else heading
+    name = heading.header if heading.unit or heading.unit_text else heading.name
+    aliases = (*heading.aliases, heading.header, heading.name, f"{name} {text}")
+    return Heading(f"{name} ({text})", name, text, unit, aliases=aliases)

@@ -1,0 +1,138 @@
+"""A column's heading: its name, its unit, and the other names by which it may be asked for."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from reduce.units import Unit, parse_unit
+from reduce.units.numerals import plain_digits
+from reduce.units.parse import known_unit
+
+CLOCK_FORMAT = re.compile(r"(?i)(?:[hmsdy]{1,4}|min)(?:[-:/. ]+(?:[hmsdyf0]{1,4}|min|sec))+")
+_BRACKETS = str.maketrans("（）［］【】／，", "()[][]/,")
+_BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
+# Units that are as often a subscript or a sensor's letter: T_in, T_s, x/L, "Flow C".
+_DOUBTFUL = re.compile(
+    r"[A-Za-z]|in|min|sec|second|us|ms|[Ss]t|[Pp]a|bar|rad|rev|cal|hp|lb|cc|cp|Cp|day|amp|meter|gal|nm|dm|(?i:hr|ft|lt|fps)"
+)
+_USUAL = [
+    (re.compile(names), parse_unit(unit).dimension, symbols.split())
+    for names, unit, symbols in (
+        (r"(?i:.*temp|(delta|d|Δ)?[ _]?t(?!ime)|θ)", "K", "C F K"),
+        (r"(?i:.*time|elapsed|duration|zeit)|[tτ]$", "s", "s S sec min h hr ms"),
+        (r"(?i:.*volt|emf)|[VUE](?![a-z]{3})", "V", "V"),
+        (r"(?i:.*current)|I(?![a-z]{3})", "A", "A amp"),
+        (r"(?i:.*power|heat)|[PQq](?![a-z]{3})", "W", "W"),
+        (r"(?i:.*(length|diam|dist|height|width|posit|head))|[xyzLDdH]\d*$", "m", "m ft"),
+        (r"(?i:.*(press|drop)|(delta|d|Δ)?[ _]?p(?![a-z]{3}))", "Pa", "Pa pa bar"),
+        (r"(?i:.*(mass|weight))|m$", "kg", "g lb"),
+    )
+]
+
+
+@dataclass(frozen=True)
+class Heading:
+    header: str = ""
+    name: str = ""
+    unit_text: str = ""
+    unit: Unit | None = None
+    is_guess: bool = False
+    aliases: tuple[str, ...] = ()
+    clash: str = ""  # a second, different unit that the header rows give
+
+
+@lru_cache(maxsize=16384)
+def fold(text: str) -> str:
+    """The text without its case, spacing and look-alike characters."""
+    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", plain_digits(text)).replace("∆", "Δ"))
+    return re.sub(r"[\s\u0640]", "", text.casefold())
+
+
+@lru_cache(maxsize=16384)
+def read_heading(header: str) -> Heading:
+    """Split "T1 (°C)", "U [m/s]", "p/kPa", "T, °C", "T in °C" or "T_C" into a name and a unit."""
+    text = header.translate(_BRACKETS)
+    if len(text) > 200:
+        return Heading(header, header)
+    groups = list(_BRACKETED.finditer(text))
+    for group in reversed(groups):
+        inside = group[group.lastindex or 0].strip()
+        name = " ".join(f"{text[: group.start()]} {text[group.end() :]}".split()).rstrip(" ,_/")
+        if name and not text[: group.start()].endswith("/") and (unit := _unit(inside.removeprefix("in "))):
+            label = inside in ("in", "min", "A", "L", "N", "bar") and _agrees(name, unit) is False
+            return Heading(header, name, unit.text, unit, is_guess=label)
+    for name, separator, tail in _tails(text):
+        unit = _unit(tail) or (
+            _unit(tail.replace("_", "/"))
+            if re.fullmatch(r"[A-Za-z]+\d?_(s|h|hr|min|m2K?|m3)", tail) and separator == "_"
+            else None
+        )
+        if unit is None or tail == "-" or (separator == "_" and re.match(r"[A-Za-z]{1,3}[ _]", unit.text)):
+            continue
+        if any(_DOUBTFUL.fullmatch(word) for word in tail.split()[:1]) and not _agrees(name, unit):
+            continue
+        certain = re.search("(?i)[°º℃℉]|deg", tail) or (
+            separator in ("/", ",", "in") and not _DOUBTFUL.fullmatch(tail)
+        )
+        return Heading(header, name, unit.text, unit, is_guess=not certain)
+    if groups and groups[-1].end() == len(text) and (stem := text[: groups[-1].start()].strip()):
+        inside = groups[-1][0][1:-1].strip()
+        return Heading(header, stem if CLOCK_FORMAT.fullmatch(inside) else header, inside, aliases=(stem,))
+    return Heading(header, header)
+
+
+def _unit(text: str) -> Unit | None:
+    return known_unit(text) if text and not text.isdigit() else None
+
+
+def _tails(text: str) -> Iterator[tuple[str, str, str]]:
+    """Each way to cut the text in two at a separator, the longest tail first."""
+    for cut in re.finditer(r"\s+(in|en)\s+(?=\S)|\s*([/,_])\s*|\s+|(?=[°º℃℉])", text):
+        if cut.start() and cut.end() < len(text):
+            yield text[: cut.start()], "in" if cut[1] else cut[2] or " ", text[cut.end() :]
+
+
+def _agrees(name: str, unit: Unit) -> bool | None:
+    """Whether a quantity of this name is usually in this unit; None if the name says nothing."""
+    usual = [(dimension, symbols) for names, dimension, symbols in _USUAL if names.match(name)]
+    return (
+        any(dimension == unit.dimension and unit.text in symbols for dimension, symbols in usual)
+        if usual
+        else None
+    )
+
+
+def matches(ref: str, headings: Sequence[Heading]) -> list[int]:
+    """The headings that `ref` names, by the strictest test that any of them passes."""
+    ref = unicodedata.normalize("NFC", ref).strip()
+    asked = read_heading(ref)
+
+    def names(heading: Heading) -> tuple[str, ...]:
+        return (heading.header, heading.name, *heading.aliases) if heading.header else ()
+
+    def loose(text: str) -> str:
+        return re.sub(r"[_.:]|(?<=[^\W\d])-(?=\w)", "", fold(text)).translate({91: "(", 93: ")"})
+
+    def same_quantity(heading: Heading) -> bool:
+        same_unit = asked.unit and heading.unit and not asked.is_guess and asked.unit.same_as(heading.unit)
+        return bool(same_unit) and fold(asked.name) in map(fold, names(heading))
+
+    for test in (
+        lambda heading: ref == heading.header != "",
+        lambda heading: ref == heading.name != "",
+        lambda heading: ref in names(heading),
+        lambda heading: fold(ref) in map(fold, names(heading)),
+        lambda heading: loose(ref) in map(loose, names(heading)),
+        same_quantity,
+    ):
+        if found := [index for index, heading in enumerate(headings) if test(heading)]:
+            return found
+    return []
+
+
+def count_wanted(wanted: Iterable[str], texts: Iterable[str]) -> int:
+    """How many of the wanted columns these cells would name, were they a header."""
+    headings = [read_heading(text) for text in texts if text]
+    return sum(bool(matches(ref, headings)) for ref in wanted)

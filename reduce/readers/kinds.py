@@ -1,0 +1,149 @@
+"""What a cell holds: nothing, words, a mark for no reading, a number, a time, or a spoilt reading."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from reduce.readers.clock import is_clock, shapes_of
+from reduce.units import Unit
+from reduce.units.numerals import Numeral, plain_digits, read_numeral
+from reduce.units.parse import known_unit
+
+# Every kind from NUMBER on stands where a reading was taken.
+EMPTY, TEXT, GAP, NUMBER, TIME, FAULT = range(6)
+
+_NO_READING = re.compile(
+    r"[-_=*?./x]|[-_=*?.]{2,}|n[./]?a\.?|n[./]?d\.?|n/r|k\.a\.|[-+]?nan|nat|<na>|null|none|nil|missing|no data"
+    r"|[-+]?(?:inf|infinity|∞|over|under|ovf|ovld|o\.?l\.?)|over ?(?:load|range|flow)|under ?range"
+    r"|open(?: ?t/?c)?|burn ?out|err(?:or)?|\+{3,}|-?1\.#[a-z]+\d*",
+    re.IGNORECASE,
+)
+_ERROR = re.compile(r"#(?:[^\W\d][\w/¡¿]*[!?]|¡.+!|¿.+\?|N/[AD]|NV|#+)|Err:\d{3}")
+_SPOILT = re.compile(r"[<>~≈≤≥(] ?[-+]?[\d.,]*\d\)?|[-+]?[\d.,]*\d ?(?:[-*?]+|(?:±|\+/?-).*)")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_INVISIBLE = dict.fromkeys([0, 0x1A, 0x61C, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF])
+_SIMPLE = {
+    mark: re.compile(rf"[-+]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][-+]?\d\d?)?", re.ASCII) for mark in ".,"
+}
+_BATCH = 1024
+
+
+class Percent(str):
+    """A stored number as its percent format shows it. Its decimal mark is a point, whatever the file's is."""
+
+
+def text_of(cell: Any) -> str:
+    """A cell as one line of text. A stored 17.0 is "17", and a stored time is written the ISO way."""
+    if isinstance(cell, Percent):
+        return cell
+    if isinstance(cell, str):
+        if not (cell.isascii() and cell.isprintable()):
+            cell = _COLOUR_CODE.sub("", cell).translate(_INVISIBLE).replace("Â°", "°")
+            return " ".join(unicodedata.normalize("NFC", cell).split())
+        return cell.strip()
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, dt.date) and cell.year <= 1900:  # how a spreadsheet stores a time past 24:00
+        cell = dt.datetime.fromisoformat(cell.isoformat()) - dt.datetime(1899, 12, 31)
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds(), 6), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".removesuffix(".000000")
+    return str(cell)
+
+
+@lru_cache(maxsize=65536)
+def quantity(text: str) -> tuple[Numeral, Unit | None] | None:
+    """The number that a cell spells and the unit typed after it, or None if it spells anything else."""
+    numeral = read_numeral(text.removeprefix("'").rstrip(",;"))
+    if numeral is None:
+        return None
+    if not numeral.rest:
+        return numeral, None
+    if numeral.rest[0] in "-/([.*_" or numeral.rest[0].isdigit() or numeral.rest.lower() in ("st", "none"):
+        return None
+    unit = known_unit(numeral.rest)
+    return (numeral, unit) if unit else None
+
+
+@lru_cache(maxsize=65536)
+def kind_of(text: str) -> int:
+    if not text:
+        return EMPTY
+    if len(text) > 60:
+        return FAULT if text[0] == "=" and text[1] not in "= " else TEXT
+    plain = plain_digits(text)
+    if _NO_READING.fullmatch(plain):
+        return GAP
+    if quantity(text):
+        return NUMBER
+    if is_clock(plain):
+        return TIME
+    return FAULT if is_error(text) or is_formula(text) or _SPOILT.fullmatch(plain) else TEXT
+
+
+def is_error(text: str) -> bool:
+    return bool(_ERROR.fullmatch(text))
+
+
+def is_formula(text: str) -> bool:
+    return len(text) > 1 and text[0] == "=" and text[1] not in "= "
+
+
+def prevailing_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark of most of the numbers that can be read in only one way."""
+    numerals = [found[0] for text in texts if (found := quantity(text))]
+    votes = Counter("," if point is None else "." for point, comma, _ in numerals if None in (point, comma))
+    return max(".,", key=lambda mark: votes[mark]) if votes else None
+
+
+def classify(cells: Sequence[Any], mark: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """The kinds of a column's cells, and the values of those that need no second look.
+
+    These are stored numbers and, given a decimal mark, bare numerals that are written with it.
+    """
+    kinds, values = np.full(len(cells), NUMBER, np.uint8), np.full(len(cells), np.nan)
+    for start in range(0, len(cells), _BATCH):
+        batch, part = cells[start : start + _BATCH], slice(start, start + _BATCH)
+        types = set(map(type, batch))
+        if types <= {float, int}:
+            values[part] = batch
+        elif types == {str} and mark and (numbers := _bare_numerals(batch, mark)):
+            values[part] = numbers
+        elif types == {str} and is_clock(batch[0]) and all(map(is_clock, set(shapes_of(batch)))):
+            kinds[part] = TIME
+        else:
+            seen = {cell: _classify_one(cell, mark) for cell in set(batch)} if types == {str} else {}
+            kinds[part], values[part] = zip(
+                *[seen.get(c) or _classify_one(c, mark) for c in batch], strict=True
+            )
+    return kinds, values
+
+
+def _bare_numerals(texts: Sequence[str], mark: str) -> list[float]:
+    joined = "\n".join(texts)
+    if joined.encode(errors="replace").translate(None, f"0123456789+-eE \n{mark}".encode()):
+        return []
+    try:
+        numbers = list(map(float, texts if mark == "." else joined.replace(",", ".").split("\n")))
+    except ValueError:
+        return []
+    return numbers if len(numbers) == len(texts) else []
+
+
+def _classify_one(cell: Any, mark: str | None) -> tuple[int, float]:
+    if type(cell) in (float, int):
+        return NUMBER, cell
+    if isinstance(cell, dt.date | dt.time):
+        return TIME, np.nan
+    text = text_of(cell)
+    if mark and _SIMPLE[mark].fullmatch(text):
+        return NUMBER, float(text.replace(",", "."))
+    return kind_of(text), np.nan

@@ -1,0 +1,70 @@
+"""Whether a sheet has its runs in rows, as most do, or in columns."""
+
+import re
+from collections.abc import Sequence
+
+from reduce.readers.address import Range
+from reduce.readers.grid import Area, Grid
+from reduce.readers.header import is_units_row
+from reduce.readers.heading import read_heading
+from reduce.readers.layout import Layout
+from reduce.readers.sheet import find_tables
+from reduce.readers.table import Table
+
+_MOST_QUANTITIES = 500
+_RUN = re.compile(
+    r"(?i)(?:run|test|trial|case|exp(?:eriment)?|point|reading|essai|versuch)?[\s#._-]*(\d{1,4})"
+)
+
+
+def oriented_tables(grid: Grid, part: Range | None, layout: Layout, wanted: Sequence[str]) -> list[Table]:
+    """The tables, read the way round that has more of the wanted columns, or else that looks right."""
+
+    def read(turned: bool) -> list[Table]:
+        return find_tables(Area(grid, part or Range(), layout.skip_rows, turned), part, layout, wanted)
+
+    if layout.transpose is not None:
+        return read(layout.transpose)
+    upright = read(False)
+    score = _score(upright, wanted)
+    if (wanted and score[0] == len(wanted) and score[1]) or sum(map(len, upright)) > _MOST_QUANTITIES:
+        return upright
+    looks_turned = bool(upright) and _looks_turned(max(upright, key=lambda table: sum(table.readings)))
+    if not (wanted or looks_turned) or len(grid.lines) > 20 * _MOST_QUANTITIES:
+        return upright
+    turned = read(True)
+    if not turned or (_score(turned, wanted), looks_turned) <= (score, False):
+        return upright
+    for table in turned:
+        table.remarks.note(
+            f"{grid.place} was read with a run in each column. If that is wrong, set data.transpose = false."
+        )
+    return turned
+
+
+def _score(tables: list[Table], wanted: Sequence[str]) -> tuple[int, int]:
+    """The most wanted columns that one table has, and how many of them hold numbers."""
+
+    def score(table: Table) -> tuple[int, int]:
+        found = [table.find(ref)[0] for ref in wanted if table.has(ref)]
+        return len(found), sum(table.readings[position] > 0 for position in found)
+
+    return max(map(score, tables), default=(0, 0))
+
+
+def _looks_turned(table: Table) -> bool:
+    """Whether the first column names quantities, while the top row has no units or counts the runs."""
+    first, *others = table.columns
+    names = first.texts()
+    if not others or not first.is_text or len(set(names)) < len(names) or len(names) < 2:
+        return False
+    if any(column.heading.unit and not column.heading.is_guess for column in others):
+        return False
+    if others[0].is_text and is_units_row(others[0].texts()):
+        return True
+    settings = re.compile(r"(?:^|[ =])[\d.,]+$")  # "fan 5 V" is a label, not a quantity in volts
+    headings = [heading for heading in map(read_heading, names) if not settings.search(heading.name)]
+    if 2 * sum(heading.unit is not None for heading in headings) >= len(names):
+        return True
+    top = [_RUN.fullmatch(column.heading.header or column.texts()[0]) for column in others]
+    return len(top) > 1 and [int(run[1]) if run else 0 for run in top] == list(range(1, len(top) + 1))

@@ -1,0 +1,176 @@
+"""The tables in one area of a sheet."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.readers.address import Range
+from reduce.readers.blocks import Block, Finder, segments
+from reduce.readers.body import Body
+from reduce.readers.grid import Area
+from reduce.readers.header import read_header
+from reduce.readers.heading import Heading, count_wanted
+from reduce.readers.kinds import EMPTY, NUMBER, TEXT
+from reduce.readers.layout import Layout
+from reduce.readers.ragged import check_fields
+from reduce.readers.summaries import ends_in_mean
+from reduce.readers.table import Table
+
+
+def find_tables(area: Area, part: Range | None, layout: Layout, wanted: Sequence[str]) -> list[Table]:
+    """The tables from left to right, and from top to bottom in each stack. `part` is a stated range."""
+    bounded = part is not None and part.right is not None
+    blocks = Finder(area, wanted, one_span=bounded).find() if layout.header_rows != 0 else []
+    bodies = [Body(area, block) for block in blocks]
+    bodies += [
+        Body(area, block)
+        for block in _headless(area, bodies, bounded, wanted if layout.header_rows is None else ())
+    ]
+    if layout.header_rows:
+        bodies = _with_stated_header(area, bodies, layout.header_rows, from_top=part is not None)
+    bodies = [body for body in bodies if body.data.any()]
+    found = [(body.block, _tables(body, part, layout, wanted)) for body in bodies]
+    largest = max((sum(sum(table.readings) for table in tables) for _, tables in found), default=0)
+    asked = max((sum(map(tables[0].has, wanted)) for _, tables in found), default=0)
+    kept = [
+        (block, tables)
+        for block, tables in found
+        if sum(sum(table.readings) for table in tables) == largest
+        or not _is_form(block, tables)
+        or (block.header and 0 < asked == sum(map(tables[0].has, wanted)))
+    ]
+    if part is not None and part.is_cell and kept:
+        kept = [min(kept, key=lambda entry: (entry[0].columns[0], entry[0].start))]
+    lefts = (
+        {
+            id(block): min(b.columns[0] for b, _ in kept if block.columns[0] <= b.columns[-1])
+            for block, _ in kept
+        }
+        if len(kept) < 500
+        else {}
+    )
+    kept.sort(key=lambda entry: (lefts.get(id(entry[0]), 0), entry[0].start))
+    return [table for _, tables in kept for table in tables]
+
+
+def _is_form(block: Block, tables: list[Table]) -> bool:
+    """Whether this is only a list of settings, or a stray number or two."""
+    rows, readings = sum(map(len, tables)), tables[0].readings
+    if not block.header and rows < 2:
+        return True
+    return sum(count > 0 for count in readings) < 2 or (
+        readings[0] == 0 and any(column.header.endswith(":") for column in tables[0].columns)
+    )
+
+
+def _headless(area: Area, bodies: list[Body], one_span: bool, wanted: Sequence[str]) -> Iterator[Block]:
+    """Blocks of the readings that no header claims."""
+    kinds = area.kinds.copy(order="K")
+    for body in bodies:
+        block = body.block
+        own = body.data | body.repeated
+        own[body.summaries - block.start] = True
+        for column in block.columns:
+            kinds[block.start : block.stop, column][own] = EMPTY
+            kinds[block.header, column] = EMPTY
+    rows = np.flatnonzero((kinds >= NUMBER).any(axis=1))
+    if not len(rows):
+        return
+    free = kinds[rows]
+    spans: list[list[int]] = []
+    for span in segments(free.any(axis=0) | one_span):
+        if spans and np.array_equal(free[:, span].any(axis=1), free[:, spans[-1]].any(axis=1)):
+            spans[-1] += span
+        else:
+            spans.append(span)
+    for span in spans:
+        reading, words = free[:, span] >= NUMBER, free[:, span] == TEXT
+        count = reading.sum(axis=1)
+        if not count.any():
+            continue
+        numeric = reading.sum(axis=0) > words[count > 0].sum(axis=0)
+        fits = (2 * count > np.median(count[count > 0])) & ~words[:, numeric].any(axis=1)
+        start, stop = int(rows[(fits if fits.any() else count > 0).argmax()]), int(rows[count > 0][-1]) + 1
+        claimed = (kinds[start:stop][:, span] != area.kinds[start:stop][:, span]).any(axis=1)
+        stop = start + int(claimed.argmax()) if claimed.any() else stop
+        names = [area.text(start, column) for column in span if kinds[start, column] == TEXT]
+        header = [start] if count_wanted(wanted, names) else []
+        yield Block(header, span, start + len(header), max(stop, start + len(header)))
+
+
+def _with_stated_header(area: Area, bodies: list[Body], depth: int, from_top: bool) -> list[Body]:
+    """The main block with `depth` header rows: the first of a stated range, else those at its head."""
+    if not bodies:
+        return []
+    main = max(bodies, key=lambda body: int(body.count.sum())).block
+    if not from_top and len(main.header) == depth:
+        return bodies
+    columns = np.flatnonzero(area.kinds.any(axis=0)).tolist() if from_top else main.columns
+    filled = np.count_nonzero(area.kinds[:, columns], axis=1)
+    top = 0 if from_top else min([*main.header, main.start])
+    while not from_top and top > 0 and main.start - top < depth and filled[top - 1] > (len(main.header) > 0):
+        top -= 1
+    rows = (np.flatnonzero(filled[top:]) + top).tolist()
+    header = (
+        main.header[-depth:]
+        if not from_top and len(main.header) > depth and filled[top] < filled[main.header[-1]]
+        else rows[:depth]
+    )
+    stop = len(area.kinds) if from_top else main.stop
+    repeats = [row for row in main.repeats if row > header[-1]]
+    return [Body(area, Block(header, columns, header[-1] + 1, max(stop, header[-1] + 1), repeats))]
+
+
+def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str]) -> list[Table]:
+    area, block, grid = body.area, body.block, body.area.grid
+    names = read_header(area, block.header, block.columns, wanted)
+    if part is not None and not block.header and layout.header_rows is None:
+        names = _headings_above(area, block, wanted) or names
+    holds = body.kinds[body.data].any(axis=0) if not all(name.header for name in names) else None
+    headings = {
+        column: name
+        for position, (column, name) in enumerate(zip(block.columns, names, strict=True))
+        if name.header or holds is None or holds[position]
+    }
+    tables = []
+    for piece in body.parts():
+        rows, remarks = piece.rows, []
+        if ends_in_mean(area, block.columns, rows, body.numeric):
+            remarks.append(
+                f"{grid.place}: {area.name_rows(rows[-1:])} left out: it has no label, and is the mean of the rest."
+            )
+            rows = rows[:-1]
+        table = Table(area, rows, headings, layout)
+        table.title = piece.title
+        table.range = f"{area.address(piece.top, min(headings))}:{area.address(rows[-1], max(headings))}"
+        if part is None or part.right is None:
+            table.refusal = check_fields(area, block, rows, table.remarks)
+        if not area.turned and len(hidden := rows[np.isin(area.rows[rows], grid.hidden_rows)]):
+            verb = "were" if len(hidden) > 1 else "was"
+            remarks.append(
+                f"{grid.place}: hidden {area.name_rows(hidden)} {verb} used. To leave rows out, list them in data.skip_rows."
+            )
+        table.remarks.warnings += grid.remarks.warnings + body.remarks.warnings + remarks
+        table.remarks.notes += grid.remarks.notes + body.remarks.notes
+        tables.append(table)
+    return tables
+
+
+def _headings_above(area: Area, block: Block, wanted: Sequence[str]) -> list[Heading]:
+    """For a range that has no header, that of the table in which it lies, unless columns go by letter."""
+    whole = Area(area.grid, Range(), turned=area.turned)
+    row, columns = area.rows[block.start], area.columns[block.columns].tolist()
+    for above in Finder(whole, wanted, one_span=False).find():
+        if above.start <= row < above.stop and columns[0] in above.columns:
+            names = dict(
+                zip(above.columns, read_header(whole, above.header, above.columns, wanted), strict=True)
+            )
+            headings = [names.get(column, Heading()) for column in columns]
+            return [
+                replace(heading, aliases=(*heading.aliases, whole.letter(column), str(column + 1)))
+                if not any(other.name == whole.letter(column) for other in headings)
+                else heading
+                for column, heading in zip(columns, headings, strict=True)
+            ]
+    return []

@@ -1,0 +1,60 @@
+"""Opening a data file, whatever its name says it is, and choosing its sheets."""
+
+import stat
+from functools import lru_cache
+from pathlib import Path
+
+from reduce.errors import InputError, listing, suggest
+from reduce.readers import limits
+from reduce.readers.grid import Grid
+from reduce.readers.heading import fold
+from reduce.readers.layout import Layout
+from reduce.readers.text import text_grid
+from reduce.readers.workbook import COMPOUND, ZIP, Workbook
+
+# Both are keyed by content, so that several series share one parse and a saved change is never missed.
+_workbook = lru_cache(maxsize=4)(Workbook)
+_text_grid = lru_cache(maxsize=1)(text_grid)
+
+
+def open_source(path: Path, name: str, layout: Layout) -> Workbook | Grid:
+    data = _contents(path, name)
+    if data.startswith((ZIP, COMPOUND)):
+        return _workbook(data, name)
+    if path.name.startswith("~$"):
+        raise InputError(name, "This is Excel's lock file, not the workbook.", f"Use {path.name[2:]}.")
+    return _text_grid(data, name, layout.encoding, layout.delimiter, layout.mark)
+
+
+def find_sheet(book: Workbook, sheet: str) -> str:
+    """The workbook's own spelling of a sheet's name."""
+    found = [sheet] if sheet in book.sheets else [name for name in book.sheets if fold(name) == fold(sheet)]
+    if len(found) != 1:
+        names = listing((f'"{name}"' for name in book.sheets), most=20)
+        raise InputError(
+            book.name,
+            f'There is no sheet "{sheet}".',
+            f"{suggest(sheet, book.sheets)}The sheets are {names}.",
+        )
+    return found[0]
+
+
+def _contents(path: Path, name: str) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(
+                name, "This is not a file.", "Name the workbook or the text file with the readings."
+            )
+        if status.st_size > limits.FILE_BYTES:
+            found = f"The file has {status.st_size / 1e6:,.0f} MB; the limit is {limits.FILE_BYTES / 1e6:,.0f} MB."
+            raise InputError(name, found, limits.SPLIT)
+        return path.read_bytes()
+    except FileNotFoundError:
+        near = suggest(path.name, [other.name for other in path.parent.glob("*")])
+        raise InputError(name, "There is no such file.", f"{near}It was looked for at {path}.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            name, f"The file cannot be opened: {reason}.", "If another program holds it, close it there."
+        ) from None

@@ -1,0 +1,72 @@
+"""Every table in a file."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from reduce.errors import InputError, Messages
+from reduce.readers.address import Range, parse_range
+from reduce.readers.grid import Grid
+from reduce.readers.layout import Layout
+from reduce.readers.orientation import oriented_tables
+from reduce.readers.source import find_sheet, open_source
+from reduce.readers.table import Table
+from reduce.readers.workbook import Workbook
+
+
+def read_tables(
+    path: Path, layout: Layout, messages: Messages, wanted: Sequence[str] = (), name: str | None = None
+) -> list[Table]:
+    """The tables of the chosen sheets, in the file's order.
+
+    `wanted` are the columns that will be asked for. They help to find the header, and only the tables
+    that have the most of them are remarked on. `name` is what messages call the file.
+    """
+    name, wanted = name or path.name, list(dict.fromkeys(map(str, wanted)))
+    tables = []
+    for grid, part in _chosen(open_source(path, name, layout), layout):
+        tables += oriented_tables(grid, part, layout, wanted)
+    if not tables:
+        within = f" in {', '.join(layout.range)}" if layout.range else ""
+        raise InputError(
+            name,
+            f"No table of readings was found{within}: there are no rows of numbers.",
+            "Check the file, and data.sheet, data.range, data.header_rows and data.delimiter.",
+        )
+    on_sheet = [table.sheet for table in tables]
+    for sheet in set(on_sheet):
+        if on_sheet.count(sheet) == 1 and not layout.range:
+            tables[on_sheet.index(sheet)].title = ""
+    scores = [sum(map(table.has, wanted)) for table in tables]
+    best, largest = max(scores), max(tables, key=lambda table: sum(table.readings))
+    for table, score in zip(tables, scores, strict=True):
+        if table.refusal and (score == best > 0 or (table is largest and not best)):
+            raise table.refusal
+        if score == best and (best or not wanted):
+            tell(table, messages)
+        elif not best:  # a wrong encoding may be why no column is found
+            for text in table.remarks.warnings:
+                if "data.encoding" in text:
+                    messages.warn(text)
+    return tables
+
+
+def tell(table: Table, messages: Messages) -> None:
+    """Pass on what there is to say about a table that is used."""
+    for text in table.remarks.warnings:
+        messages.warn(text)
+    for text in table.remarks.notes:
+        messages.note(text)
+
+
+def _chosen(source: Workbook | Grid, layout: Layout) -> Iterator[tuple[Grid, Range | None]]:
+    parts = [parse_range(text, "data.range") for text in layout.range]
+    if isinstance(source, Grid):
+        yield from ((source, part) for part in parts or [None])
+        return
+    chosen = {find_sheet(source, sheet) for sheet in layout.sheet} or set(source.sheets)
+    for sheet in source.sheets:
+        if not parts and sheet in chosen:
+            yield source.grid(sheet), None
+        for part in parts:
+            if find_sheet(source, part.sheet) == sheet if part.sheet else sheet in chosen:
+                yield source.grid(sheet), part

@@ -1,0 +1,195 @@
+"""A delimited text file as a grid. The regular stretches of a large one go through pandas."""
+
+import io
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from reduce.errors import InputError, Messages
+from reduce.readers import limits
+from reduce.readers.dialect import ONE_COLUMN, SPACES, find_delimiter, split_lines, stated_delimiter
+from reduce.readers.encoding import to_utf8
+from reduce.readers.grid import Grid
+from reduce.readers.kinds import EMPTY, NUMBER, classify, prevailing_mark, text_of
+from reduce.readers.spaced import Spaced
+
+LARGE = 4_000_000  # bytes, from which pandas is worth its import
+HEAD, STRETCH = 60_000, 2_000_000  # bytes
+
+
+@dataclass
+class _Stretch:
+    """Some whole lines of the file. The text of a column of plain numbers is parsed again if asked for."""
+
+    data: memoryview
+    delimiter: str
+    lines: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    fields: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+    width: int = 0
+    texts: dict[int, Any] = field(default_factory=dict)
+
+    def split(self) -> list[list[str]]:
+        rows, starts = split_lines(str(self.data, "utf-8").removesuffix("\n").split("\n"), self.delimiter)
+        self.lines, self.fields = np.array(starts), np.array([len(row) for row in rows])
+        self.width = int(self.fields.max())
+        return rows
+
+    def frame(self, **options: Any) -> Any:
+        import pandas as pd
+
+        return pd.read_csv(
+            io.BytesIO(self.data),
+            sep=self.delimiter,
+            header=None,
+            keep_default_na=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            **options,
+        )
+
+    def column(self, index: int) -> Any:
+        if index >= self.width:
+            return [""] * len(self.lines)
+        if index not in self.texts:
+            self.texts[index] = self.frame(usecols=[index], dtype=object, na_filter=False)[index].tolist()
+        return self.texts[index]
+
+
+def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | None, mark: str | None) -> Grid:
+    remarks = Messages()
+    data = to_utf8(data, encoding, name, remarks)
+    if not data or data.isspace():
+        raise InputError(name, "The file is empty.", "Export or save the readings again.")
+    if re.match(rb"(?i)\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[\"{])", data):
+        raise InputError(
+            name, "This is a web page, XML or JSON, not a table.", "Save the readings as CSV or xlsx."
+        )
+    if hint := re.match(rb'(?i)"?sep=([,;|\t])"?[,;\t]*(?=\n)', data):
+        data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
+    sample = _sample(data)
+    found = stated_delimiter(delimiter) if delimiter else find_delimiter(sample, mark)
+    if found == ONE_COLUMN and not mark and any(re.fullmatch(r"[-\d]+,\d+", line) for line in sample):
+        remarks.note(f'{name} was read as one column with decimal commas. For two, set data.delimiter = ",".')
+    if found == SPACES:
+        spaced = Spaced(sample)
+        data = b"".join(
+            "\n".join(map(spaced.tabbed, str(part, "utf-8").split("\n"))).encode() for part in _parts(data)
+        )
+        sample = _sample(data)
+    separator = "\t" if found == SPACES else found
+    if len(data) > limits.TEXT_CELLS:
+        _check_size(name, 1, 1, data.count(separator.encode()) + data.count(b"\n"))
+    shown = prevailing_mark(text_of(cell) for row in split_lines(sample, separator)[0] for cell in row)
+    grid = _read(data, name, separator, mark or shown or ".")
+    grid.mark, grid.delimiter, grid.remarks = shown, found, remarks
+    return grid
+
+
+def _sample(data: bytes) -> list[str]:
+    """The first lines, and a few from further on."""
+    lines = data[:200_000].decode(errors="ignore").split("\n")
+    sample = lines[:120] + lines[120 : -1 : len(lines) // 60 + 1]
+    for start in range(200_000, len(data), max(len(data) // 10, 200_000)):
+        sample += data[start : start + 5000].decode(errors="ignore").split("\n")[1:-1][:5]
+    return [line[:5000] for line in sample]
+
+
+def _parts(data: bytes) -> Iterator[memoryview]:
+    """The file in stretches of whole lines, the first and the last of them short."""
+    start = 0
+    while start < len(data):
+        size = min(STRETCH, max(len(data) - start - HEAD // 10, HEAD)) if start else HEAD
+        end = data.find(b"\n", start + size) + 1 or len(data)
+        if data.find(b'"', start, end) >= 0 and data.count(b'"', start, end) % 2:  # inside a quoted cell
+            closing = data.find(b'"', end, end + 2000)
+            end = (data.find(b"\n", closing) + 1 or len(data)) if closing >= 0 else end
+        yield memoryview(data)[start:end]
+        start = end
+
+
+def _check_size(name: str, rows: int, columns: int, cells: int = 0) -> None:
+    if columns > limits.COLUMNS:
+        raise InputError(
+            name, f"A line has {columns:,} fields; the limit is {limits.COLUMNS:,}.", limits.SPLIT
+        )
+    if max(rows * columns, cells) > limits.TEXT_CELLS:
+        raise InputError(
+            name, f"The file has more than the limit of {limits.TEXT_CELLS:,} cells.", limits.SPLIT
+        )
+
+
+def _read(data: bytes, name: str, delimiter: str, mark: str) -> Grid:
+    stretches = [_Stretch(part, delimiter) for part in _parts(data)]
+    counts = [int(np.count_nonzero(np.frombuffer(part.data, np.uint8)[:-1] == 10)) + 1 for part in stretches]
+    height, starts, line = sum(counts), [0], 1
+    _check_size(name, height, 1)
+    kinds, values = np.zeros((0, height), np.uint8), np.zeros((0, height))
+    for stretch, count in zip(stretches, counts, strict=True):
+        columns = _regular(stretch, count, mark) if len(data) > LARGE and starts[-1] else None
+        rows = stretch.split() if columns is None else []
+        _check_size(name, height, stretch.width)
+        if columns is None:
+            stretch.texts = dict(enumerate(zip_longest(*rows, fillvalue="")))
+            columns = [classify(cells, mark) for cells in stretch.texts.values()]
+            if len(data) > LARGE and starts[-1]:
+                stretch.texts = {
+                    i: np.array(cells, np.dtypes.StringDType()) for i, cells in stretch.texts.items()
+                }
+        if (more := stretch.width - len(kinds)) > 0:
+            kinds = np.concatenate([kinds, np.zeros((more, height), np.uint8)])
+            values = (
+                np.concatenate([values, np.full((more, height), np.nan)])
+                if len(values)
+                else np.full((more, height), np.nan)
+            )
+        part = slice(starts[-1], starts[-1] + len(stretch.lines))
+        for index, column in enumerate(columns):
+            kinds[index, part], values[index, part] = column
+        stretch.lines += line
+        line += count
+        starts.append(part.stop)
+
+    def cells(rows: list[int], column: int) -> list[str]:
+        found, start, stop = [], 0, 0
+        for row in rows:
+            if not start <= row < stop:
+                at = bisect_right(starts, row) - 1
+                start, stop, texts = starts[at], starts[at + 1], stretches[at].column(column)
+            found.append(texts[row - start])
+        return found
+
+    lines = np.concatenate([stretch.lines for stretch in stretches])
+    fields = np.concatenate([stretch.fields for stretch in stretches])
+    return Grid(name, "", kinds.T[: len(lines)], values.T[: len(lines)], cells, lines, fields=fields)
+
+
+def _regular(stretch: _Stretch, count: int, mark: str) -> list[tuple[Any, Any]] | None:
+    """The kinds and values of each column, if every line has the same number of fields."""
+    separators = np.count_nonzero(np.frombuffer(stretch.data, np.uint8) == ord(stretch.delimiter))
+    if separators % count or separators // count >= limits.COLUMNS or mark == stretch.delimiter:
+        return None
+    try:
+        frame = stretch.frame(decimal=mark, na_values=[""])
+    except (ValueError, OverflowError):
+        return None
+    if frame.shape != (count, separators // count + 1):
+        return None
+    stretch.width = frame.shape[1]
+    stretch.lines, stretch.fields = np.arange(count), np.full(count, stretch.width, np.int16)
+    columns: list[tuple[Any, Any]] = []
+    for index, series in frame.items():
+        if series.dtype.kind in "fiu":
+            numbers = series.to_numpy(float)
+            columns.append((np.where(np.isnan(numbers), np.uint8(EMPTY), np.uint8(NUMBER)), numbers))
+            continue
+        texts = series.to_numpy(object, na_value="").tolist() if series.dtype.kind == "O" else []
+        if set(map(type, texts)) == {str}:
+            stretch.texts[index] = texts
+        columns.append(classify(stretch.column(index), mark))
+    return columns
