@@ -40,12 +40,17 @@ class Wired:
 
 @dataclass(frozen=True)
 class Lookup:
-    """A property of a fluid at a temperature and a pressure."""
+    """A property of a fluid at a temperature and a pressure.
+
+    ends  the temperatures between which T is a mean. Unless the fluid is in range at these too, it may
+          have changed phase on the way, and the property has no value.
+    """
 
     property: str
     T: str
     p: str = "pressure"
     fluid: str = "fluid"
+    ends: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -152,11 +157,22 @@ class Rig:
     def methods(self) -> dict[str, tuple[str, ...]]:
         """Each `[methods]` key with its options, the default first."""
         found = dict(self.settings)
-        pending = [quantity.how for quantity in self.quantities]
-        for how in pending:
+        for how in self._ways():
             if isinstance(how, Choice):
                 found[how.key] = tuple(dict.fromkeys([*found.get(how.key, ()), *how.options]))
-                pending.extend(how.options.values())
-            elif isinstance(how, When):
-                pending.extend((how.then, how.otherwise))
         return found
+
+    @property
+    def streams(self) -> set[str]:
+        """The streams that may each have a fluid of their own, such as "hot"."""
+        return {how.fluid for how in self._ways() if isinstance(how, Lookup)} - {"fluid"}
+
+    def _ways(self) -> list[How]:
+        """Every way to compute a quantity, the alternatives included."""
+        ways = [quantity.how for quantity in self.quantities]
+        for how in ways:
+            if isinstance(how, Choice):
+                ways.extend(how.options.values())
+            elif isinstance(how, When):
+                ways.extend((how.then, how.otherwise))
+        return ways

@@ -2,15 +2,19 @@
 
 import inspect
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+
+import numpy as np
 
 from reduce.graph.parser import parse
 from reduce.graph.quantities import Choice, Lookup, Quantity, Recorded, When, Wired
 from reduce.graph.tracing import CONSTANTS, trace
-from reduce.graph.tree import Call, Node, Number, names, substitute
+from reduce.graph.tree import Array, Call, Node, Number, names, substitute
 from reduce.physics.fluids import Fluid
+
+_OUT_OF_RANGE = "the fluid's properties are out of range"
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,14 @@ def rig_step(
     elif isinstance(how, int | float):
         formula = Number(float(how))
     elif isinstance(how, Lookup):
-        fluid = fluids[how.fluid]
+        fluid = fluids.get(how.fluid, fluids["fluid"])
+        if how.property in fluid.missing:
+            return None
         name = re.sub(r"\W+", "_", f"{how.property}_{fluid.name}", flags=re.ASCII)
-        formula = Call(name, getattr(fluid, how.property), (_expression(how.T), _expression(how.p)))
-        fails = f"the fluid's properties are out of range (they cover {fluid.valid})"
+        look_up = getattr(fluid, how.property)
+        state = tuple(map(_expression, (how.T, how.p, *how.ends)))
+        formula = Call(name, partial(_between_ends, look_up) if how.ends else look_up, state)
+        fails = f"{fails or _OUT_OF_RANGE} (they cover {fluid.valid})"
     else:
         function, wiring = (how.function, how.arguments) if isinstance(how, Wired) else (how, {})
         parameters = inspect.signature(function).parameters
@@ -63,6 +71,13 @@ def rig_step(
         formula = trace(function.__name__, partial(function, **settings), arguments)
         taken |= settings
     return Step(quantity.name, formula, tuple(taken.items()), fails)
+
+
+def _between_ends(look_up: Callable[..., Array], T: Array, p: Array, *ends: Array) -> Array:
+    value = look_up(T, p)
+    for end in ends:
+        value = np.where(np.isfinite(look_up(end, p)), value, np.nan)
+    return value
 
 
 def _is_text(parameter: inspect.Parameter) -> bool:

@@ -17,3 +17,22 @@ def radiation_loss(*, T_s: Values, T_surr: Values, emissivity: Values, A_s: Valu
     198.5
     """
     return emissivity * SIGMA * A_s * (T_s**4 - T_surr**4)
+
+
+@domain(emissivity=FRACTION, emissivity_outer=FRACTION, ordered=("D", "D_outer"))
+def annulus_radiation(
+    *,
+    emissivity: Values,
+    emissivity_outer: Values,
+    D: Values,
+    D_outer: Values,
+    A_s: Values,
+    T_s: Values,
+    T_surr: Values,
+) -> Values:
+    """Net radiation [W] from a long grey cylinder of area A_s to a concentric grey wall at T_surr.
+
+    Source: the three resistances of a two-surface enclosure, in series.
+    """
+    wall = emissivity * (1 / emissivity_outer - 1) * D / D_outer
+    return emissivity * SIGMA * A_s * (T_s**4 - T_surr**4) / (1 + wall)

@@ -1,8 +1,26 @@
 """The rigs: each is a list of quantities, with the steps that compute them."""
 
 from reduce.graph.quantities import Rig
+from reduce.rigs.bed import PACKED_BED
+from reduce.rigs.exchanger import EXCHANGER
+from reduce.rigs.natural import NATURAL_CONVECTION
+from reduce.rigs.pipe import HEATED_PIPE
+from reduce.rigs.plate import FLAT_PLATE, FLAT_PLATE_LOCAL
 from reduce.rigs.surfaces import EMBEDDED_SURFACE, HEATED_SURFACE
 
 CUSTOM = Rig("custom", "No steps but the study's own equations", (), ())
 
-RIGS = {rig.name: rig for rig in (HEATED_SURFACE, EMBEDDED_SURFACE, CUSTOM)}
+RIGS = {
+    rig.name: rig
+    for rig in (
+        HEATED_SURFACE,
+        EMBEDDED_SURFACE,
+        FLAT_PLATE,
+        FLAT_PLATE_LOCAL,
+        NATURAL_CONVECTION,
+        HEATED_PIPE,
+        PACKED_BED,
+        EXCHANGER,
+        CUSTOM,
+    )
+}

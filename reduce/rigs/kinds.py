@@ -1,5 +1,6 @@
 """Kinds of quantity that every rig has, with their usual bounds and display units."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from reduce.graph.quantities import POSITIVE, Bounds, How, Quantity
@@ -19,3 +20,18 @@ def length(name: str, description: str, how: How = None, **options: Any) -> Quan
 
 def positive(name: str, unit: str, description: str, how: How = None, **options: Any) -> Quantity:
     return Quantity(name, unit, description, how, bounds=POSITIVE, **options)
+
+
+def difference(name: str, description: str, how: How = None, **options: Any) -> Quantity:
+    return Quantity(name, "K", description, how, difference=True, **options)
+
+
+def pick(quantities: Iterable[Quantity], *names: str) -> tuple[Quantity, ...]:
+    """Some quantities of another rig."""
+    by_name = {quantity.name: quantity for quantity in quantities}
+    return tuple(by_name[name] for name in names)
+
+
+def overlay(*quantities: Quantity) -> tuple[Quantity, ...]:
+    """A later quantity takes the place of an earlier one of the same name."""
+    return tuple({quantity.name: quantity for quantity in quantities}.values())

@@ -18,6 +18,9 @@ PROPERTIES = (
     positive("Pr", "", "Prandtl number", "mu * cp / k"),
 )
 
+CHANGES_PHASE = "the fluid changes phase on its way, or its properties are out of range"
+AT_THE_WALL = "the fluid may boil or freeze at the surface, where its properties are out of range"
+
 # For the correlations that correct for the wall.
 AT_THE_SURFACE = (
     positive("mu_s", "Pa s", "viscosity at the surface", Lookup("mu", "T_s"), on_demand=True, internal=True),

@@ -1,0 +1,96 @@
+"""A fluid that is heated or cooled as it flows through a pipe or a duct."""
+
+from reduce.graph.quantities import Bounds, Lookup, Quantity, Rig, When, by, wired
+from reduce.physics.exchanger import log_mean
+from reduce.rigs.heating import POWER
+from reduce.rigs.kinds import difference, length, overlay, pick, positive, temperature
+from reduce.rigs.properties import AT_THE_WALL, CHANGES_PHASE, PROPERTIES
+from reduce.rigs.stream import METER
+
+_ENDS, _MEAN = ("T_in", "T_out"), "(T_in + T_out) / 2"
+_BY_CP = "mass_flow * cp * (T_out - T_in)"
+
+# fmt: off
+_SECTION = (
+    length("L", "heated length", plausible=(1e-3, 100)),
+    length("W", "inside width of a rectangular duct"),
+    length("H", "inside height of a rectangular duct"),
+    length("D_inner", "diameter of an annulus's inner wall, the heated one"),
+    length("D_outer", "bore of an annulus's outer wall"),
+    length("perimeter", "wetted perimeter"),
+    length("D", "bore, or hydraulic diameter",
+           by("section", circle=None, rectangle="2 * W * H / (W + H)", annulus="D_outer - D_inner",
+              other="4 * A_duct / perimeter")),
+    positive("A_duct", "m2", "flow area",
+             by("section", circle="pi * D**2 / 4", rectangle="W * H",
+                annulus="pi * (D_outer**2 - D_inner**2) / 4", other=None), supplied=True),
+    positive("A_s", "m2", "heated area",
+             by("section", circle="pi * D * L", rectangle="2 * (W + H) * L", annulus="pi * D_inner * L",
+                other="perimeter * L"), supplied=True),
+)
+
+_TEMPERATURES = (
+    temperature("T_in", "inlet temperature"),
+    temperature("T_out", "outlet temperature"),
+    temperature("T_wall", "temperature of the inside of the wall"),
+    length("x", "distance of the wall sensor from the start of heating", plausible=(1e-4, 100)),
+    Quantity("x_L", "", "share of the heated length that lies upstream", "x / L", on_demand=True,
+             bounds=Bounds(0.0, 1.0, closed=True, why="x must lie within the heated length"), internal=True),
+    temperature("T_bulk", "bulk temperature",
+                by("wall", uniform_temperature=_MEAN, uniform_flux=_MEAN,
+                   local="T_in + (T_out - T_in) * x_L"), internal=True),
+    temperature("T_ref", "temperature of the properties", "T_bulk", supplied=True),
+    difference("dT", "wall less fluid temperature",
+               by("wall", uniform_temperature=wired(log_mean, d1="T_wall - T_in", d2="T_wall - T_out"),
+                  uniform_flux="T_wall - T_bulk", local="T_wall - T_bulk"), supplied=True,
+               fails="the fluid cannot pass the temperature of a wall that is uniform"),
+)
+
+_PROPERTIES = (
+    *PROPERTIES,
+    positive("cp", "J/(kg K)", "specific heat of the fluid", Lookup("cp", "T_ref", ends=_ENDS),
+             fails=CHANGES_PHASE),
+    positive("cp_mean", "J/(kg K)", "specific heat over the whole length",
+             When("cp", "cp", Lookup("cp", _MEAN, ends=_ENDS)), fails=CHANGES_PHASE, on_demand=True,
+             internal=True),
+    positive("mu_s", "Pa s", "viscosity at the wall", Lookup("mu", "T_wall"), fails=AT_THE_WALL,
+             internal=True),
+)
+
+_FLOW = (
+    temperature("T_meter", "temperature at the meter", "T_in", on_demand=True, supplied=True),
+    *pick(METER, "p_meter", "rho_meter", "d_orifice", "D_pipe"),
+    positive("C_d", "", "discharge coefficient", plausible=(0.3, 1.1)),
+    *pick(METER, "K_orifice"),
+    positive("dp_meter", "Pa", "pressure difference at the orifice"),
+    positive("flow_rate", "m3/s", "volume flow rate at the meter"),
+    positive("mass_flow", "kg/s", "mass flow rate",
+             by("mass_flow", volume="rho_meter * flow_rate",
+                orifice="K_orifice * pi * d_orifice**2 / 4 * sqrt(2 * dp_meter * rho_meter)"),
+             plausible=(1e-7, 200), supplied=True),
+    positive("velocity", "m/s", "mean velocity", "mass_flow / (rho * A_duct)"),
+    positive("Re", "", "Reynolds number", "mass_flow * D / (A_duct * mu)"),
+    positive("dp", "Pa", "pressure drop between the taps"),
+    length("L_taps", "distance between the pressure taps", "L", plausible=(1e-3, 100), on_demand=True,
+           supplied=True),
+    positive("f", "", "Darcy friction factor", "2 * dp * D / (L_taps * rho * velocity**2)"),
+)
+
+_BALANCE = (
+    Quantity("Q_fluid", "W", "heat taken up by the fluid",
+             by("wall", uniform_temperature=_BY_CP, uniform_flux=_BY_CP,
+                local="mass_flow * cp_mean * (T_out - T_in)")),
+    Quantity("imbalance", "", "share of the power that the fluid does not take up",
+             "(Q_in - Q_fluid) / Q_in", display="%"),
+    Quantity("h", "W/(m2 K)", "heat-transfer coefficient", "Q_fluid / (A_s * dT)",
+             bounds=Bounds(0.0, why="a hotter wall must warm the fluid, and a colder one cool it")),
+    Quantity("Nu", "", "Nusselt number", "h * D / k"),
+)
+# fmt: on
+
+HEATED_PIPE = Rig(
+    "heated_pipe",
+    "A fluid heated or cooled in a pipe or a duct",
+    overlay(*_SECTION, *_TEMPERATURES, *_PROPERTIES, *_FLOW, *POWER, *_BALANCE),
+    results=("h", "Nu", "Re"),
+)
