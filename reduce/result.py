@@ -17,10 +17,15 @@ from reduce.study.study import Study
 if TYPE_CHECKING:
     import pandas as pd
 
+    from reduce.montecarlo.outcome import MonteCarlo
+
 
 @dataclass(repr=False)
 class Result:
-    """A reduced study. Its public part is `runs`, `budget`, `compare`, `fits`, `warnings` and `write`."""
+    """A reduced study.
+
+    Its public part is `runs`, `budget`, `compare`, `fits`, `monte_carlo`, `warnings` and `write`.
+    """
 
     study: Study
     messages: Messages
@@ -29,6 +34,7 @@ class Result:
     comparisons: dict[str, Comparison] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     checksums: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file, when it was read
+    monte_carlo: "MonteCarlo | None" = None
 
     @cached_property
     def runs(self) -> "pd.DataFrame":

@@ -20,17 +20,29 @@ def run(
     no_report: Annotated[
         bool, typer.Option("--no-report", help="Write only the numbers in processed/.")
     ] = False,
+    monte_carlo: Annotated[
+        str | None,
+        typer.Option(metavar="TRIALS", help="Test the uncertainties with this many trials, such as 2e5."),
+    ] = None,
+    seed: Annotated[
+        str | None, typer.Option(metavar="N", help="The seed of the trials; 0 if left out.")
+    ] = None,
     data: DataFile = None,
     watch: Annotated[bool, typer.Option("--watch", help="Run again whenever an input is saved.")] = False,
 ) -> None:
     """Reduce a study, and write its numbers and its report."""
-    from reduce.pipeline import run_study
+    import reduce
+    from reduce.montecarlo.settings import checked
     from reduce.progress import showing_progress
     from reduce.report.terminal import summary
 
+    trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
+
     def job() -> None:
         with showing_progress():
-            result = run_study(study, data)
+            result = reduce.run(study, data, monte_carlo=trials, seed=number)
+            if trials is None and seed is not None:
+                result.messages.note("--seed has no effect without --monte-carlo.")
             folders = result.write(out, report=not no_report)
         show_messages(Messages(result.warnings, result.messages.notes))
         places = [f"Numbers: {folders[0]}", *(f"Report:  {folder / 'report.html'}" for folder in folders[1:])]

@@ -1,9 +1,6 @@
 """Inputs that a fit gives, such as an end-loss conductance from no-flow runs."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-
-import numpy as np
 
 from reduce.errors import listing, suggest
 from reduce.fitting.fit import Fit
@@ -44,7 +41,7 @@ def series_in_order(study: Study, plans: Mapping[str, Blueprint]) -> list[str]:
 
 def fitted_inputs(plan: Blueprint, fits: Mapping[str, Fit]) -> dict[str, Estimate]:
     """Each such input with the errors of its parameter, which keep their identity."""
-    chosen: dict[str, dict[str, str]] = {}
+    estimates = {}
     for name, label in _fed(plan).items():
         entry = plan.series.inputs[name]
         if label not in fits:
@@ -58,23 +55,5 @@ def fitted_inputs(plan: Blueprint, fits: Mapping[str, Fit]) -> dict[str, Estimat
             raise (entry.key / "parameter").error(
                 f'The fit "{label}" has the parameters {listing(model.parameters)}.', "Name one of them."
             )
-        chosen.setdefault(label, {})[name] = parameter
-    return {
-        name: found for label, some in chosen.items() for name, found in _jointly(fits[label], some).items()
-    }
-
-
-def _jointly(fit: Fit, parameters: Mapping[str, str]) -> dict[str, Estimate]:
-    """Several parameters of one fit share its scatter, which is split into independent sources."""
-    estimates = {name: fit.estimate(parameter) for name, parameter in parameters.items()}
-    free = {name: fit.model.free.index(p) for name, p in parameters.items() if p in fit.model.free}
-    if len(free) > 1:
-        factor = np.transpose(np.linalg.qr(fit.scatter[list(free.values())].T, mode="r"))
-        for name, row in zip(free, factor, strict=True):
-            parts = estimates[name].parts
-            scale = parts.pop(fit.scatter_source) / (np.linalg.norm(row) or 1.0)
-            for number, share in enumerate(row, 1):
-                parts[replace(fit.scatter_source, name=f"{fit.name} (scatter of the fit {number})")] = (
-                    scale * share
-                )
+        estimates[name] = fits[label].estimate(parameter)
     return estimates

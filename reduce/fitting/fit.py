@@ -94,6 +94,11 @@ class Fit:
         return Source(f"{self.name} (scatter of the fit)", "systematic", dof=self.dof)
 
     @property
+    def scatter_components(self) -> list[Source]:
+        """One for each column of `scatter`, so that parameters keep their correlation wherever they go."""
+        return _components(self.scatter_source, len(self.theta))
+
+    @property
     def covariance(self) -> Array:
         """Of theta: the regression's own, and what the shared errors add."""
         return self.scatter @ self.scatter.T + sum(s.vectors.T @ s.vectors for s in self.shifts.values())
@@ -103,26 +108,23 @@ class Fit:
 
         A source with a draw for each group is shared with the `points` that lie in the same group.
         """
-        parts: Parts = {self.scatter_source: np.linalg.norm(gradient @ self.scatter, axis=-1)}
+        parts: Parts = dict(zip(self.scatter_components, (gradient @ self.scatter).T, strict=True))
         for source, shift in self.shifts.items():
             if not source.per:
                 parts[source] = gradient @ shift.vectors[0]
                 continue
-            effects = gradient @ shift.vectors.T
-            if points is not None:
-                groups, index = points.groups(source.per)
-                known = {group: number for number, group in enumerate(shift.groups)}
-                shared = np.array([known.get(group, -1) for group in groups])[index, None] == np.arange(
-                    len(known)
-                )
-                parts[source], effects = np.sum(effects * shared, axis=-1), effects * ~shared
-            others = replace(source, name=f"{source.name} through {self.name}", per=())
-            if np.isinf(source.dof):
-                parts[others] = np.linalg.norm(effects, axis=-1)
-            else:  # each draw counts on its own in the Welch-Satterthwaite formula
-                parts |= {
-                    replace(others, name=f"{others.name}, group {n}"): e for n, e in enumerate(effects.T, 1)
-                }
+            # The groups' draws act on theta only through this small factor of their covariance.
+            factor = np.asarray(np.linalg.qr(shift.vectors, mode="r"))
+            effects = gradient @ factor.T
+            others = replace(source, name=f"{source.name} through {self.name}", shape="normal", per=())
+            if points is None:
+                parts |= zip(_components(others, len(factor)), effects.T, strict=True)
+                continue
+            groups, index = points.groups(source.per)
+            known = dict(zip(shift.groups, shift.vectors, strict=True))
+            own = np.array([known.get(group, np.zeros_like(self.theta)) for group in groups])[index]
+            parts[source] = np.sum(gradient * own, axis=-1)
+            parts[others] = np.sqrt(np.maximum(np.sum(effects**2, axis=-1) - parts[source] ** 2, 0))
         return parts
 
     def estimate(self, parameter: str) -> Estimate:
@@ -141,7 +143,7 @@ class Fit:
         for name in self.model.parameters:
             estimate = self.estimate(name)
             value, U95, parts = estimate.value, estimate.U95, dict(estimate.parts)
-            scatter = parts.pop(self.scatter_source, 0.0)
+            scatter = Estimate(value, {s: parts.pop(s) for s in self.scatter_components if s in parts}).u
             with np.errstate(all="ignore"):
                 in_logs = self.model.is_power and name == "C"
                 low, high = (
@@ -172,7 +174,11 @@ class Fit:
         factors = {self.scatter_source: self.scatter.T} | {
             s: shift.vectors for s, shift in self.shifts.items()
         }
-        variances = {source: float(np.sum(factor @ moments * factor)) for source, factor in factors.items()}
+        variances: dict[Source, float] = {}
+        for source, factor in factors.items():
+            variances[source.whole] = variances.get(source.whole, 0.0) + float(
+                np.sum(factor @ moments * factor)
+            )
         total = sum(variances.values())
         return {source: variance / total for source, variance in variances.items()} if total > 0 else {}
 
@@ -242,3 +248,7 @@ class Fit:
             ],
             "excluded": [vars(run) for run in self.excluded],
         }
+
+
+def _components(source: Source, count: int) -> list[Source]:
+    return [replace(source, component=number + 1) for number in range(count)]

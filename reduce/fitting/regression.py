@@ -121,7 +121,7 @@ def _shifts(influence: Mapping[str, Array], points: Points) -> dict[Source, Shif
 
 
 def _usable(candidates: Points, model: Model, others: list[str]) -> tuple[Points, list[LeftOut], list[str]]:
-    """The points that can be fitted, those that cannot, and of these the ones that the study does not exclude."""
+    """The points that can be fitted, those that cannot, and of these the ones not excluded by the study."""
     fitted = [model.y, *model.variables]
     keep, excluded, faulty = np.ones(len(candidates), dtype=bool), [], []
     for reduction, runs, span in candidates.spans():

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def manifest(result: "Result") -> dict[str, Any]:
-    series = result.series
+    series, outcome = result.series, result.monte_carlo
     quantities = [
         reduction.graph.quantities[name] for reduction in series.values() for name in reduction.names
     ]
@@ -34,6 +34,7 @@ def manifest(result: "Result") -> dict[str, Any]:
         "given": {name: [n for n in one.series.inputs if one.has(n)] for name, one in series.items()},
         "results": {name: reduction.results for name, reduction in series.items()},
         "units": {quantity.name: quantity.unit for quantity in quantities},
+        "monte_carlo": outcome and {"trials": outcome.trials, "seed": outcome.seed},
         "warnings": result.warnings,
         "notes": result.messages.notes,
         "findings": [vars(finding) for finding in result.findings],

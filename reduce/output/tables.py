@@ -13,6 +13,7 @@ from reduce.uncertainty.budget import budget
 if TYPE_CHECKING:
     import pandas as pd
 
+    from reduce.montecarlo.outcome import MonteCarlo
     from reduce.result import Result
 
 
@@ -110,6 +111,23 @@ def compare_table(result: "Result") -> LongTable:
 
     numbers = dict.fromkeys(["ratio", "ratio_u", "ratio_U95"], False)
     return LongTable(dict.fromkeys(["name", "series", "run"], True) | numbers | {"flags": True}, pieces())
+
+
+def monte_carlo_table(outcome: "MonteCarlo") -> LongTable:
+    from reduce.montecarlo.outcome import FIGURES
+
+    def pieces() -> Iterator[tuple[int, Mapping[str, Cells]]]:
+        for one in outcome.series:
+            yield len(one.runs), {
+                "series": one.reduction.name,
+                "run": Coded(one.reduction.runs.labels, one.runs),
+                "quantity": Coded(one.reduction.results, one.quantities),
+                **{name: getattr(one.found, name) for name in FIGURES},
+            }  # fmt: skip
+
+    return LongTable(
+        dict.fromkeys(["series", "run", "quantity"], True) | dict.fromkeys(FIGURES, False), pieces()
+    )
 
 
 def as_frame(table: LongTable) -> "pd.DataFrame":

@@ -12,6 +12,7 @@ from reduce.uncertainty.budget import budget
 from reduce.uncertainty.rounding import plus_minus, rounded, significant
 
 if TYPE_CHECKING:
+    from reduce.montecarlo.outcome import MonteCarlo
     from reduce.result import Result
 
 _MOST_RESULTS = 8
@@ -22,7 +23,9 @@ def summary(result: "Result") -> str:
     for fit in result.fits.values():
         lines += ["", *fit_lines(fit)]
     compared = [line for comparison in result.comparisons.values() for line in _comparison_lines(comparison)]
-    return "\n".join([*lines, *([""] if compared else []), *compared])
+    lines += ["", *compared] if compared else []
+    lines += ["", *_monte_carlo_lines(result.monte_carlo)] if result.monte_carlo else []
+    return "\n".join(lines)
 
 
 def overview(result: "Result") -> list[str]:
@@ -109,3 +112,30 @@ def _comparison_lines(comparison: Comparison) -> list[str]:
         f"Compare {comparison.name}: {spec.y} / {spec.reference or spec.baseline} is {low} to {high}, "
         f"median {middle}"
     ]
+
+
+def _monte_carlo_lines(outcome: "MonteCarlo") -> list[str]:
+    lines = [f"Monte Carlo: {outcome.trials:,} trials, seed {outcome.seed}"]
+    for one in outcome.series:
+        reduction, found = one.reduction, one.found
+        for index, name in enumerate(reduction.results[:_MOST_RESULTS]):
+            rows, quantity = np.flatnonzero(one.quantities == index), reduction.graph.quantities[name]
+            if len(rows) == 1:
+                low, high = (float(quantity.displayed(end[rows[0]])) for end in (found.low95, found.high95))
+                text = _verdict(low, high, quantity.display_unit.pretty, found.agrees[rows[0]])
+            else:
+                text = (
+                    f"the linear interval agrees in {found.agrees[rows].sum():,} of "
+                    f"{counted(len(rows), 'run')}"
+                )
+            lines.append(f"  Series {reduction.name}, {name}: {text}")
+    for item in outcome.parameters:
+        lines.append(
+            f"  Fit {item.fit}, {item.parameter}: {_verdict(item.low95, item.high95, '', item.agrees)}"
+        )
+    return lines
+
+
+def _verdict(low: float, high: float, unit: str, agrees: bool) -> str:
+    a, b = (rounded(end, (high - low) / 4)[0] for end in (low, high))
+    return f"{a} to {b} {unit}".strip() + f" (95 %); the linear interval {'agrees' if agrees else 'differs'}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from reduce.graph.tree import Array
 from reduce.uncertainty.linear import Estimate
-from reduce.uncertainty.sources import REPEATS, Source
+from reduce.uncertainty.sources import Source
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,13 @@ class Budget:
 
 
 def budget(estimate: Estimate, count: int) -> Budget:
-    """The budget over `count` runs, with the components of the repeats joined into one source."""
+    """The budget over `count` runs, with the components of a source joined into one."""
     columns = {source: part for source, part in estimate.parts.items() if not source.component}
-    if repeats := [part for source, part in estimate.parts.items() if source.component]:
-        columns[REPEATS] = np.sqrt(sum(part**2 for part in repeats))
+    squares: dict[Source, Array] = {}
+    for source, part in estimate.parts.items():
+        if source.component:
+            squares[source.whole] = part**2 + squares.get(source.whole, 0.0)
+    columns |= {source: np.sqrt(square) for source, square in squares.items()}
     contributions = np.empty((len(columns), count))
     for row, part in zip(contributions, columns.values(), strict=True):
         row[:] = part

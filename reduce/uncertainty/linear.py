@@ -56,15 +56,15 @@ class Estimate:
     def dof(self) -> Array:
         """Welch-Satterthwaite degrees of freedom."""
         inverse: Array = np.zeros(())
-        repeats: Array | None = None
+        shares: dict[Source, Array] = {}
         with np.errstate(all="ignore"):
             for source, part in self.parts.items():
                 if source.component:
-                    repeats = (part / self.u) ** 2 + (0.0 if repeats is None else repeats)
+                    shares[source.whole] = (part / self.u) ** 2 + shares.get(source.whole, 0.0)
                 elif np.isfinite(source.dof):
                     inverse = inverse + (part / self.u) ** 4 / source.dof
-            if repeats is not None:
-                inverse = inverse + repeats**2 / self.repeat_dof
+            for source, share in shares.items():
+                inverse = inverse + share**2 / (self.repeat_dof if source.kind == "random" else source.dof)
             return np.where(inverse > 0, 1 / inverse, np.inf)
 
     @cached_property

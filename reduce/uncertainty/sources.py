@@ -1,7 +1,7 @@
 """Named sources of error, and where each enters the graph."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from reduce.graph.tree import Array
@@ -18,8 +18,8 @@ class Source:
     in the quantities `per`. A random source is drawn anew in each run.
 
     key        where the study states it
-    component  the scatter of repeated rows is one source with several independent components,
-               numbered from 1, which share the run's degrees of freedom
+    component  a scatter, of repeated rows or about a fit, is one source with several independent
+               components, numbered from 1. They share their degrees of freedom: the run's, if random
     """
 
     name: str
@@ -29,6 +29,11 @@ class Source:
     dof: float = math.inf
     per: tuple[str, ...] = ()
     component: int = 0
+
+    @property
+    def whole(self) -> "Source":
+        """The source that this is a component of, or else itself."""
+        return replace(self, component=0) if self.component else self
 
 
 REPEATS = Source("repeats", "random")

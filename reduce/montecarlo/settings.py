@@ -1,0 +1,32 @@
+"""The number of trials and the seed, as the user gives them."""
+
+from contextlib import suppress
+from decimal import Decimal
+
+from reduce.errors import InputError
+
+FEWEST_TRIALS, MOST_TRIALS = 1000, 10**10
+
+
+def checked(trials: object, seed: object, names: tuple[str, str]) -> tuple[int, int] | None:
+    """Trials and seed, or None if no Monte Carlo is asked for. `names` are what the user calls them."""
+    count, number = _whole(trials), 0 if seed is None else _whole(seed)
+    if number is None or not 0 <= number < 2**64:
+        raise InputError(names[1], f'Found "{seed}".', "Give a whole number from 0 up, such as 1.")
+    if trials is None:
+        return None
+    if count is None or not FEWEST_TRIALS <= count <= MOST_TRIALS:
+        raise InputError(
+            names[0],
+            f'Found "{trials}".',
+            f"Give a whole number of trials from {FEWEST_TRIALS} to 1e10, such as 200000 or 1e6.",
+        )
+    return count, number
+
+
+def _whole(given: object) -> int | None:
+    with suppress(ArithmeticError):
+        number = Decimal(str(given))
+        if abs(number) < 10**20 and number == int(number):
+            return int(number)
+    return None

@@ -1,0 +1,136 @@
+"""Trials of some runs: a draw of every error, pushed through each series' own graph."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reduce.fitting.points import Points
+from reduce.graph.evaluation import Graph, evaluate_graph
+from reduce.graph.order import upstream
+from reduce.graph.tree import Array
+from reduce.reduction import Reduction
+from reduce.uncertainty.sources import Kind, Source
+
+
+@dataclass
+class Draws:
+    """The errors of `count` trials. What the whole campaign shares is drawn once, and kept."""
+
+    generator: np.random.Generator
+    count: int
+    _shared: dict[Source, Array] = field(default_factory=dict)
+    _scales: dict[Source, Array] = field(default_factory=dict)
+
+    def shared(self, source: Source) -> Array:
+        if source not in self._shared:
+            self._shared[source] = self.separate(source, 1)[0]
+        return self._shared[source]
+
+    def separate(self, source: Source, rows: int) -> Array:
+        """Rows of new draws, by trials. Components and groups share one error of the stated size."""
+        shape = (rows, self.count)
+        if source.shape == "rectangular":
+            return self.generator.uniform(-math.sqrt(3), math.sqrt(3), shape)
+        draws = self.generator.standard_normal(shape)
+        if math.isfinite(source.dof):
+            if source.whole not in self._scales:
+                self._scales[source.whole] = self.scale(np.asarray(source.dof))
+            draws *= self._scales[source.whole]
+        return draws
+
+    def scale(self, dof: Array) -> Array:
+        """What turns normal draws into Student's t: for each of `dof`, a row of trials."""
+        dof = np.where(np.isfinite(dof), dof, 1e12)[..., None]
+        return np.sqrt(dof / self.generator.chisquare(dof, (*dof.shape[:-1], self.count)))
+
+
+class Sampler:
+    """Some runs of some series, and for each series the quantities that are wanted of it.
+
+    Only errors of the `kinds` are drawn.
+    """
+
+    def __init__(self, points: Points, wanted: Mapping[str, Sequence[str]], kinds: tuple[Kind, ...]) -> None:
+        self.points, self.wanted, self.kinds = points, wanted, kinds
+        self.graphs = {one.name: part_of(one.graph, wanted[one.name]) for one, _ in points.picks}
+        self._groups: dict[tuple[str, ...], Array] = {}
+
+    def sample(self, draws: Draws) -> Iterator[dict[str, Array]]:
+        """For each series, its wanted quantities as runs by trials; NaN where a trial has no value."""
+        grouped: dict[Source, Array] = {}
+        for reduction, runs, span in self.points.spans():
+            graph = self.graphs[reduction.name]
+            leaves = {
+                name: _of_runs(reduction.readings.leaves[name], runs)
+                for name in graph.quantities
+                if name not in graph.steps
+            }
+            errors = _Errors(self, draws, grouped, reduction, runs, span)
+            with np.errstate(all="ignore"):
+                values = evaluate_graph(graph, leaves, disturb=errors.disturb)
+            shape = (len(runs), draws.count)
+            yield {name: np.broadcast_to(values[name], shape) for name in self.wanted[reduction.name]}
+
+    def groups(self, per: tuple[str, ...]) -> Array:
+        if per not in self._groups:
+            self._groups[per] = self.points.groups(per)[1]
+        return self._groups[per]
+
+
+@dataclass
+class _Errors:
+    """The draws that one series' runs meet. `grouped` is shared with the other series."""
+
+    sampler: Sampler
+    draws: Draws
+    grouped: dict[Source, Array]
+    reduction: Reduction
+    runs: Array
+    span: slice
+    own: dict[Source, Array] = field(default_factory=dict)
+    repeat_scale: Array | None = None
+
+    def disturb(self, name: str, value: Array) -> Array:
+        disturbed = value
+        for term in self.reduction.terms[name]:
+            if term.source.kind in self.sampler.kinds:
+                size = term.size(value) if term.relative else _of_runs(term.absolute, self.runs)
+                disturbed = disturbed + size * self._draw(term.source)
+        return disturbed
+
+    def _draw(self, source: Source) -> Array:
+        if source.kind == "systematic" and not source.per:
+            return self.draws.shared(source)
+        if source.kind == "systematic":
+            index = self.sampler.groups(source.per)
+            if source not in self.grouped:
+                self.grouped[source] = self.draws.separate(source, int(index.max()) + 1)
+            return self.grouped[source][index[self.span]]
+        if source not in self.own:
+            self.own[source] = self.draws.separate(source, len(self.runs))
+            if source.component:
+                if self.repeat_scale is None:
+                    dof = np.broadcast_to(self.reduction.readings.repeat_dof, self.reduction.count)
+                    self.repeat_scale = self.draws.scale(dof[self.runs])
+                self.own[source] *= self.repeat_scale
+        return self.own[source]
+
+
+def part_of(graph: Graph, wanted: Sequence[str]) -> Graph:
+    """What the `wanted` quantities need of a graph."""
+    names = upstream(graph.needs, wanted)
+    return Graph(
+        {n: graph.quantities[n] for n in names}, {n: graph.steps[n] for n in names if n in graph.steps}
+    )
+
+
+def width(reduction: Reduction, wanted: Sequence[str]) -> int:
+    """How many arrays a trial keeps at once, at most: one for each quantity and each error."""
+    return sum(1 + len(reduction.terms[name]) for name in part_of(reduction.graph, wanted).quantities)
+
+
+def _of_runs(values: Array | float, runs: Array) -> Array:
+    array = np.asarray(values)
+    return array[runs, None] if array.ndim else array
