@@ -1,28 +1,86 @@
-"""The page of one run: its readings, its worked calculation and its error budgets."""
+"""The page of one run: its results, its readings, its worked calculation and its error budgets."""
 
-from reduce.graph.evaluation import at
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from reduce.checks.finding import Finding
+from reduce.graph.tree import Array
 from reduce.reduction import Reduction
-from reduce.report.document import Bars, Block, Document, Equation, Facts, Section, Value
+from reduce.report.calculation import Calculation
+from reduce.report.document import Block, Document, Facts, Link, Notice, Paragraph, Rich, Section, Value
+from reduce.report.draft import banner_of, notices
+from reduce.report.measures import capital
+from reduce.report.run_budget import RunBudget
+from reduce.report.sample import series_title
+from reduce.report.writers.names import file_name
 from reduce.result import Result
-from reduce.uncertainty.budget import budget
+
+IN_SI = "Every number is in SI units, with temperatures in kelvin and angles in radians."
 
 
 def run_page(result: Result, reduction: Reduction, run: int) -> Document:
-    values = {name: at(estimate.value, run) for name, estimate in reduction.estimates.items()}
-    quantities = reduction.graph.quantities
-    cells = [(f"{r.header} ({r.cell})", str(r.value)) for r in reduction.readings.cells(run, 20)]
-    steps = [
-        Equation(name, step.formula, values, Value(values[name], unit=quantities[name].unit, digits=6))
-        for name, step in reduction.graph.steps.items()
-    ]
-    bars: list[Block] = []
-    for name in reduction.results:
-        found = budget(reduction.estimates[name], reduction.count)
-        bars.append(Bars([(s.name, x) for s, x in zip(found.sources, found.shares[run], strict=True)], name))
-    sections = [
-        Section("Readings", "readings", [Facts(cells)]),
-        Section("Calculation", "calculation", steps),
-        Section("Uncertainty", "uncertainty", bars),
-    ]
-    banner = "Synthetic data" * result.study.file.synthetic
-    return Document(f"Run {reduction.runs.labels[run]}", sections, result.study.title, banner)
+    return RunPages(result, reduction, np.array([run])).page(0)
+
+
+class RunPages:
+    """The pages of some `runs` of a series, which share the work that is done on whole arrays."""
+
+    def __init__(self, result: Result, reduction: Reduction, runs: Array) -> None:
+        self.result, self.reduction, self.runs = result, reduction, runs
+        self.calculation = Calculation(reduction, runs)
+        self.budgets = {name: RunBudget(reduction, name, runs) for name in reduction.results}
+        self.standing: dict[int, list[tuple[Rich, Rich]]] = defaultdict(list)
+        self._add_fits()
+        self._add_comparisons()
+        self.findings: dict[str, list[Finding]] = defaultdict(list)
+        for finding in result.findings:
+            for label in {label for series, label in finding.runs if series == reduction.name}:
+                self.findings[label].append(finding)
+
+    def _among(self, reduction: Reduction, runs: Array) -> list[int]:
+        return np.flatnonzero(np.isin(runs, self.runs)).tolist() if reduction is self.reduction else []
+
+    def _add_fits(self) -> None:
+        for fit in self.result.fits.values():
+            for one, runs, span in fit.points.spans():
+                for at in self._among(one, runs):
+                    deviation = Value(float(fit.deviations[span][at]), unit="%", decimals=1)
+                    self.standing[int(runs[at])].append((f'Deviation from the fit "{fit.name}"', deviation))
+
+    def _add_comparisons(self) -> None:
+        for name, comparison in self.result.comparisons.items():
+            for some in comparison.ratios:
+                U95 = np.broadcast_to(some.ratio.U95, len(some.runs))
+                for at in self._among(some.reduction, some.runs):
+                    ratio = Value(float(some.ratio.value[at]), float(U95[at]) if U95[at] > 0 else None)
+                    beyond = " (outside the range of the reference)" * bool(some.beyond[at])
+                    self.standing[int(some.runs[at])].append(
+                        (f'Ratio in the comparison "{name}"', [ratio, beyond])
+                    )
+
+    def page(self, at: int, navigation: Sequence[Link] = ()) -> Document:
+        """The page of the run at position `at` among `runs`."""
+        result, reduction, run = self.result, self.reduction, int(self.runs[at])
+        label, taken = reduction.runs.labels[run], set[str]()
+        results: list[tuple[Rich, Rich]] = [
+            (capital(one.measure.words), one.result(at)) for one in self.budgets.values()
+        ]
+        top: list[Block] = [Facts([*results, *self.standing[run]])]
+        if any(value.u for _, value in results if isinstance(value, Value)):
+            top.append(Paragraph("Each ± is the expanded uncertainty at 95 % confidence."))
+        if reasons := reduction.flags.reasons.get(run):
+            top.append(Notice(reasons, "warning", "This run is flagged"))
+        steps = self.calculation.steps(at)
+        budgets = [b for one in self.budgets.values() for b in one.blocks(at, lambda n: file_name(n, taken))]
+        sections = [
+            Section("Results", "results", [*top, *notices(self.findings[label])]),
+            Section("Readings", "readings", self.calculation.readings(at)),
+            Section("Calculation", "calculation", steps and [Paragraph(IN_SI), *steps]),
+            Section("Uncertainty", "uncertainty", budgets),
+        ]
+        subtitle = [result.study.title, *([": ", series_title(reduction)] if len(result.series) > 1 else [])]
+        return Document(
+            f"Run {label}", [s for s in sections if s.blocks], subtitle, banner_of(result), False, navigation
+        )

@@ -1,0 +1,86 @@
+"""What the parts of one report share: the names in use, the runs that have pages, and the limits."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.checks.finding import Finding
+from reduce.graph.tree import Array
+from reduce.reduction import Reduction
+from reduce.report.document import Block, Link, Notice, Rich
+from reduce.report.sample import evenly
+from reduce.report.writers.names import file_name
+from reduce.result import Result
+
+MOST_RUNS = 600  # above this, a study is thinned, and so is any one table or figure
+THINNED_RUNS = 200
+MOST_FIGURES = 30  # besides those that the study asks for
+MOST_LINES = 40  # of a list of warnings or of runs
+
+
+def banner_of(result: Result) -> str:
+    return "Synthetic data: simulated, not measured" if result.study.file.synthetic else ""
+
+
+class Draft:
+    """`shown` holds the runs of each series that get a page and a row in the appendix."""
+
+    def __init__(self, result: Result) -> None:
+        self.result, self.banner = result, banner_of(result)
+        self.series = list(result.series.values())
+        self.count = sum(one.count for one in self.series)
+        self.shown = {one.name: self._chosen(one) for one in self.series}
+        self.figures = 0
+        self._names = {"macros"}
+        taken = set[str]()
+        self.pages = {
+            (one.name, run): file_name(f"{one.name}-" * self.several + one.runs.labels[run], taken) + ".html"
+            for one in self.series
+            for run in self.shown[one.name].tolist()
+        }
+
+    @property
+    def several(self) -> bool:
+        return len(self.series) > 1
+
+    def _chosen(self, one: Reduction) -> Array:
+        if self.count <= MOST_RUNS:
+            return np.arange(one.count)
+        share = max(THINNED_RUNS // len(self.series), 1)
+        flagged = sorted(one.flags.reasons)[: share // 10]
+        return np.unique(np.array([*evenly(one.count, share - len(flagged)), *flagged], dtype=int))
+
+    def name(self, *words: str) -> str:
+        """A name for a table, a figure or a section, which nothing else in the report has."""
+        return file_name("-".join(filter(None, words)), self._names)
+
+    def page(self, one: Reduction, run: int) -> str:
+        """The address of a run's page from report.html, or "" if it has none."""
+        file = self.pages.get((one.name, run))
+        return f"runs/{file}" if file else ""
+
+    def link(self, one: Reduction, run: int, text: Rich = "") -> Rich:
+        """`text`, or the run's label, as a link to the run's page."""
+        page, text = self.page(one, run), text or one.runs.labels[run]
+        return Link(text, page) if page else text
+
+    def remarks(self, about: str, *subjects: str) -> list[Block]:
+        """What the checks say of some series, fits or comparisons."""
+        found = [f for f in self.result.findings if f.about == about and f.subject in subjects]
+        if len(set(subjects)) > 1:
+            found = [replace(f, text=f"{f.subject}: {f.text}") for f in found]
+        return notices(found)
+
+
+def notices(findings: list[Finding]) -> list[Block]:
+    warnings, notes = (
+        [f"{f.text} {f.advice}".strip() for f in findings if f.level == level]
+        for level in ("warning", "note")
+    )
+    boxes = Notice(shortened(warnings), "warning"), Notice(shortened(notes), title="Checks")
+    return [box for box in boxes if box.lines]
+
+
+def shortened(lines: list[str]) -> list[str]:
+    more = len(lines) - MOST_LINES
+    return lines if more <= 0 else [*lines[:MOST_LINES], f"{more:,} more are in manifest.json."]

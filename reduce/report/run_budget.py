@@ -1,0 +1,134 @@
+"""The error budget of one result in one run, in the form of ASME PTC 19.1."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from reduce.graph.tree import Array
+from reduce.reduction import Reduction
+from reduce.report.document import Bars, Block, Cell, Column, Facts, Paragraph, Rich, Table, Unit, Value
+from reduce.report.math.symbols import symbol
+from reduce.report.measures import Measure
+from reduce.uncertainty.budget import budget
+from reduce.uncertainty.sources import Source, Term
+
+_MOST_BARS = 8
+
+
+def source_label(source: Source, kind: bool = True) -> Rich:
+    """'T_s[T1] (random)' with the quantity as its symbol; without its `kind` where a column has that."""
+    head, bracket, tail = source.name.rpartition(" (")
+    if not bracket or not head.partition("[")[0].isidentifier() or source.key.startswith("instruments"):
+        return source.name
+    if not kind:
+        tail = tail.removeprefix(source.kind).lstrip()
+    return symbol(head) if tail == ")" else [symbol(head), f" ({tail}"]
+
+
+class RunBudget:
+    """The budgets of `name` in some `runs` of a series. Its methods take a run's position among those."""
+
+    def __init__(self, reduction: Reduction, name: str, runs: Array) -> None:
+        self.measure = measure = Measure(reduction.graph.quantities[name])
+        self.estimate = estimate = reduction.estimates[name].take(runs)
+        found = budget(estimate, len(runs))
+        self.sources, self.shares = found.sources, found.shares.tolist()
+        self.contributions = measure.spreads(found.contributions).tolist()
+        self.kinds = {
+            kind: measure.spreads(np.broadcast_to(np.sqrt(estimate.variance(kind)), len(runs)))
+            for kind in ("systematic", "random")
+        }
+        entries: dict[Source, list[tuple[str, Term]]] = defaultdict(list)
+        for quantity, terms in reduction.terms.items():
+            for term in terms:
+                entries[term.source].append((quantity, term))
+        self.sizes = [_size(reduction, entries[source], runs) for source in self.sources]
+        self.labels = [(source_label(source, False), source_label(source)) for source in self.sources]
+
+    def result(self, at: int) -> Value:
+        return self.measure.amount(self.estimate.value[at], self.estimate.U95[at], digits=6)
+
+    def blocks(self, at: int, name: Callable[..., str] = str) -> list[Block]:
+        label, u = self.measure.label, float(self.estimate.u[at])
+        if not math.isfinite(self.estimate.value[at]):
+            return [Paragraph([label, " has no value in this run."])]
+        if not u > 0:
+            why = "no stated error reaches it" if u == 0 else "its uncertainty cannot be propagated here"
+            return [Paragraph([label, " = ", self.result(at), f"; {why}."])]
+        shares = self.shares[at]
+        order = sorted(range(len(shares)), key=lambda index: -round(shares[index], 12))
+        unit = self.measure.unit
+        columns = [Column("Source"), Column("Kind"), Column("Standard uncertainty"), Column("Sensitivity")]
+        columns += [Column("Contribution", unit), Column("Share", "%")]
+        note: Rich = [
+            "The sensitivity is the change in ", label, [" in ", Unit(unit)] if unit else "",
+            " for one unit of the source. A dash stands for a source that acts on unlike inputs.",
+        ]  # fmt: skip
+        rows = [self._row(index, at) for index in order]
+        bars: list[tuple[Rich, float]] = [(self.labels[i][1], shares[i]) for i in order[:_MOST_BARS]]
+        if rest := order[_MOST_BARS:]:
+            bars.append(("all others", sum(shares[index] for index in rest)))
+        return [
+            Table(
+                name(f"budget-{self.measure.name}"), ["Error budget of ", label, "."], columns, rows, [note]
+            ),
+            self._totals(at),
+            Bars(bars, ["Shares of the variance of ", label, "."]),
+        ]
+
+    def _row(self, index: int, at: int) -> list[Cell]:
+        (sizes, unit), share = self.sizes[index], self.shares[at][index]
+        size, contribution = sizes[at], self.contributions[at][index] if share > 1e-24 else 0.0
+        contribution *= (
+            -1 if size < 0 else 1
+        )  # a gain error on a negative reading: show it for an error upwards
+        size = abs(size)
+        return [
+            self.labels[index][0],
+            self.sources[index].kind,
+            Value(size, None, unit, 3),
+            Value(contribution / size if size else math.nan, digits=3),
+            Value(contribution, digits=3),
+            Value(100 * share, decimals=1),
+        ]
+
+    def _totals(self, at: int) -> Facts:
+        measure, estimate = self.measure, self.estimate
+        u, U95, dof = (
+            float(np.broadcast_to(x, len(self.shares))[at]) for x in (estimate.u, estimate.U95, estimate.dof)
+        )
+
+        def amount(value: float) -> Value:
+            return Value(float(value), None, measure.unit, 3)
+
+        freedom: Rich = "very many" if dof > 1000 else Value(dof, decimals=1)
+        return Facts(
+            [
+                ("Systematic standard uncertainty", amount(self.kinds["systematic"][at])),
+                ("Random standard uncertainty", amount(self.kinds["random"][at])),
+                ("Combined standard uncertainty", amount(float(measure.spreads(u)))),
+                ("Coverage factor", [Value(U95 / u, decimals=2), ", at ", freedom, " degrees of freedom"]),
+                ("Result, at 95 % confidence", [measure.label, " = ", self.result(at)]),
+            ]
+        )
+
+
+def _size(reduction: Reduction, entries: list[tuple[str, Term]], runs: Array) -> tuple[list[float], str]:
+    """A source's standard uncertainty in each run, and its unit. NaN if it has no one size."""
+    sizes = []
+    for name, term in entries:
+        quantity = reduction.graph.quantities[name]
+        size = np.broadcast_to(term.size(reduction.estimates[name].value), reduction.count)[runs]
+        measure = Measure(quantity)
+        unit = "K" if measure.unit in ("degC", "°C", "C") else measure.unit
+        sizes.append((measure.spreads(size), unit))
+    if sizes and all(unit == sizes[0][1] and np.allclose(x, sizes[0][0], 1e-9, 0, True) for x, unit in sizes):
+        return sizes[0][0].tolist(), sizes[0][1]
+    gains = {term.relative for _, term in entries}
+    return (
+        ([100 * gains.pop()] * len(runs), "%")
+        if len(gains) == 1 and any(gains)
+        else ([math.nan] * len(runs), "")
+    )
