@@ -15,15 +15,16 @@ _HEADLINES = {
 
 
 def simulate(
-    model: Annotated[Path, typer.Argument(help="A model file, or a folder that holds model.toml.")],
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="A model file, or a folder that holds model.toml.")
+    ],
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where to write processed/ and reports/.")
     ] = Path(),
 ) -> None:
     """Predict an exchanger in time, or natural convection in an annulus."""
-    from reduce.cli.console import show_messages
-
     from reduce import simulation
+    from reduce.cli.console import show_messages
     from reduce.errors import counted
     from reduce.uncertainty.rounding import plus_minus
 

@@ -1,19 +1,19 @@
 """Read a model file, solve it, and write what came of it."""
 
-import csv
-import hashlib
-import json
-import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from reduce.errors import Messages, suggest
 from reduce.models.convergence import NotConverged
-from reduce.output.csv_text import safe_text
+from reduce.output.files import write_csv, write_json
 from reduce.output.folders import replace_folders
+from reduce.output.manifest import sha256
+from reduce.output.tables import Cells, Coded, LongTable
 from reduce.report.document import Document, Notice
 from reduce.report.writers.names import file_name
 from reduce.simulation.annulus.results import run_annulus
@@ -74,9 +74,8 @@ class Simulation:
         targets = [Path(out, folder, self.name) for folder in ("processed", "reports")[: 1 + report]]
         with replace_folders(targets, self.inputs, self.messages) as folders:
             for stem, table in self.tables.items():
-                _write_table(folders[0] / f"{stem}.csv", table)
-            text = json.dumps(self.summary, indent=2, ensure_ascii=False, allow_nan=False)
-            (folders[0] / "summary.json").write_bytes(f"{text}\n".encode(errors="replace"))
+                write_csv(folders[0] / f"{stem}.csv", _labelled(table))
+            write_json(folders[0] / "summary.json", self.summary)
             for name, content in pages.items():
                 (folders[1] / name).parent.mkdir(exist_ok=True)
                 (folders[1] / name).write_bytes(content)
@@ -100,7 +99,7 @@ def simulate(model: str | os.PathLike[str], messages: Messages | None = None) ->
         outcome = run(file, root, messages)
     except NotConverged as failure:
         raise NotConverged(str(path), f"{failure.where}. {failure.found}", failure.advice) from None
-    inputs = {each: hashlib.sha256(each.read_bytes()).hexdigest() for each in (path, *outcome.files)}
+    inputs = {each: sha256(each) for each in (path, *outcome.files)}
     return Simulation(_name(file, path), file, inputs, outcome, messages)
 
 
@@ -120,13 +119,12 @@ def _report_files(document: Document) -> dict[str, bytes]:
     return {"report.html": to_html(document).encode(errors="replace"), **figures}
 
 
-def _write_table(path: Path, table: Mapping[str, Any]) -> None:
+def _labelled(table: Mapping[str, Any]) -> LongTable:
     """Every row says that it is simulated, so that the label stays with rows that are copied out."""
-
-    def text(cell: Any) -> str:
-        return safe_text(cell) if isinstance(cell, str) else "" if math.isnan(cell) else f"{cell:.12g}"
-
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow([*table, "origin"])
-        writer.writerows([*map(text, row), "simulated"] for row in zip(*table.values(), strict=True))
+    cells: dict[str, Cells] = {}
+    for header, column in table.items():
+        values = np.asarray(column)
+        cells[header] = Coded(values.tolist(), np.arange(len(values))) if values.dtype.kind == "U" else values
+    cells["origin"] = "simulated"
+    columns = {header: not isinstance(column, np.ndarray) for header, column in cells.items()}
+    return LongTable(columns, iter([(len(values), cells)]))

@@ -9,6 +9,7 @@ from reduce.study.fluids import fluids_of
 from reduce.study.keys import Key
 from reduce.study.schema.base import Section
 
+EXTREME = 1e15  # in SI; powers of larger or smaller values overflow
 ABOVE_ZERO_KELVIN = Bounds(0.0, why="it must be above absolute zero")
 
 
@@ -26,6 +27,8 @@ def to_si(amount: float | str, quantity: Quantity, key: Key) -> float:
     value = float(unit.to_si(number)) if unit else number
     if quantity.bounds and quantity.bounds.excludes(value):  # type: ignore[arg-type]
         raise key.error(f'Found "{amount}", but {quantity.bounds.why}.', "Correct the value.")
+    if value and not 1 / EXTREME < abs(value) < EXTREME:
+        raise key.error(f'Found "{amount}", which no rig can have.', "Correct the value or its unit.")
     return value
 
 

@@ -66,6 +66,10 @@ def test_a_correlation_out_of_range_and_a_coarse_grid_draw_warnings(example):
     assert "Raise `cells`" in grid
 
 
+def test_swapped_streams_draw_a_warning(example):
+    assert "swapped" in simulate(example(START, COARSE | {'"80 degC"': '"10 degC"'})).messages.warnings[0]
+
+
 def test_water_takes_its_properties_at_the_streams_mean_temperature(example):
     summary = simulate(example(FIT, NO_FIT)).summary
     T_mean = (288.15 + summary["steady"]["T_cold_out"]) / 2
@@ -77,7 +81,7 @@ def test_water_takes_its_properties_at_the_streams_mean_temperature(example):
 def test_the_fit_recovers_the_U_of_the_synthetic_record(example):
     path = example(FIT, {"cells = 40": "cells = 12", "1000 W": "400 W"})
     record = path.with_name("synthetic_record.csv")
-    lines = record.read_text().splitlines()[:46]
+    lines = record.read_text().splitlines()[:36]
     time, inlet, _, *rest = lines[30].split(",")
     lines[30] = ",".join([time, inlet, "", *rest])
     record.write_text("\n".join(lines))
@@ -124,6 +128,7 @@ def test_a_faulty_record_is_refused(example, record, message):
     [
         (START, '"4.5 m"', "4.5", "key tubes.length\n.*has no unit"),
         (START, '"0.31 m"', '"0.2 m"', "do not fit in the shell"),
+        (START, '"0.31 m"', '"1e200 m"', "no rig can have"),
         (START, '"12.7 mm"', '"9 mm"', "less than d_inner"),
         (START, "# rho_wall", "rho_wall", "key tubes.cp_wall"),
         (START, '"74.08 kg/min"', '"-1 kg/s"', "key hot.mass_flow\n.*cannot be negative"),

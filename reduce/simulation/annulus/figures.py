@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullLocator
 
 from reduce.models.annulus import AnnulusFlow
 from reduce.report.document import Value
@@ -66,7 +67,8 @@ def paint_sweep(canvas: Canvas, rows: Sequence[Mapping[str, Any]]) -> None:
             axes.plot(*points(name), **line(0), marker=".", label=source)
     axes.set(xscale="log", yscale="log", xlabel=label(symbol(x)), ylabel=label(["Mean ", symbol(y)]))
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter("{x:g}")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+    axes.yaxis.set_minor_locator(NullLocator())
     axes.legend()
 
 

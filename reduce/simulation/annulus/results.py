@@ -15,6 +15,7 @@ from reduce.study.keys import Key
 
 LAYERS = ("upper", "lower")
 CHECKED_RA_GAP = 1e5  # one fluid is checked to half of this
+BENARD_RA, NARROW = 1708, 2.0  # a flat layer heated from below starts to turn over at this Ra
 _UNITS = {"heat_per_length": "W/m"}
 
 
@@ -30,11 +31,7 @@ def run_annulus(file: AnnulusFile, root: Key, messages: Messages) -> Outcome:
         raise failures[cases.factors[0]]
     for failure in failures.values():
         messages.warn(f"{failure.where}, and is left out. {failure.found} {failure.advice}")
-    if (most := max(abs(flows[-1].case.Ra_gap(layer)) for layer in flows[-1].case.layers)) > CHECKED_RA_GAP:
-        messages.warn(
-            f"Ra_gap reaches {most:.2g}. The model finds a steady, symmetric flow and does not test its "
-            "stability: a real flow this strong may sway or be turbulent."
-        )
+    _warn_of_other_flows(flows[-1], messages)
 
     rows = [_row(flow, cases.conduction) | published(flow.case, messages) for flow in flows]
     details = [
@@ -57,6 +54,20 @@ def run_annulus(file: AnnulusFile, root: Key, messages: Messages) -> Outcome:
         return annulus_page(flows, rows, file.tolerance, messages)
 
     return Outcome(summary, {"simulated": table, "local": _local_table(flows)}, page)
+
+
+def _warn_of_other_flows(flow: AnnulusFlow, messages: Messages) -> None:
+    most = max(abs(flow.case.Ra_gap(layer)) for layer in flow.case.layers)
+    if most > CHECKED_RA_GAP:
+        messages.warn(
+            f"Ra_gap reaches {most:.2g}. The model finds a steady, symmetric flow and does not test its "
+            "stability: a real flow this strong may sway or be turbulent."
+        )
+    elif most > BENARD_RA and flow.case.radius_ratio < NARROW:
+        messages.warn(
+            f"Above Ra_gap = {BENARD_RA}, the top of a narrow gap can break into cells. The model finds one "
+            "steady flow and does not test its stability: a real flow may be another."
+        )
 
 
 def _row(flow: AnnulusFlow, conduction: float | None) -> dict[str, Any]:

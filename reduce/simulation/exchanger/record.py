@@ -32,7 +32,7 @@ class Record:
             self.time = _even_times(file, root)
             return
         self.files = (Path(root.file).parent / file.data.file[0],)
-        self.table = _one_table(self.files[0], file.data, root / "data", messages)
+        self.table = _one_table(self.files[0], file.data, file.columns, root / "data", messages)
         time = self._numbers(file.data.time, TIME, root / "data" / "time", "Those rows are left out.")
         self.rows = np.flatnonzero(np.isfinite(time))
         self.time = time[self.rows]
@@ -96,16 +96,17 @@ class Record:
         return values
 
 
-def _one_table(path: Path, data: RecordSpec, key: Key, messages: Messages) -> Table:
+def _one_table(path: Path, data: RecordSpec, columns: list[str], key: Key, messages: Messages) -> Table:
     if not path.is_file():
         raise (key / "file").error(f"There is no file {path}.", "Give its path from the model file's folder.")
     layout = Layout(**{field.name: getattr(data, field.name) for field in fields(Layout)})
-    tables = read_tables(path, layout, messages, [data.time.column])
-    timed = [table for table in tables if table.has(data.time.column)] or tables[:1]
-    if len(timed) != 1:
-        places = listing(table.place for table in timed) or "none"
+    wanted = [data.time.column, *columns]
+    tables = read_tables(path, layout, messages, wanted)
+    complete = [table for table in tables if all(map(table.has, wanted))]
+    if len(complete) > 1:
+        places = listing(table.place for table in complete)
         raise key.error(f"One record is needed. Found: {places}.", "Pick one with data.sheet or data.range.")
-    return timed[0]
+    return max(tables, key=lambda table: sum(map(table.has, wanted)))
 
 
 def _even_times(file: ExchangerFile, root: Key) -> Array:

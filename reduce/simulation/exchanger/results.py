@@ -35,6 +35,8 @@ def run_exchanger(file: ExchangerFile, root: Key, messages: Messages) -> Outcome
         messages.note("The exchanger starts in the steady state of its first inputs.")
     else:
         options["initial"] = value_of(file, "initial", "K", root)
+    if (sides["hot"].T_in.at(time) < sides["cold"].T_in.at(time)).all():
+        messages.warn("The hot inlet is colder than the cold inlet throughout. Are the streams swapped?")
     measured = {
         f"T_{name}_out": record.readings(side.spec.T_out, temperature("T_out"), side.key / "T_out")
         for name, side in sides.items()

@@ -125,3 +125,9 @@ class ExchangerFile(ModelFile):
         for other in [*films, *self.tubes.stated("k_wall", "fouling")] if self.U is not None else ():
             raise KeyProblem("U", f"U is given, so {other} would have no effect.", "Keep one of them.")
         return self
+
+    @property
+    def columns(self) -> list[str]:
+        """Those that the streams read from the record."""
+        specs = [spec for s in (self.hot, self.cold) for spec in (s.T_in, s.mass_flow, s.flow_rate, s.T_out)]
+        return [spec.column for spec in specs if spec and spec.column is not None]

@@ -1,0 +1,57 @@
+"""`heatrig simulate`, and heatrig's reading of what it writes."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import reduce
+from reduce.cli import main
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "raw_data"
+
+
+def heatrig(*arguments):
+    with pytest.raises(SystemExit) as ended:
+        main([str(argument) for argument in arguments])
+    return ended.value.code
+
+
+def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(tmp_path, capsys):
+    assert heatrig("simulate", EXAMPLES / "exchanger_dynamics", "--out", tmp_path) == 0
+    processed, reports = (tmp_path / kind / "exchanger_dynamics" for kind in ("processed", "reports"))
+    columns = ("time", "m_hot", "T_hot_in", "T_hot_out", "T_cold_in", "T_cold_out")
+    study = {
+        "rig": "custom",
+        "data": {"file": str(processed / "simulated.csv")},
+        "inputs": {name: {"column": name} for name in columns},
+        "equations": {
+            "d1": "T_hot_in - T_cold_out",
+            "d2": "T_hot_out - T_cold_in",
+            "U": "m_hot * 4016 * (T_hot_in - T_hot_out) * log(d1 / d2) / (d1 - d2) / 44.3794",
+        },
+    }
+
+    # The worked example, by hand: the shell leaves at 58.7247 degC, and U is 72.3269 W/(m2 K).
+    assert json.loads((processed / "summary.json").read_text())["T_hot_out"] == pytest.approx(
+        331.8747, abs=0.003
+    )
+    assert reduce.run(study).runs["U"].iloc[-1] == pytest.approx(72.3269, rel=2e-4)
+    assert "Simulated exchanger_dynamics: T_hot_out = 331.88 K" in capsys.readouterr().out
+    assert (reports / "report.html").is_file() and (reports / "figures" / "transient.pdf").is_file()
+
+
+def test_a_case_that_does_not_converge_is_refused_and_writes_nothing(tmp_path, capsys):
+    model = tmp_path / "hard.toml"
+    model.write_text('model = "annulus"\nradius_ratio = 5\nPr = 7\nGr = 1e6\nfinest = 24\n')
+
+    assert heatrig("simulate", model, "--out", tmp_path) == 2
+    assert "did not converge" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == [model]
+
+
+def test_a_study_is_sent_to_heatrig_run(tmp_path, capsys):
+    (tmp_path / "study.toml").write_text('rig = "custom"\n')
+
+    assert heatrig("simulate", tmp_path / "study.toml") == 2
+    assert "use heatrig run" in capsys.readouterr().err
