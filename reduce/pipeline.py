@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reduce.checks.entries import review_series, review_study
+from reduce.checks.review import findings
 from reduce.errors import Messages
 from reduce.fitting.compare import compare
 from reduce.fitting.feeding import fitted_inputs, series_in_order
@@ -45,4 +46,5 @@ def run_study(source: str | os.PathLike[str] | Mapping[str, Any], data: Any = No
     for name, wanted in study.comparisons.items():
         if comparison := compare(wanted, result.of(wanted.spec.series), result.fits, messages):
             result.comparisons[name] = comparison
+    result.findings = findings(result)
     return result

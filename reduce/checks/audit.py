@@ -1,0 +1,154 @@
+"""A column that the user's own spreadsheet computed, against the same quantity from the readings."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from reduce.checks.finding import Finding
+from reduce.checks.phrases import labels, located, percent, shown, some_runs
+from reduce.checks.series import rig_has
+from reduce.fitting.compare import Comparison, Ratios
+from reduce.graph.tree import Array
+from reduce.reduction import Reduction
+from reduce.uncertainty.rounding import significant
+
+LEAST_DIFFERENCE = 0.01  # a smaller one is a note: tables of properties differ as much
+_SHOWN = 3
+_SLIPS = {
+    "1000": (1e3, "mm for m, g for kg, mA for A, or kW for W"),
+    "1000000": (1e6, "mm² for m², or cm³ for m³"),
+    "10000": (1e4, "cm² for m²"),
+    "100": (100, "cm for m, mbar for Pa, or a percentage for a fraction"),
+    "10": (10, "mm for cm, or a slipped decimal point"),
+    "√1000": (math.sqrt(1e3), "mm for m under a square root, as in a manometer's head"),
+    "2": (2, "a radius for a diameter, or one face for two"),
+    "4": (4, "a radius for a diameter in an area, or Fanning's f for Darcy's"),
+    "√2": (math.sqrt(2), "a 2 left out under a square root, or a peak voltage for an rms one"),
+    "π": (math.pi, "π left out of an area"),
+    "4/π": (4 / math.pi, "a square for a circle"),
+    "60": (60, "minutes for seconds"),
+    "3600": (3600, "hours for seconds"),
+    "60000": (6e4, "L/min for m³/s"),
+    "9.81": (9.80665, "g left out, or mm of water for Pa"),
+    "4.187": (4.1868, "calories for joules"),
+    "1.8": (1.8, "°F for K"),
+    "25.4": (25.4, "inches for mm"),
+    "5.678": (5.678263, "Btu/(h ft² °F) for W/(m² K)"),
+}
+
+
+def is_audited(comparison: Comparison, reduction: Reduction) -> bool:
+    """A column with stated errors is a second measurement, and is compared as one."""
+    entry = reduction.series.inputs.get(comparison.spec.reference or "")
+    spec = entry.spec if entry else None
+    return bool(spec and spec.column_names and not (spec.systematic or spec.random or spec.instrument))
+
+
+def audit(comparison: Comparison) -> Iterator[Finding]:
+    for ratios in comparison.ratios:
+        if is_audited(comparison, ratios.reduction):
+            yield from _audit(comparison, ratios)
+
+
+def rounding(numbers: Array) -> Array:
+    """Half the last digit of each, in a column that is rounded to so many decimals or so many digits."""
+    size = np.abs(numbers)
+    first = np.floor(np.log10(np.where(size > 0, size, 1.0)))
+
+    def finest(steps: Iterator[Array]) -> Array:
+        fitting = (
+            step for step in steps if np.all(np.abs(size - step * np.round(size / step)) <= 1e-12 * size)
+        )
+        return next(fitting, np.zeros(()))
+
+    decimals = finest(np.asarray(10.0**-places) for places in range(16))
+    digits = finest(10.0 ** (first - places) for places in range(1, 11))
+    return np.maximum(decimals, np.where(size > 0, digits, 0)) / 2
+
+
+def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Finding]:
+    reduction, y, name = ratios.reduction, comparison.spec.y, comparison.spec.reference or ""
+    ours, theirs, quantity = reduction.column(y), reduction.column(name), reduction.graph.quantities[name]
+    runs = ratios.runs[np.isfinite(ours + theirs)[ratios.runs]]
+    runs = runs[~np.isin(runs, list(reduction.runs.excluded))]
+    if not len(runs):
+        return
+    channel = next(channel for channel in reduction.readings.channels if channel.input == name)
+    cells = np.nan_to_num(quantity.displayed(channel.values))
+    slack = reduction.runs.mean(rounding(cells)) * quantity.display_unit.scale + 1e-9 * np.abs(theirs)
+    column = f'The column "{channel.columns[0][0].header}"' if channel.columns else name
+    column += f' of the series "{reduction.name}"' if len(comparison.ratios) > 1 else ""
+
+    def beyond(factor: Array | float, share: float) -> Array:
+        """The runs in which the column is not `factor` times y, the worst first."""
+        gap, size = np.abs(theirs - factor * ours), np.abs(factor * ours)
+        found = runs[(gap > slack + share * size)[runs]]
+        return found[np.argsort(-(gap / size)[found], kind="stable")]
+
+    def examples(some: Array) -> str:
+        return "; ".join(
+            f"{located(reduction, run)} has {shown(quantity, theirs[run], 5)} where the readings give "
+            f"{shown(quantity, ours[run], 5)}"
+            for run in some[:_SHOWN].tolist()
+        )
+
+    def say(check: str, level: Literal["warning", "note"], some: Array, text: str, advice: str) -> Finding:
+        named = labels([(reduction, run) for run in np.sort(some).tolist()])
+        return Finding(check, "comparison", comparison.name, level, f"{column} {text}", advice, named)
+
+    far, near = beyond(1, LEAST_DIFFERENCE), beyond(1, 0)
+    look = "Set the spreadsheet's formula in that row beside the worked calculation of heatrig explain."
+    if 2 * len(far) > len(runs):
+        for factor, share, text, advice in _explanations(reduction, y, (theirs / ours)[runs]):
+            if 4 * len(rest := beyond(factor, share)) <= len(runs):
+                most = np.setdiff1d(runs, rest)
+                yield say(
+                    "audit_factor",
+                    "warning",
+                    most,
+                    f"{text} in {some_runs(reduction, most.tolist())}.",
+                    advice,
+                )
+                if len(rest):
+                    text = (
+                        f"differs in another way in {some_runs(reduction, rest.tolist())}: {examples(rest)}."
+                    )
+                    yield say("audit", "warning", rest, text, look)
+                return
+    if len(far):
+        text = f"differs from {y} in {some_runs(reduction, far.tolist())}: {examples(far)}."
+        yield say("audit", "warning", far, text, look)
+    if len(small := near[~np.isin(near, far)]):
+        most_off = percent(abs(theirs[small[0]] / ours[small[0]] - 1))
+        text = f"is off by more than its rounding, but only by up to {most_off}, in "
+        advice = "Other tables of properties, or rounded steps on the way, are enough to cause this."
+        yield say("audit", "note", small, f"{text}{some_runs(reduction, small.tolist())}.", advice)
+    if not len(near):
+        text = f"agrees with {y} to its own rounding in {some_runs(reduction, runs.tolist())}."
+        yield say("audit", "note", near, text, "")
+
+
+def _explanations(
+    reduction: Reduction, y: str, ratios: Array
+) -> Iterator[tuple[Array | float, float, str, str]]:
+    """What the column may be a multiple of: the factor, the share by which it may miss, and the words."""
+    if y in ("h", "Nu") and rig_has(reduction, y, "Q_in", "Q_net"):
+        gross = reduction.column("Q_in") / reduction.column("Q_net")
+        text = f"is what {y} would be if no losses were subtracted,"
+        yield gross, LEAST_DIFFERENCE, text, "The spreadsheet seems to use the whole heater power."
+    ratios = ratios[np.isfinite(ratios) & (ratios != 0)]
+    if not len(ratios):
+        return
+    factor = float(np.median(ratios))
+    size = max(abs(factor), 1 / abs(factor)) if factor else 0.0
+    symbol = min(_SLIPS, key=lambda symbol: abs(size / _SLIPS[symbol][0] - 1))
+    text, share = f"is {significant(factor, 4)} times {y}", min(0.02, abs(factor - 1) / 4)
+    if factor < 0:
+        yield factor, share, text, "Check the order of a difference."
+    elif abs(size / _SLIPS[symbol][0] - 1) < 0.015:
+        slip = f"A factor of {symbol} suggests {_SLIPS[symbol][1]}"
+        yield factor, share, text, f"{slip}, in the spreadsheet or in the study."
+    elif len(ratios) > 2:
+        yield factor, share, text, "A constant differs: compare the dimensions, the area and the properties."

@@ -1,0 +1,122 @@
+"""A fitted exponent against those of published correlations over the same range."""
+
+import inspect
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from reduce.checks.finding import Finding
+from reduce.checks.series import rig_has
+from reduce.fitting.compare import Comparison
+from reduce.fitting.fit import Fit
+from reduce.physics.correlations import CORRELATIONS, Correlation
+from reduce.uncertainty.rounding import rounded
+
+
+class References(NamedTuple):
+    """`margin` is how far sound experiments stray from them. `anywhere` lifts their ranges."""
+
+    names: tuple[str, ...]
+    margin: float = 0.1
+    anywhere: tuple[str, ...] = ()
+
+
+# A blunt edge or a trip wire makes a plate's layer turbulent at any Re.
+_MEAN, _LOCAL = ("plate_laminar", "plate_turbulent"), ("plate_laminar_local", "plate_turbulent_local")
+_PLATE = References((*_MEAN, "plate_mixed"), anywhere=_MEAN)
+_VERTICAL = References(("churchill_chu_plate",), 0.07)
+_BY_RIG_AND_BODY = {
+    ("heated_surface", "cylinder"): References(("churchill_bernstein", "hilpert", "zukauskas")),
+    ("heated_surface", "sphere"): References(("whitaker",), anywhere=("whitaker",)),
+    ("heated_surface", "plate"): _PLATE,
+    ("flat_plate", None): _PLATE,
+    ("flat_plate_local", None): References(_LOCAL, anywhere=_LOCAL),
+    # Coarse grains stir the flow, which Darcy's law leaves out.
+    ("embedded_surface", "cylinder"): References(("cheng_cylinder",), 0.2, ("cheng_cylinder",)),
+    ("heated_pipe", None): References(
+        ("gnielinski", "dittus_boelter", "sieder_tate_laminar", "pipe_laminar")
+    ),
+    ("natural_convection", "cylinder"): References(("churchill_chu_cylinder",), 0.07),
+    ("natural_convection", "sphere"): References(("churchill_sphere",), 0.07),
+    ("natural_convection", "plate"): _VERTICAL,
+    ("natural_convection", "vertical_plate"): _VERTICAL,
+    ("natural_convection", "vertical_cylinder"): _VERTICAL,
+    ("natural_convection", "plate_up"): References(("mcadams_up",), 0.07),
+    ("natural_convection", "plate_down"): References(("mcadams_down",), 0.07),
+}
+# In one rig, each rises in step with its kin.
+_FLOW, _BUOYANCY = ("Re", "Re_x", "Pe", "velocity"), ("Ra", "Gr")
+
+
+def published_exponent(fit: Fit, comparisons: Iterable[Comparison]) -> Iterator[Finding]:
+    """Judged by the correlations that the study compares with, and by those that suit the rig."""
+    model, reductions = fit.model, [reduction for reduction, runs in fit.points.picks if len(runs)]
+    drivers = [name for name in model.variables if name in (*_FLOW, *_BUOYANCY)]
+    if not model.is_power or len(drivers) != 1 or drivers[0] in model.fixed:
+        return
+    x, series = drivers[0], {reduction.name for reduction in reductions}
+    compared = [
+        one.correlation.name
+        for one in comparisons
+        if one.correlation and one.spec.y == model.y and series <= set(one.spec.series)
+    ]
+    groups = [References(tuple(compared), 0.07 if x in _BUOYANCY else 0.1)]
+    kinds = {(one.series.rig.name, one.series.methods.get("body")) for one in reductions}
+    rigs_own = all(rig_has(reduction, model.y, x) for reduction in reductions)
+    if (
+        rigs_own
+        and model.y in ("Nu", "Nu_x", "h")
+        and len(kinds) == 1
+        and (kind := kinds.pop()) in _BY_RIG_AND_BODY
+    ):
+        groups.append(_BY_RIG_AND_BODY[kind])
+    row = fit.parameter_table[x]
+    for group in groups:
+        slopes = {
+            name: slope
+            for name in group.names
+            if (slope := _slope(CORRELATIONS[name], fit, x, rigs_own, name in group.anywhere)) is not None
+        }
+        if not slopes:
+            continue
+        high = row["low95"] > max(slopes.values()) + group.margin
+        if high or row["high95"] < min(slopes.values()) - group.margin:
+            value, low95, high95 = (rounded(row[key], row["u"])[0] for key in ("value", "low95", "high95"))
+            yield Finding(
+                "published_exponent",
+                "fit",
+                fit.name,
+                "warning",
+                f"The exponent of {x} is {value} (95 %: {low95} to {high95}), "
+                f"far {'above' if high else 'below'} "
+                f"the published one over this range: {_listed(slopes)}.",
+                "Unless your geometry explains it, look for "
+                + ("a loss that is overestimated" if high else "a loss that is not subtracted")
+                + (", or a flow meter's zero or calibration." if x in _FLOW else ", or a draught."),
+            )
+            return
+
+
+def _listed(slopes: Mapping[str, float]) -> str:
+    return ", ".join(f"{slope:z.2f} by {name}" for name, slope in slopes.items())
+
+
+def _slope(correlation: Correlation, fit: Fit, x: str, by_kin: bool, anywhere: bool) -> float | None:
+    """The exponent that the correlation would show at the fit's values of x; None if it does not apply."""
+    parameters = inspect.signature(correlation.function).parameters
+    needs = [name for name, parameter in parameters.items() if parameter.default is parameter.empty]
+    kin = (_FLOW if x in _FLOW else _BUOYANCY) if by_kin else (x,)
+    driver = next((name for name in needs if name in kin), None)
+    if driver is None or not all(name in one.estimates for one, _ in fit.points.picks for name in needs):
+        return None
+    stride = max(1, len(fit.points) // 500)
+    values = np.sort(fit.values[x])[::stride]
+    given = {name: np.median(fit.points.column(name)) for name in needs}
+    given[driver] = given[driver] * values / np.median(values)
+    broken = list(correlation.outside(**given).values())
+    if not anywhere and broken and np.any(broken, axis=0).mean() > 0.25:
+        return None
+    y, spread = np.log(correlation.function(**given)), np.log(values) - np.log(values).mean()
+    slope = float(np.sum(spread * y) / (spread @ spread))
+    return slope if np.isfinite(slope) else None

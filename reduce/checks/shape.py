@@ -1,0 +1,146 @@
+"""Does the form of a fit suit its runs? Agreement, lack of fit, peaks, idle variables and excess scatter."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.checks.bends import Bends
+from reduce.checks.finding import Finding
+from reduce.checks.phrases import chance, shown
+from reduce.checks.residuals import orthonormal
+from reduce.checks.series import FALSE_ALARM
+from reduce.checks.tails import f_tail, t_tail
+from reduce.uncertainty.rounding import rounded, significant
+from reduce.uncertainty.student import coverage_factor
+
+LEAST_BEND = 0.01  # of y; a smaller one is a note
+LEAST_EXCESS = 1.5  # the scatter seen over the scatter expected
+_MOST_PLACES = 41  # at which a peak is looked for
+
+
+def agreement(bends: Bends) -> Iterator[Finding]:
+    fit = bends.fit
+    off = np.abs(fit.deviations)
+    if np.isfinite(off).all():
+        # Rounded down, so that 100 % means every run.
+        a, b, c = (f"{100 * int(np.sum(off <= band)) // len(off)} %" for band in (5, 10, 20))
+        text = (
+            f"Of the {len(off):,} runs, {a} lie within ±5 % of the curve, "
+            f"{b} within ±10 % and {c} within ±20 %."
+        )
+        yield Finding("agreement", "fit", fit.name, "note", text)
+
+
+def idle_variables(bends: Bends) -> Iterator[Finding]:
+    fit, model = bends.fit, bends.fit.model
+    standard = model.form in ("power", "linear")
+    for name in model.free:
+        row = fit.parameter_table[name]
+        if (standard and name == "C") or not row["low95"] <= 0 <= row["high95"]:
+            continue
+        value, low, high = (rounded(row[key], row["u"])[0] for key in ("value", "low95", "high95"))
+        what = f"{'exponent' if model.is_power else 'slope'} of {name}" if standard else f"parameter {name}"
+        if not standard:
+            advice = "A simpler form may fit as well."
+        elif name in bends.found:
+            advice = f"{name} does matter, but not in the way that this form allows."
+        else:
+            advice = f"These runs show no effect of {name}: leave it out of the fit, or vary it more widely."
+        text = f"The {what}, {value}, cannot be told from zero (95 %: {low} to {high})."
+        yield Finding("zero_exponent", "fit", fit.name, "warning", text, advice)
+
+
+def lack_of_fit(bends: Bends) -> Iterator[Finding]:
+    """A bend that turns back on itself is reported as a peak."""
+    fit, residuals = bends.fit, bends.residuals
+    for name, bend in bends.found.items():
+        found = Finding(
+            "lack_of_fit",
+            "fit",
+            fit.name,
+            "warning" if bend.size > LEAST_BEND * residuals.scale else "note",
+            f"The form does not follow {name}: the runs bend away from the curve by up to "
+            f"{residuals.amount(bend.size)}, more than their errors explain ({chance(bend.p)}).",
+            f"Fit narrower ranges of {name}, or use another form. If the rig was rebuilt for each {name}, "
+            "state that error with per.",
+        )
+        if fit.model.form in ("power", "linear") and (turn := _turn(bends, name)):
+            advice = (
+                f"The fit smooths this away, so do not use it to choose {name}. "
+                f"Give a fit for each {name}, or use a form that can turn."
+            )
+            found = replace(found, check="peak", text=turn, advice=advice)
+        yield found
+
+
+def _turn(bends: Bends, name: str) -> str:
+    """The words for a highest or lowest place that stands clear of both ends, if there is one."""
+    model, residuals, places = bends.fit.model, bends.residuals, bends.levels[name]
+    places = places[np.unique(np.linspace(0, len(places) - 1, _MOST_PLACES).round().astype(int))]
+    curve, covariance = bends.along(name, places)
+    k = float(coverage_factor(bends.dof))
+
+    def place(index: int) -> str:
+        return shown(residuals.quantity(name), places[index])
+
+    for sign, noun, side in ((1, "peak", "above"), (-1, "trough", "below")):
+        top = int(np.argmax(sign * curve))
+        if top in (0, len(places) - 1):
+            continue
+        drop = sign * (curve[top] - curve)
+        u = np.sqrt(np.maximum(covariance[top, top] + np.diag(covariance) - 2 * covariance[top], 0))
+        # The place was picked from several, which makes a chance peak that much more likely.
+        p = max(t_tail(drop[end] / u[end], bends.dof) for end in (0, -1)) * min(len(places) - 2, 5)
+        if p < 0.05:
+            rivals = np.flatnonzero(drop <= k * u)
+            span = f" (anywhere from {place(rivals[0])} to {place(rivals[-1])})" if len(rivals) > 1 else ""
+            first, last = (
+                f"{residuals.amount(sign * drop[end]).lstrip('-')} ± {residuals.amount(k * u[end])} {side} "
+                f"its value at {place(end)}"
+                for end in (0, -1)
+            )
+            return (
+                f"{model.y} has a {noun} at {name} = {place(top)}{span}, and "
+                f"{'a power law' if model.is_power else 'a straight line'} cannot have one. "
+                f"There it is {first}, and {last} ({chance(p)})."
+            )
+    return ""
+
+
+def scatter(bends: Bends) -> Iterator[Finding]:
+    """The residuals' sum of squares against what the stated errors lead one to expect (Satterthwaite)."""
+    fit, residuals = bends.fit, bends.residuals
+    basis = bends.basis if bends.found else orthonormal(residuals.design)
+    left, dof = (bends.left, bends.dof) if bends.found else (residuals.values, fit.dof)
+    if left @ left <= dof * residuals.least_variance or not fit.points.sources(list(fit.values)):
+        return
+    free = np.maximum(1 - np.sum(basis**2, axis=1), 0)
+    shared = [squares for _, squares in residuals.shared_in(basis)]
+    random = residuals.random * free
+    expected = float(random.sum() + sum(squares.sum() for squares in shared))
+    seen = np.sqrt(np.sum((left / residuals.root) ** 2) / dof)
+    about = f"The runs scatter by {residuals.amount(seen)} (standard deviation)"
+    about += " beyond the bend" if bends.found else " about the curve"
+    advice = (
+        "The fit's intervals hold this scatter, but each run's uncertainty does not. "
+        "Look for an unsteady rig "
+        "or a variable that the fit lacks, or state larger random errors."
+    )
+    if not residuals.random.any():
+        if left @ left > LEAST_EXCESS**2 * expected:
+            yield Finding(
+                "scatter", "fit", fit.name, "note", f"{about}, and no random error is stated.", advice
+            )
+        return
+    spread = np.sqrt(random @ residuals.random) + sum(np.linalg.norm(squares) for squares in shared)
+    repeats = np.concatenate(
+        [np.broadcast_to(one.readings.repeat_dof, one.count)[runs] for one, runs in fit.points.picks]
+    )
+    ratio = left @ left / np.float64(expected)
+    p = f_tail(ratio, max((expected / spread) ** 2, 1), expected**2 / np.sum(random**2 / repeats))
+    if np.isfinite(ratio) and ratio > LEAST_EXCESS**2 and p < FALSE_ALARM:
+        text = (
+            f"{about}, {significant(np.sqrt(ratio), 2)} times what the stated errors explain ({chance(p)})."
+        )
+        yield Finding("scatter", "fit", fit.name, "warning", text, advice)
