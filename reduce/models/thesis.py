@@ -139,6 +139,6 @@ def _true_readings(
 
 def _peak(flow: Array, S_D: Array, n: Array) -> Array:
     """A bump in ln Nu, less the part that a power law can follow, so that it moves no parameter."""
-    bump = PEAK * (np.exp(-(((S_D - 1.6) / 0.25) ** 2) / 2) + np.exp(-(((n - 3) / 1.2) ** 2) / 2))
+    bump = PEAK * (np.exp(-(((S_D - 1.6) / 0.18) ** 2) / 2) + np.exp(-(((n - 3) / 0.9) ** 2) / 2))
     design = np.column_stack([np.ones(len(n)), np.log(flow), np.log(S_D), np.log(n)])
     return np.asarray(bump - design @ np.linalg.lstsq(design, bump)[0])
