@@ -39,7 +39,6 @@ def read(
     from reduce.cli.console import show_messages
     from reduce.errors import Messages
     from reduce.readers import Layout, read_tables
-    from reduce.readers.tables import tell
 
     layout = Layout(
         sheet=sheet or (),
@@ -58,9 +57,7 @@ def read(
     tables = read_tables(file, layout, Messages())
     shown = _main_tables(tables)
     for table in shown:
-        if table.refusal:
-            raise table.refusal
-        tell(table, messages)
+        table.remarks.tell(messages)
     for ref in layout.fill_down:
         shown[0].column(ref)
     if len(tables) > 1:

@@ -223,9 +223,9 @@ class Finder:
             return bool(self._asked(header[-1], columns)) and not any(
                 set(b.columns) & set(columns) for b in self.open
             )
-        return bool(
-            2 * np.sum(named & readings) >= readings.sum() or any(self._asked(row, columns) for row in header)
-        )
+        if 2 * np.sum(named & readings) >= readings.sum() or any(self._asked(row, columns) for row in header):
+            return True
+        return any(read_heading(text).unit for text in self.area.across(header[-1], columns))
 
     def _is_header(self, row: int, header: list[int], columns: list[int], above: list[Block]) -> bool:
         kinds, texts = self.kinds[row, columns], self.area.across(row, columns)
@@ -246,12 +246,18 @@ class Finder:
             return True
         if len(columns) == 1:
             return read_heading(texts[0]).unit is not None
-        if not (self.kinds[row - 1, columns] >= NUMBER).any():
-            return len(set(heads)) > 1 or len(heads) == 1
-        used = any(
-            block.columns == columns and self._asked(r, columns) for block in rivals for r in block.header
-        )
-        return len(set(heads)) > 1 and (not used or any(read_heading(text).unit for text in heads))
+        apart = not (self.kinds[row - 1, columns] >= NUMBER).any()
+        in_use = any(b.columns == columns and self._asked(r, columns) for b in rivals for r in b.header)
+        telling = any(read_heading(text).unit or fold(text) == "value" for text in heads)
+        if len(heads) == 1:
+            return apart and (telling or not in_use)
+        return len(set(heads)) > 1 and (apart or telling or not in_use or self._is_named_alike(texts, rivals))
+
+    def _is_named_alike(self, texts: list[str], blocks: list[Block]) -> bool:
+        names = {
+            name for block in blocks for row in block.header for name in self.area.across(row, block.columns)
+        }
+        return not names.isdisjoint(filter(None, texts))
 
     def _could_hold(self, block: Block, row: int, columns: list[int]) -> bool:
         """Whether the readings below this row look like more of the block's."""
@@ -267,4 +273,6 @@ class Finder:
         if amid or (kinds >= TIME).any() or kinds[0] >= NUMBER or any(_REMARK.search(text) for text in texts):
             return False
         numbers = [found[0].point or found[0].comma or 0 for text in texts if (found := quantity(text))]
+        if len(numbers) == words == 1:  # or else a setting: "Rate, 10"
+            return bool(kinds.all() and self.kinds[row + 1, columns].any() and texts[-1].isdecimal())
         return words > len(numbers) or all(a < b for a, b in pairwise(numbers))

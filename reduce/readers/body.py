@@ -32,9 +32,10 @@ class Body:
         reading, words = kinds >= NUMBER, kinds == TEXT
         measured = reading.any(axis=1)
         self.numeric = reading.sum(axis=0) > (words & measured[:, None]).sum(axis=0)
-        named = area.kinds[block.header][:, block.columns].any(axis=0)
-        main = named | (2 * np.count_nonzero(kinds, axis=0) >= measured.sum()) | (not block.header)
-        self.filled = kinds[:, main].any(axis=1)
+        named: np.ndarray = np.asarray(area.kinds[block.header][:, block.columns].any(axis=0))
+        if (named & self.numeric).any():  # what stands beside the named columns makes no row
+            self.numeric &= named | (reading.sum(axis=0) >= 0.9 * measured.sum())
+        self.filled: np.ndarray = np.asarray(kinds[:, named | (not (named & self.numeric).any())].any(axis=1))
         self.count = reading[:, self.numeric].sum(axis=1, dtype=np.int16)
         self.wordy = words[:, self.numeric].any(axis=1)
         self.repeated = np.zeros(len(kinds), bool)
@@ -76,6 +77,16 @@ class Body:
                 leads = index + 1 < len(data) and data[index + 1]
                 spoilt = kinds[index, self.numeric].all() and max(map(len, texts)) <= 12
                 data[index] = (leads and (follows or spoilt)) or (follows and spoilt)
+            elif len(texts) == 1 and index and data[index - 1] and not self.wordy[index]:
+                data[index] = self._is_bare_label(index, texts[0])
+
+    def _is_bare_label(self, index: int, text: str) -> bool:
+        """Whether a lone word is a run with no readings: it looks like the label above it."""
+        column = self.block.columns[int(np.argmax(self.kinds[index] != EMPTY))]
+        above = self.area.text(index - 1 + self.block.start, column)
+        heads_block = index + 1 < len(self.data) and (self.repeated[index + 1] or "=" in text)
+        same_stem = re.sub(r"\d+", "0", text) == re.sub(r"\d+", "0", above) or len(text) == len(above) <= 2
+        return same_stem and not heads_block
 
     def _drop_strangers(self) -> None:
         """Leave out numbers that stand apart from the table and have another shape, such as constants."""

@@ -18,6 +18,20 @@ from reduce.units.numerals import plain_digits
 _FACTOR = re.compile(r"[x×*·/] ?10(?:\^|\*\*|00|[⁻⁰¹²³⁴-⁹]|-\d)|[x×*] ?1[eE]-?\d")
 
 
+class Remarks(Messages):
+    """What there is to say about a table, or to refuse it for, once it is used."""
+
+    refusal: InputError | None = None
+
+    def tell(self, messages: Messages) -> None:
+        if self.refusal:
+            raise self.refusal
+        for text in self.warnings:
+            messages.warn(text)
+        for text in self.notes:
+            messages.note(text)
+
+
 class Numbers(NamedTuple):
     """A column's values in its own unit. Each NaN that is a gap has its reason under the row's index."""
 
@@ -28,7 +42,10 @@ class Numbers(NamedTuple):
 class Column:
     """`rows` are those of the area from which each value comes: a filled-down one repeats its row."""
 
-    def __init__(self, area: Area, rows: np.ndarray, index: int, heading: Heading, layout: Layout) -> None:
+    def __init__(
+        self, area: Area, rows: np.ndarray, index: int, heading: Heading, layout: Layout, remarks: Remarks
+    ) -> None:
+        self._remarks = remarks
         self._area, self._rows, self._index, self._layout = area, rows, index, layout
         self.heading = heading
         self.letter = area.letter(index)
@@ -107,6 +124,7 @@ class Column:
 
     def numbers(self, messages: Messages, rows: np.ndarray | None = None) -> Numbers:
         """The values. A cell that is no number is refused if it is among `rows`, and NaN if it is not."""
+        self._remarks.tell(messages)
         reading, used = self.reading, np.ones(len(self._rows), bool)
         if rows is not None:
             used[:] = False

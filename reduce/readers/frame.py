@@ -11,7 +11,7 @@ from reduce.readers.heading import read_heading
 from reduce.readers.kinds import EMPTY, NUMBER, classify, prevailing_mark, text_of
 from reduce.readers.layout import Layout
 from reduce.readers.table import Table
-from reduce.readers.tables import tell
+
 from reduce.units.parse import known_unit
 
 _NAME = "the DataFrame"
@@ -58,7 +58,7 @@ def table_from_frame(frame: Any, messages: Messages) -> Table:
     )
     headings = {index: read_heading(_header(label)) for index, label in enumerate(frame.columns)}
     table = Table(Area(grid, Range()), np.arange(height), headings, Layout())
-    tell(table, messages)
+    table.remarks.tell(messages)
     return table
 
 

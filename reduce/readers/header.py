@@ -24,7 +24,7 @@ def _bare(text: str) -> str:
 
 def is_units_row(texts: Sequence[str]) -> bool:
     cells = [text for text in texts if not _NO_UNIT.fullmatch(_bare(text))]
-    known = [text for text in cells if known_unit(_bare(text)) and not text.isdigit()]
+    known = [text for text in cells if known_unit(_bare(text)) and not re.match(r"\d+$|\w+ ?[(\[]", text)]
     if not cells:
         return any(texts)
     if all(text[0] in "([" for text in cells) or 2 * len(known) > len(cells):
@@ -89,7 +89,11 @@ _Part = tuple[str, str]
 
 def _spread(area: Area, row: int, columns: Sequence[int], texts: list[str], names: list[str]) -> list[_Part]:
     parts = [(text, "own") for text in texts]
-    merges = [(left, right) for top, left, _, right in area.merges if top == row and left < right]
+    merges = [
+        (left, right)
+        for top, left, _, right in area.merges
+        if top == row and left < right and left <= columns[-1] and right >= columns[0]
+    ]
     for left, right in merges:
         parts = [
             (area.text(row, left), "merged") if left <= c <= right else part

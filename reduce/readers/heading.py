@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from reduce.units import Unit, parse_unit
+from reduce.units import Unit, describe, parse_unit
 from reduce.units.numerals import plain_digits
 from reduce.units.parse import known_unit
+from reduce.units.unit import DIMENSIONLESS
 
 CLOCK_FORMAT = re.compile(r"(?i)(?:[hmsdy]{1,4}|min)(?:[-:/. ]+(?:[hmsdyf0]{1,4}|min|sec))+")
 _BRACKETS = str.maketrans("（）［］【】／，", "()[][]/,")
@@ -17,6 +18,7 @@ _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\
 _DOUBTFUL = re.compile(
     r"[A-Za-z]|in|min|sec|second|us|ms|[Ss]t|[Pp]a|bar|rad|rev|cal|hp|lb|cc|cp|Cp|day|amp|meter|gal|nm|dm|(?i:hr|ft|lt|fps)"
 )
+_PER = re.compile(r"[A-Za-z]+\d?_(?:s|h|hr|min|m2K?|m3|mK|kgK)")  # m_s, kg_h, W_m2K
 _USUAL = [
     (re.compile(names), parse_unit(unit).dimension, symbols.split())
     for names, unit, symbols in (
@@ -64,19 +66,11 @@ def read_heading(header: str) -> Heading:
             label = inside in ("in", "min", "A", "L", "N", "bar") and _agrees(name, unit) is False
             return Heading(header, name, unit.text, unit, is_guess=label)
     for name, separator, tail in _tails(text):
-        unit = _unit(tail) or (
-            _unit(tail.replace("_", "/"))
-            if re.fullmatch(r"[A-Za-z]+\d?_(s|h|hr|min|m2K?|m3)", tail) and separator == "_"
-            else None
-        )
-        if unit is None or tail == "-" or (separator == "_" and re.match(r"[A-Za-z]{1,3}[ _]", unit.text)):
-            continue
-        if any(_DOUBTFUL.fullmatch(word) for word in tail.split()[:1]) and not _agrees(name, unit):
-            continue
-        certain = re.search("(?i)[°º℃℉]|deg", tail) or (
-            separator in ("/", ",", "in") and not _DOUBTFUL.fullmatch(tail)
-        )
-        return Heading(header, name, unit.text, unit, is_guess=not certain)
+        if unit := _trailing_unit(name, separator, tail):
+            quotient = separator in ("/", ",", "in") and not _DOUBTFUL.fullmatch(tail)
+            certain = quotient or re.search("(?i)[°º℃℉]|deg", tail)
+            inlet = (f"{name} in",) if separator == "in" else ()  # "T in °C" may stand beside "T out °C"
+            return Heading(header, name, unit.text, unit, is_guess=not certain, aliases=inlet)
     if groups and groups[-1].end() == len(text) and (stem := text[: groups[-1].start()].strip()):
         inside = groups[-1][0][1:-1].strip()
         return Heading(header, stem if CLOCK_FORMAT.fullmatch(inside) else header, inside, aliases=(stem,))
@@ -84,7 +78,20 @@ def read_heading(header: str) -> Heading:
 
 
 def _unit(text: str) -> Unit | None:
-    return known_unit(text) if text and not text.isdigit() else None
+    return known_unit(text) if text and not text.strip("()[]").isdigit() else None
+
+
+def _trailing_unit(name: str, separator: str, tail: str) -> Unit | None:
+    """The unit at the end of a header with no brackets, unless it is as likely a subscript or a ratio."""
+    if separator == "_" and _PER.fullmatch(tail):
+        tail = tail.replace("_", "/")
+    unit = _unit(tail) if "_" not in tail.replace("deg_", "") and tail[0] not in "-×*." else None
+    if unit is None or describe(unit).startswith("a quantity in") or (separator == "_" and " " in tail):
+        return None
+    if "/" in tail and unit.dimension == DIMENSIONLESS:
+        return None
+    doubtful = _DOUBTFUL.fullmatch(tail) or (separator == " " and _DOUBTFUL.fullmatch(tail.split()[0]))
+    return unit if not doubtful or _agrees(name, unit) else None
 
 
 def _tails(text: str) -> Iterator[tuple[str, str, str]]:

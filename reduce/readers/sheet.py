@@ -145,7 +145,7 @@ def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str
         table.title = piece.title
         table.range = f"{area.address(piece.top, min(headings))}:{area.address(rows[-1], max(headings))}"
         if part is None or part.right is None:
-            table.refusal = check_fields(area, block, rows, table.remarks)
+            table.remarks.refusal = check_fields(area, block, rows, table.remarks)
         if not area.turned and len(hidden := rows[np.isin(area.rows[rows], grid.hidden_rows)]):
             verb = "were" if len(hidden) > 1 else "was"
             remarks.append(

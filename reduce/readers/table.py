@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reduce.errors import InputError, Messages, listing, suggest
-from reduce.readers.column import Column
+from reduce.errors import InputError, listing, suggest
+from reduce.readers.column import Column, Remarks
 from reduce.readers.fill import fill_down, heads_blocks, source_rows
 from reduce.readers.grid import Area
 from reduce.readers.heading import Heading, matches
@@ -15,7 +15,7 @@ from reduce.readers.layout import Layout
 
 
 class Table:
-    """`remarks` is what there is to say if the table is used; `range` is the `data.range` that picks it."""
+    """`range` is the `data.range` that picks the table; `readings` counts the numbers in each column."""
 
     def __init__(self, area: Area, rows: np.ndarray, headings: dict[int, Heading], layout: Layout) -> None:
         self._area = area
@@ -23,8 +23,7 @@ class Table:
         self.title = self.range = ""
         self.transposed = area.turned
         self.lines: np.ndarray = area.lines(rows)
-        self.remarks = Messages()
-        self.refusal: InputError | None = None
+        self.remarks = Remarks()
         self._headings = list(headings.values())
         self._found: dict[str, list[int]] = {}
         counts = Counter(heading.header for heading in self._headings)
@@ -45,7 +44,7 @@ class Table:
                 self.remarks.note(
                     f'{self.place}: each entry of column "{name}" was taken for the blank cells below it.'
                 )
-            self.columns.append(Column(area, source, index, heading, layout))
+            self.columns.append(Column(area, source, index, heading, layout, self.remarks))
             leading = leading and (position == 0 or self.readings[position] < len(rows))
 
     def __len__(self) -> int:

@@ -39,10 +39,10 @@ def read_tables(
     scores = [sum(map(table.has, wanted)) for table in tables]
     best, largest = max(scores), max(tables, key=lambda table: sum(table.readings))
     for table, score in zip(tables, scores, strict=True):
-        if table.refusal and (score == best > 0 or (table is largest and not best)):
-            raise table.refusal
-        if score == best and (best or not wanted):
-            tell(table, messages)
+        if score == best > 0 or (not wanted and not table.remarks.refusal):
+            table.remarks.tell(messages)
+        elif not best and table is largest and table.remarks.refusal:
+            raise table.remarks.refusal
         elif not best:  # a wrong encoding may be why no column is found
             for text in table.remarks.warnings:
                 if "data.encoding" in text:
@@ -50,18 +50,10 @@ def read_tables(
     return tables
 
 
-def tell(table: Table, messages: Messages) -> None:
-    """Pass on what there is to say about a table that is used."""
-    for text in table.remarks.warnings:
-        messages.warn(text)
-    for text in table.remarks.notes:
-        messages.note(text)
-
-
 def _chosen(source: Workbook | Grid, layout: Layout) -> Iterator[tuple[Grid, Range | None]]:
     parts = [parse_range(text, "data.range") for text in layout.range]
     if isinstance(source, Grid):
-        yield from ((source, part) for part in parts or [None])
+        yield from [(source, part) for part in parts] if parts else [(source, None)]
         return
     chosen = {find_sheet(source, sheet) for sheet in layout.sheet} or set(source.sheets)
     for sheet in source.sheets:

@@ -74,6 +74,9 @@ def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | Non
         data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
     sample = _sample(data)
     found = stated_delimiter(delimiter) if delimiter else find_delimiter(sample, mark)
+    if not delimiter and (inner := _unquoted(data, sample, mark)):
+        data, sample = inner, _sample(inner)
+        found = find_delimiter(sample, mark)
     if found == ONE_COLUMN and not mark and any(re.fullmatch(r"[-\d]+,\d+", line) for line in sample):
         remarks.note(f'{name} was read as one column with decimal commas. For two, set data.delimiter = ",".')
     if found == SPACES:
@@ -89,6 +92,16 @@ def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | Non
     grid = _read(data, name, separator, mark or shown or ".")
     grid.mark, grid.delimiter, grid.remarks = shown, found, remarks
     return grid
+
+
+def _unquoted(data: bytes, sample: list[str], mark: str | None) -> bytes:
+    """The lines without their quotes, if a spreadsheet saved each whole line as one cell."""
+    lines = [line for line in sample if line]
+    if not all(re.fullmatch(r'"(?:[^"]|"")*"', line) for line in lines):
+        return b""
+    if find_delimiter([line[1:-1] for line in lines], mark) in (ONE_COLUMN, SPACES):
+        return b""
+    return re.sub(rb'(?m)^"|"$', b"", data).replace(b'""', b'"')
 
 
 def _sample(data: bytes) -> list[str]:
