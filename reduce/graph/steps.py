@@ -54,7 +54,7 @@ def rig_step(
     elif isinstance(how, int | float):
         formula = Number(float(how))
     elif isinstance(how, Lookup):
-        fluid = fluids.get(how.fluid, fluids["fluid"])
+        fluid = fluids.get(how.fluid) or fluids["fluid"]
         if how.property in fluid.missing:
             return None
         name = re.sub(r"\W+", "_", f"{how.property}_{fluid.name}", flags=re.ASCII)

@@ -100,7 +100,8 @@ def _natural() -> None:
     chu, mcadams = "Churchill and Chu (1975)", "McAdams (1954)"
     _add(natural.churchill_chu_cylinder, "Horizontal cylinder, natural convection", chu,
          Limit("Ra", 1e-5, 1e12))
-    _add(natural.churchill_chu_plate, "Vertical plate, natural convection", chu)
+    _add(natural.churchill_chu_plate, "Vertical plate, natural convection", chu,
+         Limit("a vertical cylinder's Gr^(1/4) D/L", 35, measure=lambda Gr, D, L: Gr**0.25 * D / L))
     _add(natural.churchill_sphere, "Sphere, natural convection", "Churchill (1983)", Limit("Ra", high=1e13))
     _add(natural.mcadams_up, "Horizontal plate, hot face up", mcadams, Limit("Ra", 1e4, 1e11))
     _add(natural.mcadams_down, "Horizontal plate, hot face down", mcadams, Limit("Ra", 1e5, 1e10))

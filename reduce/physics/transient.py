@@ -132,6 +132,12 @@ def biot_from_eigenvalue(shape: str, z: Values) -> Values:
     return np.where(z < FIRST_EIGENVALUE_LIMIT[shape], z * Y / X, np.nan)
 
 
+@domain()
+def surface_share(shape: str, z: Values) -> Values:
+    """The excess temperature of the surface over that of the centre, once the first term alone is left."""
+    return np.where(z < FIRST_EIGENVALUE_LIMIT[shape], _mode(_curvature(shape), z)[0], np.nan)
+
+
 @domain(Fo=NOT_NEGATIVE, position=FRACTION)
 def series_temperature(shape: str, Bi: Values, Fo: Values, position: Values = 0.0) -> Values:
     """(T - T_inf) / (T_0 - T_inf) at `position` = r/r0: the sum of C exp(-z^2 Fo) X(z position).

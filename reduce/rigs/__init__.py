@@ -2,6 +2,7 @@
 
 from reduce.graph.quantities import Rig
 from reduce.rigs.bed import PACKED_BED
+from reduce.rigs.cooling import COOLING_CURVE
 from reduce.rigs.exchanger import EXCHANGER
 from reduce.rigs.natural import NATURAL_CONVECTION
 from reduce.rigs.pipe import HEATED_PIPE
@@ -21,6 +22,7 @@ RIGS = {
         HEATED_PIPE,
         PACKED_BED,
         EXCHANGER,
+        COOLING_CURVE,
         CUSTOM,
     )
 }

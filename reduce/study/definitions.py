@@ -32,7 +32,7 @@ class Definitions:
 def define(series: Series) -> Definitions:
     stated = series.stated
     renamed = {q.name: f"{q.name}_rig" for q in series.rig.quantities if q.internal and q.name in stated}
-    facts = {*series.inputs, *([GAS] if series.fluids["fluid"].gas else [])} - set(renamed)
+    facts = {*series.inputs, *([GAS] if any(f.gas for f in series.fluids.values()) else [])} - set(renamed)
     quantities: dict[str, Quantity] = {}
     steps: dict[str, Step] = {}
     needs: dict[str, tuple[str, ...]] = {}

@@ -1,16 +1,79 @@
-"""The fluids that a series names."""
+"""The fluids that a series names: built in, CoolProp's, or the user's own."""
 
-from reduce.errors import suggest
-from reduce.physics.fluids import AIR, WATER, Fluid
+from collections.abc import Collection
+
+from reduce.errors import listing, suggest
+from reduce.graph.quantities import Quantity
+from reduce.physics.fluids import AIR, WATER, CoolPropFluid, Fluid, TabulatedFluid
+from reduce.rigs.kinds import pick, temperature
+from reduce.rigs.properties import PROPERTIES as RIG_PROPERTIES
+from reduce.study.amounts import amount_at, in_unit, unit_at
 from reduce.study.keys import Key
-from reduce.study.schema.fluid import FluidSpec
+from reduce.study.schema.fluid import PROPERTIES, STREAMS, Fluids, OneFluid, PropertySpec
 
 _BUILT_IN = {"air": AIR, "water": WATER}
+_COLUMNS = (temperature("T", "temperature of the table"), *pick(RIG_PROPERTIES, *PROPERTIES))
 
 
-def fluids_of(spec: FluidSpec | None, key: Key) -> dict[str, Fluid]:
-    """The series' fluids, by the role that a rig's Lookup names."""
-    name = (spec or "air").casefold()
-    if name not in _BUILT_IN:
-        raise key.error(f'"{spec}" is not a known fluid.', f"{suggest(name, _BUILT_IN)}Use air or water.")
-    return {"fluid": _BUILT_IN[name]}
+def fluids_of(spec: Fluids | str | None, key: Key, streams: Collection[str] = ()) -> dict[str, Fluid]:
+    """The series' fluids, by the role that a rig's Lookup names. "fluid" serves every role not listed."""
+    if not isinstance(spec, Fluids):
+        spec = Fluids(name="air" if spec is None else spec)
+    if not spec.stated(*STREAMS):
+        return {"fluid": _fluid(spec, key)}
+    if not streams:
+        raise key.error("This rig has one fluid, not a hot and a cold one.", 'Write, say, fluid = "water".')
+    return {stream: _fluid(getattr(spec, stream), key / stream) for stream in STREAMS}
+
+
+def _fluid(spec: OneFluid, key: Key) -> Fluid:
+    if spec.is_own:
+        return _own(spec, key)
+    if not spec.name.strip():
+        raise key.error("The fluid has no name and no properties.", 'Write, say, fluid = "water".')
+    name = spec.name.casefold()
+    if name in _BUILT_IN and spec.phase in (None, "gas" if _BUILT_IN[name].gas else "liquid"):
+        return _BUILT_IN[name]
+    try:
+        return CoolPropFluid(spec.name, spec.phase)
+    except ValueError as error:
+        raise key.error(
+            f'The fluid "{spec.name}" cannot be used: {error}.',
+            f"{suggest(name, _BUILT_IN)}Use air, water or a fluid of CoolProp, "
+            "or give rho, cp, mu and k under [fluid].",
+        ) from None
+
+
+def _own(spec: OneFluid, key: Key) -> Fluid:
+    if lacking := [name for name in ("rho", "cp") if not spec.stated(name)]:
+        raise key.error(
+            f"A fluid of your own needs rho and cp, and this one lacks {listing(lacking)}.",
+            "Add what is lacking. To change one property of a known fluid, give it under [inputs].",
+        )
+    if spec.phase == "gas":
+        raise (key / "phase").error(
+            "A fluid of your own is taken as incompressible.", "Remove phase, or use a gas of CoolProp."
+        )
+    columns = {
+        q.name: _column(getattr(spec, q.name), q, key / q.name) for q in _COLUMNS if spec.stated(q.name)
+    }
+    try:
+        fluid = TabulatedFluid(spec.name or "fluid", **columns)
+    except ValueError as error:
+        raise key.error(f"The fluid's table cannot be used: {error}.") from None
+    if spec.source:
+        fluid.source += f", from {spec.source}"
+    return fluid
+
+
+def _column(spec: PropertySpec, quantity: Quantity, key: Key) -> float | list[float]:
+    """A property's values in SI."""
+    stated = None if spec.unit is None else unit_at(spec.unit, key / "unit")
+    values = []
+    for amount in spec.values:
+        number, unit = amount_at(amount, key)
+        if unit and stated and not unit.same_as(stated):
+            raise key.error(f'"{amount}" is not in the stated unit, {stated.text}.', "Give the unit once.")
+        shown = f'"{amount}"' if isinstance(amount, str) else f"The number {amount:g}"
+        values.append(float(in_unit(quantity, unit or stated, key, shown).display_unit.to_si(number)))
+    return values if len(values) > 1 else values[0]

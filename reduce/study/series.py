@@ -87,7 +87,7 @@ def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Seri
         title=own.title if own else "",
         key=levels[-1][1],
         rig=rig,
-        fluids=fluids_of(level.fluid, key),
+        fluids=fluids_of(level.fluid, key, rig.streams),
         data=DataSpec().model_copy(update=data) if any(lv[0].data for lv in levels) else None,
         data_keys=data_keys,
         methods=_methods(rig, tables["methods"]),

@@ -1,3 +1,64 @@
-"""The key `fluid`."""
+"""The key `fluid`: a name, the user's own properties, or one of these for each stream."""
 
-FluidSpec = str
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from reduce.study.loading import KeyProblem
+from reduce.study.schema.base import Amount, OneOrMore, Section, short_for
+
+PROPERTIES = ("rho", "mu", "k", "cp", "beta")
+STREAMS = ("hot", "cold")
+
+
+class PropertySpec(Section):
+    """A constant, or a value for each temperature of `T`."""
+
+    values: Annotated[list[Amount], OneOrMore] = Field(min_length=1)
+    unit: str | None = None
+
+
+Property = Annotated[PropertySpec, short_for("values")]
+
+
+def _named(value: Any) -> Any:
+    if not isinstance(value, str | Mapping):
+        raise ValueError('Write a name in quotes, such as "water", or a table of the properties.')
+    return {"name": value} if isinstance(value, str) else value
+
+
+class OneFluid(Section):
+    """With any property it is the user's own fluid, and `name` is only its label."""
+
+    name: str = ""
+    phase: Literal["liquid", "gas"] | None = None
+    source: str = ""
+    T: Property | None = None
+    rho: Property | None = None
+    mu: Property | None = None
+    k: Property | None = None
+    cp: Property | None = None
+    beta: Property | None = None
+
+    @property
+    def is_own(self) -> bool:
+        return bool(self.stated("T", *PROPERTIES))
+
+
+class Fluids(OneFluid):
+    hot: Annotated[OneFluid, BeforeValidator(_named)] | None = None
+    cold: Annotated[OneFluid, BeforeValidator(_named)] | None = None
+
+    @model_validator(mode="after")
+    def _one_or_both(self) -> Self:
+        if self.stated(*STREAMS) and self.model_fields_set != set(STREAMS):
+            raise KeyProblem(
+                self.stated(*STREAMS)[0],
+                "A fluid for each stream takes the keys hot and cold, and no others.",
+                'Write fluid = { hot = "water", cold = "air" }.',
+            )
+        return self
+
+
+FluidSpec = Annotated[Fluids, BeforeValidator(_named)]
