@@ -20,7 +20,7 @@ from reduce.reduction import Reduction
 if TYPE_CHECKING:
     from reduce.result import Result
 
-_BATCH = 16_384  # trials that are sorted together
+_BATCH = 32_000  # trials that are sorted together
 _NUMBERS_AT_ONCE = 3_000_000
 _RUNS, _FITS = 0, 1  # two streams of random numbers
 

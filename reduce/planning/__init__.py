@@ -1,0 +1,1 @@
+"""`heatrig plan`: which errors to reduce, and how far, for the uncertainty that is wanted."""
