@@ -1,13 +1,18 @@
 """Entries of the study that had no effect, or a surprising one; and runs that could not be reduced."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from reduce.errors import Messages, counted, listing, suggest
 from reduce.graph.evaluation import at
+from reduce.graph.order import upstream
 from reduce.graph.tree import names
 from reduce.reduction import Reduction
+from reduce.runs.binding import LEFT_OUT
+from reduce.runs.grouping import Runs
+from reduce.runs.tables import names_of
 from reduce.study.keys import Key
 from reduce.study.missing import missing_input
 from reduce.study.requests import Request
@@ -17,6 +22,7 @@ from reduce.study.study import Study, condition_at
 def review_series(reduction: Reduction, messages: Messages) -> None:
     _replaced_steps(reduction, messages)
     _implausible_inputs(reduction, messages)
+    _sensors_left_out(reduction, messages)
     _flagged_runs(reduction, messages)
 
 
@@ -28,7 +34,8 @@ def review_study(study: Study, reductions: Mapping[str, Reduction], messages: Me
     for request in wanted:
         if not any(reduction.has(request.name) for reduction in every):
             raise _blocked(request, every)
-    _unknown_exclusions(every)
+    _unknown_runs(every)
+    _unknown_tables(every, messages)
     for key in _idle({e.key: _is_used(name, r) for name, e in r.series.inputs.items()} for r in every):
         messages.warn(f"{key}: nothing uses this input. Check its name and the methods, or remove it.")
     for key in _idle(
@@ -67,8 +74,9 @@ def _idle(uses: Iterable[Mapping[Key, bool]]) -> list[Key]:
 def _is_used(name: str, reduction: Reduction) -> bool:
     plan, data = reduction.plan, reduction.series.data
     where = names(condition_at(data.where[""][0], plan.series.key)) if data and "" in data.where else ()
+    watched = upstream(plan.definitions.needs, [*where, *(data.steady.drift if data and data.steady else ())])
     needed = any(name in plan.definitions.needs.get(other, ()) for other in reduction.estimates)
-    return name in where or (reduction.has(name) and (needed or name in plan.asked or name in plan.results))
+    return name in watched or (reduction.has(name) and (needed or name in plan.asked or name in plan.results))
 
 
 def _blocked(request: Request, reductions: list[Reduction]) -> Exception:
@@ -83,19 +91,50 @@ def _blocked(request: Request, reductions: list[Reduction]) -> Exception:
     )
 
 
-def _unknown_exclusions(reductions: list[Reduction]) -> None:
-    """A misspelt label would leave a bad run in."""
+def _unknown_runs(reductions: list[Reduction]) -> None:
+    """A misspelt label would leave a bad run, or a bad sensor, in."""
+    named: dict[tuple[Key, str], list[Runs]] = defaultdict(list)
     for reduction in reductions:
-        key, data = reduction.series.data_key("exclude"), reduction.series.data
-        if data and data.exclude:
-            sharing = [other for other in reductions if other.series.data_key("exclude") == key]
-            labels = dict.fromkeys(label for other in sharing for label in other.runs.labels)
-            for label in data.exclude:
-                if label not in labels:
-                    raise (key / label).error(
-                        f'There is no run "{label}".',
-                        f"{suggest(label, list(labels)[:5000])}The runs are: {listing(labels)}.",
-                    )
+        series = reduction.series
+        for label in series.data.exclude if series.data else ():
+            named[series.data_key("exclude") / label, label].append(reduction.runs)
+        for name, entry in series.inputs.items():
+            for reference, why in entry.spec.exclude.items() if reduction.has(name) else ():
+                for label in why.runs:
+                    named[entry.key / "exclude" / reference / "runs", label].append(reduction.runs)
+    for (key, label), sharing in named.items():
+        if any(runs.named(label) for runs in sharing):
+            continue
+        pairs = (pair for runs in sharing for pair in zip(runs.labels, runs.plain, strict=False))
+        if meant := [f'"{full}"' for full, plain in pairs if plain == label]:
+            raise key.error(f'Several tables have a run "{label}".', f"Say which: {listing(meant)}.")
+        labels = list(dict.fromkeys(label for runs in sharing for label in runs.labels))
+        raise key.error(
+            f'There is no run "{label}".', f"{suggest(label, labels[:5000])}The runs are: {listing(labels)}."
+        )
+
+
+def _unknown_tables(reductions: list[Reduction], messages: Messages) -> None:
+    """A misspelt sheet in `data.constants` would quietly get the values of its file."""
+    read: dict[tuple[Key, str], list[str]] = defaultdict(list)
+    for reduction in reductions:
+        series = reduction.series
+        for table in series.data.constants if series.data else ():
+            names = [name for block in reduction.runs.blocks for name in names_of(block)]
+            read[series.data_key("constants") / table, table] += names
+    for (key, table), names in read.items():
+        if table not in names:
+            messages.warn(
+                f'{key}: no sheet, file or table that was read is called "{table}", '
+                f"so these values were not used. {suggest(table, names)}".strip()
+            )
+
+
+def _sensors_left_out(reduction: Reduction, messages: Messages) -> None:
+    for name, entry in reduction.series.inputs.items():
+        for reference, why in entry.spec.exclude.items() if reduction.has(name) else ():
+            runs = f"run {listing(why.runs)}" if why.runs else "every run"
+            messages.note(f'{entry.key}: the sensor "{reference}" is left out of {runs}: {why.reason}')
 
 
 def _replaced_steps(reduction: Reduction, messages: Messages) -> None:
@@ -135,7 +174,11 @@ def _flagged_runs(reduction: Reduction, messages: Messages) -> None:
     if runs.excluded:
         reasons = listing(f"{runs.labels[run]} ({why})" for run, why in runs.excluded.items())
         messages.note(f"{where}{counted(len(runs.excluded), 'run')} excluded by the study: {reasons}.")
-    flagged = [run for run in sorted(flags.reasons) if run not in runs.excluded]
+    flagged = [
+        run
+        for run, reasons in sorted(flags.reasons.items())
+        if run not in runs.excluded and not (usable[run] and all(r.startswith(LEFT_OUT) for r in reasons))
+    ]
     for whole, outcome in ((False, "could not be reduced"), (True, "kept a flag")):
         if some := [run for run in flagged if usable[run] == whole]:
             shown = [f"\n  run {runs.labels[run]}: {flags.text(run)}" for run in some[:5]]

@@ -1,29 +1,35 @@
 """A series' inputs bound to its data: tables -> rows -> runs -> means and their errors."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from reduce.errors import InputError, Messages, listing
 from reduce.graph.evaluation import Flags
-from reduce.graph.steps import Step
-from reduce.graph.tree import Apply, Array, Name, Node, Number
-from reduce.runs.channels import Channel, InputReader
+from reduce.graph.tree import Array
+from reduce.runs.channels import Channel, mean_of
 from reduce.runs.curves import CONDENSERS
 from reduce.runs.grouping import Runs, group_rows, single_run
+from reduce.runs.inputs import InputReader
 from reduce.runs.readings import Readings
-from reduce.runs.repeats import repeat_terms
+from reduce.runs.repeats import FEWEST_BATCHES, repeat_terms
 from reduce.runs.selection import select_rows
 from reduce.runs.stated_errors import input_terms
 from reduce.runs.tables import find_blocks
+from reduce.runs.windows import cut_log
 from reduce.study.amounts import in_unit, unit_at
 from reduce.study.blueprint import Blueprint
+from reduce.study.schema.data import DataSpec
+from reduce.study.schema.inputs import InputSpec
+from reduce.study.series import Entry
 from reduce.study.study import Study
 from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.sources import Term
+
+LEFT_OUT = "without the sensor"  # starts the flag of a run in which the study leaves one out
 
 
 def bind(
@@ -32,19 +38,18 @@ def bind(
     """`data`, a path or a DataFrame, stands in for `data.file`. `fitted` holds the inputs that fits give."""
     runs = _find_runs(study, plan, data, messages)
     readings = Readings(runs, Flags(len(runs)))
-    for run, reason in runs.excluded.items():
-        readings.flags.add(run, f"excluded: {reason}")
+    for label, reason in plan.series.data.exclude.items() if plan.series.data else ():
+        for run in runs.named(label):
+            runs.excluded[run] = reason
+            readings.flags.add(run, f"excluded: {reason}")
     strict = ~np.isin(runs.of_row, list(runs.excluded)) if runs.excluded else None
-    reader = InputReader(plan, runs.blocks, messages, strict)
+    reader = InputReader(plan, runs.blocks, messages, strict, runs)
     for name in plan.inputs:
         channels = [_from_fit(plan, name, fitted[name])] if name in fitted else _read(name, reader)
-        readings.channels += channels
-        for channel in channels:
-            _add_channel(readings, channel)
-        if len(channels) > 1:
-            readings.quantities[name] = replace(channels[0].quantity, name=name)
-            readings.steps[name] = Step(name, _mean([Name(channel.quantity.name) for channel in channels]))
+        _add_input(readings, plan.series.inputs[name], channels)
+    _check_cold_junctions(plan, readings)
     readings.terms = input_terms(study, plan, readings.channels)
+    _add_weights(readings)
     for name, estimate in fitted.items():
         readings.terms[name] += [Term(source, float(part)) for source, part in estimate.parts.items()]
     if plan.series.rig.has_curves:
@@ -63,9 +68,12 @@ def _find_runs(study: Study, plan: Blueprint, data: Any, messages: Messages) -> 
     ]
     if not needed and data is None and not (series.data and series.data.file):
         return single_run()
-    needed += series.data.run if series.data else []
+    spec = series.data or DataSpec()
+    needed += [*spec.run, *([spec.time] if spec.time is not None and (spec.steady or spec.windows) else [])]
     blocks = find_blocks(series, study.folder, data, list(dict.fromkeys(needed)), welcome, messages)
-    return group_rows(series, select_rows(plan, blocks, messages), messages)
+    blocks = select_rows(plan, blocks, messages)
+    logged = spec.steady or spec.windows
+    return cut_log(plan, spec, blocks, messages) if logged else group_rows(series, blocks, messages)
 
 
 def _read(name: str, reader: InputReader) -> list[Channel]:
@@ -76,7 +84,7 @@ def _read(name: str, reader: InputReader) -> list[Channel]:
     if not reader.blocks and not plan.series.inputs[name].spec.is_constant:
         return []
     try:
-        channels = InputReader(plan, reader.blocks, Messages(), reader.strict).read(name)
+        channels = InputReader(plan, reader.blocks, Messages(), reader.strict, reader.runs).read(name)
     except InputError:
         if plan.series.inputs[name].spec.is_constant:
             raise
@@ -92,19 +100,56 @@ def _from_fit(plan: Blueprint, name: str, estimate: Estimate) -> Channel:
     return Channel(name, quantity, estimate.value)
 
 
-def _mean(names: list[Node]) -> Node:
-    return Apply("/", (reduce(lambda a, b: Apply("+", (a, b)), names), Number(float(len(names)))))
+def _add_input(readings: Readings, entry: Entry[InputSpec], channels: list[Channel]) -> None:
+    runs, flags = readings.runs, readings.flags
+    for channel in channels:
+        name = channel.quantity.name
+        readings.channels.append(channel)
+        readings.quantities[name] = channel.quantity
+        if channel.is_label:
+            readings.labels[name] = np.broadcast_to(runs.first(channel.values), len(runs))
+            continue
+        readings.leaves[name] = runs.mean(channel.values)
+        for quantity, step in channel.stages:
+            readings.quantities[quantity.name], readings.steps[quantity.name] = quantity, step
+        _flag_gaps(channel, runs, flags)
+    if len(channels) > 1:
+        name = channels[0].input
+        readings.quantities[name] = replace(channels[0].result, name=name)
+        readings.steps[name] = mean_of(channels)
+    some = {channel.reference: channel.left_out for channel in channels}
+    for reference, why in entry.spec.exclude.items() if channels else ():
+        where = some.get(reference) if why.runs else None
+        flags.add_where(np.asarray(True) if where is None else where, f"{LEFT_OUT} {reference}: {why.reason}")
 
 
-def _add_channel(readings: Readings, channel: Channel) -> None:
-    runs, name = readings.runs, channel.quantity.name
-    readings.quantities[name] = channel.quantity
-    if channel.is_label:
-        readings.labels[name] = np.broadcast_to(runs.first(channel.values), len(runs))
-        return
-    readings.leaves[name] = runs.mean(channel.values)
+def _add_weights(readings: Readings) -> None:
+    """A sensor that is left out of some runs has a weight, which is a reading without errors."""
+    for channel in list(readings.channels):
+        if channel.left_out is not None:
+            weight, values = channel.weight, 1.0 - channel.left_out
+            readings.quantities[weight.name], readings.leaves[weight.name] = weight, values
+            readings.channels.append(Channel(channel.input, weight, values[readings.runs.of_row]))
+
+
+def _flag_gaps(channel: Channel, runs: Runs, flags: Flags) -> None:
+    """A dead sensor in a long log has thousands of gaps in one run: name the first few."""
+    gaps = defaultdict(list)
     for position, why in channel.gaps.items():
-        readings.flags.add(int(runs.of_row[position]), f"{name} is missing: {why}")
+        gaps[int(runs.of_row[position])].append(why)
+    for run, reasons in gaps.items():
+        flags.add(run, f"{channel.quantity.name} is missing: {listing(reasons, 3)}")
+
+
+def _check_cold_junctions(plan: Blueprint, readings: Readings) -> None:
+    for name, entry in plan.series.inputs.items():
+        for need in entry.spec.needs if name in readings.quantities else ():
+            junction = readings.quantities.get(need) or plan.definitions.quantities[need]
+            unknown = not junction.unit and need not in readings.quantities  # an equation gives SI
+            if junction.difference or not (junction.unit == "K" or unknown):
+                raise (entry.key / "cold_junction").error(
+                    f"{need} is not a temperature.", 'Give it a unit such as "degC", or name another input.'
+                )
 
 
 def _add_repeats(plan: Blueprint, readings: Readings, messages: Messages) -> None:
@@ -121,15 +166,33 @@ def _add_repeats(plan: Blueprint, readings: Readings, messages: Messages) -> Non
             deviation = values - readings.leaves[name][runs.of_row]
             differs = np.abs(deviation) > 0
             deviations |= {name: deviation} if differs.any() else {}
-        if differs.any() and not readings.terms[name]:
-            labels = listing(runs.labels[run] for run in np.unique(runs.of_row[differs]))
-            taken = "The first is used" if channel.is_label else "Their mean is used"
-            messages.warn(
-                f"{plan.series.inputs[channel.input].key}: "
-                f"the repeats of run {labels} differ in {channel.input}, "
-                f"which has no stated uncertainty. {taken}. If they are different runs, "
-                "add the column to data.run."
-            )
-    for name, terms in repeat_terms(runs, deviations).items():
-        readings.terms[name] += terms
-    readings.repeat_dof = np.where(runs.counts > 1, runs.counts - 1.0, np.inf)
+        stages = [name, *(stage.quantity.name for stage in channel.stages)]
+        if differs.any() and not any(readings.terms.get(stage) for stage in stages):
+            messages.warn(_unexplained_scatter(plan, channel, runs, differs))
+    terms, counts = repeat_terms(runs, deviations)
+    for name, some in terms.items():
+        readings.terms[name] += some
+    readings.repeat_dof = np.where(counts > 1, counts - 1.0, np.inf)
+    if runs.logged and deviations:
+        fewest = (counts == FEWEST_BATCHES) & (runs.counts > FEWEST_BATCHES)
+        slow = [runs.labels[run] for run in np.flatnonzero(fewest)]
+        messages.note(
+            f"{plan.series.key / 'data'}: the rows of a log are not independent, "
+            "so the error of a run's mean "
+            "comes from the means of batches of rows."
+            + f" In run {listing(slow)} a reading wanders so slowly that this is only a rough guide."
+            * bool(slow)
+        )
+
+
+def _unexplained_scatter(plan: Blueprint, channel: Channel, runs: Runs, differs: Array) -> str:
+    labels = listing(runs.labels[run] for run in np.flatnonzero(np.bincount(runs.of_row[differs])))
+    advice = "If they are different runs, add the column to data.run."
+    if runs.logged:
+        advice = "If it is a setting, a window spans two settings; if it is measured, state its error."
+    return (
+        f"{plan.series.inputs[channel.input].key}: "
+        f"the {'rows' if runs.logged else 'repeats'} of run {labels} "
+        f"differ in {channel.input}, which has no stated uncertainty. "
+        f"{'The first' if channel.is_label else 'Their mean'} is used. {advice}"
+    )

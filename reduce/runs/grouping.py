@@ -10,7 +10,7 @@ import numpy as np
 
 from reduce.errors import InputError, Messages
 from reduce.graph.tree import Array
-from reduce.runs.tables import Block
+from reduce.runs.tables import Block, names_of
 from reduce.study.series import Series
 
 
@@ -20,12 +20,16 @@ class Runs:
 
     of_row    the run of each position
     excluded  the study's reason for leaving out a run, by the run's index
+    plain     each run's label without the name of its table in front; empty if no label has one
+    logged    each run is a window of a log, whose rows follow one another and are not independent
     """
 
     blocks: list[Block]
     labels: list[str]
     of_row: Array
     excluded: dict[int, str] = field(default_factory=dict)
+    plain: list[str] = field(default_factory=list)
+    logged: bool = False
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -53,6 +57,26 @@ class Runs:
     def block_of(self) -> Array:
         """The block that holds each run."""
         return np.searchsorted(self._block_starts, self.order[self.starts], side="right") - 1
+
+    @cached_property
+    def _by_label(self) -> dict[str, int]:
+        return {label: run for run, label in enumerate(self.labels)}
+
+    def named(self, text: str) -> list[int]:
+        """The run that the study calls `text`, if any. "SHEET: LABEL" will do even for a unique label."""
+        if (text := text.strip()) in self._by_label:
+            return [self._by_label[text]]
+        rests = [
+            {
+                rest.lstrip()[1:].strip()
+                for name in names_of(block)
+                if text.startswith(name) and (rest := text[len(name) :]).lstrip().startswith(":")
+            }
+            for block in self.blocks
+        ]
+        if not any(rests):
+            return []
+        return [r for r, label in enumerate(self.plain or self.labels) if label in rests[self.block_of[r]]]
 
     def positions(self, run: int) -> Array:
         return self.order[self.starts[run] : self.starts[run] + self.counts[run]]
@@ -86,24 +110,20 @@ def single_run() -> Runs:
 def group_rows(series: Series, blocks: list[Block], messages: Messages) -> Runs:
     references = series.data.run if series.data else []
     total = sum(len(block.rows) for block in blocks)
-    if not total:
-        raise InputError(
-            blocks[0].table.place, "The table has no rows of readings.", "Enter them under its header."
-        )
     if not references and not series.rig.has_curves:
-        runs = Runs(blocks, [str(number) for number in range(1, total + 1)], np.arange(total))
-    else:
-        found: dict[tuple[int, str], int] = {}
-        of_row = [
-            found.setdefault((index, label), len(found))
-            for index, block in enumerate(blocks)
-            for label in (row_labels(block, references, messages) or [str(index + 1)] * len(block.rows))
-        ]
-        runs = Runs(blocks, _unique(list(found), blocks), np.array(of_row))
-    excluded = series.data.exclude if series.data else {}
-    if excluded:
-        runs.excluded = {run: excluded[label] for run, label in enumerate(runs.labels) if label in excluded}
-    return runs
+        return Runs(blocks, [str(number) for number in range(1, total + 1)], np.arange(total))
+    found: dict[tuple[int, str], int] = {}
+    of_row = [
+        found.setdefault((index, label), len(found))
+        for index, block in enumerate(blocks)
+        for label in (row_labels(block, references, messages) or [str(index + 1)] * len(block.rows))
+    ]
+    return named_runs(blocks, list(found), np.array(of_row))
+
+
+def named_runs(blocks: list[Block], found: list[tuple[int, str]], of_row: Array) -> Runs:
+    """`found` has each run's block and label."""
+    return Runs(blocks, _unique(found, blocks), of_row, plain=[label for _, label in found])
 
 
 def row_labels(block: Block, references: Sequence[str], messages: Messages) -> list[str]:

@@ -30,7 +30,7 @@ class Readings:
 
     quantities  the inputs in the units that they were given in, each after its sensors, such as `T_s[T1]`
     leaves      each run's mean; 0-d where all runs share a value
-    steps       how an input follows from its sensors
+    steps       how an input follows from its sensors' raw readings
     labels      the inputs that hold text
     repeat_dof  each run's degrees of freedom for the scatter of its rows
     """
@@ -54,8 +54,15 @@ class Readings:
             zip(self.runs.positions(run)[:most].tolist(), self.runs.rows(run)[:most].tolist(), strict=True)
         )
         for channel in self.channels:
+            if channel.left_out is not None and channel.left_out[run]:
+                continue
+            if channel.places:
+                yield _reading(channel, places[0][0], channel.input, channel.places[block])
             for position, row in places:
                 if column := channel.column_at(block, position):
-                    value = channel.values[position]
-                    shown = value if channel.is_label else float(value)
-                    yield Reading(channel.quantity, column.header, column.cell(row), shown)
+                    yield _reading(channel, position, column.header, column.cell(row))
+
+
+def _reading(channel: Channel, position: int, header: str, cell: str) -> Reading:
+    value = channel.values[position]
+    return Reading(channel.quantity, header, cell, value if channel.is_label else float(value))

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.errors import Messages, counted, listing, suggest
+from reduce.errors import Messages, counted, listing
 from reduce.graph.conditions import select
-from reduce.graph.order import upstream
 from reduce.graph.parser import ExpressionError
-from reduce.graph.tree import Array, evaluate, names
+from reduce.graph.tree import Array, names
 from reduce.readers import Column
-from reduce.runs.channels import InputReader
 from reduce.runs.grouping import row_labels
+from reduce.runs.inputs import InputReader
+from reduce.runs.row_values import RowValues
 from reduce.runs.tables import Block
 from reduce.study.blueprint import Blueprint
 from reduce.study.keys import Key
@@ -58,22 +58,13 @@ def _holds(column: Column, accepted: Sequence[str], messages: Messages) -> Array
 
 def _meets(text: str, plan: Blueprint, block: Block, key: Key, messages: Messages) -> Array:
     """The text form: a condition on quantities, on `run`, or on columns by their names."""
-    condition, known = condition_at(text, key), plan.definitions
-    reader, values = InputReader(plan, [block], messages), dict[str, Array]()
+    condition, values = condition_at(text, key), dict[str, Array]()
+    source = RowValues(InputReader(plan, [block], messages))
     for name in names(condition):
         if name == "run" and plan.series.data and plan.series.data.run:
             values[name] = np.array(row_labels(block, plan.series.data.run, messages), dtype=object)
-        elif name in known.needs:
-            for need in upstream(known.needs, [name]):
-                values[need] = _row_values(need, reader, values, key)
-        elif block.table.has(name):
-            values[name] = _column_values(block.table.column(name), block, messages)
         else:
-            offered = [*plan.series.inputs, *(column.name for column in block.table.columns)]
-            raise key.error(
-                f"{name} is neither a quantity of the study nor a column of {block.table.place}.",
-                f"{suggest(name, offered)}Put quotes round a label.",
-            )
+            values[name] = source.of(name, key)
     try:
         keep = select(condition, values, len(block.rows))
     except ExpressionError as error:
@@ -86,20 +77,3 @@ def _meets(text: str, plan: Blueprint, block: Block, key: Key, messages: Message
                 f"where {name} has no value. If a value stands for a block of rows, use data.fill_down."
             )
     return keep
-
-
-def _row_values(name: str, reader: InputReader, values: dict[str, Array], key: Key) -> Array:
-    plan = reader.plan
-    if name in plan.definitions.steps:
-        return evaluate(plan.definitions.steps[name].formula, values)
-    if name not in plan.series.inputs or plan.series.inputs[name].spec.fit is not None:
-        raise key.error(f"The condition needs {name}, which single rows do not have.", "Use a fit's where.")
-    channels = reader.read(name)
-    return channels[0].values if len(channels) == 1 else np.mean([c.values for c in channels], axis=0)
-
-
-def _column_values(column: Column, block: Block, messages: Messages) -> Array:
-    if column.is_text:
-        return np.array(column.labels(), dtype=object)[block.rows]
-    values = column.numbers(messages, block.rows).values[block.rows]
-    return np.asarray(column.unit.to_si(values) if column.unit and not column.unit_is_guess else values)

@@ -4,7 +4,7 @@ import glob
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -27,10 +27,14 @@ class Block:
     path: Path | None
 
 
+def names_of(block: Block) -> list[str]:
+    """What a study may call a block, the most specific first."""
+    table, file = block.table, PurePath(block.table.file)
+    return list(dict.fromkeys(n for n in (table.title, table.sheet, table.file, file.name, file.stem) if n))
+
+
 def layout_of(data: DataSpec) -> Layout:
-    return Layout(
-        **{field.name: getattr(data, field.name) for field in fields(Layout) if hasattr(data, field.name)}
-    )
+    return Layout(**{field.name: getattr(data, field.name) for field in fields(Layout)})
 
 
 def data_files(series: Series, folder: Path) -> dict[Path, str]:
@@ -82,19 +86,26 @@ def find_blocks(
     """The tables that have the `needed` columns. `stand_in`, a path or a DataFrame, replaces `data.file`."""
     data = series.data or DataSpec()
     if stand_in is not None and not isinstance(stand_in, Path):
-        table = table_from_frame(stand_in, messages)
-        return [Block(table, np.arange(len(table)), None)]
+        return _whole([(table_from_frame(stand_in, messages), None)])
     files = data_files(series, folder) if stand_in is None else {stand_in: stand_in.name}
     if not files:
         raise series.data_key("file").error(
             "The study names no file of readings.", 'Add file = "readings.xlsx" under [data].'
         )
-    blocks = []
+    found: list[tuple[Table, Path | None]] = []
     for path, name in files.items():
         tables = read_tables(path, layout_of(data), messages, [*needed, *welcome], name)
         chosen = _with_columns(tables, needed, welcome, bool(data.sheet or data.range), messages)
-        blocks += [Block(table, np.arange(len(table)), path) for table in chosen]
-    return blocks
+        found += [(table, path) for table in chosen]
+    return _whole(found)
+
+
+def _whole(found: list[tuple[Table, Path | None]]) -> list[Block]:
+    if not any(len(table) for table, _ in found):
+        raise InputError(
+            found[0][0].place, "The table has no rows of readings.", "Enter them under its header."
+        )
+    return [Block(table, np.arange(len(table)), path) for table, path in found if len(table)]
 
 
 def _with_columns(

@@ -85,7 +85,14 @@ def error_size(error: ErrorSpec, key: Key) -> tuple[float, Unit | None]:
     return number / (error.k or _DIVISORS[error.form]), unit
 
 
-def term_of(error: ErrorSpec, source: Source, quantity: Quantity, key: Key, loose: bool = False) -> Term:
+def term_of(
+    error: ErrorSpec,
+    source: Source,
+    quantity: Quantity,
+    key: Key,
+    loose: bool = False,
+    what: str = "The error",
+) -> Term:
     """How `error` acts on `quantity`.
 
     `loose` is for a name of the user's own: a bare number will do where it cannot be misread.
@@ -101,5 +108,5 @@ def term_of(error: ErrorSpec, source: Source, quantity: Quantity, key: Key, loos
         origin = _ICE_POINT if written.is_temperature and not quantity.difference else 0.0
         return Term(source, relative=size / 100, origin=origin)
     if not (unit is None and (size == 0 or (loose and written.scale == 1))):
-        in_unit(replace(quantity, display=written.text), unit, key, "The error")
+        in_unit(replace(quantity, display=written.text), unit, key, what)
     return Term(source, absolute=size * (unit.scale if unit else 1.0))

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from reduce.study.schema.base import Amount, Label, Labels, Names, OneOrMore, Section
+from reduce.study.schema.logs import SteadySpec, WindowSpec
 
 
 def _condition(value: Any) -> Any:
@@ -20,6 +21,9 @@ class DataSpec(Section):
     where: Annotated[dict[str, Labels], BeforeValidator(_condition)] = {}
     exclude: dict[str, str] = {}
     constants: dict[str, dict[str, Amount]] = {}
+    time: Label | None = None
+    steady: SteadySpec | None = None
+    windows: Annotated[list[WindowSpec], OneOrMore] = []
 
     # The fields of reduce.readers.Layout.
     sheet: Labels = []

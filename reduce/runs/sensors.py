@@ -1,0 +1,159 @@
+"""From a sensor's raw reading to the quantity that it measures, as steps of the graph."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reduce.graph.quantities import Bounds, Quantity
+from reduce.graph.steps import Step
+from reduce.graph.tree import Apply, Array, Call, Name, Node, Number
+from reduce.physics import thermocouples
+from reduce.runs.channels import Channel, Stage, total
+from reduce.study.amounts import amount_at, in_unit, unit_at
+from reduce.study.keys import Key
+from reduce.study.schema.inputs import InputSpec
+from reduce.study.schema.sensors import CalibrationSpec
+from reduce.study.series import Entry
+from reduce.units import Unit, describe, parse_unit
+
+_JUNCTION = Quantity("cold_junction", "K", display="degC")
+
+
+def raw_quantity(target: Quantity, spec: InputSpec, key: Key) -> Quantity:
+    """What the column of a converted input holds. It has the input's name until its stages are added."""
+    if spec.thermocouple:
+        about = f"voltage of a type {spec.thermocouple} thermocouple"
+        return Quantity(target.name, "V", about, display="mV")
+    if spec.rtd:
+        return Quantity(target.name, "ohm", f"resistance of a {spec.rtd}")
+    unit = unit_at(spec.calibration[0].takes, key / "calibration" / "from")
+    about = "reading that its calibration starts from"
+    return Quantity(target.name, unit.si, about, display=unit.text, difference=target.difference)
+
+
+def calibration_of(entry: Entry[InputSpec], reference: str) -> tuple[CalibrationSpec, Key] | None:
+    """A column's own calibration, or else the one that names no column."""
+    curves, key = entry.spec.calibration, entry.key / "calibration"
+    for column in (reference, None):
+        for index, curve in enumerate(curves):
+            if curve.column == column:
+                return curve, key / index if len(curves) > 1 else key
+    return None
+
+
+def add_stages(channel: Channel, target: Quantity, entry: Entry[InputSpec], own: bool, several: bool) -> None:
+    """Name a channel's leaf, and add its conversions to `target`. It may be one of `several` sensors."""
+    spec, calibration = entry.spec, calibration_of(entry, channel.reference)
+
+    def named(stage: str = "") -> str:
+        label = ": ".join(filter(None, (channel.reference if several else "", stage)))
+        return f"{target.name}[{label}]" if label else target.name
+
+    raw = "emf" if spec.thermocouple else "resistance" if spec.rtd else "reading" if calibration else ""
+    channel.quantity = replace(channel.quantity, name=named(raw))
+    if spec.thermocouple or spec.rtd:
+        key = entry.key / ("rtd" if spec.rtd else "thermocouple")
+        unit = parse_unit("K" if target.difference else "degC")
+        if calibration:
+            about = "temperature before calibration"
+            quantity = Quantity(named("uncalibrated"), "K", about, display=unit.text)
+        else:
+            quantity = replace(in_unit(target, unit, key, "What this sensor gives", own), name=named())
+        quantity = replace(quantity, difference=target.difference)
+        channel.stages.append(Stage(quantity, _thermometer(quantity, Name(channel.quantity.name), entry)))
+    if calibration:
+        curve, key = calibration
+        gives = unit_at(curve.gives, key / "to")
+        quantity = in_unit(target, gives, key / "to", "What the calibration gives", own)
+        _calibrate(channel, replace(quantity, name=named()), curve, key)
+    elif spec.calibration and not channel.stages:  # only other columns have one
+        called = f'The column "{channel.reference}", which has no calibration,'
+        quantity = in_unit(target, channel.quantity.display_unit, entry.key / "calibration", called, own)
+        channel.quantity = replace(quantity, name=named())
+
+
+def _thermometer(quantity: Quantity, raw: Node, entry: Entry[InputSpec]) -> Step:
+    spec = entry.spec
+    if spec.rtd:
+        if quantity.difference:
+            raise (entry.key / "rtd").error(
+                f"A {spec.rtd} measures a temperature, not a difference.",
+                "Give each temperature as an input.",
+            )
+        formula: Node = Call(
+            spec.rtd, partial(thermocouples.pt100_temperature, R0=float(spec.rtd[2:])), (raw,)
+        )
+        return Step(quantity.name, formula, fails=f"a {spec.rtd} is defined only from -200 °C to 850 °C")
+    kind = str(spec.thermocouple)
+    low, high = thermocouples.RANGES[kind]
+    span = f"from {_JUNCTION.show(low)} to {_JUNCTION.show(high)}"
+    if spec.needs:
+        junction: Node = Name(spec.needs[0])
+    else:
+        key = entry.key / "cold_junction"
+        number, unit = amount_at(spec.cold_junction or 0.0, key)
+        if unit is None or not unit.is_temperature or not low <= unit.to_si(number) <= high:
+            raise key.error(
+                f'"{spec.cold_junction}" is not a temperature {span}.',
+                'Write it with its unit, as in "0 degC", or name the input that measures it.',
+            )
+        junction = Number(unit.to_si(number))
+    formula = Call(f"type_{kind}", partial(thermocouples.temperature, kind), (raw, junction))
+    if quantity.difference:  # a differential couple, with its second junction in the other medium
+        formula = Apply("-", (formula, junction))
+    return Step(quantity.name, formula, fails=f"a type {kind} thermocouple is defined only {span}")
+
+
+def _calibrate(channel: Channel, quantity: Quantity, curve: CalibrationSpec, key: Key) -> None:
+    takes, gives, given = unit_at(curve.takes, key / "from"), quantity.display_unit, channel.result
+    if takes.dimension != given.display_unit.dimension:
+        raise (key / "from").error(
+            f"The calibration takes {describe(takes)}, but is given {describe(given.display_unit)}.",
+            f'Write the unit of its readings, such as "{given.display or given.unit}".',
+        )
+    x = _rescaled(Name(given.name), "-", 0.0 if given.difference else takes.offset)
+    x = _rescaled(x, "/", takes.scale)
+    if curve.table:
+        readings, values = np.array(sorted(curve.table)).T
+        y: Node = Call("calibration", partial(_interpolate, readings, values), (x,))
+        covered = [float(readings[0]), float(readings[-1])]
+    else:
+        y, covered = _polynomial(curve.polynomial, x), curve.range or []
+    y = _rescaled(_rescaled(y, "*", gives.scale), "+", 0.0 if quantity.difference else gives.offset)
+    if covered:
+        bounded = replace(given, bounds=_range(covered, takes, given))
+        if channel.stages:
+            channel.stages[-1] = Stage(bounded, channel.stages[-1].step)
+        else:
+            channel.quantity = bounded
+    channel.stages.append(Stage(quantity, Step(quantity.name, y)))
+
+
+def _range(covered: list[float], unit: Unit, quantity: Quantity) -> Bounds:
+    low, high = (unit.to_si(end, quantity.difference) for end in covered)
+    rounding = 1e-9 * (high - low)
+    why = f"its calibration covers only {quantity.show(low)} to {quantity.show(high)}"
+    return Bounds(low - rounding, high + rounding, closed=True, why=why)
+
+
+def _rescaled(node: Node, op: str, number: float) -> Node:
+    """`node op number`, unless that changes nothing."""
+    return node if number == (op in "*/") else Apply(op, (node, Number(number)))
+
+
+def _polynomial(coefficients: list[float], x: Node) -> Node:
+    terms: list[Node] = [Number(coefficients[0])]
+    for power, coefficient in enumerate(coefficients[1:], 1):
+        terms.append(Apply("*", (Number(coefficient), _power(x, power))))
+    return total(terms)
+
+
+def _power(x: Node, power: int) -> Node:
+    return x if power == 1 else Apply("**", (x, Number(float(power))))
+
+
+def _interpolate(readings: Array, values: Array, x: Array) -> Array:
+    """Straight lines between the points. The outer ones go on, so that the ends have a slope too."""
+    i = np.clip(np.searchsorted(readings, x) - 1, 0, len(readings) - 2)
+    return values[i] + (x - readings[i]) * (values[i + 1] - values[i]) / (readings[i + 1] - readings[i])

@@ -1,0 +1,155 @@
+"""The windows of a log in which nothing drifts by more than the study allows.
+
+A stretch of the stated length is cut into quarters. Its drift is 4/3 of the range of their means:
+for a straight ramp that is the whole rise, and unlike a fitted slope it also sees a bump or a swing.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from reduce.errors import InputError, Messages, listing
+from reduce.graph.quantities import Quantity
+from reduce.graph.tree import Array
+from reduce.runs.inputs import InputReader
+from reduce.runs.log_times import duration, seconds_of, time_column
+from reduce.runs.row_values import RowValues
+from reduce.runs.tables import Block
+from reduce.study.amounts import term_of
+from reduce.study.blueprint import Blueprint
+from reduce.study.keys import Key
+from reduce.study.schema.errors import ErrorSpec
+from reduce.study.schema.logs import SteadySpec
+from reduce.uncertainty.sources import Source
+
+_QUARTER = 4  # cells; a stretch starts at every cell
+_STRETCH = 4 * _QUARTER
+_SPAN = 0.75  # of a stretch, between the middles of its first and last quarters
+
+
+@dataclass(frozen=True)
+class _Watched:
+    """A quantity's mean, and the drift that it is allowed, in the quarter that starts at each cell."""
+
+    quantity: Quantity
+    means: Array
+    limits: Array
+
+    @property
+    def drifts(self) -> Array:
+        """In the stretch that starts at each cell."""
+        quarters = sliding_window_view(self.means, _STRETCH - _QUARTER + 1)[:, ::_QUARTER]
+        return np.asarray(np.ptp(quarters, axis=1) / _SPAN)
+
+
+def steady_windows(
+    plan: Blueprint, spec: SteadySpec, blocks: list[Block], messages: Messages
+) -> list[list[Array]]:
+    """For each block, the indices of the rows of each window."""
+    key, found, failures = plan.series.data_key("steady"), list[list[Array]](), []
+    for block in blocks:
+        cell, count = _cells(plan, spec, block, key / "over", messages)
+        if count < _STRETCH:
+            found.append([])
+            failures.append(f"{block.table.place} is shorter than steady.over.")
+            continue
+        watched = _watch(plan, spec, block, cell, count, messages)
+        edges = np.searchsorted(cell, list(_windows(watched, count)))
+        found.append([np.arange(start, stop) for start, stop in edges.tolist()])
+        if not found[-1]:
+            failures.append(f"{block.table.place} is never steady. {_calmest(watched)}")
+    advice = "Allow more drift, or change over, or give data.windows."
+    if not any(found):
+        raise key.error(failures[0], advice)
+    for failure in failures:
+        messages.warn(f"{key}: {failure} It gives no run.")
+    return found
+
+
+def _cells(
+    plan: Blueprint, spec: SteadySpec, block: Block, key: Key, messages: Messages
+) -> tuple[Array, int]:
+    """Each row's cell of time, and the number of cells. They are counted back from the log's end."""
+    over: float | str = spec.over
+    if isinstance(over, str) and over.removesuffix("rows").strip().isdecimal() and over.endswith("rows"):
+        length, steps = float(over.removesuffix("rows")), np.ones(len(block.rows) - 1)
+    elif isinstance(over, str):
+        length, column = duration(over, key), time_column(plan.series, block, key)
+        steps = np.diff(seconds_of(column, block, plan.series.data_key("time"), messages))
+        if (back := np.flatnonzero(steps < 0)).size:
+            raise InputError(
+                column.place(int(block.rows[back[0] + 1])),
+                "The time goes backwards here.",
+                'Sort the log by time, or give steady.over in rows, as in "300 rows".',
+            )
+    else:
+        raise key.error(f"The number {over:g} has no unit.", 'Write "5 min" or "300 rows".')
+    if not steps.any():
+        return np.zeros(len(block.rows), dtype=int), 0
+    usual = float(np.median(steps[steps > 0]))
+    if not length >= 4 * usual * (1 - 1e-6):
+        raise key.error(
+            f'"{over}" spans fewer than four readings of {block.table.place}.', "Judge the drift over longer."
+        )
+    # A pause in the log is cut to one stretch: that is enough to part what lies before and after it.
+    until_end = np.append(np.cumsum(np.minimum(steps, length)[::-1])[::-1], 0.0) + usual / 2
+    back = (until_end / (length / _STRETCH)).astype(int)
+    count = int((until_end[0] + usual / 2) / (length / _STRETCH) + 1e-6)
+    return np.maximum(count - 1 - back, 0), count
+
+
+def _watch(
+    plan: Blueprint, spec: SteadySpec, block: Block, cell: Array, count: int, messages: Messages
+) -> dict[str, _Watched]:
+    def sums(values: Array | None) -> Array:
+        return np.convolve(np.bincount(cell, values, count), np.ones(_QUARTER), "valid")
+
+    rows = sums(None)
+    rows[rows == 0] = np.nan
+    # A bad cell is no error here: the stretches that hold it are not steady.
+    reader = InputReader(plan, [block], messages, strict=np.zeros(len(block.rows), dtype=bool))
+    source, watched = RowValues(reader, lambda values: sums(values) / rows), {}
+    for name, amount in spec.drift.items():
+        key = plan.series.data_key("steady") / "drift" / name
+        means, quantity = source.of(name, key), source.quantities[name]
+        if means.dtype == object or means.ndim == 0:
+            raise key.error(f"{name} is not a number that is logged.", "Watch the readings that can drift.")
+        quantity = replace(quantity, name=name)
+        limit = term_of(ErrorSpec(standard=amount), Source(name, "random"), quantity, key, what="The drift")
+        watched[name] = _Watched(quantity, means, np.abs(limit.size(means)) + 1e-12 * np.abs(means))
+    return watched
+
+
+def _windows(watched: Mapping[str, _Watched], count: int) -> Iterator[tuple[int, int]]:
+    """The first cell of each window, and the cell after its last.
+
+    Steady stretches that overlap make a plateau. Its window is its longest ending that, as a whole,
+    stays within the limits, less the last quarter, which may already hold the start of the next change.
+    """
+    steady = np.all([one.drifts <= one.limits[: count - _STRETCH + 1] for one in watched.values()], axis=0)
+    starts = np.flatnonzero(steady)
+    for plateau in np.split(starts, np.flatnonzero(np.diff(starts) >= _STRETCH) + 1) if starts.size else ():
+        first, last = int(plateau[0]), int(plateau[-1])
+        stop = last + _STRETCH - (_QUARTER if last + _STRETCH < count else 0)
+        start = first
+        for one in watched.values():
+            back = one.means[first : stop - _QUARTER + 1][::-1]
+            within = np.maximum.accumulate(back) - np.minimum.accumulate(back) <= _SPAN * one.limits[last]
+            start = max(start, stop - _QUARTER + 1 - int(within.sum()))
+        yield min(start, last), stop
+
+
+def _calmest(watched: Mapping[str, _Watched]) -> str:
+    drifts = {name: one.drifts for name, one in watched.items()}
+    with np.errstate(all="ignore"):
+        worst = np.max([drifts[n] / (one.limits[: len(drifts[n])] + 1e-300) for n, one in watched.items()], 0)
+    if np.isnan(worst).all():
+        return f"Every stretch lacks a reading of {' or '.join(watched)}."
+    best = np.nanargmin(worst)
+    shown = (
+        f"{name} by {replace(one.quantity, difference=True).show(float(f'{drifts[name][best]:.3g}'))}"
+        for name, one in watched.items()
+    )
+    return f"Its calmest stretch drifts in {listing(shown)}."

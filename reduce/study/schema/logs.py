@@ -1,0 +1,39 @@
+"""The keys of `[data]` that cut a long log into runs."""
+
+import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from reduce.study.schema.base import Amount, Label, Section
+
+
+def _as_text(value: Any) -> Any:
+    """TOML reads 10:30:00 without quotes as a time."""
+    return value.isoformat() if isinstance(value, datetime.time | datetime.datetime) else value
+
+
+Moment = Annotated[Amount, BeforeValidator(_as_text)]
+
+
+class SteadySpec(Section):
+    """The most that each quantity may `drift` `over` a time or a number of rows."""
+
+    drift: dict[str, Amount] = Field(min_length=1)
+    over: Amount
+
+
+class WindowSpec(Section):
+    """A stretch of a log, with both its ends. A missing end is that of the log."""
+
+    run: Label | None = None
+    start: Moment | None = Field(default=None, alias="from")
+    end: Moment | None = Field(default=None, alias="to")
+    rows: list[int] = Field(default=[], min_length=2, max_length=2)
+    table: Label | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if bool(self.rows) == bool(self.stated("start", "end")):
+            raise ValueError('Give either from = "10 min", to = "15 min", or rows = [600, 900].')
+        return self
