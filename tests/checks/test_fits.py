@@ -1,0 +1,201 @@
+"""The diagnostics of a fit: each fires on its planted fault, with the figures that statsmodels gives."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+import reduce
+from reduce.checks.bends import Bends
+from reduce.checks.outliers import studentised
+from reduce.checks.residuals import Residuals
+from tests.checks.campaigns import cylinder, found, plain
+
+RE = np.geomspace(1e3, 3e4, 24)
+NOISE = np.exp(np.random.default_rng(1).normal(0, 0.02, 24))
+
+
+def spoilt(**factors):
+    Nu = 0.3 * RE**0.6 * NOISE
+    for run, factor in factors.items():
+        Nu[int(run[1:]) - 1] *= factor
+    return {"Nu": Nu, "Re": RE}
+
+
+def oracle(columns, degree=1):
+    return sm.OLS(np.log(columns["Nu"]), np.vander(np.log(columns["Re"]) - 8, degree + 1)).fit()
+
+
+def test_shares_within_bands():
+    # A constant fitted to these is 100, so they lie 0, 4, 8, 15 and 30 % away.
+    y = 100.0 + np.array([0, 0, 4, -4, 8, -8, 15, -15, 30, -30])
+    (note,) = found(plain({"y": y, "x": np.arange(10.0)}, form="linear", fixed={"x": 0}), "agreement")
+    assert "40 % lie within ±5 % of the curve, 60 % within ±10 % and 80 % within ±20 %" in note.text
+
+
+def test_residual_statistics_match_statsmodels():
+    columns = spoilt(r3=1.2)
+    t, leverage, cook = studentised(Residuals(reduce.run(*plain(columns)).fits["Nu"]), np.arange(24))
+    influence = oracle(columns).get_influence()
+    assert t == pytest.approx(influence.resid_studentized_external)
+    assert leverage == pytest.approx(influence.hat_matrix_diag)
+    assert cook == pytest.approx(influence.cooks_distance[0])
+
+
+def test_an_outlier_is_named_and_kept():
+    columns = spoilt(r3=1.25)
+    result = reduce.run(*plain(columns))
+    (outlier,) = [f for f in result.findings if f.level == "warning"]
+    without = oracle({name: np.delete(values, 2) for name, values in columns.items()}).params[0]
+    assert outlier.runs == (("main", "3"),)
+    assert (
+        f"the exponent of Re would be {without:.4f} in place of {oracle(columns).params[0]:.4f}"
+        in outlier.text
+    )
+    assert len(result.fits["Nu"].points) == 24 and str(outlier) in result.warnings
+
+
+def test_outliers_do_not_hide_each_other():
+    (outlier,) = found(plain(spoilt(r5=1.3, r12=1.3, r19=0.75)), "outlier")
+    assert {run for _, run in outlier.runs} == {"5", "12", "19"}
+
+
+def test_a_run_within_its_own_stated_error_is_no_outlier():
+    study, table = plain(
+        {"y": 1 + np.geomspace(0.05, 500, 24) * NOISE**0.1, "x": np.geomspace(0.05, 500, 24)}
+    )
+    table["y"] = table["y"] - 1 + 0.02 * (table.index == 0)
+    assert found((study, table), "outlier")
+    study["inputs"]["y"]["random"] = 0.04
+    assert not found((study, table), "outlier")
+
+
+def test_a_lone_run_that_steers_the_fit():
+    Re = np.append(np.linspace(1000, 1200, 11), 50000)
+    columns = {"Nu": Re**0.6 * NOISE[:12] * np.where(Re > 2000, 1.5, 1), "Re": Re}
+    (influence,) = found(plain(columns), "influence")
+    assert influence.runs == (("main", "12"),)
+    assert f"leverage is {oracle(columns).get_influence().hat_matrix_diag[-1]:.2f}" in influence.text
+
+
+def test_a_run_that_alone_settles_an_exponent():
+    (influence,) = found(plain(spoilt() | {"n": np.where(np.arange(24) == 7, 2.0, 1.0)}), "influence")
+    assert influence.runs == (("main", "8"),) and "No other run can confirm it" in influence.text
+
+
+def test_a_variable_without_effect():
+    (idle,) = found(plain(spoilt() | {"n": np.tile([1.0, 2, 3], 8)}), "zero_exponent")
+    assert "exponent of n" in idle.text and "no effect of n" in idle.advice
+
+
+def test_lack_of_fit_is_the_f_test_of_added_terms():
+    columns = {"Nu": (9 + 0.01 * RE**0.9) * NOISE, "Re": RE}
+    bends = Bends(Residuals(reduce.run(*plain(columns)).fits["Nu"]))
+    assert bends.found["Re"].p == pytest.approx(
+        oracle(columns, 4).compare_f_test(oracle(columns))[1], rel=1e-6, abs=0
+    )
+
+
+@pytest.mark.parametrize("method", ["ols", "weighted", "nonlinear"])
+def test_lack_of_fit_names_only_the_variable_at_fault(method):
+    study, table = cylinder(0, 12, 5, Nu=lambda Re, S_D: np.exp(0.1 * np.log(Re / 5000) ** 2))
+    study["fits"][0]["method"] = method
+    (bend,) = found((study, table), "lack_of_fit")
+    assert "does not follow Re" in bend.text and bend.level == "warning"
+
+
+def test_a_wrong_fixed_exponent_is_lack_of_fit():
+    (bend,) = found(plain(spoilt(), fixed={"Re": 0.8}), "lack_of_fit")
+    assert "does not follow Re" in bend.text
+
+
+@pytest.mark.parametrize(("height", "words"), [(1.2, "a peak at S_D = 1.6"), (0.8, "a trough at S_D = 1.6")])
+def test_a_peak_is_located(height, words):
+    campaign = cylinder(0, 12, 5, Nu=lambda Re, S_D: np.where(np.isclose(S_D, 1.6), height, 1) / S_D**0.3)
+    (peak,) = found(campaign, "peak")
+    assert words in peak.text and "a power law cannot have one" in peak.text
+    assert float(peak.text.split("There it is ")[1].split()[0]) == pytest.approx(20, abs=1.5)
+
+
+def test_a_peak_in_a_variable_without_levels():
+    x = np.random.default_rng(0).uniform(1, 9, 200)
+    y = np.exp(-0.2 * np.log(x / 4) ** 2 + np.random.default_rng(1).normal(0, 0.01, 200))
+    (peak,) = found(plain({"y": y, "x": x}), "peak")
+    assert float(peak.text.split("x = ")[1].split()[0].rstrip(",")) == pytest.approx(4, abs=0.4)
+
+
+def test_remounting_errors_are_not_taken_for_a_pattern():
+    patterns = ("peak", "lack_of_fit", "scatter")
+    stated = unstated = 0
+    for seed in range(6):
+        study, table = cylinder(seed, 20, 5, remount=0.03)
+        stated += any(f.check in patterns for f in found((study, table)))
+        study["inputs"]["Q_in"]["systematic"] = "1 %"
+        unstated += any(f.check in patterns for f in found((study, table)))
+    assert (stated, unstated) == (0, 6)
+
+
+def test_the_peak_of_the_thesis_example(request):
+    findings = reduce.run(request.config.rootpath / "raw_data" / "thesis").findings
+    for fit in ("free", "embedded"):
+        peaks = [
+            f.text.split(",")[0]
+            for f in findings
+            if (f.check, f.subject, f.level) == ("peak", fit, "warning")
+        ]
+        assert peaks == ["Nu has a peak at S_D = 1.6", "Nu has a peak at n = 3"]
+    assert {f.subject for f in findings if f.level == "warning"} == {"free", "embedded"}
+
+
+def test_scatter_beyond_the_stated_errors():
+    study, table = plain(spoilt())
+    study["inputs"]["Nu"]["random"] = {"standard": "0.5 %"}
+    (scatter,) = found((study, table), "scatter")
+    assert f"{np.sqrt(oracle(spoilt()).mse_resid) / 0.005:.1f} times" in scatter.text
+    study["inputs"]["Nu"]["random"] = {"standard": "2 %"}
+    assert not found((study, table), "scatter")
+
+
+def test_scatter_without_a_stated_random_error_is_a_note():
+    study, table = plain(spoilt())
+    study["inputs"]["Nu"]["systematic"] = "5 %"
+    assert [f.level for f in found((study, table), "scatter")] == ["note"]
+
+
+@pytest.mark.parametrize(("extra", "side"), [(-0.3, "below"), (0.25, "above")])
+def test_an_exponent_far_from_the_published_one(extra, side):
+    (far,) = found(cylinder(Nu=lambda Re, S_D: (Re / 5000) ** extra), "published_exponent")
+    assert f"far {side}" in far.text and "0.60 by zukauskas" in far.text
+
+
+def test_a_plate_has_another_reference():
+    study, table = cylinder(Nu=lambda Re, S_D: (Re / 5000) ** 0.22)
+    study["methods"]["body"] = "plate"
+    study["inputs"]["W"] = study["inputs"].pop("D")
+    assert not found((study, table), "published_exponent")
+
+
+def test_a_custom_rig_has_only_the_reference_that_it_names():
+    study, table = plain({"Nu": RE**0.2 * NOISE, "Re": RE})
+    assert not found((study, table), "published_exponent")
+    study["inputs"]["Pr"] = 0.7
+    study["compare"] = [{"y": "Nu", "with": "plate_laminar"}]
+    (far,) = found((study, table), "published_exponent")
+    assert "0.50 by plate_laminar" in far.text
+
+
+def test_the_flat_exponent_of_a_real_rod(shared):
+    study = {
+        "format": 1,
+        "rig": "heated_surface",
+        "methods": {"Q_in": "volt_ohm", "Q_rad": "none", "velocity": "pitot"},
+        "inputs": {
+            **{"D": "15.8 mm", "L": "50 mm", "R_heater": "70 ohm", "rho_manometer": "1000 kg/m3"},
+            "V": {"column": "Voltage_V", "unit": "V"},
+            "head": {"column": "H_mm", "unit": "mm"},
+            "T_s": {"column": "Te_C", "unit": "degC"},
+            "T_inf": {"column": "Td_C", "unit": "degC"},
+        },
+        "fits": [{"y": "Nu", "x": ["Re"]}],
+    }
+    (far,) = found((study, shared / "realdata/crossflow_rod_manometer/readings.csv"), "published_exponent")
+    assert "is 0.27" in far.text and "far below" in far.text
