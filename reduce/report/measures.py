@@ -42,6 +42,11 @@ class Measure:
         described = self.quantity.description and not self.heading
         return [self.quantity.description, " ", self.label] if described else self.label
 
+    @property
+    def is_relative(self) -> bool:
+        """Whether per cent of it has a meaning: it has none for a temperature."""
+        return self.quantity.difference or not self.quantity.display_unit.is_temperature
+
     def values(self, si: Array | float) -> Array:
         return np.asarray(self.quantity.displayed(si))
 

@@ -11,19 +11,36 @@ Importing this loads matplotlib, which is slow: import it late.
 """
 
 import io
+import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from reduce.errors import Messages
+from reduce.graph.tree import Array
 from reduce.report.document import Figure, Rich, Unit, Value
 from reduce.report.math.symbols import Symbol
-from reduce.report.math.typography import printable, unit_type
+from reduce.report.math.typography import printable, unit_type, xml_text
 
-__all__ = ["COLUMN", "PAGE", "Canvas", "axis_label", "draw", "figure_files", "label", "line", "markers"]
+__all__ = [
+    "COLUMN",
+    "PAGE",
+    "Canvas",
+    "axis_label",
+    "draw",
+    "figure_files",
+    "label",
+    "line",
+    "link_points",
+    "markers",
+]
 
 COLUMN, PAGE = 3.5, 6.3  # printed widths [in]
 DPI = 300
@@ -32,6 +49,8 @@ DPI = 300
 _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _SHAPES = "os^Dv<>p"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_LINKED: WeakKeyDictionary[Axes, list[tuple[Array, Sequence[tuple[str, str]]]]] = WeakKeyDictionary()
+_LINKS = re.compile('<g class="points".*?</g>', re.DOTALL)  # they would lead nowhere from figures/
 _NOTHING = "\u200b"  # a space of no width
 
 _STYLE: dict[str, Any] = {
@@ -39,7 +58,7 @@ _STYLE: dict[str, Any] = {
     "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markersize": 4, "lines.markeredgewidth": 0.8,
     "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
     "legend.frameon": False, "legend.handlelength": 2.6,
-    "axes.formatter.useoffset": False, "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False, "hatch.linewidth": 0.4,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "heatrig",  # otherwise the ids are random
 }  # fmt: skip
@@ -78,6 +97,8 @@ def _mathtext(text: Rich) -> str:
         case str():
             escaped = printable(text).replace("$", r"\$")
             return escaped + _NOTHING if escaped.endswith("\\") else escaped  # it would escape a symbol's $
+        case Symbol() if not any(part.italic or part.subscript or part.dot for part in text.parts):
+            return _mathtext(text.plain)  # plain text is many times faster to set
         case Symbol():
             return Symbol(text.name, text.parts).mathtext + _mathtext(text.label)
         case Unit():
@@ -87,6 +108,27 @@ def _mathtext(text: Rich) -> str:
         case list() | tuple():
             return "".join(map(_mathtext, text))
     raise TypeError(f"A figure cannot show {type(text).__name__}.")
+
+
+def link_points(axes: Axes, x: Array, y: Array, links: Sequence[tuple[str, str]]) -> None:
+    """Make points links on an HTML page. Each has an address, or "" for no link, and a title."""
+    _LINKED.setdefault(axes, []).append((np.column_stack([x, y]), links))
+
+
+def _links(canvas: Canvas) -> str:
+    """Unseen discs over the linked points, in the coordinates of the SVG."""
+    found, height = [], canvas.get_figheight() * 72
+    for axes in canvas.axes:
+        for points, links in _LINKED.pop(axes, ()):
+            places = axes.transData.transform(points) * 72 / canvas.dpi
+            found += [
+                f'<a href="{xml_text(page)}" tabindex="-1"><circle cx="{x:.1f}" cy="{height - y:.1f}" '
+                'r="2.5">'
+                f"<title>{xml_text(title)}</title></circle></a>"
+                for (x, y), (page, title) in zip(places.tolist(), links, strict=True)
+                if page
+            ]
+    return f'<g class="points" fill-opacity="0">{"".join(found)}</g>' if found else ""
 
 
 def draw(
@@ -109,10 +151,10 @@ def draw(
         warnings.simplefilter("ignore", DeprecationWarning)
         canvas = Canvas(figsize=size, layout="constrained")
         paint(canvas)
+        canvas.set_layout_engine(None)
         if banner:
             canvas.suptitle(label(banner), x=0.99, ha="right", fontsize=7, style="italic", color="0.3")
-        canvas.draw_without_rendering()
-        canvas.set_layout_engine("none")  # laid out once, for all three formats
+        ConstrainedLayoutEngine().execute(canvas)  # once, for all three formats
         svg, pdf, png = (_saved(canvas, kind) for kind in _UNDATED)
     messages = Messages() if messages is None else messages
     for warning in caught:
@@ -120,7 +162,7 @@ def draw(
             messages.warn(f"The font of figure {name} lacks some letters of its labels, and shows boxes.")
         else:
             messages.warn(f"Figure {name} may be drawn badly: {warning.message}")
-    return Figure(name, caption, alt, svg.decode(), png, pdf)
+    return Figure(name, caption, alt, svg.decode().replace("</svg>", _links(canvas) + "</svg>"), png, pdf)
 
 
 def _saved(canvas: Canvas, kind: str) -> bytes:
@@ -134,5 +176,9 @@ def figure_files(figures: Iterable[Figure]) -> dict[str, bytes]:
     return {
         f"{figure.name}.{kind}": content
         for figure in figures
-        for kind, content in (("svg", figure.svg.encode()), ("pdf", figure.pdf), ("png", figure.png))
+        for kind, content in (
+            ("svg", _LINKS.sub("", figure.svg).encode()),
+            ("pdf", figure.pdf),
+            ("png", figure.png),
+        )
     }

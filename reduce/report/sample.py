@@ -1,7 +1,7 @@
 """Some runs of a study, as a table or a figure takes them: their numbers, and the settings they fall into."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -78,6 +78,18 @@ class Sample:
         points = Points(tuple((some.reduction, some.runs[keep]) for some, keep in found))
         return cls(points, {RATIO: (value, np.concatenate([[], *U95]))})
 
+    @classmethod
+    def joined(cls, samples: Sequence["Sample"]) -> "Sample":
+        extra = {
+            name: (
+                np.concatenate([s.values(name) for s in samples]),
+                np.concatenate([s.U95(name) for s in samples]),
+            )
+            for sample in samples[:1]
+            for name in sample.extra
+        }
+        return cls(Points(tuple(pick for sample in samples for pick in sample.points.picks)), extra)
+
     def __len__(self) -> int:
         return len(self.points)
 
@@ -90,9 +102,13 @@ class Sample:
             self.points.take(mask), {name: (x[mask], u[mask]) for name, (x, u) in self.extra.items()}
         )
 
-    def thinned(self, most: int, keep: Iterable[int] = ()) -> "Sample":
-        """About `most` evenly spaced runs, and those at the positions `keep`."""
-        return self.take(np.isin(np.arange(len(self)), [*evenly(len(self), most), *keep]))
+    def within(self, points: Points) -> "Sample":
+        """Those of its runs that are among `points`."""
+        found = [
+            np.isin(runs, np.concatenate([[], *(theirs for other, theirs in points.picks if other is one)]))
+            for one, runs in self.points.picks
+        ]
+        return self.take(np.concatenate([np.empty(0, dtype=bool), *found]))
 
     def has(self, name: str) -> bool:
         return name in self.extra or all(one.has(name) for one in self.series)
@@ -131,11 +147,18 @@ class Sample:
         return np.concatenate([[], *found])
 
     def relative_U95(self, name: str) -> Array:
-        """In per cent, for the runs in which that has a meaning: it has none for a temperature."""
-        values, U95, quantity = self.values(name), self.U95(name), self.measure(name).quantity
-        absolute = quantity.display_unit.is_temperature and not quantity.difference
-        keep = (U95 > 0) & (values != 0) & (not absolute)
+        """In per cent, for the runs in which that has a meaning."""
+        values, U95 = self.values(name), self.U95(name)
+        keep = (U95 > 0) & (values != 0) & self.measure(name).is_relative
         return 100 * U95[keep] / np.abs(values[keep])
+
+    def extremes(self, name: str, unit: bool = True) -> list[Value]:
+        """The lowest, the median and the highest value, each rounded to the uncertainty of its run."""
+        values, U95, measure = self.values(name), self.U95(name), self.measure(name)
+        order = np.argsort(values, kind="stable")
+        middle = order[[(len(order) - 1) // 2, len(order) // 2]]
+        found = (measure.amount(values[at].mean(), U95[at].mean()) for at in (order[:1], middle, order[-1:]))
+        return [replace(value, show_u=False, unit=value.unit * unit) for value in found]
 
     def levels(self, measure: Measure, most: int = MOST_LEVELS) -> Levels | None:
         """None if the quantity takes more than `most` values, even roughly."""

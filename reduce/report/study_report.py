@@ -1,32 +1,97 @@
-"""The folder reports/<name>/ of a study."""
+"""The report of a study: one document, a page for each run, and the folder reports/<name>/ that holds them."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import numpy as np
-
-from reduce.report.document import Column, Document, Table, Value
-from reduce.report.math.symbols import symbol
-from reduce.report.run_page import run_page
-from reduce.report.writers.html import to_html
+from reduce.progress import progress
+from reduce.report.document import Block, Document, Link, Section
+from reduce.report.draft import Draft
+from reduce.report.layout import check_layout
+from reduce.report.live_sheet import live_table
+from reduce.report.macros import macros
+from reduce.report.run_page import RunPages
+from reduce.report.sections.appendix import appendix, symbols
+from reduce.report.sections.comparisons import comparisons
+from reduce.report.sections.correlations import correlations
+from reduce.report.sections.findings import findings
+from reduce.report.sections.provenance import provenance
+from reduce.report.sections.results import results
+from reduce.report.sections.rig import rig
+from reduce.report.sections.uncertainty import uncertainty
+from reduce.report.sections.worked import worked
+from reduce.report.writers.html import stylesheet, to_html
 from reduce.report.writers.latex import to_latex
+from reduce.report.writers.pdf import PDF_MISSING, to_pdf
 from reduce.report.writers.word import to_docx
 from reduce.report.writers.workbook import to_xlsx
 from reduce.result import Result
 
+_STYLESHEET = "pages.css"
+
+
+def study_document(draft: Draft) -> Document:
+    exhibits = [
+        (draft.name(one.spec.name), one) for one in check_layout(draft.result)
+    ]  # these names come first
+    parts: list[tuple[str, str, Callable[[Draft], list[Block]]]] = [
+        ("Rig and methods", "rig", rig),
+        ("Results", "results", lambda draft: results(draft, exhibits)),
+        ("Correlations", "correlations", correlations),
+        ("Comparisons", "comparisons", comparisons),
+        ("Error analysis", "uncertainty", uncertainty),
+        ("Sample calculation", "sample", worked),
+        ("Provenance", "provenance", provenance),
+        ("Appendix: readings and results", "appendix", appendix),
+        ("Symbols", "symbols", symbols),
+    ]
+    sections = [
+        Section(title, anchor, make(draft)) for title, anchor, make in progress(parts, "Report sections")
+    ]
+    sections.insert(0, Section("Findings", "findings", findings(draft)))  # last, since drawing may warn
+    return Document(draft.result.study.title, [one for one in sections if one.blocks], banner=draft.banner)
+
 
 def write_report(result: Result, folder: Path) -> None:
-    tables, files = [], {}
-    for number, one in enumerate(result.series.values(), 1):
-        runs = range(min(one.count, 500))
-        columns = [Column(symbol(name), one.graph.quantities[name].unit) for name in one.results]
-        found = [one.estimates[name].take(np.array(runs)) for name in one.results]
-        rows = [[one.runs.labels[i], *(Value(e.value[i], e.U95[i]) for e in found)] for i in runs]
-        tables.append(Table(f"results-{number}", f"Results of {one.name}.", [Column("Run"), *columns], rows))
-        files |= {f"runs/{number}-{i + 1}.html": to_html(run_page(result, one, i)).encode() for i in runs}
-    document = Document(result.study.title, tables, banner="Synthetic data" * result.study.file.synthetic)
-    files |= {f"tables/{name}": text.encode() for name, text in to_latex(document).items()}
-    files["report.html"] = to_html(document).encode()
-    files |= {"report.docx": to_docx(document), "tables.xlsx": to_xlsx(document)}
-    for name, content in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_bytes(content)
+    draft = Draft(result)
+    document = study_document(draft)
+    for make in progress([_web, _tables, _print], "Report formats"):
+        for name, content in make(draft, document):
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(
+                content.encode(errors="replace") if isinstance(content, str) else content
+            )
+
+
+def _web(draft: Draft, document: Document) -> Iterator[tuple[str, str | bytes]]:
+    yield "report.html", to_html(document)
+    yield f"runs/{_STYLESHEET}", stylesheet()
+    for one in draft.series:
+        runs = draft.shown[one.name]
+        pages, files = (
+            RunPages(draft.result, one, runs),
+            [draft.pages[one.name, run] for run in runs.tolist()],
+        )
+        for at, file in enumerate(files):
+            links = [Link("Report", "../report.html")]
+            links += [Link("Previous run", files[at - 1])] if at else []
+            links += [Link("Next run", files[at + 1])] if at + 1 < len(files) else []
+            yield f"runs/{file}", to_html(pages.page(at, links), _STYLESHEET)
+
+
+def _tables(draft: Draft, document: Document) -> Iterator[tuple[str, str | bytes]]:
+    yield "tables.xlsx", to_xlsx(document, [live_table(draft, one) for one in draft.series if one.count])
+    for name, text in to_latex(document, macros(draft.result)).items():
+        yield f"tables/{name}", text
+
+
+def _print(draft: Draft, document: Document) -> Iterator[tuple[str, str | bytes]]:
+    if document.figures:
+        from reduce.report.plotting import figure_files
+
+        for name, content in figure_files(document.figures).items():
+            yield f"figures/{name}", content
+    yield "report.docx", to_docx(document)
+    if (pdf := to_pdf(document)) is None:
+        draft.result.messages.note(PDF_MISSING)
+    else:
+        yield "report.pdf", pdf

@@ -1,0 +1,79 @@
+"""How runs agree with a fit or a published correlation: parity, residuals, and the two side by side."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.fitting.compare import Comparison
+from reduce.fitting.fit import Fit
+from reduce.report.correlation_text import is_relative
+from reduce.report.document import Rich
+from reduce.report.draft import MOST_RUNS, Draft
+from reduce.report.figures.chart import Axis, Curve, Panel
+from reduce.report.figures.trends import dots_of, key_of, split, trend
+from reduce.report.sample import Levels, Sample, evenly
+
+_LINES = (0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 20, 25, 30, 40, 50)  # per cent
+
+
+def deviation_lines(fits: Sequence[Fit]) -> float | None:
+    """The narrowest customary ± per cent that holds 95 % of the runs; None where per cent has no meaning."""
+    if not all(map(is_relative, fits)):
+        return None
+    most = np.quantile(np.abs(np.concatenate([fit.deviations for fit in fits])), 0.95)
+    return next((width for width in _LINES if width >= most), None)
+
+
+def parity_and_residuals(draft: Draft, fits: Sequence[Fit], x: str, group: Levels | None) -> list[Panel]:
+    """For one fit, or for the fits of one `by` together. `group` has a level for each of their runs."""
+    sample, width = Sample.joined([Sample(fit.points) for fit in fits]), deviation_lines(fits)
+    y, along = sample.measure(fits[0].model.y), sample.measure(x)
+    measured, fitted = sample.values(y.name), np.concatenate([fit.fitted for fit in fits])
+    residuals = np.concatenate([fit.deviations for fit in fits]) if width else y.spreads(measured - fitted)
+    pairs = (y.values(fitted), y.values(measured)), (along.values(sample.values(x)), residuals)
+    index = group.index if group else np.zeros(len(sample), dtype=int)
+    most = MOST_RUNS // len(group or [0]) if len(sample) > MOST_RUNS else MOST_RUNS
+    none, dots = np.zeros(len(sample)), []
+    for across, up in pairs:
+        dots.append(
+            [
+                replace(
+                    dots_of(draft, sample, across, np.where(index == level, up, np.nan), none, none, most),
+                    label=group.text(level) if group and level >= 0 else "",
+                    style=level,
+                )
+                for level in np.unique(index).tolist()
+            ]
+        )
+    log = bool(fits[0].model.is_power and width and not along.quantity.display_unit.offset)
+    bounds = [-width, width] if width else []
+    parity = Panel(
+        Axis([y.label, ", fitted"], y.unit, log),
+        Axis([y.label, ", from the runs"], y.unit, log),
+        dots[0],
+        key=key_of(group),
+        slopes=[1, *(1 + bound / 100 for bound in bounds)],
+        thinned=len(sample) > MOST_RUNS,
+    )
+    up_axis = Axis("Deviation from the fit", "%") if width else Axis("Residual", y.unit)
+    return [
+        parity,
+        Panel(Axis(along.label, along.unit, log), up_axis, dots[1], key=key_of(group), levels=[0, *bounds]),
+    ]
+
+
+def beside_reference(draft: Draft, comparison: Comparison, x: str, name: Rich) -> Panel:
+    """The runs, and the reference at each run: as a line where it is smooth in `x`, else as crosses."""
+    sample = Sample.compared(comparison)
+    along, y = sample.measure(x), sample.measure(comparison.spec.y)
+    series, log = sample.levels(sample.measure("series")), comparison.correlation is not None
+    panel = trend(draft, split(sample, series), along, y, series, (log, log))
+    reference = np.concatenate([some.reference[some.usable] for some in comparison.ratios])
+    order = np.argsort(sample.values(x), kind="stable")[evenly(len(sample), MOST_RUNS)]
+    steps = np.diff(reference[order])
+    smooth = len(order) > 2 and np.abs(steps).sum() <= 1.05 * abs(steps.sum())
+    curve = Curve(along.values(sample.values(x)[order]), y.values(reference[order]), name, 1, joined=smooth)
+    return replace(
+        panel, dots=[replace(one, label=one.label or "Runs") for one in panel.dots], curves=[curve]
+    )

@@ -1,0 +1,60 @@
+"""Panels as the numbered figures of a report."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from reduce.report.document import Block, Rich
+from reduce.report.draft import MOST_FIGURES, Draft
+from reduce.report.figures.chart import Panel, Stack
+from reduce.report.math.symbols import symbol
+from reduce.report.measures import capital, joined
+from reduce.report.writers.content import plain
+
+
+def figure(draft: Draft, name: str, caption: Rich, panels: Sequence[Panel | Stack]) -> Block:
+    """One figure. Its caption is completed with what its marks mean."""
+    from reduce.report.figures.painter import paint, size_of
+    from reduce.report.plotting import draw
+
+    plots = [panel for panel in panels if isinstance(panel, Panel)]
+    text = [capital(caption), *_marks(plots)]
+    return draw(
+        name,
+        text,
+        plain(caption),
+        partial(paint, panels),
+        size=size_of(panels),
+        banner=draft.banner,
+        messages=draft.result.messages,
+    )
+
+
+def figures(draft: Draft, name: str, caption: Rich, panels: Sequence[Panel | Stack]) -> list[Block]:
+    """The panels that show anything, two to a figure, as long as the report has room for figures."""
+    panels = [p for p in panels if (p.groups if isinstance(p, Stack) else any(len(d.x) for d in p.dots))]
+    blocks = []
+    for start in range(0, len(panels), 2):
+        draft.figures += 1
+        if draft.figures <= MOST_FIGURES:
+            blocks.append(figure(draft, draft.name(name), caption, panels[start : start + 2]))
+    return blocks
+
+
+def _marks(panels: list[Panel]) -> list[Rich]:
+    dots = [one for panel in panels for one in panel.dots]
+    text: list[Rich] = []
+    if any((one.dy > 0).any() or (one.dx > 0).any() for one in dots):
+        text.append(" Bars are uncertainties at 95 %.")
+    if any(curve.band for panel in panels for curve in panel.curves):
+        several = any(len(panel.curves) > 1 for panel in panels)
+        text.append(
+            " Lines are fitted; the middle one has its 95 % band."
+            if several
+            else " The fit has its 95 % band."
+        )
+    if adjusted := dict.fromkeys(name for panel in panels for name in panel.adjusted):
+        names = joined(map(symbol, adjusted), last=" and ")
+        text.append([" Adjusted points are moved along the fit to the median of ", names, "."])
+    if any(panel.thinned for panel in panels):
+        text.append(" Not every run is drawn.")
+    return text

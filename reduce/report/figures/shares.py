@@ -1,0 +1,95 @@
+"""Shares across the runs: where the input power goes, and where the variance comes from."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from reduce.graph.tree import Array
+from reduce.reduction import Reduction
+from reduce.report.document import Rich
+from reduce.report.figures.chart import Axis, Stack
+from reduce.report.math.symbols import symbol
+from reduce.report.run_budget import source_label
+from reduce.report.sample import Sample, evenly, series_title
+from reduce.uncertainty.budget import budget
+from reduce.uncertainty.sources import Source
+
+POWER, NET = "Q_in", "Q_net"
+_MOST_GROUPS, _MOST_COLUMNS, _MOST_LAYERS = 8, 150, 7
+
+
+def power_shares(one: Reduction) -> dict[str, Array]:
+    """Each loss and the net heat in per cent of the power, by usable run; nothing unless they add up to it."""
+    if NET not in one.graph.steps or POWER not in one.estimates or not one.usable.any():
+        return {}
+    names = [*(name for name in one.graph.steps[NET].needs if name != POWER), NET]
+    with np.errstate(all="ignore"):
+        shares = {name: 100 * (one.column(name) / one.column(POWER))[one.usable] for name in names}
+    closes = np.allclose(sum(shares.values()), 100)
+    return {name: share for name, share in shares.items() if share.any()} if closes else {}
+
+
+def variance_shares(one: Reduction, name: str) -> dict[Source, Array]:
+    """Each source in per cent of the variance of `name`, by usable run; NaN where that has none."""
+    runs = np.flatnonzero(one.usable)
+    found = budget(one.estimates[name].take(runs), len(runs))
+    return (
+        dict(zip(found.sources, 100 * found.shares.T, strict=True)) if np.isfinite(found.shares).any() else {}
+    )
+
+
+def power_stack(series: Sequence[Reduction]) -> Stack:
+    shares = {one.name: power_shares(one) for one in series[:_MOST_GROUPS]}
+    names = sorted(dict.fromkeys(name for found in shares.values() for name in found), key=NET.__eq__)
+    known = {name: q for one in series for name, q in one.graph.quantities.items()}
+    layers: list[Rich] = [[symbol(n), known[n].description and f", {known[n].description}"] for n in names]
+    columns = {key: [found.get(name, 0.0) for name in names] for key, found in shares.items() if found}
+    return _stack(series, "Share of the power", layers, columns)
+
+
+def variance_stack(series: Sequence[Reduction], name: str) -> Stack:
+    """The largest sources by themselves, and the others together. Sources of one name are one layer."""
+    shares: dict[str, dict[str, Array]] = {}
+    labels: dict[str, Rich] = {}
+    weights: dict[str, float] = {}
+    for one in series[:_MOST_GROUPS]:
+        for source, share in variance_shares(one, name).items():
+            mine = shares.setdefault(one.name, {})
+            mine[source.name] = mine.get(source.name, 0.0) + share
+            labels[source.name] = source_label(source)
+            weights[source.name] = weights.get(source.name, 0.0) + float(np.nanmean(share))
+    largest = sorted(weights, key=lambda key: -round(weights[key], 9))[:_MOST_LAYERS]
+    rest = len(weights) > len(largest)
+    columns: dict[str, list[Array | float]] = {}
+    for key, found in shares.items():
+        columns[key] = [found.get(source, 0.0) for source in largest]
+        columns[key] += [100 - sum(columns[key])] * rest
+    return _stack(
+        series, "Share of the variance", [*map(labels.__getitem__, largest), *["all others"] * rest], columns
+    )
+
+
+def _stack(
+    series: Sequence[Reduction],
+    label: str,
+    layers: list[Rich],
+    columns: Mapping[str, Sequence[Array | float]],
+) -> Stack:
+    series = [one for one in series if one.name in columns]
+    driver, groups = Sample.usable(series).driver(""), []
+    for one in series:
+        count = int(one.usable.sum())
+        order = np.argsort(one.column(driver)[one.usable], kind="stable") if driver else np.arange(count)
+        shares = np.column_stack([np.broadcast_to(column, count) for column in columns[one.name]])
+        groups.append(
+            (
+                series_title(one) * (len(series) > 1),
+                np.nan_to_num(shares[order[evenly(count, _MOST_COLUMNS)]]),
+            )
+        )
+    return Stack(
+        Axis(["Runs, in order of rising ", symbol(driver)] if driver else "Runs"),
+        Axis(label, "%"),
+        layers,
+        groups,
+    )

@@ -1,0 +1,61 @@
+"""A series' reduction as a sheet of live formulas, from the readings to the results."""
+
+import numpy as np
+
+from reduce.graph.tree import Apply, Name, Node, Number
+from reduce.reduction import Reduction
+from reduce.report.document import Cell, Column, Live, Table, Value
+from reduce.report.draft import Draft
+from reduce.report.measures import Measure
+from reduce.report.sample import series_title
+
+_DIGITS = 6
+_NOTES = (
+    "Change a reading or a constant, and the sheet recalculates. Formulas work in SI units.",
+    "A reading is the mean of its run's rows. Fluid properties, and other steps that come from a table or a "
+    "routine, are values: they do not follow a change.",
+)
+
+
+def live_table(draft: Draft, one: Reduction) -> Table:
+    """A column for each quantity, headed as in runs.csv. What all runs share stands once, in the first row."""
+    runs, graph = draft.shown[one.name], one.graph
+    shared = {name for name, e in one.estimates.items() if not np.ndim(e.value) and one.count > 1}
+    columns = [Column("Run")]
+    cells: list[list[Cell]] = [["All runs", *(one.runs.labels[run] for run in runs.tolist())]]
+    places: dict[str, int | tuple[int, int]] = {}
+
+    def add(
+        name: str, column: Column, values: list[float], node: Node | None, needs: tuple[str, ...]
+    ) -> None:
+        reads = {need: places[need] for need in needs}
+        made: list[Cell] = [
+            Live(node, reads, Value(x, digits=_DIGITS)) if node else Value(x, digits=_DIGITS)
+            for x in (values[:1] if name in shared else values)
+        ]
+        places[name] = (0, len(columns)) if name in shared else len(columns)
+        columns.append(column)
+        cells.append([*made, *[None] * len(runs)] if name in shared else [None, *made])
+
+    for name, quantity in graph.quantities.items():
+        values, step = one.column(name)[runs], graph.steps.get(name)
+        node, needs = (step.formula, step.needs) if step else (None, ())
+        if not step and (node := _to_si(measure := Measure(quantity))):
+            add(name, Column(f"{name} as read", measure.unit), measure.values(values).tolist(), None, ())
+            needs = (name,)
+        add(name, Column(name, quantity.unit), values.tolist(), node if needs else None, needs)
+    rows = list(zip(*cells, strict=True))[0 if shared else 1 :]
+    thinned = [f"{len(runs):,} of the {one.count:,} runs are shown."] * (len(runs) < one.count)
+    caption = ["The reduction as live formulas", f": {series_title(one)}" * draft.several, "."]
+    return Table(draft.name("live", one.name * draft.several), caption, columns, rows, [*_NOTES, *thinned])
+
+
+def _to_si(measure: Measure) -> Node | None:
+    """None if the reading is in SI already."""
+    unit = measure.quantity.display_unit
+    node: Node = Name(measure.name)
+    if unit.scale != 1:
+        node = Apply("*", (node, Number(unit.scale)))
+    if unit.offset and not measure.quantity.difference:
+        node = Apply("+", (node, Number(unit.offset)))
+    return None if isinstance(node, Name) else node

@@ -1,0 +1,103 @@
+"""Tables of runs: a row for each run, or a pivot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reduce.graph.tree import Array
+from reduce.report.document import Cell, Column, Group, Rich, Table, Unit, Value
+from reduce.report.draft import MOST_LINES, Draft
+from reduce.report.measures import Measure, joined
+from reduce.report.sample import Levels, Sample, configurations
+
+_AT_95 = "Each ± is the expanded uncertainty at 95 % confidence."
+
+
+def run_table(
+    draft: Draft,
+    name: str,
+    caption: Rich,
+    sample: Sample,
+    measures: Sequence[Measure],
+    groups: Sequence[Levels] = (),
+    order: Array | None = None,
+    notes: Sequence[Rich] = (),
+) -> Table:
+    """A row for each run, in `order` within each configuration. A flagged run has a mark and a note."""
+    runs, columns = sample.points.runs(), [_cells(sample, measure) for measure in measures]
+    rank = np.arange(len(runs)) if order is None else np.argsort(order)
+    flagged = [f"* Run {one.runs.labels[run]}: {text}." for one, run in runs if (text := one.flags.text(run))]
+    rows: list[Sequence[Cell] | Group] = []
+    for heading, positions in configurations(groups, len(runs)):
+        rows += [Group(heading)] * bool(heading)
+        for at in positions[np.argsort(rank[positions])].tolist():
+            one, run = runs[at]
+            link = draft.link(one, run)
+            rows.append(
+                [[link, "*"] if run in one.flags.reasons else link, *(column[at] for column in columns)]
+            )
+    uncertain = any(
+        isinstance(cell, Value) and cell.u and cell.show_u for column in columns for cell in column
+    )
+    more = ["The flags of the other marked runs are in runs.csv."] * (len(flagged) > MOST_LINES)
+    notes = [*notes, *[_AT_95] * uncertain, *flagged[:MOST_LINES], *more]
+    return Table(name, caption, [Column("Run"), *(measure.column for measure in measures)], rows, notes)
+
+
+def _cells(sample: Sample, measure: Measure) -> Sequence[Cell]:
+    values = sample.values(measure.name)
+    return (
+        values.tolist() if sample.is_label(measure.name) else measure.cells(values, sample.U95(measure.name))
+    )
+
+
+def pivot_table(
+    draft: Draft,
+    name: str,
+    caption: Rich,
+    sample: Sample,
+    value: Measure,
+    rows: Levels,
+    across: Levels,
+    groups: Sequence[Levels] = (),
+) -> Table:
+    """A cell of one run shows that run, with its uncertainty. A cell of several shows their mean."""
+    values, U95 = sample.values(value.name), sample.U95(value.name)
+    known = np.isfinite(values) & (rows.index >= 0) & (across.index >= 0)
+    starts = [(span.start, one, runs) for one, runs, span in sample.points.spans()]
+    body: list[Sequence[Cell] | Group] = []
+    counts = set[int]()
+
+    def cell(found: Array) -> Cell:
+        if not len(found):
+            return Value(np.nan)
+        counts.add(len(found))
+        shown = value.cells(values[found].mean(keepdims=True), np.median(U95[found], keepdims=True))[0]
+        if len(found) > 1:  # its runs share errors, so neither their U95 nor their scatter is the mean's
+            return Value(shown.value, shown.u, decimals=shown.decimals, show_u=False)
+        start, one, runs = next(span for span in reversed(starts) if span[0] <= found[0])
+        return draft.link(one, int(runs[found[0] - start]), shown)
+
+    for heading, positions in configurations(groups, len(sample)):
+        body += [Group(heading)] * bool(heading)
+        positions = positions[known[positions]]
+        for level in np.unique(rows.index[positions]).tolist():
+            mine = positions[rows.index[positions] == level]
+            body.append(
+                [rows.text(level), *(cell(mine[across.index[mine] == n]) for n in range(len(across)))]
+            )
+    notes: list[Rich] = [
+        ["The cells hold ", value.words, *([" in ", Unit(value.unit)] if value.unit else []), "."]
+    ]
+    notes += [_AT_95] * bool(1 in counts and value.uncertainty and value.decimals is None and (U95 > 0).any())
+    if several := sorted(counts - {1}):
+        runs = f"{several[0]}" if len(several) == 1 else f"{several[0]} to {several[-1]}"
+        notes.append(
+            f"A number without ± is the mean of {runs} runs."
+            if 1 in counts
+            else f"Each is the mean of {runs} runs."
+        )
+    if left := int((~known).sum()):
+        notes.append(f"Runs that lack a value are left out: {left:,}.")
+    columns = [rows.measure.column, *(Column(across.setting(level)) for level in range(len(across)))]
+    return Table(name, caption, columns, body, [joined(notes, " ")])

@@ -1,0 +1,129 @@
+"""The comparisons: each run's ratio to a published correlation, another quantity or a baseline."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.errors import counted
+from reduce.fitting.compare import Comparison
+from reduce.report.correlation_text import equation
+from reduce.report.document import Block, Emphasis, Facts, Paragraph, Rich, Section
+from reduce.report.draft import Draft
+from reduce.report.figures.agreement import beside_reference
+from reduce.report.figures.fits import main_variable
+from reduce.report.figures.placing import figures
+from reduce.report.figures.trends import by_setting
+from reduce.report.math.symbols import symbol
+from reduce.report.measures import percent
+from reduce.report.run_tables import pivot_table, run_table
+from reduce.report.sample import RATIO, Sample, series_title
+
+_LISTED = 30  # runs, up to which a comparison has a row for each
+_REFERENCE = "the reference"
+
+
+def comparisons(draft: Draft) -> list[Block]:
+    return [
+        Section(_title(one), draft.name("compare", name), _comparison(draft, one))
+        for name, one in draft.result.comparisons.items()
+    ]
+
+
+def _title(comparison: Comparison) -> str:
+    return comparison.spec.title or f'Comparison "{comparison.name}"'
+
+
+def _reference(draft: Draft, comparison: Comparison) -> Rich:
+    spec, baseline = comparison.spec, comparison.baselines[:1]
+    if comparison.correlation:
+        return comparison.correlation.source
+    if not baseline:
+        return symbol(spec.reference or "")
+    return (
+        f"the fit to {'; '.join(map(series_title, Sample(baseline[0].points).series))}"
+        if draft.several
+        else f'the fit "{spec.baseline}"'
+    )
+
+
+def verdict(draft: Draft, comparison: Comparison, titled: bool = False) -> Rich:
+    """The ratio in a sentence or two; nothing if no run has one."""
+    if not len(sample := Sample.compared(comparison)):
+        return ""
+    (low, middle, high), ratios, U95 = sample.extremes(RATIO), sample.values(RATIO), sample.U95(RATIO)
+    text: list[Rich] = [[Emphasis(_title(comparison), strong=True), ". "]] if titled else []
+    text += ["The ratio of ", symbol(comparison.spec.y), " to "]
+    text.append("its reference" if titled and comparison.spec.title else _reference(draft, comparison))
+    if len(sample) == 1:
+        text += [" is ", replace(middle, show_u=True), "."]
+    else:
+        text += [" is ", low, " to ", high, ", with the median ", middle]
+        relative = sample.relative_U95(RATIO)
+        text += (
+            [" and a typical uncertainty of ±", percent(float(np.median(relative))), "."]
+            if len(relative)
+            else ["."]
+        )
+        if len(relative):
+            text.append(
+                f" It is within its uncertainty of 1 in {int((np.abs(ratios - 1) <= U95).sum()):,} of "
+                f"{len(sample):,} runs."
+            )
+    if beyond := sum(int((some.beyond & some.usable).sum()) for some in comparison.ratios):
+        text.append(f" The reference is used outside its range in {counted(beyond, 'run')}.")
+    return text
+
+
+def _comparison(draft: Draft, comparison: Comparison) -> list[Block]:
+    sample, remarks = Sample.compared(comparison), draft.remarks("comparison", comparison.name)
+    if not len(sample):
+        return [Paragraph("No run has a ratio. The flags in compare.csv say why."), *remarks]
+    blocks: list[Block] = [Paragraph(verdict(draft, comparison))]
+    if known := comparison.correlation:
+        checked = "" if known.verified else " Its formula has not been checked against that source."
+        blocks.append(
+            Facts([("Reference", f"{known.title}: {known.source}.{checked}"), ("Its range", known.ranges)])
+        )
+    elif len(comparison.baselines) == 1:
+        blocks.append(Facts([("Baseline", equation(comparison.baselines[0]))]))
+    y, title = comparison.spec.y, _title(comparison)
+    x = sample.driver(y, [main_variable(fit) for fit in comparison.baselines[:1]])
+    settings = [one for one in sample.settings() if one.measure.name != x]
+    blocks += remarks
+    if x:
+        panels = [replace(panel, levels=[1]) for panel in by_setting(draft, sample, x, RATIO, settings)]
+        caption: Rich = [title, ": the ratio of ", symbol(y), " to ", _reference(draft, comparison), "."]
+        if len(panels) == 1 or not comparison.baselines:
+            beside = beside_reference(
+                draft, comparison, x, "Baseline" if comparison.baselines else _reference(draft, comparison)
+            )
+            caption = [
+                title,
+                ": (a) ",
+                symbol(y),
+                " beside ",
+                _reference(draft, comparison),
+                "; (b) their ratio.",
+            ]
+            panels = [beside, panels[0]]
+        blocks += figures(draft, f"ratio-{comparison.name}", caption, panels)
+    name, ratio = draft.name("ratios", comparison.name), sample.measure(RATIO)
+    if len(sample) <= _LISTED:
+        reference = np.concatenate([some.reference[some.usable] for some in comparison.ratios])
+        both = Sample(sample.points, {**sample.extra, _REFERENCE: (reference, np.zeros(len(sample)))})
+        ours = sample.measure(y)
+        theirs = replace(ours, quantity=replace(ours.quantity, name=_REFERENCE), heading="Reference")
+        columns = [
+            sample.measure(key) for key in (*["series"] * (len(sample.series) > 1), *[x] * bool(x)) if key
+        ]
+        blocks.append(
+            run_table(draft, name, f"{title}: run by run.", both, [*columns, ours, theirs, ratio], settings)
+        )
+    elif len(settings) == 2:
+        words = replace(ratio, heading="the ratio")
+        blocks.append(
+            pivot_table(
+                draft, name, f"{title}: the ratio by configuration.", sample, words, settings[0], settings[1]
+            )
+        )
+    return blocks

@@ -1,0 +1,176 @@
+"""The fitted correlations: their equations, parameters, curves and residuals."""
+
+import numpy as np
+
+from reduce.errors import counted
+from reduce.fitting.fit import Fit
+from reduce.report.correlation_text import (
+    band_width,
+    equation,
+    group_words,
+    in_si,
+    interval,
+    measure_of,
+    parameter_name,
+    ranges,
+    scatter,
+)
+from reduce.report.document import (
+    Block,
+    Cell,
+    Column,
+    Equation,
+    Facts,
+    Group,
+    Paragraph,
+    Rich,
+    Section,
+    Table,
+    Value,
+)
+from reduce.report.draft import MOST_LINES, Draft
+from reduce.report.figures.fits import fit_figures
+from reduce.report.measures import joined, percent
+from reduce.report.run_budget import source_label
+from reduce.report.sample import MOST_LEVELS, Sample, series_title
+from reduce.report.writers.content import plain
+
+_METHODS = {
+    "ols": "least squares",
+    "weighted": "least squares, weighted by each run's random errors",
+    "nonlinear": "nonlinear least squares",
+}
+_MOST_FITS = 100  # of one `by`, in the tables
+
+
+def correlations(draft: Draft) -> list[Block]:
+    families: dict[str, list[Fit]] = {}
+    for fit in draft.result.fits.values():
+        families.setdefault(fit.spec.label, []).append(fit)
+    sections: list[Block] = [
+        Section(fit_title(draft, fits[0], False), draft.name("fit", label), _family(draft, label, fits))
+        for label, fits in families.items()
+    ]
+    return [_overview(draft), *sections] if len(draft.result.fits) > 1 else sections
+
+
+def fit_title(draft: Draft, fit: Fit, group: bool = True) -> str:
+    """Its title, or else its name, which gives way to the title of a series of the same name."""
+    spec, series = fit.spec, draft.result.series.get(fit.spec.label)
+    title = spec.title or (series.series.title if series and spec.series == [spec.label] else "")
+    return (title or f'Fit "{spec.label}"') + (f", {plain(group_words(fit))}" if group and fit.group else "")
+
+
+def _overview(draft: Draft) -> Table:
+    rows: list[list[Cell]] = [
+        [fit.name, equation(fit), Value(len(fit.points), decimals=0), scatter(fit)[0], band_width(fit)]
+        for fit in list(draft.result.fits.values())[:_MOST_FITS]
+    ]
+    columns = [Column(text) for text in ("Fit", "Correlation", "Runs", "Scatter (rms)", "95 % band")]
+    notes = ["Each holds only in the range that is given with it."]
+    notes += ["The other fits are in fits.json."] * (len(draft.result.fits) > _MOST_FITS)
+    return Table(draft.name("correlations"), "The correlations.", columns, rows, notes)
+
+
+def _family(draft: Draft, label: str, fits: list[Fit]) -> list[Block]:
+    """One fit, or the fits of one `by`."""
+    first, title = fits[0], fit_title(draft, fits[0], False)
+    blocks: list[Block] = []
+    for fit in fits[:MOST_LEVELS]:
+        blocks += [Equation("", equation(fit), note=group_words(fit)), _facts(draft, fit)]
+    blocks += [Paragraph(in_si(first))] * bool(in_si(first))
+    blocks += [
+        _parameters(draft, label, title, fits[:_MOST_FITS]),
+        *_predictions(draft, label, title, fits[:_MOST_FITS]),
+    ]
+    blocks += draft.remarks("fit", *(fit.name for fit in fits))
+    if left := [run for fit in fits for run in fit.excluded]:
+        texts = [
+            f"{run.series + '/' if draft.several else ''}{run.run} ({run.reason})"
+            for run in left[:MOST_LINES]
+        ]
+        more = f"; and {len(left) - MOST_LINES:,} more, listed in fits.json" * (len(left) > MOST_LINES)
+        blocks.append(Paragraph(f"Left out of the fit: {'; '.join(texts)}{more}."))
+    return blocks + fit_figures(draft, label, title, fits)
+
+
+def _facts(draft: Draft, fit: Fit) -> Facts:
+    runs = counted(len(fit.points), "run")
+    runs += f" of {'; '.join(map(series_title, Sample(fit.points).series))}" * draft.several
+    method = _METHODS[
+        fit.spec.method if fit.model.is_linear or fit.spec.method == "weighted" else "nonlinear"
+    ]
+    pairs: list[tuple[Rich, Rich]] = [
+        ("Fitted to", runs + (f", where {fit.spec.where}" if fit.spec.where else "")),
+        ("Method", method + ", in logarithms" * fit.model.in_logs),
+        ("Range", ranges(fit)),
+        ("Scatter of the runs", [scatter(fit), "; R² = ", Value(fit.r2, decimals=4)]),
+        ("95 % band of the curve", [band_width(fit), " at a typical run"]),
+    ]
+    if fit.chi2 is not None:
+        pairs.append(("Reduced chi-square", Value(fit.chi2, digits=3)))
+    if largest := sorted(fit.curve_shares.items(), key=lambda pair: -round(pair[1], 9))[:3]:
+        shares = (
+            [source_label(source), " ", percent(100 * share)] for source, share in largest if share > 0.005
+        )
+        pairs.append(("Largest shares of its variance", joined(shares, "; ")))
+    return Facts(pairs)
+
+
+def _parameters(draft: Draft, label: str, title: str, fits: list[Fit]) -> Table:
+    rows: list[list[Cell] | Group] = []
+    for fit in fits:
+        rows += [Group(group_words(fit))] * bool(fit.group)
+        for name, row in fit.parameter_table.items():
+            if name in fit.model.fixed:
+                rows.append(
+                    [parameter_name(fit, name), Value(row["value"], digits=6), "fixed", None, None, None]
+                )
+                continue
+            parts = (Value(row[key], row["u"], show_u=False) for key in ("u", "u_scatter", "u_systematic"))
+            value, ends = (
+                Value(row["value"], row["u"], show_u=False),
+                interval(row["low95"], row["high95"], row["u"]),
+            )
+            rows.append([parameter_name(fit, name), value, ends, *parts])
+    headings = (
+        "Parameter",
+        "Value",
+        "95 % interval",
+        "Standard uncertainty",
+        "From scatter",
+        "From shared errors",
+    )
+    note = (
+        "Shared errors move all runs together, so the scatter cannot show them. "
+        "The parameters are correlated."
+    )
+    return Table(
+        draft.name("parameters", label),
+        f"{title}: the parameters.",
+        list(map(Column, headings)),
+        rows,
+        [note],
+    )
+
+
+def _predictions(draft: Draft, label: str, title: str, fits: list[Fit]) -> list[Block]:
+    measures = [measure_of(fits[0], name) for name in fits[0].model.variables]
+    y, rows = measure_of(fits[0], fits[0].model.y), list[list[Cell] | Group]()
+    for fit in fits:
+        rows += [Group(group_words(fit))] * bool(fit.group and fit.at)
+        for at in fit.at:
+            band = fit.band({name: np.asarray(value) for name, value in at.items()})
+            value, low, high = (float(y.values(band[key])) for key in ("value", "low95", "high95"))
+            u, place = (
+                float(y.spreads(band["u"])),
+                [Value(float(m.values(at[m.name])), digits=6) for m in measures],
+            )
+            ends = [interval(low, high, u), " (extrapolated)" * bool(band["extrapolated"])]
+            rows.append([*place, Value(value, u, show_u=False), ends])
+    columns = [*(measure.column for measure in measures), y.column, Column("95 % interval", y.unit)]
+    return (
+        [Table(draft.name("predictions", label), f"{title}: points of the curve.", columns, rows)]
+        if rows
+        else []
+    )

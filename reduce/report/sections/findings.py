@@ -1,0 +1,101 @@
+"""The findings: what a reader who stops after the first page should know."""
+
+import numpy as np
+
+from reduce.errors import counted
+from reduce.fitting.fit import Fit
+from reduce.report.correlation_text import band_width, equation, in_si, parameter_intervals, ranges, scatter
+from reduce.report.document import Block, Items, Link, Notice, Paragraph, Rich
+from reduce.report.draft import MOST_FIGURES, MOST_RUNS, Draft, shortened
+from reduce.report.measures import capital, percent
+from reduce.report.sample import Sample, series_title
+from reduce.report.sections.comparisons import verdict
+from reduce.report.sections.correlations import fit_title
+
+_MOST = 8  # correlations, comparisons or results that are stated here
+
+
+def findings(draft: Draft) -> list[Block]:
+    result = draft.result
+    blocks: list[Block] = [Paragraph(result.study.file.description)] if result.study.file.description else []
+    blocks.append(Paragraph(_extent(draft)))
+    blocks += [_correlation(draft, fit) for fit in list(result.fits.values())[:_MOST]]
+    if len(result.fits) > _MOST:
+        blocks.append(
+            Paragraph(["The ", Link("section on correlations", "#correlations"), " has the others."])
+        )
+    items = (
+        [] if result.fits else [line for one in draft.series[:_MOST] for line in _results(draft, one.name)]
+    )
+    items += [
+        text for one in list(result.comparisons.values())[:_MOST] if (text := verdict(draft, one, True))
+    ]
+    blocks += [Items(items)] if items else []
+    if result.warnings:
+        blocks.append(Notice(shortened(result.warnings), "warning", counted(len(result.warnings), "warning")))
+    return blocks + _thinning(draft)
+
+
+def _extent(draft: Draft) -> str:
+    left = draft.count - sum(int(one.usable.sum()) for one in draft.series)
+    text = f"The study has {counted(draft.count, 'run')}" + f" in {len(draft.series)} series" * draft.several
+    text += (
+        f", of which {left:,} {'is' if left == 1 else 'are'} excluded or could not be reduced."
+        if left
+        else "."
+    )
+    if any(one.estimates[name].parts for one in draft.series for name in one.results):
+        return f"{text} Uncertainties and intervals are at 95 % confidence."
+    return f"{text} It states no errors, so its runs have no uncertainty."
+
+
+def _correlation(draft: Draft, fit: Fit) -> Notice:
+    lines: list[Rich] = [
+        equation(fit),
+        [f"From {counted(len(fit.points), 'run')}, with ", ranges(fit), ". ", in_si(fit)],
+        ["95 % intervals: ", parameter_intervals(fit), "."],
+        [
+            "The runs scatter about it by ",
+            scatter(fit),
+            ". The curve itself is known to ",
+            band_width(fit),
+            ".",
+        ],
+    ]
+    return Notice(lines, "finding", fit_title(draft, fit))
+
+
+def _results(draft: Draft, series: str) -> list[Rich]:
+    one = draft.result.series[series]
+    sample, lines = Sample.usable([one]), list[Rich]()
+    for name in one.results[:_MOST] if len(sample) else ():
+        measure = sample.measure(name)
+        line: list[Rich] = (
+            [series_title(one), ": ", measure.words] if draft.several else [capital(measure.words)]
+        )
+        if sample.varies(name):
+            line += [" from ", sample.extremes(name, False)[0], " to ", sample.extremes(name)[2]]
+            if len(relative := sample.relative_U95(name)):
+                line += [", typically ±", percent(float(np.median(relative)))]
+        else:
+            line += [" = ", measure.amount(sample.values(name)[0], sample.U95(name).max(), digits=6)]
+        lines.append([line, "."])
+    return lines
+
+
+def _thinning(draft: Draft) -> list[Block]:
+    lines = []
+    if len(draft.pages) < draft.count:
+        lines.append(
+            f"The study has more than {MOST_RUNS} runs, so only {len(draft.pages)} of them have a page, "
+            "a row in "
+            "the appendix and a row of live formulas. Fits and summaries use every run, "
+            "runs.csv holds them all, "
+            "and heatrig explain works through any one."
+        )
+    if draft.figures > MOST_FIGURES:
+        lines.append(
+            f"Only the first {MOST_FIGURES} of {draft.figures} figures are drawn. "
+            "Ask for others with [[figures]]."
+        )
+    return [Notice(lines, title="This report is thinned")] if lines else []
