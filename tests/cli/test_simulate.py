@@ -1,12 +1,15 @@
 """`heatrig simulate`, and heatrig's reading of what it writes."""
 
 import json
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import reduce
 from reduce.cli import main
+from reduce.simulation import simulate
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "raw_data"
 
@@ -39,6 +42,20 @@ def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(tmp_path, ca
     assert reduce.run(study).runs["U"].iloc[-1] == pytest.approx(72.3269, rel=2e-4)
     assert "Simulated exchanger_dynamics: T_hot_out = 331.88 K" in capsys.readouterr().out
     assert (reports / "report.html").is_file() and (reports / "figures" / "transient.pdf").is_file()
+
+
+def test_heatrig_fit_reads_a_sweep(tmp_path, capsys):
+    (tmp_path / "sweep.toml").write_text(
+        'model = "annulus"\nradius_ratio = 2.6\nPr = 0.7\nRa_gap = [3e3, 6e3, 1e4]\n'
+    )
+    processed, *_ = simulate(tmp_path / "sweep.toml").write(tmp_path, report=False)
+    # The slope through another program's solutions.
+    slope, _ = np.polyfit(np.log([3e3, 6e3, 1e4]), np.log([1.397, 1.715, 1.978]), 1)
+
+    assert heatrig("fit", processed / "simulated.csv", "k_eq_inner", "Ra_gap") == 0
+    assert float(re.search(r"Ra_gap\^([\d.]+)", capsys.readouterr().out)[1]) == pytest.approx(
+        slope, abs=0.002
+    )
 
 
 def test_a_case_that_does_not_converge_is_refused_and_writes_nothing(tmp_path, capsys):

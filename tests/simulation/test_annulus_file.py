@@ -7,7 +7,6 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from reduce.errors import InputError
-from reduce.models.annulus import NotConverged
 from reduce.simulation import simulate
 from reduce.simulation.annulus.published import khalaf
 
@@ -70,11 +69,6 @@ def test_a_narrow_gap_draws_a_warning_that_other_flows_exist(example):
     result = simulate(example(ONE, {"= 2.6": "= 1.6", "= 1e4": "= 2e3"}))
 
     assert "can break into cells" in result.messages.warnings[0]
-
-
-def test_a_lone_case_that_does_not_converge_is_refused(example):
-    with pytest.raises(NotConverged, match=r"model\.toml\s+The annulus at Gr = .* did not converge"):
-        simulate(example(ONE, {"= 1e4": "= 1e8", "tolerance = 0.001": "finest = 24"}))
 
 
 @pytest.mark.parametrize(
