@@ -140,5 +140,6 @@ def _slow_scatter(residuals: Array, jacobian: Array) -> tuple[float, int]:
     dof = min(SLOW_WAVES, count - 2)
     waves = np.cos(np.pi * np.outer((np.arange(count) + 0.5) / count, np.arange(dof + 2)))
     fitted = np.linalg.qr(jacobian)[0]
-    basis = np.linalg.svd(waves - fitted @ (fitted.T @ waves), full_matrices=False)[0][:, :dof]
-    return float(np.sqrt(np.mean((residuals @ basis) ** 2))), dof
+    waves -= fitted @ (fitted.T @ waves)
+    squares, mixtures = np.linalg.eigh(waves.T @ waves)  # the fit has absorbed the first two
+    return float(np.sqrt(np.mean((residuals @ waves @ mixtures[:, 2:]) ** 2 / squares[2:]))), dof

@@ -1,10 +1,10 @@
 """A heated body in a fluid at rest."""
 
-from reduce.graph.quantities import FRACTION, Bounds, Choice, How, Lookup, Quantity, Rig, by
+from reduce.graph.quantities import FRACTION, Bounds, Choice, How, Quantity, Rig, by
 from reduce.physics.radiation import annulus_radiation, radiation_loss
 from reduce.rigs import heating
 from reduce.rigs.kinds import length, overlay, positive, temperature
-from reduce.rigs.properties import AT_THE_WALL, PROPERTIES
+from reduce.rigs.properties import PROPERTIES
 
 _ROUND, _FLAT, _AREA_BY_PERIMETER = "pi * D * L", "L * W", "L * W / (2 * (L + W))"
 _AREA_AND_LENGTH = {
@@ -18,7 +18,7 @@ _AREA_AND_LENGTH = {
     "annulus": (_ROUND, "(D_outer - D) / 2"),
 }
 _AREA, _LENGTH = (Choice("body", {body: row[i] for body, row in _AREA_AND_LENGTH.items()}) for i in (0, 1))
-_GREY: dict[str, How] = dict.fromkeys(_AREA_AND_LENGTH, radiation_loss) | {"annulus": annulus_radiation}
+_GREY: dict[str, How] = {**dict.fromkeys(_AREA_AND_LENGTH, radiation_loss), "annulus": annulus_radiation}
 
 # fmt: off
 NATURAL_CONVECTION = Rig(
@@ -33,8 +33,6 @@ NATURAL_CONVECTION = Rig(
         *heating.TEMPERATURES,
         temperature("T_inf", "temperature of the fluid far away, or of the annulus's outer wall"),
         *PROPERTIES,
-        positive("mu_s", "Pa s", "viscosity at the surface", Lookup("mu", "T_s"), fails=AT_THE_WALL,
-                 internal=True),
         Quantity("emissivity_outer", "", "emissivity of the annulus's outer wall", bounds=FRACTION),
         *heating.RADIATION,
         Quantity("Q_rad", "W", "radiation loss", by("Q_rad", grey=Choice("body", _GREY), none=0.0),

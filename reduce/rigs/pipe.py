@@ -4,7 +4,7 @@ from reduce.graph.quantities import Bounds, Lookup, Quantity, Rig, When, by, wir
 from reduce.physics.exchanger import log_mean
 from reduce.rigs.heating import POWER
 from reduce.rigs.kinds import difference, length, overlay, pick, positive, temperature
-from reduce.rigs.properties import AT_THE_WALL, CHANGES_PHASE, PROPERTIES
+from reduce.rigs.properties import CHANGES_PHASE, PROPERTIES
 from reduce.rigs.stream import METER
 
 _ENDS, _MEAN = ("T_in", "T_out"), "(T_in + T_out) / 2"
@@ -53,8 +53,7 @@ _PROPERTIES = (
     positive("cp_mean", "J/(kg K)", "specific heat over the whole length",
              When("cp", "cp", Lookup("cp", _MEAN, ends=_ENDS)), fails=CHANGES_PHASE, on_demand=True,
              internal=True),
-    positive("mu_s", "Pa s", "viscosity at the wall", Lookup("mu", "T_wall"), fails=AT_THE_WALL,
-             internal=True),
+    positive("mu_s", "Pa s", "viscosity at the wall", Lookup("mu", "T_wall"), on_demand=True, internal=True),
 )
 
 _FLOW = (

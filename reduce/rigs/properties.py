@@ -19,7 +19,6 @@ PROPERTIES = (
 )
 
 CHANGES_PHASE = "the fluid changes phase on its way, or its properties are out of range"
-AT_THE_WALL = "the fluid may boil or freeze at the surface, where its properties are out of range"
 
 # For the correlations that correct for the wall.
 AT_THE_SURFACE = (

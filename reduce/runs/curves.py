@@ -57,8 +57,8 @@ def condense_cooling(plan: Blueprint, readings: "Readings", messages: Messages) 
             ("T_inf", decay.by_T_inf, -1),
         ):
             for source, part in record[name].take(rows).parts.items():
-                add("tau", run, source, on_tau @ part)
-                add("dT_mean", run, source, sign * decay.shares @ part)
+                add("tau", run, source, float(on_tau @ part))
+                add("dT_mean", run, source, sign * float(decay.shares @ part))
     for name in FOUND:
         if name not in stated or name != "tau":
             ours = f"{name}_rig" if name in stated else name

@@ -15,6 +15,13 @@ _BUILT_IN = {"air": AIR, "water": WATER}
 _COLUMNS = (temperature("T", "temperature of the table"), *pick(RIG_PROPERTIES, *PROPERTIES))
 
 
+class _ByStream(dict[str, Fluid]):
+    """A fluid for each stream. What asks for the series' one fluid gets the first."""
+
+    def __missing__(self, role: str) -> Fluid:
+        return self[STREAMS[0]]
+
+
 def fluids_of(spec: Fluids | str | None, key: Key, streams: Collection[str] = ()) -> dict[str, Fluid]:
     """The series' fluids, by the role that a rig's Lookup names. "fluid" serves every role not listed."""
     if not isinstance(spec, Fluids):
@@ -23,7 +30,7 @@ def fluids_of(spec: Fluids | str | None, key: Key, streams: Collection[str] = ()
         return {"fluid": _fluid(spec, key)}
     if not streams:
         raise key.error("This rig has one fluid, not a hot and a cold one.", 'Write, say, fluid = "water".')
-    return {stream: _fluid(getattr(spec, stream), key / stream) for stream in STREAMS}
+    return _ByStream({stream: _fluid(getattr(spec, stream), key / stream) for stream in STREAMS})
 
 
 def _fluid(spec: OneFluid, key: Key) -> Fluid:

@@ -44,7 +44,8 @@ def test_only_the_run_outside_is_flagged(name, fixed, varied, inside, outside, r
 
 @pytest.mark.parametrize("entry", CORRELATIONS.values(), ids=CORRELATIONS)
 def test_every_limit_can_be_judged_from_the_arguments_and_the_rig(entry):
-    given = dict.fromkeys([*inspect.signature(entry.function).parameters, "L", "D", "Pr", "d_p", "Re_p"], 0.5)
+    of_the_rig = ["L", "D", "Pr", "Gr", "d_p", "Re_p"]
+    given = dict.fromkeys([*inspect.signature(entry.function).parameters, *of_the_rig], 0.5)
     bounds = sum((limit.low is not None) + (limit.high is not None) for limit in entry.limits)
     assert len(entry.outside(**given)) == bounds
     assert entry.outside() == {}

@@ -111,7 +111,7 @@ def test_two_bodies():
     """C 1000 and 500 J/K, G 2 and 1 W/K: the slow rate is 5.35898e-4 1/s."""
     time = np.arange(0, 7000, 20.0)
     matrix = np.array([[-2 / 1000, 2 / 1000], [2 / 500, -3 / 500]])
-    T = [300 + (expm(matrix * t) @ [50, 50])[0] for t in time]
+    T = 300 + solve_ivp(lambda _, excess: matrix @ excess, (0, 7000), [50, 50], t_eval=time, rtol=1e-10).y[0]
     vessel = {"mass": "1 kg", "cp_s": "500 J/(kg K)", "k_s": "16 W/(m K)", "rho_s": "8000 kg/m3"}
     contents = {"mass_inner": "0.25 kg", "cp_inner": "4000 J/(kg K)", "UA_inner": "2 W/K", "A_s": "0.05 m2"}
     found = one(time, T, vessel | contents, {"methods": {"model": "two_body"}})

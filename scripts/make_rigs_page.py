@@ -1,0 +1,76 @@
+"""Rewrite the tables in docs/rigs.md from the rigs' steps: python scripts/make_rigs_page.py."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from reduce.graph.quantities import GAS, Choice, How, Lookup, Quantity, Recorded, Rig, When
+from reduce.graph.steps import rig_step
+from reduce.graph.text import to_text
+from reduce.rigs import RIGS
+
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "rigs.md"
+START, END = "<!-- Written by scripts/make_rigs_page.py -->", "<!-- End of the written part -->"
+
+
+def ways(how: How, rig: Rig) -> Iterator[tuple[list[str], str]]:
+    """Each formula, with the conditions under which it is used."""
+    if isinstance(how, Choice):
+        alike = defaultdict(list)
+        for option in rig.methods[how.key]:
+            alike[tuple((tuple(when), text) for when, text in ways(how.options.get(option), rig))].append(
+                option
+            )
+        for found, options in alike.items():
+            chosen = [f"{how.key} = {', '.join(options)}"] if len(alike) > 1 else []
+            yield from (([*chosen, *when], text) for when, text in found)
+    elif isinstance(how, When):
+        condition = "for a gas" if how.fact == GAS else f"if `{how.fact}` is given"
+        yield from (([condition, *when], text) for when, text in ways(how.then, rig))
+        yield from ((["otherwise", *when], text) for when, text in ways(how.otherwise, rig))
+    else:
+        yield [], formula(how, rig)
+
+
+def formula(how: How, rig: Rig) -> str:
+    if isinstance(how, Lookup):
+        return f"looked up at `{how.T}`, `{how.p}`"
+    if isinstance(how, Recorded):
+        return "fitted to the record"
+    step = rig_step(
+        Quantity("", "", how=how), {key: options[0] for key, options in rig.methods.items()}, {}, ()
+    )
+    return f"`{to_text(step.formula)}`" if step else "input"
+
+
+def row(quantity: Quantity, rig: Rig) -> str:
+    found = [
+        f"{'; '.join(when)}: {text}" if when else text
+        for when, text in ways(quantity.how, rig)
+        if not (quantity.internal and text == "input")
+    ]
+    name = f"**`{quantity.name}`**" if quantity.name in rig.results else f"`{quantity.name}`"
+    cells = [name + " †" * quantity.internal, quantity.description, quantity.unit, "<br>".join(found)]
+    return f"| {' | '.join(cells)} |"
+
+
+def section(rig: Rig) -> str:
+    methods = [f"- `{key}`: {', '.join(f'`{o}`' for o in options)}" for key, options in rig.methods.items()]
+    table = [
+        "| Name | Meaning | SI unit | From |",
+        "|---|---|---|---|",
+        *(row(q, rig) for q in rig.quantities),
+    ]
+    return "\n\n".join(
+        [f"### Steps of `{rig.name}`", f"{rig.description}.", "\n".join(methods), "\n".join(table)]
+    )
+
+
+def updated(page: str) -> str:
+    written = "\n\n".join([START, *(section(rig) for rig in RIGS.values() if rig.quantities), END])
+    return re.sub(f"{START}.*{END}", lambda _: written, page, flags=re.DOTALL)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
