@@ -7,7 +7,6 @@ worked forwards from a known power law with CoolProp's air and none of heatrig's
 """
 
 import argparse
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -70,7 +69,7 @@ CASES = {
 }
 
 
-def true_curve(x: Mapping[str, Any]) -> Any:
+def true_curve(x: Any) -> Any:
     return C * x["Re"] ** EXPONENTS["Re"] * x["S_D"] ** EXPONENTS["S_D"]
 
 

@@ -8,6 +8,7 @@ from reduce.graph.order import CycleError, upstream
 from reduce.study.blueprint import Blueprint
 from reduce.study.study import Study
 from reduce.uncertainty.linear import Estimate
+from reduce.units import Unit, parse_unit
 
 
 def _fed(plan: Blueprint) -> dict[str, str]:
@@ -55,5 +56,23 @@ def fitted_inputs(plan: Blueprint, fits: Mapping[str, Fit]) -> dict[str, Estimat
             raise (entry.key / "parameter").error(
                 f'The fit "{label}" has the parameters {listing(model.parameters)}.', "Name one of them."
             )
+        _check_unit(plan, name, fits[label], parameter)
         estimates[name] = fits[label].estimate(parameter)
     return estimates
+
+
+def _check_unit(plan: Blueprint, name: str, fit: Fit, parameter: str) -> None:
+    """A straight line's constant has the unit of y, and a slope that of y / x, where these are known."""
+    wanted, known = plan.definitions.quantities[name].unit, fit.points.picks[0][0].graph.quantities
+    if fit.model.form != "linear" or not wanted:
+        return
+    y, x = known[fit.model.y].unit, "" if parameter == "C" else known[parameter].unit
+    if not y or (parameter != "C" and not x):
+        return
+    powers = zip(parse_unit(y).dimension, parse_unit(x).dimension, strict=True)
+    found = Unit("", 1.0, 0.0, tuple(above - below for above, below in powers))
+    if found.dimension != parse_unit(wanted).dimension:
+        raise plan.series.inputs[name].key.error(
+            f'{name} is in {wanted}, but {parameter} of the fit "{fit.name}" is in {found.si or "no unit"}.',
+            "Check the fit's y and x, and the parameter.",
+        )

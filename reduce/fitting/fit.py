@@ -71,19 +71,29 @@ class Fit:
         """The curve and its 95 % band at points given in SI: a row for each."""
         import pandas as pd
 
+        where = f'the fit "{self.name}"'
         if set(x) != set(self.model.variables):
             raise InputError(
-                f'the fit "{self.name}"',
+                where,
                 f"predict was given {listing(x) or 'nothing'}.",
                 f"Give exactly: {listing(self.model.variables)}.",
             )
-        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in x.values()))
+        try:
+            arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in x.values()))
+        except (TypeError, ValueError):
+            advice = "Give numbers in SI: single ones, or lists of the same length."
+            raise InputError(where, "predict cannot use these values.", advice) from None
         values = {name: array.ravel() for name, array in zip(x, arrays, strict=True)}
+        for name, array in values.items():
+            if self.model.is_power and (array <= 0).any():
+                found = f"A power law has no value at {name} = {np.nanmin(array):g}."
+                raise InputError(where, found, "Give values above zero.")
         at = [
             dict(zip(values, row, strict=True))
             for row in zip(*(v.tolist() for v in values.values()), strict=True)
         ]
-        return pd.DataFrame({**values, "at": at, **self.band(values)})
+        band = {key: np.atleast_1d(column) for key, column in self.band(values).items()}
+        return pd.DataFrame({**values, "at": at or [{}] * len(band["value"]), **band})
 
     @property
     def dof(self) -> int:

@@ -127,6 +127,11 @@ def _own_form(spec: FitSpec, key: Key, quantities: Collection[str]) -> tuple[lis
             + 'Write "power", "linear", or an expression in the names of x, such as "A + B * Re**m".',
         )
     parameters = [name for name in names(curve) if name not in spec.x]
+    if not parameters or not spec.x:
+        raise (key / "form").error(
+            f'The form "{spec.form}" has no {"parameter to fit" if spec.x else "x"}.',
+            'Write one such as "A + B * Re**m", with x = "Re".',
+        )
     for name in parameters:
         if name in quantities and name not in spec.start and name not in spec.fixed:
             raise (key / "form").error(

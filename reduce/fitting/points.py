@@ -93,4 +93,6 @@ def gather(reductions: Sequence[Reduction], where: str | None, key: Key) -> Poin
             for value in values.values():
                 keep = keep | np.isnan(value) if value.dtype != object else keep
         picks.append((reduction, np.flatnonzero(keep)))
+    if where is not None and not any(len(runs) for _, runs in picks):
+        raise (key / "where").error("No run meets this condition.", "Its numbers are in SI: kelvin, metres.")
     return Points(tuple(picks))

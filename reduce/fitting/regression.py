@@ -31,8 +31,6 @@ def make_fits(entry: Entry[FitSpec], reductions: Sequence[Reduction], messages: 
     model = model_of(spec, key, {name for reduction in reductions for name in reduction.names})
     at = _prediction_points(spec, model, reductions[0].graph.quantities, key)
     everything = gather(reductions, spec.where, key)
-    if not len(everything):
-        raise (key / "where").error("No run meets this condition.", "Its numbers are in SI: kelvin, metres.")
     groups, index = everything.groups(spec.by)
     fits, failures = {}, []
     for number, group in enumerate(groups):
