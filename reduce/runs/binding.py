@@ -163,8 +163,8 @@ def _add_repeats(plan: Blueprint, readings: Readings, messages: Messages) -> Non
         if channel.is_label:
             differs = values != readings.labels[name][runs.of_row]
         else:
-            deviation = values - readings.leaves[name][runs.of_row]
-            differs = np.abs(deviation) > 0
+            deviation = runs.less(values, readings.leaves[name])
+            differs = (deviation > 0) | (deviation < 0)
             deviations |= {name: deviation} if differs.any() else {}
         stages = [name, *(stage.quantity.name for stage in channel.stages)]
         if differs.any() and not any(readings.terms.get(stage) for stage in stages):

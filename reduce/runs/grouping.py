@@ -99,7 +99,19 @@ class Runs:
         first = self.first(values)
         if values.ndim == 0 or len(self) == len(values):
             return first
-        return first + np.bincount(self.of_row, values - first[self.of_row], len(self)) / self.counts
+        return first + self._sums(self.less(values, first)) / self.counts
+
+    def less(self, values: Array, of_run: Array) -> Array:
+        """Each row's value less that of its run."""
+        spread = np.repeat(of_run, self.counts) if self.logged else of_run[self.of_row]
+        return np.subtract(values, spread, out=spread)
+
+    def _sums(self, values: Array) -> Array:
+        return (
+            np.add.reduceat(values, self.starts)
+            if self.logged
+            else np.bincount(self.of_row, values, len(self))
+        )
 
 
 def single_run() -> Runs:

@@ -87,37 +87,32 @@ class InputReader:
     def _column(self, wanted: Wanted, references: Sequence[str], strict: Array | None) -> Channel:
         """A column of every block; of several, the first that has a reading in each row."""
         columns = [[block.table.column(reference) for reference in references] for block in self.blocks]
-        channel = Channel(
-            wanted.name,
-            wanted.quantity,
-            np.full(self.starts[-1], np.nan),
-            {},
-            columns,
-            reference=references[0],
-        )
+        channel = Channel(wanted.name, wanted.quantity, np.empty(0), {}, columns, reference=references[0])
         if wanted.may_be_label and any(found[0].is_text for found in columns):
             pairs = zip(columns, self.blocks, strict=True)
             channel.values = np.concatenate([np.array(c[0].labels(), dtype=object)[b.rows] for c, b in pairs])
             return channel
         channel.chosen = np.zeros(self.starts[-1], dtype=np.int8) if len(references) > 1 else None
-        first = True
+        pieces: list[Array] = []
         for block, start, alternatives in zip(self.blocks, self.starts.tolist(), columns, strict=False):
-            span = slice(start, start + len(block.rows))
-            rows = block.rows if strict is None else block.rows[strict[span]]
+            rows = block.rows if strict is None else block.rows[strict[start : start + len(block.rows)]]
             for index, column in enumerate(alternatives):
                 numbers, unit = column.numbers(self.messages, rows), wanted.unit_of(column, self.messages)
                 called = f'The column "{column.header}" of {block.table.place}'
-                checked = in_unit(channel.quantity, unit, wanted.key, called, wanted.own and first)
-                channel.quantity, first = checked if first else channel.quantity, False
-                values, empty = numbers.values[block.rows], np.isnan(channel.values[span])
+                checked = in_unit(channel.quantity, unit, wanted.key, called, wanted.own and not pieces)
+                channel.quantity = channel.quantity if pieces else checked
+                values = block.take(numbers.values)
                 values = unit.to_si(values, wanted.quantity.difference) if unit else values
-                np.copyto(channel.values[span], values, where=empty)
-                if channel.chosen is not None:
-                    channel.chosen[span][empty & ~np.isnan(values)] = index
-                for at in np.flatnonzero(np.isnan(values) & empty).tolist():
+                if index and channel.chosen is not None:
+                    filled = np.isnan(pieces[-1]) & ~np.isnan(values)
+                    channel.chosen[start + np.flatnonzero(filled)] = index
+                    values = np.where(filled, values, pieces.pop())
+                pieces.append(values)
+                for at in np.flatnonzero(np.isnan(values)).tolist():
                     row = int(block.rows[at])
                     why = numbers.gaps.get(row) or f"{column.cell(row)} holds no number"
                     channel.gaps.setdefault(start + at, why)
+        channel.values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
         channel.gaps = {row: why for row, why in channel.gaps.items() if np.isnan(channel.values[row])}
         return channel
 

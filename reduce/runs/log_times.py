@@ -31,7 +31,7 @@ def seconds_of(column: Column, block: Block, key: Key, messages: Messages) -> Ar
             f'The column "{column.header}" of {block.table.place} is not in a unit of time.',
             "Name a column of clock times, or one whose header gives s, min or h; or count in rows.",
         )
-    seconds = np.asarray(column.unit.to_si(column.numbers(messages, block.rows).values[block.rows]))
+    seconds = np.asarray(column.unit.to_si(block.take(column.numbers(messages, block.rows).values)))
     if (blank := np.flatnonzero(~np.isfinite(seconds))).size:
         raise InputError(
             column.place(int(block.rows[blank[0]])),

@@ -11,7 +11,7 @@ from reduce.uncertainty.sources import REPEATS, Term
 
 FEWEST_BATCHES, MOST_BATCHES = 3, 32
 _BINS = 512  # a correlation shorter than 1/512 of a window cannot change the number of batches
-_BATCH = 10  # correlation times; the variance of an AR(1) mean then comes out 5 % low
+_BIAS = 0.05  # of the variance: less would cost more in degrees of freedom than it gains
 
 
 def repeat_terms(runs: Runs, deviations: Mapping[str, Array]) -> tuple[dict[str, list[Term]], Array]:
@@ -26,7 +26,7 @@ def repeat_terms(runs: Runs, deviations: Mapping[str, Array]) -> tuple[dict[str,
     if runs.logged:
         for run in np.flatnonzero(counts > 1).tolist() if deviations else ():
             rows = slice(runs.starts[run], runs.starts[run] + counts[run])
-            batches = _batch_means([np.nan_to_num(values[rows]) for values in deviations.values()])
+            batches = _batch_means([values[rows] for values in deviations.values()])
             factor, counts[run] = np.linalg.qr(batches, mode="r"), len(batches)
             components[: len(factor), :, run] = factor / np.sqrt(len(batches) - 1.0)
     else:
@@ -49,8 +49,7 @@ def repeat_terms(runs: Runs, deviations: Mapping[str, Array]) -> tuple[dict[str,
 def _batch_means(columns: Sequence[Array]) -> Array:
     """The means of batches that are long enough to be independent, each times the root of its share."""
     bins = _weighted_means(columns, _BINS)
-    tau = _correlation_time(bins)
-    length = max(1.0, _BATCH * (tau - 1 / tau))
+    length = max(1.0, _memory(bins) / _BIAS)
     return _weighted_means(columns, int(np.clip(len(bins) / length, FEWEST_BATCHES, MOST_BATCHES)))
 
 
@@ -58,13 +57,17 @@ def _weighted_means(columns: Sequence[Array], count: int) -> Array:
     rows = len(columns[0])
     edges = np.linspace(0, rows, min(count, rows) + 1).astype(int)
     sums = np.stack([np.add.reduceat(column, edges[:-1]) for column in columns], axis=-1)
-    return np.asarray(sums / np.sqrt(np.diff(edges) * float(rows))[:, None])
+    return np.nan_to_num(sums / np.sqrt(np.diff(edges) * float(rows))[:, None])
 
 
-def _correlation_time(series: Array) -> float:
-    """1 + 2 sum of the autocorrelations up to the first that is not positive, for the slowest column."""
+def _memory(series: Array) -> float:
+    """sum |k| rho_k / sum rho_k, in rows, for the slowest column: the sums end where rho first reaches 0.
+
+    Batches of m rows understate the variance of the mean by this over m.
+    """
     count = len(series)
     with np.errstate(all="ignore"):
         covariance = np.fft.irfft(np.abs(np.fft.rfft(series, 2 * count, axis=0)) ** 2, axis=0)[:count]
         rho = covariance[1:] / covariance[0]
-    return float(1 + 2 * np.max(np.sum(rho, axis=0, where=np.logical_and.accumulate(rho > 0, axis=0))))
+    rho = np.where(np.logical_and.accumulate(rho > 0, axis=0), rho, 0.0)
+    return float(np.max(2 * np.arange(1, count) @ rho / (1 + 2 * rho.sum(axis=0))))

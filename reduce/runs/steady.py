@@ -103,10 +103,15 @@ def _cells(
 def _watch(
     plan: Blueprint, spec: SteadySpec, block: Block, cell: Array, count: int, messages: Messages
 ) -> dict[str, _Watched]:
-    def sums(values: Array | None) -> Array:
-        return np.convolve(np.bincount(cell, values, count), np.ones(_QUARTER), "valid")
+    edges = np.searchsorted(cell, np.arange(count + 1))
+    filled = np.diff(edges) > 0
 
-    rows = sums(None)
+    def sums(values: Array) -> Array:
+        cells = np.zeros(count)
+        cells[filled] = np.add.reduceat(values, edges[:-1][filled])
+        return np.convolve(cells, np.ones(_QUARTER), "valid")
+
+    rows = (edges[_QUARTER:] - edges[:-_QUARTER]).astype(float)
     rows[rows == 0] = np.nan
     # A bad cell is no error here: the stretches that hold it are not steady.
     reader = InputReader(plan, [block], messages, strict=np.zeros(len(block.rows), dtype=bool))

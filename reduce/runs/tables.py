@@ -4,6 +4,7 @@ import glob
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -25,6 +26,14 @@ class Block:
     table: Table
     rows: Array
     path: Path | None
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        return np.array_equal(self.rows, np.arange(len(self.table)))
+
+    def take(self, values: Array) -> Array:
+        """Of a value for each row of the table, those of the block."""
+        return values if self._is_whole else values[self.rows]
 
 
 def names_of(block: Block) -> list[str]:
