@@ -25,9 +25,12 @@ class References(NamedTuple):
 # A blunt edge or a trip wire makes a plate's layer turbulent at any Re.
 _MEAN, _LOCAL = ("plate_laminar", "plate_turbulent"), ("plate_laminar_local", "plate_turbulent_local")
 _PLATE = References((*_MEAN, "plate_mixed"), anywhere=_MEAN)
+_CYLINDER = ("churchill_bernstein", "hilpert", "zukauskas")
 _VERTICAL = References(("churchill_chu_plate",), 0.07)
 _BY_RIG_AND_BODY = {
-    ("heated_surface", "cylinder"): References(("churchill_bernstein", "hilpert", "zukauskas")),
+    ("heated_surface", "cylinder"): References(_CYLINDER),
+    ("cooling_curve", "cylinder"): References((*_CYLINDER, "churchill_chu_cylinder")),
+    ("cooling_curve", "sphere"): References(("whitaker", "churchill_sphere"), anywhere=("whitaker",)),
     ("heated_surface", "sphere"): References(("whitaker",), anywhere=("whitaker",)),
     ("heated_surface", "plate"): _PLATE,
     ("flat_plate", None): _PLATE,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from reduce.checks.finding import Finding
-from reduce.checks.phrases import percent, shown
+from reduce.checks.phrases import percent, shown, some_runs
 from reduce.checks.series import allowance, difference, finding, kept, rig_has, worst
 from reduce.physics.natural import forced_part
 from reduce.reduction import Reduction
@@ -22,14 +22,19 @@ _LOSSES = {
     "Q_nc": ("natural convection", 'Raise the velocity, or use Q_nc = "blend"'),
     "Q_end": ("the end loss", "Insulate or guard the ends, or measure their loss in runs without flow"),
 }
+_COOLING = ("h_total", "A_s", "dT")
 _CHANGES = (("T_out", "T_in"), ("T_hot_in", "T_hot_out"), ("T_cold_out", "T_cold_in"))
 
 
 def losses(reduction: Reduction) -> Iterator[Finding]:
     present = [name for name in _LOSSES if rig_has(reduction, name)]
-    if not present or not rig_has(reduction, "Q_in", "Q_net"):
+    if present and rig_has(reduction, "Q_in", "Q_net"):
+        whole, power = "the heater power", reduction.column("Q_in")
+    elif present and rig_has(reduction, *_COOLING):
+        whole, power = "the body's heat", np.prod([reduction.column(name) for name in _COOLING], axis=0)
+    else:
         return
-    shares = {name: reduction.column(name) / reduction.column("Q_in") for name in present}
+    shares = {name: reduction.column(name) / power for name in present}
     total = np.sum(list(shares.values()), axis=0)
     if len(runs := kept(reduction, reduction.usable & (total > MOST_LOSS))):
         run = worst(runs, total)
@@ -39,7 +44,7 @@ def losses(reduction: Reduction) -> Iterator[Finding]:
             "losses",
             reduction,
             runs,
-            f"the losses take more than {percent(MOST_LOSS)} of the heater power: {percent(total[run])} in "
+            f"the losses take more than {percent(MOST_LOSS)} of {whole}: {percent(total[run])} in "
             f"run {reduction.runs.labels[run]}, where {words} alone takes {percent(shares[largest][run])}.",
             f"h then rests on the estimate of {largest}, so see that its error is stated. {remedy}.",
         )
@@ -102,21 +107,20 @@ def subtracted_convection(reduction: Reduction) -> Iterator[Finding]:
         runs := kept(reduction, reduction.usable & (reduction.column("Ri") < MOST_BUOYANCY) & (low > 0.01))
     ):
         ends = dict.fromkeys(percent(end) for end in (low[runs].min(), low[runs].max()))
-        yield finding(
-            "subtracted_convection",
-            reduction,
-            runs,
-            f'Ri is below {MOST_BUOYANCY}, where natural and forced convection do not add. Q_nc = "subtract" '
-            f'puts Nu {" to ".join(ends)} below what "blend" gives, most at low velocity, which also raises '
-            "the exponent of Re.",
-            'Use "blend", unless you are reproducing work that subtracted.',
-            "note",
+        text = (
+            f"In {some_runs(reduction, runs.tolist())}, Ri is below {MOST_BUOYANCY}, "
+            "where natural and forced "
+            f'convection do not add. Q_nc = "subtract" puts Nu {" to ".join(ends)} below what "blend" gives, '
+            "most at low velocity, which also raises the exponent of Re."
         )
+        advice = 'Use "blend", unless you are reproducing work that subtracted.'
+        yield Finding("subtracted_convection", "series", reduction.name, "note", text, advice)
 
 
 def boiling(reduction: Reduction) -> Iterator[Finding]:
     fluid = reduction.series.fluids["fluid"]
-    for name in ("T_s", "T_wall"):
+    # The T_s of a cooling curve is its whole record, which may be taken at the centre.
+    for name in ("T_surface",) if reduction.series.rig.has_curves else ("T_s", "T_wall"):
         if fluid.gas or not rig_has(reduction, name, "pressure"):
             continue
         surface = reduction.column(name)
@@ -164,13 +168,12 @@ def biot(reduction: Reduction) -> Iterator[Finding]:
     Bi = reduction.column("Bi")
     if len(runs := kept(reduction, Bi > MOST_BIOT)):
         run = worst(runs, Bi)
-        others = [f'model = "{name}"' for name in reduction.series.rig.methods["model"] if name != "lumped"]
         yield finding(
             "biot",
             reduction,
             runs,
-            f"Bi is above {MOST_BIOT}, and reaches {significant(Bi[run], 2)} in run "
+            f"Bi is above {MOST_BIOT}, and reaches {significant(Bi[run], 3)} in run "
             f"{reduction.runs.labels[run]}. "
             "The body is not at one temperature, so the lumped model gives too low an h.",
-            f"Use {', or '.join([*others, 'a smaller or better conducting body'])}.",
+            'Use model = "series", or a smaller or better conducting body.',
         )

@@ -40,7 +40,8 @@ def mean_ratio(comparison: Comparison) -> Iterator[Finding]:
             top = int(np.argmax(values if beyond.all() else np.where(beyond, -np.inf, values)))
             it = "Within the range of the reference, it" if beyond.any() and not beyond.all() else "It"
             where = reduction.runs.labels[runs[top]] + _setting(comparison, reduction, runs[top])
-            gain = f", an enhancement of {percent(values[top] - 1)}" if values[top] - 1 > U95[top] else ""
+            gain = ", an enhancement of {}" if comparison.baselines else ", or {} above the reference"
+            gain = gain.format(percent(values[top] - 1)) if values[top] - 1 > U95[top] else ""
             text += (
                 f"{plus_minus(float(mean.value), float(mean.U95))} (95 %) on average over "
                 f"{counted(len(runs), 'run')}. {it} is greatest in run {where}: "

@@ -1,6 +1,6 @@
 """A fit's residuals as a linear problem, with the errors that could have put a pattern into them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +30,14 @@ class Shared:
         if self.draw is None:
             return (weights @ self.effect)[None]
         return np.stack([np.bincount(self.draw, row * self.effect) for row in weights], axis=-1)
+
+    def left_by(self, basis: Array) -> tuple[float, float]:
+        """The sum of squares that it leaves after a fit to `basis`: its mean, and its deviation / √2."""
+        squares, taken = self.effect**2, self.through(basis.T)
+        whole = squares.sum(keepdims=True) if self.draw is None else np.bincount(self.draw, squares)
+        absorbed = np.sum(taken**2, axis=-1)
+        variance = whole @ (whole - 2 * absorbed) + np.sum((taken.T @ taken) ** 2)
+        return max(float(np.sum(whole - absorbed)), 0.0), float(np.sqrt(max(variance, 0.0)))
 
 
 def shared_errors(points: Points, effects: Mapping[Source, Array]) -> list[Shared]:
@@ -70,13 +78,6 @@ class Residuals:
             if source.kind == "systematic"
         }
         return shared_errors(fit.points, effects)
-
-    def shared_in(self, basis: Array) -> Iterator[tuple[Shared, Array]]:
-        """Each shared error, with the sum of squares that each draw leaves after a fit to `basis`."""
-        for error in self.shared:
-            squares = error.effect**2
-            whole = squares.sum() if error.draw is None else np.bincount(error.draw, squares)
-            yield error, np.maximum(whole - np.sum(error.through(basis.T) ** 2, axis=-1), 0)
 
     def covariance(self, weights: Array, mean_square: float) -> Array:
         """Of weighted sums of the residuals. Each run has the scatter seen, or its stated error if larger."""

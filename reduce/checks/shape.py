@@ -8,7 +8,7 @@ import numpy as np
 from reduce.checks.bends import Bends
 from reduce.checks.finding import Finding
 from reduce.checks.phrases import chance, shown
-from reduce.checks.residuals import orthonormal
+from reduce.checks.residuals import Shared, orthonormal
 from reduce.checks.series import FALSE_ALARM
 from reduce.checks.tails import f_tail, t_tail
 from reduce.uncertainty.rounding import rounded, significant
@@ -115,10 +115,9 @@ def scatter(bends: Bends) -> Iterator[Finding]:
     left, dof = (bends.left, bends.dof) if bends.found else (residuals.values, fit.dof)
     if left @ left <= dof * residuals.least_variance or not fit.points.sources(list(fit.values)):
         return
-    free = np.maximum(1 - np.sum(basis**2, axis=1), 0)
-    shared = [squares for _, squares in residuals.shared_in(basis)]
-    random = residuals.random * free
-    expected = float(random.sum() + sum(squares.sum() for squares in shared))
+    random = Shared(np.sqrt(residuals.random), np.arange(len(left)))  # a draw for each run
+    # Adding the deviations, not their squares, errs on the side of silence.
+    expected, spread = np.sum([error.left_by(basis) for error in (random, *residuals.shared)], axis=0)
     seen = np.sqrt(np.sum((left / residuals.root) ** 2) / dof)
     about = f"The runs scatter by {residuals.amount(seen)} (standard deviation)"
     about += " beyond the bend" if bends.found else " about the curve"
@@ -133,12 +132,11 @@ def scatter(bends: Bends) -> Iterator[Finding]:
                 "scatter", "fit", fit.name, "note", f"{about}, and no random error is stated.", advice
             )
         return
-    spread = np.sqrt(random @ residuals.random) + sum(np.linalg.norm(squares) for squares in shared)
     repeats = np.concatenate(
         [np.broadcast_to(one.readings.repeat_dof, one.count)[runs] for one, runs in fit.points.picks]
     )
-    ratio = left @ left / np.float64(expected)
-    p = f_tail(ratio, max((expected / spread) ** 2, 1), expected**2 / np.sum(random**2 / repeats))
+    ratio = left @ left / expected
+    p = f_tail(ratio, max((expected / spread) ** 2, 1), expected**2 / np.sum(residuals.random**2 / repeats))
     if np.isfinite(ratio) and ratio > LEAST_EXCESS**2 and p < FALSE_ALARM:
         text = (
             f"{about}, {significant(np.sqrt(ratio), 2)} times what the stated errors explain ({chance(p)})."

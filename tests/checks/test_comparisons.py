@@ -102,6 +102,9 @@ def test_shared_errors_do_not_average_out_of_a_mean_ratio():
 
 def test_the_greatest_enhancement_and_where():
     study, table = cylinder(0, 4, 5, Nu=lambda Re, S_D: np.where((Re > 11000) & np.isclose(S_D, 1.6), 2, 1))
-    study["compare"] = [{"y": "Nu", "with": "churchill_bernstein"}]
+    study["fits"] = [{"name": "closest", "y": "Nu", "x": ["Re"], "where": "S_D == 1.2"}]
+    study["compare"] = [{"y": "Nu", "baseline": "closest"}]
     (note,) = found((study, table), "ratio")
-    assert note.runs == (("main", "12"),) and "S_D = 1.6" in note.text and "an enhancement of" in note.text
+    assert note.runs == (("main", "12"),) and "S_D = 1.6" in note.text
+    gain = float(note.text.split("an enhancement of ")[1].split()[0])
+    assert gain == pytest.approx(100 * (2 * (1.6 / 1.2) ** 0.3 - 1), abs=8)

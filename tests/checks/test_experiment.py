@@ -1,5 +1,6 @@
 """The checks of a series: each fires on its planted fault, with a figure that is worked by hand."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -139,3 +140,26 @@ def test_the_users_own_names_are_not_the_rigs():
     own |= {"T_s": "150 degC", "pressure": "1 bar", "dT": uncertain("1 K", "1 K")}
     study, _ = one_run("custom", fluid="water", **own)
     assert not found((study | {"equations": {"total": " + ".join(own)}}, None))
+
+
+def cooling(k_s, methods=None, **more):
+    """A sphere with h = rho cp (D / 6) / tau = 8000 x 500 x 0.005 / 200 = 100 W/(m2 K)."""
+    time = np.arange(0.0, 800, 4)
+    inputs = {"D": "30 mm", "rho_s": "8000 kg/m3", "cp_s": "500 J/(kg K)", "k_s": f"{k_s} W/(m K)", **more}
+    inputs |= {"time": {"column": "t"}, "T_s": {"column": "T"}, "T_inf": "300 K"}
+    study, _ = one_run("cooling_curve", {"body": "sphere", **(methods or {})}, **inputs)
+    return study, pd.DataFrame({"t (s)": time, "T (K)": 300 + 50 * np.exp(-time / 200)})
+
+
+def test_a_body_too_thick_to_lump():
+    (biot,) = found(cooling(4), "biot")  # 100 x 0.005 / 4
+    assert "reaches 0.125" in biot.text and 'Use model = "series"' in biot.advice
+    assert not found(cooling(40))
+    assert not found(cooling(4, {"model": "series"}), "biot")
+
+
+def test_a_body_that_cools_through_its_mount():
+    (losses,) = found(
+        cooling(40, {"Q_end": "conductance"}, UA_end="0.1414 W/K"), "losses"
+    )  # h A is 0.2827 W/K
+    assert "50 % in run" in losses.text

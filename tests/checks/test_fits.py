@@ -1,6 +1,7 @@
 """The diagnostics of a fit: each fires on its planted fault, with the figures that statsmodels gives."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 
@@ -199,3 +200,44 @@ def test_the_flat_exponent_of_a_real_rod(shared):
     }
     (far,) = found((study, shared / "realdata/crossflow_rod_manometer/readings.csv"), "published_exponent")
     assert "is 0.27" in far.text and "far below" in far.text
+
+
+HEATED = {"D": "12.7 mm", "L": "100 mm", "T_inf": "300 K", "Q_in": {"column": "Q", "unit": "W"}}
+RISING = np.geomspace(1, 4, 24)
+
+
+def other_rig(rig, exponent):
+    """Readings in which Nu rises about as the given power of the rig's Pe, Ra or Re."""
+    x = {"column": "x"}
+    if rig == "embedded_surface":
+        inputs = HEATED | {"T_s": "350 K", "k_eff": "0.4 W/(m K)", "velocity": x | {"unit": "m/s"}}
+        name, columns = "Pe", {"x": RISING, "Q": 20 * RISING**exponent}
+    elif rig == "natural_convection":
+        inputs = HEATED | {"dT": x | {"unit": "K"}, "emissivity": 0}
+        name, columns = "Ra", {"x": 3 * RISING, "Q": 0.1 * RISING ** (1 + exponent)}
+    else:
+        inputs = {
+            "D": "20 mm",
+            "L": "2 m",
+            "T_in": "300 K",
+            "T_out": "310 K",
+            "mass_flow": x | {"unit": "g/s"},
+        }
+        inputs["dT"] = {"column": "dT", "unit": "K"}
+        name, columns = "Re", {"x": 5 * RISING, "dT": 20 * RISING ** (1 - exponent)}
+    return {"format": 1, "rig": rig, "inputs": inputs, "fits": [{"y": "Nu", "x": [name]}]}, pd.DataFrame(
+        columns
+    )
+
+
+@pytest.mark.parametrize(
+    ("rig", "usual", "odd", "reference"),
+    [
+        ("embedded_surface", 0.386, 0.1, "0.50 by cheng_cylinder"),
+        ("natural_convection", 0.22, 0.5, "by churchill_chu_cylinder"),
+        ("heated_pipe", 0.8, 0.5, "0.80 by dittus_boelter"),
+    ],
+)
+def test_each_rig_has_its_own_reference(rig, usual, odd, reference):
+    assert not found(other_rig(rig, usual), "published_exponent")
+    assert reference in found(other_rig(rig, odd), "published_exponent")[0].text
