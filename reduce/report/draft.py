@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reduce.checks.finding import Finding
+from reduce.fitting.fit import Fit
 from reduce.graph.tree import Array
 from reduce.reduction import Reduction
 from reduce.report.document import Block, Link, Notice, Rich
@@ -42,6 +43,12 @@ class Draft:
     @property
     def several(self) -> bool:
         return len(self.series) > 1
+
+    @property
+    def fits(self) -> list[Fit]:
+        """Those of `[[fits]]`, without the ones that are made only to serve as a baseline."""
+        stated = {spec.label for spec in self.result.study.file.fits}
+        return [fit for fit in self.result.fits.values() if fit.spec.label in stated]
 
     def _chosen(self, one: Reduction) -> Array:
         if self.count <= MOST_RUNS:

@@ -18,7 +18,7 @@ _NOTES = (
 
 
 def live_table(draft: Draft, one: Reduction) -> Table:
-    """A column for each quantity, headed as in runs.csv. What all runs share stands once, in the first row."""
+    """A column for each quantity, headed as in runs.csv. What all runs share is in the first row."""
     runs, graph = draft.shown[one.name], one.graph
     shared = {name for name, e in one.estimates.items() if not np.ndim(e.value) and one.count > 1}
     columns = [Column("Run")]

@@ -10,7 +10,6 @@
 Importing this loads matplotlib, which is slow: import it late.
 """
 
-import io
 import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -21,13 +20,13 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from reduce.errors import Messages
 from reduce.graph.tree import Array
 from reduce.report.document import Figure, Rich, Unit, Value
 from reduce.report.math.symbols import Symbol
 from reduce.report.math.typography import printable, unit_type, xml_text
+from reduce.report.outlines import POINTS, Tracing
 
 __all__ = [
     "COLUMN",
@@ -54,18 +53,18 @@ _LINKS = re.compile('<g class="points".*?</g>', re.DOTALL)  # they would lead no
 _NOTHING = "\u200b"  # a space of no width
 
 _STYLE: dict[str, Any] = {
-    "font.size": 8, "axes.titlesize": 8, "legend.fontsize": 7, "xtick.labelsize": 7, "ytick.labelsize": 7,
+    "font.family": ["STIXGeneral", "DejaVu Sans"], "mathtext.fontset": "stix",  # both come with matplotlib
+    "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "xtick.labelsize": 8, "ytick.labelsize": 8,
     "axes.linewidth": 0.6, "lines.linewidth": 1.1, "lines.markersize": 4, "lines.markeredgewidth": 0.8,
     "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
     "legend.frameon": False, "legend.handlelength": 2.6,
     "axes.formatter.useoffset": False, "hatch.linewidth": 0.4,
-    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "heatrig",  # otherwise the ids are random
 }  # fmt: skip
-_UNDATED: dict[str, dict[str, Any]] = {
-    "svg": {"Date": None, "Creator": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-    "png": {"Software": None},
+_FORMATS: dict[str, dict[str, Any]] = {
+    "svg": {"metadata": {"Date": None, "Creator": None}},
+    "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
+    "png": {"metadata": {"Software": None}, "dpi": DPI, "pil_kwargs": {"compress_level": 2}},
 }
 
 
@@ -97,9 +96,9 @@ def _mathtext(text: Rich) -> str:
         case str():
             escaped = printable(text).replace("$", r"\$")
             return escaped + _NOTHING if escaped.endswith("\\") else escaped  # it would escape a symbol's $
-        case Symbol() if not any(part.italic or part.subscript or part.dot for part in text.parts):
-            return _mathtext(text.plain)  # plain text is many times faster to set
         case Symbol():
+            if not any(part.italic or part.subscript or part.dot for part in text.parts):
+                return _mathtext(text.plain)
             return Symbol(text.name, text.parts).mathtext + _mathtext(text.label)
         case Unit():
             return _mathtext(unit_type(text.text))
@@ -117,10 +116,10 @@ def link_points(axes: Axes, x: Array, y: Array, links: Sequence[tuple[str, str]]
 
 def _links(canvas: Canvas) -> str:
     """Unseen discs over the linked points, in the coordinates of the SVG."""
-    found, height = [], canvas.get_figheight() * 72
+    found, height = [], canvas.get_figheight() * POINTS
     for axes in canvas.axes:
         for points, links in _LINKED.pop(axes, ()):
-            places = axes.transData.transform(points) * 72 / canvas.dpi
+            places = axes.transData.transform(points)
             found += [
                 f'<a href="{xml_text(page)}" tabindex="-1"><circle cx="{x:.1f}" cy="{height - y:.1f}" '
                 'r="2.5">'
@@ -149,26 +148,22 @@ def draw(
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         warnings.simplefilter("ignore", DeprecationWarning)
-        canvas = Canvas(figsize=size, layout="constrained")
+        canvas = Canvas(figsize=size, dpi=POINTS, layout="constrained")
+        tracing = Tracing(canvas)
         paint(canvas)
-        canvas.set_layout_engine(None)
         if banner:
-            canvas.suptitle(label(banner), x=0.99, ha="right", fontsize=7, style="italic", color="0.3")
-        ConstrainedLayoutEngine().execute(canvas)  # once, for all three formats
-        svg, pdf, png = (_saved(canvas, kind) for kind in _UNDATED)
+            canvas.suptitle(label(banner), x=0.99, ha="right", fontsize=8, style="italic", color="0.3")
+        tracing.draw()
+        svg, pdf, png = (tracing.saved(kind, **options) for kind, options in _FORMATS.items())
     messages = Messages() if messages is None else messages
     for warning in caught:
         if str(warning.message).startswith("Glyph"):
             messages.warn(f"The font of figure {name} lacks some letters of its labels, and shows boxes.")
         else:
             messages.warn(f"Figure {name} may be drawn badly: {warning.message}")
-    return Figure(name, caption, alt, svg.decode().replace("</svg>", _links(canvas) + "</svg>"), png, pdf)
-
-
-def _saved(canvas: Canvas, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    canvas.savefig(buffer, format=kind, dpi=DPI, metadata=_UNDATED[kind])
-    return buffer.getvalue()
+    words = xml_text(" ".join(tracing.recorder.texts).replace(_NOTHING, ""))  # outlines cannot be searched
+    ending = f"<desc>{words}</desc>{_links(canvas)}</svg>"
+    return Figure(name, caption, alt, svg.decode().replace("</svg>", ending), png, pdf)
 
 
 def figure_files(figures: Iterable[Figure]) -> dict[str, bytes]:

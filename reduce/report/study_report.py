@@ -1,4 +1,4 @@
-"""The report of a study: one document, a page for each run, and the folder reports/<name>/ that holds them."""
+"""The report of a study: one document, a page for each run, and the folder that holds them."""
 
 from collections.abc import Callable, Iterator
 from pathlib import Path

@@ -3,12 +3,13 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLocator
 
 from reduce.graph.tree import Array
 from reduce.report.document import Rich, Value
@@ -21,8 +22,8 @@ _FILLS = (
     ("#0072B2", ""), ("#F5C463", ""), ("#FFFFFF", "//////"), ("#8A3D00", ""), ("#A9D8F3", ""),
     ("#FFFFFF", "xxxxx"), ("#006B4E", ""), ("#E4E4E4", ""),
 )  # fmt: skip
-_LEGEND_WIDTH = 62  # characters across one panel, of which a marker and its gaps take _HANDLE
-_HANDLE = 6
+_LEGEND_WIDTH = 58  # characters across one panel, of which a marker and its gaps take _HANDLE
+_HANDLE = 5
 
 
 def size_of(panels: Sequence[Panel | Stack]) -> tuple[float, float]:
@@ -86,8 +87,9 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, Rich]], key: Rich) -> None:
     """Under the axes, where it can hide no point."""
     if not entries:
         return
-    entries = [(Line2D([], [], ls="none"), [key, ":"])] * bool(key) + entries
     widths = [len(plain(text)) + _HANDLE for _, text in entries]
+    if key and len(plain(key)) + _HANDLE + sum(widths) <= _LEGEND_WIDTH:
+        entries, widths, key = [(Line2D([], [], ls="none"), [key, ":"]), *entries], [0, *widths], ""
     rows = next(
         (
             rows
@@ -102,9 +104,11 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, Rich]], key: Rich) -> None:
             label(textwrap.fill(text, _LEGEND_WIDTH - 12) if isinstance(text, str) else text)
             for _, text in entries
         ],
+        title=label(key),
+        title_fontsize=8,
         loc="upper center",
         bbox_to_anchor=(0.47, 0),
-        borderaxespad=3.9,
+        borderaxespad=3.7,
         borderpad=0,
         ncols=math.ceil(len(entries) / rows),
         handlelength=2 if any(handle.get_linestyle() != "None" for handle, _ in entries) else 0.8,
@@ -122,18 +126,20 @@ def _ticks(ruler: Ruler, axis: Axis, limits: tuple[float, float]) -> None:
     if crowded or not len(ticks):
         ticks = _log_ticks(low, high) if axis.log else np.empty(0)
         if len(ticks) < 3:
-            ticks = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+            ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
     ticks = ticks[(ticks >= low) & (ticks <= high)]
     ruler.set_major_locator(FixedLocator(ticks.tolist()))
     ruler.set_minor_locator(NullLocator())
     texts = [label(textwrap.fill(name, max(6, 46 // len(axis.names)))) for name in axis.names] or _numbers(
         ticks
     )
-    ruler.set_major_formatter(lambda _, at: texts[at])
+    ruler.set_major_formatter(FixedFormatter(texts))
 
 
 def _log_ticks(low: float, high: float) -> Array:
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    if high < 3 * low:
+        return np.empty(0)
     for steps in (1, 1.5, 2, 3, 4, 6), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,):
         ticks = np.array([step * 10.0**power for power in range(first, last + 1) for step in steps])
         ticks = ticks[(ticks >= low) & (ticks <= high)]
@@ -163,7 +169,7 @@ def _stack(axes: Axes, stack: Stack) -> None:
     tops = np.concatenate([part for _, shares in stack.groups for part in (shares, gap)]).cumsum(axis=1)
     handles = []
     for index in range(len(stack.layers)):
-        colour, hatch = _FILLS[index % len(_FILLS)]
+        colour, hatch = _FILLS[-1 if index == len(stack.layers) - 1 else index % (len(_FILLS) - 1)]
         below = tops[:, index - 1] if index else 0
         handles.append(
             axes.fill_between(
@@ -175,7 +181,8 @@ def _stack(axes: Axes, stack: Stack) -> None:
     names = [label(textwrap.fill(name, max(8, 76 // count))) for name, _ in stack.groups]
     axes.set_xticks((np.arange(count) + 0.5)[: count * any(names)], names[: count * any(names)])
     axes.tick_params(axis="x", length=0)
-    _ticks(axes.yaxis, stack.y, axes.get_ylim())
+    axes.tick_params(axis="y", direction="out", right=False)
+    _ticks(axes.yaxis, replace(stack.y, ticks=range(0, 101, 20)), axes.get_ylim())
     labels = [label(layer) for layer in stack.layers]
     axes.legend(
         handles[::-1],

@@ -19,7 +19,7 @@ _MOST_GROUPS, _MOST_COLUMNS, _MOST_LAYERS = 8, 150, 7
 
 
 def power_shares(one: Reduction) -> dict[str, Array]:
-    """Each loss and the net heat in per cent of the power, by usable run; nothing unless they add up to it."""
+    """Each loss and the net heat in per cent of the power, by usable run, if they add up to it."""
     if NET not in one.graph.steps or POWER not in one.estimates or not one.usable.any():
         return {}
     names = [*(name for name in one.graph.steps[NET].needs if name != POWER), NET]

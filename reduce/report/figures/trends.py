@@ -39,8 +39,8 @@ def key_of(group: Levels | None) -> Rich:
     """The heading of a legend."""
     if group is None or group.measure.name == "series":
         return ""
-    unit = [" [", Unit(group.measure.unit), "]"] if group.measure.unit else []
-    return [group.measure.label, unit, "" if group.exact else " near"]
+    unit: Rich = [" [", Unit(group.measure.unit), "]"] if group.measure.unit else []
+    return [group.measure.label, unit, "" if group.exact else ", about"]
 
 
 def dots_of(draft: Draft, sample: Sample, x: Array, y: Array, dx: Array, dy: Array, most: int) -> Dots:
@@ -86,7 +86,8 @@ def trend(
                 )
         at = sample.values(x.name)
         at = np.array([names.index(text) for text in at], dtype=float) if names else x.values(at)
-        errors = x.spreads(sample.U95(x.name)) * x.uncertainty, y.spreads(dy) * y.uncertainty
+        sideways = x.uncertainty and len(filled) <= 2  # among more markers, bars both ways only hide them
+        errors = x.spreads(sample.U95(x.name)) * sideways, y.spreads(dy) * y.uncertainty
         most = len(sample) if len(whole) <= MOST_RUNS else MOST_RUNS // len(filled)
         found = dots_of(draft, sample, at, y.values(values), *errors, most)
         dots.append(replace(found, label=piece.label if len(pieces) > 1 else "", style=style))

@@ -46,12 +46,7 @@ def _tables(draft: Draft, one: Reduction) -> list[Block]:
                 draft, draft.name("readings", stem), f"Readings{of}.", sample, readings, settings, None, notes
             )
         )
-    fitted = [
-        n
-        for fit in draft.result.fits.values()
-        if one.name in fit.spec.series
-        for n in (*fit.spec.x, fit.model.y)
-    ]
+    fitted = [n for fit in draft.fits if one.name in fit.spec.series for n in (*fit.spec.x, fit.model.y)]
     steps = [name for name in _ON_THE_WAY if name in one.graph.steps and np.ndim(one.estimates[name].value)]
     names = dict.fromkeys([*steps, *one.results, *(name for name in fitted if name in one.graph.steps)])
     measures = [

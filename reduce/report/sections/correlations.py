@@ -45,13 +45,13 @@ _MOST_FITS = 100  # of one `by`, in the tables
 
 def correlations(draft: Draft) -> list[Block]:
     families: dict[str, list[Fit]] = {}
-    for fit in draft.result.fits.values():
+    for fit in draft.fits:
         families.setdefault(fit.spec.label, []).append(fit)
     sections: list[Block] = [
         Section(fit_title(draft, fits[0], False), draft.name("fit", label), _family(draft, label, fits))
         for label, fits in families.items()
     ]
-    return [_overview(draft), *sections] if len(draft.result.fits) > 1 else sections
+    return [_overview(draft), *sections] if len(draft.fits) > 1 else sections
 
 
 def fit_title(draft: Draft, fit: Fit, group: bool = True) -> str:
@@ -64,11 +64,11 @@ def fit_title(draft: Draft, fit: Fit, group: bool = True) -> str:
 def _overview(draft: Draft) -> Table:
     rows: list[list[Cell]] = [
         [fit.name, equation(fit), Value(len(fit.points), decimals=0), scatter(fit)[0], band_width(fit)]
-        for fit in list(draft.result.fits.values())[:_MOST_FITS]
+        for fit in draft.fits[:_MOST_FITS]
     ]
     columns = [Column(text) for text in ("Fit", "Correlation", "Runs", "Scatter (rms)", "95 % band")]
     notes = ["Each holds only in the range that is given with it."]
-    notes += ["The other fits are in fits.json."] * (len(draft.result.fits) > _MOST_FITS)
+    notes += ["The other fits are in fits.json."] * (len(draft.fits) > _MOST_FITS)
     return Table(draft.name("correlations"), "The correlations.", columns, rows, notes)
 
 

@@ -19,14 +19,12 @@ def findings(draft: Draft) -> list[Block]:
     result = draft.result
     blocks: list[Block] = [Paragraph(result.study.file.description)] if result.study.file.description else []
     blocks.append(Paragraph(_extent(draft)))
-    blocks += [_correlation(draft, fit) for fit in list(result.fits.values())[:_MOST]]
-    if len(result.fits) > _MOST:
+    blocks += [_correlation(draft, fit) for fit in draft.fits[:_MOST]]
+    if len(draft.fits) > _MOST:
         blocks.append(
             Paragraph(["The ", Link("section on correlations", "#correlations"), " has the others."])
         )
-    items = (
-        [] if result.fits else [line for one in draft.series[:_MOST] for line in _results(draft, one.name)]
-    )
+    items = [] if draft.fits else [line for one in draft.series[:_MOST] for line in _results(draft, one.name)]
     items += [
         text for one in list(result.comparisons.values())[:_MOST] if (text := verdict(draft, one, True))
     ]

@@ -56,7 +56,7 @@ def _ranges(draft: Draft) -> list[Block]:
 def _pairs(draft: Draft, one: Reduction) -> list[tuple[str, str]]:
     """The (y, x) to plot for a series, without those that a fit or a comparison shows anyway."""
     sample, result = Sample.usable([one]), draft.result
-    shown = {fit.model.y for fit in result.fits.values() if one.name in fit.spec.series}
+    shown = {fit.model.y for fit in draft.fits if one.name in fit.spec.series}
     shown |= {c.spec.y for c in result.comparisons.values() if one.name in c.spec.series and c.correlation}
     wanted = [name for name in one.results if name in _CUSTOMARY] or ([] if shown else one.results[-2:])
     found = [

@@ -163,5 +163,9 @@ def _losses(draft: Draft) -> list[Block]:
         draft.name("losses"), ["Where the power ", symbol(POWER), " goes, over the runs."], columns, rows
     )
     drawn = figures(draft, "power", "The split of the input power in each run.", [power_stack(series)])
-    lead = ["The losses are taken from the input power. ", Reference(table.anchor), " gives their shares."]
+    lead: Rich = [
+        "The losses are taken from the input power. ",
+        Reference(table.anchor),
+        " gives their shares.",
+    ]
     return [Paragraph(lead), table, *drawn]

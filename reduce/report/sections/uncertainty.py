@@ -35,7 +35,7 @@ _METHOD = (
 
 def headline(draft: Draft, one: Reduction) -> str | None:
     """The result of a series that matters most: one that is fitted, or the last of a chain of equations."""
-    fitted = [fit.model.y for fit in draft.result.fits.values()]
+    fitted = [fit.model.y for fit in draft.fits]
     order = one.results if one.series.rig.results else one.results[::-1]
     return next((name for name in (*fitted, "Nu", *order) if name in one.results), None)
 
