@@ -164,8 +164,8 @@ class Rig:
 
     @property
     def streams(self) -> set[str]:
-        """The streams that may each have a fluid of their own, such as "hot"."""
-        return {how.fluid for how in self._ways() if isinstance(how, Lookup)} - {"fluid"}
+        """The roles of the fluids that it looks up: "fluid", or "hot" and "cold"."""
+        return {how.fluid for how in self._ways() if isinstance(how, Lookup)}
 
     def _ways(self) -> list[How]:
         """Every way to compute a quantity, the alternatives included."""

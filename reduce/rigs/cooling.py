@@ -48,7 +48,7 @@ _SOLID = by("body", cylinder="pi * D**2 * L / 4", plate="L * W * thickness", sph
             slab="L * W * thickness")
 _BODY = (
     length("D", "diameter"),
-    length("L", "length; of a plate or slab, along the stream", plausible=(1e-4, 20)),
+    length("L", "length, along the stream for a plate", plausible=(1e-4, 20)),
     length("W", "width", plausible=(1e-4, 20)),
     length("thickness", "thickness of a plate (one face exposed) or a slab (both)"),
     positive("A_s", "m2", "exposed area",
@@ -107,7 +107,7 @@ _COEFFICIENT = (
     positive("h_total", "W/(m2 K)", "coefficient of convection and losses together",
              by("model", lumped="C_s / (A_s * tau)", series="Bi * k_s / r_0",
                 two_body="(C_s + C_inner / share_surface) / (A_s * tau)"), internal=True),
-    positive("Bi", "", "Biot number: on volume / area, but on r_0 in the series",
+    positive("Bi", "", "Biot number",
              by("model", lumped=_BIOT, series=_by_shape(biot_from_eigenvalue, "biot"), two_body=_BIOT),
              fails="the curve is faster than conduction in this body allows"),
     difference("dT", "surface less fluid temperature",

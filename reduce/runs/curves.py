@@ -132,7 +132,11 @@ def _fit(
             run, f"of several transients only that from {start:g} s is fitted; data.run splits a record"
         )
     if decay.misfit > _WORST_MISFIT:
-        flags.add(run, f"the record is {decay.misfit:.1%} off an exponential approach to T_inf; check T_inf")
+        flags.add(
+            run,
+            f"the record is {decay.misfit:.1%} off an exponential approach to T_inf; check T_inf, "
+            "and look for stray readings",
+        )
     return decay, rows[used], start
 
 

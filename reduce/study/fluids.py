@@ -28,7 +28,7 @@ def fluids_of(spec: Fluids | str | None, key: Key, streams: Collection[str] = ()
         spec = Fluids(name="air" if spec is None else spec)
     if not spec.stated(*STREAMS):
         return {"fluid": _fluid(spec, key)}
-    if not streams:
+    if "fluid" in streams:
         raise key.error("This rig has one fluid, not a hot and a cold one.", 'Write, say, fluid = "water".')
     return _ByStream({stream: _fluid(getattr(spec, stream), key / stream) for stream in STREAMS})
 

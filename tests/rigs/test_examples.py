@@ -66,3 +66,11 @@ def test_the_wilson_exponent_can_be_fitted(study):
     n = free.fits["wilson"].parameters.loc["n"]
     assert 0.7 < n.low95 < 0.8 < n.high95 < 0.9
     assert free.runs.h_hot_U95.mean() > 1.5 * example("exchanger").runs.h_hot_U95.mean()
+
+
+def test_a_series_without_lookups_may_inherit_two_fluids(study):
+    source = ROOT / "raw_data" / "exchanger"
+    text = (source / "study.toml").read_text("utf-8")
+    text = text.replace('fluid = "water"', 'fluid = { hot = "water", cold = "water" }')
+    two = reduce.run(study(text), data=source / "synthetic_readings.csv")
+    assert two.runs.h_hot.mean() == pytest.approx(example("exchanger").runs.h_hot.mean())
