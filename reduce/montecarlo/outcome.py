@@ -40,12 +40,13 @@ class Judged:
 def judge(tally: Tally, trials: int, linear_u: Array, linear_ends: Array) -> Judged:
     """JCGM 101, section 8: both ends must agree to half a unit in the first significant digit of u."""
     mean, u, ends, noise = tally.figures()
+    chance = 3 + np.log1p(len(mean)) / 3  # standard errors: among more results, noise reaches further
     with np.errstate(all="ignore"):
         half = (linear_ends[:, 1] - linear_ends[:, 0]) / 2
         digit = 10 ** np.floor(np.log10(linear_u / 0.95))  # 0.96 is 1 to one digit
         tolerance = np.minimum(digit / 2, _WIDEST_GAP * half) + 1e-13 * np.abs(tally.centres)
         gaps = np.abs(ends - linear_ends)
-        agrees, fails = gaps.max(axis=1) <= tolerance, ~((gaps - 3.5 * noise).max(axis=1) <= tolerance)
+        agrees, fails = gaps.max(axis=1) <= tolerance, ~((gaps - chance * noise).max(axis=1) <= tolerance)
         return Judged(
             mean, u, ends[:, 0], ends[:, 1], agrees, trials - tally.valid, gaps.max(axis=1) / half, fails
         )

@@ -1,7 +1,5 @@
 """Where the linear result fails the Monte Carlo test, in words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from reduce.errors import Messages, counted, listing
@@ -53,11 +51,11 @@ def _of_series(one: OfSeries, trials: int, messages: Messages) -> None:
 
 
 def _runs(one: OfSeries, rows: Array) -> str:
-    labels: Sequence[str] = list(dict.fromkeys(one.reduction.runs.labels[run] for run in one.runs[rows]))
-    return (
-        f'{counted(len(labels), "run")} of the series "{one.reduction.name}" (worst first: '
-        f"{listing(labels, 4)})"
-    )
+    labels = list(dict.fromkeys(one.reduction.runs.labels[run] for run in one.runs[rows]))
+    series = f'of the series "{one.reduction.name}"'
+    if len(labels) == 1:
+        return f"run {labels[0]} {series}"
+    return f"{counted(len(labels), 'run')} {series} (worst first: {listing(labels, 4)})"
 
 
 def _failure(what: str, gaps: Array, file: str) -> str:

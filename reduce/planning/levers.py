@@ -67,6 +67,9 @@ def _stated(study: Study) -> Iterator[tuple[Key, Key, ErrorSpec]]:
             lists += [
                 (given.key, given.key / kind, getattr(given.spec, kind)) for kind in ("systematic", "random")
             ]
+            for index, curve in enumerate(curves := given.spec.calibration):
+                key = given.key / "calibration" / index if len(curves) > 1 else given.key / "calibration"
+                lists.append((given.key, key / "systematic", curve.systematic))
     for owner, key, errors in lists:
         for index, error in enumerate(errors):
             yield owner, key / index if len(errors) > 1 else key, error
@@ -84,9 +87,10 @@ def _written(spec: ErrorSpec, factor: float) -> str:
     amount = (
         json.dumps(f"{size * factor:.10g} {unit}", ensure_ascii=False) if unit else f"{size * factor:.10g}"
     )
-    others = [f"k = {spec.k:g}"] if spec.k else []
-    others += [f"dof = {spec.dof:g}"] if math.isfinite(spec.dof) else []
-    others += [f"per = {json.dumps(spec.per)}"] if spec.per else []
+    stated = spec.model_dump(exclude_defaults=True, exclude={spec.form})
+    others = [
+        f"{key} = {f'{v:.10g}' if isinstance(v, float) else json.dumps(v)}" for key, v in stated.items()
+    ]
     if spec.form == "bound" and not others:
         return amount
     return "{ " + ", ".join([f"{spec.form} = {amount}", *others]) + " }"

@@ -7,12 +7,13 @@ import numpy as np
 from reduce.errors import counted
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import Fit
+from reduce.graph.quantities import Quantity
 from reduce.reduction import Reduction
 from reduce.uncertainty.budget import budget
 from reduce.uncertainty.rounding import plus_minus, rounded, significant
 
 if TYPE_CHECKING:
-    from reduce.montecarlo.outcome import MonteCarlo
+    from reduce.montecarlo.outcome import Judged, MonteCarlo
     from reduce.result import Result
 
 _MOST_RESULTS = 8
@@ -119,23 +120,20 @@ def _monte_carlo_lines(outcome: "MonteCarlo") -> list[str]:
     for one in outcome.series:
         reduction, found = one.reduction, one.found
         for index, name in enumerate(reduction.results[:_MOST_RESULTS]):
-            rows, quantity = np.flatnonzero(one.quantities == index), reduction.graph.quantities[name]
+            rows = np.flatnonzero(one.quantities == index)
+            text = (
+                f"the linear interval agrees in {found.agrees[rows].sum():,} of {counted(len(rows), 'run')}"
+            )
             if len(rows) == 1:
-                low, high = (float(quantity.displayed(end[rows[0]])) for end in (found.low95, found.high95))
-                text = _verdict(low, high, quantity.display_unit.pretty, found.agrees[rows[0]])
-            else:
-                text = (
-                    f"the linear interval agrees in {found.agrees[rows].sum():,} of "
-                    f"{counted(len(rows), 'run')}"
-                )
+                text = _verdict(found, rows[0], reduction.graph.quantities[name])
             lines.append(f"  Series {reduction.name}, {name}: {text}")
-    for item in outcome.parameters:
-        lines.append(
-            f"  Fit {item.fit}, {item.parameter}: {_verdict(item.low95, item.high95, '', item.agrees)}"
-        )
+    for fit, (names, found) in outcome.fits.items():
+        lines += [f"  Fit {fit}, {n}: {_verdict(found, row, Quantity(n, ''))}" for row, n in enumerate(names)]
     return lines
 
 
-def _verdict(low: float, high: float, unit: str, agrees: bool) -> str:
+def _verdict(found: "Judged", row: int, quantity: Quantity) -> str:
+    low, high = (float(quantity.displayed(end[row])) for end in (found.low95, found.high95))
     a, b = (rounded(end, (high - low) / 4)[0] for end in (low, high))
-    return f"{a} to {b} {unit}".strip() + f" (95 %); the linear interval {'agrees' if agrees else 'differs'}"
+    word = "agrees" if found.agrees[row] else "differs" if found.fails[row] else "needs more trials to judge"
+    return f"{a} to {b} {quantity.display_unit.pretty}".strip() + f" (95 %); the linear interval {word}"

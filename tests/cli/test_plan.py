@@ -71,6 +71,19 @@ def test_the_advice_meets_the_target_and_asks_no_more(heatrig, study, targets):
         assert 0.93 < max(ratios) <= 1
 
 
+def test_a_calibration_is_an_instrument_too(heatrig, study):
+    toml = """
+        format = 1
+        rig = "custom"
+        equations = { y = { formula = "2 * p", unit = "Pa" } }
+        [inputs.p]
+        value = "2 V"
+        calibration = { polynomial = [0, 50], from = "V", to = "Pa", systematic = "4 Pa" }
+    """
+    done = heatrig("plan", study(toml), "--target", "y=2.5 Pa")
+    assert 'inputs.p.calibration.systematic: "4 Pa" -> "1.2 Pa"' in done.out
+
+
 def test_more_repeats(heatrig, study):
     toml = (
         'format = 1\nrig = "custom"\ndata = { file = "readings.csv", run = "Run" }\ninputs.x.column = '
