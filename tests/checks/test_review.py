@@ -11,7 +11,7 @@ from tests.checks.campaigns import cylinder, found, plain, sound
 
 
 def test_sound_campaigns_are_quiet():
-    # About 1 % draw a warning, so more than 2 of these 40 would be a 1 in 100 event.
+    # About 0.5 % draw a warning, so more than 2 of these 40 would be a 1 in 1000 event.
     assert sum(bool(found(campaign)) for seed in range(5) for campaign in sound(seed).values()) <= 2
 
 
