@@ -82,9 +82,15 @@ class Finder:
     def _is_reading_row(self, block: Block, row: int) -> bool:
         """Whether the row is plainly one of the block's readings, with a few words in it."""
         here = self.kinds[row, block.columns]
-        if here[0] == TEXT and self.heads[row, block.columns[0]]:
+        if np.count_nonzero(here >= NUMBER) <= np.count_nonzero(self.heads[row, block.columns]):
             return False
-        return bool(np.sum(here >= NUMBER) > np.sum(here == TEXT)) and not self._asked(row, block.columns)
+        if here[0] == TEXT and self._starts_like(block, row):
+            return False
+        return not self._asked(row, block.columns)
+
+    def _starts_like(self, block: Block, row: int) -> bool:
+        first = self.area.text(row, block.columns[0])
+        return any(first == self.area.text(header, block.columns[0]) != "" for header in block.header)
 
     def _asked(self, row: int, columns: Sequence[int]) -> int:
         words = [column for column in columns if self.kinds[row, column] == TEXT]
@@ -118,18 +124,21 @@ class Finder:
             return False
         if any((self.kinds[row, side] >= NUMBER).any() for side in (left, right)):
             return False
-        names = [{fold(text) for text in self.area.across(row, side) if text} for side in (left, right)]
-        if names[0] & names[1] and not is_units_row(self.area.across(row, right)):
+        top = row - 1 if row and is_units_row(self.area.across(row, left + right)) else row
+        names = [{fold(text) for text in self.area.across(top, side) if text} for side in (left, right)]
+        if names[0] & names[1]:
             return False
-        if self._asked(row, left + right) > max(self._asked(row, left), self._asked(row, right)):
+        if self._asked(top, left + right) > max(self._asked(top, left), self._asked(top, right)):
             return True
-        start = int(self._below(row)[0])
-        one, two = (self.kinds[start : start + 500, side].any(axis=1) for side in (left, right))
-        end = int(np.argmin(np.append(one | two, False)))
-        one, two = one[:end], two[:end]
-        return bool(
-            np.array_equal(one, two) or (len(left) == 1 and two.all()) or (len(right) == 1 and one.all())
-        )
+        start = self._below(row)[0]
+        one, two = (self.kinds[start : start + 500, side] for side in (left, right))
+        end = int(np.argmin(np.append(np.hstack([one, two]).any(axis=1), False)))
+        measured = [set(np.flatnonzero((side[:end] >= GAP).any(axis=1))) for side in (one, two)]
+        if not all(measured):  # one side holds labels or remarks
+            return all(side[:end].any() for side in (one, two))
+        fewer, more = sorted(measured, key=len)
+        narrow = len(left if fewer is measured[0] else right) == 1
+        return fewer <= more and (narrow or max(fewer) == max(more))
 
     def _consider(self, row: int, columns: list[int]) -> None:
         above = [block for block in self.open if set(block.columns) & set(columns)]
@@ -154,8 +163,14 @@ class Finder:
         rows, floor = [row], max([block.start for block in above], default=0)
         while len(rows) < _DEEPEST and rows[-1] + 1 < len(self.kinds) and self._continues(rows, columns):
             rows.append(rows[-1] + 1)
-        while len(rows) < _DEEPEST and rows[0] > floor and self._stands_over(rows, columns):
-            rows.insert(0, rows[0] - 1)
+        while len(rows) < _DEEPEST and (over := rows[0] - 1) >= floor:
+            if not self.kinds[over, columns].any() and over > floor and self._is_units(rows[0], columns):
+                over -= 1
+            if not self._stands_over(over, rows, columns) or any(
+                self._is_reading_row(b, over) for b in above
+            ):
+                break
+            rows.insert(0, over)
         if len(rows) > 1 and self._is_spoilt_reading(rows, columns):
             rows.pop()
         return rows
@@ -170,7 +185,11 @@ class Finder:
                 b in (a + 1, 1) for a, b in pairwise(numbers)
             )
             unnamed = np.sum((self.kinds[rows[-1], columns] == EMPTY) & (kinds == NUMBER))
-            return bool(counting and kinds[0] == EMPTY and 2 * unnamed >= len(numbers))
+            over_units = self._is_units(row + 1, columns) and not self._is_units(rows[-1], columns)
+            under_group = kinds[0] == EMPTY and 2 * unnamed >= len(numbers)
+            return bool(counting and (under_group or over_units))
+        if len(rows) == 1 and kinds.any() and set(texts) <= {"-", "–", ""}:  # the units of pure numbers
+            return True
         if not self.heads[row, columns].any() and not (kinds[1:] == TEXT).any():
             return False
         return is_units_row(texts) or bool(
@@ -182,11 +201,17 @@ class Finder:
             )
         )
 
-    def _stands_over(self, rows: list[int], columns: list[int]) -> bool:
-        """Whether the row above is more of the header, rather than a title or a remark."""
-        row = rows[0] - 1
+    def _is_units(self, row: int, columns: list[int]) -> bool:
+        return row < len(self.kinds) and is_units_row(self.area.across(row, columns))
+
+    def _stands_over(self, row: int, rows: list[int], columns: list[int]) -> bool:
+        """Whether a row above is more of the header, rather than a title or a remark."""
         kinds, texts = self.kinds[row, columns], self.area.across(row, columns)
-        over_units = is_units_row(self.area.across(rows[0], columns))
+        over_units = self._is_units(rows[0], columns)
+        if row < rows[0] - 1 and (
+            self._asked(rows[0], columns) > self._asked(row, columns) or not kinds.all()
+        ):
+            return False
         if not (kinds == TEXT).any() or (
             any(_REMARK.search(text) for text in texts) and not self._asked(row, columns)
         ):
@@ -195,7 +220,7 @@ class Finder:
             return over_units and bool(
                 np.sum(kinds != EMPTY) >= np.sum(self.kinds[rows[0], columns] != EMPTY)
             )
-        if kinds[1:].any():
+        if (kinds[1:] == TEXT).any():
             return True
         if len(columns) == 1:
             return over_units or self._asked(row, columns) > self._asked(rows[0], columns)
@@ -231,15 +256,16 @@ class Finder:
         kinds, texts = self.kinds[row, columns], self.area.across(row, columns)
         heads = [text for text, head in zip(texts, self.heads[row, columns], strict=True) if head]
         asked = sum(self._asked(line, columns) for line in header)
+        if texts[0].endswith(":") and not texts[-1].endswith(":") and not asked:
+            return False
         rivals = [block for block in above if self._could_hold(block, row, columns)]
         for block in rivals:
             outside = [column for column in block.columns if column not in columns]
             if np.sum(self.kinds[row, outside] >= NUMBER) > 1:
                 return False
         if (kinds >= NUMBER).any():
-            if asked > 1 or any(
-                texts[0] == self.area.text(block.header[0], columns[0]) != "" for block in rivals
-            ):
+            asked = self._asked(row, columns)
+            if asked > 1 or any(self._starts_like(block, row) for block in rivals):
                 return True
             return not rivals and (bool(asked) or self._numbers_are_names(row, columns, len(heads)))
         if not rivals or asked or len(header) > 1 or (is_units_row(texts) and max(map(len, heads)) < 8):

@@ -8,8 +8,10 @@ import numpy as np
 from reduce.errors import Messages
 from reduce.readers.blocks import Block, repeats_header
 from reduce.readers.grid import Area
+from reduce.readers.header import is_units_row
+from reduce.readers.heading import read_heading
 from reduce.readers.kinds import EMPTY, GAP, NUMBER, TEXT
-from reduce.readers.summaries import summary_rows
+from reduce.readers.summaries import names_summary, summary_rows
 
 _NOTE = re.compile(r"[:：=]$|^(?:#|\*|//)|^(?i:notes?|remarks?|comments?)\b")
 
@@ -32,6 +34,10 @@ class Body:
         reading, words = kinds >= NUMBER, kinds == TEXT
         measured = reading.any(axis=1)
         self.numeric = reading.sum(axis=0) > (words & measured[:, None]).sum(axis=0)
+        if measured.any():  # a logger's header block, written again, must not outvote a short table
+            first = int(measured.argmax())
+            opening = reading[first : first + 10][: np.argmin(np.append(measured[first : first + 10], False))]
+            self.numeric |= opening.all(axis=0) & (len(opening) > 1)
         named: np.ndarray = np.asarray(area.kinds[block.header][:, block.columns].any(axis=0))
         if (named & self.numeric).any():  # what stands beside the named columns makes no row
             self.numeric &= named | (reading.sum(axis=0) >= 0.9 * measured.sum())
@@ -41,6 +47,8 @@ class Body:
         self.repeated = np.zeros(len(kinds), bool)
         self.repeated[[row - block.start for row in block.repeats if row < block.stop]] = True
         self.data = self.filled & ~self.repeated & (measured | ((kinds == GAP).any(axis=1) & ~self.wordy))
+        self.told = np.zeros(len(kinds), bool)
+        self.units_below: list[int] = []
         self._sort_words()
         self.summaries = summary_rows(
             area, block.columns, np.flatnonzero(self.data) + block.start, self.numeric
@@ -48,12 +56,14 @@ class Body:
         self.data[self.summaries - block.start] = False
         self._leave_out(self.summaries, "as a summary of other rows", warn=False)
         self._drop_strangers()
+        self._drop_sensor_row()
 
     def _texts(self, index: int) -> list[str]:
         return [text for text in self.area.across(index + self.block.start, self.block.columns) if text]
 
     def _leave_out(self, rows: np.ndarray, why: str, warn: bool) -> None:
         if len(rows):
+            self.told[rows - self.block.start] = True
             first = " ".join(self._texts(rows[0] - self.block.start)[:3])[:40]
             say = self.remarks.warn if warn else self.remarks.note
             say(f'{self.area.grid.place}: {self.area.name_rows(rows)} ("{first}") left out {why}.')
@@ -72,11 +82,18 @@ class Body:
             texts = self._texts(index)
             if repeats_header(self.area, self.block, index + self.block.start):
                 self.repeated[index] = True
+            elif index == 1 == len(data) - 1 and self.wordy[index] and is_units_row(texts):
+                self.units_below, self.filled[index] = [index + self.block.start], False  # name, value, unit
+            elif len(texts) == 1 and names_summary(texts[0]) and data[:index].any():
+                after = data[index + 1 : index + 20]
+                under = index + 1 + np.arange(np.argmin(np.append(after, False)))
+                data[under] = self.filled[under] = False
+                self._leave_out(under + self.block.start, f'as a summary, under "{texts[0]}"', warn=True)
             elif (len(texts) > 1 or kinds.shape[1] == 1) and self.wordy[index] and not _NOTE.search(texts[0]):
                 follows = index == 0 or data[index - 1]
                 leads = index + 1 < len(data) and data[index + 1]
                 spoilt = kinds[index, self.numeric].all() and max(map(len, texts)) <= 12
-                data[index] = (leads and (follows or spoilt)) or (follows and spoilt)
+                data[index] = (leads and (follows or spoilt)) or (follows and spoilt and " " not in texts[-1])
             elif len(texts) == 1 and index and data[index - 1] and not self.wordy[index]:
                 data[index] = self._is_bare_label(index, texts[0])
 
@@ -88,6 +105,19 @@ class Body:
         same_stem = re.sub(r"\d+", "0", text) == re.sub(r"\d+", "0", above) or len(text) == len(above) <= 2
         return same_stem and not heads_block
 
+    def _drop_sensor_row(self) -> None:
+        """Leave out a first row that describes the sensors, such as "x (mm), 10, 20"."""
+        at = np.flatnonzero(self.data[:10])
+        if len(at) > 2 and self.block.header and self.kinds[at[0], 0] == TEXT:
+            first, *others = (self._texts(index)[0] for index in at[:3])
+            if (
+                _describes_sensors(first)
+                and not any(map(_describes_sensors, others))
+                and self.kinds[at[1], 0] != TEXT
+            ):
+                self.data[at[0]] = False
+                self._leave_out(at[:1] + self.block.start, "as a part of the header", warn=True)
+
     def _drop_strangers(self) -> None:
         """Leave out numbers that stand apart from the table and have another shape, such as constants."""
         at = np.flatnonzero(self.data)
@@ -95,7 +125,14 @@ class Body:
         if len(starts) < 2:
             return
         usual = np.median(self.count[at[: starts[1]]] if self.block.header else self.count[at])
-        fits = (2 * self.count[at] > usual) & ~self.wordy[at]
+        others = int(self.numeric[1:].sum())  # the first column may have labels such as 1, 2, 2b
+        has_labels = others > 1 and (self.kinds[at[0], 0] == TEXT or self._texts(at[0])[0].isdigit())
+        labelled = has_labels & (self.count[at] >= others) & (self.kinds[at, 0] == TEXT)
+        entered = self.count[at] + np.sum(self.kinds[at][:, self.numeric] == GAP, axis=1)
+        reaches_end = self.kinds[at, np.flatnonzero(self.numeric).max(initial=0)] >= NUMBER
+        fits = ((2 * entered > usual) | (reaches_end & (others > 1))) & (~self.wordy[at] | labelled)
+        if len(last := at[starts[-1] :]) < 30 and not _names_constant(self._texts(at[0])[0]):
+            fits[starts[-1] :] &= not all(_names_constant(self._texts(index)[0]) for index in last)
         right = self.block.columns[-1] + 1
         if right < self.area.kinds.shape[1]:
             beyond = self.area.kinds[at + self.block.start, right] >= NUMBER
@@ -121,7 +158,10 @@ class Body:
         headers = {
             int(np.searchsorted(at, index)): index for index in np.flatnonzero(self.repeated)[::-1].tolist()
         }
-        top = max((row for row in self.block.header if row - 1 not in self.block.header), default=start)
+        top = max(
+            (row for row in self.block.header if {row - 1, row - 2}.isdisjoint(self.block.header)),
+            default=start,
+        )
         lone = len(self.block.header) > 1 and len(self._texts(top - start)) == 1
         title = " ".join(self._texts(captions[0])) if 0 in captions else self._title_above(top + lone)
         cuts = [(0, title, top)]
@@ -141,10 +181,12 @@ class Body:
                     )
                 )
                 others[captions.get(position, at[0])] = False
-        notes = np.flatnonzero(others[at[0] : at[-1] + 2] & (self.count == 0)[at[0] : at[-1] + 2]) + at[0]
+        others[captions.get(0, at[0])] = False
+        notes = np.flatnonzero(others[: at[-1] + 2] & ~self.told[: at[-1] + 2])
         if self.block.stop < len(self.area.kinds):  # the last may be the next table's caption
             notes = notes[notes < at[-1]]
-        self._leave_out(notes + start, "as a remark, with no readings", warn=False)
+        self._leave_out(notes[self.count[notes] == 0] + start, "as a remark", warn=False)
+        self._leave_out(notes[self.count[notes] > 0] + start, "as a remark, though with numbers", warn=True)
         pieces = np.split(at + start, [position for position, _, _ in cuts[1:]])
         return [Part(rows, title, int(top)) for rows, (_, title, top) in zip(pieces, cuts, strict=True)]
 
@@ -157,6 +199,17 @@ class Body:
                 )
                 return " ".join(self._texts(row - self.block.start)) if is_title else ""
         return ""
+
+
+def _names_constant(label: str) -> bool:
+    """Whether a label reads like "Diameter (mm)" or "D =" rather than like a run's."""
+    return label[-1] in ":=" or (label[-1] in ")]" and read_heading(label).unit is not None)
+
+
+def _describes_sensors(label: str) -> bool:
+    return _names_constant(label) or bool(
+        re.match(r"(?i)uncert|accuracy|resolution|position|channel|±", label)
+    )
 
 
 def _alike(title: str, caption: str) -> bool:

@@ -55,10 +55,16 @@ def read_clock(texts: Sequence[str], header: str) -> Clock:
     if short.any() and not in_minutes and not re.search(r"(?i)\bh[hr]?:m", header):
         in_minutes = bool(field["fraction"][short].any())
         if not in_minutes:
-            in_minutes = bool(field["first"][short].max() > 24)
+            in_minutes = bool(field["first"][short].max() > 24 or re.search(r"[(\[](min|s)[)\]]", header))
             meant, other = ("minutes and seconds", "hh:mm") if in_minutes else ("hours and minutes", "mm:ss")
-            doubt = f'"{texts[short.argmax()]}" was read as {meant}. If that is wrong, put ({other}) in the header.'
-    elif in_minutes and not short.any() and field["first"].any() and not field["third"].any():
+            doubt = f'"{texts[int(short.argmax())]}" was read as {meant}. If that is wrong, put ({other}) in the header.'
+    elif (
+        "m:s" in header
+        and in_minutes
+        and not short.any()
+        and field["first"].any()
+        and not field["third"].any()
+    ):
         doubt = f'"{texts[-1]}" was read as hours, minutes and seconds, as it is stored, though the header says mm:ss.'
     hours = np.where(field["half"] > 0, field["first"] % 12 + 12 * (field["half"] - 1), field["first"])
     seconds = hours * 3600 + field["second"] * 60 + field["third"]

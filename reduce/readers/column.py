@@ -72,12 +72,10 @@ class Column:
         """Whether the column holds labels rather than numbers."""
         if np.sum(self._kinds == TEXT) > np.sum(self._kinds >= NUMBER):
             return True
-        first = self._area.texts(self._rows[:20], self._index)
-        return (
-            self.heading.unit is None
-            and any(re.fullmatch(r"0\d+|\d+[A-Za-z]", text) for text in first)
-            and all(re.fullmatch(r"\w*", text) for text in first)
-            and not all(re.fullmatch(r"\d+[VAWKCFms]", text) for text in first)
+        first = self._area.texts(self._rows[:20], self._index) if self.heading.unit is None else []
+        return any(
+            re.fullmatch(r"0\d+", text) or (re.fullmatch(r"\d+[A-Za-z]", text) and not quantity(text))
+            for text in first
         )
 
     @cached_property

@@ -8,7 +8,7 @@ import numpy as np
 
 from reduce.errors import Messages
 from reduce.readers.address import Range, letters
-from reduce.readers.kinds import text_of
+from reduce.readers.kinds import text_of, texts_of
 
 Merge = tuple[int, int, int, int]  # top, left, bottom, right, all inside
 CALCULATED, STORED_ZERO = 1, 2
@@ -22,7 +22,7 @@ class Grid:
     sheet: str
     kinds: np.ndarray
     values: np.ndarray  # NaN where the cell's text has to be looked at
-    cells: Callable[[list[int], int], list[Any]]  # as stored, for some rows of one column
+    cells: Callable[[list[int], int], list[Any]]  # as stored, for ascending rows of one column
     lines: np.ndarray  # each row's number as the user sees it
     mark: str | None = None  # the decimal mark that the file's numbers show
     delimiter: str = ""
@@ -48,7 +48,8 @@ class Area:
         kinds = grid.kinds[:, part.left : part.right]
         kinds = kinds if len(rows) == len(kinds) else kinds[rows]
         self.kinds = kinds.T if turned else kinds
-        self.rows, self.columns = (columns, rows) if turned else (rows, columns)
+        self.rows: np.ndarray = columns if turned else rows
+        self.columns: np.ndarray = rows if turned else columns
         self.row_word = "column" if turned else "line" if grid.delimiter else "row"
         self.merges = [merge for found in grid.merges if (merge := self._inside(found))]
 
@@ -66,10 +67,15 @@ class Area:
         rows, column = self.rows[rows].tolist(), int(self.columns[column])
         if self.turned:
             return [text_of(self.grid.cells([column], row)[0]) for row in rows]
-        return list(map(text_of, self.grid.cells(rows, column)))
+        return texts_of(self.grid.cells(rows, column))
 
     def text(self, row: int, column: int) -> str:
-        return self.texts([row], column)[0] if self.kinds[row, column] else ""
+        if not self.kinds[row, column]:
+            return ""
+        row, column = self.rows.item(row), self.columns.item(column)
+        return text_of(
+            self.grid.cells([column], row)[0] if self.turned else self.grid.cells([row], column)[0]
+        )
 
     def across(self, row: int, columns: Sequence[int]) -> list[str]:
         return [self.text(row, column) for column in columns]

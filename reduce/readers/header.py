@@ -8,6 +8,7 @@ from reduce.readers.grid import Area
 from reduce.readers.heading import Heading, count_wanted, fold, read_heading
 from reduce.readers.kinds import GAP, NUMBER, kind_of
 from reduce.units.parse import known_unit
+from reduce.units.table import AMBIGUOUS
 
 # What a units row holds where there is no unit; TS and RN are Campbell's timestamp and record number.
 _NO_UNIT = re.compile(r"(?i)|units?:?|ts|rn|no\.?|#|[hmsdy]{1,4}([-:/. ]+[hmsdyf0]{1,4}){2,}|[hm]+:[ms]+")
@@ -24,7 +25,12 @@ def _bare(text: str) -> str:
 
 def is_units_row(texts: Sequence[str]) -> bool:
     cells = [text for text in texts if not _NO_UNIT.fullmatch(_bare(text))]
-    known = [text for text in cells if known_unit(_bare(text)) and not re.match(r"\d+$|\w+ ?[(\[]", text)]
+    known = [
+        text
+        for text in cells
+        if (known_unit(_bare(text)) or _bare(text).lower() in AMBIGUOUS)
+        and not re.match(r"\d+$|\w+ ?[(\[]", text)
+    ]
     if not cells:
         return any(texts)
     if all(text[0] in "([" for text in cells) or 2 * len(known) > len(cells):

@@ -62,6 +62,8 @@ def read_heading(header: str) -> Heading:
     for group in reversed(groups):
         inside = group[group.lastindex or 0].strip()
         name = " ".join(f"{text[: group.start()]} {text[group.end() :]}".split()).rstrip(" ,_/")
+        if inside == "a" and _agrees(name.upper(), parse_unit("A")):
+            inside = "A"
         if name and not text[: group.start()].endswith("/") and (unit := _unit(inside.removeprefix("in "))):
             label = inside in ("in", "min", "A", "L", "N", "bar") and _agrees(name, unit) is False
             return Heading(header, name, unit.text, unit, is_guess=label)

@@ -59,6 +59,17 @@ def text_of(cell: Any) -> str:
     return str(cell)
 
 
+def texts_of(cells: list[Any]) -> list[str]:
+    if (
+        len(cells) > 20
+        and set(map(type, cells)) == {str}
+        and (joined := "".join(cells)).isascii()
+        and joined.isprintable()
+    ):
+        return list(map(str.strip, cells))
+    return list(map(text_of, cells))
+
+
 @lru_cache(maxsize=65536)
 def quantity(text: str) -> tuple[Numeral, Unit | None] | None:
     """The number that a cell spells and the unit typed after it, or None if it spells anything else."""
@@ -82,6 +93,8 @@ def kind_of(text: str) -> int:
     plain = plain_digits(text)
     if _NO_READING.fullmatch(plain):
         return GAP
+    if text[0].isalpha() and ":" not in text and " " not in text:
+        return TEXT
     if quantity(text):
         return NUMBER
     if is_clock(plain):
@@ -120,10 +133,11 @@ def classify(cells: Sequence[Any], mark: str | None) -> tuple[np.ndarray, np.nda
         elif types == {str} and is_clock(batch[0]) and all(map(is_clock, set(shapes_of(batch)))):
             kinds[part] = TIME
         else:
-            seen = {cell: _classify_one(cell, mark) for cell in set(batch)} if types == {str} else {}
-            kinds[part], values[part] = zip(
-                *[seen.get(c) or _classify_one(c, mark) for c in batch], strict=True
-            )
+            keys = batch if types == {str} else range(len(batch))
+            cell_of = dict(zip(keys, batch, strict=True))
+            order = dict(zip(cell_of, range(len(cell_of)), strict=True))
+            found = np.array([_classify_one(cell, mark) for cell in cell_of.values()], float)
+            kinds[part], values[part] = found[list(map(order.__getitem__, keys))].T
     return kinds, values
 
 

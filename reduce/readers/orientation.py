@@ -7,6 +7,7 @@ from reduce.readers.address import Range
 from reduce.readers.grid import Area, Grid
 from reduce.readers.header import is_units_row
 from reduce.readers.heading import read_heading
+from reduce.readers.kinds import quantity
 from reduce.readers.layout import Layout
 from reduce.readers.sheet import find_tables
 from reduce.readers.table import Table
@@ -61,6 +62,9 @@ def _looks_turned(table: Table) -> bool:
     if any(column.heading.unit and not column.heading.is_guess for column in others):
         return False
     if others[0].is_text and is_units_row(others[0].texts()):
+        return True
+    typed = [found[1] for text in others[-1].texts() if (found := quantity(text))]
+    if len({unit.dimension for unit in typed if unit}) > 1:
         return True
     settings = re.compile(r"(?:^|[ =])[\d.,]+$")  # "fan 5 V" is a label, not a quantity in volts
     headings = [heading for heading in map(read_heading, names) if not settings.search(heading.name)]

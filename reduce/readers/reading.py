@@ -143,6 +143,8 @@ def _convert(found: Reading, typed: dict[int, Unit], heading: Heading) -> None:
             found.values[bare] = np.nan
     target, difference = found.unit or own, bool(_DIFFERENCE.match(heading.name))
     for index, unit in typed.items():
+        if unit.text in ("°", "º", "deg") and target.is_temperature:
+            continue
         if unit.dimension != target.dimension:
             problem = (
                 f"The cell is in {unit.text}, {describe(unit)}, but the column is in {target.text}.",

@@ -18,6 +18,9 @@ from reduce.readers.summaries import ends_in_mean
 from reduce.readers.table import Table
 
 
+_Found = tuple[Block, list[Table]]
+
+
 def find_tables(area: Area, part: Range | None, layout: Layout, wanted: Sequence[str]) -> list[Table]:
     """The tables from left to right, and from top to bottom in each stack. `part` is a stated range."""
     bounded = part is not None and part.right is not None
@@ -31,37 +34,32 @@ def find_tables(area: Area, part: Range | None, layout: Layout, wanted: Sequence
         bodies = _with_stated_header(area, bodies, layout.header_rows, from_top=part is not None)
     bodies = [body for body in bodies if body.data.any()]
     found = [(body.block, _tables(body, part, layout, wanted)) for body in bodies]
-    largest = max((sum(sum(table.readings) for table in tables) for _, tables in found), default=0)
-    asked = max((sum(map(tables[0].has, wanted)) for _, tables in found), default=0)
-    kept = [
-        (block, tables)
-        for block, tables in found
-        if sum(sum(table.readings) for table in tables) == largest
-        or not _is_form(block, tables)
-        or (block.header and 0 < asked == sum(map(tables[0].has, wanted)))
+    found = _without_settings(found, wanted)
+    if part is not None and part.is_cell and found:
+        found = [min(found, key=lambda entry: (entry[0].columns[0], entry[0].start))]
+    spans = {(block.columns[0], block.columns[-1]) for block, _ in found}
+    stack = {left: min(other for other, right in spans if left <= right) for left, _ in spans}
+    found.sort(key=lambda entry: (stack[entry[0].columns[0]], entry[0].start))
+    return [table for _, tables in found for table in tables]
+
+
+def _without_settings(found: list[_Found], wanted: Sequence[str]) -> list[_Found]:
+    """Drop lists of settings and stray numbers, unless they are all there is, or what is wanted."""
+    sizes = [sum(sum(table.readings) for table in tables) for _, tables in found]
+    asked = [sum(map(tables[0].has, wanted)) for _, tables in found]
+    largest, most = max(sizes, default=0), max(asked, default=0)
+
+    def is_settings(block: Block, tables: list[Table]) -> bool:
+        first, narrow = tables[0], sum(map(bool, tables[0].readings)) < 2
+        if not block.header:
+            return narrow or sum(map(len, tables)) < 2
+        return not first.readings[0] and (narrow or any(column.header[-1] == ":" for column in first.columns))
+
+    return [
+        entry
+        for entry, size, score in zip(found, sizes, asked, strict=True)
+        if size == largest or not is_settings(*entry) or (entry[0].header and score == most > 0)
     ]
-    if part is not None and part.is_cell and kept:
-        kept = [min(kept, key=lambda entry: (entry[0].columns[0], entry[0].start))]
-    lefts = (
-        {
-            id(block): min(b.columns[0] for b, _ in kept if block.columns[0] <= b.columns[-1])
-            for block, _ in kept
-        }
-        if len(kept) < 500
-        else {}
-    )
-    kept.sort(key=lambda entry: (lefts.get(id(entry[0]), 0), entry[0].start))
-    return [table for _, tables in kept for table in tables]
-
-
-def _is_form(block: Block, tables: list[Table]) -> bool:
-    """Whether this is only a list of settings, or a stray number or two."""
-    rows, readings = sum(map(len, tables)), tables[0].readings
-    if not block.header and rows < 2:
-        return True
-    return sum(count > 0 for count in readings) < 2 or (
-        readings[0] == 0 and any(column.header.endswith(":") for column in tables[0].columns)
-    )
 
 
 def _headless(area: Area, bodies: list[Body], one_span: bool, wanted: Sequence[str]) -> Iterator[Block]:
@@ -124,7 +122,7 @@ def _with_stated_header(area: Area, bodies: list[Body], depth: int, from_top: bo
 
 def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str]) -> list[Table]:
     area, block, grid = body.area, body.block, body.area.grid
-    names = read_header(area, block.header, block.columns, wanted)
+    names = read_header(area, block.header and block.header + body.units_below, block.columns, wanted)
     if part is not None and not block.header and layout.header_rows is None:
         names = _headings_above(area, block, wanted) or names
     holds = body.kinds[body.data].any(axis=0) if not all(name.header for name in names) else None
@@ -138,7 +136,7 @@ def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str
         rows, remarks = piece.rows, []
         if ends_in_mean(area, block.columns, rows, body.numeric):
             remarks.append(
-                f"{grid.place}: {area.name_rows(rows[-1:])} left out: it has no label, and is the mean of the rest."
+                f"{grid.place}: {area.name_rows(rows[-1:])} left out: it is the mean of the rows above."
             )
             rows = rows[:-1]
         table = Table(area, rows, headings, layout)

@@ -32,20 +32,24 @@ class Table:
         self.readings = [int(np.count_nonzero(area.kinds[:, index][rows] >= NUMBER)) for index in headings]
         stated = {position for ref in layout.fill_down for position in self.find(ref)}
         self.columns: list[Column] = []
-        leading = True
+        leading = True  # only labels stand to the left
         for position, (index, heading) in enumerate(headings.items()):
             source = source_rows(area, rows, index)
-            leading = leading and heading.unit is None and position < min(3, len(headings) - 1)
-            if position in stated:
+            leading = leading and heading.unit is None and position < len(headings) - 1
+            guessed = leading and position not in stated and heads_blocks(area, source, index)
+            if guessed or position in stated:
                 source = fill_down(area, source, index)
-            elif leading and heads_blocks(area, source, index):
-                source = fill_down(area, source, index)
-                name = heading.header or area.letter(index)
-                self.remarks.note(
-                    f'{self.place}: each entry of column "{name}" was taken for the blank cells below it.'
+            column = Column(area, source, index, heading, layout, self.remarks)
+            if guessed:
+                counts_runs = all(
+                    label.isdigit() and int(label) <= len(rows) for label in set(column.texts())
                 )
-            self.columns.append(Column(area, source, index, heading, layout, self.remarks))
-            leading = leading and (position == 0 or self.readings[position] < len(rows))
+                say = self.remarks.note if column.is_text or counts_runs else self.remarks.warn
+                say(
+                    f'{self.place}: each entry of column "{column.header}" was taken for the blank cells below it.'
+                )
+            self.columns.append(column)
+            leading = leading and (source is not rows or not self.readings[position])
 
     def __len__(self) -> int:
         return len(self.lines)

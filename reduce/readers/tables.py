@@ -9,6 +9,7 @@ from reduce.readers.grid import Grid
 from reduce.readers.layout import Layout
 from reduce.readers.orientation import oriented_tables
 from reduce.readers.source import find_sheet, open_source
+from reduce.readers.summaries import names_summary
 from reduce.readers.table import Table
 from reduce.readers.workbook import Workbook
 
@@ -36,6 +37,12 @@ def read_tables(
     for sheet in set(on_sheet):
         if on_sheet.count(sheet) == 1 and not layout.range:
             tables[on_sheet.index(sheet)].title = ""
+    for table in tables:
+        if names_summary(table.title):
+            table.remarks.warn(
+                f'{table.place}: the table under "{table.title}" was read as more runs. '
+                "If it only sums up others, choose those with data.range."
+            )
     scores = [sum(map(table.has, wanted)) for table in tables]
     best, largest = max(scores), max(tables, key=lambda table: sum(table.readings))
     for table, score in zip(tables, scores, strict=True):

@@ -2,7 +2,7 @@
 
 import io
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -72,6 +72,9 @@ def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | Non
         )
     if hint := re.match(rb'(?i)"?sep=([,;|\t])"?[,;\t]*(?=\n)', data):
         data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
+    for arabic, ascii_ in (("؛".encode(), b";"), ("،".encode(), b",")):
+        if arabic in data[:HEAD] and not re.search(rb"[,;\t]", data[:HEAD]):
+            data = data.replace(arabic, ascii_)
     sample = _sample(data)
     found = stated_delimiter(delimiter) if delimiter else find_delimiter(sample, mark)
     if not delimiter and (inner := _unquoted(data, sample, mark)):
@@ -169,12 +172,11 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> Grid:
         starts.append(part.stop)
 
     def cells(rows: list[int], column: int) -> list[str]:
-        found, start, stop = [], 0, 0
-        for row in rows:
-            if not start <= row < stop:
-                at = bisect_right(starts, row) - 1
-                start, stop, texts = starts[at], starts[at + 1], stretches[at].column(column)
-            found.append(texts[row - start])
+        found: list[str] = []
+        while len(found) < len(rows):
+            at = bisect_right(starts, rows[len(found)]) - 1
+            start, texts = starts[at], stretches[at].column(column)
+            found += [texts[row - start] for row in rows[len(found) : bisect_left(rows, starts[at + 1])]]
         return found
 
     lines = np.concatenate([stretch.lines for stretch in stretches])

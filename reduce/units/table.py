@@ -155,6 +155,31 @@ IDIOMS = {
     "rh%": "%",
     '"': "in",
 }
+# Units written in Arabic, Cyrillic and Chinese. The look-alike capitals С and К have become Latin by now.
+IDIOMS |= {
+    word: unit
+    for unit, words in {
+        "V": "فولت в 伏",
+        "mV": "мв",
+        "A": "أمبير امبير а 安",
+        "mA": "ма",
+        "W": "واط وات вт 瓦",
+        "ohm": "أوم اوم ом",
+        "degC": "مئوية سيليزية 摄氏度",
+        "K": "كلفن",
+        "m": "متر м 米",
+        "cm": "سم см",
+        "mm": "مم ملم мм 毫米",
+        "s": "ثانية ث сек 秒",
+        "min": "دقيقة мин 分钟",
+        "m/s": "م/ث متر/ثانية м/с",
+        "L/min": "لتر/دقيقة л/мин",
+        "kg": "كغ كجم كغم кг",
+        "Pa": "باسكال па",
+        "kPa": "кпа",
+    }.items()
+    for word in words.split()
+}
 
 _GAUGE = (
     "is a gauge pressure. Write {0} for a pressure difference; for an absolute pressure add the atmosphere"

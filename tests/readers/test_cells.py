@@ -52,7 +52,9 @@ def test_a_number_against_the_stated_mark_is_refused(text):
 
 
 def test_gaps_say_why(text):
-    found = text("Run,V // a,1 // b, // c,n/a // d,#DIV/0! // e,OVER // f,-1 // g,lost // h,inf", missing=[-1, "lost"])
+    found = text(
+        "Run,V // a,1 // b, // c,n/a // d,#DIV/0! // e,OVER // f,-1 // g,lost // h,inf", missing=[-1, "lost"]
+    )
     assert found["V"] == [1] + [None] * 7
     gaps = found.table.column("V").numbers(Messages()).gaps
     assert [gaps[1], gaps[2], gaps[3]] == ["line 3 is empty", "line 4 holds n/a", "line 5 holds #DIV/0!"]
@@ -140,7 +142,11 @@ def test_stored_times(workbook, read):
         [dt.time(0, 30), dt.datetime(2024, 1, 2), dt.timedelta(hours=25, seconds=1.5)],
     ]
     found = read(workbook(rows))
-    assert (found["Clock"], found["Stamp"], found["Elapsed"]) == ([82800, 88200], [82800, 86400], [3600, 90001.5])
+    assert (found["Clock"], found["Stamp"], found["Elapsed"]) == (
+        [82800, 88200],
+        [82800, 86400],
+        [3600, 90001.5],
+    )
 
 
 @pytest.mark.parametrize(
@@ -160,6 +166,7 @@ def test_stored_times(workbook, read):
         ("T1 °C", "T1", "°C", False),
         ("الحرارة (°م)", "الحرارة", "°م", False),
         ("Re (-)", "Re", "-", False),
+        ("i (a)", "i", "A", False),
         ("T_C", "T", "C", True),
         ("T_in_C", "T_in", "C", True),
         ("T_s_degC", "T_s", "degC", False),
@@ -178,7 +185,9 @@ def test_a_header_splits_into_name_and_unit(header, name, unit, is_guess):
 @pytest.mark.parametrize(
     "header",
     "T (front)|T (1)|S/D|x/L|Q/A|T_s|T_in|T_min|T_h|T_c|Nu_m|Re_L|Q_in|Flow Rate C|Pr|Nu/Pr^0.4|m_dot|Rod A|Nu_cal"
-    "|dp/dx|Nu_L|Run no|L/D|T_w/T_m|m_h/m_c|Nu/(Re Pr)|Water in|A_s|Nu_s/Nu_m|dT/dt|V_in|T_bar|h_W".split("|"),
+    "|dp/dx|Nu_L|Run no|L/D|T_w/T_m|m_h/m_c|Nu/(Re Pr)|Water in|A_s|Nu_s/Nu_m|dT/dt|V_in|T_bar|h_W".split(
+        "|"
+    ),
 )
 def test_subscripts_and_ratios_are_not_units(header):
     assert read_heading(header).unit is None
@@ -219,7 +228,12 @@ def test_constants_from_cells(workbook):
 
 def test_a_data_frame():
     frame = pd.DataFrame(
-        {"T1 (degC)": [20.5, None], "V": ["12,5", "13"], "n": pd.array([1, None]), "t": pd.to_timedelta([1, 2], "s")},
+        {
+            "T1 (degC)": [20.5, None],
+            "V": ["12,5", "13"],
+            "n": pd.array([1, None]),
+            "t": pd.to_timedelta([1, 2], "s"),
+        },
         index=pd.Index(["007", "008"], name="Run"),
     )
     table = table_from_frame(frame, Messages())

@@ -28,6 +28,7 @@ SAME_READINGS = {
     "constants below": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 //  // Diameter,12.7,mm // Length,100,mm",
     "constant below": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 //  // Diameter (mm),12.7",
     "constants touching": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 // D =,12.7,mm",
+    "constants that fill the row": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 //  // D (mm),12.7,0.1",
     "notes beside": "Run,V (V),I (A), // a,10,1,fan noisy // b,20,2, // c,30,3,ok",
     "unheaded note": "Run,V (V),I (A) // a,10,1 // b,20,2,fan noisy // c,30,3",
     "constants beside": "Run,V (V),I (A),,Name,Value // a,10,1,,D,12.7 // b,20,2,,L,100 // c,30,3,,k,3 // ,,,,e,0.1",
@@ -42,6 +43,9 @@ SAME_READINGS = {
     "extremes": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 // min,10,1 // max,30,3",
     "average in the margin": ",Run,V (V),I (A) // ,a,10,1 // ,b,20,2 // ,c,30,3 //  // Average,,20,2",
     "average with no label": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 // ,20,2",
+    "average under a caption": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 //  // Average // ,20,2",
+    "average marked at the right": "Run,V (V),I (A), // a,10,1, // b,20,2, // c,30,3, // d,20,2,mean",
+    "units row after an empty one": "Run,V,I //  // ,V,A // a,10,1 // b,20,2 // c,30,3",
     "results below": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 //  // Results // Run,Re,Nu // a,100,5 // b,200,7",
     "results touching": "Run,V (V),I (A) // a,10,1 // b,20,2 // c,30,3 // Run,Re,Nu // a,100,5 // b,200,7",
     "side by side": "Run,V (V),I (A),,Run,V (V),I (A) // a,10,1,,c,30,3 // b,20,2,,,,",
@@ -121,6 +125,7 @@ def test_a_label_written_once_holds_for_its_block(text, labels):
 
 def test_a_lost_reading_is_never_filled_in(text):
     assert text("V (V),I (A) // 10,1 // ,2 // 30,3 // ,4")["V"] == [10, None, 30, None]
+    assert text("Run,V,I // 1,10,1 // 2,, // 3,30,3 // 4,,")["V"] == [10, None, 30, None]
     assert text("Re,Nu // 10,1 // ,2 // 30,3 // 40,4")["Re"] == [10, None, 30, 40]
 
 
@@ -166,6 +171,7 @@ def test_fan_settings_are_not_summaries(text):
     assert text("Fan,V // min,10 // mid,20 // max,30")["V"] == [10, 20, 30]
     assert text("Fan,V // low,10 // mid,20 // max,30 // min,5")["V"] == [10, 20, 30, 5]
     assert text("V,Remark // 10,single // 20,average of three // 30,")["V"] == [10, 20, 30]
+    assert text("Bed,T // sand,1 // glass media,2 // mean wall,5")["T"] == [1, 2, 5]
     assert text("Kind,V // mean,10 // mean,20")["V"] == [10, 20]
 
 
@@ -205,7 +211,7 @@ def test_ranges_and_skipped_rows(workbook, read):
     assert read(path, range=["D2"])["V"] == [50, 60, 70]
     assert read(path, range=["Runs!A4:B5", "D2:D3"])["V"] == [20, 30, 50]
     assert read(path, range=["A4:B5"], header_rows=0)["B"] == [2, 3]
-    assert read(path, range=["2:3"])["V"] == [10, 50]
+    assert read(path, ["V"], range=["2:3"])["V"] == [10, 50]
     assert read(path, skip_rows=[4])["V"] == [10, 30, 50, 70]
     for table in read(path).tables:
         assert read(path, range=[table.range]).table.lines.tolist() == [3, 4, 5]
@@ -234,3 +240,21 @@ def test_the_wanted_columns_or_the_key_settle_the_orientation(text):
 def test_a_missing_column_is_refused_with_the_nearest(text):
     with pytest.raises(InputError, match='Did you mean "Voltage"'):
         text("Voltage (V),I // 1,2")["Voltge"]
+
+
+def test_rows_that_describe_the_sensors_are_not_runs(text):
+    found = text("Run,T1,T2 // x (mm),10,20 // 1,60,61 // 2,62,63")
+    assert found["T1"] == [60, 62]
+    assert "line 2" in found.warnings
+    assert text("T,T // 1,2 // °C,°C // 60,61")["T 2"] == [61]
+    assert text("Re,Nu // -,- // 100,5")["Nu"] == [5]
+
+
+def test_one_run_as_a_list_of_names_values_and_units(text):
+    found = text("Quantity,Value,Unit // V,12,V // I,500,mA", "V", "I")
+    assert (found["I"], found.table.column("I").unit.text) == ([500], "mA")
+
+
+def test_arabic_headers_units_and_separators(text):
+    found = text("الجهد؛التيار // فولت؛أمبير // ١٢٫٥؛٢")
+    assert (found["الجهد"], found.table.column("التيار").unit.si) == ([12.5], "A")

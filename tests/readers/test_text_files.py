@@ -71,7 +71,9 @@ def test_a_short_line_is_warned_of(text):
     assert "line 4 has 2 fields" in found.warnings
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
 @pytest.mark.parametrize("degree", "º°")
 def test_encodings(text, encoding, degree):
     found = text(f"T ({degree}C) // 25", saved_as=encoding)
