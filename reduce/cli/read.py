@@ -88,10 +88,8 @@ def _main_tables(tables: list["Table"]) -> list["Table"]:
 def _list_tables(tables: list["Table"], shown: list["Table"], messages: "Messages") -> None:
     from reduce.errors import counted, listing
 
-    lines = [
-        f"{tables[0].file} holds {len(tables)} tables; those marked * are printed. To pick one, use its options,"
-    ]
-    lines.append("or the same as data.sheet and data.range in a study:")
+    lines = [f"{tables[0].file} holds {len(tables)} tables; those marked * are printed."]
+    lines.append("To pick one, use its options, or the same as data.sheet and data.range in a study:")
     for table in tables[:_MOST_LISTED]:
         options = [f'--sheet "{table.sheet}"'] if len({other.sheet for other in tables}) > 1 else []
         if sum(other.sheet == table.sheet for other in tables) > 1:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reduce.errors import Messages
-from reduce.readers.blocks import Block, repeats_header
+from reduce.readers.blocks import repeats_header
+from reduce.readers.clues import Block
 from reduce.readers.grid import Area
 from reduce.readers.header import is_units_row
 from reduce.readers.heading import read_heading
@@ -32,7 +33,7 @@ class Body:
         self.area, self.block, self.remarks = area, block, Messages()
         self.kinds = kinds = area.kinds[block.start : block.stop][:, block.columns]
         reading, words = kinds >= NUMBER, kinds == TEXT
-        measured = reading.any(axis=1)
+        measured = np.asarray(reading.any(axis=1))
         self.numeric = reading.sum(axis=0) > (words & measured[:, None]).sum(axis=0)
         if measured.any():  # a logger's header block, written again, must not outvote a short table
             first = int(measured.argmax())
@@ -148,7 +149,7 @@ class Body:
         self._leave_out(strangers + self.block.start, why, warn=True)
 
     def parts(self) -> list[Part]:
-        """The block cut at its captions, and at repeated headers after which the first column starts again."""
+        """The block cut at its captions, and at repeated headers where the first column starts again."""
         start, at = self.block.start, np.flatnonzero(self.data)
         if not len(at):
             return []

@@ -19,7 +19,8 @@ _DATE = (
 )
 _TIME = (
     r"(?P<first>0{1,4}):(?P<second>00?)(?::(?P<third>00?))?(?:[.,](?P<fraction>0+)|:(?P<milli>000))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?(?:z|utc|gmt))?(?: ?(?P<sign>[-+])(?P<zone>00):?(?P<zone_minutes>00)?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?(?:z|utc|gmt))?"
+    r"(?: ?(?P<sign>[-+])(?P<zone>00):?(?P<zone_minutes>00)?)?"
 )
 _SHAPE = re.compile(rf"(?:(?:{_DATE})(?:$|[t_]|,? +))?(?:{_TIME})?", re.IGNORECASE)
 _ZEROS = str.maketrans("123456789", "0" * 9)
@@ -57,15 +58,10 @@ def read_clock(texts: Sequence[str], header: str) -> Clock:
         if not in_minutes:
             in_minutes = bool(field["first"][short].max() > 24 or re.search(r"[(\[](min|s)[)\]]", header))
             meant, other = ("minutes and seconds", "hh:mm") if in_minutes else ("hours and minutes", "mm:ss")
-            doubt = f'"{texts[int(short.argmax())]}" was read as {meant}. If that is wrong, put ({other}) in the header.'
-    elif (
-        "m:s" in header
-        and in_minutes
-        and not short.any()
-        and field["first"].any()
-        and not field["third"].any()
-    ):
-        doubt = f'"{texts[-1]}" was read as hours, minutes and seconds, as it is stored, though the header says mm:ss.'
+            example = texts[int(short.argmax())]
+            doubt = f'"{example}" was read as {meant}. If that is wrong, put ({other}) in the header.'
+    elif in_minutes and not short.any() and field["first"].any() and not field["third"].any():
+        doubt = f'"{texts[-1]}" was read as hh:mm:ss, as it is stored, though the header says mm:ss.'
     hours = np.where(field["half"] > 0, field["first"] % 12 + 12 * (field["half"] - 1), field["first"])
     seconds = hours * 3600 + field["second"] * 60 + field["third"]
     seconds = np.where(short & in_minutes, seconds / 60, seconds) + field["fraction"]
@@ -84,7 +80,7 @@ def _fields(texts: Sequence[str]) -> dict[str, np.ndarray]:
     code = np.array([codes.setdefault(shape, len(codes)) for shape in shapes_of(texts)])
     for shape, index in codes.items():
         rows = np.flatnonzero(code == index)
-        joined = "".join(texts if len(codes) == 1 else [texts[row] for row in rows])
+        joined = "".join(texts if len(codes) == 1 else [texts[row] for row in rows.tolist()])
         digits = np.frombuffer(joined.encode("ascii", "replace"), np.uint8).reshape(len(rows), -1)
         match = _match(shape)
         assert match is not None
@@ -146,6 +142,6 @@ def _days(field: dict[str, np.ndarray]) -> tuple[np.ndarray, str]:
     if others and not np.isnan(ways[others[0]]).any() and not np.array_equal(ways[best], ways[others[0]]):
         return (
             ways[best],
-            f"The dates were read as {best}, which gives the shorter log. If that is wrong, write them year first.",
+            f"The dates were read as {best}, for the shorter log. If that is wrong, write the year first.",
         )
     return ways[best], ""

@@ -160,7 +160,8 @@ class Column:
             if STORED_ZERO in formulas and CALCULATED not in formulas:
                 first = self.cell(int(np.argmax(formulas)))
                 messages.warn(
-                    f"{where}: every formula, from {first} on, is stored as 0, as if never calculated. {RECALCULATE}"
+                    f"{where}: every formula, from {first} on, is stored as 0, as if never calculated. "
+                    + RECALCULATE
                 )
         if _FACTOR.search(self.heading.name):
             messages.warn(
@@ -169,5 +170,6 @@ class Column:
         filled = self._kinds != EMPTY
         if filled[0] and 2 * filled.sum() <= len(filled) > 2 and not np.any(filled[1:] & filled[:-1]):
             messages.warn(
-                f'{where} is mostly empty. If each value holds for the rows below it, set data.fill_down = ["{self.name}"].'
+                f"{where} is mostly empty. If each value holds for the rows below it, "
+                f'set data.fill_down = ["{self.name}"].'
             )

@@ -28,7 +28,7 @@ class Cell(NamedTuple):
 def read_cell(
     path: Path, reference: str, sheet: str | None, layout: Layout, messages: Messages, name: str | None = None
 ) -> Cell:
-    """The number at "B3" or "Rig!B3", with the unit typed in it, to its right, or in the label to its left."""
+    """The number at "B3" or "Rig!B3", with the unit in it, to its right, or in the label to its left."""
     name = name or path.name
     at = parse_range(reference, name)
     if not at.is_cell:

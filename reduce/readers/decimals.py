@@ -20,7 +20,7 @@ class Decimals:
 
 
 def read_decimals(numerals: Sequence[tuple[str, Numeral]], stated: str | None, grid: Grid) -> Decimals:
-    """Read "1,125" by the stated mark, else as the rest of its column shows, else as the rest of the file does."""
+    """Read "1,125" by the stated mark, else as the rest of its column shows, else as the file does."""
     typed = [(text, numeral) for text, numeral in numerals if not isinstance(text, Percent)]
     clear = [
         (text, "," if point is None else ".") for text, (point, comma, _) in typed if None in (point, comma)

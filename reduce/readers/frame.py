@@ -11,7 +11,6 @@ from reduce.readers.heading import read_heading
 from reduce.readers.kinds import EMPTY, NUMBER, classify, prevailing_mark, text_of
 from reduce.readers.layout import Layout
 from reduce.readers.table import Table
-
 from reduce.units.parse import known_unit
 
 _NAME = "the DataFrame"

@@ -120,7 +120,7 @@ def _spread(area: Area, row: int, columns: Sequence[int], texts: list[str], name
 
 
 def _stacked(stack: list[_Part], alike: bool) -> Heading:
-    """The lowest cell names the column. Those above go in front if they are merged, or names would be alike."""
+    """The lowest cell names the column. Those above go in front if merged, or if names are alike."""
     if not stack:
         return Heading()
     *upper, (text, _) = stack

@@ -1,9 +1,9 @@
-"""Lines of a text file with more or fewer fields than their table, whose numbers may have slipped a column."""
+"""Lines with more or fewer fields than their table, whose numbers may have slipped a column."""
 
 import numpy as np
 
 from reduce.errors import InputError, Messages, counted
-from reduce.readers.blocks import Block
+from reduce.readers.clues import Block
 from reduce.readers.dialect import SPACES
 from reduce.readers.grid import Area
 from reduce.readers.kinds import EMPTY, NUMBER, TEXT

@@ -130,13 +130,13 @@ def _convert(found: Reading, typed: dict[int, Unit], heading: Heading) -> None:
     bare = [index for index in np.flatnonzero(~np.isnan(found.values)).tolist() if index not in typed]
     if heading.unit is None or (heading.is_guess and not bare):
         found.unit = own
-        if bare and all(unit.same_as(own) for unit in set(typed.values())):
+        if bare and not own.is_percent and all(unit.same_as(own) for unit in set(typed.values())):
             found.doubts[first] = (
                 f"Only some cells have the unit {own.text}; it was taken for the whole column."
             )
         elif bare:
             problem = (
-                "This number has no unit, and others in the column have different ones.",
+                "This number has no unit, unlike others in the column.",
                 "Put a unit in the header.",
             )
             found.unsettled |= dict.fromkeys(bare, problem)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from reduce.readers.address import Range
-from reduce.readers.blocks import Block, Finder, segments
+from reduce.readers.blocks import Finder, segments
 from reduce.readers.body import Body
+from reduce.readers.clues import Block
 from reduce.readers.grid import Area
 from reduce.readers.header import read_header
 from reduce.readers.heading import Heading, count_wanted
@@ -16,7 +17,6 @@ from reduce.readers.layout import Layout
 from reduce.readers.ragged import check_fields
 from reduce.readers.summaries import ends_in_mean
 from reduce.readers.table import Table
-
 
 _Found = tuple[Block, list[Table]]
 
@@ -77,7 +77,7 @@ def _headless(area: Area, bodies: list[Body], one_span: bool, wanted: Sequence[s
         return
     free = kinds[rows]
     spans: list[list[int]] = []
-    for span in segments(free.any(axis=0) | one_span):
+    for span in segments(np.asarray(free.any(axis=0) | one_span)):
         if spans and np.array_equal(free[:, span].any(axis=1), free[:, spans[-1]].any(axis=1)):
             spans[-1] += span
         else:
@@ -147,7 +147,8 @@ def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str
         if not area.turned and len(hidden := rows[np.isin(area.rows[rows], grid.hidden_rows)]):
             verb = "were" if len(hidden) > 1 else "was"
             remarks.append(
-                f"{grid.place}: hidden {area.name_rows(hidden)} {verb} used. To leave rows out, list them in data.skip_rows."
+                f"{grid.place}: hidden {area.name_rows(hidden)} {verb} used. "
+                "To leave rows out, list them in data.skip_rows."
             )
         table.remarks.warnings += grid.remarks.warnings + body.remarks.warnings + remarks
         table.remarks.notes += grid.remarks.notes + body.remarks.notes

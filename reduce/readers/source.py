@@ -47,7 +47,8 @@ def _contents(path: Path, name: str) -> bytes:
                 name, "This is not a file.", "Name the workbook or the text file with the readings."
             )
         if status.st_size > limits.FILE_BYTES:
-            found = f"The file has {status.st_size / 1e6:,.0f} MB; the limit is {limits.FILE_BYTES / 1e6:,.0f} MB."
+            size, most = status.st_size / 1e6, limits.FILE_BYTES / 1e6
+            found = f"The file has {size:,.0f} MB; the limit is {most:,.0f} MB."
             raise InputError(name, found, limits.SPLIT)
         return path.read_bytes()
     except FileNotFoundError:

@@ -22,7 +22,7 @@ class Spaced:
         for word in (_STAMP, _PHRASE):
             if (
                 self.width not in headers
-                and 1 < (count := self._usual_count(rows, word))
+                and (count := self._usual_count(rows, word)) > 1
                 and count in headers
             ):
                 self.word, self.width = word, count

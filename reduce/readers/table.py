@@ -46,7 +46,8 @@ class Table:
                 )
                 say = self.remarks.note if column.is_text or counts_runs else self.remarks.warn
                 say(
-                    f'{self.place}: each entry of column "{column.header}" was taken for the blank cells below it.'
+                    f'{self.place}: each entry of column "{column.header}" '
+                    "was taken for the blank cells below it."
                 )
             self.columns.append(column)
             leading = leading and (source is not rows or not self.readings[position])

@@ -48,7 +48,8 @@ class Workbook:
         if size > min(limits.UNPACKED_BYTES, max(limits.UNPACKED_BYTES // 20, limits.PACKING * packed)):
             raise InputError(
                 self.name,
-                f"The workbook unpacks to {size / 1e6:,.0f} MB. The limit is {limits.UNPACKED_BYTES / 1e6:,.0f} MB, "
+                f"The workbook unpacks to {size / 1e6:,.0f} MB. "
+                f"The limit is {limits.UNPACKED_BYTES / 1e6:,.0f} MB, "
                 f"and {limits.PACKING} times the size of the file.",
                 "Save the sheet with the readings as CSV.",
             )

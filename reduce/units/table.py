@@ -136,10 +136,17 @@ SYMBOLS = {
 OFFSETS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 
 # Symbols that people run together, as in "W/m2K", "kJ/kgK" and "Wm-2K-1".
-JOINABLE = {
-    name: SYMBOLS[name]
-    for name in "W kW J kJ kg g m cm mm K C F degC degF s sec h hr min N Pa mPa ft lb lbm Btu kcal mol L".split()  # noqa: SIM905
-} | {"R": "degR", "k": "K", "c": "degC", "w": "W", "Kg": "kg", "KJ": "kJ", "KW": "kW", "BTU": "Btu"}
+_JOINABLE = "W kW J kJ kg g m cm mm K C F degC degF s sec h hr min N Pa mPa ft lb lbm Btu kcal mol L"
+JOINABLE = {name: SYMBOLS[name] for name in _JOINABLE.split()} | {
+    "R": "degR",
+    "k": "K",
+    "c": "degC",
+    "w": "W",
+    "Kg": "kg",
+    "KJ": "kJ",
+    "KW": "kW",
+    "BTU": "Btu",
+}
 
 # Whole spellings that mean something other than their parts. Keys are in lower case.
 IDIOMS = {

@@ -184,10 +184,41 @@ def test_a_header_splits_into_name_and_unit(header, name, unit, is_guess):
 
 @pytest.mark.parametrize(
     "header",
-    "T (front)|T (1)|S/D|x/L|Q/A|T_s|T_in|T_min|T_h|T_c|Nu_m|Re_L|Q_in|Flow Rate C|Pr|Nu/Pr^0.4|m_dot|Rod A|Nu_cal"
-    "|dp/dx|Nu_L|Run no|L/D|T_w/T_m|m_h/m_c|Nu/(Re Pr)|Water in|A_s|Nu_s/Nu_m|dT/dt|V_in|T_bar|h_W".split(
-        "|"
-    ),
+    [
+        "T (front)",
+        "T (1)",
+        "S/D",
+        "x/L",
+        "Q/A",
+        "T_s",
+        "T_in",
+        "T_min",
+        "T_h",
+        "T_c",
+        "Nu_m",
+        "Re_L",
+        "Q_in",
+        "Flow Rate C",
+        "Pr",
+        "Nu/Pr^0.4",
+        "m_dot",
+        "Rod A",
+        "Nu_cal",
+        "dp/dx",
+        "Nu_L",
+        "Run no",
+        "L/D",
+        "T_w/T_m",
+        "m_h/m_c",
+        "Nu/(Re Pr)",
+        "Water in",
+        "A_s",
+        "Nu_s/Nu_m",
+        "dT/dt",
+        "V_in",
+        "T_bar",
+        "h_W",
+    ],
 )
 def test_subscripts_and_ratios_are_not_units(header):
     assert read_heading(header).unit is None

@@ -3,12 +3,28 @@
 import pytest
 
 CASES = [
-    ("bed_packed_column_air_xlsx/packed_column_record.xlsx", {"sheet": ["干填料"]}, "U管水柱", "mmH2O", 8, 224, 7),
+    (
+        "bed_packed_column_air_xlsx/packed_column_record.xlsx",
+        {"sheet": ["干填料"]},
+        "U管水柱",
+        "mmH2O",
+        8,
+        224,
+        7,
+    ),
     ("cooling_spheres_water_bath/Aluminum.xls", {}, "Elapsed Time", "S", 295, 0, 82.89),
     ("cooling_spheres_water_bath/BrassData.txt", {}, "Shape Temp.", "C", 329, 5.4, 54.1),
     ("cooling_stepped_rod_crossflow/v3_thinned.txt", {}, "A", "s", 51, 56482.775, 56695.36),
     ("cooling_stepped_rod_crossflow/v3_thinned.txt", {}, "B", "", 51, 91, 39),
-    ("copper_plate_duct/Classeur1.xlsx", {"sheet": ["Feuil1"], "fill_down": ["Vitesse"]}, "Vitesse", "m/sec", 12, 6.52, 3.52),
+    (
+        "copper_plate_duct/Classeur1.xlsx",
+        {"sheet": ["Feuil1"], "fill_down": ["Vitesse"]},
+        "Vitesse",
+        "m/sec",
+        12,
+        6.52,
+        3.52,
+    ),
     ("crossflow_rod_manometer/readings.csv", {}, "H_mm", "mm", 8, 10, 64),
     ("exchanger_double_pipe_gunt/readings.csv", {}, "Time", "s", 24, 1928.1, 426.1),
     ("flat_plate_tunnel/flat_plate.txt", {}, "2", "", 16, 28, 34.9),
@@ -22,7 +38,7 @@ CASES = [
     ("pipe_steam_heated_air_xlsx/heat_transfer_record.xlsx", {}, "Δp", "", 12, 0.77, 2.09),
     ("vertical_cylinder_fan/innovation_data.xlsx", {"range": ["A11:F19"]}, "T1", "", 8, 29.7, 30.1),
     ("vertical_cylinder_fan/innovation_data.xlsx", {}, "T5", "", 24, 33.7, 39),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("file", "layout", "ref", "unit", "count", "first", "last"), CASES)

@@ -109,7 +109,7 @@ def test_what_cannot_be_read_is_refused(text, content, layout, message):
 
 def test_a_missing_file_and_a_folder(read, tmp_path):
     (tmp_path / "runs.csv").write_text("V\n1\n")
-    with pytest.raises(InputError, match='Did you mean "runs.csv"'):
+    with pytest.raises(InputError, match=r'Did you mean "runs\.csv"'):
         read(tmp_path / "run.csv")
     with pytest.raises(InputError, match="not a file"):
         read(tmp_path)
@@ -124,7 +124,8 @@ def test_limits(text, monkeypatch, limit):
 
 def test_a_campbell_header(text):
     found = text(
-        '"TOA5","rig","CR1000","1","v3","CPU:a.CR1","7","T" // "TIMESTAMP","RECORD","T_Avg" // "TS","RN","Deg C"'
+        '"TOA5","rig","CR1000","1","v3","CPU:a.CR1","7","T" // "TIMESTAMP","RECORD","T_Avg"'
+        ' // "TS","RN","Deg C"'
         ' // "","","Avg" // "2024-01-01 23:59:00",0,20.5 // "2024-01-02 00:00:00",1,"NAN"'
     )
     assert (found["TIMESTAMP"], found["T_Avg"]) == ([86340, 86400], [20.5, None])
@@ -133,8 +134,10 @@ def test_a_campbell_header(text):
 
 def test_a_labview_header_written_again_for_each_segment(text):
     segment = (
-        "\t // Channels\t2\t\t // Samples\t2\t2\t // Y_Unit_Label\tDeg C\tVolts\t // X_Dimension\tTime\tTime\t"
-        " // X0\t0,0E+0\t0,0E+0\t // Delta_X\t0,5\t0,5\t // ***End_of_Header***\t\t\t // X_Value\tTemp\tVoltage\tComment"
+        "\t // Channels\t2\t\t // Samples\t2\t2\t // Y_Unit_Label\tDeg C\tVolts\t"
+        " // X_Dimension\tTime\tTime\t"
+        " // X0\t0,0E+0\t0,0E+0\t // Delta_X\t0,5\t0,5\t // ***End_of_Header***\t\t\t"
+        " // X_Value\tTemp\tVoltage\tComment"
         " // {0},0\t20,5\t1,125 // {0},5\t20,6\t1,250 // "
     )
     top = "LabVIEW Measurement\t // Writer_Version\t2 // Separator\tTab // ***End_of_Header***\t // "
