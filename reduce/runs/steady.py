@@ -130,12 +130,14 @@ def _watch(
 def _windows(watched: Mapping[str, _Watched], count: int) -> Iterator[tuple[int, int]]:
     """The first cell of each window, and the cell after its last.
 
-    Steady stretches that overlap make a plateau. Its window is its longest ending that, as a whole,
-    stays within the limits, less the last quarter, which may already hold the start of the next change.
+    Steady stretches that share a quarter make a plateau. Its window is its longest ending that, as a
+    whole, stays within the limits, less the last quarter, which may hold the start of the next change.
     """
     steady = np.all([one.drifts <= one.limits[: count - _STRETCH + 1] for one in watched.values()], axis=0)
     starts = np.flatnonzero(steady)
-    for plateau in np.split(starts, np.flatnonzero(np.diff(starts) >= _STRETCH) + 1) if starts.size else ():
+    for plateau in (
+        np.split(starts, np.flatnonzero(np.diff(starts) > _STRETCH - _QUARTER) + 1) if starts.size else ()
+    ):
         first, last = int(plateau[0]), int(plateau[-1])
         stop = last + _STRETCH - (_QUARTER if last + _STRETCH < count else 0)
         start = first

@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from reduce.errors import InputError
+from reduce.errors import InputError, counted, listing
 
 MAX_BYTES = 5_000_000
+MARK = "FILL IN"  # what `heatrig init` writes where only the user knows
 Model = TypeVar("Model", bound=BaseModel)
 
 _EXPECTED = {
@@ -96,6 +97,23 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
         f"This is not valid TOML: {reason}.\n{line.strip()[:200]}",
         advice,
     )
+
+
+def refuse_marks(data: Mapping[str, Any], file: str) -> None:
+    """A guessed study cannot be run until all that is marked in it is filled in."""
+    marked = []
+    pending = [(str(key), value) for key, value in data.items()]
+    for key, value in pending:
+        if isinstance(value, Mapping) and key.count(".") < 8:
+            pending += [(f"{key}.{inner}", item) for inner, item in value.items()]
+        elif isinstance(value, str) and value == MARK and not key.endswith(".column"):
+            marked.append(key)
+    if marked:
+        raise InputError(
+            file,
+            f'"{MARK}" still stands in {counted(len(marked), "place")}: {listing(marked, 40)}.',
+            "Replace each with what the comment beside it asks for. For an error that you neglect, write 0.",
+        )
 
 
 def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:

@@ -80,7 +80,7 @@ def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Seri
         return level, key / field
 
     level, key = latest("rig")
-    rig = _rig(level.rig, key)
+    rig = rig_named(level.rig, key)
     level, key = latest("fluid")
     series = Series(
         name=name,
@@ -126,7 +126,7 @@ def _defined_names(level: SeriesSpec, key: Key) -> dict[str, Key]:
     return defined
 
 
-def _rig(name: str | None, key: Key) -> Rig:
+def rig_named(name: str | None, key: Key) -> Rig:
     if name is None or name not in RIGS:
         found = (
             "The study does not say what kind of rig it is." if name is None else f'"{name}" is not a rig.'

@@ -12,7 +12,7 @@ from reduce.graph.parser import ExpressionError, parse_condition
 from reduce.graph.tree import Node
 from reduce.study.amounts import error_size
 from reduce.study.keys import Key
-from reduce.study.loading import load_toml, locate, validate
+from reduce.study.loading import load_toml, locate, refuse_marks, validate
 from reduce.study.schema import StudyFile
 from reduce.study.schema.fits import CompareSpec, FitSpec
 from reduce.study.series import Entry, Series, merge, unknown_method
@@ -46,7 +46,9 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """The study in a TOML file, in a folder's study.toml, or in a dict."""
     path = None if isinstance(source, Mapping) else locate(Path(source), "study.toml")
     root = Key(str(path or "the study"))
-    file = validate(StudyFile, load_toml(path) if path else dict(source), root.file)  # type: ignore[arg-type]
+    tables = load_toml(path) if path else dict(source)  # type: ignore[arg-type]
+    refuse_marks(tables, root.file)
+    file = validate(StudyFile, tables, root.file)
     series = {name: merge(name, file, own, root) for name, own in file.series.items()}
     series = series or {"main": merge("main", file, None, root)}
     offered = list({key: None for one in series.values() for key in one.rig.methods})

@@ -48,6 +48,12 @@ def test_each_plateau_becomes_one_run(run, data):
     assert "of 3,600 rows are left out: 2-" in result.messages.notes[0]
 
 
+@pytest.mark.parametrize("rows", [8, 200, 240])
+def test_a_small_sudden_step_parts_two_plateaus(run, rows):
+    runs = run(steady(over=f'"{rows * 3 // 4} rows"'), log(np.repeat([20, 21, 22, 23, 24], rows))).runs
+    assert list(runs["T"] - 273.15) == pytest.approx([20, 21, 22, 23, 24], abs=0.02)
+
+
 def test_the_drift_of_a_ramp_is_its_rise(run):
     ramp = log(20 + 0.001 * np.arange(1000))  # 0.16 K in 160 s
     assert len(run(steady('"0.161 K"', '"160 s"'), ramp).runs) == 1

@@ -1,0 +1,62 @@
+"""Entries that had no effect or a surprising one are never passed over in silence."""
+
+import pytest
+
+import reduce
+from reduce import InputError
+
+ROD = {
+    "D": "10 mm", "L": "100 mm", "emissivity": 0, "Q_in": "10 W",
+    "T_s": "70 degC", "T_inf": "20 degC", "velocity": "5 m/s",
+}  # fmt: skip
+
+
+def messages(inputs=None, **keys):
+    return reduce.run({"rig": "heated_surface", "inputs": ROD | (inputs or {}), **keys}).messages
+
+
+def test_a_sound_study_has_no_warning_and_notes_what_it_replaces():
+    said = messages()
+    assert said.warnings == []
+    assert [note.split(": ")[1].split()[0] for note in said.notes if "replaces" in note] == [
+        "Q_in",
+        "velocity",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        (
+            {"inputs": {"beta": "0.5 1/K"}},
+            "beta (expansion coefficient of the fluid) replaces the rig's own step",
+        ),
+        ({"equations": {"k": "0.03"}}, "equations.k: k (thermal conductivity of the fluid) replaces"),
+        ({"inputs": {"UA_end": "1 W/K"}}, "inputs.UA_end: nothing uses this input"),
+        (
+            {"methods": {"flow_rate": "iso5167"}},
+            "methods.flow_rate: no step that is computed uses this method",
+        ),
+        ({"model_uncertainty": {"dp": "1 %"}}, "dp is not computed, so this error has no effect"),
+        ({"instruments": {"logger": "1 K"}}, "no input names this instrument"),
+        ({"inputs": {"D": "12.7 m"}}, "D (diameter) is 12.7 m, which is implausible"),
+        ({"inputs": {"T_inf": "25 K"}}, "is 25 K, which is implausible"),
+        ({"inputs": {"T_s": "10 degC"}}, "1 of 1 run could not be reduced.\n  run 1: dT is -10 K"),
+    ],
+)
+def test_a_surprise_draws_a_warning(keys, warning):
+    assert warning in "\n".join(messages(**keys).warnings)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"model_uncertainty": {"Qrad": "1 %"}}, 'Did you mean "Q_rad"'),
+        ({"results": ["nusselt"]}, "no quantity nusselt"),
+        ({"data": {"exclude": {"17": "loose lead"}}}, 'no run "17"'),
+        ({"equations": {"j": "Nu / St"}, "series": {"a": {}, "b": {}}}, "no quantity St"),
+    ],
+)
+def test_a_name_that_matches_nothing_is_refused(keys, message):
+    with pytest.raises(InputError, match=message):
+        messages(**keys)
