@@ -1,0 +1,43 @@
+"""The manual of the study file shows studies that run, and names every key."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import reduce
+from reduce.study.loading import validate
+from reduce.study.schema import StudyFile, data, errors, fits, inputs, logs, sensors
+
+DOCS = Path(__file__).parents[2] / "docs"
+STUDY, SENSORS = ((DOCS / name).read_text("utf-8") for name in ("study-file.md", "sensors-and-logs.md"))
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page, re.S | re.M)
+
+
+def test_the_whole_study_runs_without_a_complaint_about_its_entries(study):
+    result = reduce.run(study(blocks(STUDY, "toml")[0], blocks(STUDY, "csv")[0]))
+    assert list(result.runs.Q_in[1:3]) == pytest.approx([14 * 0.467, 15.6 * 0.52])
+    assert (list(result.fits), len(result.compare), result.messages.warnings) == (["main"], 5, [])
+
+
+def test_the_logged_study_gives_the_runs_that_its_page_says(study):
+    result = reduce.run(study(blocks(SENSORS, "toml")[0], blocks(SENSORS, "csv")[0]))
+    # 108.57 ohm is 22.0 °C, or 0.879 mV of type K; the tables give 2.106 mV at 52 °C and 3.059 mV at 75 °C.
+    assert list(result.runs.T_s - 273.15) == pytest.approx([52.0, 75.4], abs=0.1)
+    assert result.messages.warnings == []
+
+
+def test_every_excerpt_is_valid():
+    excerpts = blocks(STUDY + SENSORS, "toml")
+    assert all(validate(StudyFile, tomllib.loads(text), "the manual").model_fields_set for text in excerpts)
+
+
+def test_every_key_is_described():
+    models = [StudyFile, data.DataSpec, errors.ErrorSpec, fits.FitSpec, fits.CompareSpec, inputs.InputSpec]
+    models += [inputs.EquationSpec, logs.SteadySpec, logs.WindowSpec, sensors.CalibrationSpec]
+    keys = {field.alias or name for model in models for name, field in model.model_fields.items()}
+    assert [key for key in keys if not re.search(rf"`\[*{key}\b|\b{key} = ", STUDY + SENSORS)] == []
