@@ -74,8 +74,9 @@ def _headers(table: "Table") -> list[str]:
 
 
 def _main_tables(tables: list["Table"]) -> list["Table"]:
-    """The largest table on the first sheet that has a sizeable one, and all others with its headers."""
+    """The largest table on the first sheet that has a sizeable one, and all with the same headers."""
     sizeable = [table for table in tables if len(table) > 1 and sum(map(bool, table.readings)) > 1] or tables
+    sizeable = [table for table in sizeable if any(c.heading.header for c in table.columns)] or sizeable
     families: dict[tuple[str, ...], list[Table]] = {}
     for table in tables:
         families.setdefault(tuple(_headers(table)), []).append(table)

@@ -27,7 +27,7 @@ class Block:
 
 
 class Clues:
-    """`heads` marks the words that stand over readings; `asked` counts the wanted columns that a row names."""
+    """`heads` marks the words that stand over readings; `asked` counts the wanted columns in a row."""
 
     def __init__(self, area: Area, wanted: Sequence[str]) -> None:
         self.area, self.kinds, self.wanted = area, area.kinds, wanted

@@ -64,6 +64,8 @@ class _Stretch:
 def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | None, mark: str | None) -> Grid:
     remarks = Messages()
     data = to_utf8(data, encoding, name, remarks)
+    if data.endswith(b"\n\n"):
+        data = data.rstrip(b"\n")
     if not data or data.isspace():
         raise InputError(name, "The file is empty.", "Export or save the readings again.")
     if re.match(rb"(?i)\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[\"{])", data):
