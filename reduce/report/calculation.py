@@ -40,7 +40,7 @@ class Calculation:
         if step.name in series.equations:
             how.append("the study's equation")
         elif any(isinstance(node, Call) for node in walk(step.formula)):
-            how.append("from a table or a routine, not a closed form")
+            how.append("looked up, or found by a routine")
         return (
             f"{capital(about)} ({'; '.join(how)})" if about and how else str(capital(about or "; ".join(how)))
         )

@@ -13,7 +13,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 from reduce.graph.text import to_text
@@ -71,24 +71,32 @@ class Value:
     decimals: int | None = None
     show_u: bool = True
 
-    @cached_property
+    @property
     def texts(self) -> tuple[str, str]:
         """The value and the uncertainty in ASCII; the second is "" if none is shown."""
-        if self.u is not None:
-            value, u = rounded(self.value, self.u)
-            return value, u if self.show_u and u != "0" else ""
-        if self.decimals is not None and math.isfinite(self.value):
-            return f"{self.value:z.{self.decimals}f}", ""
-        return significant(self.value, self.digits), ""
+        return _printed(self.value, self.u, self.unit, self.digits, self.decimals, self.show_u)[0]
 
-    @cached_property
+    @property
     def text(self) -> str:
         """As it is printed: (1.846 ± 0.012) × 10⁻⁵ Pa s."""
-        if math.isnan(self.value):
-            return "–"
-        number = joined(*self.texts)
-        unit = unit_type(self.unit)
-        return number_type(number) + (unit if unit in ("", "°") else f"\u00a0{unit}")
+        return _printed(self.value, self.u, self.unit, self.digits, self.decimals, self.show_u)[1]
+
+
+@lru_cache(maxsize=32768)  # many numbers recur from page to page, and all from format to format
+def _printed(
+    value: float, u: float | None, unit: str, digits: int, decimals: int | None, show_u: bool
+) -> tuple[tuple[str, str], str]:
+    spread = ""
+    if u is not None:
+        number, spread = rounded(value, u)
+        spread = spread if show_u and spread != "0" else ""
+    elif decimals is not None and math.isfinite(value):
+        number = f"{value:z.{decimals}f}"
+    else:
+        number = significant(value, digits)
+    unit = unit_type(unit)
+    text = number_type(joined(number, spread)) + (unit if unit in ("", "°") else f"\u00a0{unit}")
+    return (number, spread), "–" if math.isnan(value) else text
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from reduce.fitting.fit import Fit
 from reduce.graph.tree import Array
 from reduce.reduction import Reduction
 from reduce.report.document import Block, Link, Notice, Rich
-from reduce.report.sample import evenly
+from reduce.report.sample import evenly, series_title
 from reduce.report.writers.names import file_name
 from reduce.result import Result
 
@@ -75,7 +75,8 @@ class Draft:
         """What the checks say of some series, fits or comparisons."""
         found = [f for f in self.result.findings if f.about == about and f.subject in subjects]
         if len(set(subjects)) > 1:
-            found = [replace(f, text=f"{f.subject}: {f.text}") for f in found]
+            named = {one.name: series_title(one) for one in self.series if about == "series"}
+            found = [replace(f, text=f"{named.get(f.subject, f.subject)}: {f.text}") for f in found]
         return notices(found)
 
 

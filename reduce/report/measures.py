@@ -66,7 +66,9 @@ class Measure:
     def cells(self, si: Array, U95: Array) -> list[Value]:
         """Values rounded to their uncertainty, for a column that has the unit."""
         values, spreads = self.values(si).tolist(), self.spreads(U95).tolist()
-        if self.decimals is None and (U95 > 0).any():
+        if self.decimals is None and (known := self.spreads(U95)[U95 > 0]).size:
+            if not self.uncertainty and known.max() < 10 * known.min():  # one decimal place for all
+                spreads = [float(np.median(known))] * len(values)
             pairs = zip(values, spreads, strict=True)
             return [Value(x, u if u > 0 else None, show_u=self.uncertainty) for x, u in pairs]
         decimals = decimals_of(self.values(si)) if self.decimals is None else self.decimals

@@ -9,16 +9,18 @@ import io
 import re
 import warnings
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import FigureCanvasBase, GraphicsContextBase, RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Transform, TransformedPath
+from PIL import Image
 
 POINTS = 72  # to the inch: the unit of the drawing
 _SYMBOL = re.compile(r"((?<!\\)\$.+?(?<!\\)\$)")
@@ -29,7 +31,7 @@ class _Stroke(NamedTuple):
 
     pen: GraphicsContextBase
     path: Path
-    transform: Transform
+    transform: Any
     face: Any
     marker: tuple[Path, Transform] | None = None
 
@@ -102,7 +104,7 @@ class _Recorder(RendererBase):
         for complaint in complaints:
             warnings.warn(complaint, stacklevel=1)
         self.texts.append(s if not ismath else s.replace(r"\$", "$"))
-        if len(outline.vertices):
+        if len(outline):
             placed = Affine2D().rotate_deg(angle).translate(x, y).transform(outline.vertices)
             self.draw_path(gc, Path(placed.round(2), outline.codes), Affine2D(), gc.get_rgb())
             self.strokes[-1].pen.set_linewidth(0)
@@ -110,7 +112,7 @@ class _Recorder(RendererBase):
 
 
 class Tracing(FigureCanvasBase):
-    """The canvas of a figure of POINTS dots to the inch. `draw` traces it, and `saved` gives files."""
+    """The canvas of a figure of POINTS dots to the inch. `draw` traces it, once for all files."""
 
     def __init__(self, figure: Figure) -> None:
         super().__init__(figure)
@@ -122,10 +124,23 @@ class Tracing(FigureCanvasBase):
     def draw(self, *args: Any, **kwargs: Any) -> None:
         self.figure.draw(self.recorder)
 
-    def saved(self, kind: str, **options: Any) -> bytes:
-        blank, buffer = Figure((self.figure.get_figwidth(), self.figure.get_figheight())), io.BytesIO()
+    def _copy(self, dpi: int = POINTS) -> Figure:
+        blank = Figure((self.figure.get_figwidth(), self.figure.get_figheight()), dpi)
         blank.add_artist(_Replay(self.recorder.strokes))
-        blank.savefig(buffer, format=kind, **options)
+        return blank
+
+    def saved(self, kind: str, **options: Any) -> bytes:
+        buffer = io.BytesIO()
+        self._copy().savefig(buffer, format=kind, **options)
+        return buffer.getvalue()
+
+    def png(self, dpi: int) -> bytes:
+        """With a palette, which suits a line drawing, and takes half the time and a third of the room."""
+        pixels, size = FigureCanvasAgg(self._copy(dpi)).print_to_buffer()
+        image = Image.frombytes("RGB", size, pixels, "raw", "RGBX").quantize(256, Image.Quantize.FASTOCTREE)
+        # The paper's entry is a mean of near-whites.
+        image.putpalette([255 if level > 251 else level for level in image.getpalette() or []])
+        image.save(buffer := io.BytesIO(), "png", dpi=(dpi, dpi), compress_level=3)
         return buffer.getvalue()
 
 
@@ -144,7 +159,7 @@ class _Replay(Artist):
                 transform += scale
                 if (box := pen.get_clip_rectangle()) is not None:
                     gc.set_clip_rectangle(box.transformed(scale))
-                if (clip := pen.get_clip_path())[0] is not None:
+                if (clip := cast(Any, pen.get_clip_path()))[0] is not None:
                     gc.set_clip_path(TransformedPath(clip[0], clip[1] + scale))
             if marker:
                 renderer.draw_markers(gc, marker[0], marker[1] + scale, path, transform, face)

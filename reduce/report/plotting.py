@@ -61,10 +61,9 @@ _STYLE: dict[str, Any] = {
     "axes.formatter.useoffset": False, "hatch.linewidth": 0.4,
     "svg.hashsalt": "heatrig",  # otherwise the ids are random
 }  # fmt: skip
-_FORMATS: dict[str, dict[str, Any]] = {
-    "svg": {"metadata": {"Date": None, "Creator": None}},
-    "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
-    "png": {"metadata": {"Software": None}, "dpi": DPI, "pil_kwargs": {"compress_level": 2}},
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
 
 
@@ -154,7 +153,8 @@ def draw(
         if banner:
             canvas.suptitle(label(banner), x=0.99, ha="right", fontsize=8, style="italic", color="0.3")
         tracing.draw()
-        svg, pdf, png = (tracing.saved(kind, **options) for kind, options in _FORMATS.items())
+        svg, pdf = (tracing.saved(kind, metadata=metadata) for kind, metadata in _UNDATED.items())
+        png = tracing.png(DPI)
     messages = Messages() if messages is None else messages
     for warning in caught:
         if str(warning.message).startswith("Glyph"):

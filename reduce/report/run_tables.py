@@ -1,6 +1,7 @@
 """Tables of runs: a row for each run, or a pivot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,14 +68,17 @@ def pivot_table(
     starts = [(span.start, one, runs) for one, runs, span in sample.points.spans()]
     body: list[Sequence[Cell] | Group] = []
     counts = set[int]()
+    typical = (np.median(x[known], keepdims=True) if known.any() else np.zeros(1) for x in (values, U95))
+    plain = replace(value, uncertainty=False).cells(*typical)[0]
+    plain = plain if plain.u or value.decimals is not None else Value(0.0)
 
     def cell(found: Array) -> Cell:
         if not len(found):
             return Value(np.nan)
         counts.add(len(found))
-        shown = value.cells(values[found].mean(keepdims=True), np.median(U95[found], keepdims=True))[0]
         if len(found) > 1:  # its runs share errors, so neither their U95 nor their scatter is the mean's
-            return Value(shown.value, shown.u, decimals=shown.decimals, show_u=False)
+            return replace(plain, value=float(value.values(values[found].mean())))
+        shown = value.cells(values[found], U95[found])[0]
         start, one, runs = next(span for span in reversed(starts) if span[0] <= found[0])
         return draft.link(one, int(runs[found[0] - start]), shown)
 
@@ -86,9 +90,8 @@ def pivot_table(
             body.append(
                 [rows.text(level), *(cell(mine[across.index[mine] == n]) for n in range(len(across)))]
             )
-    notes: list[Rich] = [
-        ["The cells hold ", value.words, *([" in ", Unit(value.unit)] if value.unit else []), "."]
-    ]
+    unit: Rich = [" in ", Unit(value.unit)] if value.unit else ""
+    notes: list[Rich] = [["The cells hold ", value.words, unit, "."]]
     notes += [_AT_95] * bool(1 in counts and value.uncertainty and value.decimals is None and (U95 > 0).any())
     if several := sorted(counts - {1}):
         runs = f"{several[0]}" if len(several) == 1 else f"{several[0]} to {several[-1]}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from reduce.fitting.compare import Comparison
 from reduce.fitting.points import Points
+from reduce.graph.order import upstream
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.reduction import Reduction
@@ -17,7 +18,7 @@ from reduce.report.measures import Measure, joined
 RATIO = "the ratio"  # not an identifier, so no quantity has this name
 MOST_LEVELS = 8  # as many as there are shapes of marker
 _WIDEST_LEVEL = 0.15  # in the logarithm: how far the runs at one nominal setting may lie apart
-_DRIVERS = ("Re", "Ra", "NTU")
+_DRIVERS = ("Re", "Re_x", "Ra", "NTU")
 
 
 @dataclass(frozen=True)
@@ -153,12 +154,15 @@ class Sample:
         return 100 * U95[keep] / np.abs(values[keep])
 
     def extremes(self, name: str, unit: bool = True) -> list[Value]:
-        """The lowest, the median and the highest value, each rounded to the uncertainty of its run."""
+        """The lowest, the median and the highest value, rounded to their uncertainty."""
         values, U95, measure = self.values(name), self.U95(name), self.measure(name)
         order = np.argsort(values, kind="stable")
         middle = order[[(len(order) - 1) // 2, len(order) // 2]]
-        found = (measure.amount(values[at].mean(), U95[at].mean()) for at in (order[:1], middle, order[-1:]))
-        return [replace(value, show_u=False, unit=value.unit * unit) for value in found]
+        picks = order[:1], middle, order[-1:]
+        found = replace(measure, uncertainty=False).cells(
+            *(np.array([x[at].mean() for at in picks]) for x in (values, U95))
+        )
+        return [replace(value, unit=measure.unit * unit) for value in found]
 
     def levels(self, measure: Measure, most: int = MOST_LEVELS) -> Levels | None:
         """None if the quantity takes more than `most` values, even roughly."""
@@ -210,8 +214,11 @@ class Sample:
         return len(values) > 1 and bool(np.ptp(values) > 1e-9 * np.abs(values).max())
 
     def driver(self, y: str, preferred: Iterable[str] = ()) -> str | None:
-        """What to plot `y` against: a customary variable, or else an input that varies."""
-        inputs = [name for one in self.series[:1] for name in one.series.inputs]
+        """What to plot `y` against: a customary variable, or else a varying input, first one of its own."""
+        inputs: list[str] = []
+        for one in self.series[:1]:
+            feeding = set(upstream(one.graph.needs, [y]))
+            inputs = sorted(one.series.inputs, key=lambda name: name not in feeding)
         return next((x for x in (*preferred, *_DRIVERS, *inputs) if x != y and self.varies(x)), None)
 
 
@@ -231,6 +238,11 @@ def configurations(settings: Sequence[Levels], count: int) -> Iterator[tuple[Ric
 
 def series_title(reduction: Reduction) -> str:
     return reduction.series.title or reduction.name
+
+
+def titles(series: Iterable[Reduction]) -> str:
+    """In quotes, for running text."""
+    return ", ".join(f"“{series_title(one)}”" for one in series)
 
 
 def evenly(count: int, most: int) -> list[int]:

@@ -36,7 +36,7 @@ def fit_figures(draft: Draft, label: str, title: str, every: list[Fit]) -> list[
     else:
         others = (sample.levels(sample.measure(name), 24) for name in fit.spec.x if name != x)
         settings = [one for one in others if one and 1 < len(one) <= len(sample) / 2]
-        curves = by_setting(draft, sample, x, y, settings or sample.settings()[:1], fit, log)
+        curves = by_setting(draft, sample, x, y, settings or sample.settings()[:1], fit, (log, log))
         effects = against_setting(draft, sample, x, y, settings, fit)
         candidates = [*settings, *sample.settings(), sample.levels(sample.measure("series"))]
         group = next((one for one in candidates if one and 1 < len(one) <= MOST_LEVELS), None)

@@ -33,6 +33,7 @@ def size_of(panels: Sequence[Panel | Stack]) -> tuple[float, float]:
 
 
 def paint(panels: Sequence[Panel | Stack], canvas: Canvas) -> None:
+    canvas.set_layout_engine("tight", pad=0.4, w_pad=1.2)  # one pass, where the constrained layout takes two
     for index, panel in enumerate(panels):
         axes = canvas.add_subplot(1, len(panels), index + 1)
         if isinstance(panel, Stack):
@@ -87,6 +88,9 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, Rich]], key: Rich) -> None:
     """Under the axes, where it can hide no point."""
     if not entries:
         return
+    if axes.xaxis.get_tick_params().get("rotation"):  # slanted names take that room
+        axes.legend(*zip(*((handle, label(text)) for handle, text in entries), strict=True), title=label(key))
+        return
     widths = [len(plain(text)) + _HANDLE for _, text in entries]
     if key and len(plain(key)) + _HANDLE + sum(widths) <= _LEGEND_WIDTH:
         entries, widths, key = [(Line2D([], [], ls="none"), [key, ":"]), *entries], [0, *widths], ""
@@ -130,9 +134,9 @@ def _ticks(ruler: Ruler, axis: Axis, limits: tuple[float, float]) -> None:
     ticks = ticks[(ticks >= low) & (ticks <= high)]
     ruler.set_major_locator(FixedLocator(ticks.tolist()))
     ruler.set_minor_locator(NullLocator())
-    texts = [label(textwrap.fill(name, max(6, 46 // len(axis.names)))) for name in axis.names] or _numbers(
-        ticks
-    )
+    texts = [label(name) for name in axis.names] or _numbers(ticks)
+    if len(texts) * max(map(len, axis.names), default=0) > 50:
+        ruler.set_tick_params(labelrotation=35 if len(texts) < 10 else 90)
     ruler.set_major_formatter(FixedFormatter(texts))
 
 
@@ -162,8 +166,9 @@ def _numbers(ticks: Array) -> list[str]:
 
 def _stack(axes: Axes, stack: Stack) -> None:
     """Each group has the same width, however many runs it has."""
+    edge = 0.03 * (len(stack.groups) > 1)
     edges = np.concatenate(
-        [np.linspace(n + 0.03, n + 0.97, len(x) + 1) for n, (_, x) in enumerate(stack.groups)]
+        [np.linspace(n + edge, n + 1 - edge, len(x) + 1) for n, (_, x) in enumerate(stack.groups)]
     )
     gap = np.zeros((1, len(stack.layers)))
     tops = np.concatenate([part for _, shares in stack.groups for part in (shares, gap)]).cumsum(axis=1)

@@ -59,6 +59,7 @@ def variance_stack(series: Sequence[Reduction], name: str) -> Stack:
             labels[source.name] = source_label(source)
             weights[source.name] = weights.get(source.name, 0.0) + float(np.nanmean(share))
     largest = sorted(weights, key=lambda key: -round(weights[key], 9))[:_MOST_LAYERS]
+    largest = [key for key in largest if weights[key] > 0.3]
     rest = len(weights) > len(largest)
     columns: dict[str, list[Array | float]] = {}
     for key, found in shares.items():

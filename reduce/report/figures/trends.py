@@ -149,7 +149,7 @@ def by_setting(
     y: str,
     settings: Sequence[Levels],
     fit: Fit | None = None,
-    log: bool = False,
+    log: tuple[bool, bool] = (False, False),
 ) -> list[Panel]:
     """`y` against `x`: a panel for each setting, with a marker for each of its levels."""
     axes, panels = (sample.measure(x), sample.measure(y)), []
@@ -157,9 +157,9 @@ def by_setting(
     for group in [one for one in settings if len(one) <= MOST_LEVELS][:_MOST_SETTINGS]:
         keep, title = _sliced(sample, settings, group)
         pieces = split(sample.take(keep), replace(group, index=group.index[keep]), fit)
-        panels.append(replace(trend(draft, pieces, *axes, group, (log, log)), title=title))
+        panels.append(replace(trend(draft, pieces, *axes, group, log), title=title))
     series = sample.levels(sample.measure("series"))
-    return panels or [trend(draft, split(sample, series, fit), *axes, series, (log, log))]
+    return panels or [trend(draft, split(sample, series, fit), *axes, series, log)]
 
 
 def against_setting(

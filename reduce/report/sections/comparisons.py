@@ -6,7 +6,7 @@ import numpy as np
 
 from reduce.errors import counted
 from reduce.fitting.compare import Comparison
-from reduce.report.correlation_text import equation
+from reduce.report.correlation_text import equation, ranges
 from reduce.report.document import Block, Emphasis, Facts, Paragraph, Rich, Section
 from reduce.report.draft import Draft
 from reduce.report.figures.agreement import beside_reference
@@ -16,7 +16,7 @@ from reduce.report.figures.trends import by_setting
 from reduce.report.math.symbols import symbol
 from reduce.report.measures import percent
 from reduce.report.run_tables import pivot_table, run_table
-from reduce.report.sample import RATIO, Sample, series_title
+from reduce.report.sample import RATIO, Sample, titles
 
 _LISTED = 30  # runs, up to which a comparison has a row for each
 _REFERENCE = "the reference"
@@ -33,29 +33,22 @@ def _title(comparison: Comparison) -> str:
     return comparison.spec.title or f'Comparison "{comparison.name}"'
 
 
-def _reference(draft: Draft, comparison: Comparison) -> Rich:
-    spec, baseline = comparison.spec, comparison.baselines[:1]
+def _reference(comparison: Comparison) -> Rich:
     if comparison.correlation:
         return comparison.correlation.source
-    if not baseline:
-        return symbol(spec.reference or "")
-    return (
-        f"the fit to {'; '.join(map(series_title, Sample(baseline[0].points).series))}"
-        if draft.several
-        else f'the fit "{spec.baseline}"'
-    )
+    return "the baseline" if comparison.baselines else symbol(comparison.spec.reference or "")
 
 
-def verdict(draft: Draft, comparison: Comparison, titled: bool = False) -> Rich:
+def verdict(comparison: Comparison, titled: bool = False) -> Rich:
     """The ratio in a sentence or two; nothing if no run has one."""
     if not len(sample := Sample.compared(comparison)):
         return ""
     (low, middle, high), ratios, U95 = sample.extremes(RATIO), sample.values(RATIO), sample.U95(RATIO)
     text: list[Rich] = [[Emphasis(_title(comparison), strong=True), ". "]] if titled else []
     text += ["The ratio of ", symbol(comparison.spec.y), " to "]
-    text.append("its reference" if titled and comparison.spec.title else _reference(draft, comparison))
+    text.append(_reference(comparison))
     if len(sample) == 1:
-        text += [" is ", replace(middle, show_u=True), "."]
+        text += [" is ", sample.measure(RATIO).amount(ratios[0], U95[0]), "."]
     else:
         text += [" is ", low, " to ", high, ", with the median ", middle]
         relative = sample.relative_U95(RATIO)
@@ -64,10 +57,10 @@ def verdict(draft: Draft, comparison: Comparison, titled: bool = False) -> Rich:
             if len(relative)
             else ["."]
         )
-        if len(relative):
+        if len(relative) and not comparison.baselines:
+            agreeing = int((np.abs(ratios - 1) <= U95).sum())
             text.append(
-                f" It is within its uncertainty of 1 in {int((np.abs(ratios - 1) <= U95).sum()):,} of "
-                f"{len(sample):,} runs."
+                f" The reference lies within the uncertainty of {agreeing:,} of the {len(sample):,} runs."
             )
     if beyond := sum(int((some.beyond & some.usable).sum()) for some in comparison.ratios):
         text.append(f" The reference is used outside its range in {counted(beyond, 'run')}.")
@@ -78,31 +71,39 @@ def _comparison(draft: Draft, comparison: Comparison) -> list[Block]:
     sample, remarks = Sample.compared(comparison), draft.remarks("comparison", comparison.name)
     if not len(sample):
         return [Paragraph("No run has a ratio. The flags in compare.csv say why."), *remarks]
-    blocks: list[Block] = [Paragraph(verdict(draft, comparison))]
+    blocks: list[Block] = [Paragraph(verdict(comparison))]
     if known := comparison.correlation:
         checked = "" if known.verified else " Its formula has not been checked against that source."
         blocks.append(
             Facts([("Reference", f"{known.title}: {known.source}.{checked}"), ("Its range", known.ranges)])
         )
     elif len(comparison.baselines) == 1:
-        blocks.append(Facts([("Baseline", equation(comparison.baselines[0]))]))
+        fit = comparison.baselines[0]
+        fitted = counted(len(fit.points), "run") + f" of {titles(Sample(fit.points).series)}" * draft.several
+        blocks.append(Facts([("Baseline", equation(fit)), ("Fitted to", fitted), ("Its range", ranges(fit))]))
+        remarks += [] if any(fit is other for other in draft.fits) else draft.remarks("fit", fit.name)
+    elif comparison.baselines:
+        blocks.append(
+            Paragraph(f'Each run is set against the fit "{comparison.spec.baseline}" of its own group.')
+        )
     y, title = comparison.spec.y, _title(comparison)
     x = sample.driver(y, [main_variable(fit) for fit in comparison.baselines[:1]])
     settings = [one for one in sample.settings() if one.measure.name != x]
     blocks += remarks
     if x:
-        panels = [replace(panel, levels=[1]) for panel in by_setting(draft, sample, x, RATIO, settings)]
-        caption: Rich = [title, ": the ratio of ", symbol(y), " to ", _reference(draft, comparison), "."]
+        ratios = by_setting(draft, sample, x, RATIO, settings, log=(known is not None, False))
+        panels = [replace(panel, levels=[1]) for panel in ratios]
+        caption: Rich = [title, ": the ratio of ", symbol(y), " to ", _reference(comparison), "."]
         if len(panels) == 1 or not comparison.baselines:
             beside = beside_reference(
-                draft, comparison, x, "Baseline" if comparison.baselines else _reference(draft, comparison)
+                draft, comparison, x, "Baseline" if comparison.baselines else _reference(comparison)
             )
             caption = [
                 title,
                 ": (a) ",
                 symbol(y),
                 " beside ",
-                _reference(draft, comparison),
+                _reference(comparison),
                 "; (b) their ratio.",
             ]
             panels = [beside, panels[0]]

@@ -32,7 +32,7 @@ from reduce.report.draft import MOST_LINES, Draft
 from reduce.report.figures.fits import fit_figures
 from reduce.report.measures import joined, percent
 from reduce.report.run_budget import source_label
-from reduce.report.sample import MOST_LEVELS, Sample, series_title
+from reduce.report.sample import MOST_LEVELS, Sample, titles
 from reduce.report.writers.content import plain
 
 _METHODS = {
@@ -96,7 +96,7 @@ def _family(draft: Draft, label: str, fits: list[Fit]) -> list[Block]:
 
 def _facts(draft: Draft, fit: Fit) -> Facts:
     runs = counted(len(fit.points), "run")
-    runs += f" of {'; '.join(map(series_title, Sample(fit.points).series))}" * draft.several
+    runs += f" of {titles(Sample(fit.points).series)}" * draft.several
     method = _METHODS[
         fit.spec.method if fit.model.is_linear or fit.spec.method == "weighted" else "nonlinear"
     ]

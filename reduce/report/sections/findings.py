@@ -25,9 +25,7 @@ def findings(draft: Draft) -> list[Block]:
             Paragraph(["The ", Link("section on correlations", "#correlations"), " has the others."])
         )
     items = [] if draft.fits else [line for one in draft.series[:_MOST] for line in _results(draft, one.name)]
-    items += [
-        text for one in list(result.comparisons.values())[:_MOST] if (text := verdict(draft, one, True))
-    ]
+    items += [text for one in list(result.comparisons.values())[:_MOST] if (text := verdict(one, True))]
     blocks += [Items(items)] if items else []
     if result.warnings:
         blocks.append(Notice(shortened(result.warnings), "warning", counted(len(result.warnings), "warning")))

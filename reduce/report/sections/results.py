@@ -30,11 +30,12 @@ _ON_LOGS = ("Nu", "f")
 
 def results(draft: Draft, exhibits: list[tuple[str, Exhibit]]) -> list[Block]:
     """`exhibits` are the study's own, with their names."""
-    own = [
-        _figure(draft, *one) if isinstance(one[1].spec, FigureSpec) else _table(draft, *one)
-        for one in exhibits
-    ]
+    own = [exhibited(draft, name, exhibit) for name, exhibit in exhibits]
     return [*_ranges(draft), *draft.remarks("series", *draft.result.series), *_plots(draft), *own]
+
+
+def exhibited(draft: Draft, name: str, exhibit: Exhibit) -> Block:
+    return (_figure if isinstance(exhibit.spec, FigureSpec) else _table)(draft, name, exhibit)
 
 
 def _ranges(draft: Draft) -> list[Block]:
@@ -83,7 +84,7 @@ def _plots(draft: Draft) -> list[Block]:
             settings = sample.settings() if len(some) == 1 else []
             of = f" ({series_title(some[0])})" * (draft.several and len(some) == 1)
             words: Rich = [sample.measure(y).words, " against ", sample.measure(x).words, of]
-            panels = by_setting(draft, sample, x, y, settings, log=y in _ON_LOGS)
+            panels = by_setting(draft, sample, x, y, settings, log=(y in _ON_LOGS, y in _ON_LOGS))
             if len(panels) == 1:
                 simple.append((words, panels[0]))
             else:

@@ -11,6 +11,7 @@ from reduce.report.document import (
     Block,
     Cell,
     Column,
+    Emphasis,
     Facts,
     Group,
     Paragraph,
@@ -57,9 +58,8 @@ def _methods(draft: Draft) -> list[Block]:
         one, known = group[0], group[0].series
         pairs: list[tuple[Rich, Rich]] = []
         if draft.several:
-            pairs.append(
-                ("Series", "; ".join(f"{series_title(s)} ({counted(s.count, 'run')})" for s in group))
-            )
+            counts = "; ".join(f"{series_title(s)} ({counted(s.count, 'run')})" for s in group)
+            pairs.append(("Series", Emphasis(counts, strong=True)))
         pairs.append(("Rig", f"{known.rig.description} ({known.rig.name})"))
         if any(
             isinstance(q.how, Lookup) and name in one.graph.steps for name, q in one.graph.quantities.items()
@@ -68,7 +68,12 @@ def _methods(draft: Draft) -> list[Block]:
         if one.methods:
             pairs.append(("Methods", "; ".join(f"{key} = {option}" for key, option in one.methods.items())))
         if one.replaced:
-            pairs.append(("Given in place of a step", joined(map(symbol, one.replaced))))
+            pairs.append(
+                (
+                    "Given in place of a step",
+                    joined((Measure(one.graph.quantities[n]).words for n in one.replaced), "; "),
+                )
+            )
         blocks.append(Facts(pairs))
     return blocks
 

@@ -110,11 +110,10 @@ def _monte_carlo(draft: Draft) -> list[Block]:
             run = int(some.runs[worst])
             linear = one.estimates[name].take(np.array([run]))
             u, value, U95 = float(measure.spreads(linear.u[0])), linear.value[0], linear.U95[0]
-            ends = (value - U95, value + U95), (found.low95[worst], found.high95[worst])
-            both = (
-                [interval(*measure.values(np.array(pair)).tolist(), u), " ", Unit(measure.unit)]
-                for pair in ends
+            ends = measure.values(
+                np.array([[value - U95, value + U95], [found.low95[worst], found.high95[worst]]])
             )
+            both = ([interval(low, high, u), " ", Unit(measure.unit)] for low, high in ends.tolist())
             agreeing = f"{int(found.agrees[mine].sum()):,} of {len(mine):,}"
             invalid = Value(int(found.invalid[mine].max()), decimals=0)
             rows.append([symbol(name), agreeing, draft.link(one, run), *both, invalid])

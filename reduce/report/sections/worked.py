@@ -8,7 +8,7 @@ from reduce.report.document import Block, Paragraph, Section
 from reduce.report.draft import Draft
 from reduce.report.run_budget import RunBudget
 from reduce.report.run_page import IN_SI
-from reduce.report.sample import series_title
+from reduce.report.sample import series_title, titles
 from reduce.report.sections.uncertainty import headline
 
 _MOST = 3
@@ -37,7 +37,7 @@ def _run(draft: Draft, one: Reduction) -> list[Block]:
         return draft.name("sample", one.name * draft.several, text)
 
     calculation = Calculation(one, np.array([run]))
-    of = f" of {series_title(one)}" * draft.several
+    of = f" of {titles([one])}" * draft.several
     flag = f" It is flagged: {text}." if (text := one.flags.text(run)) else ""
     lead = ["This is run ", draft.link(one, run), f"{of}.{flag} In the steps, {IN_SI[0].lower()}{IN_SI[1:]}"]
     budget = RunBudget(one, name, np.array([run])).blocks(0, table_name) if name else []

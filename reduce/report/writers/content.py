@@ -67,7 +67,11 @@ def plain(text: Cell, labels: Mapping[str, str] | None = None) -> str:
 
 def number_in(cell: Cell) -> Value | None:
     """The number that is all of a cell, if there is one."""
-    while isinstance(cell, Link | Emphasis):
+    if type(cell) is Value:
+        return cell
+    if type(cell) is str:
+        return None
+    while isinstance(cell, (Link, Emphasis)):
         cell = cell.text
     return cell if isinstance(cell, Value) else cell.value if isinstance(cell, Live) else None
 
@@ -78,24 +82,37 @@ def cells(table: Table, column: int) -> list[Cell]:
 
 def is_numeric(column: Sequence[Cell]) -> bool:
     """Whether most of the cells that are filled hold a number."""
-    filled = [cell for cell in column if cell is not None and cell != ""]
-    return 2 * sum(number_in(cell) is not None for cell in filled) > len(filled)
+    return _mostly(column, [cell for cell in column if type(cell) is Value or number_in(cell)])
+
+
+def _mostly(column: Sequence[Cell], numbers: Sequence[object]) -> bool:
+    if 2 * len(numbers) > len(column) or not numbers:
+        return bool(numbers)
+    return 2 * len(numbers) > sum(cell is not None and cell != "" for cell in column)
+
+
+def _aligned_texts(column: Sequence[Cell]) -> list[tuple[str, str]]:
+    """The texts of each cell's number, or nothing unless the column `is_aligned`."""
+    found = [cell if type(cell) is Value else number_in(cell) for cell in column]
+    numbers = [number for number in found if number]
+    if not _mostly(column, numbers) or any(number.unit for number in numbers):
+        return []
+    texts = [number.texts if number else ("", "") for number in found]
+    return [] if "e" in "".join([value for value, _ in texts]) else texts
 
 
 def is_aligned(column: Sequence[Cell]) -> bool:
     """Whether its numbers can be lined up: they have no unit or power of ten of their own."""
-    numbers = [number for cell in column if (number := number_in(cell))]
-    return is_numeric(column) and not any(n.unit or "e" in n.texts[0] for n in numbers)
+    return bool(_aligned_texts(column))
 
 
 def _padding(column: Sequence[Cell]) -> list[str]:
     """For each cell of a right-aligned column, the spaces after it that line up the ± or the points."""
-    if not is_aligned(column):
+    if not (texts := _aligned_texts(column)):
         return [""] * len(column)
-    texts = [number.texts if (number := number_in(cell)) else ("", "") for cell in column]
     tails = [u for _, u in texts]
     if not any(tails):
-        tails = ["".join(value.partition(".")[1:]) for value, _ in texts]
+        tails = [value[value.find(".") :] if "." in value else "" for value, _ in texts]
     sizes = [(len(tail) - ("." in tail), "." in tail) for tail in tails]
     most, point = max(sizes)[0], any(has for _, has in sizes)
     # As wide as a point, and as a digit.

@@ -217,7 +217,7 @@ class _Page:
         )
 
     def cell(self, cell: Cell, kind: str) -> str:
-        text = self.text(cell)
+        text = _text(cell) if type(cell) is str else self.text(cell)
         # Short labels stay on one line; only long text may wrap.
         if not kind and len(text) > 30 and len(re.sub("<[^>]*>", "", text)) > 30:
             kind = ' class="long"'

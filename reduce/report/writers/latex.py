@@ -157,8 +157,9 @@ class _Writer:
             return [*start, *body, r"\bottomrule\end{tabular}\par}\smallskip", *notes, r"\end{table}"]
         continued = rf"\multicolumn{{{sum(spans)}}}{{l}}{{\tablename~\thetable, continued}} \\"
         start = [_FLUSH, r"\begingroup\setlength{\LTcapwidth}{\linewidth}", fit]
-        start += rf"\begin{{longtable}}{{{spec}}}", rf"{caption} \\", head
-        start += (rf"{row} \kill" for row in widest)  # so that every page has the same widths at once
+        # siunitx would read on through a \kill, so an empty column ends those rows.
+        start += rf"\begin{{longtable}}{{{spec}@{{\hspace{{\tabcolsep}}}}l@{{}}}}", rf"{caption} \\", head
+        start += (rf"{row} & \kill" for row in widest)  # so that every page has the same widths at once
         start += r"\endfirsthead", continued, head, r"\endhead\bottomrule\endfoot"
         return [*start, *body, r"\end{longtable}\endgroup", *notes]
 

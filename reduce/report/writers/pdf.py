@@ -164,17 +164,16 @@ class _Writer:
             case Table():
                 pages, padded = page_parts(block), padded_rows(block)
                 first, *rest = (
-                    self.part(block, padded, shapes, caption_of(block, n, len(pages)))
+                    self.part(block, padded, shapes, caption_of(block, n, len(pages)), shapes is pages[-1])
                     for n, shapes in enumerate(pages)
                 )
-                rest += (_call("remark", self.text(note)) for note in block.notes)
                 return f'[#{first}#label("{block.anchor}"){"".join(f"#{call}" for call in rest)}]'
 
     def caption(self, block: Table | Figure, text: Rich) -> str:
         return _call("caption", _string(self.document.labels[block.anchor]), self.text(text))
 
     def part(
-        self, table: Table, rows: list[Sequence[Cell] | Group], shapes: list[Shape], caption: Rich
+        self, table: Table, rows: list[Sequence[Cell] | Group], shapes: list[Shape], caption: Rich, last: bool
     ) -> str:
         head = []
         for column in (table.columns[shape.index] for shape in shapes):
@@ -196,6 +195,7 @@ class _Writer:
         return _call(
             "ruled",
             self.caption(table, caption),
+            _array(map(self.text, table.notes if last else ())),
             "true" if len(rows) > _UNBROKEN_ROWS or any(shape.wraps for shape in shapes) else "false",
             _array(widths),
             _array("right" if shape.numeric else "left" for shape in shapes),

@@ -25,11 +25,13 @@
   ).at(kind)
   block(width: 100%, inset: 8pt, fill: rgb(fill), stroke: (left: 2pt + rgb(line)), {
     block(sticky: true, spacing: 0.8em, strong(title))
-    for line in lines.pos() { block(spacing: 0.8em, line) }
+    for line in lines.pos() { block(spacing: 0.95em, line) }
   })
 }
 
-#let facts(keys, ..cells) = grid(columns: (keys, 1fr), column-gutter: 1.2em, row-gutter: 0.7em, ..cells)
+#let facts(keys, ..cells) = block(
+  above: 1.4em, below: 1.4em, grid(columns: (keys, 1fr), column-gutter: 1.2em, row-gutter: 0.7em, ..cells),
+)
 
 // A line may break between the sides, and a side that is wider than the page is made smaller.
 #let equation(note, ..sides) = block(breakable: false, {
@@ -55,7 +57,9 @@
   align(center, { image(file, alt: alt); block(above: 0.8em, caption) })
 })
 
-#let ruled(caption, breakable, columns, align, head, ..cells) = block(breakable: breakable, above: 1.6em, {
+#let ruled(caption, notes, breakable, columns, align, head, ..cells) = block(
+  breakable: breakable, width: 100%, above: 1.6em, below: 1.6em, {
+  set std.align(center)
   block(sticky: true, below: 0.7em, caption)
   set text(8.5pt, number-width: "tabular", overhang: false, top-edge: 0.66em) // one line height in any script
   set grid.cell(breakable: false)
@@ -69,7 +73,9 @@
     ..cells,
     grid.footer(grid.cell(colspan: head.len(), inset: 1pt, none), grid.hline(stroke: 0.8pt)),
   )
+  for note in notes { remark(note) }
 })
 // The lines of several rows in one cell must never wrap, or they would stand beside the wrong row.
 #let unwrapped(lines) = context block(width: measure(lines).width + 0.1pt, lines)
-#let group(span, body) = grid.cell(colspan: span, align: left, inset: (top: 0.7em), strong(body))
+// As a header, it is never the last row of a page, and is repeated on the next.
+#let group(span, body) = grid.header(level: 2, grid.cell(colspan: span, align: left, inset: (top: 0.7em), strong(body)))

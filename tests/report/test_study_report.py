@@ -1,0 +1,159 @@
+"""A study's report, judged by the programs that read it."""
+
+import csv
+import html
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from reduce.pipeline import run_study
+from reduce.report import draft
+from tests.report.programs import browser, office_convert, page_faults, pdf_text, recalculated, thesis
+
+BANNER = "Synthetic data"
+AWKWARD = ["=1+1", "<b>", "50% & $x_1$", "../a", "تجربة"]
+
+
+def words(file):
+    return " ".join(html.unescape(re.sub("<[^>]*>", "", file.read_text("utf-8"))).split())
+
+
+def test_the_findings_come_first_and_the_figures_suit_the_study(written):
+    _, _, reports = written
+    page = (reports / "report.html").read_text("utf-8")
+
+    assert re.findall('<section id="([a-z]+)"', page)[:2] == ["findings", "rig"]
+    expected = {"curve-row", "effects-row", "parity-row", "ratio-theory", "power", "budget-Nu"}
+    for ending in "svg", "pdf", "png":
+        assert expected <= {file.stem for file in reports.glob(f"figures/*.{ending}")}
+    assert len(list(reports.glob("runs/*.html"))) == 27
+    assert "Run R7: excluded: lead came loose" in words(reports / "report.html")
+
+
+def test_synthetic_data_is_labelled_in_every_file(written):
+    _, _, reports = written
+    for file in [*reports.rglob("*.html"), *reports.rglob("*.tex"), *reports.rglob("*.svg")]:
+        assert BANNER in file.read_text("utf-8"), file.name
+    assert all(BANNER in sheet["A2"].value for sheet in openpyxl.load_workbook(reports / "tables.xlsx"))
+
+
+def test_the_pages_work_in_a_browser_and_a_point_leads_to_its_run(written):
+    _, _, reports = written
+    with browser() as page:
+        for file in "runs/R1.html", "runs/R7.html", "report.html":
+            assert page_faults(page, reports / file) == []
+        # The highest marker of the plot of h by spacing, whose 9 runs come first.
+        links = page.each("figure[id^=figure-h-velocity] .points a", "[e.getBBox().y, e.href.baseVal]")
+    runs = written[0].runs
+    top = runs[runs.n == 2].sort_values("h").run.iloc[-1]
+    assert min(links[:9])[1] == f"runs/{top}.html"
+
+
+def test_the_latex_compiles_and_its_macros_quote_the_fit(written, tmp_path):
+    result, _, reports = written
+    (tmp_path / "tables").mkdir()
+    for file in reports.glob("tables/*.tex"):
+        (tmp_path / "tables" / file.name).write_bytes(file.read_bytes())
+    text = pdf_text(
+        thesis(tmp_path, body=r"Exponent=\heatrig{fit.row.Re.value}, runs=\heatrig{fit.row.runs}.")
+    )
+
+    exponent, runs = re.search(r"Exponent=([\d.]+), runs=(\d+)", text).groups()
+    used = result.runs[result.runs.run != "R7"]
+    design = np.column_stack([np.ones(26), np.log(used[["Re", "S_D", "n"]])])
+    assert float(exponent) == pytest.approx(np.linalg.lstsq(design, np.log(used.Nu))[0][1], abs=6e-4)
+    assert runs == "26"
+
+
+def test_libreoffice_opens_the_docx_and_recalculates_the_live_sheet(written, tmp_path):
+    _, processed, reports = written
+    assert "Sample calculation" in pdf_text(office_convert(reports / "report.docx", "pdf", tmp_path))
+
+    formulas = openpyxl.load_workbook(reports / "tables.xlsx")["live"]
+    sheet = recalculated(reports / "tables.xlsx", tmp_path)["live"]
+    names = [cell.value.split("\n")[0] for cell in sheet[3]]
+    with (processed / "runs.csv").open(encoding="utf-8") as file:
+        for number, run in enumerate(csv.DictReader(file), 5):
+            assert sheet.cell(number, 1).value == run["run"]
+            for name in "I", "T_s", "Q_net", "h", "Nu", "Re":
+                column = names.index(name) + 1
+                assert formulas.cell(number, column).value.startswith("=")
+                assert sheet.cell(number, column).value == pytest.approx(float(run[name]), rel=1e-11)
+
+
+def awkward_study():
+    labels = {"label": AWKWARD * 2, "=1+1 (m)": range(1, 11), "<b>": [2, 4, 7, 8, 9, 13, 14, 15, 19, 20]}
+    labels["name"] = [*AWKWARD, *(f"{text} 2" for text in AWKWARD)]
+    study = {
+        "name": "awkward",
+        "title": " ".join(AWKWARD),
+        "rig": "custom",
+        "data": {"run": "name"},
+        "inputs": {
+            "x": {"column": "=1+1"},
+            "y": {"column": "<b>", "random": 0.1},
+            "kind": {"column": "label"},
+        },
+        "equations": {"z": "2 * y"},
+        "fits": [{"name": "../a", "title": "50% & $x_1$", "y": "z", "x": "x"}],
+        "tables": [{"name": "../a", "caption": "<b>", "columns": [{"name": "z", "label": "=1+1"}]}],
+        "figures": [{"name": "../../b", "x": "kind", "y": {"name": "z", "label": "50% & $x_1$"}}],
+    }
+    return run_study(study, pd.DataFrame(labels))
+
+
+def test_users_text_stays_text_and_names_no_file_outside_and_the_bytes_repeat(tmp_path):
+    result = awkward_study()
+    reports, again = result.write(tmp_path / "a" / "out")[1], awkward_study().write(tmp_path / "b")[1]
+
+    assert [file.name for file in (tmp_path / "a").iterdir()] == ["out"]
+    assert {file.name for file in reports.parent.iterdir() if file.name[0] != "."} == {"awkward"}
+    assert not [text for text in result.warnings if "igure" in text]
+    cells = openpyxl.load_workbook(reports / "tables.xlsx")["results"]["A"]
+    with zipfile.ZipFile(reports / "report.docx") as docx:
+        word = html.unescape(re.sub("<[^>]*>", "", docx.read("word/document.xml").decode()))
+    for text in AWKWARD:
+        assert text in words(reports / "report.html") and text in word
+        assert text in words(reports / "figures" / "b.svg")
+        assert [cell.data_type for cell in cells if cell.value == text] == ["s"]
+    for file in reports.rglob("*.*"):
+        assert file.read_bytes() == (again / file.relative_to(reports)).read_bytes(), file.name
+    printed = pdf_text(thesis(reports))
+    assert all(text in printed for text in ("=1+1", "<b>", "50% & $x", "../a"))
+
+
+def custom(**more):
+    return {"rig": "custom", "inputs": {"x": {"column": "x"}}, "equations": {"y": "sqrt(x)"}} | more
+
+
+@pytest.mark.parametrize(
+    ("study", "x", "expected"),
+    [
+        (
+            custom(inputs={"x": {"value": 4, "systematic": 0.4}}),
+            None,
+            "= 2.00 ± 0.10",
+        ),  # dy = dx / (2 sqrt x)
+        (custom(), [4.0], "It states no errors"),
+        (custom(), [-1.0, -4.0], "2 are excluded or could not be reduced"),
+    ],
+)
+def test_a_study_with_little_in_it_still_reports(study, x, expected, tmp_path):
+    reports = run_study(study, x and pd.DataFrame({"x": x})).write(tmp_path)[1]
+
+    assert expected in words(reports / "report.html")
+    assert "Synthetic" not in words(reports / "report.html")
+
+
+def test_a_large_study_is_thinned_and_says_so(tmp_path):
+    study = custom(fits=[{"y": "y", "x": "x"}])
+    reports = run_study(study, pd.DataFrame({"x": np.arange(1.0, 3001)})).write(tmp_path)[1]
+
+    text, pages = words(reports / "report.html"), {file.name for file in reports.glob("runs/*.html")}
+    assert len(pages) == draft.THINNED_RUNS and {"1.html", "3000.html"} <= pages
+    assert "This report is thinned" in text and "From 3,000 runs" in text and "Not every run is drawn" in text
+    assert set(re.findall('href="runs/([^"]*)"', (reports / "report.html").read_text("utf-8"))) == pages
