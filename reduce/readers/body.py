@@ -14,6 +14,7 @@ from reduce.readers.heading import read_heading
 from reduce.readers.kinds import EMPTY, GAP, NUMBER, TEXT
 from reduce.readers.summaries import names_summary, summary_rows
 
+_CONSTANT = re.compile(r"(?i)(?:\w+ )?(?:diameter|length|width|height|area|emissivity|resistance|pressure)")
 _NOTE = re.compile(r"[:：=]$|^(?:#|\*|//)|^(?i:notes?|remarks?|comments?)\b")
 
 
@@ -79,7 +80,8 @@ class Body:
         for index in np.flatnonzero(data & (kinds[:, 0] == TEXT) & (self.numeric[0] | sparse)).tolist():
             text = self._texts(index)[0]
             data[index] = not _NOTE.search(text) or (text[0] == "#" and not self.numeric[0])
-        for index in np.flatnonzero(self.filled & ~data & ~self.repeated).tolist():
+        self._sort_settings()
+        for index in np.flatnonzero(self.filled & ~data & ~self.repeated & (self.count == 0)).tolist():
             texts = self._texts(index)
             if repeats_header(self.area, self.block, index + self.block.start):
                 self.repeated[index] = True
@@ -97,6 +99,27 @@ class Body:
                 data[index] = (leads and (follows or spoilt)) or (follows and spoilt and " " not in texts[-1])
             elif len(texts) == 1 and index and data[index - 1] and not self.wordy[index]:
                 data[index] = self._is_bare_label(index, texts[0])
+
+    def _sort_settings(self) -> None:
+        """Take out settings that touch the table: "Diameter (mm), 12.7" or "Flow, 7, L/min"."""
+        if self.kinds.shape[1] < 2 or not self.block.header or not self.data.any():
+            return
+        if _names_constant(self._texts(int(self.data.argmax()))[0]):
+            return
+        top = self.block.header[0] - self.block.start
+        title = self._texts(top - 1)[:1] if self.block.header[0] else []
+        short = (self.kinds[:, 0] == TEXT) & (self.kinds[:, 1] == NUMBER) & ~self.kinds[:, 3:].any(axis=1)
+        ends = np.append(~self.data[1:], True)
+        for index in np.flatnonzero(self.data & short & (self.count == 1) & (ends | self.wordy))[
+            ::-1
+        ].tolist():
+            label, _, *rest = self._texts(index)
+            if (
+                _names_constant(label)
+                or [label] == title
+                or (self.wordy[index] and rest and is_units_row(rest))
+            ):
+                self.data[index] = False
 
     def _is_bare_label(self, index: int, text: str) -> bool:
         """Whether a lone word is a run with no readings: it looks like the label above it."""
@@ -195,16 +218,18 @@ class Body:
         for row in range(top - 1, max(top - 3, -1), -1):
             kinds = self.area.kinds[row, self.block.columns]
             if kinds.any():
-                is_title = kinds[kinds != EMPTY][0] == TEXT and np.count_nonzero(kinds) <= max(
-                    1, min(3, len(kinds) - 1)
-                )
+                alone = row == 0 or not self.area.kinds[row - 1, self.block.columns].any()
+                most = 3 if alone else max(1, min(3, len(kinds) - 1))
+                is_title = kinds[kinds != EMPTY][0] == TEXT and np.count_nonzero(kinds) <= most
                 return " ".join(self._texts(row - self.block.start)) if is_title else ""
         return ""
 
 
 def _names_constant(label: str) -> bool:
     """Whether a label reads like "Diameter (mm)" or "D =" rather than like a run's."""
-    return label[-1] in ":=" or (label[-1] in ")]" and read_heading(label).unit is not None)
+    if label[-1] in ":=" or _CONSTANT.fullmatch(label):
+        return True
+    return label[-1] in ")]" and read_heading(label).unit is not None
 
 
 def _describes_sensors(label: str) -> bool:

@@ -19,6 +19,7 @@ _NINES = [
     999999999,
 ]
 _OTHERS = [6999, 7999, 8888, 32767, 32768, 3276.7, 3276.8, 65535]
+_UNPLUGGED = -127  # what the usual library for a DS18B20 thermometer returns
 _CODES = np.array(_NINES + _OTHERS)
 
 
@@ -30,6 +31,7 @@ def fault_codes(values: np.ndarray, is_temperature: bool) -> np.ndarray:
     suspect[suspect] = np.isin(size[suspect], _CODES)
     if is_temperature:
         faults |= suspect & ((size > 3000) | (values < 0))
+    suspect |= is_temperature & (values == _UNPLUGGED)
     if not suspect.any():
         return faults
     rest = values[~suspect & (size < _OVERLOAD)]

@@ -74,6 +74,14 @@ def read_heading(header: str) -> Heading:
             inlet = (f"{name} in",) if separator == "in" else ()  # "T in °C" may stand beside "T out °C"
             return Heading(header, name, unit.text, unit, is_guess=not certain, aliases=inlet)
     if groups and groups[-1].end() == len(text) and (stem := text[: groups[-1].start()].strip()):
+        if (inner := read_heading(stem)).unit and not inner.is_guess:  # "Temp, °C (serial 12)"
+            return Heading(
+                header,
+                f"{inner.name} {groups[-1][0]}",
+                inner.unit_text,
+                inner.unit,
+                aliases=(inner.name, stem),
+            )
         inside = groups[-1][0][1:-1].strip()
         return Heading(header, stem if CLOCK_FORMAT.fullmatch(inside) else header, inside, aliases=(stem,))
     return Heading(header, header)

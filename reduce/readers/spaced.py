@@ -8,6 +8,7 @@ from reduce.readers.dialect import count_readings
 _WORD = re.compile(r'"[^"]*"|\S+')
 _WORD_WITH_UNIT = re.compile(r'"[^"]*"|[^\s(\[]*(?: ?(?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]))(?!\S)|\S+')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_UP_TO_UNIT = re.compile(r"\S.*?(?:[)\]](?!\S)|$)")
 _STAMP = re.compile(r"\S+[-/.]\d+ \d+:\S+|\S+")
 
 
@@ -56,7 +57,7 @@ class Spaced:
         is_data = self._is_data(line)
         if not is_data:
             line = re.sub(r"^\s*[#%](?=\s)", lambda mark: " " * len(mark[0]), line)
-        for word in (self.word, _PHRASE) if is_data else (_WORD_WITH_UNIT, _PHRASE, _WORD):
+        for word in (self.word, _PHRASE) if is_data else (_WORD_WITH_UNIT, _PHRASE, _UP_TO_UNIT, _WORD):
             cells = [cell.strip() for cell in word.findall(line)]
             if len(cells) == self.width:
                 return "\t".join(cells)

@@ -165,6 +165,7 @@ def test_stored_times(workbook, read):
         ("T in °C", "T", "°C", False),
         ("T1 °C", "T1", "°C", False),
         ("الحرارة (°م)", "الحرارة", "°م", False),
+        ("Temp, °C (probe 2)", "Temp (probe 2)", "°C", False),
         ("Re (-)", "Re", "-", False),
         ("i (a)", "i", "A", False),
         ("T_C", "T", "C", True),

@@ -30,6 +30,8 @@ SAME_READINGS = {
     "constant below": f"{TABLE} //  // Diameter (mm),12.7",
     "constants touching": f"{TABLE} // D =,12.7,mm",
     "constants that fill the row": f"{TABLE} //  // D (mm),12.7,0.1",
+    "constant with a unit, touching": f"{TABLE} // Ambient,22,°C",
+    "constant named with a unit, touching": f"{TABLE} // D (mm),12.7,",
     "notes beside": "Run,V (V),I (A), // a,10,1,fan noisy // b,20,2, // c,30,3,ok",
     "unheaded note": "Run,V (V),I (A) // a,10,1 // b,20,2,fan noisy // c,30,3",
     "constants beside": "Run,V (V),I (A),,Name,Value // a,10,1,,D,12.7 // b,20,2,,L,100"
@@ -264,3 +266,8 @@ def test_one_run_as_a_list_of_names_values_and_units(text):
 def test_arabic_headers_units_and_separators(text):
     found = text("الجهد؛التيار // فولت؛أمبير // ١٢٫٥؛٢")
     assert (found["الجهد"], found.table.column("التيار").unit.si) == ([12.5], "A")
+
+
+def test_a_setting_above_each_header_is_its_title(text):
+    found = text("Flow,5, // Run,V,I // a,1,2 // Flow,7, // Run,V,I // b,5,6", "V")
+    assert ([table.title for table in found.tables], found["V"]) == (["Flow 5", "Flow 7"], [1, 5])
