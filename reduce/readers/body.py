@@ -117,7 +117,7 @@ class Body:
             if (
                 _names_constant(label)
                 or [label] == title
-                or (self.wordy[index] and rest and is_units_row(rest))
+                or (rest and self.kinds[index, 2] == TEXT and self.wordy[index] and is_units_row(rest))
             ):
                 self.data[index] = False
 

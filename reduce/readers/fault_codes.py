@@ -28,6 +28,8 @@ def fault_codes(values: np.ndarray, is_temperature: bool) -> np.ndarray:
     size = np.abs(values)
     faults = size >= _OVERLOAD
     suspect = size >= _CODES.min()
+    if not suspect.any() and not (values == _UNPLUGGED).any():
+        return faults
     suspect[suspect] = np.isin(size[suspect], _CODES)
     if is_temperature:
         faults |= suspect & ((size > 3000) | (values < 0))

@@ -61,7 +61,8 @@ class Area:
 
     def pick(self, array: np.ndarray, rows: np.ndarray, column: int) -> np.ndarray:
         """A part of one column, from an array of the grid's shape."""
-        return (array.T if self.turned else array)[:, self.columns[column]][self.rows[rows]]
+        whole = (array.T if self.turned else array)[:, self.columns[column]]
+        return whole[rows if len(self.rows) == len(whole) else self.rows[rows]]
 
     def texts(self, rows: Any, column: int) -> list[str]:
         rows, column = self.rows[rows].tolist(), int(self.columns[column])

@@ -94,5 +94,10 @@ def ends_in_mean(area: Area, columns: Sequence[int], rows: np.ndarray, numeric: 
         return False
     labels = area.kinds[rows, columns[0]]
     unlabelled = labels[:-1].all() and not labels[-1]
-    apart = len(rows) > 3 and rows[-1] > rows[-2] + 1 == rows[0] + len(rows) - 1 and numeric.sum() > 1
+    apart = (
+        len(rows) > 3
+        and rows[-1] > rows[-2] + 1 == rows[0] + len(rows) - 1
+        and numeric[0]
+        and numeric.sum() > 1
+    )
     return bool(unlabelled or apart) and _is_mean(_numbers(area, columns, rows, numeric))

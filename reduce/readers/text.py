@@ -91,7 +91,7 @@ def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | Non
         )
         sample = _sample(data)
     separator = "\t" if found == SPACES else found
-    if len(data) > limits.TEXT_CELLS:
+    if len(data) > 2 * limits.TEXT_CELLS:  # refused before any parsing; a smaller one as it is read
         _check_size(name, 1, 1, data.count(separator.encode()) + data.count(b"\n"))
     shown = prevailing_mark(text_of(cell) for row in split_lines(sample, separator)[0] for cell in row)
     grid = _read(data, name, separator, mark or shown or ".")
