@@ -37,7 +37,8 @@ class Clues:
     def _words_over_readings(self) -> np.ndarray:
         heads = np.zeros_like(self.kinds, bool)
         for column in np.flatnonzero((self.kinds == TEXT).any(axis=0) & (self.kinds >= NUMBER).any(axis=0)):
-            kinds = self.kinds[self.used, column]
+            last_word = np.flatnonzero(self.kinds[:, column] == TEXT)[-1]
+            kinds = self.kinds[:, column][self.used[: np.searchsorted(self.used, last_word) + 1000]]
             at = np.flatnonzero((kinds != EMPTY) & (kinds != GAP))
             over = (kinds[at[:-1]] == TEXT) & (kinds[at[1:]] >= NUMBER)
             blanks = np.cumsum(kinds == EMPTY)[at]

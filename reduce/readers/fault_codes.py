@@ -25,11 +25,11 @@ _CODES = np.array(_NINES + _OTHERS)
 
 def fault_codes(values: np.ndarray, is_temperature: bool) -> np.ndarray:
     """Which values are codes. A Reynolds number may well be 9999, so a code must lie far from the rest."""
+    if np.fmax.reduce(values) < _CODES.min() and np.fmin.reduce(values) > _UNPLUGGED:
+        return np.zeros(len(values), bool)
     size = np.abs(values)
     faults = size >= _OVERLOAD
     suspect = size >= _CODES.min()
-    if not suspect.any() and not (values == _UNPLUGGED).any():
-        return faults
     suspect[suspect] = np.isin(size[suspect], _CODES)
     if is_temperature:
         faults |= suspect & ((size > 3000) | (values < 0))
