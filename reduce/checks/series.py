@@ -1,11 +1,12 @@
 """What the checks of a series share: which names are the rig's, which runs count, and how to report them."""
 
+from itertools import repeat
 from typing import Literal
 
 import numpy as np
 
 from reduce.checks.finding import Finding
-from reduce.checks.phrases import labels, some_runs
+from reduce.checks.phrases import some_runs
 from reduce.checks.tails import normal_bound
 from reduce.graph.tree import Apply, Array, Name
 from reduce.reduction import Reduction
@@ -53,6 +54,5 @@ def finding(
     """A finding that begins by naming its runs."""
     chosen = runs.tolist()
     text = f"In {some_runs(reduction, chosen)}, {text}"
-    return Finding(
-        check, "series", reduction.name, level, text, advice, labels([(reduction, r) for r in chosen])
-    )
+    named = tuple(zip(repeat(reduction.name), map(reduction.runs.labels.__getitem__, chosen)))
+    return Finding(check, "series", reduction.name, level, text, advice, named)

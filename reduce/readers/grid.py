@@ -66,7 +66,7 @@ class Area:
 
     def texts(self, rows: Any, column: int) -> list[str]:
         rows, column = self.rows[rows].tolist(), int(self.columns[column])
-        if self.turned:
+        if self.turned or not rows:
             return [text_of(self.grid.cells([column], row)[0]) for row in rows]
         return texts_of(self.grid.cells(rows, column))
 

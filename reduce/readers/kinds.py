@@ -19,7 +19,7 @@ from reduce.units.parse import known_unit
 EMPTY, TEXT, GAP, NUMBER, TIME, FAULT = range(6)
 
 _NO_READING = re.compile(
-    r"[-_=*?./x]|[-_=*?.]{2,}|n[./]?a\.?|n[./]?d\.?|n/r|k\.a\.|[-+]?nan|nat|<na>"
+    r"[-_=*?./]|[-_=*?.]{2,}|n[./]?a\.?|n[./]?d\.?|n/r|k\.a\.|[-+]?nan|nat|<na>"
     r"|null|none|nil|missing|no data"
     r"|[-+]?(?:inf|infinity|∞|over|under|ovf|ovld|o\.?l\.?)|over ?(?:load|range|flow)|under ?range"
     r"|open(?: ?t/?c)?|burn ?out|err(?:or)?|\+{3,}|-?1\.#[a-z]+\d*",

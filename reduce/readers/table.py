@@ -64,6 +64,13 @@ class Table:
         lines = [line(row) for row in rows] if len(rows) < 20 else self.lines[np.asarray(rows)].tolist()
         return f"{self.place}, {self._area.name_lines(lines)}"
 
+    def row_origins(self, rows: np.ndarray) -> list[str]:
+        """`origin` of each row by itself."""
+        if self.transposed:
+            return [self.origin([row]) for row in rows.tolist()]
+        start = f"{self.place}, {self._area.row_word} "
+        return [start + line for line in map(str, self.lines[rows].tolist())]
+
     def has(self, ref: str) -> bool:
         """Whether `ref` names any column, even if it names several."""
         return bool(self.find(ref))

@@ -23,9 +23,7 @@ def main(names):
     if unknown := set(names) - set(BENCHMARKS):
         sys.exit(f"There is no benchmark {', '.join(unknown)}. They are: {', '.join(BENCHMARKS)}.")
     compileall.compile_dir(Path(reduce.__file__).parent, quiet=1)  # as pip does for an installed package
-    print(
-        f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n"
-    )
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
     print("| Work | Measured | Figure | Target | Met |\n|---|---|---|---|---|")
     for name in names or BENCHMARKS:
         for row in BENCHMARKS[name]():
