@@ -16,6 +16,7 @@ from reduce.runs.tables import names_of
 from reduce.study.keys import Key
 from reduce.study.missing import missing_input
 from reduce.study.requests import Request
+from reduce.study.schema.base import MOVE_UP, TOP_LEVEL_KEYS
 from reduce.study.study import Study, condition_at
 
 
@@ -37,11 +38,18 @@ def review_study(study: Study, reductions: Mapping[str, Reduction], messages: Me
     _unknown_runs(every)
     _unknown_tables(every, messages)
     for key in _idle({e.key: _is_used(name, r) for name, e in r.series.inputs.items()} for r in every):
-        messages.warn(f"{key}: nothing uses this input. Check its name and the methods, or remove it.")
+        misplaced = key.path.rpartition(".")[2] in TOP_LEVEL_KEYS
+        advice = MOVE_UP if misplaced else "Check its name and the methods, or remove it."
+        messages.warn(f"{key}: nothing uses this input. {advice}")
     for key in _idle(
         {e.key: name in r.methods for name, e in r.series.stated_methods.items()} for r in every
     ):
         messages.warn(f"{key}: no step that is computed uses this method, so it has no effect.")
+    times = [
+        (r.series.data_key("time"), r.runs.logged) for r in every if r.series.data and r.series.data.time
+    ]
+    for key in _idle({key: used} for key, used in times):
+        messages.warn(f"{key}: this has no effect without data.steady or data.windows.")
     known = {name for reduction in every for name in reduction.plan.definitions.quantities}
     for key in _idle(
         {e.key: name in r.estimates for name, e in r.series.model_uncertainty.items()} for r in every

@@ -49,7 +49,7 @@ def bind(
         _add_input(readings, plan.series.inputs[name], channels)
     _check_cold_junctions(plan, readings)
     readings.terms = input_terms(study, plan, readings.channels)
-    _add_weights(readings)
+    _add_weights(plan, readings)
     for name, estimate in fitted.items():
         readings.terms[name] += [Term(source, float(part)) for source, part in estimate.parts.items()]
     if plan.series.rig.has_curves:
@@ -123,13 +123,19 @@ def _add_input(readings: Readings, entry: Entry[InputSpec], channels: list[Chann
         flags.add_where(np.asarray(True) if where is None else where, f"{LEFT_OUT} {reference}: {why.reason}")
 
 
-def _add_weights(readings: Readings) -> None:
+def _add_weights(plan: Blueprint, readings: Readings) -> None:
     """A sensor that is left out of some runs has a weight, which is a reading without errors."""
+    runs = readings.runs
     for channel in list(readings.channels):
         if channel.left_out is not None:
             weight, values = channel.weight, 1.0 - channel.left_out
             readings.quantities[weight.name], readings.leaves[weight.name] = weight, values
-            readings.channels.append(Channel(channel.input, weight, values[readings.runs.of_row]))
+            places = [(plan.series.inputs[channel.input].key / "exclude").path] * len(runs.blocks)
+            readings.channels.append(
+                Channel(
+                    channel.input, weight, values[runs.of_row], reference=channel.reference, places=places
+                )
+            )
 
 
 def _flag_gaps(channel: Channel, runs: Runs, flags: Flags) -> None:
@@ -180,7 +186,7 @@ def _add_repeats(plan: Blueprint, readings: Readings, messages: Messages) -> Non
             f"{plan.series.key / 'data'}: the rows of a log are not independent, "
             "so the error of a run's mean "
             "comes from the means of batches of rows."
-            + f" In run {listing(slow)} a reading wanders so slowly that this is only a rough guide."
+            + f" In run {listing(slow)} only three batches fit, so it is a rough guide."
             * bool(slow)
         )
 

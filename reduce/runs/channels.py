@@ -23,13 +23,13 @@ class Channel:
     """One sensor, or one constant. An input with several `columns` has a channel for each.
 
     quantity   its leaf of the graph: the input itself, `T_s[T1]` for one of several sensors, or
-               `T_s[emf]` for a reading that is yet to be converted
+               `emf[T_s]` for a reading that is yet to be converted
     values     one for each row of the blocks, end to end; 0-d for a constant; of objects for labels
     gaps       why a row has no value
     columns    for each block, the columns that it is read from
     repeats    for a constant given as `values`, those values
     reference  what the study calls its column
-    places     for each block, the cell or name that its value comes from, if it has no column
+    places     for each block, the cell, name or key that its value comes from, if it has no column
     stages     the conversions from the leaf to the input's own kind of quantity
     left_out   the runs in which the study leaves it out. There, `values` holds the other sensors' mean.
     """
@@ -59,7 +59,7 @@ class Channel:
     def weight(self) -> Quantity:
         """The leaf that says in which runs it counts, if it is left out of some."""
         return Quantity(
-            f"{self.input}[{self.reference}: weight]",
+            f"weight[{self.input}: {self.reference}]",
             "",
             f"1 if {self.reference} counts, 0 if it is left out",
         )

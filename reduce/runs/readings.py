@@ -47,22 +47,25 @@ class Readings:
 
     def cells(self, run: int, most: int | None = None) -> Iterator[Reading]:
         """A run's readings, column by column; of each at `most` the first so many rows."""
-        if not self.runs.blocks:
-            return
-        block = int(self.runs.block_of[run])
-        places = list(
-            zip(self.runs.positions(run)[:most].tolist(), self.runs.rows(run)[:most].tolist(), strict=True)
-        )
+        runs = self.runs
+        block = int(runs.block_of[run]) if runs.blocks else 0
+        positions = runs.positions(run)[:most].tolist()
+        rows = runs.rows(run)[:most].tolist() if runs.blocks else []
         for channel in self.channels:
             if channel.left_out is not None and channel.left_out[run]:
-                continue
-            if channel.places:
-                yield _reading(channel, places[0][0], channel.input, channel.places[block])
-            for position, row in places:
-                if column := channel.column_at(block, position):
-                    yield _reading(channel, position, column.header, column.cell(row))
+                mean = float(self.leaves[channel.quantity.name][run])
+                yield Reading(
+                    channel.quantity, channel.reference, "left out; the others' mean stands in", mean
+                )
+            elif channel.places:
+                place = channel.places[block if channel.values.ndim else 0]
+                yield _reading(channel, positions[0], channel.reference or channel.input, place)
+            else:
+                for position, row in zip(positions, rows, strict=False):
+                    if column := channel.column_at(block, position):
+                        yield _reading(channel, position, column.header, column.cell(row))
 
 
 def _reading(channel: Channel, position: int, header: str, cell: str) -> Reading:
-    value = channel.values[position]
-    return Reading(channel.quantity, header, cell, value if channel.is_label else float(value))
+    value = channel.values.item(position if channel.values.ndim else 0)
+    return Reading(channel.quantity, header, cell, value)

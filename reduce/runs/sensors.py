@@ -47,11 +47,14 @@ def add_stages(channel: Channel, target: Quantity, entry: Entry[InputSpec], own:
     spec, calibration = entry.spec, calibration_of(entry, channel.reference)
 
     def named(stage: str = "") -> str:
-        label = ": ".join(filter(None, (channel.reference if several else "", stage)))
-        return f"{target.name}[{label}]" if label else target.name
+        if stage:
+            return f"{stage}[{target.name}: {channel.reference}]" if several else f"{stage}[{target.name}]"
+        return f"{target.name}[{channel.reference}]" if several else target.name
 
     raw = "emf" if spec.thermocouple else "resistance" if spec.rtd else "reading" if calibration else ""
     channel.quantity = replace(channel.quantity, name=named(raw))
+    if raw and spec.is_constant:
+        channel.places = [entry.key.path]
     if spec.thermocouple or spec.rtd:
         key = entry.key / ("rtd" if spec.rtd else "thermocouple")
         unit = parse_unit("K" if target.difference else "degC")

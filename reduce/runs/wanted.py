@@ -46,6 +46,11 @@ class Wanted:
 
     def written(self, amounts: Sequence[tuple[float | str, Key]]) -> tuple[Quantity, Array]:
         """Values written in the study, in SI, and their quantity in the unit of the first."""
+        if (text := self.spec.value) and isinstance(text, str) and text[0].isalpha():
+            raise self.key.error(
+                f'"{text[:60]}" is not a number.',
+                f'For a column, write {{ column = "{text[:60]}" }}. A formula belongs under [equations].',
+            )
         return self.in_si(
             [
                 (*amount_at(a, key), f'"{a}"' if isinstance(a, str) else f"The number {a:g}", key)

@@ -12,6 +12,7 @@ from reduce.units import Unit, UnitError, describe, parse_unit, parse_value
 
 _DIVISORS = {"bound": Z95, "standard": 1.0, "limit": math.sqrt(3), "resolution": math.sqrt(12)}
 _ICE_POINT = 273.15
+_THERMOMETERS = {"V": 'thermocouple = "K" and cold_junction', "ohm": 'rtd = "Pt100"'}
 
 
 def unit_at(text: str, key: Key) -> Unit:
@@ -46,11 +47,15 @@ def in_unit(quantity: Quantity, unit: Unit | None, key: Key, what: str, own: boo
         if expected.si:
             raise key.error(
                 f"{what} has no unit, and {about} is {describe(expected)}.",
-                f'Give the unit, as in "… {example}" or unit = "{example}".',
+                f'Add unit = "{example}", or whichever unit it is in.'
+                if what.startswith("The column")
+                else f'Write it in quotes with its unit, as in "… {example}".',
             )
         return quantity
     if unit.dimension != expected.dimension:
         advice = f"Use a unit such as {example}." if example else "Leave the unit out."
+        if expected.is_temperature and what.startswith("The column") and unit.si in _THERMOMETERS:
+            advice = f"To convert it, add {_THERMOMETERS[unit.si]}, or a calibration."
         raise key.error(
             f"{what} is {describe(unit)}, but {about} is {describe(expected)}.",
             f"{advice} If you mean another quantity, give it another name.",

@@ -22,8 +22,8 @@ _EXPECTED = {
     "float_type": "a number",
     "finite_number": "a finite number",
     "list_type": "a list in [ ]",
-    "dict_type": "a table in { }",
-    "model_type": "a table in { }",
+    "dict_type": "a table, as in { name = value }",
+    "model_type": "a table, as in { key = value }",
 }
 
 
@@ -85,6 +85,12 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
         advice = 'Replace the curly quotes with plain ones (").'
     elif "\u00a0" in line:
         advice = "Replace the no-break space in this line with a plain one."
+    elif line.startswith("```"):
+        advice = "Remove this line, which came along when the text was copied."
+    elif line.count("{") > line.count("}"):
+        advice = (
+            "A table in { } must stay on one line. Join the lines, or give it a header, as in [inputs.D]."
+        )
     elif "\\" in line:
         advice = "Write paths with / instead of \\."
     elif "overwrite" in message or "twice" in message:
@@ -131,6 +137,12 @@ def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:
         found = str(cause)
     elif error["type"] == "missing":
         found, advice = "This key is required, and it is not there.", "Add it."
+    elif error["type"] in ("too_short", "too_long", "string_too_short"):
+        least, most = (error["ctx"].get(end) for end in ("min_length", "max_length"))
+        found = f"It has {counted(len(error['input']), 'item')}." if error["input"] else "It is empty."
+        advice = (
+            "Fill it in." if least == 1 else f"Give at least {least}." if least else f"Give at most {most}."
+        )
     else:
         expected = _EXPECTED.get(error["type"])
         wanted = f"Write {expected}" if expected else error["msg"].replace("Input should", "It should")

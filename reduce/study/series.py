@@ -14,7 +14,7 @@ from reduce.study.fluids import fluids_of
 from reduce.study.keys import Key
 from reduce.study.schema import SeriesSpec
 from reduce.study.schema.data import DataSpec
-from reduce.study.schema.inputs import EquationSpec, ErrorSpec, InputSpec
+from reduce.study.schema.inputs import ORIGINS, EquationSpec, ErrorSpec, InputSpec
 
 Spec = TypeVar("Spec")
 RESERVED = frozenset({"series", "run", "flags", "origin", "pi", *FUNCTIONS, *LOGIC})
@@ -131,7 +131,8 @@ def rig_named(name: str | None, key: Key) -> Rig:
         found = (
             "The study does not say what kind of rig it is." if name is None else f'"{name}" is not a rig.'
         )
-        raise key.error(found, f"{suggest(name or '', RIGS)}The rigs are: {', '.join(RIGS)}.")
+        advice = 'Add rig = "..." above the first [table]. ' if name is None else suggest(name, RIGS)
+        raise key.error(found, f"{advice}The rigs are: {', '.join(RIGS)}.")
     return RIGS[name]
 
 
@@ -164,12 +165,16 @@ def _add_constants(series: Series) -> None:
     for table, values in series.data.constants.items() if series.data else ():
         for name in values:
             check_name(name, key / table / name)
-            other = series.equations.get(name) or series.stated_methods.get(name)
+            given = series.inputs.get(name)
+            given = given if given and given.spec.stated(*ORIGINS) else None
+            other = given or series.equations.get(name) or series.stated_methods.get(name)
             if other is None or (other.inherited and not inherited):
+                if given:
+                    del series.inputs[name]
                 series.equations.pop(name, None)
                 series.stated_methods.pop(name, None)
                 series.inputs.setdefault(name, Entry(InputSpec(), key / table / name, inherited))
             elif other.inherited == inherited:
                 raise (key / table / name).error(
-                    f"{name} is also defined by an equation or a method.", "Keep one of the two."
+                    f"{name} is also defined by {other.key.path}.", "Keep one of the two."
                 )

@@ -38,6 +38,8 @@ def test_a_sound_study_has_no_warning_and_notes_what_it_replaces():
             "methods.flow_rate: no step that is computed uses this method",
         ),
         ({"model_uncertainty": {"dp": "1 %"}}, "dp is not computed, so this error has no effect"),
+        ({"inputs": {"fluid": "water"}}, "move it above the first [table]"),
+        ({"data": {"time": "t"}}, "no effect without data.steady"),
         ({"instruments": {"logger": "1 K"}}, "no input names this instrument"),
         ({"inputs": {"D": "12.7 m"}}, "D (diameter) is 12.7 m, which is implausible"),
         ({"inputs": {"T_inf": "25 K"}}, "is 25 K, which is implausible"),

@@ -112,6 +112,13 @@ def test_a_sheets_constants_beat_its_files_and_a_stray_key_is_said(run):
         run("", data='constants = { "SD 2".n = 2 }')
 
 
+def test_constants_and_an_input_of_the_same_name_follow_the_rule_of_levels(run):
+    with pytest.raises(InputError, match=r"n is also defined by inputs.n"):
+        run("n = 5", data="constants.b.n = 1")
+    runs = run("n = 5\n[series.a]\n[series.b]\ndata.constants.b.n = 1\n[equations]\nm = 'n'", ["SD 2"]).runs
+    assert list(runs.m) == [5, 5, 1, 1]
+
+
 def test_labels_that_recur_get_their_sheet_in_front_and_are_excluded_so(run):
     runs = run("", data='exclude = { "SD 2:1" = "fan stalled" }').runs
     assert list(runs.run) == ["SD 1,5: 1", "SD 1,5: 2", "SD 2: 1", "SD 2: 2"]

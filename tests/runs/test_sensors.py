@@ -193,7 +193,8 @@ def test_a_sensor_left_out_of_some_runs_counts_in_the_others(run):
     assert list(result.runs["T"] - CELSIUS) == pytest.approx([30, 15, 15])
     assert list(result.runs.T_u) == pytest.approx([3**-0.5, 2**-0.5, 2**-0.5])
     assert list(result.runs["flags"]) == ["", *["without the sensor c: wire broke"] * 2]
-    assert [cell.header for cell in result.series["main"].readings.cells(1)] == ["a (degC)", "b (degC)"]
+    cells = [cell.cell for cell in result.series["main"].readings.cells(1)]
+    assert cells == ["line 3", "line 3", "left out; the others' mean stands in", "inputs.T.exclude"]
 
 
 @pytest.mark.parametrize(
@@ -222,7 +223,15 @@ def test_sensors_reach_monte_carlo_and_the_worked_calculation(study, heatrig, tm
         line.split(",") for line in (tmp_path / "processed/lab/montecarlo.csv").read_text().split()
     )
     assert [float(row[header.index("u")]) for row in rows] == pytest.approx([2**-0.5, 1], rel=0.03)
-    assert "type_K(" in heatrig("explain", folder, "2").out
+    explained = heatrig("explain", folder, "2").out
+    assert "type_K(" in explained and "disagree" not in explained
+
+
+def test_a_constant_may_be_a_raw_reading_too():
+    inputs = {"T": {"value": "138.5055 ohm", "rtd": "Pt100"}}
+    result = reduce.run({"rig": "custom", "inputs": inputs})
+    assert result.runs["T"][0] == pytest.approx(373.15, abs=1e-3)
+    assert [cell.cell for cell in result.series["main"].readings.cells(0)] == ["inputs.T"]
 
 
 def test_a_cooling_curve_may_be_logged_in_millivolts(study):

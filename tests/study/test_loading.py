@@ -26,6 +26,11 @@ def test_the_name_is_the_stem_or_the_folder_of_study_toml(study):
     assert names == ["lab", "lab", "rod"]
 
 
+def test_none_in_a_dict_is_a_key_that_is_not_given():
+    inputs = {"x": {"value": 2, "column": None, "random": {"bound": None, "standard": 1}}}
+    assert reduce.run({"rig": "custom", "data": None, "inputs": inputs}).runs.x_u[0] == 1
+
+
 def test_every_key_of_a_layout_is_a_key_of_data():
     assert {field.name for field in fields(Layout)} <= set(DataSpec.model_fields)
 
@@ -41,6 +46,14 @@ def test_every_key_of_a_layout_is_a_key_of_data():
         ("[method]", 'Did you mean "methods"'),
         ('x = { value = 1, column = "a" }', "Both value and column"),
         ("x = { systematic = 1 }", "does not say where x comes from"),
+        ("x = { value = 1,\n random = 1 }", "must stay on one line"),
+        ("```", "Remove this line"),
+        ('[data]\nfluid = "water"', "move it above the first"),
+        ("x = { value = 1, uncertainty = 1 }", 'Did you mean "systematic"'),
+        ('x = "Speed"\n[equations]\ny = "2 * x"', 'write . column = "Speed"'),
+        ("x = [1, 2]", "use the key values"),
+        ('x.column = ["a", "b"]', "use the key columns"),
+        ('[data]\nsteady = "0.1 K"', "with your own limits"),
         ("x = true", "Write a finite number"),
         ("x = nan", "Write a finite number"),
         ('x = "1,234 m"', "decimals or thousands"),

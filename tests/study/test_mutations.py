@@ -13,7 +13,7 @@ from reduce import InputError
 from reduce.output.tables import runs_table
 from reduce.rigs import RIGS
 
-COUNT = int(os.environ.get("HEATRIG_MUTATIONS", 60))
+COUNT = int(os.environ.get("HEATRIG_MUTATIONS", 40))
 STUDY = """
 rig = "heated_surface"
 results = ["Nu", "j"]

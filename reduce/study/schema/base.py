@@ -1,6 +1,7 @@
 """What all tables of a study file have in common."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
@@ -8,6 +9,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, mod
 
 from reduce.errors import suggest
 from reduce.study.loading import KeyProblem
+
+TOP_LEVEL_KEYS = ("format", "rig", "fluid", "results", "synthetic")
+MOVE_UP = "If it is meant for the whole study, move it above the first [table] of the file."
 
 
 class Section(BaseModel):
@@ -21,9 +25,10 @@ class Section(BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, Mapping) else ():
             if key not in known:
-                advice = f"{suggest(str(key), known)}The keys here are: {', '.join(known)}."
+                advice = f"{_hint(str(key), known)}The keys here are: {', '.join(known)}."
                 raise KeyProblem(str(key), f'"{key}" is not a key that heatrig knows here.', advice)
-        return data
+        # In a study that is a dict, None stands for a key that is not given.
+        return {k: v for k, v in data.items() if v is not None} if isinstance(data, Mapping) else data
 
     def stated(self, *keys: str) -> list[str]:
         """Those of `keys` that the file gives."""
@@ -34,11 +39,23 @@ class Section(BaseModel):
             raise KeyProblem(given[1], f"Both {given[0]} and {given[1]} are given.", "Keep one of them.")
 
 
+def _hint(key: str, known: list[str]) -> str:
+    if key in TOP_LEVEL_KEYS and "format" not in known:
+        return f"{MOVE_UP} "
+    if "systematic" in known and re.match("unc|err|acc|tol|u$", key):
+        return 'Did you mean "systematic"? '
+    return suggest(key, known)
+
+
 def _amount(value: Any) -> float | str:
     if isinstance(value, str):
         return value
     if isinstance(value, int | float) and not isinstance(value, bool) and -1e300 < value < 1e300:
         return float(value)
+    if isinstance(value, list):
+        raise ValueError(
+            "Found a list where one value belongs. For repeated measurements, use the key values."
+        )
     raise ValueError('Write a finite number, or a number with its unit in quotes, such as "12.7 mm".')
 
 
@@ -49,6 +66,8 @@ def _label(value: Any) -> str:
         return str(value)
     if isinstance(value, float) and math.isfinite(value):
         return f"{value:.15g}"
+    if isinstance(value, list):
+        raise ValueError("Found a list where one text belongs. For several sensors, use the key columns.")
     raise ValueError("Write text in quotes.")
 
 

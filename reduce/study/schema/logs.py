@@ -22,6 +22,15 @@ class SteadySpec(Section):
     drift: dict[str, Amount] = Field(min_length=1)
     over: Amount
 
+    @model_validator(mode="before")
+    @classmethod
+    def _both(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or (len(data) < 2 or not isinstance(data.get("drift", {}), dict)):
+            raise ValueError(
+                'Write steady = { drift = { T_s = "0.1 K" }, over = "10 min" }, with your own limits.'
+            )
+        return data
+
 
 class WindowSpec(Section):
     """A stretch of a log, with both its ends. A missing end is that of the log."""
