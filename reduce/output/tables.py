@@ -66,8 +66,8 @@ def runs_table(result: "Result") -> LongTable:
             for name in reduction.names:
                 estimate = reduction.estimates[name]
                 cells |= {name: estimate.value, f"{name}_u": estimate.u, f"{name}_U95": estimate.U95}
-            origins = [reduction.runs.origin(run) for run in range(reduction.count)]
-            yield reduction.count, cells | {"flags": _flags(reduction.flags), "origin": _each(origins)}
+            cells |= {"flags": _flags(reduction.flags), "origin": _each(reduction.runs.origins())}
+            yield reduction.count, cells
 
     return LongTable(columns, pieces())
 
@@ -134,15 +134,25 @@ def as_frame(table: LongTable) -> "pd.DataFrame":
     import pandas as pd
 
     pieces = list(table.pieces)
+    ends = np.cumsum([0, *(count for count, _ in pieces)])
+    blank = iter(np.empty((len(table.columns) - sum(table.columns.values()), ends[-1])))
     columns: dict[str, Any] = {}
     for name, is_text in table.columns.items():
-        empty: Cells = "" if is_text else np.asarray(np.nan)
-        arrays = [_spread(cells.get(name, empty), count) for count, cells in pieces]
-        columns[name] = np.concatenate([*arrays, _spread(empty, 0)])
+        column, texts = np.zeros(ends[-1], dtype=int) if is_text else next(blank), [""]
+        for (count, cells), start, end in zip(pieces, ends, ends[1:], strict=False):
+            found = cells.get(name, "" if is_text else np.asarray(np.nan))
+            if is_text:
+                coded = _coded(found, count)
+                column[start:end] = coded.codes + len(texts)
+                texts += coded.texts
+            else:
+                column[start:end] = found
+        columns[name] = pd.Series(pd.Series(texts).array.take(column), copy=False) if is_text else column
     return pd.DataFrame(columns, copy=False)
 
 
-def _spread(cells: Cells, count: int) -> Array:
-    if isinstance(cells, Coded):
-        return np.array(cells.texts, dtype=object)[cells.codes]
-    return np.broadcast_to(np.array(cells, dtype=object) if isinstance(cells, str) else cells, count)
+def _coded(cells: Cells, count: int) -> Coded:
+    """A name that holds labels in one series may hold numbers in another."""
+    if isinstance(cells, Coded | str):
+        return cells if isinstance(cells, Coded) else Coded([cells], np.asarray(0))
+    return _each(["" if np.isnan(x) else repr(x) for x in np.broadcast_to(cells, count).tolist()])

@@ -90,6 +90,12 @@ class Runs:
         """The file, sheet and rows of a run."""
         return self.blocks[self.block_of[run]].table.origin(self.rows(run).tolist()) if self.blocks else ""
 
+    def origins(self) -> list[str]:
+        """That of every run."""
+        if self.blocks and np.array_equal(self.of_row, np.arange(len(self))):
+            return [origin for block in self.blocks for origin in block.table.row_origins(block.rows)]
+        return [self.origin(run) for run in range(len(self))]
+
     def first(self, values: Array) -> Array:
         """The value in each run's first row."""
         return values[self.order[self.starts]] if values.ndim else values
@@ -123,7 +129,7 @@ def group_rows(series: Series, blocks: list[Block], messages: Messages) -> Runs:
     references = series.data.run if series.data else []
     total = sum(len(block.rows) for block in blocks)
     if not references and not series.rig.has_curves:
-        return Runs(blocks, [str(number) for number in range(1, total + 1)], np.arange(total))
+        return Runs(blocks, list(map(str, range(1, total + 1))), np.arange(total))
     found: dict[tuple[int, str], int] = {}
     of_row = [
         found.setdefault((index, label), len(found))

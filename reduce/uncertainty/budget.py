@@ -33,5 +33,6 @@ def budget(estimate: Estimate, count: int) -> Budget:
     for row, part in zip(contributions, columns.values(), strict=True):
         row[:] = part
     with np.errstate(all="ignore"):
-        shares = (contributions / np.where(estimate.u > 0, estimate.u, np.nan)) ** 2
+        shares = contributions / np.where(estimate.u > 0, estimate.u, np.nan)
+        shares *= shares
     return Budget(list(columns), contributions.T, shares.T)

@@ -39,18 +39,19 @@ class Estimate:
         )
 
     def variance(self, kind: Kind | None = None) -> Array:
-        total: Array = np.zeros(())
+        parts = [part for source, part in self.parts.items() if kind in (None, source.kind)]
+        total = np.zeros(np.broadcast_shapes(*{np.shape(part) for part in parts}))
         with np.errstate(all="ignore"):
-            for source, part in self.parts.items():
-                if kind in (None, source.kind):
-                    total = total + part * part
+            for part in parts:
+                total += part * part
         return total
 
     @cached_property
     def u(self) -> Array:
         """The standard uncertainty; NaN without a value, or where a derivative is infinite."""
-        variance = self.variance()
-        return np.where(np.isfinite(variance) & np.isfinite(self.value), np.sqrt(variance), np.nan)
+        u = self.variance()
+        known = np.isfinite(np.sqrt(u, out=u)) & np.isfinite(self.value)
+        return u if u.shape == known.shape and known.all() else np.where(known, u, np.nan)
 
     @cached_property
     def dof(self) -> Array:
@@ -74,23 +75,48 @@ class Estimate:
 
 def chain(formula: Node, value: Array, estimates: Mapping[str, Estimate]) -> Parts:
     """The parts of `formula`, whose value is known, from those of the quantities that it reads."""
+    return _chain(_slopes(formula, value, estimates), estimates)
+
+
+def _slopes(formula: Node, value: Array, estimates: Mapping[str, Estimate]) -> dict[str, Array]:
+    """The derivative by each quantity that has errors."""
     values = {name: estimates[name].value for name in names(formula)}
     memo: dict[Node, Array] = {formula: value}
+    slopes = {}
+    for name in values:
+        if estimates[name].parts:
+            slope = derivative(formula, name, Name(_SPREAD))
+            spread = {_SPREAD: estimates[name].u} if _SPREAD in names(slope) else {}
+            slopes[name] = evaluate(slope, values | spread, memo)
+    return slopes
+
+
+def _chain(slopes: Mapping[str, Array], estimates: Mapping[str, Estimate]) -> Parts:
+    products: dict[Source, list[tuple[Array, Array]]] = {}
+    for name, slope in slopes.items():
+        finite = np.isfinite(slope).all()
+        for source, part in estimates[name].parts.items():
+            # An error of size zero has no effect, however steep the step.
+            products.setdefault(source, []).append(
+                (slope if finite else np.where(part == 0, 0.0, slope), part)
+            )
+    # One block for all of a step's parts: fresh memory is several times cheaper in large pieces.
+    shape = np.broadcast_shapes(
+        *{np.shape(factor) for some in products.values() for pair in some for factor in pair}
+    )
+    rows = iter(np.empty((len(products), *shape)))
     parts: Parts = {}
     with np.errstate(all="ignore"):
-        for name in values:
-            given = estimates[name]
-            if not given.parts:
-                continue
-            spread = Name(_SPREAD)
-            memo[spread] = given.u
-            slope = evaluate(derivative(formula, name, spread), values, memo)
-            unit, finite = slope.ndim == 0 and slope == 1, np.isfinite(slope).all()
-            for source, part in given.parts.items():
-                shift = part if unit else slope * part
-                if not finite:  # an error of size zero has no effect, however steep the step
-                    shift = np.where(part == 0, 0.0, shift)
-                parts[source] = parts[source] + shift if source in parts else shift
+        for source, pairs in products.items():
+            (slope, part), *others = pairs
+            if not others and np.ndim(slope) == 0 and slope == 1:
+                parts[source] = part
+            elif not any(np.ndim(factor) for pair in pairs for factor in pair):
+                parts[source] = np.asarray(sum(slope * part for slope, part in pairs))
+            else:
+                parts[source] = total = np.multiply(slope, part, out=next(rows))
+                for slope, part in others:
+                    total += slope * part
     return parts
 
 
@@ -105,13 +131,15 @@ def propagate(
     estimates: dict[str, Estimate] = {}
     for name in graph.quantities:
         step, value = graph.steps.get(name), values[name]
-        parts = chain(step.formula, value, estimates) if step else {}
+        slopes = _slopes(step.formula, value, estimates) if step else {}
+        parts = _chain(slopes, estimates)
         for term in terms.get(name, ()):
             size = np.asarray(term.size(value))
             parts[term.source] = parts[term.source] + size if term.source in parts else size
         estimates[name] = estimate = Estimate(value, parts, repeat_dof)
-        if step and parts and (lost := np.isnan(estimate.u) & np.isfinite(value)).any():
-            for need in step.needs:
+        if not all(np.isfinite(slope).all() for slope in slopes.values()):
+            lost = np.isnan(estimate.u) & np.isfinite(value)
+            for need in slopes:
                 lost = lost & np.isfinite(estimates[need].u)
             flags.add_where(lost, f"{name} has no uncertainty here: its derivative is infinite")
     return estimates

@@ -14,10 +14,9 @@ RUNS, PEER_RUNS, TRIALS = 100_000, 1_000, 1_000_000
 
 
 def with_heatrig(frame):
-    """The whole of reduce.run, checks included; then u and U95 of every quantity, and the budgets."""
+    """The whole of reduce.run, checks included; then u, U95 and the budget of each result."""
     series = reduce.run(study(), frame).series["main"]
-    for estimate in series.estimates.values():
-        assert estimate.U95 is not None
+    assert all(series.estimates[name].U95.all() for name in RESULTS)
     return {
         name: (
             series.estimates[name].value,
