@@ -44,6 +44,8 @@ def _resolved(row: dict[str, float]) -> float:
 
 
 def interval(low: float, high: float, u: float) -> Rich:
+    if 0 < 10 * low < min(u, high):  # a lopsided interval, whose lower end would be rounded to nothing
+        return [Value(low, digits=2), " to ", Value(high, digits=2)]
     return [Value(low, u, show_u=False), " to ", Value(high, u, show_u=False)]
 
 

@@ -55,7 +55,7 @@ class Unit:
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True, slots=True)  # never changed; a frozen one takes three times as long to make
 class Value:
     """A number at full precision, already in `unit`, and shown rounded. NaN is a dash, or an empty cell.
 

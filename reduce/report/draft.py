@@ -23,12 +23,19 @@ def banner_of(result: Result) -> str:
     return "Synthetic data: simulated, not measured" if result.study.file.synthetic else ""
 
 
+def stated_fits(result: Result) -> list[Fit]:
+    """Those of `[[fits]]`, without the ones that are made only to serve as a baseline."""
+    stated = {spec.label for spec in result.study.file.fits}
+    return [fit for fit in result.fits.values() if fit.spec.label in stated]
+
+
 class Draft:
     """`shown` holds the runs of each series that get a page and a row in the appendix."""
 
     def __init__(self, result: Result) -> None:
         self.result, self.banner = result, banner_of(result)
         self.series = list(result.series.values())
+        self.fits = stated_fits(result)
         self.count = sum(one.count for one in self.series)
         self.shown = {one.name: self._chosen(one) for one in self.series}
         self.figures = 0
@@ -43,12 +50,6 @@ class Draft:
     @property
     def several(self) -> bool:
         return len(self.series) > 1
-
-    @property
-    def fits(self) -> list[Fit]:
-        """Those of `[[fits]]`, without the ones that are made only to serve as a baseline."""
-        stated = {spec.label for spec in self.result.study.file.fits}
-        return [fit for fit in self.result.fits.values() if fit.spec.label in stated]
 
     def _chosen(self, one: Reduction) -> Array:
         if self.count <= MOST_RUNS:

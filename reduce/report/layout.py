@@ -53,6 +53,7 @@ def _exhibit(result: Result, spec: ExhibitSpec, key: Key) -> Exhibit | None:
         _known(spec.fit, list(dict.fromkeys([*result.study.fits, *result.fits])), "fit", key / "fit")
         fits = [fit for name, fit in result.fits.items() if spec.fit in (name, fit.spec.label)][:MOST_LEVELS]
         sample = Sample.joined([Sample(fit.points) for fit in fits])
+    series = [one for one in sample.series if one.name in (spec.series or result.series)] or series
     for request in where_names(spec.where, key / "where"):
         _have(request.name, series, request.key, every=True)
     sample = sample.within(gather(series, spec.where, key))

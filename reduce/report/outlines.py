@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
-from matplotlib.transforms import Affine2D, Transform, TransformedPath
+from matplotlib.transforms import Affine2D, BboxBase, Transform, TransformedPath
 from PIL import Image
 
 POINTS = 72  # to the inch: the unit of the drawing
@@ -72,16 +72,21 @@ def _letters(text: str, font: FontProperties, math: bool) -> _Letters:
     )
 
 
+def text_width(text: str, font: FontProperties) -> float:
+    """Of one line without a symbol, in points."""
+    return _letters(text, font, False).size[0]
+
+
 class _Recorder(RendererBase):
-    def __init__(self, size: tuple[float, float]) -> None:
+    def __init__(self, page: BboxBase) -> None:
         super().__init__()
-        self.size, self.strokes, self.texts = size, list[_Stroke](), list[str]()
+        self.page, self.strokes, self.texts = page, list[_Stroke](), list[str]()
 
     def flipy(self) -> bool:
         return False
 
     def get_canvas_width_height(self) -> tuple[float, float]:
-        return self.size
+        return self.page.width, self.page.height
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> Any:
         return _letters(s, prop.copy(), bool(ismath)).size
@@ -116,7 +121,7 @@ class Tracing(FigureCanvasBase):
 
     def __init__(self, figure: Figure) -> None:
         super().__init__(figure)
-        self.recorder = _Recorder((figure.bbox.width, figure.bbox.height))
+        self.recorder = _Recorder(figure.bbox)
 
     def get_renderer(self) -> RendererBase:
         return self.recorder

@@ -151,7 +151,9 @@ def draw(
         tracing = Tracing(canvas)
         paint(canvas)
         if banner:
-            canvas.suptitle(label(banner), x=0.99, ha="right", fontsize=8, style="italic", color="0.3")
+            canvas.suptitle(
+                label(banner), x=0.99, y=0.995, ha="right", fontsize=8, style="italic", color="0.3"
+            )
         tracing.draw()
         svg, pdf = (tracing.saved(kind, metadata=metadata) for kind, metadata in _UNDATED.items())
         png = tracing.png(DPI)

@@ -64,7 +64,8 @@ class RunBudget:
         columns += [Column("Contribution", unit), Column("Share", "%")]
         note: Rich = [
             "The sensitivity is the change in ", label, [" in ", Unit(unit)] if unit else "",
-            " for one unit of the source. A dash stands for a source that acts on unlike inputs.",
+            " for one unit of the source.",
+            " A dash marks a source that has no one size." * any(math.isnan(s[at]) for s, _ in self.sizes),
         ]  # fmt: skip
         rows = [self._row(index, at) for index in order]
         bars: list[tuple[Rich, float]] = [(self.labels[i][1], shares[i]) for i in order[:_MOST_BARS]]

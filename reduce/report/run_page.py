@@ -9,8 +9,9 @@ from reduce.checks.finding import Finding
 from reduce.graph.tree import Array
 from reduce.reduction import Reduction
 from reduce.report.calculation import Calculation
+from reduce.report.correlation_text import is_relative
 from reduce.report.document import Block, Document, Facts, Link, Notice, Paragraph, Rich, Section, Value
-from reduce.report.draft import banner_of, notices
+from reduce.report.draft import banner_of, notices, stated_fits
 from reduce.report.measures import capital
 from reduce.report.run_budget import RunBudget
 from reduce.report.sample import series_title
@@ -43,8 +44,8 @@ class RunPages:
         return np.flatnonzero(np.isin(runs, self.runs)).tolist() if reduction is self.reduction else []
 
     def _add_fits(self) -> None:
-        for fit in self.result.fits.values():
-            for one, runs, span in fit.points.spans():
+        for fit in stated_fits(self.result):
+            for one, runs, span in fit.points.spans() if is_relative(fit) else ():
                 for at in self._among(one, runs):
                     deviation = Value(float(fit.deviations[span][at]), unit="%", decimals=1)
                     self.standing[int(runs[at])].append((f'Deviation from the fit "{fit.name}"', deviation))

@@ -1,9 +1,14 @@
 """A study's own tables and figures."""
 
+import re
+import tomllib
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from reduce.errors import InputError
+from reduce.pipeline import run_study
 from reduce.report.document import Group
 from reduce.report.draft import Draft
 from reduce.report.layout import check_layout
@@ -97,3 +102,18 @@ def test_a_table_of_excluded_runs_alone_is_left_out_with_a_warning(reduced):
 
     assert check_layout(result) == []
     assert any("tables[1]" in text and "no run" in text for text in result.warnings)
+
+
+def test_the_manuals_examples_fit_the_thesis_example():
+    root = Path(__file__).parents[2]
+    (example,) = re.findall("```toml\n(.*?)```", (root / "docs/report.md").read_text("utf-8"), re.DOTALL)
+    study = tomllib.loads((root / "raw_data/thesis/study.toml").read_text("utf-8")) | tomllib.loads(example)
+    study["data"]["file"] = str(root / "raw_data/thesis" / study["data"]["file"])
+    result = run_study(study)
+    draft = Draft(result)
+    listed, pivot, figure = (exhibited(draft, "mine", one) for one in check_layout(result))
+
+    # Five spacings at six flows.
+    assert len(listed.rows) == 5 * (1 + 6)
+    assert (len(pivot.rows), len(pivot.columns)) == (6, 1 + 5)
+    assert figure.svg.count('href="runs/') == 30

@@ -10,6 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import reduce
 from reduce.pipeline import run_study
 from reduce.report import draft
 from tests.report.programs import browser, office_convert, page_faults, pdf_text, recalculated, thesis
@@ -157,3 +158,12 @@ def test_a_large_study_is_thinned_and_says_so(tmp_path):
     assert len(pages) == draft.THINNED_RUNS and {"1.html", "3000.html"} <= pages
     assert "This report is thinned" in text and "From 3,000 runs" in text and "Not every run is drawn" in text
     assert set(re.findall('href="runs/([^"]*)"', (reports / "report.html").read_text("utf-8"))) == pages
+
+
+def test_monte_carlo_stands_beside_the_first_order_result(tmp_path):
+    study = custom(inputs={"x": {"value": 0.1, "systematic": {"standard": 1}}}, equations={"y": "x**2"})
+    reports = reduce.run(study, monte_carlo=20000).write(tmp_path)[1]
+
+    # First order: 0.01 ± 1.96 * 0.2. But y is near chi-square(1), whose 97.5 % point is 5.02.
+    found = re.search(r"−0\.38 to 0\.40 [\d.]+ to ([\d.]+)", words(reports / "report.html"))
+    assert float(found[1]) == pytest.approx(5.05, abs=0.25)

@@ -13,6 +13,7 @@ from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLoc
 
 from reduce.graph.tree import Array
 from reduce.report.document import Rich, Value
+from reduce.report.figures.arrangement import arrange
 from reduce.report.figures.chart import Axis, Dots, Panel, Stack
 from reduce.report.plotting import COLUMN, PAGE, Canvas, axis_label, label, line, link_points, markers
 from reduce.report.writers.content import plain
@@ -27,21 +28,23 @@ _HANDLE = 5
 
 
 def size_of(panels: Sequence[Panel | Stack]) -> tuple[float, float]:
+    """The width of the figure and the height of its axes, in inches."""
     if isinstance(panels[0], Stack):
-        return PAGE, 2.5
-    return COLUMN if len(panels) == 1 else PAGE, 2.9
+        return PAGE, 1.9
+    return COLUMN if len(panels) == 1 else PAGE, 2.1
 
 
 def paint(panels: Sequence[Panel | Stack], canvas: Canvas) -> None:
-    canvas.set_layout_engine("tight", pad=0.4, w_pad=1.2)  # one pass, where the constrained layout takes two
+    canvas.set_layout_engine(None)
     for index, panel in enumerate(panels):
-        axes = canvas.add_subplot(1, len(panels), index + 1)
+        axes = canvas.add_axes((0, 0, 1, 1))
         if isinstance(panel, Stack):
             _stack(axes, panel)
         else:
-            _panel(axes, panel, f"({'abcd'[index]}) " * (len(panels) > 1))
+            _panel(axes, panel, f"({'ab'[index]}) " * (len(panels) > 1))
         axes.set_xlabel(axis_label(panel.x.label, panel.x.unit))
         axes.set_ylabel(axis_label(panel.y.label, panel.y.unit))
+    arrange(canvas, beside=isinstance(panels[0], Stack))
 
 
 def _panel(axes: Axes, panel: Panel, letter: str) -> None:
@@ -60,6 +63,8 @@ def _panel(axes: Axes, panel: Panel, letter: str) -> None:
     for index, level in enumerate(panel.levels):
         axes.axhline(level, color="0.35", lw=0.6, ls="--" if index else "-", zorder=1)
     axes.margins(0.06, 0.08)
+    if panel.x.names:
+        axes.set_xlim(-0.6, len(panel.x.names) - 0.4)
     if panel.slopes:
         limits = [*axes.get_xlim(), *axes.get_ylim()]
         ends = np.array([min(limits), max(limits)])
@@ -88,9 +93,6 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, Rich]], key: Rich) -> None:
     """Under the axes, where it can hide no point."""
     if not entries:
         return
-    if axes.xaxis.get_tick_params().get("rotation"):  # slanted names take that room
-        axes.legend(*zip(*((handle, label(text)) for handle, text in entries), strict=True), title=label(key))
-        return
     widths = [len(plain(text)) + _HANDLE for _, text in entries]
     if key and len(plain(key)) + _HANDLE + sum(widths) <= _LEGEND_WIDTH:
         entries, widths, key = [(Line2D([], [], ls="none"), [key, ":"]), *entries], [0, *widths], ""
@@ -111,8 +113,7 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, Rich]], key: Rich) -> None:
         title=label(key),
         title_fontsize=8,
         loc="upper center",
-        bbox_to_anchor=(0.47, 0),
-        borderaxespad=3.7,
+        borderaxespad=0,
         borderpad=0,
         ncols=math.ceil(len(entries) / rows),
         handlelength=2 if any(handle.get_linestyle() != "None" for handle, _ in entries) else 0.8,
@@ -134,8 +135,8 @@ def _ticks(ruler: Ruler, axis: Axis, limits: tuple[float, float]) -> None:
     ticks = ticks[(ticks >= low) & (ticks <= high)]
     ruler.set_major_locator(FixedLocator(ticks.tolist()))
     ruler.set_minor_locator(NullLocator())
-    texts = [label(name) for name in axis.names] or _numbers(ticks)
-    if len(texts) * max(map(len, axis.names), default=0) > 50:
+    texts = [label(textwrap.fill(name or "(blank)", 22)) for name in axis.names] or _numbers(ticks)
+    if len(texts) * min(max(map(len, axis.names), default=0), 22) > 50:
         ruler.set_tick_params(labelrotation=35 if len(texts) < 10 else 90)
     ruler.set_major_formatter(FixedFormatter(texts))
 
@@ -184,7 +185,8 @@ def _stack(axes: Axes, stack: Stack) -> None:
     count = len(stack.groups)
     axes.set(xlim=(0, count), ylim=(min(0, tops.min()), max(100, tops.max())))
     names = [label(textwrap.fill(name, max(8, 76 // count))) for name, _ in stack.groups]
-    axes.set_xticks((np.arange(count) + 0.5)[: count * any(names)], names[: count * any(names)])
+    axes.xaxis.set_major_locator(FixedLocator([n + 0.5 for n in range(count * any(names))]))
+    axes.xaxis.set_major_formatter(FixedFormatter(names * any(names)))
     axes.tick_params(axis="x", length=0)
     axes.tick_params(axis="y", direction="out", right=False)
     _ticks(axes.yaxis, replace(stack.y, ticks=range(0, 101, 20)), axes.get_ylim())

@@ -44,13 +44,13 @@ def _marks(panels: list[Panel]) -> list[Rich]:
     dots = [one for panel in panels for one in panel.dots]
     text: list[Rich] = []
     if any((one.dy > 0).any() or (one.dx > 0).any() for one in dots):
-        text.append(" Bars are uncertainties at 95 %.")
+        text.append(" Bars are uncertainties at 95\u00a0%.")
     if any(curve.band for panel in panels for curve in panel.curves):
         several = any(len(panel.curves) > 1 for panel in panels)
         text.append(
-            " Lines are fitted; the middle one has its 95 % band."
+            " Lines are fitted; the middle one has its 95\u00a0% band."
             if several
-            else " The fit has its 95 % band."
+            else " The fit has its 95\u00a0% band."
         )
     if adjusted := dict.fromkeys(name for panel in panels for name in panel.adjusted):
         names = joined(map(symbol, adjusted), last=" and ")

@@ -31,7 +31,10 @@ def split(sample: Sample, group: Levels | None, fit: Fit | None = None) -> list[
     """A piece for each level of `group`, in which a level without runs keeps its place."""
     if group is None:
         return [Piece("", sample, fit)]
-    pieces = [Piece(group.text(level), sample.take(group.index == level), fit) for level in range(len(group))]
+    pieces = [
+        Piece(group.text(level) or "(blank)", sample.take(group.index == level), fit)
+        for level in range(len(group))
+    ]
     return pieces + [Piece("none", sample.take(group.index < 0), fit)] * bool((group.index < 0).any())
 
 

@@ -17,6 +17,7 @@ from reduce.report.math.symbols import symbol
 from reduce.report.measures import percent
 from reduce.report.run_tables import pivot_table, run_table
 from reduce.report.sample import RATIO, Sample, titles
+from reduce.report.writers.content import plain
 
 _LISTED = 30  # runs, up to which a comparison has a row for each
 _REFERENCE = "the reference"
@@ -30,7 +31,9 @@ def comparisons(draft: Draft) -> list[Block]:
 
 
 def _title(comparison: Comparison) -> str:
-    return comparison.spec.title or f'Comparison "{comparison.name}"'
+    spec = comparison.spec
+    unnamed = f"{symbol(spec.y).plain} against {plain(_reference(comparison))}"
+    return spec.title or (f'Comparison "{spec.name}"' if spec.name else unnamed)
 
 
 def _reference(comparison: Comparison) -> Rich:

@@ -30,6 +30,7 @@ from reduce.report.document import (
 )
 from reduce.report.draft import MOST_LINES, Draft
 from reduce.report.figures.fits import fit_figures
+from reduce.report.math.symbols import symbol
 from reduce.report.measures import joined, percent
 from reduce.report.run_budget import source_label
 from reduce.report.sample import MOST_LEVELS, Sample, titles
@@ -58,7 +59,9 @@ def fit_title(draft: Draft, fit: Fit, group: bool = True) -> str:
     """Its title, or else its name, which gives way to the title of a series of the same name."""
     spec, series = fit.spec, draft.result.series.get(fit.spec.label)
     title = spec.title or (series.series.title if series and spec.series == [spec.label] else "")
-    return (title or f'Fit "{spec.label}"') + (f", {plain(group_words(fit))}" if group and fit.group else "")
+    unnamed = f"{symbol(spec.y).plain} against {', '.join(symbol(name).plain for name in spec.x)}"
+    title = title or (f'Fit "{spec.name}"' if spec.name else unnamed)
+    return title + (f", {plain(group_words(fit))}" if group and fit.group else "")
 
 
 def _overview(draft: Draft) -> Table:
@@ -66,8 +69,10 @@ def _overview(draft: Draft) -> Table:
         [fit.name, equation(fit), Value(len(fit.points), decimals=0), scatter(fit)[0], band_width(fit)]
         for fit in draft.fits[:_MOST_FITS]
     ]
-    columns = [Column(text) for text in ("Fit", "Correlation", "Runs", "Scatter (rms)", "95 % band")]
-    notes = ["Each holds only in the range that is given with it."]
+    columns = [Column(text) for text in ("Fit", "Correlation", "Runs", "Scatter", "Band")]
+    notes = [
+        "Each holds only in its own range. The scatter is rms, and the band is that of the curve at 95 %."
+    ]
     notes += ["The other fits are in fits.json."] * (len(draft.fits) > _MOST_FITS)
     return Table(draft.name("correlations"), "The correlations.", columns, rows, notes)
 

@@ -5,7 +5,7 @@ import numpy as np
 from reduce.errors import counted
 from reduce.fitting.fit import Fit
 from reduce.report.correlation_text import band_width, equation, in_si, parameter_intervals, ranges, scatter
-from reduce.report.document import Block, Items, Link, Notice, Paragraph, Rich
+from reduce.report.document import Block, Emphasis, Items, Link, Notice, Paragraph, Rich
 from reduce.report.draft import MOST_FIGURES, MOST_RUNS, Draft, shortened
 from reduce.report.measures import capital, percent
 from reduce.report.sample import Sample, series_title
@@ -58,6 +58,11 @@ def _correlation(draft: Draft, fit: Fit) -> Notice:
             ".",
         ],
     ]
+    warned = sum((f.about, f.subject, f.level) == ("fit", fit.name, "warning") for f in draft.result.findings)
+    if warned:
+        lines.append(
+            Emphasis(f"Before you use it, read its {counted(warned, 'warning')} below.", strong=True)
+        )
     return Notice(lines, "finding", fit_title(draft, fit))
 
 

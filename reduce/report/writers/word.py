@@ -165,7 +165,8 @@ class _Writer:
                 return "".join(_paragraph("ListBullet", self.text(item)) for item in items)
             case Notice(lines, kind):
                 title = _paragraph(kind.title(), _run(block.heading, bold=True), KEEP)
-                return title + "".join(_paragraph(kind.title(), self.text(line)) for line in lines)
+                body = "".join(_paragraph(kind.title(), self.text(line)) for line in lines)
+                return title + body + _paragraph("Gap", "")  # or it would run into the next box
             case Facts(pairs):
                 keys = min(max((len(plain(key)) for key, _ in pairs), default=0) * 105 + 400, 3800)
                 rows = [_row(_paragraph("Fact", self.text(side)) for side in pair) for pair in pairs]
