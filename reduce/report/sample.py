@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,12 +11,12 @@ from reduce.graph.order import upstream
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.reduction import Reduction
+from reduce.report.clusters import clusters
 from reduce.report.document import Rich, Value
 from reduce.report.measures import Measure, joined
 
 RATIO = "the ratio"  # not an identifier, so no quantity has this name
 MOST_LEVELS = 8  # as many as there are shapes of marker
-_WIDEST_LEVEL = 0.15  # in the logarithm: how far the runs at one nominal setting may lie apart
 _DRIVERS = ("Re", "Re_x", "Ra", "NTU")
 
 
@@ -178,7 +177,7 @@ class Sample:
         # Means of equal repeats, and one length in two units, differ in their last bits.
         distinct = distinct[np.diff(distinct, prepend=-np.inf) > 1e-10 * np.abs(distinct)]
         measured = (self.U95(name) > 0).any() or any(name in one.graph.steps for one in self.series)
-        starts = _clusters(np.sort(values[known]), most) if measured else None
+        starts = clusters(np.sort(values[known]), most) if measured else None
         if starts is None or len(starts) == len(distinct):
             if len(distinct) > most:
                 return None
@@ -248,18 +247,3 @@ def titles(series: Iterable[Reduction]) -> str:
 def evenly(count: int, most: int) -> list[int]:
     """At most `most` of the positions 0 to count - 1, from the first to the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
-
-
-def _clusters(ordered: Array, most: int) -> Array | None:
-    """The first value of each of the most clusters that are narrower than the gaps between them."""
-    if ordered[0] <= 0:
-        return None
-    logs = np.log(ordered)
-    gaps = np.diff(logs)
-    widest = np.argsort(-gaps, kind="stable")[: most - 1]
-    for count in range(min(len(widest), len(logs) // 2 - 1), 0, -1):
-        cuts = [0, *np.sort(widest[:count] + 1).tolist(), len(logs)]
-        width = max(logs[end - 1] - logs[start] for start, end in pairwise(cuts))
-        if width < min(gaps[widest[count - 1]], _WIDEST_LEVEL) and np.diff(cuts).min() > 1:
-            return ordered[cuts[:-1]]
-    return None
