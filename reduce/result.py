@@ -12,6 +12,7 @@ from reduce.errors import Messages
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import Fit
 from reduce.reduction import Reduction
+from reduce.runs.tables import is_simulated
 from reduce.study.study import Study
 
 if TYPE_CHECKING:
@@ -67,6 +68,12 @@ class Result:
         from reduce.output.study_folders import write_folders
 
         return write_folders(self, Path(out), report)
+
+    @cached_property
+    def synthetic(self) -> bool:
+        """Whether the study, or a table that it reads, says that the readings are simulated."""
+        blocks = [block for reduction in self.series.values() for block in reduction.runs.blocks]
+        return self.study.file.synthetic or any(map(is_simulated, blocks))
 
     def of(self, names: Iterable[str]) -> list[Reduction]:
         return [self.series[name] for name in names]

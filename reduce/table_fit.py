@@ -65,7 +65,7 @@ def fit_table(job: TableFit) -> tuple[list[str], Messages]:
     except InputError as error:
         raise InputError(*(_reworded(text, job, columns) for text in error.args)) from None
     _refuse_twins(result, job)
-    lines: list[str] = []
+    lines = ["[SYNTHETIC DATA]"] if result.synthetic else []
     for fit in result.fits.values():
         notes = [f for f in result.findings if f.level == "note" and f.subject == fit.name]
         lines += [

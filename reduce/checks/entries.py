@@ -37,6 +37,7 @@ def review_study(study: Study, reductions: Mapping[str, Reduction], messages: Me
             raise _blocked(request, every)
     _unknown_runs(every)
     _unknown_tables(every, messages)
+    _default_fluid(study, every, messages)
     for key in _idle({e.key: _is_used(name, r) for name, e in r.series.inputs.items()} for r in every):
         misplaced = key.path.rpartition(".")[2] in TOP_LEVEL_KEYS
         advice = MOVE_UP if misplaced else "Check its name and the methods, or remove it."
@@ -68,6 +69,18 @@ def review_study(study: Study, reductions: Mapping[str, Reduction], messages: Me
                 f"{study.key / 'instruments' / name}: no input names this instrument, "
                 "so its error is not counted. "
                 f'Add instrument = "{name}" to the inputs that it reads.'
+            )
+
+
+def _default_fluid(study: Study, reductions: list[Reduction], messages: Messages) -> None:
+    """These rigs carry water as often as air, and the wrong one gives a duty four times too low."""
+    for reduction in reductions:
+        own = study.file.series.get(reduction.name)
+        stated = study.file.fluid is not None or (own is not None and own.fluid is not None)
+        if not stated and reduction.series.rig.name in ("exchanger", "heated_pipe"):
+            messages.warn(
+                f"{reduction.series.key / 'fluid'}: no fluid is named, so air was taken. "
+                'Write fluid = "water" or fluid = "air".'
             )
 
 

@@ -19,7 +19,8 @@ LEAST_KELVIN = 2.0  # for a temperature, where the rig has no dT
 def sensors(reduction: Reduction) -> Iterator[Finding]:
     for name in reduction.series.inputs:
         leaves = [leaf for leaf in reduction.estimates if leaf.startswith(f"{name}[")]
-        if len(leaves) < 2 or name not in reduction.estimates:
+        along_a_plate = name == "T_s" and reduction.series.rig.name == "flat_plate"  # its temperature rises
+        if len(leaves) < 2 or name not in reduction.estimates or along_a_plate:
             continue
         # A sensor is a part of the mean, so it is further from the others than from the mean.
         stretch, least = len(leaves) / (len(leaves) - 1), _harmless(reduction, name)

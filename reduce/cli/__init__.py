@@ -2,12 +2,11 @@
 
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from reduce.cli import check, diff, example, explain, fit, init, plan, read, run, simulate
 from reduce.cli.console import prepare_streams, show_refusal
 from reduce.errors import InputError
 from reduce.version import __version__
@@ -18,9 +17,19 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 
-for _name in ("run", "check", "explain", "init", "read", "fit", "plan", "diff", "simulate", "example"):
-    if find_spec(f"reduce.cli.{_name}"):
-        app.command()(getattr(import_module(f"reduce.cli.{_name}"), _name))
+for command in (
+    run.run,
+    check.check,
+    explain.explain,
+    init.init,
+    read.read,
+    fit.fit,
+    plan.plan,
+    diff.diff,
+    simulate.simulate,
+    example.example,
+):
+    app.command()(command)
 
 
 def _show_version(asked: bool) -> None:

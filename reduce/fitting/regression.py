@@ -130,8 +130,8 @@ def _usable(candidates: Points, model: Model, others: list[str]) -> tuple[Points
                 reasons.setdefault(run, reduction.flags.text(run) or f"{name} has no value")
             for run in runs[values[runs] <= 0].tolist() if model.is_power and name in fitted else ():
                 reasons.setdefault(run, f"{name} is {values[run]:g}, which has no logarithm")
-        faulty += [
-            f"{reduction.runs.labels[run]} ({reasons[run]})"
+        faulty += [  # a flag has its own warning
+            reduction.runs.labels[run] + ("" if run in reduction.flags.reasons else f" ({reasons[run]})")
             for run in sorted(reasons)
             if run not in reduction.runs.excluded
         ]

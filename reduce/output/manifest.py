@@ -22,7 +22,7 @@ def manifest(result: "Result") -> dict[str, Any]:
     return {
         "format": FORMAT,
         "name": result.study.name,
-        "synthetic": result.study.file.synthetic,
+        "synthetic": result.synthetic,
         "versions": {"heatrig": __version__, "python": platform.python_version(), "numpy": np.__version__},
         "inputs": result.checksums,
         "rigs": {name: reduction.series.rig.name for name, reduction in series.items()},

@@ -21,7 +21,7 @@ _MOST_OPTIONS = 5
 def advise(result: "Result", texts: Sequence[str], series: Sequence[str]) -> str:
     """`texts` are the targets as typed, for the runs of the `series`."""
     targets = targets_of(texts, result.of(series))
-    lines = [result.study.title + (" [SYNTHETIC DATA]" if result.study.file.synthetic else "")]
+    lines = [result.study.title + (" [SYNTHETIC DATA]" if result.synthetic else "")]
     for target in targets:
         lines += _standing(target)
     if all((target.ratios({}) <= 1).all() for target in targets):

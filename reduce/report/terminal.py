@@ -31,7 +31,7 @@ def summary(result: "Result") -> str:
 
 def overview(result: "Result") -> list[str]:
     """The study's title, and each series with the range of its results and their largest error."""
-    lines = [result.study.title + (" [SYNTHETIC DATA]" if result.study.file.synthetic else "")]
+    lines = [result.study.title + (" [SYNTHETIC DATA]" if result.synthetic else "")]
     for reduction in result.series.values():
         left = reduction.count - int(reduction.usable.sum())
         aside = f", {left:,} of them excluded or not reduced" if left else ""

@@ -77,19 +77,26 @@ def _find_runs(study: Study, plan: Blueprint, data: Any, messages: Messages) -> 
 
 
 def _read(name: str, reader: InputReader) -> list[Channel]:
-    """An input's channels. One that the series can do without has none unless it is there and whole."""
-    plan = reader.plan
-    if name in plan.required:
+    """An input's channels, or none if the series can do without it and does not have it.
+
+    A column that a step would use is there if it holds any reading, so that one gap or bad cell cannot
+    take a quantity from every run unseen. One that only describes the runs must be whole.
+    """
+    plan, spec = reader.plan, reader.plan.series.inputs[name].spec
+    if name in plan.required or spec.is_constant:
         return reader.read(name)
-    if not reader.blocks and not plan.series.inputs[name].spec.is_constant:
+    if not reader.blocks:
         return []
+    feeds = name in plan.numeric
     try:
         channels = InputReader(plan, reader.blocks, Messages(), reader.strict, reader.runs).read(name)
     except InputError:
-        if plan.series.inputs[name].spec.is_constant:
+        found = [block.table.has(reference) for block in reader.blocks for reference in spec.column_names]
+        if feeds and found and all(found):
             raise
         return []
-    return [] if any(channel.gaps for channel in channels) else reader.read(name)
+    gaps = max(len(channel.gaps) for channel in channels)
+    return [] if gaps >= (len(reader.runs.of_row) if feeds and reader.runs else 1) else reader.read(name)
 
 
 def _from_fit(plan: Blueprint, name: str, estimate: Estimate) -> Channel:

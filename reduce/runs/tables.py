@@ -42,6 +42,11 @@ def names_of(block: Block) -> list[str]:
     return list(dict.fromkeys(n for n in (table.title, table.sheet, table.file, file.name, file.stem) if n))
 
 
+def is_simulated(block: Block) -> bool:
+    """Whether its rows say so, as those that `heatrig simulate` writes do."""
+    return any("simulated" in c.labels() for c in block.table.columns if c.header == "origin")
+
+
 def layout_of(data: DataSpec) -> Layout:
     return Layout(**{field.name: getattr(data, field.name) for field in fields(Layout)})
 

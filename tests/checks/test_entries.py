@@ -62,3 +62,24 @@ def test_a_surprise_draws_a_warning(keys, warning):
 def test_a_name_that_matches_nothing_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         messages(**keys)
+
+
+def test_an_exchanger_that_names_no_fluid_is_warned_of():
+    ends = {"T_hot_in": "80 degC", "T_hot_out": "60 degC", "T_cold_in": "20 degC", "T_cold_out": "40 degC"}
+    study = {"rig": "exchanger", "inputs": ends | {"m_hot": "0.1 kg/s", "m_cold": "0.1 kg/s"}}
+    assert any("air was taken" in warning for warning in reduce.run(study).warnings)
+    assert not any("air was taken" in warning for warning in reduce.run(study | {"fluid": "air"}).warnings)
+
+
+def test_one_gap_in_an_inherited_column_costs_only_its_run(study):
+    toml = """
+        rig = "custom"
+        data = { file = "readings.csv" }
+        inputs = { a = { column = "a" }, b = { column = "b" } }
+        equations = { y = "a * b" }
+        series.one.data.where = "a < 3"
+        series.two.data.where = "a >= 3"
+    """
+    runs = reduce.run(study(toml, "a (m),b (m),c (m) // 1,5.0,1 // 2,,1 // 3,,1 // 4,,1")).runs
+    assert runs.y[0] == 5
+    assert [bool(flag) for flag in runs["flags"]] == [False, True, False, False]

@@ -95,3 +95,8 @@ def test_refusals_speak_of_the_file_and_the_options(fit, arguments, words):
 def test_a_missing_file(heatrig):
     done = heatrig("fit", "none.csv", "Nu", "Re")
     assert done.status == 2 and "none.csv" in done.err
+
+
+def test_a_simulated_table_keeps_its_label(heatrig, tmp_path):
+    (tmp_path / "sweep.csv").write_text("Gr,Nu,origin\n1,2,simulated\n4,4.1,simulated\n16,8,simulated\n")
+    assert "SYNTHETIC" in heatrig("fit", "sweep.csv", "Nu", "Gr").out
