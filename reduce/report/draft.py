@@ -20,7 +20,7 @@ MOST_LINES = 40  # of a list of warnings or of runs
 
 
 def banner_of(result: Result) -> str:
-    return "Synthetic data: simulated, not measured" if result.study.file.synthetic else ""
+    return "Synthetic data: simulated, not measured" if result.synthetic else ""
 
 
 def stated_fits(result: Result) -> list[Fit]:
