@@ -48,7 +48,7 @@ def main(arguments: list[str]) -> int:
         os.chdir(ROOT)
         module = ["pytest", "-n", "auto"] if command == "test" else ["tests.benchmarks"]
         return hand_over([str(PYTHON), "-m", *module, *rest])
-    install(set())
+    install({"pdf"})
     return hand_over([str(PROGRAMS / "heatrig"), *arguments])
 
 

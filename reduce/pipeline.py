@@ -47,4 +47,8 @@ def run_study(source: str | os.PathLike[str] | Mapping[str, Any], data: Any = No
         if comparison := compare(wanted, result.of(wanted.spec.series), result.fits, messages):
             result.comparisons[name] = comparison
     result.findings = findings(result)
+    if study.file.tables or study.file.figures:
+        from reduce.report.layout import check_layout
+
+        check_layout(result)  # so that `check` and --no-report refuse what the report would
     return result

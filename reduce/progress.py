@@ -30,7 +30,8 @@ def progress(items: Sequence[T], stage: str) -> Iterator[T]:
     try:
         for done, item in enumerate(items):
             if (now := time.monotonic()) - last >= (0.1 if terminal else _PAUSE_IN_A_LOG):
-                line, last = f"{stage}: {done:,} of {len(items):,} ({done / len(items):.0%})", now
+                count = f": {done:,} of {len(items):,} ({done / len(items):.0%})" if done else " ..."
+                line, last = stage + count, now
                 print(
                     f"\r{line:<70}" if terminal else line,
                     end="" if terminal else "\n",

@@ -28,7 +28,8 @@ def _library() -> Any:
         from CoolProp import CoolProp
     except ImportError:
         raise ValueError(
-            'fluids other than air and water need CoolProp: install it with pip install "heatrig[fluids]"'
+            "fluids other than air and water need CoolProp: "
+            'install it with pip install CoolProp (the extra "fluids")'
         ) from None
     return CoolProp
 

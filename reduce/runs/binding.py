@@ -83,7 +83,7 @@ def _read(name: str, reader: InputReader) -> list[Channel]:
     take a quantity from every run unseen. One that only describes the runs must be whole.
     """
     plan, spec = reader.plan, reader.plan.series.inputs[name].spec
-    if name in plan.required or spec.is_constant:
+    if name in plan.required or spec.is_single:
         return reader.read(name)
     if not reader.blocks:
         return []

@@ -47,7 +47,10 @@ def by_table(wanted: Wanted, series: Series, blocks: Sequence[Block], messages: 
         channel = _from_names(wanted, stated[0], blocks, messages)
     else:
         channel = _of_amounts(wanted, [_listed(wanted.name, series, data, block) for block in blocks])
-    channel.values = np.repeat(channel.values, [len(block.rows) for block in blocks])
+    if spec.is_single and len(set(channel.places)) == 1:
+        channel.values = np.asarray(channel.values[0])
+    else:
+        channel.values = np.repeat(channel.values, [len(block.rows) for block in blocks])
     return channel
 
 

@@ -79,7 +79,7 @@ def draw_up(study: Study, series: Series) -> Blueprint:
     candidates = [name for name in needs if name not in series.inputs and not quantities[name].on_demand]
     candidates += [*series.equations, *results, *(request.name for request in asked)]
     # A column that only describes the runs, such as the spacing, is kept wherever it is found.
-    candidates += [name for name, entry in series.inputs.items() if not entry.spec.is_constant]
+    candidates += [name for name, entry in series.inputs.items() if not entry.spec.is_single]
     optional = computable(needs, candidates)
     computed = upstream(needs, [*required, *optional])
     numeric = {need for name in computed for need in needs[name]}

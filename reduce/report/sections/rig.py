@@ -100,12 +100,13 @@ def _origin(one: Reduction, name: str) -> Rich:
     channels = [channel for channel in one.readings.channels if channel.input == name]
     if headers := dict.fromkeys(column.name for c in channels for block in c.columns for column in block):
         return f"column{'s' * (len(headers) > 1)} {listing(headers)}"
+    cell = one.series.inputs[name].spec.cell
     if channels and not channels[0].is_label and not channels[0].values.ndim:
         value = Measure(channels[0].quantity).amount(float(channels[0].values), digits=6)
-        return value.text + (
-            f", mean of {len(repeats)}" if (repeats := channels[0].repeats) is not None else ""
-        )
-    return "by sheet or file"
+        if (repeats := channels[0].repeats) is not None:
+            return f"{value.text}, mean of {len(repeats)}"
+        return value.text + (f", in {cell}" if cell else "")
+    return f"cell {cell} of each table" if cell else "by sheet or file"
 
 
 def _instruments(draft: Draft) -> list[Block]:

@@ -98,6 +98,11 @@ class InputSpec(Section):
         return self.value is not None or bool(self.values) or self.fit is not None
 
     @property
+    def is_single(self) -> bool:
+        """Whether it has one value for a whole file: a constant, or a cell of a named sheet."""
+        return self.is_constant or "!" in (self.cell or "")
+
+    @property
     def is_converted(self) -> bool:
         return bool(self.thermocouple or self.rtd or self.calibration)
 
