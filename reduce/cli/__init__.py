@@ -1,5 +1,7 @@
 """The command line: arguments in, messages out. Each command loads what it needs when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -50,10 +52,17 @@ def _heatrig(
     """
 
 
+def _start_quickly() -> None:
+    """A small study takes less time than these defaults cost."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a pool of threads, for matrices of a few columns
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # a search of every installed package
+    gc.set_threshold(100_000)  # searches for garbage among modules that have only just been loaded
+    atexit.register(gc.freeze)  # and one more at exit
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, and with 2 when the input is refused."""
-    # The matrices are small, and starting a pool of threads for them takes longer than the work.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _start_quickly()
     prepare_streams()
     try:
         app(arguments, prog_name="heatrig")

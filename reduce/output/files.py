@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from reduce.output.csv_text import safe_text
 from reduce.output.tables import Cells, Coded, LongTable
@@ -48,10 +49,8 @@ def _fields(cells: Cells, span: slice) -> list[str]:
     values = cells[span]
     if values.dtype == bool:
         return ["true" if value else "false" for value in values.tolist()]
-    fields = list(map(repr, values.tolist()))
-    for index in np.flatnonzero(~np.isfinite(values)).tolist():
-        fields[index] = ""
-    return fields
+    # The shortest text that reads back exactly, like repr, but several times faster.
+    return to_json(values.tolist(), inf_nan_mode="null")[1:-1].replace(b"null", b"").decode().split(",")
 
 
 def write_json(path: Path, content: Any) -> None:
