@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 from reduce.errors import InputError
 
-__all__: list[str] = []
-
 
 class _Look(NamedTuple):
     """What one poll saw: each file's size and time (None if absent), and why listing failed, if it did."""

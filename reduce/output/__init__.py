@@ -1,3 +1,1 @@
 """Write a result to disk."""
-
-__all__: list[str] = []

@@ -1,3 +1,1 @@
 """Plain array functions in SI: heat transfer, flow, fluid properties and published correlations."""
-
-__all__: list[str] = []

@@ -31,6 +31,7 @@ class Decay:
     by_T, ...    the change in tau for a unit change in each row's T, T_inf or time
     shares       each row's weight in a mean over the curve
     misfit       the root mean square residual beyond the noise, as a share of the first excess
+    curve        the fitted T in each row
     """
 
     tau: float
@@ -43,6 +44,7 @@ class Decay:
     shares: Array
     rms: float
     misfit: float
+    curve: Array
 
 
 def find_window(time: Array, excess: Array, upper: float, lower: float, wait: float) -> Window:
@@ -104,6 +106,7 @@ def fit_decay(time: Array, T: Array, T_inf: Array) -> Decay | None:
         by_time=by_T * first * rate * shape,
         shares=shape / shape.sum(),
         rms=rms,
+        curve=T - residuals,
         misfit=float(np.sqrt(max(rms**2 - _noise(residuals) ** 2, 0)) / abs(first)),
     )
 

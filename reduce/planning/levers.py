@@ -10,7 +10,7 @@ from decimal import ROUND_FLOOR, Decimal
 from reduce.planning.targets import Target
 from reduce.study.amounts import amount_at
 from reduce.study.keys import Key
-from reduce.study.schema.inputs import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec
 from reduce.study.study import Study
 from reduce.uncertainty.sources import REPEATS, Source
 

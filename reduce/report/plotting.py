@@ -28,19 +28,6 @@ from reduce.report.math.symbols import Symbol
 from reduce.report.math.typography import printable, unit_type, xml_text
 from reduce.report.outlines import POINTS, Tracing
 
-__all__ = [
-    "COLUMN",
-    "PAGE",
-    "Canvas",
-    "axis_label",
-    "draw",
-    "figure_files",
-    "label",
-    "line",
-    "link_points",
-    "markers",
-]
-
 COLUMN, PAGE = 3.5, 6.3  # printed widths [in]
 DPI = 300
 

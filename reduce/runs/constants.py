@@ -9,7 +9,7 @@ from reduce.errors import Messages, listing
 from reduce.readers import read_cell
 from reduce.runs.channels import Channel
 from reduce.runs.name_patterns import found_in_names
-from reduce.runs.tables import Block, layout_of, names_of
+from reduce.runs.tables import Block, names_of
 from reduce.runs.wanted import Wanted
 from reduce.study.keys import Key
 from reduce.study.schema.data import DataSpec
@@ -92,9 +92,7 @@ def _from_cells(
             raise key.error("A DataFrame has no cells to take a value from.", "Give the value, or the file.")
         where = (block.path, None if "!" in reference else block.table.sheet or None)
         if where not in read:
-            read[where] = read_cell(
-                where[0], reference, where[1], layout_of(data), messages, block.table.file
-            )
+            read[where] = read_cell(where[0], reference, where[1], data.layout, messages, block.table.file)
         cells.append(read[where])
     found = [(cell.value, cell.unit, f"The {cell.value:g} in {cell.place}", key) for cell in cells]
     return Channel(wanted.name, *wanted.in_si(found), places=[cell.place for cell in cells])

@@ -1,7 +1,6 @@
 """Rigs in which a run is a whole curve: the quantities that are found from all of its rows."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,18 +10,16 @@ from reduce.graph.order import upstream
 from reduce.graph.tree import Array
 from reduce.physics.decay import FEWEST_ROWS, SLOW_WAVES, Decay, find_window, fit_decay
 from reduce.rigs.cooling import COOLING_CURVE, FOUND, RECORD
+from reduce.runs.readings import Readings, Record
 from reduce.runs.stated_errors import model_terms
 from reduce.study.blueprint import Blueprint
 from reduce.uncertainty.linear import Estimate, propagate
 from reduce.uncertainty.sources import Source, Term
 
-if TYPE_CHECKING:
-    from reduce.runs.readings import Readings
-
 _WORST_MISFIT = 0.02
 
 
-def condense_cooling(plan: Blueprint, readings: "Readings", messages: Messages) -> None:
+def condense_cooling(plan: Blueprint, readings: Readings, messages: Messages) -> None:
     """Fits each run's curve. Every error of time, T_s and T_inf reaches tau as the same source."""
     stated, runs = plan.series.stated, readings.runs
     if not set(RECORD) <= set(plan.order(absent=set(plan.series.inputs) - set(readings.quantities))):
@@ -46,6 +43,8 @@ def condense_cooling(plan: Blueprint, readings: "Readings", messages: Messages) 
             continue
         decay, rows, start = found
         time = record["time"].value
+        whole = runs.positions(run)
+        readings.records[run] = Record(time[whole], record["T_s"].value[whole], time[rows], decay.curve)
         values = (decay.tau, decay.mean_excess, start, time[rows[0]], time[rows[-1]], decay.rms)
         for name, value in zip(FOUND, values, strict=True):
             leaves[name][run] = value
@@ -66,7 +65,7 @@ def condense_cooling(plan: Blueprint, readings: "Readings", messages: Messages) 
             readings.terms[ours] = [Term(source, shifts) for source, shifts in parts[name].items()]
 
 
-def _skip_gaps(readings: "Readings", messages: Messages) -> None:
+def _skip_gaps(readings: Readings, messages: Messages) -> None:
     """A row with a gap is left out of its curve, and does not void it."""
     runs = readings.runs
     for channel in readings.channels:
@@ -86,7 +85,7 @@ def _skip_gaps(readings: "Readings", messages: Messages) -> None:
             )
 
 
-def _row_by_row(plan: Blueprint, readings: "Readings", names: Iterable[str]) -> dict[str, Estimate]:
+def _row_by_row(plan: Blueprint, readings: Readings, names: Iterable[str]) -> dict[str, Estimate]:
     """The series' own graph, as far as `names`, evaluated on single rows."""
     steps = {**plan.definitions.steps, **readings.steps}
     order = upstream({name: step.needs for name, step in steps.items()}, names)
@@ -141,6 +140,6 @@ def _fit(
 
 
 # By rig: fills in the leaves, terms and flags of the rig's Recorded quantities.
-CONDENSERS: dict[str, Callable[[Blueprint, "Readings", Messages], None]] = {
+CONDENSERS: dict[str, Callable[[Blueprint, Readings, Messages], None]] = {
     COOLING_CURVE.name: condense_cooling
 }

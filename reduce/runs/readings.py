@@ -24,6 +24,16 @@ class Reading:
     value: float | str
 
 
+@dataclass(frozen=True)
+class Record:
+    """A run that is a curve: its rows in SI, and the fitted curve over some of them."""
+
+    time: Array
+    T_s: Array
+    fitted_time: Array
+    fitted: Array
+
+
 @dataclass
 class Readings:
     """What the graph starts from.
@@ -33,6 +43,7 @@ class Readings:
     steps       how an input follows from its sensors' raw readings
     labels      the inputs that hold text
     repeat_dof  each run's degrees of freedom for the scatter of its rows
+    records     the runs that are curves and could be fitted
     """
 
     runs: Runs
@@ -44,6 +55,7 @@ class Readings:
     labels: dict[str, Array] = field(default_factory=dict)
     terms: dict[str, list[Term]] = field(default_factory=dict)
     repeat_dof: Array | float = np.inf
+    records: dict[int, Record] = field(default_factory=dict)
 
     def cells(self, run: int, most: int | None = None) -> Iterator[Reading]:
         """A run's readings, column by column; of each at `most` the first so many rows."""

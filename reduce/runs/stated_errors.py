@@ -13,7 +13,7 @@ from reduce.runs.sensors import calibration_of
 from reduce.study.amounts import error_size, source_of, term_of
 from reduce.study.blueprint import Blueprint
 from reduce.study.keys import Key
-from reduce.study.schema.inputs import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec
 from reduce.study.study import Study
 from reduce.uncertainty.sources import Kind, Source, Term
 

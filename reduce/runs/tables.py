@@ -3,7 +3,7 @@
 import glob
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 
 from reduce.errors import InputError, Messages, listing, suggest
 from reduce.graph.tree import Array
-from reduce.readers import Layout, Table, read_tables, table_from_frame
+from reduce.readers import Table, read_tables, table_from_frame
 from reduce.study.keys import Key
 from reduce.study.schema.data import DataSpec
 from reduce.study.series import Series
@@ -45,10 +45,6 @@ def names_of(block: Block) -> list[str]:
 def is_simulated(block: Block) -> bool:
     """Whether its rows say so, as those that `heatrig simulate` writes do."""
     return any("simulated" in c.labels() for c in block.table.columns if c.header == "origin")
-
-
-def layout_of(data: DataSpec) -> Layout:
-    return Layout(**{field.name: getattr(data, field.name) for field in fields(Layout)})
 
 
 def data_files(series: Series, folder: Path) -> dict[Path, str]:
@@ -108,7 +104,7 @@ def find_blocks(
         )
     found: list[tuple[Table, Path | None]] = []
     for path, name in files.items():
-        tables = read_tables(path, layout_of(data), messages, [*needed, *welcome], name)
+        tables = read_tables(path, data.layout, messages, [*needed, *welcome], name)
         chosen = _with_columns(tables, needed, welcome, bool(data.sheet or data.range), messages)
         found += [(table, path) for table in chosen]
     return _whole(found)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reduce.graph.quantities import Quantity
 from reduce.study.keys import Key
-from reduce.study.schema.inputs import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec
 from reduce.uncertainty.sources import Kind, Source, Term
 from reduce.uncertainty.student import Z95
 from reduce.units import Unit, UnitError, describe, parse_unit, parse_value

@@ -8,7 +8,7 @@ from reduce.study.definitions import Definitions, define
 from reduce.study.keys import Key
 from reduce.study.missing import missing_input
 from reduce.study.requests import LABELS, Request, requests
-from reduce.study.schema.inputs import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec
 from reduce.study.series import Series
 from reduce.study.study import Study
 

@@ -14,7 +14,8 @@ from reduce.study.fluids import fluids_of
 from reduce.study.keys import Key
 from reduce.study.schema import SeriesSpec
 from reduce.study.schema.data import DataSpec
-from reduce.study.schema.inputs import ORIGINS, EquationSpec, ErrorSpec, InputSpec
+from reduce.study.schema.errors import ErrorSpec
+from reduce.study.schema.inputs import ORIGINS, EquationSpec, InputSpec
 
 Spec = TypeVar("Spec")
 RESERVED = frozenset({"series", "run", "flags", "origin", "pi", *FUNCTIONS, *LOGIC})

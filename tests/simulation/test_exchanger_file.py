@@ -143,7 +143,7 @@ def test_a_faulty_record_is_refused(example, record, message):
         (START, '"80 degC"', '{ value = "80 C", steps = { at = "1 h", to = "70 C" } }', "time runs from 0"),
         (FIT, "synthetic_record.csv", "absent.csv", "key data.file"),
         (FIT, '"Hot in",', '"Hot in", unit = "K",', "the column is headed"),
-        (FIT, 'time = "Time"', 'time = "Time"\nrun = "Origin"', "one record, not runs"),
+        (FIT, 'time = "Time"', 'time = "Time"\nrun = "Origin"', "not a key"),
     ],
 )
 def test_faults_are_refused_by_key(example, name, old, new, message):

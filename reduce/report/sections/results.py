@@ -10,6 +10,7 @@ from reduce.report.document import Block, Cell, Column, Group, Rich, Table, Unit
 from reduce.report.draft import MOST_RUNS, Draft
 from reduce.report.figures.chart import Panel
 from reduce.report.figures.placing import figure, figures
+from reduce.report.figures.records import recorded_curves
 from reduce.report.figures.trends import Piece, against_setting, by_setting, split, trend
 from reduce.report.layout import Exhibit
 from reduce.report.measures import capital
@@ -31,7 +32,8 @@ _ON_LOGS = ("Nu", "f")
 def results(draft: Draft, exhibits: list[tuple[str, Exhibit]]) -> list[Block]:
     """`exhibits` are the study's own, with their names."""
     own = [exhibited(draft, name, exhibit) for name, exhibit in exhibits]
-    return [*_ranges(draft), *draft.remarks("series", *draft.result.series), *_plots(draft), *own]
+    curves = [block for one in draft.series for block in recorded_curves(draft, one)]
+    return [*_ranges(draft), *draft.remarks("series", *draft.result.series), *curves, *_plots(draft), *own]
 
 
 def exhibited(draft: Draft, name: str, exhibit: Exhibit) -> Block:

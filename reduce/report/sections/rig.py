@@ -28,7 +28,7 @@ from reduce.report.math.symbols import symbol
 from reduce.report.math.typography import unit_type
 from reduce.report.measures import Measure, joined
 from reduce.report.sample import series_title
-from reduce.study.schema.inputs import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec
 
 _FORMS = {
     "bound": "±{}",

@@ -35,8 +35,6 @@ from reduce.report.writers.content import (
     unit_heading,
 )
 
-__all__ = ["MACROS", "to_latex"]
-
 MACROS = "macros"  # the stem of the file of headline numbers, which no table may take
 _PAGE_WIDTH = 94  # characters: a thesis has wider margins than the report
 _FLOAT_LINES = 28  # a table with more lines may run over pages

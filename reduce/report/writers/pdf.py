@@ -46,8 +46,6 @@ from reduce.report.writers.content import (
     unit_heading,
 )
 
-__all__ = ["PDF_MISSING", "to_pdf"]
-
 PDF_MISSING = "report.pdf was not written. To get it, install the typesetter: pip install typst"
 # Text outside these ranges may need the computer's fonts. Typst's own give the same PDF everywhere.
 _OTHER_SCRIPT = re.compile("[^\0-\u045f\u1e00-\u1eff\u2000-\u22ff\ufffd]")

@@ -43,8 +43,6 @@ from reduce.report.writers.content import (
 from reduce.report.writers.package import SCHEMAS, Package
 from reduce.report.writers.word_styles import KEEP, NAMESPACES, TEXT_WIDTH
 
-__all__ = ["to_docx"]
-
 _CHARACTER = 104  # twips that a character of a table gets, where the page has room
 _PAGE_WIDTH = 106  # characters, with room for a wider font where Times is missing
 _FORMULAS = 1.1  # LibreOffice sets a formula at full size, and cuts off what a cell cannot hold

@@ -12,8 +12,6 @@ from reduce.report.math.typography import unit_type, xml_text
 from reduce.report.writers.content import cells, is_numeric, number_in, plain, unit_heading
 from reduce.report.writers.package import RELATIONSHIPS, SCHEMAS, Package
 
-__all__ = ["FIRST_ROW", "to_xlsx"]
-
 FIRST_ROW = 4  # of a table's body, under its caption, the banner and the headings
 _MAIN = f'xmlns="{SCHEMAS}/spreadsheetml/2006/main"'
 _LONGEST_NAME, _LONGEST_TEXT, _WIDEST = 31, 32767, 60

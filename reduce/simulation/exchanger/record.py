@@ -1,7 +1,6 @@
 """An exchanger's times, inputs and measured outlets, from its model file and its record."""
 
 import math
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from reduce.errors import InputError, Messages, counted, listing
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.models.exchanger import Signal
-from reduce.readers import Layout, Table, read_tables
+from reduce.readers import Table, read_tables
 from reduce.simulation.exchanger.spec import ColumnSpec, ExchangerFile, RecordSpec, SignalSpec
 from reduce.simulation.model_file import to_si, value_of
 from reduce.study.amounts import in_unit, unit_at
@@ -99,7 +98,7 @@ class Record:
 def _one_table(path: Path, data: RecordSpec, columns: list[str], key: Key, messages: Messages) -> Table:
     if not path.is_file():
         raise (key / "file").error(f"There is no file {path}.", "Give its path from the model file's folder.")
-    layout = Layout(**{field.name: getattr(data, field.name) for field in fields(Layout)})
+    layout = data.layout
     wanted = [data.time.column, *columns]
     tables = read_tables(path, layout, messages, wanted)
     complete = [table for table in tables if all(map(table.has, wanted))]

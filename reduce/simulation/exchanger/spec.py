@@ -10,7 +10,7 @@ from reduce.physics.constants import ATMOSPHERE
 from reduce.simulation.model_file import ModelFile
 from reduce.study.loading import KeyProblem
 from reduce.study.schema.base import Amount, Label, OneOrMore, Section, short_for
-from reduce.study.schema.data import DataSpec
+from reduce.study.schema.data import FileSpec
 from reduce.study.schema.inputs import Errors
 
 
@@ -87,16 +87,14 @@ class TubesSpec(Section):
     cp_wall: Amount | None = None
 
 
-class RecordSpec(DataSpec):
-    """A study's `[data]`, for one record in time."""
+class RecordSpec(FileSpec):
+    """The file of one record in time."""
 
     time: Annotated[ColumnSpec, short_for("column")]
     synthetic: bool = False
 
     @model_validator(mode="after")
     def _one_record(self) -> Self:
-        for key in self.stated("run", "where", "exclude", "constants"):
-            raise KeyProblem(key, "A model reads one record, not runs.", "Pick rows with range or skip_rows.")
         if len(self.file) != 1:
             raise KeyProblem("file", "A model reads one file.", 'Write file = "record.csv".')
         return self

@@ -1,9 +1,11 @@
 """The table `[data]`."""
 
+from dataclasses import fields
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
+from reduce.readers import Layout
 from reduce.study.schema.base import Amount, Label, Labels, Names, OneOrMore, Section
 from reduce.study.schema.logs import SteadySpec, WindowSpec
 
@@ -13,19 +15,10 @@ def _condition(value: Any) -> Any:
     return {"": value} if isinstance(value, str) else value
 
 
-class DataSpec(Section):
-    """Which files hold the readings, how to read them, and how rows make runs."""
+class FileSpec(Section):
+    """Which files hold the readings, and how to read them."""
 
     file: Names = []
-    run: Labels = []
-    where: Annotated[dict[str, Labels], BeforeValidator(_condition)] = {}
-    exclude: dict[str, str] = {}
-    constants: dict[str, dict[str, Amount]] = {}
-    time: Label | None = None
-    steady: SteadySpec | None = None
-    windows: Annotated[list[WindowSpec], OneOrMore] = []
-
-    # The fields of reduce.readers.Layout.
     sheet: Labels = []
     range: Names = []
     header_rows: int | None = Field(default=None, ge=0)
@@ -37,3 +30,19 @@ class DataSpec(Section):
     missing: Annotated[list[Amount], OneOrMore] = []
     fill_down: Annotated[list[Label], OneOrMore] = []
     skip_rows: Annotated[list[int], OneOrMore] = []
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(**{field.name: getattr(self, field.name) for field in fields(Layout)})
+
+
+class DataSpec(FileSpec):
+    """The files, and how their rows make runs."""
+
+    run: Labels = []
+    where: Annotated[dict[str, Labels], BeforeValidator(_condition)] = {}
+    exclude: dict[str, str] = {}
+    constants: dict[str, dict[str, Amount]] = {}
+    time: Label | None = None
+    steady: SteadySpec | None = None
+    windows: Annotated[list[WindowSpec], OneOrMore] = []

@@ -7,10 +7,8 @@ from pydantic import Field, model_validator
 from reduce.errors import listing, suggest
 from reduce.study.loading import KeyProblem
 from reduce.study.schema.base import Amount, Label, Labels, Names, OneOrMore, Section, short_for
-from reduce.study.schema.errors import Errors, ErrorSpec
+from reduce.study.schema.errors import Errors
 from reduce.study.schema.sensors import CalibrationSpec, LeftOutSpec
-
-__all__ = ["EquationSpec", "Equations", "ErrorSpec", "Errors", "InputSpec", "Inputs"]
 
 NAME_PATTERNS = ("sheet_name", "file_name", "table_name")
 ORIGINS = ("value", "values", "column", "columns", "first_of", "fit", "cell", *NAME_PATTERNS)
