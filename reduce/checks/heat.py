@@ -117,6 +117,18 @@ def subtracted_convection(reduction: Reduction) -> Iterator[Finding]:
         yield Finding("subtracted_convection", "series", reduction.name, "note", text, advice)
 
 
+def black_wall(reduction: Reduction) -> Iterator[Finding]:
+    if rig_has(reduction, "emissivity_outer") and "emissivity_outer" not in reduction.replaced:
+        yield Finding(
+            "black_wall",
+            "series",
+            reduction.name,
+            "warning",
+            "The annulus's outer wall is taken as black, which gives the greatest radiation loss.",
+            "Give emissivity_outer: a shiny wall makes h higher.",
+        )
+
+
 def boiling(reduction: Reduction) -> Iterator[Finding]:
     fluid = reduction.series.fluids["fluid"]
     # The T_s of a cooling curve is its whole record, which may be taken at the centre.

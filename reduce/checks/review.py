@@ -16,6 +16,7 @@ OF_A_SERIES = (
     heat.small_differences,
     heat.mixed_convection,
     heat.subtracted_convection,
+    heat.black_wall,
     heat.boiling,
     heat.imbalance,
     heat.biot,
