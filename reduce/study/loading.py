@@ -37,8 +37,12 @@ class KeyProblem(ValueError):
 
 def locate(path: Path, default: str) -> Path:
     """The TOML file that `path` means: itself, or `default` inside it."""
-    file = path / default if path.is_dir() else path
-    if not file.is_file():
+    try:
+        file = path / default if path.is_dir() else path
+        there = file.is_file()
+    except OSError as error:
+        raise InputError(str(path), f"The file cannot be read: {error.strerror}.") from None
+    if not there:
         found = f"This folder holds no {default}." if path.is_dir() else "There is no such file or folder."
         raise InputError(
             str(path), found, f"Give a TOML file, or a folder with a {default}. `heatrig example` lists some."

@@ -1,10 +1,11 @@
 """The message for a missing input: the results that it blocks, and the ways to supply it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from reduce.errors import InputError, listing, suggest
-from reduce.graph.order import upstream
-from reduce.study.definitions import FUNCTIONS, Definitions
+from reduce.graph.order import CycleError, upstream
+from reduce.study.definitions import FUNCTIONS, Definitions, define
 from reduce.study.requests import Request
 from reduce.study.series import Series
 
@@ -56,16 +57,20 @@ def _ways(name: str, series: Series, definitions: Definitions, chain: list[str],
         if definitions.quantities[other].supplied and name not in upstream(needs | {other: ()}, targets)
     ]
     ways = ["add it to [inputs]"] + ([f"or give {' or '.join(instead)} instead"] if instead else [])
-    methods = {
-        key: option
-        for other in later
-        if name in needs[other]
-        for key, option in definitions.steps[other].methods
-    }
-    for key, option in methods.items():
-        if others := [f'"{other}"' for other in series.rig.methods[key] if other != option]:
+    keys = [key for other in later if name in needs[other] for key, _ in definitions.steps[other].methods]
+    for key in dict.fromkeys(keys):
+        options = series.rig.methods[key]
+        if others := [f'"{one}"' for one in options if _spares(name, series, {key: one}, targets)]:
             ways.append(f"or set methods.{key} to {' or '.join(others)}")
     return "; ".join(ways)
+
+
+def _spares(name: str, series: Series, method: dict[str, str], targets: list[str]) -> bool:
+    """Whether `targets` would do without `name` under another method."""
+    try:
+        return name not in upstream(define(replace(series, methods=series.methods | method)).needs, targets)
+    except CycleError:
+        return False
 
 
 def _misspelt(name: str, spare: list[str]) -> str:

@@ -89,3 +89,8 @@ def test_a_top_level_mistake_is_refused(keys, message):
 def test_a_data_file_in_place_of_a_study_points_to_init(study):
     with pytest.raises(InputError, match=r"heatrig init readings.csv"):
         reduce.run(study(TOML, "a // 1") / "readings.csv")
+
+
+def test_a_path_that_the_system_refuses_is_reported(heatrig):
+    done = heatrig("check", "x" * 300)
+    assert done.status == 2 and done.err.startswith("error: xxx")

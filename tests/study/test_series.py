@@ -165,3 +165,14 @@ def test_fits_take_all_series_or_those_named():
     assert [fit.spec.series for fit in result.fits.values()] == [list("abcd"), list("abc")]
     with pytest.raises(InputError, match='no series "e"'):
         reduce.run({"rig": "custom", "series": series, "fits": {"y": "y", "x": "x", "series": "e"}})
+
+
+def test_only_methods_that_do_without_a_missing_input_are_offered(heatrig, study):
+    folder = study(
+        """
+        rig = "natural_convection"
+        methods = { Q_rad = "none" }
+        inputs = { D = "20 mm", Q_in = "5 W", T_s = "60 degC", T_inf = "20 degC" }
+        """
+    )
+    assert heatrig("check", folder).err.rstrip().endswith('or set methods.body to "sphere".')
