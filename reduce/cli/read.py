@@ -55,6 +55,8 @@ def read(
     )
     messages = Messages()
     tables = read_tables(file, layout, Messages())
+    if layout.sheet and not tables[0].sheet:
+        messages.note(f"{file.name} is a text file and has no sheets, so --sheet was not used.")
     shown = _main_tables(tables)
     for table in shown:
         table.remarks.tell(messages)
@@ -68,9 +70,21 @@ def read(
 
 def _headers(table: "Table") -> list[str]:
     """Each name with its unit in brackets."""
-    return [
-        f"{column.name} ({column.unit_text})" if column.unit else column.header for column in table.columns
-    ]
+    mixed = table.transposed and any(column.heading.header for column in table.columns)
+
+    def header(column: "Column") -> str:
+        name = f"row {column.letter}" if mixed and not column.heading.header else column.name
+        if column.unit and not _holds_labels(column):
+            return f"{name} ({column.unit_text})"
+        return column.heading.header or name
+
+    return list(map(header, table.columns))
+
+
+def _holds_labels(column: "Column") -> bool:
+    from reduce.readers.heading import names_runs
+
+    return names_runs(column.header) or (column.is_text and not column.unit)
 
 
 def _main_tables(tables: list["Table"]) -> list["Table"]:
@@ -124,7 +138,7 @@ def _cells(column: "Column", messages: "Messages") -> list[str]:
 
     from reduce.output.csv_text import safe_text
 
-    if column.is_text:
+    if column.is_text or _holds_labels(column):
         return [safe_text(label) for label in column.labels()]
     strays = column.reading.strays
     values, gaps = column.numbers(messages, np.delete(np.arange(len(column.reading.values)), list(strays)))

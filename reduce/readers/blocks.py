@@ -103,9 +103,8 @@ class Finder(Clues):
         start = header[-1] + 1
         if len(above) == 1 and header == [row] and is_units_row(self.area.across(row, columns)):
             names = [r for r in above[0].header if not is_units_row(self.area.across(r, columns))]
-            header = (
-                names + header if above[0].columns == columns and not self.asked(row, columns) else header
-            )
+            renames = self.asked(row, columns) >= max([1, *(self.asked(r, columns) for r in names)])
+            header = names + header if above[0].columns == columns and not renames else header
         self.open.append(Block(header, columns, start, len(self.kinds)))
         self.blocks.append(self.open[-1])
 

@@ -12,9 +12,10 @@ from reduce.readers.grid import Area
 from reduce.readers.header import is_units_row
 from reduce.readers.heading import read_heading
 from reduce.readers.kinds import EMPTY, GAP, NUMBER, TEXT
-from reduce.readers.summaries import names_summary, summary_rows
+from reduce.readers.summaries import is_borne_out, names_summary, summary_rows
 
 _CONSTANT = re.compile(r"(?i)(?:\w+ )?(?:diameter|length|width|height|area|emissivity|resistance|pressure)")
+_MOST_CHECKED = 200  # summary rows
 _NOTE = re.compile(r"[:：=]$|^(?:#|\*|//)|^(?i:notes?|remarks?|comments?)\b")
 
 
@@ -56,9 +57,10 @@ class Body:
             area, block.columns, np.flatnonzero(self.data) + block.start, self.numeric
         )
         self.data[self.summaries - block.start] = False
-        self._leave_out(self.summaries, "as a summary of other rows", warn=False)
         self._drop_strangers()
         self._drop_sensor_row()
+        self._tell_summaries()
+        self._tell_odd_labels()
 
     def _texts(self, index: int) -> list[str]:
         return [text for text in self.area.across(index + self.block.start, self.block.columns) if text]
@@ -70,6 +72,33 @@ class Body:
             say = self.remarks.warn if warn else self.remarks.note
             say(f'{self.area.grid.place}: {self.area.name_rows(rows)} ("{first}") left out {why}.')
 
+    def _tell_summaries(self) -> None:
+        """A summary that its numbers bear out needs only a note."""
+        rows = self.summaries
+        if len(rows):
+            readings = np.flatnonzero(self.data) + self.block.start
+            sure = np.ones(len(rows), bool)
+            sure[:_MOST_CHECKED] = [
+                is_borne_out(self.area, self.block.columns, row, readings, self.numeric)
+                for row in rows[:_MOST_CHECKED]
+            ]
+            self._leave_out(rows[sure], "as a summary of other rows", warn=False)
+            self._leave_out(rows[~sure], "as a summary, by the label alone. Label a run otherwise", warn=True)
+
+    def _worded(self) -> np.ndarray:
+        """The rows that start with a word and no digit, in a table whose other rows start with a number."""
+        at = np.flatnonzero(self.data & (self.kinds[:, 0] == TEXT) & self.numeric[0])
+        texts = self.area.texts(at + self.block.start, self.block.columns[0])
+        return at[np.array([not re.search(r"\d", text) for text in texts], bool)]
+
+    def _tell_odd_labels(self) -> None:
+        if len(odd := self._worded()):
+            self.remarks.warn(
+                f"{self.area.grid.place}: {self.area.name_rows(odd + self.block.start)} "
+                f'("{self._texts(odd[0])[0][:40]}") read as readings, though the others start with a number. '
+                "If that is wrong, set data.skip_rows."
+            )
+
     def _sort_words(self) -> None:
         """Tell rules, remarks and repeated headers from runs that have words in place of numbers."""
         data, kinds = self.data, self.kinds
@@ -80,6 +109,10 @@ class Body:
         for index in np.flatnonzero(data & (kinds[:, 0] == TEXT) & (self.numeric[0] | sparse)).tolist():
             text = self._texts(index)[0]
             data[index] = not _NOTE.search(text) or (text[0] == "#" and not self.numeric[0])
+        for index in np.flatnonzero(data & (kinds[:, 0] == EMPTY) & self.wordy & sparse).tolist():
+            data[index] = not _names_constant(self._texts(index)[0])
+        worded = self._worded()
+        data[worded[(self.count[worded] == 1) & (self.numeric.sum() > 3)]] = False  # "S/D, 1.6"
         self._sort_settings()
         for index in np.flatnonzero(self.filled & ~data & ~self.repeated & (self.count == 0)).tolist():
             texts = self._texts(index)
@@ -96,8 +129,13 @@ class Body:
                 follows = index == 0 or data[index - 1]
                 leads = index + 1 < len(data) and data[index + 1]
                 spoilt = kinds[index, self.numeric].all() and max(map(len, texts)) <= 12
-                data[index] = (leads and (follows or spoilt)) or (follows and spoilt and " " not in texts[-1])
-            elif len(texts) == 1 and index and data[index - 1] and not self.wordy[index]:
+                brief = " " not in texts[-1] or bool(re.search(r"\d", texts[-1]) and len(texts) > 2)
+                data[index] = (leads and (follows or spoilt)) or (follows and spoilt and brief)
+            elif (
+                len(texts) == 1
+                and data[index - 1 if index else min(1, len(data) - 1)]
+                and not self.wordy[index]
+            ):
                 data[index] = self._is_bare_label(index, texts[0])
 
     def _sort_settings(self) -> None:
@@ -122,9 +160,9 @@ class Body:
                 self.data[index] = False
 
     def _is_bare_label(self, index: int, text: str) -> bool:
-        """Whether a lone word is a run with no readings: it looks like the label above it."""
+        """Whether a lone word is a run with no readings: it looks like the label next to it."""
         column = self.block.columns[int(np.argmax(self.kinds[index] != EMPTY))]
-        above = self.area.text(index - 1 + self.block.start, column)
+        above = self.area.text(abs(index - 1) + self.block.start, column)
         heads_block = index + 1 < len(self.data) and (self.repeated[index + 1] or "=" in text)
         same_stem = re.sub(r"\d+", "0", text) == re.sub(r"\d+", "0", above) or len(text) == len(above) <= 2
         return same_stem and not heads_block
@@ -152,6 +190,8 @@ class Body:
         others = int(self.numeric[1:].sum())  # the first column may have labels such as 1, 2, 2b
         has_labels = others > 1 and (self.kinds[at[0], 0] == TEXT or self._texts(at[0])[0].isdigit())
         labelled = has_labels & (self.count[at] >= others) & (self.kinds[at, 0] == TEXT)
+        if len(worded := self._worded()):
+            labelled &= ~np.isin(at, worded)
         entered = self.count[at] + np.sum(self.kinds[at][:, self.numeric] == GAP, axis=1)
         reaches_end = self.kinds[at, np.flatnonzero(self.numeric).max(initial=0)] >= NUMBER
         fits = ((2 * entered > usual) | (reaches_end & (others > 1))) & (~self.wordy[at] | labelled)
@@ -205,6 +245,11 @@ class Body:
                     )
                 )
                 others[captions.get(position, at[0])] = False
+            elif caption and self._heads_rows(captions[position], at[position]):
+                self.remarks.warn(
+                    f'{self.area.grid.place}: the rows under "{caption[:40]}" were read as more runs. '
+                    "If they are something else, choose the runs with data.range."
+                )
         others[captions.get(0, at[0])] = False
         notes = np.flatnonzero(others[: at[-1] + 2] & ~self.told[: at[-1] + 2])
         if self.block.stop < len(self.area.kinds):  # the last may be the next table's caption
@@ -213,6 +258,9 @@ class Body:
         self._leave_out(notes[self.count[notes] > 0] + start, "as a remark, though with numbers", warn=True)
         pieces = np.split(at + start, [position for position, _, _ in cuts[1:]])
         return [Part(rows, title, int(top)) for rows, (_, title, top) in zip(pieces, cuts, strict=True)]
+
+    def _heads_rows(self, caption: int, following: int) -> bool:
+        return following == caption + 1 and not self.filled[caption - 1] and not self.told[caption]
 
     def _title_above(self, top: int) -> str:
         for row in range(top - 1, max(top - 3, -1), -1):

@@ -32,10 +32,18 @@ class Clock(NamedTuple):
     doubt: str  # what had to be assumed
 
 
-def shapes_of(texts: Sequence[str]) -> list[str]:
-    """The texts with every digit as 0. A log of a million times has only a few shapes."""
-    shapes = "\0".join(texts).translate(_ZEROS).split("\0")
-    return shapes if len(shapes) == len(texts) else [text.translate(_ZEROS) for text in texts]
+def shapes_of(texts: Sequence[str]) -> dict[str, np.ndarray | slice]:
+    """Where each shape is: a text with every digit as 0. A log of a million times has only a few."""
+    first, joined = texts[0].translate(_ZEROS), "\0".join(texts).translate(_ZEROS)
+    if len(joined) + 1 == len(texts) * (len(first) + 1) and joined + "\0" == (first + "\0") * len(texts):
+        return {first: slice(None)}
+    shapes = joined.split("\0")
+    shapes = shapes if len(shapes) == len(texts) else [text.translate(_ZEROS) for text in texts]
+    order = {shape: index for index, shape in enumerate(dict.fromkeys(shapes))}
+    codes = np.fromiter(map(order.__getitem__, shapes), int, len(shapes))
+    return dict(
+        zip(order, np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1]), strict=True)
+    )
 
 
 def is_clock(text: str) -> bool:
@@ -76,12 +84,9 @@ def read_clock(texts: Sequence[str], header: str) -> Clock:
 def _fields(texts: Sequence[str]) -> dict[str, np.ndarray]:
     names = "dated year month day swappable dotted parts first second third fraction half zone"
     field = {name: np.zeros(len(texts), float if name == "fraction" else np.int32) for name in names.split()}
-    codes: dict[str, int] = {}
-    code = np.array([codes.setdefault(shape, len(codes)) for shape in shapes_of(texts)])
-    for shape, index in codes.items():
-        rows = np.flatnonzero(code == index)
-        joined = "".join(texts if len(codes) == 1 else [texts[row] for row in rows.tolist()])
-        digits = np.frombuffer(joined.encode("ascii", "replace"), np.uint8).reshape(len(rows), -1)
+    for shape, rows in shapes_of(texts).items():
+        joined = "".join(texts if isinstance(rows, slice) else map(texts.__getitem__, rows.tolist()))
+        digits = np.frombuffer(joined.encode("ascii", "replace"), np.uint8).reshape(-1, len(shape))
         match = _match(shape)
         assert match is not None
         for name, value in _read_shape(match, digits).items():
@@ -90,9 +95,13 @@ def _fields(texts: Sequence[str]) -> dict[str, np.ndarray]:
 
 
 def _read_shape(match: re.Match[str], digits: np.ndarray) -> dict[str, np.ndarray | float]:
-    def number(*groups: str) -> np.ndarray | float:
+    def number(*groups: str) -> np.ndarray:
         start, end = next((match.span(group) for group in groups if match[group]), (0, 0))
-        return sum((digits[:, at] - 48.0) * 10.0 ** (end - 1 - at) for at in range(start, end))
+        total = np.zeros(len(digits) if end else 1, np.int32 if end - start < 10 else float)
+        for at in range(start, end):
+            total *= 10
+            total += digits[:, at] - 48
+        return total
 
     name, year = match["name3"] or match["name4"], number("year", "year2", "year3", "year4")
     return {

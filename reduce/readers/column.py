@@ -147,7 +147,8 @@ class Column:
                 else ""
             )
             messages.warn(
-                f"{where}: {self.cell(codes[0])} {reading.gaps[codes[0]]}, and counts as no reading.{more}"
+                f"{where}: {self.cell(codes[0])} {reading.gaps[codes[0]]}, and counts as no reading.{more} "
+                'If such numbers are true readings, set data.missing = ["none"].'
             )
         self._warn_of_column(messages, where)
         return Numbers(
@@ -163,10 +164,14 @@ class Column:
                     f"{where}: every formula, from {first} on, is stored as 0, as if never calculated. "
                     + RECALCULATE
                 )
+        if self._area.columns[self._index] in self._area.hidden_columns:
+            messages.warn(f"{where} is hidden, and was used. Check that it is the one you mean.")
         if _FACTOR.search(self.heading.name):
             messages.warn(
                 f"{where}: the factor in the header was not applied; the numbers are taken as written."
             )
+        elif self.heading.unit and _FACTOR.match(factor := self.heading.unit_text):
+            messages.warn(f"{where}: the numbers were multiplied by the factor in {factor}. Check its sense.")
         filled = self._kinds != EMPTY
         if filled[0] and 2 * filled.sum() <= len(filled) > 2 and not np.any(filled[1:] & filled[:-1]):
             messages.warn(

@@ -4,6 +4,7 @@ import csv
 import re
 
 from reduce.errors import InputError
+from reduce.readers.heading import read_heading
 from reduce.readers.kinds import NUMBER, kind_of, text_of
 
 SPACES, ONE_COLUMN = " ", "\x1f"
@@ -37,14 +38,21 @@ def find_delimiter(sample: list[str], mark: str | None) -> str:
         return sum(sum(bool(field.strip()) for field in row) > 1 and count_readings(row) > 0 for row in rows)
 
     score = {delimiter: splits(delimiter) for delimiter in "\t;|,"} | {SPACES: splits(None)}
-    alone = sum(count_readings([line]) for line in lines)
+    alone = sum(count_readings([line]) for line in lines if line == line.strip("\t;,"))
     if _commas_are_decimal(lines, mark):
         score[","] = 0
+    for delimiter in ";|":  # which may only stand in remarks
+        if score[delimiter] and score[","] and _readings(lines, delimiter) < _readings(lines, ","):
+            score[delimiter] = 0
     best = max(*score.values(), alone)
     for delimiter, count in score.items():
         if count and count >= best / 2:
             return delimiter
     return next((d for d in "\t;," if not alone and any(d in line for line in lines)), ONE_COLUMN)
+
+
+def _readings(lines: list[str], delimiter: str) -> int:
+    return sum(count_readings(line.split(delimiter)) for line in lines)
 
 
 def _commas_are_decimal(lines: list[str], mark: str | None) -> bool:
@@ -64,7 +72,13 @@ def _commas_are_decimal(lines: list[str], mark: str | None) -> bool:
         if "," in word
     )
     spaced = all(len(row.split()) > 1 for row in rows)
-    if "," in header or not inside or len(rows) < 0.8 * (len(lines) - first - 2):
+    heading = read_heading(header.strip())
+    one_name = (
+        header.count(",") == header.count(", ") == 1 and heading.name == header.partition(",")[0].strip()
+    )
+    if "," in header and not (one_name and not heading.is_guess):  # "T, °C" heads one column
+        return False
+    if not inside or len(rows) < 0.8 * (len(lines) - first - 2):
         return False
     return spaced or (any(numeric) and (bool(header) or mark == ","))
 

@@ -5,7 +5,7 @@ import numpy as np
 from reduce.readers.grid import Area
 from reduce.readers.kinds import EMPTY, TEXT
 
-_DITTO = {'"', "''", "”", "〃", "„", '-"-', "-do-", "ditto", "same"}
+_DITTO = {'"', "''", "”", "〃", "„", '-"-', "-do-", "ditto"}
 
 
 def source_rows(area: Area, rows: np.ndarray, column: int) -> np.ndarray:

@@ -16,8 +16,11 @@ from reduce.units.parse import known_unit
 _NAME = "the DataFrame"
 
 
-def table_from_frame(frame: Any, messages: Messages) -> Table:
-    """Headers carry the units, as in "T1 (degC)". A named index is a column; rows count from 1."""
+def table_from_frame(frame: Any, messages: Messages, layout: Layout | None = None) -> Table:
+    """Headers carry the units, as in "T1 (degC)". A named index is a column; rows count from 1.
+
+    Every row is a reading, and a blank stays blank unless `layout` names its column in `fill_down`.
+    """
     if not hasattr(frame, "iloc") or frame.ndim != 2:
         raise InputError("data", f"A pandas DataFrame is needed, not a {type(frame).__name__}.")
     if frame.empty:
@@ -56,7 +59,7 @@ def table_from_frame(frame: Any, messages: Messages) -> Table:
         mark,
     )
     headings = {index: read_heading(_header(label)) for index, label in enumerate(frame.columns)}
-    table = Table(Area(grid, Range()), np.arange(height), headings, Layout())
+    table = Table(Area(grid, Range()), np.arange(height), headings, layout or Layout(), guess=False)
     table.remarks.tell(messages)
     return table
 

@@ -29,6 +29,7 @@ class Grid:
     fields: np.ndarray | None = None  # of each line of a text file
     merges: Sequence[Merge] = ()
     hidden_rows: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
     formulas: np.ndarray | None = None  # 0, CALCULATED or STORED_ZERO for each cell
     remarks: Messages = field(default_factory=Messages)
 
@@ -50,6 +51,8 @@ class Area:
         self.kinds = kinds.T if turned else kinds
         self.rows: np.ndarray = columns if turned else rows
         self.columns: np.ndarray = rows if turned else columns
+        self.hidden_rows = grid.hidden_columns if turned else grid.hidden_rows
+        self.hidden_columns = grid.hidden_rows if turned else grid.hidden_columns
         self.row_word = "column" if turned else "line" if grid.delimiter else "row"
         self.merges = [merge for found in grid.merges if (merge := self._inside(found))]
 
@@ -101,14 +104,14 @@ class Area:
             return f"line {self.letter(column)}, field {self.lines(row)}"
         return f"{self.row_word} {self.lines(row)}"
 
-    def name_lines(self, lines: Sequence[int], most: int | None = None) -> str:
+    def name_lines(self, lines: Sequence[int] | np.ndarray, most: int | None = None) -> str:
         """Rows by their numbers: "row 5", "lines 2-4, 9", "columns B-D"."""
-        spans: list[list[int]] = []
-        for line in lines:
-            if spans and line == spans[-1][1] + 1:
-                spans[-1][1] = line
-            else:
-                spans.append([line, line])
+        if isinstance(lines, np.ndarray):
+            cuts = (np.flatnonzero(np.diff(lines) != 1) + 1).tolist()
+        else:
+            cuts = [at for at in range(1, len(lines)) if lines[at] != lines[at - 1] + 1]
+        ends = zip([0, *cuts], [*cuts, len(lines)], strict=True) if len(lines) else ()
+        spans = [(int(lines[start]), int(lines[stop - 1])) for start, stop in ends]
         show: Callable[[int], str] = (lambda line: letters(line - 1)) if self.turned else str
         parts = [
             show(first) if first == last else f"{show(first)}-{show(last)}" for first, last in spans[:most]
@@ -117,4 +120,4 @@ class Area:
         return f"{self.row_word}{'s' if len(lines) > 1 else ''} {', '.join(parts)}{more}"
 
     def name_rows(self, rows: Any) -> str:
-        return self.name_lines(self.lines(rows).tolist(), most=8)
+        return self.name_lines(self.lines(rows), most=8)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from reduce.readers.grid import Area
 from reduce.readers.heading import Heading, count_wanted, fold, read_heading
-from reduce.readers.kinds import GAP, NUMBER, kind_of
+from reduce.readers.kinds import EMPTY, GAP, NUMBER, kind_of
 from reduce.units.parse import known_unit
 from reduce.units.table import AMBIGUOUS
 
@@ -44,7 +44,10 @@ def read_header(
     if not rows:
         return [Heading()] * len(columns)
     lines = [area.across(row, columns) for row in rows]
+    if tolerances := [i for i, line in enumerate(lines) if i and _is_tolerance_row(line)]:
+        return read_header(area, [row for i, row in enumerate(rows) if i not in tolerances], columns, wanted)
     for line in lines:
+        line[:] = [text.removesuffix(",") for text in line]
         line[0] = re.sub(r"^(?:[#%]|//) (?!of\b)|^#(?=[^\W\d])", "", line[0])
     at = _units_index(lines, wanted)
     units = lines[at] if at is not None else _units_above(area, rows[0], columns)
@@ -57,6 +60,11 @@ def read_header(
     return [
         _with_unit(h, "s") if h.header == "X_Value" and _is_time_axis(area, rows[0]) else h for h in headings
     ]
+
+
+def _is_tolerance_row(texts: list[str]) -> bool:
+    filled = [text for text in texts[1:] if kind_of(text) not in (EMPTY, GAP)]
+    return bool(filled) and all(re.fullmatch(r"(?:±|\+/?-) ?[\d.,]+ ?%?", text) for text in filled)
 
 
 def _units_index(lines: list[list[str]], wanted: Sequence[str]) -> int | None:

@@ -19,6 +19,10 @@ _DOUBTFUL = re.compile(
     r"[A-Za-z]|in|min|sec|second|us|ms|[Ss]t|[Pp]a|bar|rad|rev|cal|hp|lb|cc|cp|Cp|day|amp|meter|gal|nm|dm|(?i:hr|ft|lt|fps)"
 )
 _PER = re.compile(r"[A-Za-z]+\d?_(?:s|h|hr|min|m2K?|m3|mK|kgK)")  # m_s, kg_h, W_m2K
+_RUNS = re.compile(
+    r"(?i)(?:run|test|trial|case|exp(?:eriment|t)?|series|label|id|no|nr|essai|versuch|#)"
+    r"(?:[ _.]*(?:no|nr|number|id|label|name|#))?\.?"
+)
 _USUAL = [
     (re.compile(names), parse_unit(unit).dimension, symbols.split())
     for names, unit, symbols in (
@@ -43,6 +47,11 @@ class Heading:
     is_guess: bool = False
     aliases: tuple[str, ...] = ()
     clash: str = ""  # a second, different unit that the header rows give
+
+
+def names_runs(header: str) -> bool:
+    """Whether a header says that its column holds the labels of runs, as "Test no." does."""
+    return bool(_RUNS.fullmatch(header))
 
 
 @lru_cache(maxsize=16384)

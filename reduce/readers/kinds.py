@@ -33,6 +33,7 @@ _SIMPLE = {
     mark: re.compile(rf"[-+]?(?:\d+[{mark}]?\d*|[{mark}]\d+)(?:[eE][-+]?\d\d?)?", re.ASCII) for mark in ".,"
 }
 _BATCH = 1024
+_PRINTABLE = bytes(range(32, 127))
 
 
 class Percent(str):
@@ -65,7 +66,7 @@ def texts_of(cells: list[Any]) -> list[str]:
         len(cells) > 20
         and set(map(type, cells)) == {str}
         and (joined := "".join(cells)).isascii()
-        and joined.isprintable()
+        and not joined.encode().translate(None, _PRINTABLE)
     ):
         return list(map(str.strip, cells))
     return list(map(text_of, cells))
@@ -131,7 +132,7 @@ def classify(cells: Sequence[Any], mark: str | None) -> tuple[np.ndarray, np.nda
             values[part] = batch
         elif types == {str} and mark and (numbers := _bare_numerals(batch, mark)):
             values[part] = numbers
-        elif types == {str} and is_clock(batch[0]) and all(map(is_clock, set(shapes_of(batch)))):
+        elif types == {str} and is_clock(batch[0]) and all(map(is_clock, shapes_of(batch))):
             kinds[part] = TIME
         else:
             keys = batch if types == {str} else range(len(batch))

@@ -9,6 +9,7 @@ PACKING = 200  # the most by which a large workbook may unpack; real ones reach 
 TEXT_CELLS = 60_000_000
 SHEET_CELLS = 20_000_000
 COLUMNS = 16_384
+LINE_BYTES = 2_000_000
 SPLIT = "Split the readings over several files, or keep only the part that you need."
 
 # A sheet is held as a full rectangle, so a large one must not be nearly empty.

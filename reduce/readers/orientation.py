@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from reduce.readers.address import Range
 from reduce.readers.grid import Area, Grid
 from reduce.readers.header import is_units_row
-from reduce.readers.heading import read_heading
+from reduce.readers.heading import names_runs, read_heading
 from reduce.readers.kinds import quantity
 from reduce.readers.layout import Layout
 from reduce.readers.sheet import find_tables
@@ -71,4 +71,5 @@ def _looks_turned(table: Table) -> bool:
     if 2 * sum(heading.unit is not None for heading in headings) >= len(names):
         return True
     top = [_RUN.fullmatch(column.heading.header or column.texts()[0]) for column in others]
-    return len(top) > 1 and [int(run[1]) if run else 0 for run in top] == list(range(1, len(top) + 1))
+    enough = len(top) > (1 if first.heading.header or names_runs(names[0]) else 2)
+    return enough and [int(run[1]) if run else 0 for run in top] == list(range(1, len(top) + 1))

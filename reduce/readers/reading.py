@@ -116,6 +116,8 @@ def _drop_codes(found: Reading, missing: Sequence[float | str], heading: Heading
     for index in np.flatnonzero(np.isin(found.values, np.array(stated, float))).tolist():
         found.gaps[index] = f"holds {found.values[index]:g}, which stands for no reading"
         found.values[index] = np.nan
+    if "none" in missing:
+        return
     found.codes = np.flatnonzero(
         fault_codes(found.values, bool(heading.unit and heading.unit.is_temperature))
     ).tolist()

@@ -1,4 +1,4 @@
-"""What a sheet holds besides values, found before it is loaded: its extent, hidden rows and errors."""
+"""What a sheet holds besides values, found before it is loaded: its extent, hidden parts and errors."""
 
 from dataclasses import dataclass, field
 
@@ -11,6 +11,7 @@ class Scan:
     rightmost: tuple[int, int] = (0, 0)
     filled: int = 0
     hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[int] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     texts: dict[tuple[int, int], str] = field(default_factory=dict)  # errors, and formulas with no result
     percents: list[tuple[int, int]] = field(default_factory=list)  # cells that show 0.05 as 5 %

@@ -12,7 +12,7 @@ _MOST_REPEATS = 10_000
 
 
 def scan_ods(archive: ZipFile) -> dict[str, Scan]:
-    scans, scan, row = {}, Scan(), 0
+    scans, scan, row, column = {}, Scan(), 0, 0
     with archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):
             if element.tag == _TABLE + "table-row":
@@ -20,9 +20,14 @@ def scan_ods(archive: ZipFile) -> dict[str, Scan]:
                 _scan_row(scan, element, row, height)
                 row += height
                 element.clear()
+            elif element.tag == _TABLE + "table-column":
+                width = int(element.get(_TABLE + "number-columns-repeated", 1))
+                if element.get(_TABLE + "visibility") == "collapse":
+                    scan.hidden_columns += range(column, min(column + width, _MOST_REPEATS))
+                column += width
             elif element.tag == _TABLE + "table":
                 scans[element.get(_TABLE + "name", "")] = scan
-                scan, row = Scan(), 0
+                scan, row, column = Scan(), 0, 0
     return scans
 
 

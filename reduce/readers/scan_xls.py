@@ -9,7 +9,7 @@ from reduce.readers.scan import Scan
 from reduce.readers.scan_xlsx import shows_percent
 
 _BOF, _EOF, _SHEET, _FORMAT, _XF, _ROW = 0x809, 0x0A, 0x85, 0x41E, 0xE0, 0x208
-_FORMULA, _BOOL_OR_ERROR, _NUMBERS = 0x06, 0x205, 0xBD
+_COLUMNS, _FORMULA, _BOOL_OR_ERROR, _NUMBERS = 0x7D, 0x06, 0x205, 0xBD
 _CELLS = (_FORMULA, _BOOL_OR_ERROR, _NUMBERS, 0x203, 0x27E, 0xFD, 0x204)
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
@@ -33,6 +33,9 @@ def _scan_sheet(stream: bytes, start: int, percent: list[bool]) -> Scan:
     for code, body in _records(stream, start):
         if code == _ROW and body[12] & 0x20:
             scan.hidden_rows.append(int.from_bytes(body[:2], "little"))
+        if code == _COLUMNS and body[8] & 1:
+            first, last = struct.unpack_from("<HH", body)
+            scan.hidden_columns += range(first, min(last, 255) + 1)
         if code not in _CELLS:
             continue
         row, first = struct.unpack_from("<HH", body)

@@ -18,6 +18,7 @@ _ERROR = re.compile(_ADDRESS + rb'[^>]* t="e"[^>]*(?<!/)>(?:(?!</c>).)*?<v>([^<]
 _FORMULA = re.compile(_ADDRESS + rb"([^>]*)(?<!/)>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(<v[^>/]*>[^<]|<is)?")
 _ROW = re.compile(rb'<row [^>]*?\br="(\d+)"')
 _HIDDEN = re.compile(rb'<row(?=[^>]* hidden="(?:1|true)")[^>]* r="(\d+)"')
+_HIDDEN_COLUMNS = re.compile(rb'<col(?=[^>]* hidden="(?:1|true)")(?=[^>]* min="(\d+)")[^>]* max="(\d+)"')
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d')
 
 
@@ -32,6 +33,8 @@ def scan_xlsx(archive: ZipFile, sheet: str) -> Scan:
         filled += piece.count(b"</c>")
         if b' hidden="' in piece:
             scan.hidden_rows += [int(row) - 1 for row in _HIDDEN.findall(piece)]
+            for first, last in _HIDDEN_COLUMNS.findall(piece):
+                scan.hidden_columns += range(int(first) - 1, min(int(last), limits.COLUMNS))
         if styles:
             scan.percents += [(int(row) - 1, _column(name)) for name, row in percent.findall(piece)]
         if b' t="e"' in piece:

@@ -11,11 +11,11 @@ from reduce.readers.body import Body
 from reduce.readers.clues import Block
 from reduce.readers.grid import Area
 from reduce.readers.header import read_header
-from reduce.readers.heading import Heading, count_wanted
+from reduce.readers.heading import Heading, count_wanted, names_runs
 from reduce.readers.kinds import EMPTY, NUMBER, TEXT
 from reduce.readers.layout import Layout
 from reduce.readers.ragged import check_fields
-from reduce.readers.summaries import ends_in_mean
+from reduce.readers.summaries import unlabelled_summaries
 from reduce.readers.table import Table
 
 _Found = tuple[Block, list[Table]]
@@ -93,7 +93,9 @@ def _headless(area: Area, bodies: list[Body], one_span: bool, wanted: Sequence[s
         claimed = (kinds[start:stop][:, span] != area.kinds[start:stop][:, span]).any(axis=1)
         stop = start + int(claimed.argmax()) if claimed.any() else stop
         names = [area.text(start, column) for column in span if kinds[start, column] == TEXT]
-        header = [start] if count_wanted(wanted, names) else []
+        over_labels = len(names) == 1 and names_runs(names[0]) and stop > start + 1  # "Run, 0, 45, 90"
+        over_labels = over_labels and area.text(start + 1, span[0]) != names[0]
+        header = [start] if count_wanted(wanted, names) or over_labels else []
         yield Block(header, span, start + len(header), max(stop, start + len(header)))
 
 
@@ -134,21 +136,25 @@ def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str
     tables = []
     for piece in body.parts():
         rows, remarks = piece.rows, []
-        if ends_in_mean(area, block.columns, rows, body.numeric):
+        if len(sums := unlabelled_summaries(area, block.columns, rows, body.numeric)):
             remarks.append(
-                f"{grid.place}: {area.name_rows(rows[-1:])} left out: it is the mean of the rows above."
+                f"{grid.place}: {area.name_rows(sums)} left out as the mean or sum of the rows above."
             )
-            rows = rows[:-1]
+            rows = np.setdiff1d(rows, sums)
         table = Table(area, rows, headings, layout)
         table.title = piece.title
         table.range = f"{area.address(piece.top, min(headings))}:{area.address(rows[-1], max(headings))}"
         if part is None or part.right is None:
             table.remarks.refusal = check_fields(area, block, rows, table.remarks)
-        if not area.turned and len(hidden := rows[np.isin(area.rows[rows], grid.hidden_rows)]):
+        if len(area.hidden_rows) and len(hidden := rows[np.isin(area.rows[rows], area.hidden_rows)]):
             verb = "were" if len(hidden) > 1 else "was"
-            remarks.append(
-                f"{grid.place}: hidden {area.name_rows(hidden)} {verb} used. "
-                "To leave rows out, list them in data.skip_rows."
+            advice = "" if area.turned else " To leave rows out, list them in data.skip_rows."
+            remarks.append(f"{grid.place}: hidden {area.name_rows(hidden)} {verb} used.{advice}")
+        if not any(name.header for name in names) and layout.header_rows is None:
+            doubtful = not set(wanted).isdisjoint(area.across(rows[0], block.columns))
+            (table.remarks.warn if doubtful else table.remarks.note)(
+                f"{grid.place} has no header, so {area.name_rows(rows[:1])} was read as a run. "
+                "If it names the columns, set data.header_rows = 1."
             )
         table.remarks.warnings += grid.remarks.warnings + body.remarks.warnings + remarks
         table.remarks.notes += grid.remarks.notes + body.remarks.notes

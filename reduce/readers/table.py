@@ -9,7 +9,7 @@ from reduce.errors import InputError, listing, suggest
 from reduce.readers.column import Column, Remarks
 from reduce.readers.fill import fill_down, heads_blocks, source_rows
 from reduce.readers.grid import Area
-from reduce.readers.heading import Heading, matches
+from reduce.readers.heading import Heading, matches, names_runs
 from reduce.readers.kinds import NUMBER
 from reduce.readers.layout import Layout
 
@@ -17,8 +17,10 @@ from reduce.readers.layout import Layout
 class Table:
     """`range` is the `data.range` that picks the table; `readings` counts the numbers in each column."""
 
-    def __init__(self, area: Area, rows: np.ndarray, headings: dict[int, Heading], layout: Layout) -> None:
-        self._area = area
+    def __init__(
+        self, area: Area, rows: np.ndarray, headings: dict[int, Heading], layout: Layout, guess: bool = True
+    ) -> None:
+        self._area, self._rows, self._indices = area, rows, list(headings)
         self.file, self.sheet, self.place = area.grid.file, area.grid.sheet, area.grid.place
         self.title = self.range = ""
         self.transposed = area.turned
@@ -32,22 +34,19 @@ class Table:
         self.readings = [int(np.count_nonzero(area.kinds[:, index][rows] >= NUMBER)) for index in headings]
         stated = {position for ref in layout.fill_down for position in self.find(ref)}
         self.columns: list[Column] = []
-        leading = True  # only labels stand to the left
+        leading = guess  # only labels stand to the left
         for position, (index, heading) in enumerate(headings.items()):
-            source = source_rows(area, rows, index)
+            source = source_rows(area, rows, index) if guess else rows
             leading = leading and heading.unit is None and position < len(headings) - 1
             guessed = leading and position not in stated and heads_blocks(area, source, index)
             if guessed or position in stated:
                 source = fill_down(area, source, index)
             column = Column(area, source, index, heading, layout, self.remarks)
             if guessed:
-                counts_runs = all(
-                    label.isdigit() and int(label) <= len(rows) for label in set(column.texts())
-                )
-                say = self.remarks.note if column.is_text or counts_runs else self.remarks.warn
+                say = self.remarks.note if column.is_text or names_runs(column.name) else self.remarks.warn
                 say(
                     f'{self.place}: each entry of column "{column.header}" '
-                    "was taken for the blank cells below it."
+                    "was taken for the blank cells below it. Type n/a where one was lost instead."
                 )
             self.columns.append(column)
             leading = leading and (source is not rows or not self.readings[position])
@@ -58,10 +57,15 @@ class Table:
     def __repr__(self) -> str:
         return f"Table({self.place}, {self.range}, {[column.header for column in self.columns]})"
 
+    def fingerprint(self) -> tuple[object, ...]:
+        """Equal for tables with the same headers and length, and the same first rows."""
+        cells = (tuple(self._area.texts(self._rows[:50], index)) for index in self._indices)
+        return (len(self), *(heading.header for heading in self._headings), *cells)
+
     def origin(self, rows: Sequence[int]) -> str:
         """The file, sheet and rows of these readings."""
         line = self.lines.item
-        lines = [line(row) for row in rows] if len(rows) < 20 else self.lines[np.asarray(rows)].tolist()
+        lines = [line(row) for row in rows] if len(rows) < 20 else self.lines[np.asarray(rows)]
         return f"{self.place}, {self._area.name_lines(lines)}"
 
     def row_origins(self, rows: np.ndarray) -> list[str]:

@@ -13,6 +13,8 @@ from reduce.readers.summaries import names_summary
 from reduce.readers.table import Table
 from reduce.readers.workbook import Workbook
 
+_MOST_COMPARED = 500  # tables
+
 
 def read_tables(
     path: Path, layout: Layout, messages: Messages, wanted: Sequence[str] = (), name: str | None = None
@@ -24,7 +26,14 @@ def read_tables(
     """
     name, wanted = name or path.name, list(dict.fromkeys(map(str, wanted)))
     tables = []
-    for grid, part in _chosen(open_source(path, name, layout), layout):
+    if wrong := [row for row in layout.skip_rows if row < 1]:
+        raise InputError(
+            "data.skip_rows", f"There is no row {wrong[0]}.", "Count from 1, as your editor does."
+        )
+    source = open_source(path, name, layout)
+    if isinstance(source, Grid) and layout.sheet:
+        messages.note(f"{name} is a text file and has no sheets, so data.sheet was not used.")
+    for grid, part in _chosen(source, layout):
         tables += oriented_tables(grid, part, layout, wanted)
     if not tables:
         within = f" in {', '.join(layout.range)}" if layout.range else ""
@@ -43,6 +52,7 @@ def read_tables(
                 f'{table.place}: the table under "{table.title}" was read as more runs. '
                 "If it only sums up others, choose those with data.range."
             )
+    _warn_of_copies(tables)
     scores = [sum(map(table.has, wanted)) for table in tables]
     best, largest = max(scores), max(tables, key=lambda table: sum(table.readings))
     for table, score in zip(tables, scores, strict=True):
@@ -55,6 +65,17 @@ def read_tables(
                 if "data.encoding" in text:
                     messages.warn(text)
     return tables
+
+
+def _warn_of_copies(tables: list[Table]) -> None:
+    """A sheet that was copied as a backup would double its runs, and narrow every fit's interval."""
+    seen: dict[tuple[object, ...], Table] = {}
+    for table in tables[:_MOST_COMPARED] if len(tables) > 1 else ():
+        if len(table) > 1 and (first := seen.setdefault(table.fingerprint(), table)) is not table:
+            table.remarks.warn(
+                f"{table.place}, {table.range} has the same readings as {first.sheet or 'the table at'} "
+                f"{first.range}. If it is a copy, leave it out with data.sheet or data.range."
+            )
 
 
 def _chosen(source: Workbook | Grid, layout: Layout) -> Iterator[tuple[Grid, Range | None]]:

@@ -3,9 +3,10 @@
 import io
 import re
 from bisect import bisect_left, bisect_right
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import repeat, zip_longest
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from reduce.readers.spaced import Spaced
 
 LARGE = 4_000_000  # bytes, from which pandas is worth its import
 HEAD, STRETCH = 60_000, 2_000_000  # bytes
+_THREADS = 2
+_Columns = list[tuple[Any, Any]]
 
 
 @dataclass
@@ -72,6 +75,7 @@ def text_grid(data: bytes, name: str, encoding: str | None, delimiter: str | Non
         raise InputError(
             name, "This is a web page, XML or JSON, not a table.", "Save the readings as CSV or xlsx."
         )
+    _check_lines(data, name)
     if hint := re.match(rb'(?i)"?sep=([,;|\t])"?[,;\t]*(?=\n)', data):
         data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
     for arabic, ascii_ in (("؛".encode(), b";"), ("،".encode(), b",")):
@@ -131,6 +135,17 @@ def _parts(data: bytes) -> Iterator[memoryview]:
         start = end
 
 
+def _check_lines(data: bytes, name: str) -> None:
+    start = 0
+    while len(data) - start > limits.LINE_BYTES:
+        end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
+        if end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            found = f"The line is longer than the limit of {limits.LINE_BYTES / 1e6:g} MB."
+            raise InputError(f"{name}, line {line}", found, "Export the readings with one line for each row.")
+        start = end + 1
+
+
 def _check_size(name: str, rows: int, columns: int, cells: int = 0) -> None:
     if columns > limits.COLUMNS:
         raise InputError(
@@ -148,8 +163,8 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> Grid:
     height, starts, line = sum(counts), [0], 1
     _check_size(name, height, 1)
     kinds, values = np.zeros((0, height), np.uint8), np.zeros((0, height))
-    for stretch, count in zip(stretches, counts, strict=True):
-        columns = _regular(stretch, count, mark) if len(data) > LARGE and starts[-1] else None
+    parsed = _in_turn(stretches, counts, mark) if len(data) > LARGE else repeat(None)
+    for stretch, count, columns in zip(stretches, counts, parsed, strict=False):
         rows = stretch.split() if columns is None else []
         _check_size(name, height, stretch.width)
         if columns is None:
@@ -178,7 +193,9 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> Grid:
         while len(found) < len(rows):
             at = bisect_right(starts, rows[len(found)]) - 1
             start, texts = starts[at], stretches[at].column(column)
-            found += [texts[row - start] for row in rows[len(found) : bisect_left(rows, starts[at + 1])]]
+            some = rows[len(found) : bisect_left(rows, starts[at + 1])]
+            whole = len(some) == len(texts) and some == list(range(start, starts[at + 1]))
+            found.extend(texts if whole else [texts[row - start] for row in some])
         return found
 
     lines = np.concatenate([stretch.lines for stretch in stretches])
@@ -186,7 +203,21 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> Grid:
     return Grid(name, "", kinds.T[: len(lines)], values.T[: len(lines)], cells, lines, fields=fields)
 
 
-def _regular(stretch: _Stretch, count: int, mark: str) -> list[tuple[Any, Any]] | None:
+def _in_turn(stretches: list[_Stretch], counts: list[int], mark: str) -> Iterator[_Columns | None]:
+    """`_regular` of each stretch but the first, a few at a time: pandas lets other threads run."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    yield None
+    with ThreadPoolExecutor(_THREADS) as pool:
+        pending: deque[Future[_Columns | None]] = deque()
+        for stretch, count in zip(stretches[1:], counts[1:], strict=True):
+            pending.append(pool.submit(_regular, stretch, count, mark))
+            if len(pending) > _THREADS:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
+
+
+def _regular(stretch: _Stretch, count: int, mark: str) -> _Columns | None:
     """The kinds and values of each column, if every line has the same number of fields."""
     separators = np.count_nonzero(np.frombuffer(stretch.data, np.uint8) == ord(stretch.delimiter))
     if separators % count or separators // count >= limits.COLUMNS or mark == stretch.delimiter:
@@ -199,7 +230,7 @@ def _regular(stretch: _Stretch, count: int, mark: str) -> list[tuple[Any, Any]] 
         return None
     stretch.width = frame.shape[1]
     stretch.lines, stretch.fields = np.arange(count), np.full(count, stretch.width, np.int16)
-    columns: list[tuple[Any, Any]] = []
+    columns: _Columns = []
     for index, series in frame.items():
         if series.dtype.kind in "fiu":
             numbers = series.to_numpy(float)

@@ -134,5 +134,6 @@ def _grid(name: str, sheet: str, rows: list[list[Any]], scan: Scan) -> Grid:
         mark=prevailing_mark(islice(typed, 2000)),
         merges=scan.merges,
         hidden_rows=scan.hidden_rows,
+        hidden_columns=scan.hidden_columns,
         formulas=formulas,
     )

@@ -93,7 +93,7 @@ def factors(text: str) -> Factors:
     """The symbols of a unit with their powers, in the order written."""
     if len(text) > _LONGEST:
         raise UnitError(f'"{text[:_LONGEST]}..." is too long to be a unit.')
-    plain = _normalise(text)
+    plain = _normalise(re.sub(r"(?i)(?<=pa|ar|si|hg)(?:[ ,]+abs\.?| ?\(a(?:bs)?\))$", "", text))
     if plain.lower() in _NO_UNIT:
         return []
     if plain.lower() in AMBIGUOUS:

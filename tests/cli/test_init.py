@@ -180,3 +180,16 @@ def test_the_study_is_valid_whatever_the_headers_hold(tmp_path_factory, headers)
         return
     assert len(reduce.run(filled(text)).runs) >= 1
     tomllib.loads(re.sub(r"^# (\w+ = \{)", r"\1", text, flags=re.M))
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Flow (kg/s),T in (°C),T out (°C),T wall (°C),V (V),I (A),Air temp (°C)",
+        "Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C),Hot flow (kg/s),Cold flow (kg/s),Air (°C)",
+    ],
+)
+def test_the_fluid_in_a_pipe_or_an_exchanger_is_never_guessed(tmp_path, headers):
+    path = tmp_path / "a.csv"
+    path.write_text(f"{headers}\n1,2,3,4,5,6,7\n2,3,4,5,6,7,9\n", encoding="utf-8")
+    assert tomllib.loads(draft_study(path, "a.csv", Layout(), None, Messages()))["fluid"] == MARK

@@ -119,11 +119,11 @@ def _fluid(guess: Guess, table: Table) -> dict[str, str]:
     remark = '"air", "water" or another' + (
         '; or { hot = "...", cold = "..." }' if "hot" in guess.rig.streams else ""
     )
-    return {
-        "fluid": line(
-            "fluid", named.pop() if len(named) == 1 and "hot" not in guess.rig.streams else MARK, remark
-        )
-    }
+    # A pipe's "Air temp" may well be the room's, while water flows inside.
+    enclosed = "hot" in guess.rig.streams or any(
+        quantity.name == "T_out" for quantity in guess.rig.quantities
+    )
+    return {"fluid": line("fluid", named.pop() if len(named) == 1 and not enclosed else MARK, remark)}
 
 
 def _text(parts: list[_Part], tables: Sequence[Table], written: str) -> Iterator[str]:
