@@ -167,3 +167,16 @@ def test_monte_carlo_stands_beside_the_first_order_result(tmp_path):
     # First order: 0.01 ± 1.96 * 0.2. But y is near chi-square(1), whose 97.5 % point is 5.02.
     found = re.search(r"−0\.38 to 0\.40 [\d.]+ to ([\d.]+)", words(reports / "report.html"))
     assert float(found[1]) == pytest.approx(5.05, abs=0.25)
+
+
+@pytest.mark.parametrize(("fixed", "curves"), [({"u": 0.5}, 1), ({}, 0)])
+def test_a_fit_of_the_constant_alone_is_reported(tmp_path, fixed, curves):
+    study = {
+        "rig": "custom",
+        "inputs": {"u": {"column": "u"}, "y": {"column": "y"}},
+        "fits": [{"name": "f", "y": "y", "x": [], "fixed": fixed}],
+        "compare": [{"y": "y", "baseline": "f"}],
+    }
+    _, reports = reduce.run(study, pd.DataFrame({"u": [1, 4, 9], "y": [2.1, 3.9, 6.0]})).write(tmp_path)
+    assert len(list(reports.glob("figures/curve-f.svg"))) == curves
+    assert "95 % interval" in words(reports / "report.html")

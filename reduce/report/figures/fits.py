@@ -17,12 +17,15 @@ _FEW = 12  # runs, for which a parity plot says nothing that the curve does not
 
 
 def main_variable(fit: Fit) -> str:
-    """The variable to plot against: of those that are fitted, the one that takes most values."""
-    return max(fit.spec.x, key=lambda name: min(len(np.unique(fit.values[name].round(12))), 3 * MOST_LEVELS))
+    """The variable to plot against: of those in x, or else of the fixed, the one that takes most values."""
+    names = fit.spec.x or fit.spec.variables
+    return max(names, key=lambda name: min(len(np.unique(fit.values[name].round(12))), 3 * MOST_LEVELS))
 
 
 def fit_figures(draft: Draft, label: str, title: str, every: list[Fit]) -> list[Block]:
     fits = every[:MOST_LEVELS]
+    if not fits[0].spec.variables:  # a constant has no curve
+        return []
     fit, x, y = fits[0], main_variable(fits[0]), fits[0].model.y
     sample = Sample.joined([Sample(one.points) for one in fits])
     along, up = sample.measure(x), sample.measure(y)

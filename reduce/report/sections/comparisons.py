@@ -90,7 +90,7 @@ def _comparison(draft: Draft, comparison: Comparison) -> list[Block]:
             Paragraph(f'Each run is set against the fit "{comparison.spec.baseline}" of its own group.')
         )
     y, title = comparison.spec.y, _title(comparison)
-    x = sample.driver(y, [main_variable(fit) for fit in comparison.baselines[:1]])
+    x = sample.driver(y, [main_variable(fit) for fit in comparison.baselines[:1] if fit.spec.variables])
     settings = [one for one in sample.settings() if one.measure.name != x]
     blocks += remarks
     if x:

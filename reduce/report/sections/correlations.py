@@ -59,7 +59,8 @@ def fit_title(draft: Draft, fit: Fit, group: bool = True) -> str:
     """Its title, or else its name, which gives way to the title of a series of the same name."""
     spec, series = fit.spec, draft.result.series.get(fit.spec.label)
     title = spec.title or (series.series.title if series and spec.series == [spec.label] else "")
-    unnamed = f"{symbol(spec.y).plain} against {', '.join(symbol(name).plain for name in spec.x)}"
+    against = ", ".join(symbol(name).plain for name in spec.x or spec.variables)
+    unnamed = f"{symbol(spec.y).plain} against {against}" if against else f"Mean of {symbol(spec.y).plain}"
     title = title or (f'Fit "{spec.name}"' if spec.name else unnamed)
     return title + (f", {plain(group_words(fit))}" if group and fit.group else "")
 
