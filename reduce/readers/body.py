@@ -1,7 +1,6 @@
 """Which rows of a block are readings, and which are captions, notes or summaries."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,15 +16,6 @@ from reduce.readers.summaries import is_borne_out, names_summary, summary_rows
 _CONSTANT = re.compile(r"(?i)(?:\w+ )?(?:diameter|length|width|height|area|emissivity|resistance|pressure)")
 _MOST_CHECKED = 200  # summary rows
 _NOTE = re.compile(r"[:：=]$|^(?:#|\*|//)|^(?i:notes?|remarks?|comments?)\b")
-
-
-@dataclass
-class Part:
-    """The readings under one caption."""
-
-    rows: np.ndarray
-    title: str
-    top: int  # the row of its header or caption
 
 
 class Body:
@@ -62,13 +52,13 @@ class Body:
         self._tell_summaries()
         self._tell_odd_labels()
 
-    def _texts(self, index: int) -> list[str]:
+    def texts(self, index: int) -> list[str]:
         return [text for text in self.area.across(index + self.block.start, self.block.columns) if text]
 
-    def _leave_out(self, rows: np.ndarray, why: str, warn: bool) -> None:
+    def leave_out(self, rows: np.ndarray, why: str, warn: bool) -> None:
         if len(rows):
             self.told[rows - self.block.start] = True
-            first = " ".join(self._texts(rows[0] - self.block.start)[:3])[:40]
+            first = " ".join(self.texts(rows[0] - self.block.start)[:3])[:40]
             say = self.remarks.warn if warn else self.remarks.note
             say(f'{self.area.grid.place}: {self.area.name_rows(rows)} ("{first}") left out {why}.')
 
@@ -82,8 +72,8 @@ class Body:
                 is_borne_out(self.area, self.block.columns, row, readings, self.numeric)
                 for row in rows[:_MOST_CHECKED]
             ]
-            self._leave_out(rows[sure], "as a summary of other rows", warn=False)
-            self._leave_out(rows[~sure], "as a summary, by the label alone. Label a run otherwise", warn=True)
+            self.leave_out(rows[sure], "as a summary of other rows", warn=False)
+            self.leave_out(rows[~sure], "as a summary, by the label alone. Label a run otherwise", warn=True)
 
     def _worded(self) -> np.ndarray:
         """The rows that start with a word and no digit, in a table whose other rows start with a number."""
@@ -95,7 +85,7 @@ class Body:
         if len(odd := self._worded()):
             self.remarks.warn(
                 f"{self.area.grid.place}: {self.area.name_rows(odd + self.block.start)} "
-                f'("{self._texts(odd[0])[0][:40]}") read as readings, though the others start with a number. '
+                f'("{self.texts(odd[0])[0][:40]}") read as readings, though the others start with a number. '
                 "If that is wrong, set data.skip_rows."
             )
 
@@ -103,19 +93,19 @@ class Body:
         """Tell rules, remarks and repeated headers from runs that have words in place of numbers."""
         data, kinds = self.data, self.kinds
         for index in np.flatnonzero(data & (self.count == 0)).tolist():
-            if all(re.fullmatch(r"[-=_*+:]{3,}", text) for text in self._texts(index)):
+            if all(re.fullmatch(r"[-=_*+:]{3,}", text) for text in self.texts(index)):
                 data[index] = self.filled[index] = False
         sparse = 2 * self.count <= self.numeric.sum()
         for index in np.flatnonzero(data & (kinds[:, 0] == TEXT) & (self.numeric[0] | sparse)).tolist():
-            text = self._texts(index)[0]
+            text = self.texts(index)[0]
             data[index] = not _NOTE.search(text) or (text[0] == "#" and not self.numeric[0])
         for index in np.flatnonzero(data & (kinds[:, 0] == EMPTY) & self.wordy & sparse).tolist():
-            data[index] = not _names_constant(self._texts(index)[0])
+            data[index] = not _names_constant(self.texts(index)[0])
         worded = self._worded()
         data[worded[(self.count[worded] == 1) & (self.numeric.sum() > 3)]] = False  # "S/D, 1.6"
         self._sort_settings()
         for index in np.flatnonzero(self.filled & ~data & ~self.repeated & (self.count == 0)).tolist():
-            texts = self._texts(index)
+            texts = self.texts(index)
             if repeats_header(self.area, self.block, index + self.block.start):
                 self.repeated[index] = True
             elif index == 1 == len(data) - 1 and self.wordy[index] and is_units_row(texts):
@@ -124,7 +114,7 @@ class Body:
                 after = data[index + 1 : index + 20]
                 under = index + 1 + np.arange(np.argmin(np.append(after, False)))
                 data[under] = self.filled[under] = False
-                self._leave_out(under + self.block.start, f'as a summary, under "{texts[0]}"', warn=True)
+                self.leave_out(under + self.block.start, f'as a summary, under "{texts[0]}"', warn=True)
             elif (len(texts) > 1 or kinds.shape[1] == 1) and self.wordy[index] and not _NOTE.search(texts[0]):
                 follows = index == 0 or data[index - 1]
                 leads = index + 1 < len(data) and data[index + 1]
@@ -142,16 +132,16 @@ class Body:
         """Take out settings that touch the table: "Diameter (mm), 12.7" or "Flow, 7, L/min"."""
         if self.kinds.shape[1] < 2 or not self.block.header or not self.data.any():
             return
-        if _names_constant(self._texts(int(self.data.argmax()))[0]):
+        if _names_constant(self.texts(int(self.data.argmax()))[0]):
             return
         top = self.block.header[0] - self.block.start
-        title = self._texts(top - 1)[:1] if self.block.header[0] else []
+        title = self.texts(top - 1)[:1] if self.block.header[0] else []
         short = (self.kinds[:, 0] == TEXT) & (self.kinds[:, 1] == NUMBER) & ~self.kinds[:, 3:].any(axis=1)
         ends = np.append(~self.data[1:], True)
         for index in np.flatnonzero(self.data & short & (self.count == 1) & (ends | self.wordy))[
             ::-1
         ].tolist():
-            label, _, *rest = self._texts(index)
+            label, _, *rest = self.texts(index)
             if (
                 _names_constant(label)
                 or [label] == title
@@ -171,14 +161,14 @@ class Body:
         """Leave out a first row that describes the sensors, such as "x (mm), 10, 20"."""
         at = np.flatnonzero(self.data[:10])
         if len(at) > 2 and self.block.header and self.kinds[at[0], 0] == TEXT:
-            first, *others = (self._texts(index)[0] for index in at[:3])
+            first, *others = (self.texts(index)[0] for index in at[:3])
             if (
                 _describes_sensors(first)
                 and not any(map(_describes_sensors, others))
                 and self.kinds[at[1], 0] != TEXT
             ):
                 self.data[at[0]] = False
-                self._leave_out(at[:1] + self.block.start, "as a part of the header", warn=True)
+                self.leave_out(at[:1] + self.block.start, "as a part of the header", warn=True)
 
     def _drop_strangers(self) -> None:
         """Leave out numbers that stand apart from the table and have another shape, such as constants."""
@@ -188,15 +178,15 @@ class Body:
             return
         usual = np.median(self.count[at[: starts[1]]] if self.block.header else self.count[at])
         others = int(self.numeric[1:].sum())  # the first column may have labels such as 1, 2, 2b
-        has_labels = others > 1 and (self.kinds[at[0], 0] == TEXT or self._texts(at[0])[0].isdigit())
+        has_labels = others > 1 and (self.kinds[at[0], 0] == TEXT or self.texts(at[0])[0].isdigit())
         labelled = has_labels & (self.count[at] >= others) & (self.kinds[at, 0] == TEXT)
         if len(worded := self._worded()):
             labelled &= ~np.isin(at, worded)
         entered = self.count[at] + np.sum(self.kinds[at][:, self.numeric] == GAP, axis=1)
         reaches_end = self.kinds[at, np.flatnonzero(self.numeric).max(initial=0)] >= NUMBER
         fits = ((2 * entered > usual) | (reaches_end & (others > 1))) & (~self.wordy[at] | labelled)
-        if len(last := at[starts[-1] :]) < 30 and not _names_constant(self._texts(at[0])[0]):
-            fits[starts[-1] :] &= not all(_names_constant(self._texts(index)[0]) for index in last)
+        if len(last := at[starts[-1] :]) < 30 and not _names_constant(self.texts(at[0])[0]):
+            fits[starts[-1] :] &= not all(_names_constant(self.texts(index)[0]) for index in last)
         right = self.block.columns[-1] + 1
         if right < self.area.kinds.shape[1]:
             beyond = self.area.kinds[at + self.block.start, right] >= NUMBER
@@ -209,68 +199,7 @@ class Body:
         strangers = at[~np.repeat(good, np.diff(starts, append=len(at)))]
         self.data[strangers] = False
         why = "as not part of the table above. If they are readings, remove the gap between"
-        self._leave_out(strangers + self.block.start, why, warn=True)
-
-    def parts(self) -> list[Part]:
-        """The block cut at its captions, and at repeated headers where the first column starts again."""
-        start, at = self.block.start, np.flatnonzero(self.data)
-        if not len(at):
-            return []
-        others = self.filled & ~self.data & ~self.repeated
-        others[self.summaries - start] = False
-        captions = {int(np.searchsorted(at, index)): index for index in np.flatnonzero(others).tolist()}
-        headers = {
-            int(np.searchsorted(at, index)): index for index in np.flatnonzero(self.repeated)[::-1].tolist()
-        }
-        top = max(
-            (row for row in self.block.header if {row - 1, row - 2}.isdisjoint(self.block.header)),
-            default=start,
-        )
-        lone = len(self.block.header) > 1 and len(self._texts(top - start)) == 1
-        title = " ".join(self._texts(captions[0])) if 0 in captions else self._title_above(top + lone)
-        cuts = [(0, title, top)]
-        for position in sorted({*captions, *headers} - {0, len(at)}):
-            first, before, here = self.area.texts(
-                at[[0, position - 1, position]] + start, self.block.columns[0]
-            )
-            caption = " ".join(self._texts(captions[position])) if position in captions else ""
-            if first == here != before or (
-                caption and (0 in captions or position in headers or "=" in caption or _alike(title, caption))
-            ):
-                cuts.append(
-                    (
-                        position,
-                        caption,
-                        start + min(captions.get(position, at[-1]), headers.get(position, at[-1])),
-                    )
-                )
-                others[captions.get(position, at[0])] = False
-            elif caption and self._heads_rows(captions[position], at[position]):
-                self.remarks.warn(
-                    f'{self.area.grid.place}: the rows under "{caption[:40]}" were read as more runs. '
-                    "If they are something else, choose the runs with data.range."
-                )
-        others[captions.get(0, at[0])] = False
-        notes = np.flatnonzero(others[: at[-1] + 2] & ~self.told[: at[-1] + 2])
-        if self.block.stop < len(self.area.kinds):  # the last may be the next table's caption
-            notes = notes[notes < at[-1]]
-        self._leave_out(notes[self.count[notes] == 0] + start, "as a remark", warn=False)
-        self._leave_out(notes[self.count[notes] > 0] + start, "as a remark, though with numbers", warn=True)
-        pieces = np.split(at + start, [position for position, _, _ in cuts[1:]])
-        return [Part(rows, title, int(top)) for rows, (_, title, top) in zip(pieces, cuts, strict=True)]
-
-    def _heads_rows(self, caption: int, following: int) -> bool:
-        return following == caption + 1 and not self.filled[caption - 1] and not self.told[caption]
-
-    def _title_above(self, top: int) -> str:
-        for row in range(top - 1, max(top - 3, -1), -1):
-            kinds = self.area.kinds[row, self.block.columns]
-            if kinds.any():
-                alone = row == 0 or not self.area.kinds[row - 1, self.block.columns].any()
-                most = 3 if alone else max(1, min(3, len(kinds) - 1))
-                is_title = kinds[kinds != EMPTY][0] == TEXT and np.count_nonzero(kinds) <= most
-                return " ".join(self._texts(row - self.block.start)) if is_title else ""
-        return ""
+        self.leave_out(strangers + self.block.start, why, warn=True)
 
 
 def _names_constant(label: str) -> bool:
@@ -284,8 +213,3 @@ def _describes_sensors(label: str) -> bool:
     return _names_constant(label) or bool(
         re.match(r"(?i)uncert|accuracy|resolution|position|channel|±", label)
     )
-
-
-def _alike(title: str, caption: str) -> bool:
-    """Whether two captions share a word, as "Plain rod" and "Finned rod" do."""
-    return bool(set(title.casefold().split()) & set(caption.casefold().split()))

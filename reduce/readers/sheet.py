@@ -14,6 +14,7 @@ from reduce.readers.header import read_header
 from reduce.readers.heading import Heading, count_wanted, names_runs
 from reduce.readers.kinds import EMPTY, NUMBER, TEXT
 from reduce.readers.layout import Layout
+from reduce.readers.parts import parts_of
 from reduce.readers.ragged import check_fields
 from reduce.readers.summaries import unlabelled_summaries
 from reduce.readers.table import Table
@@ -134,7 +135,7 @@ def _tables(body: Body, part: Range | None, layout: Layout, wanted: Sequence[str
         if name.header or holds is None or holds[position]
     }
     tables = []
-    for piece in body.parts():
+    for piece in parts_of(body):
         rows, remarks = piece.rows, []
         if len(sums := unlabelled_summaries(area, block.columns, rows, body.numeric)):
             remarks.append(
