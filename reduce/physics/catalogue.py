@@ -121,9 +121,9 @@ def _pipe() -> None:
     _add(pipe.sieder_tate_laminar, "Pipe, laminar entry", tate,
          laminar, Limit("predicted Nu", 3.66, measure=pipe.sieder_tate_laminar), at="T_bulk")
     _add(pipe.dittus_boelter, "Pipe, turbulent, fluid heated", dittus,
-         turbulent, _prandtl(0.6, 160), long, at="T_bulk")
+         turbulent, _prandtl(0.6, 160), long, Limit("Q_fluid", low=0), at="T_bulk")
     _add(pipe.dittus_boelter_cooling, "Pipe, turbulent, fluid cooled", dittus,
-         turbulent, _prandtl(0.6, 160), long, at="T_bulk")
+         turbulent, _prandtl(0.6, 160), long, Limit("Q_fluid", high=0), at="T_bulk")
     _add(pipe.sieder_tate, "Pipe, turbulent", tate, turbulent, _prandtl(0.7, 16700), at="T_bulk")
     _add(pipe.gnielinski, "Pipe, transitional and turbulent", "Gnielinski (1976)",
          Limit("Re", 3000, 5e6), _prandtl(0.5, 2000), at="T_bulk")

@@ -88,7 +88,7 @@ class Correlation:
 
 
 def _show(bound: float) -> str:
-    if 1e-3 <= bound < 1e6:
+    if bound == 0 or 1e-3 <= bound < 1e6:
         return f"{bound:g}"
     digits, exponent = f"{bound:e}".split("e")
     return f"{float(digits):g}e{int(exponent)}"

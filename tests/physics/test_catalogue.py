@@ -20,6 +20,8 @@ BED = {"d_p": 4e-3, "porosity": 0.4, "rho": 1.2, "mu": 1.8e-5}
         ("dittus_boelter", {"Pr": 5}, "Re", 1e4, 9999, "Re below 10000"),
         ("dittus_boelter", {"Re": 5e4}, "Pr", 160, 200, "Pr above 160"),
         ("dittus_boelter", {"D": 0.07}, "L", 0.7, 0.6, "L/D below 10"),
+        ("dittus_boelter", {"Re": 5e4}, "Q_fluid", 100, -100, "Q_fluid below 0"),
+        ("dittus_boelter_cooling", {"Re": 5e4}, "Q_fluid", -100, 100, "Q_fluid above 0"),
         ("gnielinski", {"Pr": 5}, "Re", 5e6, 6e6, "Re above 5e6"),
         ("pipe_laminar", PIPE, "L", 2.5, 2, "L/(D Re Pr) below 0.05"),
         ("sieder_tate_laminar", PIPE, "L", 6, 7, "predicted Nu below 3.66"),
@@ -44,7 +46,7 @@ def test_only_the_run_outside_is_flagged(name, fixed, varied, inside, outside, r
 
 @pytest.mark.parametrize("entry", CORRELATIONS.values(), ids=CORRELATIONS)
 def test_every_limit_can_be_judged_from_the_arguments_and_the_rig(entry):
-    of_the_rig = ["L", "D", "Pr", "Gr", "d_p", "Re_p"]
+    of_the_rig = ["L", "D", "Pr", "Gr", "d_p", "Re_p", "Q_fluid"]
     given = dict.fromkeys([*inspect.signature(entry.function).parameters, *of_the_rig], 0.5)
     bounds = sum((limit.low is not None) + (limit.high is not None) for limit in entry.limits)
     assert len(entry.outside(**given)) == bounds
