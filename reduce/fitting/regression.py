@@ -20,6 +20,8 @@ from reduce.study.schema.fits import FitSpec
 from reduce.study.series import Entry
 from reduce.uncertainty.sources import Source
 
+_MOST_LOG = 300  # of C, so that its square, in the variance, is still a number
+
 
 def make_fits(entry: Entry[FitSpec], reductions: Sequence[Reduction], messages: Messages) -> dict[str, Fit]:
     """One fit, or one for each value of `by`.
@@ -81,6 +83,12 @@ def fit_points(name: str, spec: FitSpec, model: Model, points: Points, group: Gr
             break
         weights = 1 / variance
         theta = solve(model, values, weights, theta)
+    if model.is_power and "C" in model.free and abs(theta[model.free.index("C")]) > _MOST_LOG:
+        raise CannotFit(
+            "Its constant C is too large or too small to be written as a number.",
+            "A variable that hardly changes, such as the Pr of air, gets a huge exponent: "
+            "take it out of x, or give its exponent under fixed.",
+        )
     _, factor = decompose(model, np.sqrt(weights)[:, None] * model.gradient(model.residual, theta, values))
     mean_square = float(weights @ model.at(model.residual, theta, values) ** 2) / (count - free)
     chi2 = mean_square if spec.method == "weighted" else None

@@ -12,6 +12,7 @@ from reduce import InputError
         ({"x": ["x", "one"]}, "one is constant"),
         ({"x": ["x", "same"], "form": "linear"}, "same is constant"),
         ({"x": ["x", "square"]}, "x and square vary together"),
+        ({"x": "steady"}, "too large or too small"),
         ({"where": "x == 100 and g < 2"}, "too few runs: 2"),
         ({"where": "x < 0"}, "No run meets"),
         ({"where": "x +"}, "where"),
@@ -38,7 +39,9 @@ from reduce import InputError
     ],
 )
 def test_refused(reduced, table, keys, said):
-    data = table.assign(same=0.71, one=1.0, square=3 * table["x"] ** 2, C=table["z"])
+    data = table.assign(
+        same=0.71, one=1.0, square=3 * table["x"] ** 2, C=table["z"], steady=0.7 + 1e-8 * table["x"]
+    )
     with pytest.raises(InputError, match=r"key fits\[1\]") as refusal:
         reduced(data, fits=[{"y": "y", "x": "x", **keys}], equations={"kept": "z"})
     assert said in str(refusal.value)
