@@ -19,10 +19,13 @@ from reduce.study.requests import Request
 from reduce.study.schema.base import MOVE_UP, TOP_LEVEL_KEYS
 from reduce.study.study import Study, condition_at
 
+_COLDEST = 150  # K; a temperature of the user's own below this is more likely a difference
+
 
 def review_series(reduction: Reduction, messages: Messages) -> None:
     _replaced_steps(reduction, messages)
     _implausible_inputs(reduction, messages)
+    _unmarked_differences(reduction, messages)
     _sensors_left_out(reduction, messages)
     _flagged_runs(reduction, messages)
 
@@ -167,6 +170,11 @@ def _replaced_steps(reduction: Reduction, messages: Messages) -> None:
             messages.note(text)
         else:
             messages.warn(f"{text} If you mean another quantity, give it another name.")
+    if "rho_inf" in reduction.replaced and reduction.has("rho_meter") and "rho_meter" not in stated:
+        messages.warn(
+            f"{stated['rho_inf'].key}: the orifice does not use this density, but looks up its own. "
+            'If it sees the same, add rho_meter = "rho_inf" under [equations].'
+        )
 
 
 def _implausible_inputs(reduction: Reduction, messages: Messages) -> None:
@@ -187,6 +195,22 @@ def _implausible_inputs(reduction: Reduction, messages: Messages) -> None:
                     f"{quantity.show(at(value, odd[0]))}{where}{more}, "
                     "which is implausible. Check its unit."
                 )
+
+
+def _unmarked_differences(reduction: Reduction, messages: Messages) -> None:
+    """A rise of 12 K that is taken for a temperature shows as -261 °C, and 10 % of it is 26 K."""
+    for name, entry in reduction.series.stated.items():
+        if name not in reduction.plan.definitions.own or name not in reduction.estimates:
+            continue
+        quantity, value = reduction.graph.quantities[name], reduction.column(name)
+        in_percent = any(term.relative and term.origin for term in reduction.terms.get(name, ()))
+        in_celsius = name in reduction.series.equations and quantity.display_unit.offset
+        if not quantity.difference and (in_percent or in_celsius) and (value < _COLDEST).any():
+            messages.warn(
+                f"{entry.key}: {name} is taken as a temperature, of {np.nanmin(value):.4g} K, "
+                f"and {'its error in % is of' if in_percent else 'is shown as'} the Celsius value. "
+                "If it is a difference, add difference = true."
+            )
 
 
 def _flagged_runs(reduction: Reduction, messages: Messages) -> None:

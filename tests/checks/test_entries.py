@@ -83,3 +83,30 @@ def test_one_gap_in_an_inherited_column_costs_only_its_run(study):
     runs = reduce.run(study(toml, "a (m),b (m),c (m) // 1,5.0,1 // 2,,1 // 3,,1 // 4,,1")).runs
     assert runs.y[0] == 5
     assert [bool(flag) for flag in runs["flags"]] == [False, True, False, False]
+
+
+@pytest.mark.parametrize("marked", [False, True])
+@pytest.mark.parametrize(
+    ("table", "entry"),
+    [
+        ("inputs", {"value": "12 K", "systematic": "10 %"}),
+        ("equations", {"formula": "T_s - T_inf", "unit": "degC"}),
+    ],
+)
+def test_a_difference_that_is_taken_for_a_temperature_is_pointed_out(table, entry, marked):
+    said = messages(**{table: {"rise": entry | {"difference": marked}}}, results=["rise"])
+    assert any("add difference = true" in warning for warning in said.warnings) != marked
+
+
+@pytest.mark.parametrize(("equations", "warned"), [({}, True), ({"rho_meter": "rho_inf"}, False)])
+def test_a_stream_density_that_misses_the_orifice_is_pointed_out(equations, warned):
+    inputs = {name: value for name, value in ROD.items() if name != "velocity"}
+    inputs |= {
+        "rho_inf": "1.1 kg/m3",
+        "dp": "400 Pa",
+        "K_orifice": 0.63,
+        "d_orifice": "50 mm",
+        "A_duct": "1 m2",
+    }
+    said = reduce.run({"rig": "heated_surface", "inputs": inputs, "equations": equations}).messages
+    assert any("looks up its own" in warning for warning in said.warnings) == warned
