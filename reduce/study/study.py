@@ -46,7 +46,7 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """The study in a TOML file, in a folder's study.toml, or in a dict."""
     path = None if isinstance(source, Mapping) else locate(Path(source), "study.toml")
     root = Key(str(path or "the study"))
-    tables = load_toml(path) if path else dict(source)  # type: ignore[arg-type]
+    tables = load_toml(path) if path else _plain(source)
     refuse_marks(tables, root.file)
     file = validate(StudyFile, tables, root.file)
     series = {name: merge(name, file, own, root) for name, own in file.series.items()}
@@ -63,6 +63,17 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     for label, entry in comparisons.items():
         comparisons[label] = _with_baseline(entry, fits, series)
     return Study(_name(file, path, root), file, path, root, series, fits, comparisons)
+
+
+def _plain(value: Any) -> Any:
+    """What a script gives, as TOML would hold it: NumPy's numbers and arrays, tuples and paths."""
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def condition_at(text: str, key: Key) -> Node:

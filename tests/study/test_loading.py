@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 
+import numpy as np
 import pytest
 
 import reduce
@@ -94,3 +95,10 @@ def test_a_data_file_in_place_of_a_study_points_to_init(study):
 def test_a_path_that_the_system_refuses_is_reported(heatrig):
     done = heatrig("check", "x" * 300)
     assert done.status == 2 and done.err.startswith("error: xxx")
+
+
+def test_a_study_from_a_script_may_hold_numpy_values_and_paths(tmp_path):
+    (tmp_path / "r.csv").write_text("x\n5\n")
+    inputs = {"x": {"column": "x"}, "n": np.int64(3), "v": {"values": np.array([1.0, 3.0])}}
+    study = {"rig": "custom", "data": {"file": tmp_path / "r.csv"}, "inputs": inputs}
+    assert reduce.run(study | {"equations": {"y": "x * n * v"}}).runs.y[0] == pytest.approx(30)
