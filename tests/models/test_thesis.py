@@ -75,7 +75,10 @@ def test_the_kept_outputs_are_current(result, tmp_path):
     """If not, run scripts/make_thesis_example.py. The last digits may differ between platforms."""
     result.write(tmp_path)
     new, kept = (json.loads((top / "processed/thesis/fits.json").read_bytes()) for top in (tmp_path, ROOT))
-    assert numbers_and_words(kept) == pytest.approx(numbers_and_words(new), rel=1e-6, abs=1e-12)
+    assert numbers_and_words(kept) == {
+        key: pytest.approx(leaf, rel=1e-6, abs=1e-12) if isinstance(leaf, float) else leaf
+        for key, leaf in numbers_and_words(new).items()
+    }
     tables = sorted((ROOT / "reports/thesis/tables").glob("*.tex"))
     assert tables
     for path in tables:
