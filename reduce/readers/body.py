@@ -26,14 +26,15 @@ class Body:
         self.kinds = kinds = area.kinds[block.start : block.stop][:, block.columns]
         reading, words = kinds >= NUMBER, kinds == TEXT
         measured = np.asarray(reading.any(axis=1))
-        self.numeric = reading.sum(axis=0) > (words & measured[:, None]).sum(axis=0)
+        counts = np.array([np.count_nonzero(column) for column in reading.T])
+        self.numeric = counts > np.array([np.count_nonzero(column & measured) for column in words.T])
         if measured.any():  # a logger's header block, written again, must not outvote a short table
             first = int(measured.argmax())
             opening = reading[first : first + 10][: np.argmin(np.append(measured[first : first + 10], False))]
             self.numeric |= opening.all(axis=0) & (len(opening) > 1)
         named: np.ndarray = np.asarray(area.kinds[block.header][:, block.columns].any(axis=0))
         if (named & self.numeric).any():  # what stands beside the named columns makes no row
-            self.numeric &= named | (reading.sum(axis=0) >= 0.9 * measured.sum())
+            self.numeric &= named | (counts >= 0.9 * measured.sum())
         self.filled: np.ndarray = np.asarray(kinds[:, named | (not (named & self.numeric).any())].any(axis=1))
         self.count = reading[:, self.numeric].sum(axis=1, dtype=np.int16)
         self.wordy = words[:, self.numeric].any(axis=1)

@@ -65,12 +65,12 @@ class Column:
 
     @cached_property
     def is_time(self) -> bool:
-        return bool(np.sum(self._kinds == TIME) > np.sum(self._kinds == NUMBER))
+        return bool(np.count_nonzero(self._kinds == TIME) > np.count_nonzero(self._kinds == NUMBER))
 
     @cached_property
     def is_text(self) -> bool:
         """Whether the column holds labels rather than numbers."""
-        if np.sum(self._kinds == TEXT) > np.sum(self._kinds >= NUMBER):
+        if np.count_nonzero(self._kinds == TEXT) > np.count_nonzero(self._kinds >= NUMBER):
             return True
         first = self._area.texts(self._rows[:20], self._index) if self.heading.unit is None else []
         return any(
@@ -124,7 +124,7 @@ class Column:
         """The values. A cell that is no number is refused if it is among `rows`, and NaN if it is not."""
         self._remarks.tell(messages)
         reading, used = self.reading, np.ones(len(self._rows), bool)
-        if rows is not None:
+        if rows is not None and (reading.strays or reading.unsettled or reading.doubts or reading.codes):
             used[:] = False
             used[np.asarray(rows, int)] = True
         where = f'{self._area.grid.place}, column "{self.header}"'
@@ -173,7 +173,11 @@ class Column:
         elif self.heading.unit and _FACTOR.match(factor := self.heading.unit_text):
             messages.warn(f"{where}: the numbers were multiplied by the factor in {factor}. Check its sense.")
         filled = self._kinds != EMPTY
-        if filled[0] and 2 * filled.sum() <= len(filled) > 2 and not np.any(filled[1:] & filled[:-1]):
+        if (
+            filled[0]
+            and 2 * np.count_nonzero(filled) <= len(filled) > 2
+            and not np.any(filled[1:] & filled[:-1])
+        ):
             messages.warn(
                 f"{where} is mostly empty. If each value holds for the rows below it, "
                 f'set data.fill_down = ["{self.name}"].'

@@ -40,7 +40,7 @@ def read_column(area: Area, rows: np.ndarray, column: int, heading: Heading, lay
     found = Reading(area.pick(area.grid.values, rows, column), heading.unit)
     found.gaps = dict.fromkeys(np.flatnonzero(kinds == EMPTY).tolist(), "is empty")
     missing = {str(code).strip().casefold() for code in layout.missing}
-    is_time = np.sum(kinds == TIME) > np.sum(kinds == NUMBER)
+    is_time = np.count_nonzero(kinds == TIME) > np.count_nonzero(kinds == NUMBER)
     expected = kinds == (TIME if is_time else NUMBER)
     odd = np.flatnonzero(~expected & (kinds != EMPTY))
     for index, text in zip(odd.tolist(), area.texts(rows[odd], column), strict=True):
@@ -113,7 +113,7 @@ def _drop_codes(found: Reading, missing: Sequence[float | str], heading: Heading
     stated = [
         numeral.comma if numeral.point is None else numeral.point for numeral, _ in filter(None, numerals)
     ]
-    for index in np.flatnonzero(np.isin(found.values, np.array(stated, float))).tolist():
+    for index in np.flatnonzero(np.isin(found.values, np.array(stated, float))).tolist() if stated else ():
         found.gaps[index] = f"holds {found.values[index]:g}, which stands for no reading"
         found.values[index] = np.nan
     if "none" in missing:

@@ -177,13 +177,15 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> Grid:
         if (more := stretch.width - len(kinds)) > 0:
             kinds = np.concatenate([kinds, np.zeros((more, height), np.uint8)])
             values = (
-                np.concatenate([values, np.full((more, height), np.nan)])
+                np.concatenate([values, np.empty((more, height))])
                 if len(values)
-                else np.full((more, height), np.nan)
+                else np.empty((more, height))
             )
+            values[-more:, : starts[-1]] = np.nan
         part = slice(starts[-1], starts[-1] + len(stretch.lines))
         for index, column in enumerate(columns):
             kinds[index, part], values[index, part] = column
+        values[len(columns) :, part] = np.nan
         stretch.lines += line
         line += count
         starts.append(part.stop)
@@ -207,12 +209,11 @@ def _in_turn(stretches: list[_Stretch], counts: list[int], mark: str) -> Iterato
     """`_regular` of each stretch but the first, a few at a time: pandas lets other threads run."""
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    yield None
     with ThreadPoolExecutor(_THREADS) as pool:
-        pending: deque[Future[_Columns | None]] = deque()
+        pending: deque[Future[_Columns | None]] = deque([pool.submit(lambda: None)])
         for stretch, count in zip(stretches[1:], counts[1:], strict=True):
             pending.append(pool.submit(_regular, stretch, count, mark))
-            if len(pending) > _THREADS:
+            if len(pending) > 2 * _THREADS:
                 yield pending.popleft().result()
         yield from (future.result() for future in pending)
 

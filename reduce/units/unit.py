@@ -84,7 +84,7 @@ class Unit:
 
     def to_si(self, values: Any, difference: bool = False) -> Any:
         """A number or an array in SI. A difference takes no offset."""
-        return values * self.scale + (0.0 if difference else self.offset)
+        return (values if self.scale == 1 else values * self.scale) + (0.0 if difference else self.offset)
 
     def from_si(self, values: Any, difference: bool = False) -> Any:
         """A number or an array in this unit. A difference takes no offset."""
