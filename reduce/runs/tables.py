@@ -96,7 +96,7 @@ def find_blocks(
     """The tables that have the `needed` columns. `stand_in`, a path or a DataFrame, replaces `data.file`."""
     data = series.data or DataSpec()
     if stand_in is not None and not isinstance(stand_in, Path):
-        return _whole([(table_from_frame(stand_in, messages), None)])
+        return _whole([(table_from_frame(stand_in, messages, data.layout), None)])
     files = data_files(series, folder) if stand_in is None else {stand_in: stand_in.name}
     if not files:
         raise series.data_key("file").error(
