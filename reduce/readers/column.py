@@ -151,9 +151,8 @@ class Column:
                 'If such numbers are true readings, set data.missing = ["none"].'
             )
         self._warn_of_column(messages, where)
-        return Numbers(
-            reading.values.copy(), {i: f"{self.cell(i)} {reading.gaps[i]}" for i in sorted(reading.gaps)}
-        )
+        reading.values.flags.writeable = False  # every reader of the column shares them
+        return Numbers(reading.values, {i: f"{self.cell(i)} {reading.gaps[i]}" for i in sorted(reading.gaps)})
 
     def _warn_of_column(self, messages: Messages, where: str) -> None:
         if self._area.grid.formulas is not None:

@@ -29,8 +29,9 @@ def fault_codes(values: np.ndarray, is_temperature: bool) -> np.ndarray:
         return np.zeros(len(values), bool)
     size = np.abs(values)
     faults = size >= _OVERLOAD
-    suspect = size >= _CODES.min()
-    suspect[suspect] = np.isin(size[suspect], _CODES)
+    suspect = np.zeros(len(values), bool)
+    for code in _CODES:  # np.isin would sort the column
+        suspect |= size == code
     if is_temperature:
         faults |= suspect & ((size > 3000) | (values < 0))
     suspect |= is_temperature & (values == _UNPLUGGED)

@@ -63,9 +63,11 @@ class Area:
         return (first, start, after - 1, end - 1) if first < after and start < end else None
 
     def pick(self, array: np.ndarray, rows: np.ndarray, column: int) -> np.ndarray:
-        """A part of one column, from an array of the grid's shape."""
+        """A part of one column, from an array of the grid's shape. It may be a view: do not write to it."""
         whole = (array.T if self.turned else array)[:, self.columns[column]]
-        return whole[rows if len(self.rows) == len(whole) else self.rows[rows]]
+        rows = rows if len(self.rows) == len(whole) else self.rows[rows]
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows) and (rows[1:] > rows[:-1]).all()
+        return whole[rows[0] : rows[-1] + 1] if unbroken else whole[rows]
 
     def texts(self, rows: Any, column: int) -> list[str]:
         rows, column = self.rows[rows].tolist(), int(self.columns[column])

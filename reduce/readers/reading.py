@@ -57,7 +57,9 @@ def read_column(area: Area, rows: np.ndarray, column: int, heading: Heading, lay
                 else "not a number"
             )
             found.strays[index] = (f'"{text[:60]}" is {what}.', _FIX)
-    found.values[~expected] = np.nan
+    # A long log's plain columns need no changes, and fresh memory is most of the time that it takes.
+    if is_time or layout.missing or not expected.all() or np.isnan(found.values).any():
+        found.values = np.where(expected, found.values, np.nan)
     if is_time:
         at = np.flatnonzero(expected)
         _read_times(found, at, area.texts(rows[at], column), heading)
@@ -123,7 +125,9 @@ def _drop_codes(found: Reading, missing: Sequence[float | str], heading: Heading
     ).tolist()
     for index in found.codes:
         found.gaps[index] = f"holds the fault code {found.values[index]:.10g}"
-    found.values[found.codes] = np.nan
+    if found.codes:
+        found.values = found.values.copy()
+        found.values[found.codes] = np.nan
 
 
 def _convert(found: Reading, typed: dict[int, Unit], heading: Heading) -> None:

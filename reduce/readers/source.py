@@ -1,6 +1,7 @@
 """Opening a data file, whatever its name says it is, and choosing its sheets."""
 
 import stat
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
@@ -14,7 +15,17 @@ from reduce.readers.workbook import COMPOUND, ZIP, Workbook
 
 # Both are keyed by content, so that several series share one parse and a saved change is never missed.
 _workbook = lru_cache(maxsize=4)(Workbook)
-_text_grid = lru_cache(maxsize=1)(text_grid)
+_text_grid = lru_cache(maxsize=1)(lambda content, *options: text_grid(content.data, *options))
+
+
+@dataclass(frozen=True)
+class _Content:
+    """Compared whole, but hashed by its length: hashing a long log takes a fifth as long as parsing it."""
+
+    data: bytes
+
+    def __hash__(self) -> int:
+        return len(self.data)
 
 
 def open_source(path: Path, name: str, layout: Layout) -> Workbook | Grid:
@@ -23,7 +34,7 @@ def open_source(path: Path, name: str, layout: Layout) -> Workbook | Grid:
         return _workbook(data, name)
     if path.name.startswith("~$"):
         raise InputError(name, "This is Excel's lock file, not the workbook.", f"Use {path.name[2:]}.")
-    return _text_grid(data, name, layout.encoding, layout.delimiter, layout.mark)
+    return _text_grid(_Content(data), name, layout.encoding, layout.delimiter, layout.mark)
 
 
 def find_sheet(book: Workbook, sheet: str) -> str:
