@@ -11,7 +11,6 @@ from reduce.errors import Messages
 from reduce.fitting.compare import compare
 from reduce.fitting.feeding import fitted_inputs, series_in_order
 from reduce.fitting.regression import make_fits
-from reduce.output.manifest import sha256
 from reduce.reduction import reduce_series
 from reduce.result import Result
 from reduce.runs.binding import bind
@@ -40,7 +39,7 @@ def run_study(source: str | os.PathLike[str] | Mapping[str, Any], data: Any = No
     result.fits = {
         n: fit for label in study.fits for n, fit in result.fits.items() if fit.spec.label == label
     }
-    result.checksums = {name: sha256(path) for path, name in result.files.items()}
+    result.record_checksums()
     review_study(study, result.series, messages)
 
     for name, wanted in study.comparisons.items():

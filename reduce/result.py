@@ -12,6 +12,7 @@ from reduce.errors import Messages
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import Fit
 from reduce.reduction import Reduction
+from reduce.runs.checksum import Checksum
 from reduce.runs.tables import is_simulated
 from reduce.study.study import Study
 
@@ -84,6 +85,12 @@ class Result:
         files = {self.study.path: self.study.path.name} if self.study.path else {}
         blocks = [block for reduction in self.series.values() for block in reduction.runs.blocks]
         return files | {block.path: block.table.file for block in blocks if block.path}
+
+    def record_checksums(self) -> None:
+        """At once, before a file can be saved again."""
+        self.checksums = {self.study.path.name: str(Checksum(self.study.path))} if self.study.path else {}
+        for reduction in self.series.values():
+            self.checksums |= {b.table.file: str(b.checksum) for b in reduction.runs.blocks if b.checksum}
 
     def __repr__(self) -> str:
         runs = sum(reduction.count for reduction in self.series.values())

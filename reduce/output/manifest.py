@@ -1,13 +1,10 @@
 """manifest.json: what was read, with which software and methods, and what heatrig had to say."""
 
-import hashlib
 import platform
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reduce.errors import InputError
 from reduce.version import FORMAT, __version__
 
 if TYPE_CHECKING:
@@ -39,11 +36,3 @@ def manifest(result: "Result") -> dict[str, Any]:
         "notes": result.messages.notes,
         "findings": [vars(finding) for finding in result.findings],
     }
-
-
-def sha256(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(str(path), f"The file cannot be read: {error.strerror}.", "Run again.") from None

@@ -4,5 +4,3 @@ from reduce.physics.fluid import Fluid
 from reduce.physics.fluid_builtin import AIR, WATER
 from reduce.physics.fluid_coolprop import CoolPropFluid, phase_at
 from reduce.physics.fluid_tabulated import TabulatedFluid
-
-__all__ = ["AIR", "WATER", "CoolPropFluid", "Fluid", "TabulatedFluid", "phase_at"]

@@ -6,5 +6,3 @@ from reduce.readers.frame import table_from_frame
 from reduce.readers.layout import Layout
 from reduce.readers.table import Table
 from reduce.readers.tables import read_tables
-
-__all__ = ["Cell", "Column", "Layout", "Numbers", "Table", "read_cell", "read_tables", "table_from_frame"]

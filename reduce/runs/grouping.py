@@ -105,19 +105,15 @@ class Runs:
         first = self.first(values)
         if values.ndim == 0 or len(self) == len(values):
             return first
-        return first + self._sums(self.less(values, first)) / self.counts
+        if self.logged:  # a window's rows lie together, so a long log needs no copy
+            constant = np.minimum.reduceat(values, self.starts) == np.maximum.reduceat(values, self.starts)
+            return np.where(constant, first, np.add.reduceat(values, self.starts) / self.counts)
+        return first + np.bincount(self.of_row, self.less(values, first), len(self)) / self.counts
 
     def less(self, values: Array, of_run: Array) -> Array:
         """Each row's value less that of its run."""
         spread = np.repeat(of_run, self.counts) if self.logged else of_run[self.of_row]
         return np.subtract(values, spread, out=spread)
-
-    def _sums(self, values: Array) -> Array:
-        return (
-            np.add.reduceat(values, self.starts)
-            if self.logged
-            else np.bincount(self.of_row, values, len(self))
-        )
 
 
 def single_run() -> Runs:

@@ -13,6 +13,7 @@ import numpy as np
 from reduce.errors import InputError, Messages, listing, suggest
 from reduce.graph.tree import Array
 from reduce.readers import Table, read_tables, table_from_frame
+from reduce.runs.checksum import Checksum
 from reduce.study.keys import Key
 from reduce.study.schema.data import DataSpec
 from reduce.study.series import Series
@@ -21,11 +22,15 @@ from reduce.study.study import Study
 
 @dataclass(frozen=True)
 class Block:
-    """The rows of one table that a series uses. `path` is None for a DataFrame."""
+    """The rows of one table that a series uses. A DataFrame has no `checksum` and no `path`."""
 
     table: Table
     rows: Array
-    path: Path | None
+    checksum: Checksum | None
+
+    @property
+    def path(self) -> Path | None:
+        return self.checksum.path if self.checksum else None
 
     @cached_property
     def _is_whole(self) -> bool:
@@ -102,20 +107,21 @@ def find_blocks(
         raise series.data_key("file").error(
             "The study names no file of readings.", 'Add file = "readings.xlsx" under [data].'
         )
-    found: list[tuple[Table, Path | None]] = []
+    found: list[tuple[Table, Checksum | None]] = []
     for path, name in files.items():
+        checksum = Checksum(path)
         tables = read_tables(path, data.layout, messages, [*needed, *welcome], name)
         chosen = _with_columns(tables, needed, welcome, bool(data.sheet or data.range), messages)
-        found += [(table, path) for table in chosen]
+        found += [(table, checksum) for table in chosen]
     return _whole(found)
 
 
-def _whole(found: list[tuple[Table, Path | None]]) -> list[Block]:
+def _whole(found: list[tuple[Table, Checksum | None]]) -> list[Block]:
     if not any(len(table) for table, _ in found):
         raise InputError(
             found[0][0].place, "The table has no rows of readings.", "Enter them under its header."
         )
-    return [Block(table, np.arange(len(table)), path) for table, path in found if len(table)]
+    return [Block(table, np.arange(len(table)), checksum) for table, checksum in found if len(table)]
 
 
 def _with_columns(

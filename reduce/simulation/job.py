@@ -12,10 +12,10 @@ from reduce.errors import Messages, suggest
 from reduce.models.convergence import NotConverged
 from reduce.output.files import write_csv, write_json
 from reduce.output.folders import replace_folders
-from reduce.output.manifest import sha256
 from reduce.output.tables import Cells, Coded, LongTable
 from reduce.report.document import Document, Notice
 from reduce.report.writers.names import file_name
+from reduce.runs.checksum import Checksum
 from reduce.simulation.annulus.results import run_annulus
 from reduce.simulation.annulus.spec import AnnulusFile
 from reduce.simulation.exchanger.results import run_exchanger
@@ -99,7 +99,7 @@ def simulate(model: str | os.PathLike[str], messages: Messages | None = None) ->
         outcome = run(file, root, messages)
     except NotConverged as failure:
         raise NotConverged(str(path), f"{failure.where}. {failure.found}", failure.advice) from None
-    inputs = {each: sha256(each) for each in (path, *outcome.files)}
+    inputs = {each: str(Checksum(each)) for each in (path, *outcome.files)}
     return Simulation(_name(file, path), file, inputs, outcome, messages)
 
 

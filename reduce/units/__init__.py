@@ -3,5 +3,3 @@
 from reduce.units.parse import parse_unit
 from reduce.units.unit import Unit, UnitError, describe
 from reduce.units.values import parse_value
-
-__all__ = ["Unit", "UnitError", "describe", "parse_unit", "parse_value"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tests.benchmarks import thesis_rig
-from tests.benchmarks.measure import Row, heatrig, process
+from tests.benchmarks.measure import Row, best, processes
 
 THESIS = Path(__file__).resolve().parents[2] / "raw_data" / "thesis"
 
@@ -30,15 +30,18 @@ def study_folder(study, frame):
         yield folder
 
 
+def run(study, out, *options):
+    return ["-m", "reduce", "run", study, "--out", out, *options]
+
+
 def start_up():
-    pandas, _ = process("-c", "import pandas", times=9)
     with TemporaryDirectory() as out:
-        for work, arguments, times, most in (
-            ("`heatrig --help`", ["--help"], 9, 0.5),
-            ("`heatrig run --no-report`, thesis example", ["run", THESIS, "--out", out, "--no-report"], 9, 2),
-            ("The full thesis report", ["run", THESIS, "--out", out], 3, 20),
+        for work, command, times, most in (
+            ("`heatrig --help`", ["-m", "reduce", "--help"], 9, 0.5),
+            ("`heatrig run --no-report`, thesis example", run(THESIS, out, "--no-report"), 9, 2),
+            ("The full thesis report", run(THESIS, out), 5, 20),
         ):
-            seconds, _ = heatrig(*arguments, times=times)
+            (seconds, _), (pandas, _) = processes(command, ["-c", "import pandas"], times=times)
             yield Row(work, f"{seconds:.2f} s; `import pandas` {pandas:.2f}", seconds / pandas, "times", most)
 
 
@@ -61,13 +64,23 @@ def long_log(rows=1_000_000, plateaus=50):
         "equations": {"R": "(T - 303.15) / P"},
     }
     with study_folder(study, frame) as folder:
-        seconds, memory = heatrig("run", folder, "--out", folder, "--no-report", times=3)
+        file = str(folder / "readings.csv")
+        reading = ["-c", f"import pandas; pandas.read_csv({file!r})"]
+        (seconds, memory), (peer, _) = processes(run(folder, folder, "--no-report"), reading, times=7)
+        bare = best(lambda: pd.read_csv(file))
         np.testing.assert_allclose(
             pd.read_csv(folder / "processed/bench/runs.csv").R, np.ones(plateaus), atol=0.01
         )
-        peer, _ = process("-c", f"import pandas; pandas.read_csv({str(folder / 'readings.csv')!r})", times=3)
     work = "A million-row, 12-column log to steady runs"
-    yield Row(work, f"{seconds:.2f} s; `pandas.read_csv` {peer:.2f}", seconds / peer, "times", most=3)
+    yield Row(
+        work, f"{seconds:.2f} s; a process of `pandas.read_csv` {peer:.2f}", seconds / peer, "times", most=3
+    )
+    yield Row(
+        work,
+        f"{seconds:.2f} s; that call without Python's start and the import {bare:.2f}",
+        seconds / bare,
+        "times",
+    )
     yield Row(work, "peak memory", memory, "MB", most=1000)
 
 
@@ -75,7 +88,7 @@ def scaling():
     study, found = thesis_rig.study() | {"fits": [{"y": "Nu", "x": "Re"}]}, []
     for count in (10_000, 100_000):
         with study_folder(study, thesis_rig.readings(count)) as folder:
-            found.append(heatrig("run", folder, "--out", folder, "--no-report", times=2))
+            found += processes(run(folder, folder, "--no-report"), times=2)
     for (few, many), unit in zip(zip(*found, strict=True), ("s", "MB"), strict=True):
         work = "10,000 to 100,000 runs, whole command with a fit"
         yield Row(work, f"{few:.3g} to {many:.3g} {unit}", many / few, "times", most=12)
@@ -84,9 +97,7 @@ def scaling():
 def monte_carlo_memory():
     for count, trials in ((1, 30_000_000), (10_000, 3_000)):
         with study_folder(thesis_rig.study(), thesis_rig.readings(count)) as folder:
-            _, memory = heatrig(
-                "run", folder, "--out", folder, "--no-report", "--monte-carlo", trials, times=1
-            )
+            [(_, memory)] = processes(run(folder, folder, "--no-report", "--monte-carlo", trials), times=1)
         yield Row(
             f"Monte Carlo, {trials:,} trials of {count:,} run{'s' * (count > 1)}",
             "peak memory",

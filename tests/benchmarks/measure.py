@@ -45,17 +45,18 @@ def best(job, times=5):
     return min(found)
 
 
-def process(*arguments, times=5):
-    """The shortest time in seconds and the greatest memory in MB of `python ARGUMENTS`."""
-    found = []
-    for _ in range(times):
-        command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True)
-        if done.returncode:
-            raise RuntimeError(done.stderr)
-        found.append([float(word) for word in done.stdout.split()])
-    return min(seconds for seconds, _ in found), max(memory for _, memory in found)
+def processes(*commands, times):
+    """For each `python ARGUMENTS`, the shortest time in seconds and the greatest memory in MB.
+
+    The commands take turns, so that a machine whose speed drifts treats them alike.
+    """
+    rounds = [[_once(arguments) for arguments in commands] for _ in range(times)]
+    return [(min(s for s, _ in found), max(mb for _, mb in found)) for found in zip(*rounds, strict=True)]
 
 
-def heatrig(*arguments, times=5):
-    return process("-m", "reduce", *arguments, times=times)
+def _once(arguments):
+    command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return [float(word) for word in done.stdout.split()]

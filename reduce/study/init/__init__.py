@@ -1,5 +1,3 @@
 """A first study file, guessed from a file of readings."""
 
 from reduce.study.init.draft import draft_study
-
-__all__ = ["draft_study"]
