@@ -20,7 +20,7 @@ from reduce.readers.kinds import EMPTY, NUMBER, classify, prevailing_mark, text_
 from reduce.readers.spaced import Spaced
 
 LARGE = 4_000_000  # bytes, from which pandas is worth its import
-HEAD, STRETCH = 60_000, 700_000  # bytes
+HEAD, STRETCH = 60_000, 2_000_000  # bytes
 _THREADS = 2
 _Columns = list[tuple[Any, Any]]
 
