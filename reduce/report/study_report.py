@@ -1,6 +1,7 @@
 """The report of a study: one document, a page for each run, and the folder that holds them."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from reduce.progress import progress
@@ -54,12 +55,18 @@ def study_document(draft: Draft) -> Document:
 def write_report(result: Result, folder: Path) -> None:
     draft = Draft(result)
     document = study_document(draft)
-    for make in progress([_web, _tables, _print], "Report formats"):
-        for name, content in make(draft, document):
-            (folder / name).parent.mkdir(exist_ok=True)
-            (folder / name).write_bytes(
-                content.encode(errors="replace") if isinstance(content, str) else content
-            )
+    with ThreadPoolExecutor(1) as beside:
+        typeset = beside.submit(to_pdf, document)  # the typesetter lets other threads run
+        for make in progress([_web, _tables, _print], "Report formats"):
+            for name, content in make(draft, document):
+                (folder / name).parent.mkdir(exist_ok=True)
+                (folder / name).write_bytes(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
+    if (pdf := typeset.result()) is None:
+        result.messages.note(PDF_MISSING)
+    else:
+        (folder / "report.pdf").write_bytes(pdf)
 
 
 def _web(draft: Draft, document: Document) -> Iterator[tuple[str, str | bytes]]:
@@ -91,7 +98,3 @@ def _print(draft: Draft, document: Document) -> Iterator[tuple[str, str | bytes]
         for name, content in figure_files(document.figures).items():
             yield f"figures/{name}", content
     yield "report.docx", to_docx(document)
-    if (pdf := to_pdf(document)) is None:
-        draft.result.messages.note(PDF_MISSING)
-    else:
-        yield "report.pdf", pdf

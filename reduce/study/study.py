@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reduce.errors import suggest
+from reduce.errors import InputError, suggest
 from reduce.graph.parser import ExpressionError, parse_condition
 from reduce.graph.tree import Node
 from reduce.study.amounts import error_size
@@ -44,6 +44,8 @@ class Study:
 
 def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
     """The study in a TOML file, in a folder's study.toml, or in a dict."""
+    if not isinstance(source, Mapping | str | os.PathLike):
+        raise InputError("the study", f"Found a {type(source).__name__}.", "Give a path or a dict.")
     path = None if isinstance(source, Mapping) else locate(Path(source), "study.toml")
     root = Key(str(path or "the study"))
     tables = load_toml(path) if path else _plain(source)
