@@ -86,7 +86,8 @@ def decimals_of(values: Array, digits: int = 4) -> int | None:
     if sizes.max() >= 1e7 or sizes.max() < 1e-3:
         return None
     for places in range(7):
-        if (np.abs(sizes.round(places) - sizes) <= 1e-10 * sizes).all():
+        typed = sizes.max() * 10**places < 1e7  # with more digits than that, any number would pass
+        if typed and (np.abs(sizes.round(places) - sizes) <= 1e-10 * sizes).all():
             return places
     if sizes.max() > 1e3 * sizes.min():
         return None

@@ -82,6 +82,8 @@ def fit_lines(fit: Fit) -> list[str]:
     width = max(map(len, table))
     for name, row in table.items():
         low, high = (rounded(row[end], row["u"])[0] for end in ("low95", "high95"))
+        if model.is_power and name == "C" and row["high95"] > 3 * row["low95"]:  # too lopsided for one place
+            low, high = significant(row["low95"], 2), significant(row["high95"], 2)
         interval = "fixed" if name in model.fixed else f"95 %: {low} to {high}"
         lines.append(f"  {name:<{width}}  {texts[name]:>9}  ({interval})")
     if np.isfinite(found["rms_percent"]):

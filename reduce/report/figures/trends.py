@@ -1,5 +1,6 @@
 """One quantity against another, by configuration, with the fitted curves."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -101,6 +102,8 @@ def trend(
     settings = None if names or not len(whole) else whole.levels(x)
     exact = settings and settings.exact and not (whole.U95(x.name) > 0).any()
     ticks = x.values(np.array(settings.centres)).tolist() if settings and exact else range(len(names))
+    if not all(math.isclose(tick, float(f"{tick:.4g}")) for tick in ticks):
+        ticks = []  # computed values, not settings
     return Panel(
         Axis(x.label, x.unit, log[0] and lows[0] > 0, ticks, names),
         Axis([y.label, ", adjusted" * bool(adjusted)], y.unit, log[1] and lows[1] > 0),

@@ -126,8 +126,9 @@ def _instruments(draft: Draft) -> list[Block]:
             if name in one.estimates:
                 about, stated = one.graph.quantities[name].description, "; ".join(_errors(model.spec))
                 found[model.key.path] = [symbol(name), about, "computed", stated, ""]
-        rows |= found
-        for key in found:
+        for key, row in found.items():
+            if key not in rows or not rows[key][1]:  # a custom series does not know what a name means
+                rows[key] = row
             users.setdefault(key, []).append(series_title(one))
     groups: dict[str, list[list[Cell]]] = {}
     for key in sorted(rows, key=lambda key: -len(users[key])):
