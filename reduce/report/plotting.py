@@ -20,6 +20,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from reduce.errors import Messages
 from reduce.graph.tree import Array
@@ -138,9 +139,9 @@ def draw(
         tracing = Tracing(canvas)
         paint(canvas)
         if banner:
-            canvas.suptitle(
-                label(banner), x=0.99, y=0.995, ha="right", fontsize=8, style="italic", color="0.3"
-            )
+            # The automatic layout makes room only for a title whose height it may choose.
+            y = None if isinstance(canvas.get_layout_engine(), ConstrainedLayoutEngine) else 0.995
+            canvas.suptitle(label(banner), x=0.99, y=y, ha="right", fontsize=8, style="italic", color="0.3")
         tracing.draw()
         svg, pdf = (tracing.saved(kind, metadata=metadata) for kind, metadata in _UNDATED.items())
         png = tracing.png(DPI)
