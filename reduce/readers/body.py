@@ -11,7 +11,7 @@ from reduce.readers.grid import Area
 from reduce.readers.header import is_units_row
 from reduce.readers.heading import read_heading
 from reduce.readers.kinds import EMPTY, GAP, NUMBER, TEXT
-from reduce.readers.summaries import is_borne_out, names_summary, summary_rows
+from reduce.readers.summaries import is_borne_out, may_name_run, names_summary, summary_rows
 
 _CONSTANT = re.compile(r"(?i)(?:\w+ )?(?:diameter|length|width|height|area|emissivity|resistance|pressure)")
 _MOST_CHECKED = 200  # summary rows
@@ -52,6 +52,7 @@ class Body:
         self._drop_sensor_row()
         self._tell_summaries()
         self._tell_odd_labels()
+        self._tell_possible_constants()
 
     def texts(self, index: int) -> list[str]:
         return [text for text in self.area.across(index + self.block.start, self.block.columns) if text]
@@ -64,7 +65,7 @@ class Body:
             say(f'{self.area.grid.place}: {self.area.name_rows(rows)} ("{first}") left out {why}.')
 
     def _tell_summaries(self) -> None:
-        """A summary that its numbers bear out needs only a note."""
+        """A summary that its numbers bear out needs only a note, unless it may as well be a run."""
         rows = self.summaries
         if len(rows):
             readings = np.flatnonzero(self.data) + self.block.start
@@ -73,7 +74,11 @@ class Body:
                 is_borne_out(self.area, self.block.columns, row, readings, self.numeric)
                 for row in rows[:_MOST_CHECKED]
             ]
-            self.leave_out(rows[sure], "as a summary of other rows", warn=False)
+            # "low, high, media": the middle setting gives the middle reading.
+            labels = self.area.texts(rows, self.block.columns[0])
+            unsure = sure & (not self.numeric[0] and all(map(may_name_run, labels)))
+            self.leave_out(rows[sure & ~unsure], "as a summary of other rows", warn=False)
+            self.leave_out(rows[unsure], "as a summary. If it is a run, label it otherwise", warn=True)
             self.leave_out(rows[~sure], "as a summary, by the label alone. Label a run otherwise", warn=True)
 
     def _worded(self) -> np.ndarray:
@@ -88,6 +93,23 @@ class Body:
                 f"{self.area.grid.place}: {self.area.name_rows(odd + self.block.start)} "
                 f'("{self.texts(odd[0])[0][:40]}") read as readings, though the others start with a number. '
                 "If that is wrong, set data.skip_rows."
+            )
+
+    def _tell_possible_constants(self) -> None:
+        """Below a table of labels and values, constants have the shape of runs: only their labels differ."""
+        if self.numeric[0] or self.numeric.sum() != 1:
+            return
+        at = np.flatnonzero(self.data)
+        starts = np.flatnonzero(np.diff(at, prepend=-2) > 1)
+        if len(starts) < 2 or self.repeated[at[starts[-1] - 1] : at[starts[-1]]].any():
+            return
+        rows, start = at + self.block.start, starts[-1]
+        stems = [_stem(text) for text in self.area.texts(rows, self.block.columns[0])]
+        if set(stems[:start]).isdisjoint(stems[start:]):
+            self.remarks.warn(
+                f"{self.area.grid.place}: {self.area.name_rows(rows[start:])} "
+                f'("{self.texts(at[start])[0][:40]}") read as readings, though set off by a gap and labelled '
+                "unlike the others. If they are constants, set data.skip_rows; if not, remove the gap."
             )
 
     def _sort_words(self) -> None:
@@ -155,7 +177,7 @@ class Body:
         column = self.block.columns[int(np.argmax(self.kinds[index] != EMPTY))]
         above = self.area.text(abs(index - 1) + self.block.start, column)
         heads_block = index + 1 < len(self.data) and (self.repeated[index + 1] or "=" in text)
-        same_stem = re.sub(r"\d+", "0", text) == re.sub(r"\d+", "0", above) or len(text) == len(above) <= 2
+        same_stem = _stem(text) == _stem(above) or len(text) == len(above) <= 2
         return same_stem and not heads_block
 
     def _drop_sensor_row(self) -> None:
@@ -201,6 +223,11 @@ class Body:
         self.data[strangers] = False
         why = "as not part of the table above. If they are readings, remove the gap between"
         self.leave_out(strangers + self.block.start, why, warn=True)
+
+
+def _stem(label: str) -> str:
+    """What "Run 7" and "Run 12" have in common."""
+    return re.sub(r"\d+", "0", label)
 
 
 def _names_constant(label: str) -> bool:

@@ -33,6 +33,11 @@ def names_summary(text: str) -> bool:
     return _sureness(text) in (_WHOLE, _WITHIN)
 
 
+def may_name_run(text: str) -> bool:
+    """Whether a word for a summary, such as "max", is also a likely label of a run."""
+    return _sureness(text) == _MAYBE
+
+
 def _sureness(text: str) -> int | None:
     return next((level for level, words in enumerate(_WORDS) if words.fullmatch(text)), None)
 

@@ -42,6 +42,26 @@ def test_a_summary_that_its_numbers_bear_out_is_only_noted(text, below):
     assert "line 5" in found.notes
 
 
+@pytest.mark.parametrize("last", ["media,43,11", "max,45,12"])
+def test_a_summary_that_may_be_a_named_run_is_warned_of(text, last):
+    found = text(f"Fan,T,V // baja,41,10 // alta,45,12 // {last}")
+    assert found["T"] == [41, 45]
+    assert "line 4" in found.warnings
+
+
+def test_constants_in_the_shape_of_runs_are_warned_of(text):
+    content = "Run,T // R1,41 // R2,43 //  // rho,1.2 // k,0.026"
+    assert '("rho") read as readings' in text(content).warnings
+    settled = text(content, skip_rows=[5, 6])
+    assert (settled["T"], settled.warnings) == ([41, 43], "")
+
+
+@pytest.mark.parametrize("labels", ["R1 R2 R3 R4", "low high low high"])
+def test_a_gap_between_runs_that_are_labelled_alike_is_no_matter(text, labels):
+    found = text("Run,T // {},41 // {},43 //  // {},47 // {},48".format(*labels.split()))
+    assert (found["T"], found.warnings) == ([41, 43, 47, 48], "")
+
+
 def test_settings_among_numbered_runs_are_not_runs(text):
     assert text(f"{NUMBERED} // ,D =,12.7,")["V"] == [12, 14, 19]
     assert text(f"{NUMBERED} // S/D,2,, // 4,20,7,95")["V"] == [12, 14, 19, 20]
