@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from reduce.graph.evaluation import Flags, Graph, evaluate_graph
-from reduce.graph.order import upstream
 from reduce.graph.ranges import flag_calls_out_of_range
 from reduce.graph.tree import Array
 from reduce.runs.grouping import Runs
 from reduce.runs.readings import Readings
-from reduce.runs.stated_errors import model_terms
+from reduce.runs.series_graph import graph_and_terms
 from reduce.study.blueprint import Blueprint
 from reduce.study.series import Series
 from reduce.uncertainty.linear import Estimate, propagate
@@ -90,17 +89,8 @@ class Reduction:
 
 
 def reduce_series(plan: Blueprint, readings: Readings) -> Reduction:
-    known = plan.definitions
     order = plan.order(absent=[name for name in plan.series.inputs if name not in readings.quantities])
-    steps = {**known.steps, **readings.steps}
-    order = upstream({name: step.needs for name, step in steps.items()}, order)
-    quantities = {
-        name: readings.quantities.get(name) or known.quantities[name]
-        for name in order
-        if name not in readings.labels
-    }
-    graph = Graph(quantities, {name: steps[name] for name in quantities if name in steps})
-    terms = {name: [*readings.terms.get(name, ()), *model_terms(plan, q)] for name, q in quantities.items()}
+    graph, terms = graph_and_terms(plan, readings, order)
     values = evaluate_graph(graph, readings.leaves, readings.flags)
     for name in plan.series.equations:
         if name in graph.steps:

@@ -15,6 +15,7 @@ from reduce.readers import Layout, read_tables
 from reduce.report.terminal import fit_lines
 from reduce.result import Result
 from reduce.study.definitions import FUNCTIONS
+from reduce.study.schema.fits import STANDARD_FORMS
 from reduce.study.series import RESERVED, RESERVED_ENDINGS
 from reduce.units import parse_unit
 
@@ -96,7 +97,7 @@ def _study(job: TableFit, columns: dict[str, str]) -> dict[str, Any]:
         "x": list(map(name_of, job.x)),
         "by": list(map(name_of, job.by)),
     }
-    standard = job.form in ("power", "linear")
+    standard = job.form in STANDARD_FORMS
     spec["fixed"] = {name_of(n) if standard and n != "C" else n: value for n, value in job.fixed.items()}
     spec |= {"form": job.form, "method": job.method, "start": dict(job.start), "where": job.where}
     try:

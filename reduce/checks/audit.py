@@ -72,7 +72,7 @@ def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Finding]:
     reduction, y, name = ratios.reduction, comparison.spec.y, comparison.spec.reference or ""
     ours, theirs, quantity = reduction.column(y), reduction.column(name), reduction.graph.quantities[name]
     runs = ratios.runs[np.isfinite(ours + theirs)[ratios.runs]]
-    runs = runs[~np.isin(runs, list(reduction.runs.excluded))]
+    runs = runs[reduction.runs.included(runs)]
     if not len(runs):
         return
     channel = next(channel for channel in reduction.readings.channels if channel.input == name)

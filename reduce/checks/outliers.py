@@ -130,7 +130,7 @@ def _effect(residuals: Residuals, without: Array) -> str:
     name = model.free[index]
     row, new = fit.parameter_table[name], fit.theta[index] + shift[index]
     new = np.exp(new) if model.is_power and name == "C" else new
-    if name != "C" and model.form in ("power", "linear"):
+    if name != "C" and model.is_standard:
         name = f"the {'exponent' if model.is_power else 'slope'} of {name}"
     return (
         f"Without {'it' if len(without) == 1 else 'them'}, {name} would be "

@@ -24,7 +24,7 @@ def rig_has(reduction: Reduction, *names: str) -> bool:
 def kept(reduction: Reduction, condition: Array) -> Array:
     """The indices of the runs that meet a condition, and that the study does not exclude."""
     runs = np.flatnonzero(np.broadcast_to(condition, reduction.count))
-    return runs[~np.isin(runs, list(reduction.runs.excluded))]
+    return runs[reduction.runs.included(runs)]
 
 
 def worst(runs: Array, figure: Array) -> int:

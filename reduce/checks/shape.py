@@ -34,7 +34,7 @@ def agreement(bends: Bends) -> Iterator[Finding]:
 
 def idle_variables(bends: Bends) -> Iterator[Finding]:
     fit, model = bends.fit, bends.fit.model
-    standard = model.form in ("power", "linear")
+    standard = model.is_standard
     for name in model.free:
         row = fit.parameter_table[name]
         if (standard and name == "C") or not row["low95"] <= 0 <= row["high95"]:
@@ -65,7 +65,7 @@ def lack_of_fit(bends: Bends) -> Iterator[Finding]:
             f"Fit narrower ranges of {name}, or use another form. If the rig was rebuilt for each {name}, "
             "state that error with per.",
         )
-        if fit.model.form in ("power", "linear") and (turn := _turn(bends, name)):
+        if fit.model.is_standard and (turn := _turn(bends, name)):
             advice = (
                 f"The fit smooths this away, so do not use it to choose {name}. "
                 f"Give a fit for each {name}, or use a form that can turn."

@@ -4,6 +4,7 @@ SciPy has them all, but importing it takes longer than the rest of a run, and ev
 """
 
 import math
+from statistics import NormalDist
 
 
 def f_tail(f: float, top: float, bottom: float) -> float:
@@ -25,11 +26,7 @@ def t_tail(t: float, dof: float) -> float:
 
 def normal_bound(chance: float) -> float:
     """The z with P(|Z| > z) = chance."""
-    low, high = 0.0, 40.0
-    for _ in range(50):
-        middle = (low + high) / 2
-        low, high = (middle, high) if math.erfc(middle / math.sqrt(2)) > chance else (low, middle)
-    return low
+    return -NormalDist().inv_cdf(chance / 2)
 
 
 def _beta(x: float, a: float, b: float) -> float:

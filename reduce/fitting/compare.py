@@ -38,7 +38,7 @@ class Ratios:
     @property
     def usable(self) -> Array:
         """The runs that have a ratio and are not excluded."""
-        return np.isfinite(self.ratio.value) & ~np.isin(self.runs, list(self.reduction.runs.excluded))
+        return np.isfinite(self.ratio.value) & self.reduction.runs.included(self.runs)
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,11 @@ class Comparison:
     correlation: Correlation | None
     baselines: list[Fit]
     ratios: list[Ratios]
+
+    @property
+    def references(self) -> Array:
+        """The reference in each run that has a ratio."""
+        return np.concatenate([some.reference[some.usable] for some in self.ratios])
 
 
 def compare(

@@ -201,7 +201,7 @@ class Fit:
 
     def outside(self, values: Mapping[str, Array]) -> dict[str, Array]:
         """Where each fitted variable lies beyond the points. A fixed exponent is not the points' to limit."""
-        standard = self.model.form in ("power", "linear")
+        standard = self.model.is_standard
         return {
             name: ((values[name] < low - 1e-9 * abs(low)) | (values[name] > high + 1e-9 * abs(high)))
             & (not standard or name not in self.model.fixed)
@@ -225,6 +225,15 @@ class Fit:
             return 100 * (self.values[self.model.y] / self.fitted - 1)
 
     @property
+    def rms_percent(self) -> float:
+        with np.errstate(all="ignore"):
+            return float(np.sqrt(np.mean(self.deviations**2)))
+
+    @property
+    def max_percent(self) -> float:
+        return float(np.abs(self.deviations).max())
+
+    @property
     def r2(self) -> float:
         """In the fitted space, after the terms with fixed exponents or slopes are taken over to y."""
         model = self.model
@@ -236,8 +245,6 @@ class Fit:
     def summary(self) -> dict[str, Any]:
         """The fit as it stands in fits.json."""
         bands = [self.band({name: np.asarray(value) for name, value in at.items()}) for at in self.at]
-        with np.errstate(all="ignore"):
-            rms = np.sqrt(np.mean(self.deviations**2))
         return {
             "y": self.model.y,
             "form": self.model.form,
@@ -249,8 +256,8 @@ class Fit:
             "covariance": {"names": self.model.free, "matrix": self.covariance.tolist()},
             "r2": self.r2,
             "reduced_chi2": self.chi2,
-            "rms_percent": float(rms),
-            "max_percent": float(np.abs(self.deviations).max()),
+            "rms_percent": self.rms_percent,
+            "max_percent": self.max_percent,
             "range": {name: list(ends) for name, ends in self.range.items()},
             "predictions": [
                 {"at": at, **{key: value.item() for key, value in band.items()}}

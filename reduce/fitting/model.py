@@ -13,7 +13,7 @@ from reduce.graph.parser import ExpressionError, parse
 from reduce.graph.tree import Apply, Array, Name, Node, Number, evaluate, names, substitute
 from reduce.study.definitions import FUNCTIONS
 from reduce.study.keys import Key
-from reduce.study.schema.fits import FitSpec
+from reduce.study.schema.fits import STANDARD_FORMS, FitSpec
 
 
 def slot(parameter: str) -> str:
@@ -42,6 +42,10 @@ class Model:
     @property
     def is_power(self) -> bool:
         return self.form == "power"
+
+    @property
+    def is_standard(self) -> bool:
+        return self.form in STANDARD_FORMS
 
     @property
     def is_linear(self) -> bool:
@@ -82,7 +86,7 @@ def model_of(spec: FitSpec, key: Key, quantities: Collection[str]) -> Model:
     if len(set(spec.x)) < len(spec.x) or spec.y in variables:
         twice = spec.y if spec.y in variables else next(name for name in spec.x if spec.x.count(name) > 1)
         raise (key / "x").error(f"{twice} appears twice in the fit.", "Name each quantity once.")
-    if spec.form in ("power", "linear"):
+    if spec.form in STANDARD_FORMS:
         if "C" in spec.x:
             raise (key / "x").error("C is the name of the fit's constant.", "Give the quantity another name.")
         parameters, curve = ["C", *variables], _standard_form(spec.form, variables)
@@ -123,7 +127,7 @@ def _own_form(spec: FitSpec, key: Key, quantities: Collection[str]) -> tuple[lis
     if absent := [name for name in spec.x if name not in names(curve)]:
         raise (key / "form").error(
             f'The form "{spec.form}" does not hold {listing(absent)}.',
-            suggest(spec.form, ("power", "linear"))
+            suggest(spec.form, STANDARD_FORMS)
             + 'Write "power", "linear", or an expression in the names of x, such as "A + B * Re**m".',
         )
     parameters = [name for name in names(curve) if name not in spec.x]

@@ -40,7 +40,7 @@ def decompose(model: Model, jacobian: Array) -> tuple[Array, Array]:
 
 
 def _tied(model: Model, tied: list[str]) -> CannotFit:
-    if model.form not in ("power", "linear"):
+    if not model.is_standard:
         return CannotFit(
             f"The points do not settle {listing(tied)}: other values fit them as well.",
             "Fix a parameter, give start values, or choose a simpler form.",

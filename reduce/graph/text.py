@@ -71,6 +71,12 @@ def join(op: str, left: Line, right: Line, spelling: str) -> Line:
     return Line(a + spelling + b, binding)
 
 
+def raised(base: Line, power: Line, exponent: Node, spelling: str) -> Line:
+    """`base` to a `power`, which is the text of `exponent`; a customary fraction is written as one."""
+    fraction = as_fraction(exponent.value) if isinstance(exponent, Number) else None
+    return Line(base.inside(ATOM) + spelling + (f"({fraction})" if fraction else power.inside(ATOM)), POWER)
+
+
 @lru_cache(maxsize=4096)
 def _template(root: Node, numeric: bool) -> tuple[str, tuple[str, ...]]:
     """The line with a numbered hole for each name, so that many runs can share one pass over the tree."""
@@ -92,9 +98,7 @@ def _template(root: Node, numeric: bool) -> tuple[str, tuple[str, ...]]:
             case Apply("not"):
                 return Line("not " + args[0].inside(NOT), NOT)
             case Apply("**", (_, exponent)):
-                fraction = as_fraction(exponent.value) if isinstance(exponent, Number) else None
-                power = f"({fraction})" if fraction else args[1].inside(ATOM)
-                return Line(f"{args[0].inside(ATOM)}**{power}", POWER)
+                return raised(args[0], args[1], exponent, "**")
             case Apply(op) if op in BINDING:
                 return join(op, args[0], args[1], f" {op} ")
         name = node.name if isinstance(node, Call) else node.op

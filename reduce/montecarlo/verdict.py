@@ -28,7 +28,7 @@ def warn_of_failures(outcome: MonteCarlo, messages: Messages) -> None:
 
 def _of_series(one: OfSeries, trials: int, messages: Messages) -> None:
     reduction, found = one.reduction, one.found
-    counts = ~np.isin(one.runs, list(reduction.runs.excluded))
+    counts = reduction.runs.included(one.runs)
     for index, name in enumerate(reduction.results):
         if len(rows := np.flatnonzero(found.fails & counts & (one.quantities == index))):
             rows = rows[np.argsort(-np.nan_to_num(found.gap[rows], nan=np.inf), kind="stable")]

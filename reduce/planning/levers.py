@@ -76,8 +76,7 @@ def _stated(study: Study) -> Iterator[tuple[Key, Key, ErrorSpec]]:
 
 
 def _amount(spec: ErrorSpec) -> tuple[float, str]:
-    written = getattr(spec, spec.form)
-    size, unit = amount_at(str(written).removeprefix("±").removeprefix("+/-"), Key(""))
+    size, unit = amount_at(spec.size, Key(""))
     return size, unit.text if unit else ""
 
 

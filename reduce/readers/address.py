@@ -1,6 +1,7 @@
 """Spreadsheet addresses: "D17", "A5:H40", "Runs!5:40". Rows and columns count from 0 in the code."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from reduce.errors import InputError
@@ -20,6 +21,7 @@ class Range(NamedTuple):
     is_cell: bool = False
 
 
+@lru_cache(maxsize=1024)
 def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 

@@ -19,6 +19,11 @@ def segments(filled: np.ndarray) -> list[list[int]]:
     return [list(range(start, stop)) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
+def stretch_starts(rows: np.ndarray) -> np.ndarray:
+    """Where, among ascending rows, each stretch of neighbours begins."""
+    return np.flatnonzero(np.diff(rows, prepend=-2) > 1)
+
+
 def repeats_header(area: Area, block: Block, row: int) -> bool:
     texts = area.across(row, block.columns)
     for header in block.header:

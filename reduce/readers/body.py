@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from reduce.errors import Messages
-from reduce.readers.blocks import repeats_header
+from reduce.readers.blocks import repeats_header, stretch_starts
 from reduce.readers.clues import Block
 from reduce.readers.grid import Area
 from reduce.readers.header import is_units_row
@@ -100,7 +100,7 @@ class Body:
         if self.numeric[0] or self.numeric.sum() != 1:
             return
         at = np.flatnonzero(self.data)
-        starts = np.flatnonzero(np.diff(at, prepend=-2) > 1)
+        starts = stretch_starts(at)
         if len(starts) < 2 or self.repeated[at[starts[-1] - 1] : at[starts[-1]]].any():
             return
         rows, start = at + self.block.start, starts[-1]
@@ -196,7 +196,7 @@ class Body:
     def _drop_strangers(self) -> None:
         """Leave out numbers that stand apart from the table and have another shape, such as constants."""
         at = np.flatnonzero(self.data)
-        starts = np.flatnonzero(np.diff(at, prepend=-2) > 1)
+        starts = stretch_starts(at)
         if len(starts) < 2:
             return
         usual = np.median(self.count[at[: starts[1]]] if self.block.header else self.count[at])

@@ -9,7 +9,7 @@ import numpy as np
 from reduce.errors import InputError, Messages
 from reduce.readers.grid import CALCULATED, STORED_ZERO, Area
 from reduce.readers.heading import Heading
-from reduce.readers.kinds import EMPTY, NUMBER, TEXT, TIME, is_formula, quantity
+from reduce.readers.kinds import EMPTY, NUMBER, TEXT, holds_times, is_formula, quantity
 from reduce.readers.layout import Layout
 from reduce.readers.reading import RECALCULATE, Reading, read_column
 from reduce.units import Unit
@@ -65,7 +65,7 @@ class Column:
 
     @cached_property
     def is_time(self) -> bool:
-        return bool(np.count_nonzero(self._kinds == TIME) > np.count_nonzero(self._kinds == NUMBER))
+        return holds_times(self._kinds)
 
     @cached_property
     def is_text(self) -> bool:

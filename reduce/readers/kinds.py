@@ -91,7 +91,7 @@ def kind_of(text: str) -> int:
     if not text:
         return EMPTY
     if len(text) > 60:
-        return FAULT if text[0] == "=" and text[1] not in "= " else TEXT
+        return FAULT if is_formula(text) else TEXT
     plain = plain_digits(text)
     if _NO_READING.fullmatch(plain):
         return GAP
@@ -110,6 +110,11 @@ def is_error(text: str) -> bool:
 
 def is_formula(text: str) -> bool:
     return len(text) > 1 and text[0] == "=" and text[1] not in "= "
+
+
+def holds_times(kinds: np.ndarray) -> bool:
+    """Whether a column has more times than numbers."""
+    return bool(np.count_nonzero(kinds == TIME) > np.count_nonzero(kinds == NUMBER))
 
 
 def prevailing_mark(texts: Iterable[str]) -> str | None:

@@ -11,7 +11,7 @@ from reduce.readers.decimals import read_decimals
 from reduce.readers.fault_codes import fault_codes
 from reduce.readers.grid import Area
 from reduce.readers.heading import Heading
-from reduce.readers.kinds import EMPTY, GAP, NUMBER, TIME, is_error, is_formula, quantity
+from reduce.readers.kinds import EMPTY, GAP, NUMBER, TIME, holds_times, is_error, is_formula, quantity
 from reduce.readers.layout import Layout
 from reduce.units import Unit, describe, parse_unit
 
@@ -40,7 +40,7 @@ def read_column(area: Area, rows: np.ndarray, column: int, heading: Heading, lay
     found = Reading(area.pick(area.grid.values, rows, column), heading.unit)
     found.gaps = dict.fromkeys(np.flatnonzero(kinds == EMPTY).tolist(), "is empty")
     missing = {str(code).strip().casefold() for code in layout.missing}
-    is_time = np.count_nonzero(kinds == TIME) > np.count_nonzero(kinds == NUMBER)
+    is_time = holds_times(kinds)
     expected = kinds == (TIME if is_time else NUMBER)
     odd = np.flatnonzero(~expected & (kinds != EMPTY))
     for index, text in zip(odd.tolist(), area.texts(rows[odd], column), strict=True):

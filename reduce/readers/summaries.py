@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reduce.readers.blocks import stretch_starts
 from reduce.readers.grid import Area
 from reduce.readers.kinds import EMPTY, NUMBER, TEXT
 
@@ -110,7 +111,7 @@ def is_borne_out(
 ) -> bool:
     """Whether most of a row's numbers are, to their last digit, one statistic of the readings just above."""
     above = readings[: np.searchsorted(readings, row)]
-    starts = np.flatnonzero(np.diff(above, prepend=-2) > 1)
+    starts = stretch_starts(above)
     for start in {0, *starts[-1:].tolist()}:
         values = _numbers(area, columns, np.append(above[start:], row), numeric)
         if not values.size or values.shape[1] < 2:

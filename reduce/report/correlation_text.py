@@ -69,9 +69,7 @@ def scatter(fit: Fit) -> list[Rich]:
     """In per cent where that has a meaning, else in the unit of y."""
     y = measure_of(fit, fit.model.y)
     if is_relative(fit):
-        rms, most = (
-            percent(float(x)) for x in (np.sqrt(np.mean(fit.deviations**2)), np.abs(fit.deviations).max())
-        )
+        rms, most = percent(fit.rms_percent), percent(fit.max_percent)
     else:
         gaps = y.spreads(fit.values[y.name] - fit.fitted)
         rms, most = (
@@ -94,7 +92,7 @@ def band_width(fit: Fit) -> Rich:
 
 
 def parameter_name(fit: Fit, name: str) -> Rich:
-    if name == "C" or fit.model.form not in ("power", "linear"):
+    if name == "C" or not fit.model.is_standard:
         return symbol(name)
     return ["exponent of " if fit.model.is_power else "slope of ", symbol(name)]
 

@@ -24,7 +24,7 @@ def macros(result: Result) -> dict[str, Rich]:
         found |= {f"{key}.equation": equation(fit), f"{key}.runs": str(len(fit.points))}
         found |= {f"{key}.r2": Value(fit.r2, decimals=4), f"{key}.band": band_width(fit)}
         if is_relative(fit):
-            found[f"{key}.rms"] = percent(float(np.sqrt(np.mean(fit.deviations**2))))
+            found[f"{key}.rms"] = percent(fit.rms_percent)
         for name, text in printed_parameters(fit).items():
             row, digits = fit.parameter_table[name], text.partition("e")[0]
             places = None if "e" in text else len(digits.partition(".")[2])

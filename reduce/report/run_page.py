@@ -14,6 +14,7 @@ from reduce.report.document import Block, Document, Facts, Link, Notice, Paragra
 from reduce.report.draft import banner_of, notices, stated_fits
 from reduce.report.measures import capital
 from reduce.report.run_budget import RunBudget
+from reduce.report.run_tables import AT_95
 from reduce.report.sample import series_title
 from reduce.report.writers.names import file_name
 from reduce.result import Result
@@ -70,7 +71,7 @@ class RunPages:
         ]
         top: list[Block] = [Facts([*results, *self.standing[run]])]
         if any(value.u for _, value in results if isinstance(value, Value)):
-            top.append(Paragraph("Each ± is the expanded uncertainty at 95 % confidence."))
+            top.append(Paragraph(AT_95))
         if reasons := reduction.flags.reasons.get(run):
             top.append(Notice(reasons, "warning", "This run is flagged"))
         steps = self.calculation.steps(at)

@@ -11,7 +11,7 @@ from reduce.report.draft import MOST_LINES, Draft
 from reduce.report.measures import Measure, joined
 from reduce.report.sample import Levels, Sample, configurations
 
-_AT_95 = "Each ± is the expanded uncertainty at 95 % confidence."
+AT_95 = "Each ± is the expanded uncertainty at 95 % confidence."
 
 
 def run_table(
@@ -41,7 +41,7 @@ def run_table(
         isinstance(cell, Value) and cell.u and cell.show_u for column in columns for cell in column
     )
     more = ["The flags of the other marked runs are in runs.csv."] * (len(flagged) > MOST_LINES)
-    notes = [*notes, *[_AT_95] * uncertain, *flagged[:MOST_LINES], *more]
+    notes = [*notes, *[AT_95] * uncertain, *flagged[:MOST_LINES], *more]
     return Table(name, caption, [Column("Run"), *(measure.column for measure in measures)], rows, notes)
 
 
@@ -92,7 +92,7 @@ def pivot_table(
             )
     unit: Rich = [" in ", Unit(value.unit)] if value.unit else ""
     notes: list[Rich] = [["The cells hold ", value.words, unit, "."]]
-    notes += [_AT_95] * bool(1 in counts and value.uncertainty and value.decimals is None and (U95 > 0).any())
+    notes += [AT_95] * bool(1 in counts and value.uncertainty and value.decimals is None and (U95 > 0).any())
     if several := sorted(counts - {1}):
         runs = f"{several[0]}" if len(several) == 1 else f"{several[0]} to {several[-1]}"
         notes.append(

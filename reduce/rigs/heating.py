@@ -46,6 +46,7 @@ BUOYANCY = (
     Quantity("Gr", "", "Grashof number", "g * beta * abs(dT) * L_c**3 / nu**2"),
     Quantity("Ra", "", "Rayleigh number", "Gr * Pr"),
 )
+RICHARDSON = Quantity("Ri", "", "Richardson number", "Gr / Re**2", fails="Ri has no value without flow")
 
 _CROSS_FLOW, _OTHERWISE = wired(forced_part, exponent="4"), wired(forced_part, exponent="3")
 NATURAL_CONVECTION = (

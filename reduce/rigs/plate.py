@@ -34,7 +34,7 @@ FLAT_PLATE = Rig(
         Quantity("Nu", "", "Nusselt number", "h * L_c / k"),
         *pick(STREAM, "Re"),
         *heating.BUOYANCY,
-        Quantity("Ri", "", "Richardson number", "Gr / Re**2", fails="Ri has no value without flow"),
+        heating.RICHARDSON,
     ),
     results=("h", "Nu", "Re"),
     settings=TAPS,

@@ -4,7 +4,7 @@ from reduce.graph.quantities import GAS, NOT_NEGATIVE, Bounds, Lookup, Quantity,
 from reduce.physics import flow
 from reduce.rigs.kinds import length, positive, temperature
 
-TAPS = {"taps": ("corner", "flange", "d_and_d2")}
+TAPS = {"taps": flow.TAPS}
 
 # fmt: off
 METER = (

@@ -40,7 +40,6 @@ _BODY = (
     *AT_THE_SURFACE,
     *heating.BUOYANCY,
 )
-_RICHARDSON = Quantity("Ri", "", "Richardson number", "Gr / Re**2", fails="Ri has no value without flow")
 
 HEATED_SURFACE = Rig(
     "heated_surface",
@@ -53,7 +52,7 @@ HEATED_SURFACE = Rig(
         *heating.NATURAL_CONVECTION,
         *heating.BALANCE,
         *STREAM,
-        _RICHARDSON,
+        heating.RICHARDSON,
     ),
     results=("h", "Nu", "Re"),
     settings=TAPS,
@@ -72,7 +71,7 @@ EMBEDDED_SURFACE = Rig(
         *heating.BALANCE,
         *STREAM,
         *PACKING,
-        _RICHARDSON,
+        heating.RICHARDSON,
     ),
     results=("h", "Nu", "Re", "Pe"),
     settings=TAPS,

@@ -42,7 +42,7 @@ def bind(
         for run in runs.named(label):
             runs.excluded[run] = reason
             readings.flags.add(run, f"excluded: {reason}")
-    strict = ~np.isin(runs.of_row, list(runs.excluded)) if runs.excluded else None
+    strict = runs.included(runs.of_row) if runs.excluded else None
     reader = InputReader(plan, runs.blocks, messages, strict, runs)
     for name in plan.inputs:
         channels = [_from_fit(plan, name, fitted[name])] if name in fitted else _read(name, reader)

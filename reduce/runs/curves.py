@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from reduce.errors import Messages, counted
-from reduce.graph.evaluation import Flags, Graph, evaluate_graph
-from reduce.graph.order import upstream
+from reduce.graph.evaluation import Flags, evaluate_graph
 from reduce.graph.tree import Array
 from reduce.physics.decay import FEWEST_ROWS, SLOW_WAVES, Decay, find_window, fit_decay
 from reduce.rigs.cooling import COOLING_CURVE, FOUND, RECORD
 from reduce.runs.readings import Readings, Record
-from reduce.runs.stated_errors import model_terms
+from reduce.runs.series_graph import graph_and_terms
 from reduce.study.blueprint import Blueprint
 from reduce.uncertainty.linear import Estimate, propagate
 from reduce.uncertainty.sources import Source, Term
@@ -87,12 +86,8 @@ def _skip_gaps(readings: Readings, messages: Messages) -> None:
 
 def _row_by_row(plan: Blueprint, readings: Readings, names: Iterable[str]) -> dict[str, Estimate]:
     """The series' own graph, as far as `names`, evaluated on single rows."""
-    steps = {**plan.definitions.steps, **readings.steps}
-    order = upstream({name: step.needs for name, step in steps.items()}, names)
-    quantities = {name: readings.quantities.get(name) or plan.definitions.quantities[name] for name in order}
-    graph = Graph(quantities, {name: steps[name] for name in order if name in steps})
+    graph, terms = graph_and_terms(plan, readings, names)
     values = evaluate_graph(graph, {channel.quantity.name: channel.values for channel in readings.channels})
-    terms = {name: [*readings.terms.get(name, ()), *model_terms(plan, q)] for name, q in quantities.items()}
     return propagate(graph, values, terms, np.inf, Flags(len(readings.runs.of_row)))
 
 

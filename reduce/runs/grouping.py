@@ -78,6 +78,10 @@ class Runs:
             return []
         return [r for r, label in enumerate(self.plain or self.labels) if label in rests[self.block_of[r]]]
 
+    def included(self, runs: Array) -> Array:
+        """For each of `runs`, whether the study does not exclude it."""
+        return ~np.isin(runs, list(self.excluded))
+
     def positions(self, run: int) -> Array:
         return self.order[self.starts[run] : self.starts[run] + self.counts[run]]
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from reduce.graph.quantities import Quantity
+from reduce.physics.constants import ICE_POINT
 from reduce.study.keys import Key
 from reduce.study.schema.errors import ErrorSpec
 from reduce.uncertainty.sources import Kind, Source, Term
@@ -11,7 +12,6 @@ from reduce.uncertainty.student import Z95
 from reduce.units import Unit, UnitError, describe, parse_unit, parse_value
 
 _DIVISORS = {"bound": Z95, "standard": 1.0, "limit": math.sqrt(3), "resolution": math.sqrt(12)}
-_ICE_POINT = 273.15
 _THERMOMETERS = {"V": 'thermocouple = "K" and cold_junction', "ohm": 'rtd = "Pt100"'}
 
 
@@ -81,11 +81,9 @@ def source_of(error: ErrorSpec, name: str, kind: Kind, key: Key) -> Source:
 
 def error_size(error: ErrorSpec, key: Key) -> tuple[float, Unit | None]:
     """The standard uncertainty, in the unit in which it is written."""
-    written = getattr(error, error.form)
-    number, unit = amount_at(
-        written.removeprefix("±").removeprefix("+/-") if isinstance(written, str) else written, key
-    )
+    number, unit = amount_at(error.size, key)
     if number < 0:
+        written = getattr(error, error.form)
         raise key.error(f"Found the negative error {written}.", "Give its size, without a sign.")
     return number / (error.k or _DIVISORS[error.form]), unit
 
@@ -110,7 +108,7 @@ def term_of(
                 f"{quantity.name} is itself written in %, so an error in % could be read in two ways.",
                 "Write the error as a plain fraction: 0.01 is one percentage point.",
             )
-        origin = _ICE_POINT if written.is_temperature and not quantity.difference else 0.0
+        origin = ICE_POINT if written.is_temperature and not quantity.difference else 0.0
         return Term(source, relative=size / 100, origin=origin)
     if not (unit is None and (size == 0 or (loose and written.scale == 1))):
         in_unit(replace(quantity, display=written.text), unit, key, what)

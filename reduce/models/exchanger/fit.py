@@ -14,7 +14,8 @@ from reduce.models.exchanger.case import Exchanger
 from reduce.models.exchanger.lines import ORDER, Scheme
 from reduce.models.exchanger.signals import Array
 from reduce.models.exchanger.transient import simulate_exchanger
-from reduce.uncertainty.sources import Term
+from reduce.uncertainty.linear import Estimate
+from reduce.uncertainty.sources import Source, Term
 from reduce.uncertainty.student import coverage_factor
 
 BLOCKS = 10
@@ -114,13 +115,15 @@ def fit_U(
             earlier, _ = parts.get(term.source.name, (0.0, 0.0))
             parts[term.source.name] = (earlier + change, term.source.dof)
 
-    variance = sum(size**2 for size, _ in parts.values())
-    spread = sum(size**4 / degrees for size, degrees in parts.values())  # Welch-Satterthwaite
+    relative = Estimate(
+        np.asarray(1.0),
+        {Source(name, "systematic", dof=dof): np.asarray(size) for name, (size, dof) in parts.items()},
+    )
     return FittedU(
         fitted,
         U,
-        U * math.sqrt(variance),
-        variance**2 / spread if spread else math.inf,
+        U * float(relative.u),
+        float(relative.dof),
         {name: U * abs(size) for name, (size, _) in parts.items()},
         dict(zip(measured, residuals, strict=True)),
     )

@@ -69,7 +69,7 @@ def beside_reference(draft: Draft, comparison: Comparison, x: str, name: Rich) -
     along, y = sample.measure(x), sample.measure(comparison.spec.y)
     series, log = sample.levels(sample.measure("series")), comparison.correlation is not None
     panel = trend(draft, split(sample, series), along, y, series, (log, log))
-    reference = np.concatenate([some.reference[some.usable] for some in comparison.ratios])
+    reference = comparison.references
     order = np.argsort(sample.values(x), kind="stable")[evenly(len(sample), MOST_RUNS)]
     steps = np.diff(reference[order])
     smooth = len(order) > 2 and np.abs(steps).sum() <= 1.05 * abs(steps.sum())

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from functools import lru_cache
 
-from reduce.graph.text import ATOM, BINDING, POWER, PRODUCT, Line, as_fraction, join
+from reduce.graph.text import ATOM, BINDING, PRODUCT, Line, join, raised
 from reduce.graph.tree import Apply, Call, Name, Node, Number, Text, fold, names, walk
 
 _LONGEST = 8192  # characters in a formula, by Excel's specifications
@@ -42,9 +42,7 @@ def _template(root: Node) -> tuple[str | None, tuple[str, ...]]:
                 return Line("-" + args[0].inside(ATOM), PRODUCT)
             case Apply("**", (_, exponent)):
                 # And a^b^c for (a^b)^c.
-                fraction = as_fraction(exponent.value) if isinstance(exponent, Number) else None
-                power = f"({fraction})" if fraction else args[1].inside(ATOM)
-                return Line(f"{args[0].inside(ATOM)}^{power}", POWER)
+                return raised(args[0], args[1], exponent, "^")
         assert isinstance(node, Apply)
         spelling = _SPELLING.get(node.op, node.op.upper())
         if node.op in BINDING and not node.op.isalpha():

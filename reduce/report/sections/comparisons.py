@@ -113,7 +113,7 @@ def _comparison(draft: Draft, comparison: Comparison) -> list[Block]:
         blocks += figures(draft, f"ratio-{comparison.name}", caption, panels)
     name, ratio = draft.name("ratios", comparison.name), sample.measure(RATIO)
     if len(sample) <= _LISTED:
-        reference = np.concatenate([some.reference[some.usable] for some in comparison.ratios])
+        reference = comparison.references
         both = Sample(sample.points, {**sample.extra, _REFERENCE: (reference, np.zeros(len(sample)))})
         ours = sample.measure(y)
         theirs = replace(ours, quantity=replace(ours.quantity, name=_REFERENCE), heading="Reference")

@@ -81,12 +81,8 @@ def _methods(draft: Draft) -> list[Block]:
 def _errors(errors: Iterable[ErrorSpec]) -> list[str]:
     texts = []
     for error in errors:
-        size = getattr(error, error.form)
-        number, _, unit = (
-            (size.removeprefix("±").removeprefix("+/-") if isinstance(size, str) else f"{size:g}")
-            .strip()
-            .partition(" ")
-        )
+        size = error.size if isinstance(error.size, str) else f"{error.size:g}"
+        number, _, unit = size.strip().partition(" ")
         pattern = _FORMS.get(error.form) or f"±{{}} (k = {error.k:g})"
         text = pattern.format(
             f"{number}\u00a0{unit_type(unit)}".strip().replace("\u00a0°", "°" if unit == "deg" else "\u00a0°")

@@ -21,6 +21,7 @@ from reduce.report.document import (
     Unit,
     Value,
 )
+from reduce.report.math.layout import Notation, typeset, typeset_symbol
 from reduce.report.math.symbols import Symbol
 from reduce.report.math.typography import unit_type
 
@@ -141,6 +142,13 @@ def equation_lines(equation: Equation) -> list[list[Formula | Symbol | Value]]:
         else:
             lines.append([side])
     return lines
+
+
+def typeset_side(notation: Notation, side: Formula | Symbol | Value) -> str:
+    """One side of an equation."""
+    if isinstance(side, Formula):
+        return typeset(notation, side.node, side.values, side.digits)
+    return typeset_symbol(notation, side) if isinstance(side, Symbol) else notation.text(side.text)
 
 
 def unit_heading(column: Column) -> str:

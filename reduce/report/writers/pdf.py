@@ -26,9 +26,7 @@ from reduce.report.document import (
     Rich,
     Section,
     Table,
-    Value,
 )
-from reduce.report.math.layout import typeset, typeset_symbol
 from reduce.report.math.notations import TYPST
 from reduce.report.math.symbols import Symbol
 from reduce.report.math.typography import RIGHT_TO_LEFT, typst_string
@@ -43,6 +41,7 @@ from reduce.report.writers.content import (
     page_parts,
     parts,
     plain,
+    typeset_side,
     unit_heading,
 )
 
@@ -84,12 +83,6 @@ def _array(items: Iterable[str]) -> str:
     return f"({''.join(f'{item},' for item in items)})"
 
 
-def _math(side: Formula | Symbol | Value) -> str:
-    if isinstance(side, Formula):
-        return typeset(TYPST, side.node, side.values, side.digits)
-    return typeset_symbol(TYPST, side) if isinstance(side, Symbol) else TYPST.text(side.text)
-
-
 class _Writer:
     """Each method gives an expression of Typst's code."""
 
@@ -119,7 +112,7 @@ class _Writer:
                         out += [f'sub(typographic: false, "{piece.subscript}")'] * bool(piece.subscript)
                     out.append(_string(part.label))
                 case Formula():
-                    out.append(f"${_math(part).strip()}$")
+                    out.append(f"${typeset_side(TYPST, part).strip()}$")
                 case Emphasis(inner, strong):
                     out.append(_call("strong" if strong else "emph", self.text(inner)))
                 case Link(inner):
@@ -151,7 +144,10 @@ class _Writer:
                 keys = "38%" if any(len(plain(key)) > 36 for key, _ in pairs) else "auto"
                 return _call("facts", keys, *(self.text(side) for pair in pairs for side in pair))
             case Equation():
-                sides = (f"$display({'= ' * (n > 0)}{_math(side)})$" for n, side in enumerate(block.sides))
+                sides = (
+                    f"$display({'= ' * (n > 0)}{typeset_side(TYPST, side)})$"
+                    for n, side in enumerate(block.sides)
+                )
                 return _call("equation", self.optional(block.note), *sides)
             case Bars(_, caption):
                 rows = (f'{self.text(a)}, bar({length:.1%}), "{b}"' for a, length, b in bar_rows(block))

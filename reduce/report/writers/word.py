@@ -22,9 +22,7 @@ from reduce.report.document import (
     Rich,
     Section,
     Table,
-    Value,
 )
-from reduce.report.math.layout import typeset, typeset_symbol
 from reduce.report.math.notations import OMML
 from reduce.report.math.symbols import Symbol
 from reduce.report.math.typography import RIGHT_TO_LEFT, xml_text
@@ -38,6 +36,7 @@ from reduce.report.writers.content import (
     page_parts,
     parts,
     plain,
+    typeset_side,
     unit_heading,
 )
 from reduce.report.writers.package import SCHEMAS, Package
@@ -101,12 +100,6 @@ def _grid(style: str, widths: Sequence[int], rows: Sequence[str]) -> str:
     return table + _paragraph("Gap", "") if rows else ""
 
 
-def _math(side: Formula | Symbol | Value) -> str:
-    if isinstance(side, Formula):
-        return typeset(OMML, side.node, side.values, side.digits)
-    return typeset_symbol(OMML, side) if isinstance(side, Symbol) else OMML.text(side.text)
-
-
 class _Writer:
     def __init__(self, document: Document, package: Package) -> None:
         self.document, self.package = document, package
@@ -124,7 +117,7 @@ class _Writer:
                         out += _run(piece.subscript, bold, more='<w:vertAlign w:val="subscript"/>')
                     out += _run(part.label, bold)
                 case Formula():
-                    out += f"<m:oMath>{_math(part)}</m:oMath>"
+                    out += f"<m:oMath>{typeset_side(OMML, part)}</m:oMath>"
                 case Emphasis(inner, strong):
                     out += self.text(inner, bold or strong, italic or not strong)
                 case Link(inner):
@@ -183,7 +176,9 @@ class _Writer:
         lines, equals = equation_lines(equation), OMML.sign("=")
         for n, line in enumerate(lines):
             # LibreOffice needs something before an equals sign.
-            body = (OMML.text("\u2003") + equals) * (n > 0) + equals.join(map(_math, line))
+            body = (OMML.text("\u2003") + equals) * (n > 0) + equals.join(
+                typeset_side(OMML, side) for side in line
+            )
             left = '<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
             math = f"<m:oMathPara>{left}<m:oMath>{body}</m:oMath></m:oMathPara>"
             out += _paragraph("Equation", math, KEEP * (n + 1 < len(lines)))

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import accumulate
 
+from reduce.readers.address import letters
 from reduce.report.document import Cell, Document, Group, Live, Table, Value
 from reduce.report.math.excel import to_excel
 from reduce.report.math.typography import unit_type, xml_text
@@ -93,7 +94,7 @@ class _Sheet:
             label, unit = plain(column.label, labels), unit_heading(column)
             longest = max(map(_width, body), default=0)
             for heading in [label, f"± {label}"][: 1 + paired]:
-                address, side = f"{_letters(len(widths))}3", "right" if is_numeric(body) else "left"
+                address, side = f"{letters(len(widths))}3", "right" if is_numeric(body) else "left"
                 head += _text(address, f"{heading}\n{unit}" if unit else heading, side)
                 widths.append(min(max(longest, len(heading), len(unit), 5) + 3, _WIDEST))
         rows = [_text("A1", _caption(self.document, table), "bold")]
@@ -109,7 +110,7 @@ class _Sheet:
         return _worksheet(rows, widths or [10], self.starts[min(table.keys, len(table.columns))])
 
     def address(self, row: int, column: int, beside: int = 0) -> str:
-        return f"{_letters(self.starts[column] + beside)}{row + FIRST_ROW}"
+        return f"{letters(self.starts[column] + beside)}{row + FIRST_ROW}"
 
     def cell(self, cell: Cell, row: int, column: int) -> str:
         address, number = self.address(row, column), number_in(cell)
@@ -140,9 +141,8 @@ class _Sheet:
             number = None if isinstance(source, Group) else number_in(source[column])
             if not isinstance(number, Value) or not math.isfinite(number.value):
                 return ""
-            fixed = isinstance(place, tuple)
-            letters = _letters(self.starts[column])
-            addresses[name] = f"${letters}${line + FIRST_ROW}" if fixed else f"{letters}{line + FIRST_ROW}"
+            pin = "$" if isinstance(place, tuple) else ""
+            addresses[name] = f"{pin}{letters(self.starts[column])}{pin}{line + FIRST_ROW}"
         formula = to_excel(cell.node, addresses)
         return f"<f>{xml_text(formula[1:])}</f>" if formula else ""
 
@@ -150,11 +150,6 @@ class _Sheet:
 def _width(cell: Cell) -> int:
     number = number_in(cell)
     return len(number.texts[0]) + len(number.unit) + 1 if number else len(plain(cell))
-
-
-@lru_cache(maxsize=1024)
-def _letters(index: int) -> str:
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 @lru_cache(maxsize=1024)
@@ -176,7 +171,7 @@ def _text(address: str, text: str, style: str) -> str:
 def _worksheet(rows: list[str], widths: list[int], keys: int, links: str = "") -> str:
     """The headings and the first `keys` columns stay in view."""
     split = f'xSplit="{keys}" activePane="bottomRight"' if keys else 'activePane="bottomLeft"'
-    pane = f'<pane {split} ySplit="3" topLeftCell="{_letters(keys)}{FIRST_ROW}" state="frozen"/>'
+    pane = f'<pane {split} ySplit="3" topLeftCell="{letters(keys)}{FIRST_ROW}" state="frozen"/>'
     columns = "".join(
         f'<col min="{n}" max="{n}" width="{width}" customWidth="1"/>' for n, width in enumerate(widths, 1)
     )

@@ -36,5 +36,11 @@ class ErrorSpec(Section):
     def form(self) -> str:
         return self.stated(*ERROR_FORMS)[0]
 
+    @property
+    def size(self) -> float | str:
+        """As it is written, without a leading ±."""
+        written: float | str = getattr(self, self.form)
+        return written.removeprefix("±").removeprefix("+/-") if isinstance(written, str) else written
+
 
 Errors = Annotated[list[Annotated[ErrorSpec, short_for("bound")]], OneOrMore]

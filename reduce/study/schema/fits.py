@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from reduce.study.schema.base import Amount, Names, OneOrMore, Section
 
+STANDARD_FORMS = ("power", "linear")  # their parameters are C, and one for each variable
+
 
 class FitSpec(Section):
     name: str = ""
@@ -28,7 +30,7 @@ class FitSpec(Section):
     @property
     def variables(self) -> list[str]:
         """The quantities on the right-hand side. In a form of the user's own, `fixed` names parameters."""
-        fixed = [name for name in self.fixed if name != "C"] if self.form in ("power", "linear") else []
+        fixed = [name for name in self.fixed if name != "C"] if self.form in STANDARD_FORMS else []
         return list(dict.fromkeys([*self.x, *fixed]))
 
 
