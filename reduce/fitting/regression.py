@@ -34,12 +34,11 @@ def make_fits(entry: Entry[FitSpec], reductions: Sequence[Reduction], messages: 
     at = _prediction_points(spec, model, reductions[0].graph.quantities, key)
     everything = gather(reductions, spec.where, key)
     groups, index = everything.groups(spec.by)
+    selectors = [*spec.by, *(r.name for r in where_names(spec.where, key))]
     fits, failures = {}, []
     for number, group in enumerate(groups):
         name, candidates = _name(spec, group), everything.take(index == number)
-        points, excluded, faulty = _usable(
-            candidates, model, [*spec.by, *(r.name for r in where_names(spec.where, key))]
-        )
+        points, excluded, faulty = _usable(candidates, model, selectors)
         if faulty:
             messages.warn(f'The fit "{name}" leaves out {counted(len(faulty), "run")}: {listing(faulty, 5)}.')
         try:

@@ -50,8 +50,7 @@ def domain(
 
     Arguments that are not `named` must lie in `others`; text, counts and None pass unchecked. The first
     of `ordered` must be less than the second. Symbolic operands go straight to the formula, so that it
-    can be traced. A traced formula has no guard: whoever evaluates it finds the intervals in the
-    function's `domain` (by parameter) and `codomain`.
+    can be traced. A traced formula has no guard.
     """
 
     def decorate(function: Function) -> Function:
@@ -78,7 +77,6 @@ def domain(
                 inside = inside & (arrays[ordered[0]] < arrays[ordered[1]])
             return plain(np.where(inside, value, np.nan))
 
-        vars(guarded).update(domain=intervals, codomain=result)
         return cast(Function, guarded)
 
     return decorate
