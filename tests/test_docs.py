@@ -3,19 +3,14 @@
 import re
 import shlex
 import shutil
-from pathlib import Path
 
 import pytest
 
 from reduce.graph.steps import rig_step
 from reduce.graph.tree import evaluate
+from tests.pages import ROOT, blocks
 
-ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("raw_data/*/*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
 def prose(path):

@@ -2,16 +2,13 @@
 
 import pytest
 
-from reduce.cli import main
-
 
 @pytest.fixture
-def read(tmp_path, capsys):
+def read(heatrig, tmp_path):
     def read(content, *options):
         (tmp_path / "data.csv").write_text(content, "utf-8")
-        with pytest.raises(SystemExit) as stop:
-            main(["read", str(tmp_path / "data.csv"), *options])
-        return stop.value.code, *capsys.readouterr()
+        done = heatrig("read", tmp_path / "data.csv", *options)
+        return done.status, done.out, done.err
 
     return read
 

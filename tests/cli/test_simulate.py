@@ -8,20 +8,14 @@ import numpy as np
 import pytest
 
 import reduce
-from reduce.cli import main
 from reduce.simulation import simulate
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "raw_data"
 
 
-def heatrig(*arguments):
-    with pytest.raises(SystemExit) as ended:
-        main([str(argument) for argument in arguments])
-    return ended.value.code
-
-
-def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(tmp_path, capsys):
-    assert heatrig("simulate", EXAMPLES / "exchanger_dynamics", "--out", tmp_path) == 0
+def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(heatrig, tmp_path):
+    done = heatrig("simulate", EXAMPLES / "exchanger_dynamics", "--out", tmp_path)
+    assert done.status == 0
     processed, reports = (tmp_path / kind / "exchanger_dynamics" for kind in ("processed", "reports"))
     columns = ("time", "m_hot", "T_hot_in", "T_hot_out", "T_cold_in", "T_cold_out")
     study = {
@@ -40,11 +34,11 @@ def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(tmp_path, ca
         331.8747, abs=0.003
     )
     assert reduce.run(study).runs["U"].iloc[-1] == pytest.approx(72.3269, rel=2e-4)
-    assert "Simulated exchanger_dynamics: T_hot_out = 331.88 K" in capsys.readouterr().out
+    assert "Simulated exchanger_dynamics: T_hot_out = 331.88 K" in done.out
     assert (reports / "report.html").is_file() and (reports / "figures" / "transient.pdf").is_file()
 
 
-def test_heatrig_fit_reads_a_sweep(tmp_path, capsys):
+def test_heatrig_fit_reads_a_sweep(heatrig, tmp_path):
     (tmp_path / "sweep.toml").write_text(
         'model = "annulus"\nradius_ratio = 2.6\nPr = 0.7\nRa_gap = [3e3, 6e3, 1e4]\n'
     )
@@ -52,23 +46,24 @@ def test_heatrig_fit_reads_a_sweep(tmp_path, capsys):
     # The slope through another program's solutions.
     slope, _ = np.polyfit(np.log([3e3, 6e3, 1e4]), np.log([1.397, 1.715, 1.978]), 1)
 
-    assert heatrig("fit", processed / "simulated.csv", "k_eq_inner", "Ra_gap") == 0
-    assert float(re.search(r"Ra_gap\^([\d.]+)", capsys.readouterr().out)[1]) == pytest.approx(
-        slope, abs=0.002
-    )
+    done = heatrig("fit", processed / "simulated.csv", "k_eq_inner", "Ra_gap")
+    assert done.status == 0
+    assert float(re.search(r"Ra_gap\^([\d.]+)", done.out)[1]) == pytest.approx(slope, abs=0.002)
 
 
-def test_a_case_that_does_not_converge_is_refused_and_writes_nothing(tmp_path, capsys):
+def test_a_case_that_does_not_converge_is_refused_and_writes_nothing(heatrig, tmp_path):
     model = tmp_path / "hard.toml"
     model.write_text('model = "annulus"\nradius_ratio = 5\nPr = 7\nGr = 1e6\nfinest = 24\n')
 
-    assert heatrig("simulate", model, "--out", tmp_path) == 2
-    assert "did not converge" in capsys.readouterr().err
+    done = heatrig("simulate", model, "--out", tmp_path)
+    assert done.status == 2
+    assert "did not converge" in done.err
     assert list(tmp_path.iterdir()) == [model]
 
 
-def test_a_study_is_sent_to_heatrig_run(tmp_path, capsys):
+def test_a_study_is_sent_to_heatrig_run(heatrig, tmp_path):
     (tmp_path / "study.toml").write_text('rig = "custom"\n')
 
-    assert heatrig("simulate", tmp_path / "study.toml") == 2
-    assert "use heatrig run" in capsys.readouterr().err
+    done = heatrig("simulate", tmp_path / "study.toml")
+    assert done.status == 2
+    assert "use heatrig run" in done.err

@@ -1,7 +1,6 @@
 """What a workbook holds besides its values, and workbooks that cannot be read."""
 
 import datetime as dt
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -11,6 +10,7 @@ import pytest
 
 from reduce.errors import InputError, Messages
 from reduce.readers import limits
+from tests.programs import office_convert
 
 
 def rewrite(path, old, new):
@@ -63,13 +63,8 @@ def odd_workbook(request, tmp_path_factory):
     sheet["E3"].number_format, sheet["E4"].number_format = "0%", "0.0%"
     folder = tmp_path_factory.mktemp("odd")
     book.save(folder / "odd.xlsx")
-    if request.param != "xlsx":
-        if not shutil.which("soffice"):
-            pytest.skip("LibreOffice is not installed")
-        profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
-        command = ["soffice", profile, "--headless", "--convert-to", request.param, "odd.xlsx"]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return folder / f"odd.{request.param}"
+    path = folder / "odd.xlsx"
+    return path if request.param == "xlsx" else office_convert(path, request.param, folder)
 
 
 def test_hidden_rows_errors_merges_and_percentages_in_each_format(odd_workbook, read):

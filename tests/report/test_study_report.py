@@ -13,7 +13,7 @@ import pytest
 import reduce
 from reduce.pipeline import run_study
 from reduce.report import draft
-from tests.report.programs import browser, office_convert, page_faults, pdf_text, recalculated, thesis
+from tests.programs import browser, office_convert, page_faults, pdf_text, recalculated, thesis
 
 BANNER = "Synthetic data"
 AWKWARD = ["=1+1", "<b>", "50% & $x_1$", "../a", "تجربة"]

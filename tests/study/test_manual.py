@@ -2,20 +2,15 @@
 
 import re
 import tomllib
-from pathlib import Path
 
 import pytest
 
 import reduce
 from reduce.study.loading import validate
 from reduce.study.schema import StudyFile, data, errors, fits, inputs, logs, sensors
+from tests.pages import ROOT, blocks
 
-DOCS = Path(__file__).parents[2] / "docs"
-STUDY, SENSORS = ((DOCS / name).read_text("utf-8") for name in ("study-file.md", "sensors-and-logs.md"))
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page, re.S | re.M)
+STUDY, SENSORS = "docs/study-file.md", "docs/sensors-and-logs.md"
 
 
 def test_the_whole_study_runs_without_a_complaint_about_its_entries(study):
@@ -32,7 +27,7 @@ def test_the_logged_study_gives_the_runs_that_its_page_says(study):
 
 
 def test_every_excerpt_is_valid():
-    excerpts = blocks(STUDY + SENSORS, "toml")
+    excerpts = blocks(STUDY, "toml") + blocks(SENSORS, "toml")
     assert all(validate(StudyFile, tomllib.loads(text), "the manual").model_fields_set for text in excerpts)
 
 
@@ -40,4 +35,5 @@ def test_every_key_is_described():
     models = [StudyFile, data.DataSpec, errors.ErrorSpec, fits.FitSpec, fits.CompareSpec, inputs.InputSpec]
     models += [inputs.EquationSpec, logs.SteadySpec, logs.WindowSpec, sensors.CalibrationSpec]
     keys = {field.alias or name for model in models for name, field in model.model_fields.items()}
-    assert [key for key in keys if not re.search(rf"`\[*{key}\b|\b{key} = ", STUDY + SENSORS)] == []
+    manual = "".join((ROOT / page).read_text("utf-8") for page in (STUDY, SENSORS))
+    assert [key for key in keys if not re.search(rf"`\[*{key}\b|\b{key} = ", manual)] == []

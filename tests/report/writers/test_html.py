@@ -5,7 +5,7 @@ import pytest
 from reduce.graph.tree import evaluate
 from reduce.report.document import Document, Link, Paragraph
 from reduce.report.writers.html import stylesheet, to_html
-from tests.report import programs
+from tests import programs
 from tests.report.math.trees import tree
 from tests.report.writers.sample import LABELS, TITLE, sample
 

@@ -28,7 +28,7 @@ from reduce.report.writers.names import file_name
 from reduce.report.writers.pdf import to_pdf
 from reduce.report.writers.word import to_docx
 from reduce.report.writers.workbook import to_xlsx
-from tests.report import programs
+from tests import programs
 from tests.report.writers.sample import ARABIC, LABELS, LATIN, TITLE, sample
 
 # The first five columns of the last row of the long table: 60 * 1.7^j, each ± 2 %.

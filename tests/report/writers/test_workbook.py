@@ -10,7 +10,7 @@ import pytest
 from reduce.graph.tree import evaluate, walk
 from reduce.report.document import Column, Document, Live, Table, Value
 from reduce.report.writers.workbook import FIRST_ROW, to_xlsx
-from tests.report import programs
+from tests import programs
 from tests.report.math.trees import VALUES, tree
 from tests.report.writers.sample import LABELS, sample
 

@@ -1,4 +1,4 @@
-"""Programs that judge a report: Chromium, LaTeX, LibreOffice and Poppler. Each skips if it is missing."""
+"""Programs that judge or convert a file: Chromium, LaTeX, LibreOffice and Poppler. A missing one skips."""
 
 import base64
 import contextlib
