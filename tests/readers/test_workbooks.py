@@ -132,3 +132,14 @@ def test_small_files_need_neither_pandas_nor_openpyxl(workbook, tmp_path):
     )
     command = [sys.executable, "-c", code, workbook("V,I // 1,2"), tmp_path / "a.csv"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+def test_a_failure_of_the_library_is_not_blamed_on_the_file(workbook, read, monkeypatch):
+    class Changed:
+        @staticmethod
+        def from_filelike(file):
+            raise TypeError("from_filelike() takes other arguments now")
+
+    monkeypatch.setattr("reduce.readers.formats.workbook.CalamineWorkbook", Changed)
+    with refused("reader_failed", "may well be sound"):
+        read(workbook("V,I // 1,2.125"))

@@ -2,14 +2,24 @@
 
 import io
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from threading import Lock
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+    XmlError,
+    ZipError,
+)
 
 from reduce.messages import InputError, Place
 from reduce.readers.cells.grid import CALCULATED, STORED_ZERO, CellGrid
@@ -19,6 +29,8 @@ from reduce.readers.formats.marks import SheetMarks, ods_marks, xls_marks
 from reduce.readers.formats.xlsx import xlsx_marks
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# What damaged bytes raise. The other subclasses of CalamineError are about how it was called.
+_DAMAGE = (CalamineError, XmlError, ZipError, zipfile.BadZipFile, zlib.error, EOFError, ParseError)
 
 
 class Workbook:
@@ -28,7 +40,7 @@ class Workbook:
         self.name = name
         self._grids: dict[str, CellGrid] = {}
         self._marks: dict[str, SheetMarks] = {}
-        self._has_marks = True
+        self._has_marks, self._is_ods = True, False
         self._lock = Lock()  # the app may ask for sheets from several threads
         self._xlsx: zipfile.ZipFile | None = None
         with self._reading():
@@ -63,7 +75,7 @@ class Workbook:
         elif "content.xml" in names:
             if b"encryption-data" in archive.read("META-INF/manifest.xml"):
                 raise PasswordError
-            self._marks = ods_marks(archive)
+            self._marks, self._is_ods = ods_marks(archive), True
             for sheet, marks in self._marks.items():  # all the sheets of an ods file load at once
                 self._check(sheet, marks)
         elif "encrypted-package" in names:
@@ -85,9 +97,11 @@ class Workbook:
             advice = "Save a copy without a password."
             raise InputError(self.name, "The workbook is encrypted.", advice, code="encrypted_file") from None
         except BaseException as error:  # a panic inside calamine is not an Exception
-            found = "The workbook is damaged or cut short."
-            advice = "Copy it again, or open it in a spreadsheet program and save it as xlsx."
-            raise InputError(self.name, found, advice, code="unreadable_file") from error
+            if type(error) in _DAMAGE:
+                text = "The workbook is damaged or cut short."
+                advice = "Copy it again, or open it in a spreadsheet program and save it as xlsx."
+                raise InputError(self.name, text, advice, code="unreadable_file") from error
+            raise _reader_failed(self.name, error) from error
 
     def grid(self, sheet: str) -> CellGrid:
         with self._lock:
@@ -99,9 +113,11 @@ class Workbook:
         with self._reading():
             marks = xlsx_marks(self._xlsx, sheet) if self._xlsx else self._marks.get(sheet, SheetMarks())
             self._check(sheet, marks)
-            loaded = self._book.get_sheet_by_name(sheet)
+            # calamine has no merged cells for ods, so those are among its marks already.
+            loaded = self._book.get_sheet_by_name(sheet, load_merged_cells=not self._is_ods)
             rows = loaded.to_python(skip_empty_area=False)
-            marks.merges += [(*first, *last) for first, last in loaded.merged_cell_ranges or ()]
+            if not self._is_ods:
+                marks.merges += [(*first, *last) for first, last in loaded.merged_cell_ranges]
             del loaded
         grid = _grid(self.name, sheet, rows, marks)
         if sheet in self._hidden:
@@ -111,6 +127,19 @@ class Workbook:
             found = "Only the values could be read, so hidden rows and percent formats were not seen."
             grid.remarks.warn(Place(self.name), found, "Save the workbook as xlsx.", code="unreadable_file")
         return grid
+
+
+def _reader_failed(name: str, error: BaseException) -> InputError:
+    """The refusal for a failure that does not show the file to be at fault."""
+    from importlib.metadata import version
+
+    return InputError(
+        name,
+        f"heatrig failed to read this workbook, which may well be sound "
+        f"(python-calamine {version('python-calamine')}; {type(error).__name__}: {str(error)[:200]}).",
+        "Install heatrig again, as its manual says. If that does not help, save the sheet as xlsx or CSV.",
+        code="reader_failed",
+    )
 
 
 def _grid(name: str, sheet: str, rows: list[list[Any]], marks: SheetMarks) -> CellGrid:
