@@ -6,7 +6,9 @@ from reduce.messages import InputError, Message
 from reduce.version import __version__
 
 if TYPE_CHECKING:
-    from reduce.api import Fit, Result, fit, read, run
+    from reduce.api.fit import Fit
+    from reduce.api.functions import fit, read, run
+    from reduce.api.result import Result
 
 __all__ = ["Fit", "InputError", "Message", "Result", "__version__", "fit", "read", "run"]
 
@@ -15,9 +17,9 @@ def __getattr__(name: str) -> Any:
     """Load the engine at its first use, so that `heatrig --help` need not load NumPy."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from reduce import api
+    from reduce.api import functions
 
-    return getattr(api, name)
+    return getattr(functions, name)
 
 
 def __dir__() -> list[str]:

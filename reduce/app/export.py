@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from reduce.api import Result
+from reduce.api.result import Result
 from reduce.app.workspace import Workspace, fault_of_ours
 from reduce.messages import InputError, Message, Place, reporting_progress
 

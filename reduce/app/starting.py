@@ -7,11 +7,11 @@ from pathlib import Path
 from tomllib import loads
 from typing import IO, Any
 
+from reduce.api.examples import bundled, copy_example, description
 from reduce.app.error_actions import open_errors
 from reduce.app.folder import OpenFolder, safe_name, unused
 from reduce.app.study_file import StudyHistory
 from reduce.app.toml_edits import COPY, edited, rewritten, with_comment
-from reduce.bundled import bundled, copy_example, description
 from reduce.messages import Edit, InputError, Place
 from reduce.setup import blank_workbook, guess_study
 

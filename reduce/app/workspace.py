@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reduce.api import Result, run
+from reduce.api.functions import run
+from reduce.api.result import Result
 from reduce.app.actions import abandoned_inputs
 from reduce.app.folder import OpenFolder
 from reduce.app.study_file import Revision, StudyHistory

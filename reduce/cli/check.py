@@ -7,7 +7,7 @@ from reduce.messages import counted
 
 def check(study: StudyPath, data: DataFile = None) -> None:
     """Read and validate a study and its readings; write nothing."""
-    from reduce.api import run
+    from reduce.api.functions import run
     from reduce.report.terminal import overview
 
     result = run(study, data)

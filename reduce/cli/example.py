@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reduce.bundled import bundled, copy_example, description
+from reduce.api.examples import bundled, copy_example, description
 from reduce.cli.console import printable
 
 

@@ -42,7 +42,7 @@ def fit(
     skip_rows: SkipRows = None,
 ) -> None:
     """Fit a correlation to a table that is already reduced."""
-    from reduce.table_study import TableFit, fit_table
+    from reduce.api.bare_table import TableFit, fit_table
 
     if method not in ("ols", "nonlinear"):
         raise InputError(

@@ -16,11 +16,11 @@ def pack(
     seed: Seed = None,
 ) -> None:
     """Zip a study, its data and its outputs, for an examiner to rerun."""
-    from reduce import archive
+    from reduce.api.pack import pack as write_pack
     from reduce.montecarlo.settings import checked
 
     trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
     with showing_progress():
-        target, result, messages = archive.pack(study, out, monte_carlo=trials, seed=number)
+        target, result, messages = write_pack(study, out, monte_carlo=trials, seed=number)
     show_result_messages(result, messages)
     print(printable(f"Packed {target}. Its README.txt says how to run it again."))

@@ -9,8 +9,8 @@ from reduce.montecarlo.curved import FittedInputs
 from reduce.montecarlo.parts import FitTrials, RatioTrials, RunTrials, Trials
 from reduce.montecarlo.settings import AUTO
 from reduce.montecarlo.verdict import is_stable, warn_of_failures
-from reduce.montecarlo_result import MonteCarlo
 from reduce.result import StudyResult
+from reduce.result.monte_carlo import MonteCarlo
 
 _LARGEST_BATCH = 32_000  # trials that are sorted together
 _AUTO_BATCH, _MOST_AUTO = 10_000, 1_000_000  # JCGM 101, 7.9, asks for batches of at least 10,000

@@ -16,8 +16,8 @@ from reduce.montecarlo.refit import Refitter
 from reduce.montecarlo.tally import Tally
 from reduce.montecarlo.trials import Draws, Sampler, width
 from reduce.montecarlo.verdict import judge
-from reduce.montecarlo_result import Judged, OfRatios, OfSeries
 from reduce.result import StudyResult
+from reduce.result.monte_carlo import Judged, OfRatios, OfSeries
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.sources import Source

@@ -5,7 +5,7 @@ import numpy as np
 from reduce.graph.tree import Array
 from reduce.messages import MessageLog, Place, counted, listing
 from reduce.montecarlo.tally import Tally
-from reduce.montecarlo_result import Judged, MonteCarlo, OfSeries
+from reduce.result.monte_carlo import Judged, MonteCarlo, OfSeries
 from reduce.uncertainty.student import Z95
 
 # One significant digit of u allows anything from 0.05 u to 0.5 u. This closes the lax end.

@@ -8,8 +8,8 @@ import numpy as np
 
 from reduce.graph.evaluation import Flags
 from reduce.graph.tree import Array
-from reduce.montecarlo_result import FIGURES, MonteCarlo
 from reduce.result import StudyResult
+from reduce.result.monte_carlo import FIGURES, MonteCarlo
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import budget
 

@@ -12,7 +12,6 @@ from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.graph.quantities import Quantity
 from reduce.messages import Message, counted
-from reduce.montecarlo_result import Judged, MonteCarlo
 from reduce.report.correlation_text import (
     deviations,
     equation_text,
@@ -25,6 +24,7 @@ from reduce.report.correlation_text import (
 from reduce.report.ranking import worst_first
 from reduce.report.sample import RATIO, Sample
 from reduce.result import StudyResult
+from reduce.result.monte_carlo import Judged, MonteCarlo
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import budget
 from reduce.uncertainty.rounding import plus_minus, rounded, significant

@@ -6,9 +6,9 @@ import pytest
 import statsmodels.api as sm
 
 import reduce
+from reduce.api.examples import bundled, copy_example
 from reduce.app.forms import study_form
 from reduce.app.views.newest import against_the_others
-from reduce.bundled import bundled, copy_example
 from reduce.rigs import RIGS
 from tests.app.lab import LOG_HEADER, READINGS, STUDY, logged_rows
 

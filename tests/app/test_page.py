@@ -6,8 +6,8 @@ from threading import Event, Thread
 
 import pytest
 
+from reduce.api.examples import copy_example
 from reduce.app import routes
-from reduce.bundled import copy_example
 from tests.app.lab import LOG_HEADER, READINGS, STUDY, logged_rows
 
 STEPS = ["Readings", "Rig", "Instruments", "Results", "Export", "At the rig"]

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reduce.api.examples import bundled
 from reduce.app.toml_edits import comments, edited, rewritten
-from reduce.bundled import bundled
 from reduce.messages import Edit
 from tests.app.lab import STUDY
 

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import xlsxwriter
 
-from reduce.bundled import copy_example
+from reduce.api.examples import copy_example
 from tests.app.lab import LOG_HEADER, QUIET, logged_rows
 from tests.benchmarks.measure import Row, processes
 

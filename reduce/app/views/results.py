@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from reduce.api import Result
+from reduce.api.result import Result
 from reduce.app.views.budget import budget_of
 from reduce.app.views.charts import panels
 from reduce.app.views.typeset import inline_html, plain

@@ -17,7 +17,6 @@ from reduce.document.model import (
     UnitText,
     Value,
 )
-from reduce.montecarlo_result import MonteCarlo, OfSeries
 from reduce.report.bibliography import GUM, KLINE, MONTE_CARLO
 from reduce.report.charts import charts_of
 from reduce.report.context import MOST_LINES, ReportContext
@@ -28,6 +27,7 @@ from reduce.report.run_budget import source_label
 from reduce.report.sample import Sample, series_title
 from reduce.report.shown_quantity import ShownQuantity, capital, count_of, symbols_of
 from reduce.report.step_text import shown_station
+from reduce.result.monte_carlo import MonteCarlo, OfSeries
 from reduce.runs.reduction import Reduction
 
 _METHOD = (

@@ -8,7 +8,7 @@ from reduce.messages import InputError, Place, suggest
 
 def bundled() -> dict[str, Path]:
     """Each example's TOML file. A wheel carries the checkout's raw_data/ as reduce/examples/."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "raw_data"
     files = sorted(folder.glob("*/*.toml"))
     return {path.parent.name: path for path in files if path.name in ("study.toml", "model.toml")}

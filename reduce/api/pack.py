@@ -8,7 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from reduce.api import Result, run
+from reduce.api.functions import run
+from reduce.api.result import Result
 from reduce.messages import InputError, Message
 from reduce.version import __version__
 

@@ -1,4 +1,4 @@
-"""The result of a study, as frozen data. Its public face is in api.py."""
+"""A reduced study: its series, fits, comparisons and messages."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from pathlib import Path
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.messages import Message, printed
-from reduce.montecarlo_result import MonteCarlo
+from reduce.result.monte_carlo import MonteCarlo
 from reduce.runs.files import SeriesFiles
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import is_simulated

@@ -1,0 +1,195 @@
+"""The public `Result`: a reduced study, with its tables, figures and outputs."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reduce.api.display import Shown, result_summary
+from reduce.api.fit import Fit
+from reduce.graph.quantities import Quantity
+from reduce.messages import InputError, Message, MessageLog, listing, suggest
+from reduce.output.files import write_processed
+from reduce.output.folders import replace_folders
+from reduce.output.stored import replaces_another_study
+from reduce.output.tables import (
+    as_frame,
+    budget_table,
+    compare_groups_table,
+    compare_table,
+    runs_table,
+    stations_table,
+)
+from reduce.result import StudyResult
+from reduce.runs.reduction import Reduction
+from reduce.study.amounts import in_unit, unit_at
+from reduce.study.keys import Key
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from reduce.report.parts import ReportParts
+
+
+class WrittenFolders(list[Path]):
+    """The folders that were written. `messages` holds what there was to say about writing them."""
+
+    def __init__(self, folders: Iterable[Path], messages: Iterable[Message]) -> None:
+        super().__init__(folders)
+        self.messages = tuple(messages)
+
+
+class Result(StudyResult):
+    """A reduced study. Nothing changes it once it is made.
+
+    Attributes
+    ----------
+    fits
+        Each `Fit`, by name.
+    messages, warnings
+        All that heatrig has to say, as `Message`s; and the text of those that call for action.
+    monte_carlo
+        The outcome of the trials, if any were asked for.
+    """
+
+    fits: Mapping[str, Fit]
+
+    @cached_property
+    def runs(self) -> "pd.DataFrame":
+        """A row for each run, as in runs.csv."""
+        return as_frame(runs_table(self))
+
+    @cached_property
+    def stations(self) -> "pd.DataFrame":
+        """A row for each station of each run, as in stations.csv. Empty if the study has no profile."""
+        return as_frame(stations_table(self)).astype({"station": int})
+
+    @cached_property
+    def budget(self) -> "pd.DataFrame":
+        """A row for each run, result and source of error, as in budget.csv."""
+        return as_frame(budget_table(self))
+
+    @cached_property
+    def compare(self) -> "pd.DataFrame":
+        """A row for each comparison and run, as in compare.csv."""
+        return as_frame(compare_table(self))
+
+    @cached_property
+    def compare_groups(self) -> "pd.DataFrame":
+        """A row for each comparison and configuration, as in compare_groups.csv."""
+        return as_frame(compare_groups_table(self)).astype({"runs": int, "best": bool})
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The SI unit of each quantity in `runs` and `stations`; "" for a plain number."""
+        return {
+            name: one.quantity(name).unit
+            for one in self.series.values()
+            for name in [*one.names, *one.profiles]
+        }
+
+    def table(self, *names: str, **units: str) -> "pd.DataFrame":
+        """Some quantities of every run and their U95, with the unit in each header.
+
+        `table("Re", h="W/(m2 K)", T_s="degC")` gives a quantity in the unit that is named, and otherwise
+        in the report's. With no names, it gives the study's results. With a profile, each station has a row.
+        """
+        chosen = [*names, *units] or [name for one in self.series.values() for name in one.results]
+        source, keys = self.runs, ["series", "run"]
+        if any(name in one.profiles for one in self.series.values() for name in chosen):
+            source = self.stations.merge(source, on=keys, how="left", suffixes=("", " of the run"))
+            keys.append("station")
+        frame = source[keys].copy()
+        for name in dict.fromkeys(chosen):
+            if name in source and name not in self.units:  # labels, flags or origin
+                frame[name] = source[name]
+                continue
+            quantity = _shown_in(self, name, units.get(name))
+            unit = quantity.display_unit.pretty
+            for column, difference in (name, False), (f"{name}_U95", True):
+                frame[f"{column} ({unit})" if unit else column] = quantity.displayed(
+                    source[column], difference
+                )
+        return frame
+
+    @cached_property
+    def _parts(self) -> "ReportParts":
+        from reduce.report.parts import ReportParts
+
+        return ReportParts(self)
+
+    @property
+    def figures(self) -> list[str]:
+        """The names of the report's figures, as in its folder figures/."""
+        return list(self._parts.charts)
+
+    def figure(self, name: str) -> "Figure":
+        """One of `figures` as a new Matplotlib figure, to restyle and save."""
+        return self._parts.figure(name)
+
+    def explain(self, run: str | int) -> str:
+        """The worked calculation and budget of the run with this label; "SERIES/RUN" picks among series."""
+        from reduce.document.writers.text import document_text
+        from reduce.report.run_page import run_page
+
+        return Shown(
+            "\n\n".join(document_text(run_page(self, *found)) for found in _runs_named(self, str(run)))
+        )
+
+    def summary(self) -> str:
+        """What `heatrig run` prints: the results, the correlations and the warnings."""
+        return result_summary(self)
+
+    def write(self, out: str | os.PathLike[str] = ".", report: bool = True) -> WrittenFolders:
+        """Write out/processed/<name>/, and out/reports/<name>/ if `report`. Returns the folders."""
+        kinds = ("processed", "reports") if report else ("processed",)
+        targets = [Path(out, kind, self.study.name) for kind in kinds]
+        replaced, messages = replaces_another_study(self, targets[0]), MessageLog()
+        with replace_folders(targets, self.files, messages) as staging:
+            if report:
+                from reduce.report.study_report import write_report
+
+                write_report(self, staging.folders[1], messages)
+            # The manifest comes last, so that it holds what drawing the report had to say.
+            write_processed(replace(self, remarks=(*self.remarks, *messages)), staging.folders[0])
+        return WrittenFolders(staging.final, [*replaced, *messages])
+
+    def __repr__(self) -> str:
+        runs = sum(reduction.count for reduction in self.series.values())
+        label = "synthetic " if self.synthetic else ""
+        return f"<Result {self.study.name!r}: {runs} {label}runs, fits {list(self.fits)}>"
+
+    def _repr_html_(self) -> str:
+        return result_summary(self).html
+
+
+def _shown_in(result: Result, name: str, unit: str | None) -> Quantity:
+    key = Key(f"table({name})")
+    found = [one.quantity(name) for one in result.series.values() if name in (*one.names, *one.profiles)]
+    if not found:
+        advice = f"{suggest(name, result.units)}`units` lists the quantities."
+        raise key.error(f"There is no quantity {name}.", advice, code="unknown_name")
+    return found[0] if unit is None else in_unit(found[0], unit_at(unit, key), key, f'"{unit}"')
+
+
+def _runs_named(result: StudyResult, label: str) -> list[tuple[Reduction, int]]:
+    """The runs that `label` may mean: one, or one in each series that has it."""
+    runs = [
+        (one, index, name) for one in result.series.values() for index, name in enumerate(one.runs.labels)
+    ]
+    found = [(one, index) for one, index, name in runs if label == name]
+    found = found or [
+        (one, i) for one, i, name in runs if label in (f"{one.name}/{name}", f"{one.name}:{name}")
+    ]
+    if not found:
+        names = [f"{one.name}/{name}" if len(result.series) > 1 else name for one, _, name in runs[:5000]]
+        raise InputError(
+            result.study.key.place,
+            f'There is no run "{label}".',
+            f"{suggest(label, names)}The runs are: {listing(names)}.",
+            code="run_unknown",
+        )
+    return found
