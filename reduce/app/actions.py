@@ -6,10 +6,10 @@ from contextlib import suppress
 from typing import Any
 
 from reduce.app.data_sheet import typed_amount
-from reduce.app.outline import SeriesOutline, listed, open_keys, outlines, table_at
+from reduce.app.outline import SeriesOutline, listed, outlines, table_at
 from reduce.messages import Edit, InputError, Place
 from reduce.rigs import RIGS
-from reduce.study.loading import MARK
+from reduce.study.loading import MARK, open_keys
 from reduce.study.schema.inputs import ORIGINS
 from reduce.units import UnitError, parse_unit, parse_value
 

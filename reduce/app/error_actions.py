@@ -5,9 +5,9 @@ from typing import Any
 
 from reduce.app.actions import set_key, usual_unit
 from reduce.app.data_sheet import Meter, errors_from, typed_amount
-from reduce.app.outline import SeriesOutline, listed, open_keys, outlines, table_at
+from reduce.app.outline import SeriesOutline, listed, outlines, table_at
 from reduce.messages import Edit, KeyPath
-from reduce.study.loading import MARK
+from reduce.study.loading import MARK, open_keys
 
 
 def set_accuracy(series: SeriesOutline, name: str, text: str, hottest: float | None = None) -> list[Edit]:

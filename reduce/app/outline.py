@@ -6,7 +6,7 @@ leniently, and asks the rig what it needs by loading a stand-in that has only th
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -19,10 +19,11 @@ from reduce.rigs.rig import Rig
 from reduce.study.definitions import Definitions, define
 from reduce.study.loading import MARK
 from reduce.study.schema.inputs import ORIGINS
-from reduce.study.series import Series
+from reduce.study.series import DEFINING, Series, in_force
 from reduce.study.study import load_study
 
-DEFINING = ("inputs", "equations", "methods")  # a name stands in only one of these at each level
+GUESS = "guess:"  # how the comment beside a guess begins, until the user confirms it
+COPY = "a copy: later saves of the original do not reach it"  # beside data.file, if the file was dropped
 _SHORT_FOR = {"inputs": "value", "equations": "formula"}
 
 
@@ -38,15 +39,6 @@ def listed(value: Any) -> list[Any]:
     if value is None:
         return []
     return value if isinstance(value, list) else [value]
-
-
-def open_keys(value: Any, key: KeyPath = ()) -> Iterator[KeyPath]:
-    """The keys at which the study still says "FILL IN"."""
-    if isinstance(value, dict | list):
-        for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from open_keys(inner, (*key, part))
-    elif value == MARK:
-        yield key
 
 
 @dataclass(frozen=True)
@@ -89,15 +81,14 @@ class SeriesOutline:
     @cached_property
     def entries(self) -> dict[str, Written]:
         """The inputs, equations and methods by name. Inputs and equations are in their long form."""
-        found = {}
-        for level in self.levels:
-            for table in DEFINING:
-                for name, value in table_at(self.study, *level, table).items():
-                    is_short = table in _SHORT_FOR and not isinstance(value, dict)
-                    found[name] = Written(
-                        (*level, table, name), {_SHORT_FOR[table]: value} if is_short else value
-                    )
-        return found
+        levels = [{table: table_at(self.study, *key, table) for table in DEFINING} for key in self.levels]
+        entries = {}
+        for at, table, name in in_force(levels):
+            value = levels[at][table][name]
+            is_short = table in _SHORT_FOR and not isinstance(value, dict)
+            long_form = {_SHORT_FOR[table]: value} if is_short else value
+            entries[name] = Written((*self.levels[at], table, name), long_form)
+        return entries
 
     def entries_of(self, table: str) -> dict[str, Written]:
         return {name: entry for name, entry in self.entries.items() if entry.key[-2] == table}

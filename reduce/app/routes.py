@@ -14,7 +14,6 @@ from werkzeug.exceptions import HTTPException
 from reduce.app import starting
 from reduce.app.commands import COMMANDS
 from reduce.app.export import report_folder
-from reduce.app.forms import study_form
 from reduce.app.guards import DOCUMENT_POLICY, guard
 from reduce.app.session import Session
 from reduce.app.views import budget, equations, exhibits, logs, newest, results, runs, sheets, study
@@ -24,6 +23,7 @@ from reduce.physics.correlations import CORRELATIONS
 from reduce.readers.formats.limits import FILE_BYTES
 from reduce.rigs import RIGS
 from reduce.setup import TEMPLATE_RIGS
+from reduce.study.schema_forms import study_form
 
 VIEWS: dict[str, Callable[..., Any]] = {
     view.__name__: view

@@ -10,18 +10,19 @@ from typing import IO, Any
 from reduce.api.examples import bundled, copy_example, description
 from reduce.app.error_actions import open_errors
 from reduce.app.folder import OpenFolder, safe_name, unused
+from reduce.app.outline import COPY
 from reduce.app.study_file import StudyHistory
-from reduce.app.toml_edits import COPY, edited, rewritten, with_comment
 from reduce.messages import Edit, InputError, Place
 from reduce.setup import blank_workbook, guess_study
+from reduce.study.writing import edited, rewritten
 
 
 def guessed_text(files: Sequence[Path], folder: Path, rig: str | None = None, is_copy: bool = False) -> str:
     """The study that `heatrig init` would write, but with unknown errors left out, so that it can run."""
     text = guess_study(files, folder, rig=rig).text
     study = loads(text)
-    text = rewritten(text, edited(study, [Edit(key, action="remove") for key in open_errors(study)]))
-    return with_comment(text, ("data", "file"), COPY) if is_copy else text
+    study = edited(study, [Edit(key, action="remove") for key in open_errors(study)])
+    return rewritten(text, study, {("data", "file"): COPY} if is_copy else {})
 
 
 def study_for(

@@ -1,29 +1,27 @@
-"""The study file on disk: saved whole, undone step by step, and never written over an outside edit."""
+"""The study file on disk: saved whole, and undone step by step, whichever program changed it."""
 
-import codecs
 import hashlib
 import os
-import shutil
-import time
-import tomllib
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from reduce.messages import InputError, Place
-from reduce.study.loading import MAX_BYTES
+from reduce.messages import Edit, InputError, KeyPath, Place
+from reduce.output.whole_file import replace_file
+from reduce.study.loading import toml_bytes, toml_tables, toml_text
 
 _MOST_STEPS = 200
 
 
 @dataclass(frozen=True)
 class Revision:
-    """What the study file held at one moment."""
+    """What the study file held at one moment. `is_ours` says that the app wrote it."""
 
     path: Path
     content: bytes
+    is_ours: bool = False
 
     @cached_property
     def version(self) -> str:
@@ -31,43 +29,42 @@ class Revision:
 
     @cached_property
     def text(self) -> str:
-        """The text with plain line ends, however Notepad saved it."""
-        wide = self.content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-        try:
-            text = self.content.decode("utf-16" if wide else "utf-8-sig")
-        except UnicodeDecodeError:
-            text = self.content.decode("cp1252", errors="replace")
-        return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return toml_text(self.content)
 
     @cached_property
     def tables(self) -> dict[str, Any] | None:
         """The keys and values; None if the text is not TOML. Running the study says what is wrong."""
         try:
-            return tomllib.loads(self.text) if len(self.content) <= MAX_BYTES else None
-        except (ValueError, RecursionError):
+            return toml_tables(self.path, self.content)
+        except InputError:
             return None
 
 
 class StudyHistory:
-    """A study file, with the changes that the app has made to it since anyone else last saved it."""
+    """A study file and its earlier texts. A save by another program is a step like any other."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.undone: list[bytes] = []
         self.earlier: list[bytes] = []
+        self.is_missing = False
         self._known = Revision(path, b"")
+        self._before_ours = self._ours = self._known  # the ends of the app's latest unbroken row of changes
 
     def current(self) -> Revision:
-        """Read the file. An outside edit ends the history, since undoing would overwrite it."""
-        content = b""
-        with suppress(OSError), self.path.open("rb") as file:  # running the study reports a lost file
-            content = file.read(MAX_BYTES + 1)
+        """Read the file. While it is missing, its last text stands."""
+        try:
+            content, self.is_missing = toml_bytes(self.path), False
+        except InputError:
+            content, self.is_missing = self._known.content, True
         if content != self._known.content:
-            self._known, self.earlier, self.undone = Revision(self.path, content), [], []
+            if self._known.is_ours or self._known.tables:  # else it was caught while half saved
+                self._remember(self._known)
+            self._known = Revision(self.path, content)
         return self._known
 
     def at(self, version: str) -> Revision:
-        """The present revision, which must be the one that the page was showing."""
+        """Give the present revision, which must be the one that the page was showing."""
         if self.current().version != version:
             raise InputError(
                 Place(self.path.name),
@@ -77,18 +74,28 @@ class StudyHistory:
             )
         return self._known
 
+    def overwritten(self) -> list[Edit]:
+        """Give the app's changes that another program has put back, as when it saves an older text."""
+        before, ours, theirs = self._before_ours.tables, self._ours.tables, self._known.tables
+        if self._known.is_ours or not (before and ours and theirs):
+            return []
+        return list(_put_back(before, ours, theirs, ()))
+
     def save(self, version: str, text: str) -> None:
         before = self.at(version)
         if text != before.text:
             line_end = "\r\n" if b"\r\n" in before.content else "\n"
             self._write(text.replace("\n", line_end).encode(errors="replace"))
-            self.earlier, self.undone = [*self.earlier, before.content][-_MOST_STEPS:], []
+            self._remember(before)
 
     def undo(self, version: str) -> None:
         self._step(self.at(version), self.earlier, self.undone)
 
     def redo(self, version: str) -> None:
         self._step(self.at(version), self.undone, self.earlier)
+
+    def _remember(self, revision: Revision) -> None:
+        self.earlier, self.undone = [*self.earlier, revision.content][-_MOST_STEPS:], []
 
     def _step(self, present: Revision, source: list[bytes], target: list[bytes]) -> None:
         if source:
@@ -97,31 +104,29 @@ class StudyHistory:
             target.append(present.content)
 
     def _write(self, content: bytes) -> None:
-        """Write beside the file and then swap, so that no reader ever sees half a study."""
-        target = self.path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.saving")
+        if self.is_missing:
+            text = "The study file is no longer there: it was renamed, moved or deleted."
+            raise InputError(Place(self.path.name), text, "Open it where it is now.", code="study_not_saved")
         try:
-            with target.open("ab"), draft.open("wb") as file:  # the first refuses a read-only study
-                file.write(content)
-                os.fsync(file.fileno())
-            shutil.copymode(target, draft)
-            _swap(draft, target)
+            replace_file(self.path, content)
         except OSError as error:
-            with suppress(OSError):
-                draft.unlink()
             raise InputError(
                 Place(self.path.name),
                 f"The study cannot be saved: {error.strerror}.",
                 "Close it in any other program, and check that its folder may be written to.",
                 code="study_not_saved",
             ) from None
-        self._known = Revision(self.path, content)
+        if not self._known.is_ours:
+            self._before_ours = self._known
+        self._known = self._ours = Revision(self.path, content, is_ours=True)
 
 
-def _swap(draft: Path, target: Path) -> None:
-    """Windows refuses while anyone reads the file, such as a run or a virus scanner, so try for a second."""
-    for _ in range(20):
-        with suppress(PermissionError):
-            return os.replace(draft, target)
-        time.sleep(0.05)
-    return os.replace(draft, target)
+def _put_back(before: Any, ours: Any, theirs: Any, key: KeyPath) -> Iterator[Edit]:
+    """Yield an edit for each key that we changed, and at which they have the value from before."""
+    if ours == before:
+        return
+    if all(isinstance(value, dict) for value in (before, ours, theirs)):
+        for name in before | ours:
+            yield from _put_back(before.get(name), ours.get(name), theirs.get(name), (*key, name))
+    elif theirs == before:
+        yield Edit(key, ours)

@@ -14,9 +14,10 @@ from reduce.api.functions import run
 from reduce.api.result import Result
 from reduce.app.actions import abandoned_inputs
 from reduce.app.folder import OpenFolder
+from reduce.app.outline import COPY, GUESS
 from reduce.app.study_file import Revision, StudyHistory
-from reduce.app.toml_edits import edited, rewritten
 from reduce.messages import Edit, InputError, KeyPath, Message, Place
+from reduce.study.writing import comments, edited, rewritten
 
 
 @dataclass(frozen=True)
@@ -55,14 +56,18 @@ class Workspace:
             return self.folder.files_of(self.revision.tables or {}, self.path.parent)
         return []
 
-    def look(self) -> dict[str, str]:
+    def look(self) -> dict[str, Any]:
         """Stamps that change whenever the study, or a file that it names, is saved.
 
         A result holds until the next look, so that a log that grows without pause is read once a look.
         """
         with self.editing:
             self._data_stamp = stamp_of(self.files())
-            return {"version": self.revision.version, "data": self._data_stamp}
+            return {
+                "version": self.revision.version,
+                "data": self._data_stamp,
+                "is_missing": self.history.is_missing,
+            }
 
     def edit(self, version: str, edits: Sequence[Edit], confirmed: Iterable[KeyPath] = ()) -> None:
         """Make the edits in the revision that the page shows. The keys in `confirmed` are guesses no more."""
@@ -70,7 +75,9 @@ class Workspace:
             revision = self.history.at(version)
             study = edited(self.tables_of(revision), edits)
             study = edited(study, abandoned_inputs(study))
-            self.history.save(version, rewritten(revision.text, study, confirmed))
+            marks = comments(revision.text) if GUESS in revision.text or COPY in revision.text else {}
+            cleared = {key: "" for key in confirmed if marks.get(key, "").startswith((GUESS, COPY))}
+            self.history.save(version, rewritten(revision.text, study, cleared))
 
     def tables_of(self, revision: Revision) -> dict[str, Any]:
         if revision.tables is None:

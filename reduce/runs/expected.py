@@ -78,10 +78,13 @@ class ExpectedInput:
 
     def unit_of(self, column: DataColumn, messages: MessageLog) -> Unit | None:
         """Find the unit that a column is in, from its header or from the key `unit`."""
-        stated, found, key = self.stated_unit, column.unit, self.key
-        if stated and found and not column.unit_is_guess and not stated.same_as(found):
-            text = f'The study says {stated.text}, but the column "{column.header}" is in {found.text}.'
-            raise (key / "unit").error(text, "Correct the one that is wrong.", code="two_units")
+        stated, headed, key = self.stated_unit, column.unit, self.key
+        header_counts = not (column.unit_is_guess or self.spec.header_is_wrong)
+        if stated and headed and header_counts and not stated.same_as(headed):
+            text = f'The study says {stated.text}, but the column "{column.header}" is in {headed.text}.'
+            edit = Edit((key / "header_is_wrong").parts, True)
+            fix = Fix(f"The header is wrong: it is in {stated.text}", (edit,))
+            raise (key / "unit").error(text, "Correct the one that is wrong.", code="two_units", fix=fix)
         unit = stated or self._unit_in_header(column, messages)
         may_be_difference = unit and unit.offset and self.own and not self.quantity.difference
         if may_be_difference and any(map(_LOOKS_LIKE_A_DIFFERENCE.search, (self.name, column.name))):

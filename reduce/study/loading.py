@@ -3,7 +3,7 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ from reduce.messages import InputError, KeyPath, Message, Place, counted
 
 MAX_BYTES = 5_000_000
 MARK = "FILL IN"  # what `heatrig init` writes where only the user knows
+_DEEPEST_KEY = 9  # parts; the schema has none longer
 Model = TypeVar("Model", bound=BaseModel)
 
 _EXPECTED = {
@@ -58,19 +59,33 @@ def _unreadable(path: Path, reason: str | None) -> InputError:
 
 
 def load_toml(path: Path) -> dict[str, Any]:
-    """The file's tables, however Notepad saved it."""
+    """Read the tables of a TOML file, however Notepad saved it."""
+    return toml_tables(path, toml_bytes(path))
+
+
+def toml_bytes(path: Path) -> bytes:
+    """Read a TOML file, up to one byte more than the limit."""
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise _unreadable(path, error.strerror) from None
-    if len(raw) > MAX_BYTES:
-        raise _unreadable(path, f"it is over the limit of {MAX_BYTES:,} bytes; keep readings in a data file")
+
+
+def toml_text(raw: bytes) -> str:
+    """Decode a TOML file, and give it plain line ends."""
     try:
         text = raw.decode("utf-16" if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+    return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+
+
+def toml_tables(path: Path, raw: bytes) -> dict[str, Any]:
+    """Parse the bytes of the file at `path`, or refuse them with the faulty line."""
+    if len(raw) > MAX_BYTES:
+        raise _unreadable(path, f"it is over the limit of {MAX_BYTES:,} bytes; keep readings in a data file")
+    text = toml_text(raw)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -104,16 +119,21 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
 def refuse_marks(data: Mapping[str, Any], file: str) -> None:
     """A guessed study cannot be run until all that is marked in it is filled in."""
     advice = "Replace it with what the comment beside it asks for. For an error that you neglect, write 0."
-    marked, pending = list[Message](), list[tuple[KeyPath, Any]]([((), data)])
-    for key, value in pending:
-        if isinstance(value, Mapping | list) and len(key) < 9:
-            inside = value.items() if isinstance(value, Mapping) else enumerate(value)
-            pending += [((*key, part), item) for part, item in inside]
-        elif isinstance(value, str) and value == MARK:
-            place = Place(file, key=key)
-            marked.append(Message("not_filled_in", "error", f'"{MARK}" still stands here.', advice, place))
+    marked = [
+        Message("not_filled_in", "error", f'"{MARK}" still stands here.', advice, Place(file, key=key))
+        for key in open_keys(data)
+    ]
     if marked:
         raise InputError.of(marked)
+
+
+def open_keys(value: Any, key: KeyPath = ()) -> Iterator[KeyPath]:
+    """Yield the keys at which a study still says "FILL IN"."""
+    if isinstance(value, Mapping | list) and len(key) < _DEEPEST_KEY:
+        for part, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from open_keys(inner, (*key, part))
+    elif isinstance(value, str) and value == MARK:
+        yield key
 
 
 def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:

@@ -1,7 +1,7 @@
 """One series of a study: its own entries laid over the top-level ones."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Generic, TypeVar
@@ -23,7 +23,7 @@ from reduce.study.schema.inputs import ORIGINS, InputSpec
 Spec = TypeVar("Spec")
 RESERVED = frozenset({"series", "run", "flags", "origin", "pi", *RESERVED_FUNCTIONS, *LOGIC})
 RESERVED_ENDINGS = ("_u", "_U95", "_dof")
-_DEFINING = ("inputs", "equations", "methods")
+DEFINING = ("inputs", "equations", "methods")  # a name stands in only one of these at each level
 
 
 @dataclass(frozen=True)
@@ -81,22 +81,37 @@ class Series:
         return self.data_keys.get(name, self.key / "data" / name)
 
 
+def in_force(levels: Sequence[Mapping[str, Iterable[str]]]) -> list[tuple[int, str, str]]:
+    """Give the (level, table, name) of each entry that holds when a series is laid over the top level.
+
+    Each level lists its names by table. An input, an equation or a method replaces any of the three.
+    """
+    holding: dict[tuple[str, str], tuple[int, str, str]] = {}
+    for level, tables in enumerate(levels):
+        for table, names in tables.items():
+            for name in names:
+                slot = ("" if table in DEFINING else table, name)
+                holding.pop(slot, None)
+                holding[slot] = level, table, name
+    return list(holding.values())
+
+
 def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Series:
     """The series `name`. With `own` None, the top level is the study's only series."""
     levels = [Entry(top, root, own is not None)] + ([Entry(own, root / "series" / name)] if own else [])
-    tables: dict[str, dict[str, Entry]] = {table: {} for table in (*_DEFINING, "model_uncertainty")}
+    tables: dict[str, dict[str, Entry]] = {table: {} for table in (*DEFINING, "model_uncertainty")}
     settings = {part: (None, levels[-1].key / part) for part in ("rig", "fluid")}
     data: dict[str, object] = {}
     data_keys: dict[str, Key] = {}
     faults = Faults()
+    for at, table, defined in in_force([{t: getattr(level.spec, t) for t in tables} for level in levels]):
+        level = levels[at]
+        tables[table][defined] = replace(
+            level, spec=getattr(level.spec, table)[defined], key=level.key / table / defined
+        )
     for level in levels:
         spec, key = level.spec, level.key
-        for defined in _defined_names(spec, key, faults):
-            for table in _DEFINING:
-                tables[table].pop(defined, None)
-        for table, entries in tables.items():
-            for defined, one in getattr(spec, table).items():
-                entries[defined] = Entry(one, key / table / defined, level.inherited)
+        _check_names(spec, key, faults)
         settings |= {part: (getattr(spec, part), key / part) for part in spec.stated(*settings)}
         for part in spec.data.model_fields_set if spec.data else ():
             data[part], data_keys[part] = getattr(spec.data, part), key / "data" / part
@@ -136,16 +151,15 @@ def check_name(name: str, key: Key) -> None:
         raise key.error(f'The name "{name}" is reserved.', advice, code="bad_name")
 
 
-def _defined_names(level: SeriesSpec, key: Key, faults: Faults) -> dict[str, Key]:
+def _check_names(level: SeriesSpec, key: Key, faults: Faults) -> None:
     defined: dict[str, Key] = {}
-    for table in _DEFINING:
+    for table in DEFINING:
         for name in getattr(level, table):
             with faults.gathered():
                 check_name(name, key / table / name)
                 if name in defined:
                     raise _defined_twice(name, key / table / name, defined[name])
             defined[name] = key / table / name
-    return defined
 
 
 def _defined_twice(name: str, key: Key, other: Key) -> InputError:

@@ -7,9 +7,9 @@ import statsmodels.api as sm
 
 import reduce
 from reduce.api.examples import bundled, copy_example
-from reduce.app.forms import study_form
 from reduce.app.views.newest import against_the_others
 from reduce.rigs import RIGS
+from reduce.study.schema_forms import study_form
 from tests.app.lab import LOG_HEADER, READINGS, STUDY, logged_rows
 
 

@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reduce.api.examples import bundled
-from reduce.app.toml_edits import comments, edited, rewritten
 from reduce.messages import Edit
+from reduce.study.writing import comments, edited, rewritten, study_text
 from tests.app.lab import STUDY
 
 
-def after(text, *edits, confirmed=()):
-    return rewritten(text, edited(tomllib.loads(text), edits), confirmed)
+def after(text, *edits, remarks=None):
+    return rewritten(text, edited(tomllib.loads(text), edits), remarks)
 
 
 def test_an_edit_changes_its_own_line_and_keeps_the_comment_there():
@@ -37,13 +37,23 @@ def test_removing_a_fit_keeps_the_comments_of_the_others():
     assert "# for chapter 5" in new and "# for chapter 4" not in new
 
 
-def test_only_a_confirmed_guess_loses_its_mark():
+def test_only_a_confirmed_guess_loses_its_mark(serve, rod):
     text = 'rig = "exchanger"  # guess: two streams\nfluid = "water"  # guess: flows\ntitle = "A"  # mine\n'
+    rod.write_text(text, encoding="utf-8")
+    client = serve(rod)
+    study = client.answer("do/edit", version=client.version, edits=[], confirmed=[["rig"], ["title"]])
 
-    assert comments(after(text, confirmed=[("rig",), ("title",)])) == {
-        ("fluid",): "guess: flows",
-        ("title",): "mine",
-    }
+    assert comments(study["text"]) == {("fluid",): "guess: flows", ("title",): "mine"}
+
+
+def test_a_new_file_says_its_tables_and_remarks_whatever_the_names_hold():
+    odd = 'a "b" \\ é\n#\x1b\u2028'
+    study = tomllib.loads(bundled()["thesis"].read_text("utf-8")) | {"title": odd}
+    study["inputs"][odd] = {"column": odd, "systematic": [{"bound": 1e-7, "dof": float("inf")}]}
+    text = study_text(study, {("inputs", odd): "guess: one\ntwo", ("fits", 0): "first"}, ["Head"], ["End"])
+
+    assert tomllib.loads(text) == study
+    assert comments(text) == {("inputs", odd): "guess: one two", ("fits", 0): "first"}
 
 
 SCATTERED = """\
@@ -120,7 +130,7 @@ def test_undo_and_redo_give_back_the_very_bytes(serve, rod):
     assert sorted(path.name for path in rod.parent.iterdir()) == ["readings.csv", "rod.toml"]
 
 
-def test_an_outside_edit_is_overwritten_neither_by_an_edit_nor_by_undo(serve, rod):
+def test_an_outside_edit_is_not_overwritten_by_a_page_that_has_not_seen_it(serve, rod):
     client = serve(rod)
     seen = client.act("set_value", name="D", text="25 mm")["stamps"]["version"]
     rod.write_text(theirs := STUDY.replace("100 mm", "90 mm"), encoding="utf-8")
@@ -129,8 +139,29 @@ def test_an_outside_edit_is_overwritten_neither_by_an_edit_nor_by_undo(serve, ro
     assert client.refusal("do/act", version=seen, **edit) == ["study_changed_outside"]
     assert client.refusal("do/save_text", version=seen, text="") == ["study_changed_outside"]
     assert client.refusal("do/undo", version=seen) == ["study_changed_outside"]
-    assert not client.answer("do/undo", version=client.version)["can_undo"]
     assert rod.read_text("utf-8") == theirs
+
+
+def test_an_older_text_saved_over_the_apps_changes_is_noticed_and_can_be_undone(serve, rod):
+    client = serve(rod)
+    ours = client.act("set_value", name="D", text="25 mm")["text"]
+    rod.write_text("", encoding="utf-8")  # as an editor begins to save
+    client.answer("stamps")
+    rod.write_text(theirs := STUDY.replace("100 mm", "90 mm"), encoding="utf-8")
+    lost = client.answer("study")["overwritten"]
+
+    assert lost == [{"key": ["inputs", "D", "value"], "value": "25 mm", "action": "set"}]
+    assert client.answer("do/undo", version=client.version)["text"] == ours
+    assert client.answer("do/redo", version=client.version)["text"] == theirs
+
+
+def test_nothing_is_written_under_the_old_name_of_a_renamed_study(serve, rod):
+    client = serve(rod)
+    rod.rename(rod.with_name("final.toml"))
+    edit = {"action": "set_value", "series": "main", "name": "D", "text": "30 mm"}
+
+    assert client.refusal("do/act", version=client.version, **edit) == ["study_not_saved"]
+    assert client.answer("study")["stamps"]["is_missing"] and not rod.exists()
 
 
 def test_a_half_saved_study_is_left_alone_and_its_last_result_is_stale(serve, rod):

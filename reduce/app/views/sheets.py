@@ -11,11 +11,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reduce.app.outline import SeriesOutline, listed, open_keys, outlines
+from reduce.app.outline import SeriesOutline, listed, outlines
 from reduce.app.workspace import Workspace, stamp_of
 from reduce.messages import InputError, Message, MessageLog, Place
 from reduce.readers import DataTable, Layout, SheetCells, parse_range, read_tables, sheet_cells, sheet_names
-from reduce.study.loading import MARK
+from reduce.study.loading import MARK, open_keys
 from reduce.study.schema.data import DataSpec
 
 View = dict[str, Any]

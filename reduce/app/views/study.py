@@ -7,14 +7,14 @@ from typing import Any
 from reduce.app.actions import DIRECTLY, usual_unit
 from reduce.app.data_sheet import errors_text
 from reduce.app.error_actions import is_last_digit, open_errors, random_errors
-from reduce.app.outline import SeriesOutline, open_keys, outlines, table_at
-from reduce.app.toml_edits import COPY, GUESS, comments
+from reduce.app.outline import COPY, GUESS, SeriesOutline, outlines, table_at
 from reduce.app.views.typeset import symbol_html, unit_text
 from reduce.app.workspace import Workspace
 from reduce.messages import KeyPath, key_text
 from reduce.physics.correlations import CORRELATIONS
 from reduce.setup import guess_study, typical_errors
-from reduce.study.loading import MARK
+from reduce.study.loading import MARK, open_keys
+from reduce.study.writing import comments
 
 View = dict[str, Any]
 _ASKED = {"fluid": "Which fluid it is", "steady": "When the rig counts as steady"}
@@ -23,7 +23,8 @@ _ASKED = {"fluid": "Which fluid it is", "steady": "When the rig counts as steady
 def study(workspace: Workspace) -> View:
     with workspace.editing:
         stamps, revision, history = workspace.look(), workspace.revision, workspace.history
-        steps = {"can_undo": bool(history.earlier), "can_redo": bool(history.undone)}
+        steps: View = {"can_undo": bool(history.earlier), "can_redo": bool(history.undone)}
+        steps |= {"overwritten": history.overwritten()}
     has_marks = any(mark in revision.text for mark in (GUESS, COPY, MARK))  # tomlkit is slow to parse
     tables, notes = revision.tables or {}, comments(revision.text) if revision.tables and has_marks else {}
     every = outlines(tables).values() if revision.tables is not None else ()

@@ -50,6 +50,7 @@ class InputSpec(StudyTable):
     range: Names = Field(default=[], description="The cells of that test")
     inputs: "Inputs" = Field(default={}, description="What that test measures besides the series' inputs")
     unit: str | None = Field(default=None, description="The unit of a column or number that has none")
+    header_is_wrong: bool = Field(default=False, description="That unit holds, whatever the header says")
     difference: bool = Field(default=False, description="It is a temperature difference")
     description: str = Field(default="", description="What it is, for the report")
     symbol: str | None = Field(default=None, description="Its symbol in the report")

@@ -1,4 +1,4 @@
-"""The study's schema as plain data, from which the page makes its forms.
+"""The study's schema as plain data, from which the app makes its forms.
 
 A form has a `kind`: section (with `fields`), list or map (with `of`), either (with `options`), choice (with
 `choices`), boolean, integer, number, amount or text. A section's `short` is the key that a bare value
@@ -41,7 +41,7 @@ def _form(annotation: Any, validators: list[Any], outer: tuple[type, ...]) -> Fo
     if origin is Annotated:
         return _form(arguments[0], [*validators, *arguments[1:]], outer)
     if origin in (Union, UnionType):
-        return _union([_form(one, validators, outer) for one in arguments if one is not NoneType])
+        return _union([_form(kind, validators, outer) for kind in arguments if kind is not NoneType])
     if origin is Literal:
         return {"kind": "choice", "choices": list(arguments)}
     if origin in (list, tuple):

@@ -1,7 +1,9 @@
-"""Edits of a study's text that leave its comments, its order and all its other lines as they are."""
+"""Writing a study as TOML: a new file, or changes that leave every other line and comment as it is."""
 
+import json
+import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from functools import lru_cache
 from typing import Any
@@ -10,11 +12,45 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Item
 
-from reduce.app.forms import Form, inner_form, study_form
 from reduce.messages import Edit, InputError, KeyPath, Place
+from reduce.study.schema_forms import Form, inner_form, study_form
 
-GUESS = "guess:"  # how the comment beside a guess begins, until the user confirms it
-COPY = "a copy: later saves of the original do not reach it"  # beside data.file, if the file was dropped
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_ORDER = ("data", "methods", "calibrations", "inputs", "equations", "series", "fits", "compare")
+
+
+def study_text(
+    study: Mapping[str, Any],
+    remarks: Mapping[KeyPath, str] | None = None,
+    head: Sequence[str] = (),
+    closing: Sequence[str] = (),
+) -> str:
+    """Write a new study file. `remarks` end the lines of their keys; `head` and `closing` are comments."""
+    lines = [*map(_comment_line, head), *_lines(study, (), remarks or {})]
+    return "\n".join([*lines, *([""] if closing else []), *map(_comment_line, closing)]) + "\n"
+
+
+def has_heading(key: KeyPath, value: Any) -> bool:
+    """Say whether a value is written under a heading of its own, and not on one line."""
+    local = key[2:] if key[0] == "series" and len(key) > 2 else key
+    if not isinstance(value, Mapping):
+        return len(key) == 1 and _is_list_of_tables(value)
+    if len(local) == 1:
+        return local[0] != "fluid"
+    return len(local) == 2 and (local[0] in ("series", "calibrations") or "mean_of" in value)
+
+
+def toml_value(value: Any) -> str:
+    """Write a value on one line. It stays valid TOML whatever a header or a name holds."""
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{_key_text(name)} = {toml_value(inner)}" for name, inner in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if not isinstance(value, str):
+        return tomlkit.item(float(value) if isinstance(value, float) else value).as_string()
+    text = json.dumps(value, ensure_ascii=False).encode(errors="replace").decode()
+    return _UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
 def edited(study: Mapping[str, Any], edits: Iterable[Edit]) -> dict[str, Any]:
@@ -28,15 +64,15 @@ def edited(study: Mapping[str, Any], edits: Iterable[Edit]) -> dict[str, Any]:
     return changed
 
 
-def rewritten(text: str, study: Mapping[str, Any], confirmed: Iterable[KeyPath] = ()) -> str:
-    """The text, changed as little as it takes to say `study`, and without the app's marks at `confirmed`."""
+def rewritten(text: str, study: Mapping[str, Any], remarks: Mapping[KeyPath, str] | None = None) -> str:
+    """Change the text as little as it takes to say `study`. `remarks` replace comments; "" removes one."""
     try:
         document = tomlkit.parse(text if text.endswith("\n") else f"{text}\n")
         _bring_up_to_date(document, tomllib.loads(text), study, ())
-        wanted = set(confirmed)
         for key, item in _items(document, ()):
-            if key in wanted and _comment(item).startswith((GUESS, COPY)):
-                item.trivia.comment = item.trivia.comment_ws = ""
+            if remarks and key in remarks:
+                item.trivia.comment_ws = "  " if remarks[key] else ""
+                item.trivia.comment = _comment_line(remarks[key]) if remarks[key] else ""
         new = tomlkit.dumps(document)
         if repr(_sorted(tomllib.loads(new))) == repr(_sorted(study)):  # repr, since NaN differs from itself
             return new
@@ -49,17 +85,40 @@ def rewritten(text: str, study: Mapping[str, Any], confirmed: Iterable[KeyPath] 
 def comments(text: str) -> dict[KeyPath, str]:
     """The comment at the end of each key's line."""
     try:
-        return {key: found for key, item in _items(tomlkit.parse(text), ()) if (found := _comment(item))}
+        return {key: _comment(item) for key, item in _items(tomlkit.parse(text), ()) if _comment(item)}
     except TOMLKitError:
         return {}
 
 
-def with_comment(text: str, key: KeyPath, comment: str) -> str:
-    document = tomlkit.parse(text)
-    for found, item in _items(document, ()):
-        if found == key:
-            item.trivia.comment_ws, item.trivia.comment = "  ", f"# {comment}"
-    return tomlkit.dumps(document)
+def _lines(table: Mapping[str, Any], key: KeyPath, remarks: Mapping[KeyPath, str]) -> Iterator[str]:
+    """Yield the lines of a table: its own keys first, then those under headings."""
+
+    def remarked(line: str, at: KeyPath) -> str:
+        return f"{line}  {_comment_line(remarks[at])}" if remarks.get(at) else line
+
+    headed = [name for name, value in table.items() if has_heading((*key, name), value)]
+    for name, value in table.items():
+        if name not in headed:
+            yield remarked(f"{_key_text(name)} = {toml_value(value)}", (*key, name))
+    for name in sorted(headed, key=lambda name: _ORDER.index(name) if name in _ORDER else len(_ORDER)):
+        inner, value = (*key, name), table[name]
+        heading = ".".join(map(_key_text, inner))
+        if isinstance(value, list):
+            for index, entry in enumerate(value):
+                yield from ("", remarked(f"[[{heading}]]", (*inner, index)))
+                yield from _lines(entry, (*inner, index), remarks)
+            continue
+        if inner not in (("series",), ("calibrations",)) or not value:
+            yield from ("", remarked(f"[{heading}]", inner))
+        yield from _lines(value, inner, remarks)
+
+
+def _key_text(name: str | int) -> str:
+    return str(name) if re.fullmatch(r"[A-Za-z0-9_-]+", str(name)) else toml_value(name)
+
+
+def _comment_line(text: str) -> str:
+    return f"# {_UNPRINTABLE.sub(' ', text)}"
 
 
 def _with_edit(value: Any, path: KeyPath, edit: Edit, form: Form) -> Any:
@@ -124,15 +183,15 @@ def _bring_entries_up_to_date(entries: AoT, old: list[Any], new: list[Any], key:
 
 
 def _item(value: Any, key: KeyPath) -> Any:
-    """A new value as the manual would write it: headers at the top level and for series, else one line."""
-    if len(key) == 1 and _is_list_of_tables(value):
-        entries = tomlkit.aot()
-        for index, entry in enumerate(value):
-            entries.append(_table(entry, (*key, index)))
-        return entries
-    if isinstance(value, dict) and (len(key) == 1 or (len(key) == 2 and key[0] == "series")):
+    """Make a new value for a text that exists, laid out as `study_text` would."""
+    if not has_heading(key, value):
+        return tomlkit.value(toml_value(value))
+    if isinstance(value, Mapping):
         return _table(value, key)
-    return tomlkit.value(_one_line(value))
+    entries = tomlkit.aot()
+    for index, entry in enumerate(value):
+        entries.append(_table(entry, (*key, index)))
+    return entries
 
 
 def _table(value: Mapping[str, Any], key: KeyPath) -> Item:
@@ -140,15 +199,6 @@ def _table(value: Mapping[str, Any], key: KeyPath) -> Item:
     for name, inner in value.items():
         table[name] = _item(inner, (*key, name))
     return table
-
-
-def _one_line(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = [f"{tomlkit.key(name).as_string()} = {_one_line(inner)}" for name, inner in value.items()]
-        return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_one_line, value))}]"
-    return tomlkit.item(value).as_string()
 
 
 def _is_filled_table(value: Any) -> bool:
@@ -180,7 +230,7 @@ def _sorted(value: Any) -> Any:
 def _not_editable(key: KeyPath) -> InputError:
     return InputError(
         Place(key=key),
-        "The app cannot make this change in the study file as it is written, so nothing was changed.",
+        "This change cannot be made in the study file as it is written, so nothing was changed.",
         'Make it under "Study file", as text.',
         code="edit_not_possible",
     )
