@@ -54,13 +54,9 @@ def formula(how: How, rig: Rig) -> str:
 
 
 def row(quantity: Quantity, rig: Rig) -> str:
-    found = [
-        f"{'; '.join(when)}: {text}" if when else text
-        for when, text in ways(quantity.how, rig)
-        if not (quantity.internal and text == "input")
-    ]
+    found = [f"{'; '.join(when)}: {text}" if when else text for when, text in ways(quantity.how, rig)]
     name = f"**`{quantity.name}`**" if quantity.name in rig.results else f"`{quantity.name}`"
-    cells = [name + " †" * quantity.internal, quantity.description, quantity.unit, "<br>".join(found)]
+    cells = [name, quantity.description, quantity.unit, "<br>".join(found)]
     return f"| {' | '.join(cells)} |"
 
 

@@ -83,8 +83,6 @@ class Quantity:
     on_demand   computed only if something needs it
     symbol      how reports write it, if not by its name
     inferred    its unit was found from its equation, and not stated
-    internal    a user's quantity of the same name is another quantity. Every step that is added to a
-                released rig must be internal, so that it cannot capture a name of an older study.
 
     A part of another quantity has a name such as `emf[T_s: T1]`, which is for people. Code goes by:
 
@@ -106,7 +104,6 @@ class Quantity:
     fails: str = ""
     supplied: bool = False
     on_demand: bool = False
-    internal: bool = False
     symbol: str = ""
     inferred: bool = False
     input: str = ""

@@ -57,7 +57,7 @@ NATURAL_CONVECTION = Rig(
                  bounds=heating.NET_IS_POSITIVE),
         Quantity("Nu", "", "Nusselt number", "h * L_c / k"),
         Quantity("k_eq", "", "equivalent conductivity ratio of the annulus",
-                 by("body", annulus="h * D * log(D_outer / D) / (2 * k)"), internal=True),
+                 by("body", annulus="h * D * log(D_outer / D) / (2 * k)")),
         *heating.BUOYANCY,
         Quantity("Ra", "", "Rayleigh number", "Gr * Pr",
                  bounds=Bounds(0.0, why="the fluid does not expand as it warms")),

@@ -48,10 +48,10 @@ _TEMPERATURES = (
     temperature("T_wall", "inner wall temperature"),
     length("x", "distance of the wall sensor from the start of heating", plausible=(1e-4, 100)),
     Quantity("x_L", "", "share of the heated length that lies upstream", "x / L", on_demand=True,
-             bounds=Bounds(0.0, 1.0, closed=True, why="x must lie within the heated length"), internal=True),
+             bounds=Bounds(0.0, 1.0, closed=True, why="x must lie within the heated length")),
     temperature("T_bulk", "bulk temperature",
                 by("wall", uniform_temperature=_MEAN, uniform_flux=_MEAN,
-                   local="T_in + (T_out - T_in) * x_L"), internal=True),
+                   local="T_in + (T_out - T_in) * x_L")),
     temperature("T_ref", "reference temperature of the properties", "T_bulk", supplied=True),
     difference("dT", "temperature difference between wall and fluid",
                by("wall", uniform_temperature=wired(log_mean, d1="T_wall - T_in", d2="T_wall - T_out"),
@@ -64,8 +64,7 @@ _PROPERTIES = (
     positive("cp", "J/(kg K)", "specific heat of the fluid", Lookup("cp", "T_ref", ends=_ENDS),
              fails=CHANGES_PHASE),
     positive("cp_mean", "J/(kg K)", "specific heat over the whole length",
-             When("cp", "cp", Lookup("cp", _MEAN, ends=_ENDS)), fails=CHANGES_PHASE, on_demand=True,
-             internal=True),
+             When("cp", "cp", Lookup("cp", _MEAN, ends=_ENDS)), fails=CHANGES_PHASE, on_demand=True),
     *at_another_temperature("mu", "mu_s", "T_wall", "dynamic viscosity at the wall"),
 )
 

@@ -45,7 +45,7 @@ def along_a_plate(rig: Rig, _methods: Mapping[str, str], profiles: Mapping[str, 
 def heated_share(x: str, closed: bool = False) -> Quantity:
     on_the_heater = Bounds(0.0, 1 + 1e-9, closed, why=f"{x} must lie on the heater, between xi and L")
     about = "share of the heater that lies upstream"
-    return Quantity("x_heated", "", about, f"({x} - xi) / (L - xi)", bounds=on_the_heater, internal=True)
+    return Quantity("x_heated", "", about, f"({x} - xi) / (L - xi)", bounds=on_the_heater)
 
 
 def over_a_body(rig: Rig, methods: Mapping[str, str], profiles: Mapping[str, str]) -> Rig:
@@ -61,7 +61,7 @@ def over_a_body(rig: Rig, methods: Mapping[str, str], profiles: Mapping[str, str
             span = f"(max({along}) - min({along}))"
             rest = f"where({span} > {_CLOSES_THE_CIRCLE}, pi - {span} / 2, 0)"
             about = "angle from an outer station to its limit of the mean"
-            rig = rig.overlaid(Quantity("theta_end", "rad", about, rest, display="deg", internal=True))
+            rig = rig.overlaid(Quantity("theta_end", "rad", about, rest, display="deg"))
             mean = f"average({{}}, {along}, min({along}) - theta_end, max({along}) + theta_end)"
     k = "k_ref" if any(quantity.name == "k_ref" for quantity in rig.quantities) else "k"
     return _with_local_h(rig, mean).overlaid(Quantity("Nu_x", "", "local Nusselt number", f"h_x * L_c / {k}"))
@@ -75,7 +75,7 @@ def _with_local_h(rig: Rig, mean: str) -> Rig:
         *on_the_mean,
         temperature("T_s", "local surface temperature"),
         temperature("T_s_mean", "mean surface temperature", mean.format("T_s"), supplied=True, fails=_OFF),
-        temperature("T_s_max", "highest surface temperature", "max(T_s)", internal=True),
+        temperature("T_s_max", "highest surface temperature", "max(T_s)"),
         difference("dT_x", "local temperature difference", "T_s - T_inf", bounds=_HOTTER),
     )
     local = "Q_net"
@@ -83,7 +83,7 @@ def _with_local_h(rig: Rig, mean: str) -> Rig:
         about = "radiation loss at the local temperature"
         local = "Q_net + Q_rad - Q_rad_x"
         rig = rig.overlaid(
-            Quantity("Q_rad_x", "W", about, When("Q_rad", "Q_rad", radiation.how), internal=True),
+            Quantity("Q_rad_x", "W", about, When("Q_rad", "Q_rad", radiation.how)),
             replace(radiation, how=by("Q_rad", grey=mean.format("Q_rad_x"), none=0.0), fails=_OFF),
         )
     rig = rig.overlaid(
@@ -104,21 +104,20 @@ def along_a_pipe(rig: Rig, methods: Mapping[str, str], profiles: Mapping[str, st
     rig = rig.overlaid(
         *(replace(one, how=_reading(one.how, "T_wall", "T_wall_mean")) for one in rig.quantities),
         length(x, "distance from the start of heating", bounds=NOT_NEGATIVE, plausible=(0, 100)),
-        Quantity("x_L", "", "share of the heated length that lies upstream", f"{x} / L", bounds=heated,
-                 internal=True),
+        Quantity("x_L", "", "share of the heated length that lies upstream", f"{x} / L", bounds=heated),
         temperature("T_wall", "local wall temperature"),
         temperature("T_wall_mean", "mean wall temperature", mean, supplied=True, fails=_OFF),
-        temperature("T_wall_max", "highest wall temperature", "max(T_wall)", internal=True),
+        temperature("T_wall_max", "highest wall temperature", "max(T_wall)"),
     )  # fmt: skip
     rig = _with_span(replace(rig, checks=(*rig.checks, checks.boiling("T_wall_max"))), "x_L")
     if methods.get("wall") == "uniform_temperature":
         return rig.overlaid(
-            difference("dT_wall", "range of the wall temperature", "max(T_wall) - min(T_wall)", internal=True)
+            difference("dT_wall", "range of the wall temperature", "max(T_wall) - min(T_wall)")
         )
     # The wall warms with the fluid, so it is the difference that holds beyond the end stations.
     across = f"average(dT_x, {x}, 0, L)"
     rig = rig.overlaid(
-        temperature("T_bulk", "bulk temperature", bulk, internal=True),
+        temperature("T_bulk", "bulk temperature", bulk),
         temperature("T_bulk_x", "local bulk temperature", "T_in + (T_out - T_in) * x_L", supplied=True),
         difference("dT_x", "local temperature difference", "T_wall - T_bulk_x"),
         difference("dT", "mean temperature difference", by("wall", uniform_flux=across, local=across),
@@ -136,7 +135,7 @@ def along_a_pipe(rig: Rig, methods: Mapping[str, str], profiles: Mapping[str, st
 def _with_span(rig: Rig, share: str) -> Rig:
     """Add the check of how much of the heated length the stations span. `share` is where each one lies."""
     about, span = "share of the heated length that the stations span", f"max({share}) - min({share})"
-    rig = rig.overlaid(Quantity("x_span", "", about, span, internal=True, symbol="zeta_span"))
+    rig = rig.overlaid(Quantity("x_span", "", about, span, symbol="zeta_span"))
     return replace(rig, checks=(*rig.checks, _short_profile))
 
 

@@ -39,7 +39,7 @@ def at_another_temperature(
     """
     (quantity,) = pick(PROPERTIES, known)
     scaled = f"{known} * {name}_table / {known}_table"
-    helper = partial(positive, unit=quantity.unit, on_demand=True, internal=True)
+    helper = partial(positive, unit=quantity.unit, on_demand=True)
     how = scaled if always_scaled else When(known, scaled, Lookup(known, T))
     return (
         helper(f"{known}_table", description=f"tabulated {quantity.description}", how=Lookup(known, "T_ref")),
@@ -55,5 +55,5 @@ def at_the_surface(T: str) -> tuple[Quantity, ...]:
         *at_another_temperature("mu", "mu_s", T, "dynamic viscosity at the surface"),
         *at_another_temperature("k", "k_wall_fluid", T, "thermal conductivity of the fluid at the surface"),
         *at_another_temperature("cp", "cp_wall_fluid", T, "specific heat of the fluid at the surface"),
-        positive("Pr_s", "", "Prandtl number at the surface", Pr_s, on_demand=True, internal=True),
+        positive("Pr_s", "", "Prandtl number at the surface", Pr_s, on_demand=True),
     )

@@ -65,10 +65,7 @@ class Rig:
         object.__setattr__(self, "quantities", quantities)
 
     def adapted(self, methods: Mapping[str, str], profiles: Mapping[str, str]) -> "Rig":
-        """The rig under the chosen methods. `profiles` has, for each input that is one, what it runs along.
-
-        What a variant adds exists only when it is asked for, so it cannot capture a name of an older study.
-        """
+        """The rig under the chosen methods. `profiles` gives the position along which each profile lies."""
         rig = replace(self, variants=(), settings=self.methods)
         for variant in self.variants:
             rig = variant(rig, methods, profiles)

@@ -62,10 +62,9 @@ def fit_curves(readings: Readings) -> None:
                 add("tau", run, source, float(on_tau @ part))
                 add("dT_mean", run, source, sign * float(decay.shares @ part))
     for name in FOUND:
-        if name not in stated or name != "tau":
-            ours = f"{name}_rig" if name in stated else name
-            readings.leaves[ours] = leaves[name]
-            readings.terms[ours] = [Term(source, shifts) for source, shifts in parts[name].items()]
+        if name not in stated:
+            readings.leaves[name] = leaves[name]
+            readings.terms[name] = [Term(source, shifts) for source, shifts in parts[name].items()]
 
 
 def _fit(

@@ -25,8 +25,7 @@ def inputs_of(rig: str) -> dict[str, Quantity]:
     return {
         quantity.name: quantity
         for quantity in RIGS[rig].quantities
-        if quantity.name in described
-        or ((quantity.how is None or quantity.supplied) and not quantity.internal)
+        if quantity.name in described or quantity.how is None or quantity.supplied
     }
 
 

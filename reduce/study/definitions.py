@@ -10,7 +10,7 @@ from reduce.graph.properties import property_functions
 from reduce.graph.quantities import GAS, Quantity, Recorded
 from reduce.graph.roots import Root, loop_of, solved
 from reduce.graph.steps import Step, rig_step
-from reduce.graph.tree import Apply, Name, Node, Number, names, substitute
+from reduce.graph.tree import Apply, Name, Node, Number, names
 from reduce.messages import Faults, Message
 from reduce.physics.correlations import CORRELATIONS
 from reduce.study.amounts import amount_at, in_unit, unit_at
@@ -108,18 +108,11 @@ def _defined(series: Series, given: Collection[str]) -> Definitions:
 
 
 def _of_the_rig(series: Series, given: Collection[str]) -> tuple[dict[str, Quantity], dict[str, Step]]:
-    """The rig's quantities and steps. An internal one makes way for a user's name, as `name_rig`."""
-    internal = {quantity.name for quantity in series.rig.quantities if quantity.internal}
-    renamed = {name: Name(f"{name}_rig") for name in internal.intersection(series.stated)}
-    facts = {*given, *([GAS] if any(fluid.gas for fluid in series.fluids.values()) else [])} - set(renamed)
-    quantities, steps = dict[str, Quantity](), dict[str, Step]()
-    for quantity in series.rig.quantities:
-        if quantity.name in renamed:
-            quantity = replace(quantity, name=renamed[quantity.name].name)
-        quantities[quantity.name] = quantity
-        if step := rig_step(quantity, series.methods, series.fluids, facts):
-            steps[step.name] = replace(step, formula=substitute(step.formula, renamed)) if renamed else step
-    return quantities, steps
+    """The rig's quantities, and the steps of those that it computes."""
+    facts = {*given, *([GAS] if any(fluid.gas for fluid in series.fluids.values()) else [])}
+    steps = (rig_step(quantity, series.methods, series.fluids, facts) for quantity in series.rig.quantities)
+    quantities = {quantity.name: quantity for quantity in series.rig.quantities}
+    return quantities, {step.name: step for step in steps if step}
 
 
 def _describe(name: str, entry: Entry, definitions: Definitions) -> None:

@@ -110,10 +110,11 @@ def test_names_are_case_sensitive_and_e_and_lambda_are_ordinary():
     assert reduce.run({"rig": "custom", "inputs": inputs, "equations": {"y": "e^E * lambda"}}).runs.y[0] == 40
 
 
-def test_a_rigs_internal_step_does_not_capture_a_users_name():
-    usual = rod(methods={"Q_nc": "subtract"}).runs
-    runs = rod(methods={"Q_nc": "subtract"}, inputs={"Nu_nc": "7 kg"}).runs
-    assert (runs.Nu_nc[0], runs.h[0]) == (7, usual.h[0])
+def test_any_step_of_a_rig_gives_way_to_what_the_study_gives():
+    runs = rod(methods={"Q_nc": "subtract"}, inputs={"Nu_nc": 7, "k": "0.03 W/(m K)"}).runs
+    assert runs.h[0] == pytest.approx(H - 7 * 0.03 / 0.01)  # less Nu_nc k / D
+    with pytest.raises(InputError, match="Nu_nc"):
+        rod(methods={"Q_nc": "subtract"}, inputs={"Nu_nc": "7 kg"})
 
 
 def test_equations_work_in_si_and_a_unit_only_sets_the_display():
