@@ -45,12 +45,13 @@ class Fit(FitResult):
 
         from reduce.document.painter import paint_panel
         from reduce.report.charts import fit_charts
+        from reduce.report.fixed_words import ENGLISH
 
         if not (charts := fit_charts([self])):
             found, advice = "A constant has no curve to plot.", "Its value is in parameters."
             raise InputError(Place(fit=self.name), found, advice, code="nothing_to_plot")
         axes = pyplot.subplots(layout="constrained")[1] if ax is None else ax
-        paint_panel(axes, charts[0].panels[0])
+        paint_panel(axes, charts[0].panels[0], ENGLISH)
         if self.synthetic:
             axes.set_title("Synthetic data", loc="right", fontsize="small", style="italic")
         return axes

@@ -85,7 +85,7 @@ class _PanelGrid:
         self.axes = [canvas.add_axes((0, 0, 1, 1)) for _ in self.panels]
         ticks = int(np.clip(self.cell / (3.8 * self.size), 3, 6))
         pairs = zip(self.axes, self.panels, strict=True)
-        self.entries = [paint_marks(axes, panel, chart.style, ticks) for axes, panel in pairs]
+        self.entries = [paint_marks(axes, panel, chart.style, chart.language, ticks) for axes, panel in pairs]
         for letter, axes, panel in zip(ascii_lowercase, self.axes, self.panels, strict=False):
             title = [f"({letter}) " if count > 1 else "", panel.title if isinstance(panel, Panel) else ""]
             if plain(title):  # a stated y is not searched for
@@ -146,7 +146,7 @@ class _PanelGrid:
         if not entries:
             return None
         size, room = self.size * 8 / 9, room - _EDGE
-        dotted = all(isinstance(one, Line2D) and one.get_linestyle() == "None" for one, _ in entries)
+        dotted = all(isinstance(mark, Line2D) and mark.get_linestyle() == "None" for mark, _ in entries)
         handle = 0.8 if dotted else 1.8
         widths = [min(_width(plain(text), size) + (handle + 1.5) * size, room) for _, text in entries]
         if key and _width(plain(key), size) + (handle + 2) * size + sum(widths) <= room:
@@ -221,5 +221,5 @@ def _links(chart: Chart, canvas: Canvas) -> Iterator[str]:
             for (x, y), run in zip(places, dots.runs, strict=False):
                 if page := chart.pages.get(run):
                     disc = f'cx="{x:.1f}" cy="{canvas.get_figheight() * POINTS - y:.1f}" r="2.5"'
-                    title = f"<title>Run {xml_text(run[1])}</title>"
+                    title = f"<title>{xml_text(chart.language.run.format(label=run[1]))}</title>"
                     yield f'<a href="{xml_text(page)}" tabindex="-1"><circle {disc}>{title}</circle></a>'

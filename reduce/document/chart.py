@@ -6,6 +6,7 @@ The report's figures, the app's plots and `fit.plot` are all made from this one 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from reduce.document.language import Language
 from reduce.document.model import Rich
 from reduce.graph.tree import Array
 
@@ -115,3 +116,4 @@ class Chart:
     pages: Mapping[RunName, str] = field(default_factory=dict)
     style: HouseStyle = field(default_factory=HouseStyle)
     endings: Sequence[str] = ("svg", "pdf", "png")  # the files that are wanted of it
+    language: Language = field(default_factory=Language)

@@ -6,18 +6,19 @@ nothing between. A plain `str` is always shown as it is, so users' text needs no
     table = Table("results", "Results", [Column("Run"), Column(symbol("h"), "W/(m2 K)")],
                   [[Link("7", "runs/7.html"), Value(71.26, 2.31)]])
     text = Paragraph([Reference(table.anchor), " gives ", symbol("h"), " for each run."])
-    Document("Heated rod", [Section("Results", "results", [text, table])])
+    Document("Heated rod", [Section("Results", "results", [text, table])], language=english)
 """
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, is_dataclass, replace
 from functools import cached_property, lru_cache, partial
-from itertools import count, repeat
 from string import ascii_uppercase
 from typing import Any, Literal, TypeAlias, TypeVar, cast
 
+from reduce.document.language import Label, Language
 from reduce.document.math.symbols import Symbol, SymbolPart, Symbols
 from reduce.document.math.typography import number_type, unit_type
 from reduce.graph.text import to_text
@@ -43,6 +44,32 @@ class Link:
 
     text: "Rich"
     target: str
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """A whole sentence or caption. In the author's Word file it is written anew, unless they have edited it.
+
+    It is known by its section and its words. `about` tells apart two with the same words in one section.
+    """
+
+    text: "Rich"
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A number or formula with the `name` of a live piece, or other text that follows the data."""
+
+    name: str
+    text: "Rich"
+
+
+@dataclass(frozen=True)
+class LeftToRight:
+    """Parts that keep their order in right-to-left text, such as 1330 ≤ Re ≤ 4643."""
+
+    text: "Rich"
 
 
 @dataclass(frozen=True)
@@ -124,7 +151,8 @@ class Formula:
         return to_text(self.node, self.values, self.digits)
 
 
-Inline: TypeAlias = str | Emphasis | Link | Reference | UnitText | Value | Formula | Symbol
+Span: TypeAlias = Emphasis | Link | Sentence | Piece | LeftToRight  # each holds further `text`
+Inline: TypeAlias = str | Span | Reference | UnitText | Value | Formula | Symbol
 Rich: TypeAlias = "Inline | Sequence[Rich]"
 
 
@@ -147,23 +175,20 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Items:
-    """A list with bullets, or with the `hanging` indents of a list of references."""
+    """A list with bullets, or `numbered`, or with the `hanging` indents of a list of references."""
 
     items: Sequence[Rich]
     hanging: bool = False
+    numbered: bool = False
 
 
 @dataclass(frozen=True)
 class Notice:
-    """A box that stands out: a bold title, which defaults to the kind, over lines of text."""
+    """A box that stands out: a bold title, if it has one, over lines of text."""
 
     lines: Sequence[Rich]
     kind: Literal["note", "warning", "finding"] = "note"
-    title: str = ""
-
-    @property
-    def heading(self) -> str:
-        return self.title or self.kind.capitalize()
+    title: Rich = ""
 
 
 @dataclass(frozen=True)
@@ -325,6 +350,7 @@ class Document:
 
     `banner` ("Synthetic data") is repeated on every page, sheet and LaTeX table. `contents` asks for a
     table of contents. Only HTML has the `navigation` above the title, and the `cover` under it.
+    With `chapter` = 4 it is that chapter of a thesis: Section 4.1, Table 4.1, and Table A.1 in an appendix.
     """
 
     title: str
@@ -335,14 +361,13 @@ class Document:
     navigation: Sequence[Link] = ()
     cover: Figure | None = None
     comma: bool = False
+    _: KW_ONLY
+    language: Language
+    chapter: int | None = None
 
     def walk(self) -> Iterator[Block]:
         """Every block in reading order, each section before its own blocks."""
-        stack = list(reversed(self.blocks))
-        while stack:
-            yield (block := stack.pop())
-            if isinstance(block, Section):
-                stack.extend(reversed(block.blocks))
+        return walk_blocks(self.blocks)
 
     def with_figures(self, drawn: Mapping[str, Figure]) -> "Document":
         """The same document, with the images of the figures that were drawn."""
@@ -366,60 +391,96 @@ class Document:
         return [block for block in self.walk() if isinstance(block, Figure)]
 
     @cached_property
-    def numbers(self) -> dict[str, str]:
-        """For the anchor of each section, "2.1", "A", or "" if it has no number."""
-        return dict(_section_numbers(self.blocks, ""))
-
-    @cached_property
-    def labels(self) -> dict[str, str]:
-        """For each anchor, "Section 2.1", "Appendix A", "Table 3", "Figure 1" or "Eq. (2)"."""
-        pairs = []
-        for block in self.walk():
-            if isinstance(block, Section):
-                number = self.numbers[block.anchor]
-                kind = "Appendix" if number[:1].isalpha() else "Section"
-                pairs.append((block.anchor, f"{kind} {number}" if number else str(block.title)))
-        equations = [block for block in self.walk() if isinstance(block, Equation) and block.anchor]
-        pairs += [(equation.anchor, f"Eq. ({n})") for n, equation in enumerate(equations, 1)]
-        pairs += [(table.anchor, f"Table {n}") for n, table in enumerate(self.tables, 1)]
-        pairs += [(figure.anchor, f"Figure {n}") for n, figure in enumerate(self.figures, 1)]
+    def labels(self) -> dict[str, Label]:
+        """The kind and the number of each anchor."""
+        chapter = "" if self.chapter is None else f"{self.chapter}."
+        pairs = list(_section_labels(self.blocks, chapter))
+        sections, counts = dict(pairs), Counter[tuple[str, str]]()
+        for top in self.blocks:
+            prefix = chapter
+            if chapter and isinstance(top, Section) and top.numbering == "letter":
+                prefix = f"{sections[top.anchor].number}."
+            for block in walk_blocks([top]):
+                if isinstance(block, Table | Figure | Equation) and block.anchor:
+                    kind = _KINDS[type(block)]
+                    counts[kind, prefix] += 1
+                    pairs.append((block.anchor, Label(kind, f"{prefix}{counts[kind, prefix]}")))
         if len({anchor.lower() for anchor, _ in pairs}) < len(pairs):
             raise ValueError("Two sections, equations, tables or figures have one name.")
         return dict(pairs)
 
+    @cached_property
+    def sections(self) -> dict[str, Section]:
+        """Every section by its anchor, in reading order."""
+        return {block.anchor: block for block in self.walk() if isinstance(block, Section)}
+
+    @cached_property
+    def label_texts(self) -> dict[str, Rich]:
+        """What a reference to each anchor says: "Table 3", or the title of an unnumbered section."""
+        return {
+            anchor: self.language.label_text(label) if label.number else self.sections[anchor].title
+            for anchor, label in self.labels.items()
+        }
+
+    @property
+    def chapter_text(self) -> str:
+        """The words over the title, such as "Chapter 4", if it is a chapter."""
+        return "" if self.chapter is None else self.language.label_text(Label("chapter", str(self.chapter)))
+
     def number(self, block: Section | Equation) -> str:
         """'2.1' for a section, '(2)' for an equation, and '' for one without a number."""
+        return block.anchor and self.labels[block.anchor].printed_number
+
+    @cached_property
+    def depths(self) -> dict[str, int]:
+        """For the anchor of each section, 1 at the top, 2 within such a one, and so on."""
+        depths: dict[str, int] = {}
+        for anchor, section in self.sections.items():
+            depth = depths.setdefault(anchor, 1)
+            depths |= {inner.anchor: depth + 1 for inner in section.blocks if isinstance(inner, Section)}
+        return depths
+
+
+_KINDS: dict[type, Any] = {Table: "table", Figure: "figure", Equation: "equation"}
+
+
+def walk_blocks(blocks: Sequence[Block]) -> Iterator[Block]:
+    """The blocks and all within them, in reading order."""
+    for block in blocks:
+        yield block
         if isinstance(block, Section):
-            return self.numbers[block.anchor]
-        return block.anchor and self.labels[block.anchor].removeprefix("Eq. ")
-
-    def depth(self, section: Section) -> int:
-        return self.numbers[section.anchor].count(".") + 1
+            yield from walk_blocks(block.blocks)
 
 
-def _section_numbers(blocks: Sequence[Block], prefix: str) -> Iterator[tuple[str, str]]:
-    counts = {"number": map(str, count(1)), "letter": iter(ascii_uppercase), "none": repeat("")}
-    for section in blocks:
-        if isinstance(section, Section):
-            yield section.anchor, (number := prefix + next(counts[section.numbering]))
-            yield from _section_numbers(section.blocks, f"{number}.")
+def _section_labels(blocks: Sequence[Block], prefix: str | None) -> Iterator[tuple[str, Label]]:
+    """Number the sections after `prefix`. It is None within an unnumbered section, where none is numbered."""
+    counts = Counter[str]()
+    for section in (block for block in blocks if isinstance(block, Section)):
+        counts[section.numbering] += 1
+        if prefix is None or section.numbering == "none":
+            number = ""
+        elif section.numbering == "letter":
+            number = ascii_uppercase[counts["letter"] - 1]
+        else:
+            number = f"{prefix}{counts['number']}"
+        yield section.anchor, Label("appendix" if number[:1].isalpha() else "section", number)
+        yield from _section_labels(section.blocks, f"{number}." if number else None)
 
 
 def with_decimal_comma(content: T) -> T:
     """The same document, chart or text, with a comma as the decimal mark of every number."""
     changes: dict[str, Any] = {"comma": True} if hasattr(content, "comma") else {}
-    found: Any = content
+    changed: Any = content
     if isinstance(content, SymbolPart):
-        found = replace(content, superscript=content.superscript.replace(".", ","))
+        changed = replace(content, superscript=content.superscript.replace(".", ","))
     elif isinstance(content, list | tuple):
-        found = type(content)(map(with_decimal_comma, content))
+        changed = type(content)(map(with_decimal_comma, content))
     elif is_dataclass(content) and not isinstance(content, type | Node | Symbols):
         if not isinstance(content, Value):
-            changes = {
-                f.name: with_decimal_comma(getattr(content, f.name)) for f in fields(content)
-            } | changes
-        found = replace(content, **changes)
-    return cast(T, found)
+            inner = {part.name: with_decimal_comma(getattr(content, part.name)) for part in fields(content)}
+            changes = inner | changes
+        changed = replace(content, **changes)
+    return cast(T, changed)
 
 
 def _check_name(name: str) -> None:

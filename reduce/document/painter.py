@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLocator
 
 from reduce.document.chart import Axis, Curve, Dots, HouseStyle, Panel, Stack
+from reduce.document.language import Language
 from reduce.document.model import Rich, Value
 from reduce.document.plotting import axis_label, label, line, markers
 from reduce.graph.tree import Array
@@ -30,9 +32,9 @@ _BAND: dict[str, Any] = {"color": "0.88", "lw": 0}
 _NEW_RUN: dict[str, Any] = {"color": "0.35", "lw": 0.6, "ls": ":"}
 
 
-def paint_panel(axes: Axes, panel: Panel | Stack) -> None:
+def paint_panel(axes: Axes, panel: Panel | Stack, language: Language) -> None:
     """Paint one panel with its labels and its legend, on Axes that the caller has laid out."""
-    entries = paint_marks(axes, panel, HouseStyle())
+    entries = paint_marks(axes, panel, HouseStyle(), language)
     axes.set(xlabel=axis_label(panel.x.label, panel.x.unit), ylabel=axis_label(panel.y.label, panel.y.unit))
     if isinstance(panel, Panel) and panel.title:
         axes.set_title(label(panel.title), loc="left")
@@ -41,7 +43,9 @@ def paint_panel(axes: Axes, panel: Panel | Stack) -> None:
         axes.legend([handle for handle, _ in entries], [label(text) for _, text in entries], title=key)
 
 
-def paint_marks(axes: Axes, panel: Panel | Stack, style: HouseStyle, ticks: int = 6) -> list[LegendEntry]:
+def paint_marks(
+    axes: Axes, panel: Panel | Stack, style: HouseStyle, language: Language, ticks: int = 6
+) -> list[LegendEntry]:
     """Paint the points, the lines and about so many `ticks`, and give the entries of the legend."""
     if isinstance(panel, Stack):
         return _stack(axes, panel, style)
@@ -49,9 +53,9 @@ def paint_marks(axes: Axes, panel: Panel | Stack, style: HouseStyle, ticks: int 
     entries: list[LegendEntry] = [(_dots(axes, dots, style), dots.label) for dots in panel.dots]
     entries += [(_curve(axes, curve, style), curve.label) for curve in panel.curves]
     if any(curve.band for curve in panel.curves):
-        entries.append((Patch(**_BAND), "95 % band of the fit"))
+        entries.append((Patch(**_BAND), language.band))
     if any(curve.new_run for curve in panel.curves):
-        entries.append((Line2D([], [], **_NEW_RUN), "95 % range of a new run"))
+        entries.append((Line2D([], [], **_NEW_RUN), language.new_run))
     for index, level in enumerate(panel.levels):
         axes.axhline(level, color="0.35", lw=0.6, ls="--" if index else "-", zorder=1)
     axes.margins(0.06, 0.08)
@@ -59,7 +63,8 @@ def paint_marks(axes: Axes, panel: Panel | Stack, style: HouseStyle, ticks: int 
         axes.set_xlim(-0.6, len(panel.x.names) - 0.4)
     if panel.slopes:
         _parity_lines(axes, panel, style)
-    _ticks(axes.xaxis, panel.x, axes.get_xlim(), style, ticks)
+    names = [name or language.blank for name in panel.x.names]
+    _ticks(axes.xaxis, replace(panel.x, names=names), axes.get_xlim(), style, ticks)
     _ticks(axes.yaxis, panel.y, axes.get_ylim(), style, 6)
     return [entry for entry in entries if entry[1]]
 
@@ -120,9 +125,7 @@ def _ticks(ruler: Ruler, axis: Axis, limits: tuple[float, float], style: HouseSt
     ticks = ticks[(ticks >= low) & (ticks <= high)]
     ruler.set_major_locator(FixedLocator(ticks.tolist()))
     ruler.set_minor_locator(NullLocator())
-    texts = [label(textwrap.fill(name or "(blank)", 22)) for name in axis.names] or _numbers(
-        ticks, style.comma
-    )
+    texts = [label(textwrap.fill(name, 22)) for name in axis.names] or _numbers(ticks, style.comma)
     if len(texts) * min(max(map(len, axis.names), default=0), 22) > 8 * most:
         ruler.set_tick_params(labelrotation=35 if len(texts) < 10 else 90)
     ruler.set_major_formatter(FixedFormatter(texts))

@@ -26,7 +26,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from reduce.document.chart import HouseStyle, colour_of
 from reduce.document.math.symbols import Symbol
 from reduce.document.math.typography import printable, unit_type
-from reduce.document.model import Figure, Rich, UnitText, Value
+from reduce.document.model import Figure, LeftToRight, Piece, Rich, Sentence, UnitText, Value
 from reduce.messages import MessageLog, Place
 
 COLUMN, PAGE = 3.5, 6.3  # printed widths [in]
@@ -92,6 +92,8 @@ def _mathtext(text: Rich) -> str:
         case UnitText():
             return _mathtext(unit_type(text.text))
         case Value():
+            return _mathtext(text.text)
+        case Sentence() | Piece() | LeftToRight():
             return _mathtext(text.text)
         case list() | tuple():
             return "".join(map(_mathtext, text))

@@ -15,6 +15,7 @@ from reduce.graph.tree import Array, names
 from reduce.messages import MessageLog
 from reduce.physics.publications import Publication
 from reduce.report.charts import own_chart
+from reduce.report.fixed_words import ENGLISH
 from reduce.report.layout import check_layout
 from reduce.report.sample import DRIVERS, MOST_RUNS, evenly, series_title
 from reduce.report.shown_quantity import joined
@@ -164,7 +165,9 @@ class ReportContext:
         """Keep a chart to be drawn in the house style, and give the figure that stands for it until then."""
         spec, width = self.spec, chart.style.width or (inches(self.spec.width) if self.spec.width else None)
         style = HouseStyle(spec.font or "", spec.font_size, width, spec.colour, spec.decimal == ",")
-        self.charts[chart.name] = replace(chart, banner=self.banner, pages=self._pages_by_label, style=style)
+        self.charts[chart.name] = replace(
+            chart, banner=self.banner, pages=self._pages_by_label, style=style, language=ENGLISH
+        )
         return Figure(chart.name, chart.caption)
 
     def figures(self, charts: Iterable[Chart]) -> list[Figure]:

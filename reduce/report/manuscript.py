@@ -16,6 +16,7 @@ from reduce.document.model import (
 )
 from reduce.report.charts import first_panel
 from reduce.report.context import ReportContext, references_to
+from reduce.report.fixed_words import ENGLISH
 from reduce.report.sections.apparatus import apparatus
 from reduce.report.sections.appendix import nomenclature, provenance, references, run_tables
 from reduce.report.sections.comparisons import enhancement, enhancement_title, validation
@@ -98,7 +99,14 @@ class Manuscript:
         """The whole text, with figures that are not yet drawn."""
         context, sections = self.context, list[Block](one for one in (*self.front, *self.back) if one.blocks)
         document = Document(
-            title_of(context), sections, self.subtitle, context.banner, True, navigation, self.cover
+            title_of(context),
+            sections,
+            self.subtitle,
+            context.banner,
+            True,
+            navigation,
+            self.cover,
+            language=ENGLISH,
         )
         return with_decimal_comma(document) if context.spec.decimal == "," else document
 

@@ -43,7 +43,7 @@ class ReportParts:
             "figure": self.document.figures,
             "table": self.document.tables,
         }
-        labels = self.document.labels
+        labels = self.document.label_texts
         return [(one.name, kind, plain(one.caption, labels)) for kind in kinds for one in kinds[kind]]
 
     def table_html(self, name: str) -> str:

@@ -20,6 +20,7 @@ from reduce.document.model import (
 )
 from reduce.messages import Message, counted
 from reduce.report.context import MOST_LINES, ReportContext
+from reduce.report.fixed_words import ENGLISH
 from reduce.report.ranking import HEADINGS, heading_of, worst_first
 from reduce.report.shown_quantity import joined
 from reduce.runs.reduction import Reduction
@@ -40,7 +41,15 @@ def review_document(context: ReportContext, navigation: list[Link]) -> Document:
     warnings = sum(message.level == "warning" for message in messages)
     lead = f"{counted(warnings, 'warning')}, the gravest first." if warnings else "Nothing calls for action."
     blocks = [Paragraph(lead), *sections]
-    return Document("What to check", blocks, context.result.study.title, context.banner, False, navigation)
+    return Document(
+        "What to check",
+        blocks,
+        context.result.study.title,
+        context.banner,
+        False,
+        navigation,
+        language=ENGLISH,
+    )
 
 
 class _ReviewWriter:

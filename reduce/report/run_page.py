@@ -13,6 +13,7 @@ from reduce.messages import Message
 from reduce.report.calculation import Calculation
 from reduce.report.context import banner_of, stated_fits
 from reduce.report.correlation_text import is_relative
+from reduce.report.fixed_words import ENGLISH
 from reduce.report.run_budget import RunBudget
 from reduce.report.run_tables import AT_95, station_table
 from reduce.report.sample import Sample, series_title
@@ -73,7 +74,7 @@ class RunPages:
         lines = {
             level: [str(f) for f in self.findings[label] if f.level == level] for level in ("warning", "note")
         }
-        boxes = Notice(lines["warning"], "warning"), Notice(lines["note"], title="Checks")
+        boxes = Notice(lines["warning"], "warning", "Warning"), Notice(lines["note"], title="Checks")
         return [box for box in boxes if box.lines]
 
     def page(self, at: int, navigation: Sequence[Link] = ()) -> Document:
@@ -102,5 +103,11 @@ class RunPages:
         ]
         subtitle = [result.study.title, *([": ", series_title(reduction)] if len(result.series) > 1 else [])]
         return Document(
-            f"Run {label}", [s for s in sections if s.blocks], subtitle, banner_of(result), False, navigation
+            f"Run {label}",
+            [s for s in sections if s.blocks],
+            subtitle,
+            banner_of(result),
+            False,
+            navigation,
+            language=ENGLISH,
         )

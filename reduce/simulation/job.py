@@ -15,6 +15,7 @@ from reduce.models.convergence import NotConverged
 from reduce.output.files import write_csv, write_json
 from reduce.output.folders import replace_folders
 from reduce.output.tables import Cells, Coded, LongTable
+from reduce.report.fixed_words import ENGLISH
 from reduce.runs.checksum import Checksum
 from reduce.simulation.annulus.results import run_annulus
 from reduce.simulation.annulus.spec import AnnulusFile
@@ -63,9 +64,11 @@ class Simulation:
     def document(self) -> Document:
         warnings, notes = self.messages.warnings, self.messages.notes
         body = self.outcome.page()
-        blocks = [*([Notice(warnings, "warning")] if warnings else []), *body]
+        blocks = [*([Notice(warnings, "warning", "Warning")] if warnings else []), *body]
         blocks += [Notice(notes, title="What was assumed")] if notes else []
-        return Document(self.file.title or self.name, blocks, banner=self.outcome.banner, contents=False)
+        return Document(
+            self.file.title or self.name, blocks, banner=self.outcome.banner, contents=False, language=ENGLISH
+        )
 
     def write(self, out: str | os.PathLike[str] = ".", report: bool = True) -> list[Path]:
         """Replace processed/<name>/ and reports/<name>/ in `out`, and return those folders."""

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from reduce.document import model
+from reduce.document.language import Language
 from reduce.document.math.layout import Notation, typeset, typeset_symbol
 from reduce.document.math.notations import UNICODE
 from reduce.document.math.symbols import Symbol
@@ -16,25 +18,33 @@ from reduce.graph.tree import Name
 PAGE_WIDTH = 112
 _GAP, _WRAP, _WRAPPED = 2, 32, 20  # text longer than _WRAP may be set as narrow as _WRAPPED
 _NARROWEST = 12  # of text that wraps only to keep its table whole
+_UNSEEN_SPANS = (model.Sentence, model.Piece, model.LeftToRight)
 _NUMBER = Name("number")
 _LINE = 84  # characters of a formula's text that fit across the page when it is typeset
 
 
-def parts(text: Cell) -> Iterator[Inline]:
-    """The inline parts of rich text or of a cell, in order."""
-    if isinstance(
-        text, str | Value | Symbol | model.Link | model.Emphasis | model.Reference | model.UnitText | Formula
-    ):
-        yield text
+def outer_parts(text: Cell) -> Iterator[Inline]:
+    """The inline parts of rich text or of a cell, in order, with every span left whole."""
+    if isinstance(text, list | tuple):
+        for part in text:
+            yield from outer_parts(part)
     elif isinstance(text, model.Live):
         yield text.value
     elif text is not None:
-        for part in text:
-            yield from parts(part)
+        yield cast(Inline, text)
 
 
-def plain(text: Cell, labels: Mapping[str, str] | None = None) -> str:
-    """Rich text in Unicode alone. `labels` are those of the document, for its references."""
+def parts(text: Cell) -> Iterator[Inline]:
+    """The inline parts in order, taken out of the spans that do not change their look."""
+    for part in outer_parts(text):
+        if isinstance(part, _UNSEEN_SPANS):
+            yield from parts(part.text)
+        else:
+            yield part
+
+
+def plain(text: Cell, labels: Mapping[str, Rich] | None = None) -> str:
+    """Rich text in Unicode alone. `labels` are the `label_texts` of the document, for its references."""
     if isinstance(text, str):
         return text
     out = []
@@ -42,18 +52,18 @@ def plain(text: Cell, labels: Mapping[str, str] | None = None) -> str:
         match part:
             case str():
                 out.append(part)
+            case Value():
+                out.append(part.text)
             case Symbol():
                 out.append(part.plain)
             case model.UnitText():
                 out.append(unit_type(part.text))
-            case model.Emphasis() | model.Link():
-                out.append(plain(part.text, labels))
             case model.Reference(anchor):
-                out.append((labels or {}).get(anchor, anchor))
+                out.append(plain((labels or {}).get(anchor, anchor)))
             case Formula():
                 out.append(typeset_side(UNICODE, part))
             case _:
-                out.append(part.text)
+                out.append(plain(part.text, labels))
     return "".join(out)
 
 
@@ -63,7 +73,7 @@ def number_in(cell: Cell) -> Value | None:
         return cell
     if type(cell) is str:
         return None
-    while isinstance(cell, (model.Link, model.Emphasis)):
+    while isinstance(cell, model.Span):
         cell = cell.text
     return cell if isinstance(cell, Value) else cell.value if isinstance(cell, model.Live) else None
 
@@ -85,11 +95,11 @@ def _mostly(column: Sequence[Cell], numbers: Sequence[object]) -> bool:
 
 def _aligned_texts(column: Sequence[Cell]) -> list[tuple[str, str]]:
     """The texts of each cell's number, or nothing unless the column `is_aligned`."""
-    found = [cell if type(cell) is Value else number_in(cell) for cell in column]
-    numbers = [number for number in found if number]
+    by_cell = [cell if type(cell) is Value else number_in(cell) for cell in column]
+    numbers = [number for number in by_cell if number]
     if not _mostly(column, numbers) or any(number.unit for number in numbers):
         return []
-    texts = [number.texts if number else ("", "") for number in found]
+    texts = [number.texts if number else ("", "") for number in by_cell]
     return [] if "e" in "".join([value for value, _ in texts]) else texts
 
 
@@ -215,8 +225,8 @@ def page_parts(table: Table, page: int = PAGE_WIDTH, formulas: float = 0.95) -> 
 def _narrowed(table: Table, columns: list[Shape], page: int) -> list[Shape]:
     """Let the widest columns of text wrap, if that keeps the table in one piece."""
     narrow = list(columns)
-    for shape in sorted((one for one in columns if not one.numeric), key=lambda one: -one.width):
-        if sum(one.width for one in narrow) <= page:
+    for shape in sorted((each for each in columns if not each.numeric), key=lambda each: -each.width):
+        if sum(column.width for column in narrow) <= page:
             break
         inline = [part for cell in cells(table, shape.index) for part in parts(cell)]
         whole = [
@@ -228,7 +238,7 @@ def _narrowed(table: Table, columns: list[Shape], page: int) -> list[Shape]:
         least = max(map(len, [*whole, *words, " " * _NARROWEST])) + _GAP
         if least < shape.width:
             narrow[shape.index] = Shape(shape.index, False, least, True)
-    return narrow if sum(one.width for one in narrow) <= page else columns
+    return narrow if sum(column.width for column in narrow) <= page else columns
 
 
 def _widened(part: list[Shape], page: int) -> list[Shape]:
@@ -237,6 +247,10 @@ def _widened(part: list[Shape], page: int) -> list[Shape]:
     return [Shape(s.index, s.numeric, max(s.width + spare, 12), True) if s.wraps else s for s in part]
 
 
-def caption_of(table: Table, part: int, parts: int) -> Rich:
-    """The caption over one of a table's `page_parts`, counted from 0."""
-    return table.caption if parts == 1 else [table.caption, f" (part {part + 1} of {parts})"]
+def caption_of(table: Table, part: int, count: int, language: Language) -> Rich:
+    """The caption over one of a table's `count` page parts, numbered from 0."""
+    return (
+        table.caption
+        if count == 1
+        else [table.caption, " ", language.part.format(part=part + 1, parts=count)]
+    )

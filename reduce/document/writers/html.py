@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from importlib.resources import files
 
 from reduce.document import model
+from reduce.document.language import Language
 from reduce.document.math.layout import typeset_symbol
 from reduce.document.math.notations import MATHML
 from reduce.document.math.symbols import Symbol
@@ -67,7 +68,7 @@ def block_html(document: Document, block: Block) -> str:
 
 def inline_html(text: Cell) -> str:
     """Rich text as a fragment in which users' text is escaped."""
-    return _HtmlWriter(Document("", [])).text(text)
+    return _HtmlWriter(Document("", [], language=Language())).text(text)
 
 
 @lru_cache(maxsize=8192)
@@ -96,7 +97,7 @@ def _formula(formula: Formula, lead: str = "", display: bool = False) -> str:
 
 class _HtmlWriter:
     def __init__(self, document: Document) -> None:
-        self.document, self.labels = document, document.labels
+        self.document, self.labels = document, document.label_texts
 
     def text(self, text: Cell) -> str:
         match text:
@@ -111,13 +112,15 @@ class _HtmlWriter:
             case model.Link(inner, target):
                 return f'<a href="{xml_text(target)}">{self.text(inner)}</a>'
             case model.Reference(anchor):
-                return f'<a href="#{anchor}">{self.labels[anchor]}</a>'
+                return f'<a href="#{anchor}">{self.text(self.labels[anchor])}</a>'
             case model.Emphasis(inner, strong):
                 return f"<strong>{self.text(inner)}</strong>" if strong else f"<em>{self.text(inner)}</em>"
             case model.UnitText(unit):
                 return _text(unit_type(unit))
             case Formula():
                 return f'<span class="formula">{_formula(text)}</span>'
+            case model.Sentence() | model.Piece() | model.LeftToRight():
+                return self.text(text.text)
             case model.Live():
                 return self.text(text.value)
         return "".join(map(self.text, text))
@@ -158,9 +161,8 @@ class _HtmlWriter:
                 return f'<ul class="hanging">{body}</ul>' if hanging else f"<ul>{body}</ul>"
             case model.Notice(lines, kind):
                 body = "".join(f"<p>{self.text(line)}</p>" for line in lines)
-                return (
-                    f'<aside class="notice {kind}"><p class="title">{_text(block.heading)}</p>{body}</aside>'
-                )
+                heading = f'<p class="title">{self.text(block.title)}</p>' if block.title else ""
+                return f'<aside class="notice {kind}">{heading}{body}</aside>'
             case model.Facts(pairs):
                 body = "".join(
                     f"<dt>{self.text(key)}</dt><dd>{self.text(value)}</dd>" for key, value in pairs
@@ -181,7 +183,8 @@ class _HtmlWriter:
                 return f'<figure id="{block.anchor}" class="plot">{drawing}{self.caption(block)}</figure>'
 
     def caption(self, block: Table | model.Figure) -> str:
-        return f"<figcaption><b>{self.labels[block.anchor]}.</b> {self.text(block.caption)}</figcaption>"
+        label = self.text(self.labels[block.anchor])
+        return f"<figcaption><b>{label}.</b> {self.text(block.caption)}</figcaption>"
 
     def equation(self, equation: model.Equation) -> str:
         sides: list[str] = []

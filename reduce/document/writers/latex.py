@@ -136,7 +136,9 @@ class _LatexWriter:
 
     def reference(self, anchor: str) -> str:
         """A thesis numbers its own tables, and may leave some out."""
-        return f"{tex_text(self.document.labels[anchor])} of the report"
+        return tex_text(
+            self.document.language.elsewhere.format(label=plain(self.document.label_texts[anchor]))
+        )
 
     def caption(self, text: Rich) -> str:
         """The list of tables is read before a table's file, so its entry can use no command of ours."""
@@ -257,11 +259,13 @@ def whole_latex(document: Document) -> str:
 
 class _LatexDocumentWriter(_LatexWriter):
     def reference(self, anchor: str) -> str:
-        kind, _, number = self.document.labels[anchor].partition(" ")
-        if self.document.numbers.get(anchor) == "" or not number:
-            return tex_text(self.document.labels[anchor])
+        label = self.document.labels[anchor]
+        if not label.number:
+            return self.text(self.document.label_texts[anchor])
         key = re.sub("^table-", "tab:", re.sub("^figure-", "fig:", anchor))
-        return rf"{kind}~\eqref{{{key}}}" if kind == "Eq." else rf"{kind}~\ref{{{key}}}"
+        before, after = map(tex_text, self.document.language.around_number(label))
+        command = "eqref" if label.kind == "equation" else "ref"
+        return rf"{before.replace(' ', '~')}\{command}{{{key}}}{after}"
 
     def block(self, block: Block) -> str:
         match block:
@@ -274,7 +278,7 @@ class _LatexDocumentWriter(_LatexWriter):
             case model.Items(items):
                 return self.itemized(list(map(self.text, items)))
             case model.Notice(lines):
-                return rf"\textbf{{{tex_text(block.heading)}}}" + self.itemized(list(map(self.text, lines)))
+                return rf"\textbf{{{self.text(block.title)}}}" + self.itemized(list(map(self.text, lines)))
             case model.Facts(pairs):
                 facts = (f"{self.text(key)}: {self.text(value)}" for key, value in pairs)
                 return self.itemized(
@@ -298,7 +302,7 @@ class _LatexDocumentWriter(_LatexWriter):
 
     def section(self, section: model.Section) -> str:
         number, title = self.document.number(section), self.text(section.title)
-        command = "sub" * min(self.document.depth(section) - 1, 2) + "section"
+        command = "sub" * min(self.document.depths[section.anchor] - 1, 2) + "section"
         bookmark = without_scripts(tex_text(plain(section.title)))
         short = rf"\texorpdfstring{{{without_scripts(title)}}}{{{bookmark}}}"
         if not number:

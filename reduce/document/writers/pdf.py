@@ -118,7 +118,7 @@ class _TypstWriter:
                         _call(
                             "link",
                             f'label("{anchor}")',
-                            _string(self.document.labels[anchor].replace(" ", "\u00a0")),
+                            self.text(self.document.label_texts[anchor]),
                         )
                     )
                 case _:
@@ -136,7 +136,7 @@ class _TypstWriter:
             case model.Section(title, anchor):
                 number = self.document.number(block)
                 numbering = f'(..) => "{number}"' if number else "none"
-                level = f"level: {self.document.depth(block)}"
+                level = f"level: {self.document.depths[anchor]}"
                 heading = _call("heading", level, f"numbering: {numbering}", self.text(title))
                 return f'[#{heading}#label("{anchor}")]'
             case model.Paragraph(text):
@@ -144,7 +144,7 @@ class _TypstWriter:
             case model.Items(items, hanging):
                 return _call("hanging" if hanging else "list", *map(self.text, items))
             case model.Notice(lines, kind):
-                return _call("notice", f'"{kind}"', _string(block.heading), *map(self.text, lines))
+                return _call("notice", f'"{kind}"', self.text(block.title), *map(self.text, lines))
             case model.Facts(pairs):
                 keys = "38%" if any(len(plain(key)) > 36 for key, _ in pairs) else "auto"
                 return _call("facts", keys, *(self.text(side) for pair in pairs for side in pair))
@@ -167,14 +167,19 @@ class _TypstWriter:
                 pages, padded = page_parts(block), padded_rows(block)
                 calls = (
                     self.part(
-                        block, padded, shapes, caption_of(block, n, len(pages)), n == 0, shapes is pages[-1]
+                        block,
+                        padded,
+                        shapes,
+                        caption_of(block, n, len(pages), self.document.language),
+                        n == 0,
+                        shapes is pages[-1],
                     )
                     for n, shapes in enumerate(pages)
                 )
                 return f"[{''.join(f'#{call}' for call in calls)}]"
 
     def caption(self, block: Table | model.Figure, text: Rich) -> str:
-        return _call("caption", _string(self.document.labels[block.anchor]), self.text(text))
+        return _call("caption", self.text(self.document.label_texts[block.anchor]), self.text(text))
 
     def part(
         self,

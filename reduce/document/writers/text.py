@@ -28,7 +28,7 @@ class _TextWriter:
 
     def text(self, text: Cell) -> str:
         """Names stand as the study file has them, so that they match the formulas."""
-        return " ".join(plain(_named(text), self.document.labels).split())
+        return " ".join(plain(_named(text), self.document.label_texts).split())
 
     def lines(self, block: Block) -> Iterator[str]:
         match block:
@@ -38,10 +38,10 @@ class _TextWriter:
             case model.Paragraph(text):
                 yield from _wrapped(self.text(text))
             case model.Items(items):
-                for item in items:
-                    yield from _wrapped(self.text(item), "- ", "  ")
+                for number, item in enumerate(items, 1):
+                    yield from _wrapped(self.text(item), f"{number}. " if block.numbered else "- ", "  ")
             case model.Notice(lines):
-                yield f"{block.heading}:"
+                yield from [f"{self.text(block.title)}:"] if block.title else []
                 for line in lines:
                     yield from _wrapped(self.text(line), "  ", "    ")
             case model.Facts(pairs):
@@ -58,7 +58,7 @@ class _TextWriter:
             case Table():
                 yield from self.table(block)
             case model.Figure():
-                yield from _wrapped(f"{self.document.labels[block.anchor]}. {self.text(block.caption)}")
+                yield from _wrapped(f"{self.document.label_texts[block.anchor]}. {self.text(block.caption)}")
 
     def equation(self, equation: model.Equation) -> Iterator[str]:
         yield from _wrapped(self.text(equation.note))
@@ -69,7 +69,7 @@ class _TextWriter:
             yield from (f"  {' ' * len(first) if n else first} = {side}" for n, side in enumerate(others))
 
     def table(self, table: Table) -> Iterator[str]:
-        yield from _wrapped(f"{self.document.labels[table.anchor]}. {self.text(table.caption)}")
+        yield from _wrapped(f"{self.document.label_texts[table.anchor]}. {self.text(table.caption)}")
         head = [f"{self.text(column.label)} {unit_heading(column)}".strip() for column in table.columns]
         body = [list(map(self.text, row)) for row in table.rows if not isinstance(row, Group)]
         lines = _aligned([head, *body], [is_numeric(cells(table, index)) for index in range(len(head))])

@@ -127,11 +127,11 @@ class _WordWriter:
     def reference(self, anchor: str) -> str:
         """A field, which Word renumbers when the text is pasted into a thesis."""
         label, code = self.document.labels[anchor], f"REF _Ref{self.ids[anchor]} \\h"
-        if number := self.document.numbers.get(anchor):
-            return _run(label.removesuffix(number)) + _field(f"{code} \\r", number)
-        if label.startswith("Eq. "):
-            return _run("Eq.\u00a0") + _field(code, label.removeprefix("Eq. "))
-        return _field(f"{code} \\* MERGEFORMAT", label)
+        before, after = self.document.language.around_number(label)
+        if label.number and label.kind not in ("table", "figure"):
+            code += "" if label.kind == "equation" else " \\r"
+            return _run(before) + _field(code, label.printed_number) + _run(after)
+        return _field(f"{code} \\* MERGEFORMAT", plain(self.document.label_texts[anchor]))
 
     def target(self, anchor: str, runs: str) -> str:
         n = self.ids[anchor]
@@ -140,7 +140,9 @@ class _WordWriter:
     def contents(self) -> str:
         """A table of contents as a field. Word adds the page numbers when the field is updated."""
         document = self.document
-        sections = [b for b in document.walk() if isinstance(b, model.Section) and document.depth(b) <= 2]
+        sections = [
+            b for b in document.walk() if isinstance(b, model.Section) and document.depths[b.anchor] <= 2
+        ]
         if not (document.contents and sections):
             return ""
         entries = [
@@ -150,7 +152,7 @@ class _WordWriter:
         code = '<w:r><w:instrText xml:space="preserve">TOC \\o "1-2" \\h \\z</w:instrText></w:r>'
         entries[0] = _field_mark("begin") + code + _field_mark("separate") + entries[0]
         entries[-1] += _field_mark("end")
-        styles = (f"Toc{document.depth(one)}" for one in sections)
+        styles = (f"Toc{document.depths[one.anchor]}" for one in sections)
         return "".join(map(_paragraph, styles, entries))
 
     def blocks(self, blocks: Sequence[Block]) -> str:
@@ -165,7 +167,7 @@ class _WordWriter:
     def block(self, block: Block) -> str:
         match block:
             case model.Section(title, anchor, blocks):
-                number, depth = self.document.number(block), min(self.document.depth(block), 4)
+                number, depth = self.document.number(block), min(self.document.depths[anchor], 4)
                 numbering = look.numbered(depth, "letter" if number[:1].isalpha() else block.numbering)
                 heading = _paragraph(f"Heading{depth}", self.target(anchor, self.text(title)), numbering)
                 return heading + self.blocks(blocks)
@@ -176,7 +178,7 @@ class _WordWriter:
                     _paragraph("Bibliography" if hanging else "ListBullet", self.text(item)) for item in items
                 )
             case model.Notice(lines, kind):
-                title = _paragraph(kind.title(), _run(block.heading, bold=True), KEEP)
+                title = _paragraph(kind.title(), self.text(block.title, bold=True), KEEP)
                 body = "".join(_paragraph(kind.title(), self.text(line)) for line in lines)
                 return title + body + _paragraph("Gap", "")  # or it would run into the next box
             case model.Facts(pairs):
@@ -219,9 +221,9 @@ class _WordWriter:
         return _grid("Open", [3200, track + 130, 800], rows) + caption
 
     def caption(self, block: Table | model.Figure, text: Rich, first: bool = True) -> str:
-        kind, number = self.document.labels[block.anchor].split()
-        label = _run(f"{kind} ", True) + (
-            _field(f"SEQ {kind}", number, True) if first else _run(number, True)
+        kind, number = self.document.labels[block.anchor]
+        label = _run(self.document.language.around_number(self.document.labels[block.anchor])[0], True) + (
+            _field(f"SEQ {kind.title()}", number, True) if first else _run(number, True)
         )
         runs = (self.target(block.anchor, label) if first else label) + _run(". ", True) + self.text(text)
         return _paragraph("Caption", runs, KEEP if isinstance(block, Table) else "")
@@ -229,7 +231,7 @@ class _WordWriter:
     def table(self, table: Table) -> str:
         out, pages, rows = "", page_parts(table, _PAGE_WIDTH, _FORMULAS), padded_rows(table)
         for n, shapes in enumerate(pages):
-            out += self.caption(table, caption_of(table, n, len(pages)), first=n == 0)
+            out += self.caption(table, caption_of(table, n, len(pages), self.document.language), first=n == 0)
             out += self.part(table, rows, shapes, bool(table.notes) and shapes is pages[-1])
         return out + "".join(_paragraph("Remark", self.text(note)) for note in table.notes)
 

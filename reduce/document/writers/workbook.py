@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
@@ -48,11 +49,13 @@ def to_xlsx(
     """
     file, tables = io.BytesIO(), [*document.tables, *extra]
     with Workbook(file, {"in_memory": True}) as workbook:
-        book = _Book(workbook, document)
+        book, words = _Book(workbook, document), document.language
         first = _summary_sheet(book, summary) if summary else None
-        contents = book.add_sheet("Contents", document.title, [("Sheet", "left", 31), ("Holds", "left", 100)])
+        contents = book.add_sheet(
+            words.contents, document.title, [(words.sheet, "left", 31), (words.holds, "left", 100)]
+        )
         plotted = [_ChartSheet(book, chart) for chart in charts]
-        sheets: list[tuple[Any, Cell]] = [(one.sheet, one.caption) for one in plotted]
+        sheets: list[tuple[Any, Cell]] = [(chart.sheet, chart.caption) for chart in plotted]
         sheets += [(_TableSheet(book, table).sheet, book.caption(table)) for table in tables]
         for row, (sheet, caption) in enumerate(sheets, _BODY):
             contents.write_url(row, 0, f"internal:'{sheet.name}'!A1", book.styles["link"], sheet.name)
@@ -63,10 +66,11 @@ def to_xlsx(
 
 
 def _summary_sheet(book: "_Book", lines: Sequence[Cell]) -> Any:
-    sheet = book.add_sheet("Summary", book.document.title, [("Findings", "left", 70)])
+    words = book.document.language
+    sheet = book.add_sheet(words.summary, book.document.title, [(words.findings, "left", 70)])
     for row, line in enumerate(lines, _BODY):
         book.write_text(sheet, row, 0, line, "prose")
-        sheet.set_row(row, 15 * math.ceil(len(plain(line, book.document.labels)) / 70) + 6)
+        sheet.set_row(row, 15 * math.ceil(len(plain(line, book.document.label_texts)) / 70) + 6)
     return sheet
 
 
@@ -96,6 +100,7 @@ class _Book:
 
     def add_sheet(self, stem: str, title: str, columns: Sequence[tuple[str, str, int]], keys: int = 0) -> Any:
         """Each column is a heading, its style and a width. The headings and `keys` columns stay in view."""
+        stem = re.sub(r"[][:*?/\\']", " ", stem).strip() or "1"  # Excel refuses these in a name
         name, count = stem[:_LONGEST_NAME], 1
         while name.lower() in self.taken:
             count += 1
@@ -109,20 +114,22 @@ class _Book:
             sheet.set_column(index, index, width)
         sheet.set_row(_BODY - 1, 32)
         sheet.freeze_panes(_BODY, keys)
+        if self.document.language.right_to_left:
+            sheet.right_to_left()
         sheet.set_landscape()
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
         return sheet
 
     def write_text(self, sheet: Any, row: int, column: int, text: Cell, style: str = "text") -> None:
-        words, look = printable(plain(text, self.document.labels)), self.styles[style]
+        words, look = printable(plain(text, self.document.label_texts)), self.styles[style]
         if words.startswith("<r>") and words.endswith("</r>"):  # XlsxWriter would take it for its own XML
             words += " "
         if words:
             sheet.write_string(row, column, words, look)
 
     def caption(self, table: Table) -> Cell:
-        label = self.document.labels.get(table.anchor)
+        label = self.document.label_texts.get(table.anchor)
         return [f"{label}. ", table.caption] if label else table.caption
 
 
@@ -190,13 +197,13 @@ class _ChartSheet:
     """Writes the numbers of a chart, and beside them each panel as a chart that Excel can edit."""
 
     def __init__(self, book: _Book, chart: Chart) -> None:
-        self.book, label = book, book.document.labels.get(f"figure-{chart.name}")
+        self.book, label = book, book.document.label_texts.get(f"figure-{chart.name}")
         self.panels = [panel for panel in chart.panels if isinstance(panel, Panel)]
         self.caption: Cell = [f"{label}. " if label else "", chart.caption]
         headings = [(text, "right", 13) for text in ("x", "y", "± x", "± y")]
         title = plain(self.caption)
         self.sheet = book.add_sheet(
-            f"figure-{chart.name}", title, [("Points or line", "left", 28), *headings]
+            f"figure-{chart.name}", title, [(book.document.language.points_or_line, "left", 28), *headings]
         )
         self.row = _BODY
         self.series = [self.write_panel(panel) for panel in self.panels]
@@ -205,10 +212,10 @@ class _ChartSheet:
 
     def write_panel(self, panel: Panel) -> list[dict[str, Any]]:
         """Write a panel's numbers, and give the options of each of its series."""
-        found = []
+        words, options = self.book.document.language, []
         for dots in panel.dots:
             colour = colour_of(dots.style)
-            series = self.write_series(dots.label or "Runs", dots.x, dots.y, dots.dx, dots.dy)
+            series = self.write_series(dots.label or words.runs, dots.x, dots.y, dots.dx, dots.dy)
             shape = _MARKERS[dots.style % len(_MARKERS)]
             series["marker"] = {
                 "type": shape,
@@ -217,13 +224,13 @@ class _ChartSheet:
                 "border": {"color": colour},
             }
             series["line"] = {"color": colour, "width": 0.75} if dots.joined else {"none": True}
-            found.append(series)
+            options.append(series)
         for curve in panel.curves:
-            series = self.write_series(curve.label or "Fit", curve.x, curve.y)
+            series = self.write_series(curve.label or words.fit, curve.x, curve.y)
             series["marker"] = {"type": "none" if curve.joined else "x"}
             series["line"] = {"color": colour_of(curve.style), "width": 1} if curve.joined else {"none": True}
-            found.append(series)
-        return [series for series in found if "values" in series]
+            options.append(series)
+        return [series for series in options if "values" in series]
 
     def write_series(self, label: Cell, *columns: Array) -> dict[str, Any]:
         """Write x, y and any error bars under a label, and give the options that point to them."""
@@ -252,9 +259,9 @@ class _ChartSheet:
         title = " · ".join(filter(None, [plain(panel.title), plain(panel.key), self.book.document.banner]))
         chart.set_title({"name": _literal(title), "name_font": {"size": 9}} if title else {"none": True})
         every: list[Dots | Curve] = [*panel.dots, *panel.curves]
-        chart.set_x_axis(_native_axis(panel.x, np.concatenate([one.x for one in every])))
-        chart.set_y_axis(_native_axis(panel.y, np.concatenate([one.y for one in every])))
-        unnamed = [n for n, one in enumerate(every[: len(self.series[index])]) if not one.label]
+        chart.set_x_axis(_native_axis(panel.x, np.concatenate([marks.x for marks in every])))
+        chart.set_y_axis(_native_axis(panel.y, np.concatenate([marks.y for marks in every])))
+        unnamed = [n for n, marks in enumerate(every[: len(self.series[index])]) if not marks.label]
         chart.set_legend(
             {"position": "bottom", "delete_series": unnamed} if len(unnamed) < len(every) else {"none": True}
         )

@@ -68,7 +68,9 @@ def _fit(fit: Mapping[str, Any]) -> list[Block]:
     ])  # fmt: skip
     shares = sorted(fit["budget"].items(), key=lambda pair: -pair[1])
     bars = Bars([(name, (u / fit["U_u"]) ** 2) for name, u in shares], "Shares of the variance of U.")
-    synthetic = Notice(["The readings are synthetic. This fit shows the method, and confirms nothing."])
+    synthetic = Notice(
+        ["The readings are synthetic. This fit shows the method, and confirms nothing."], title="Note"
+    )
     return [*([synthetic] if fit["synthetic_readings"] else []), facts, bars]
 
 

@@ -32,6 +32,7 @@ from reduce.document.model import (
 )
 from reduce.graph.parser import parse
 from reduce.graph.tree import Apply, Call, Name, Number
+from reduce.report.fixed_words import ENGLISH
 from tests.document.math.trees import tree
 
 ARABIC, CHINESE = "تجربة أولى", "实验一"
@@ -116,7 +117,7 @@ def sample():
     ]  # fmt: skip
     findings = [
         Notice([law, ["within ", Value(4.21, unit="%", digits=2)]], "finding", "Correlation"),
-        Notice(["Run =1+1 was left out.", "So was <b>."], "warning"),
+        Notice(["Run =1+1 was left out.", "So was <b>."], "warning", "Warning"),
         Paragraph([Reference("table-labels"), " and ", Reference("figure-one"), " give ", symbol("h"), " in ",
                    UnitText("W/(m2 K)"), ", ", Emphasis("not"), " ",
                    Emphasis(Formula(tree("q / dT")), strong=True),
@@ -132,4 +133,4 @@ def sample():
         Section("Calculation", "calculation", [Section(["Steps to ", symbol("Nu")], "steps", steps), bars]),
         Section("Results & <b>", "results", results),
     ]
-    return Document(TITLE, sections, ["12 runs in ", Emphasis("air")], "Synthetic data")
+    return Document(TITLE, sections, ["12 runs in ", Emphasis("air")], "Synthetic data", language=ENGLISH)

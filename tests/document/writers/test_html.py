@@ -5,6 +5,7 @@ import pytest
 from reduce.document.model import Document, Link, Paragraph
 from reduce.document.writers.html import stylesheet, to_html
 from reduce.graph.tree import evaluate
+from reduce.report.fixed_words import ENGLISH
 from tests import programs
 from tests.document.math.trees import tree
 from tests.document.writers.sample import LABELS, TITLE, sample
@@ -13,7 +14,12 @@ from tests.document.writers.sample import LABELS, TITLE, sample
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    run = Document("Run 7", [Paragraph("x" * 300)], navigation=[Link("Report", "../report.html#results")])
+    run = Document(
+        "Run 7",
+        [Paragraph("x" * 300)],
+        navigation=[Link("Report", "../report.html#results")],
+        language=ENGLISH,
+    )
     (folder / "runs").mkdir()
     (folder / "runs/7.html").write_text(to_html(run, "style.css"), "utf-8")
     (folder / "runs/style.css").write_text(stylesheet(), "utf-8")

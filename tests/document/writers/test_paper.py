@@ -28,6 +28,7 @@ from reduce.document.writers.names import file_name
 from reduce.document.writers.pdf import to_pdf
 from reduce.document.writers.word import to_docx
 from reduce.document.writers.workbook import to_xlsx
+from reduce.report.fixed_words import ENGLISH
 from tests import programs
 from tests.document.writers.sample import ARABIC, LABELS, LATIN, TITLE, sample
 
@@ -48,7 +49,9 @@ def odd_document():
         Table("empty", "", [Column("")], []), Table("odd", text, [Column(text[30:50])] * 3, rows, [text]),
         Paragraph(text), Notice([text], title=text), Equation(text, None, result=Value(1, unit=text[30:50])),
     ]  # fmt: skip
-    return Document(text, [Section(text, "a", blocks), Section("", "b", [])], text, text[:64])
+    return Document(
+        text, [Section(text, "a", blocks), Section("", "b", [])], text, text[:64], language=ENGLISH
+    )
 
 
 def thesis(folder, document, engine, macros=None, body=""):
@@ -98,7 +101,7 @@ def test_the_validator_finds_a_fault(tmp_path):
 
 def test_lualatex_prints_arabic(tmp_path):
     table = Table("t", "", [Column("Run")], [[ARABIC], ["bell\x07"]])
-    text = programs.pdf_text(thesis(tmp_path, Document("", [table]), "lualatex"))
+    text = programs.pdf_text(thesis(tmp_path, Document("", [table], language=ENGLISH), "lualatex"))
 
     assert "bell" in text
     assert "ت" in text or "U+062A" in text  # the second where no Arabic font is installed

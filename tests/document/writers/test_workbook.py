@@ -10,6 +10,7 @@ import pytest
 from reduce.document.model import Column, Document, Live, Table, Value
 from reduce.document.writers.workbook import FIRST_ROW, to_xlsx
 from reduce.graph.tree import evaluate, walk
+from reduce.report.fixed_words import ENGLISH
 from tests import programs
 from tests.document.math.trees import VALUES, tree
 from tests.document.writers.sample import LABELS, sample
@@ -39,13 +40,18 @@ def test_no_formula_reads_an_empty_cell_as_zero():
     row = [Value(math.nan), Live(tree("a + 1"), {"a": 0}, Value(3))]
     table = Table("t", "", [Column("a"), Column("b")], [row])
 
-    assert book(Document("", [table]))["t"].cell(FIRST_ROW, 2).value == 3
+    assert book(Document("", [table], language=ENGLISH))["t"].cell(FIRST_ROW, 2).value == 3
 
 
 def test_sheet_names_are_short_and_differ():
     tables = [Table(name, "", [], []) for name in ("Contents", "a" * 40, "a" * 41)]
 
-    assert book(Document("", tables)).sheetnames == ["Contents", "Contents-2", "a" * 31, "a" * 29 + "-2"]
+    assert book(Document("", tables, language=ENGLISH)).sheetnames == [
+        "Contents",
+        "Contents-2",
+        "a" * 31,
+        "a" * 29 + "-2",
+    ]
 
 
 def test_libreoffice_calculates_the_value_of_each_tree(tmp_path):
@@ -58,7 +64,9 @@ def test_libreoffice_calculates_the_value_of_each_tree(tmp_path):
     inputs = [Value(value, 0.1) for value in VALUES.values()]
     rows = [[*inputs, Live(node, {"a": 0, "b": (0, 1), "c": 2}, Value(0))] for node in nodes]
     file = tmp_path / "live.xlsx"
-    file.write_bytes(to_xlsx(Document("", []), [Table("t", "", [Column(name) for name in "abcy"], rows)]))
+    file.write_bytes(
+        to_xlsx(Document("", [], language=ENGLISH), [Table("t", "", [Column(name) for name in "abcy"], rows)])
+    )
 
     results = [cell.value for cell in programs.recalculated(file, tmp_path)["t"]["G"][FIRST_ROW - 1 :]]
 
