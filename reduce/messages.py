@@ -11,6 +11,8 @@ from dataclasses import asdict, dataclass
 from itertools import pairwise
 from typing import Any, Literal, Self, TypeVar
 
+from reduce.outcomes import OUTCOMES, Outcome
+
 Level = Literal["error", "warning", "note"]
 KeyPath = tuple[str | int, ...]  # ("fits", 0, "x") is written fits[1].x
 T = TypeVar("T")
@@ -94,12 +96,21 @@ class Fix:
     edits: tuple[Edit, ...]
 
 
+Fixes = Fix | Sequence[Fix] | None
+
+
+def as_fixes(fix: Fixes) -> tuple[Fix, ...]:
+    """One fix, several or none, as a `Message` holds them."""
+    return (fix,) if isinstance(fix, Fix) else tuple(fix or ())
+
+
 @dataclass(frozen=True)
 class Message:
     """One refusal (`level` "error"), warning or note.
 
     A warning calls for action; a note says what heatrig assumed or did. `code` names the kind of message,
-    `text` says what was found, and `advice` what to do about it.
+    `text` says what was found, and `advice` what to do about it. Each of `fixes` settles it in
+    another way, the likeliest first.
     """
 
     code: str
@@ -107,7 +118,19 @@ class Message:
     text: str
     advice: str = ""
     place: Place = NOWHERE
-    fix: Fix | None = None
+    fixes: tuple[Fix, ...] = ()
+
+    @property
+    def fix(self) -> Fix | None:
+        """The first of the fixes, if there is one."""
+        return self.fixes[0] if self.fixes else None
+
+    @property
+    def outcome(self) -> Outcome:
+        """What heatrig did about it."""
+        if self.level == "error":
+            return "ambiguous" if len(self.fixes) > 1 else "refused"
+        return OUTCOMES.get(self.code, "understood")
 
     @property
     def sentence(self) -> str:
@@ -123,7 +146,8 @@ class Message:
 
     def record(self) -> dict[str, Any]:
         """The message as plain data, for manifest.json and the app."""
-        return asdict(self)
+        record = asdict(self)
+        return record | {"fix": next(iter(record["fixes"]), None), "outcome": self.outcome}
 
 
 class InputError(Exception):
@@ -136,11 +160,12 @@ class InputError(Exception):
         advice: str = "",
         *,
         code: str = "refused",
-        fix: Fix | None = None,
+        fix: Fixes = None,
     ) -> None:
         super().__init__(where, found, advice)
         place = Place(where) if isinstance(where, str) else where
-        self.messages: tuple[Message, ...] = (Message(code, "error", found, advice.strip(), place, fix),)
+        refusal = Message(code, "error", found, advice.strip(), place, as_fixes(fix))
+        self.messages: tuple[Message, ...] = (refusal,)
         self.where, self.found, self.advice = str(place), found, advice
 
     @classmethod
@@ -189,11 +214,11 @@ class MessageLog:
         for message in messages:
             self._messages.setdefault((message.level, str(message)), message)
 
-    def warn(self, place: Place, text: str, advice: str = "", *, code: str, fix: Fix | None = None) -> None:
-        self.extend([Message(code, "warning", text, advice, place, fix)])
+    def warn(self, place: Place, text: str, advice: str = "", *, code: str, fix: Fixes = None) -> None:
+        self.extend([Message(code, "warning", text, advice, place, as_fixes(fix))])
 
-    def note(self, place: Place, text: str, advice: str = "", *, code: str, fix: Fix | None = None) -> None:
-        self.extend([Message(code, "note", text, advice, place, fix)])
+    def note(self, place: Place, text: str, advice: str = "", *, code: str, fix: Fixes = None) -> None:
+        self.extend([Message(code, "note", text, advice, place, as_fixes(fix))])
 
     @property
     def warnings(self) -> list[str]:

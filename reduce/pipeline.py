@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from reduce.checks.causes import review_readings
+from reduce.checks.doubts import further_doubts, mark_doubts, with_doubts
 from reduce.checks.entries import review_series, review_study
-from reduce.checks.review import findings
+from reduce.checks.review import review_results
 from reduce.fitting.compare import compare
 from reduce.fitting.configurations import class_groups
 from reduce.fitting.fit import FitResult
 from reduce.fitting.fitted_inputs import reduce_with_fits, series_in_order
 from reduce.fitting.regression import make_fits
 from reduce.messages import Faults, MessageLog
-from reduce.result import StudyResult, files_read, study_files
+from reduce.result import Doubt, StudyResult, files_read, study_files
 from reduce.runs.checksum import Checksum
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import check_stand_in
@@ -33,12 +34,30 @@ def run_study(
     `data`, a path or a DataFrame, stands in for `data.file`.
     `trials` asks for Monte Carlo: a count and a seed.
     """
-    faults, messages = Faults(), MessageLog()
+    faults = Faults()
     study = load_study(source, faults)
     plans = plan_study(study, faults)
     data = Path(data) if isinstance(data, str | os.PathLike) else data
     check_stand_in(study, data)
-    series, fits = _reduce_and_fit(study, plans, data, messages)
+    doubts: list[Doubt] = []
+    while True:
+        result = _analyse(study, plans, data, doubts)
+        if not (further := further_doubts(result, doubts)):
+            break
+        doubts += further
+    result = with_doubts(result, doubts)
+    if trials:
+        from reduce.montecarlo.campaign import run_monte_carlo
+
+        messages = MessageLog(result.remarks)
+        outcome = run_monte_carlo(result, *trials, messages)
+        result = replace(result, monte_carlo=outcome, remarks=tuple(messages))
+    return result
+
+
+def _analyse(study: Study, plans: Mapping[str, SeriesPlan], data: Any, doubts: list[Doubt]) -> StudyResult:
+    messages = MessageLog()
+    series, fits = _reduce_and_fit(study, plans, data, doubts, messages)
     checksums = _checksums(study, series)
     review_study(study, series, messages)
 
@@ -49,17 +68,11 @@ def run_study(
         ):
             comparisons[name] = comparison
     result = StudyResult(study, series, fits, comparisons, tuple(messages), checksums=checksums)
-    result = review_readings(replace(result, findings=tuple(findings(result))))
-    if trials:
-        from reduce.montecarlo.campaign import run_monte_carlo
-
-        outcome = run_monte_carlo(result, *trials, messages)
-        result = replace(result, monte_carlo=outcome, remarks=tuple(messages))
-    return result
+    return review_readings(replace(result, checks=tuple(review_results(result))))
 
 
 def _reduce_and_fit(
-    study: Study, plans: Mapping[str, SeriesPlan], data: Any, messages: MessageLog
+    study: Study, plans: Mapping[str, SeriesPlan], data: Any, doubts: list[Doubt], messages: MessageLog
 ) -> tuple[dict[str, Reduction], dict[str, FitResult]]:
     """Each fit is made as soon as its series are reduced, since a later series may take an input from it."""
     faults = Faults()
@@ -69,6 +82,7 @@ def _reduce_and_fit(
             continue  # its fit may be missing only because of an earlier fault
         with faults.gathered():
             series[name] = reduce_with_fits(study, plans, name, data, fits, messages)
+            mark_doubts(series[name].readings, doubts)
             review_series(series[name], messages)
         for label, entry in list(pending.items()):
             if all(needed in series for needed in entry.spec.series):

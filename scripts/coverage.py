@@ -191,7 +191,7 @@ def mountings(
     table = at | {"Nu": read(at, count) * generator.normal(1, 0.01)}
     result = table_study(table, {"Nu": errors}, {"x": ["Re", "S_D"]})
     new = holds(result.fits["fit"].predict(**CURVE), read(CURVE, 3), "new_").mean()
-    peak = any(finding.code == "peak" for finding in result.findings)
+    peak = any(finding.code == "peak" for finding in result.checks)
     return of_the_fit(result, true_curve, EXPONENTS, CURVE) | {"New run": [new], "no false peak": [not peak]}
 
 
@@ -233,9 +233,7 @@ def noisy_flow(method: str, generator: np.random.Generator, set_by_reading: bool
     Nu = one_curve({"Re": true}) * generator.normal(1, 0.01, 30) * generator.normal(1, 0.01)
     errors = {"Re": {"random": standard(0.04)}, "Nu": {"random": standard(0.01)}}
     result = table_study({"Re": read, "Nu": Nu}, errors, {"method": method})
-    warned = (
-        {"warned": [any(one.code == "errors_in_x" for one in result.findings)]} if method == "ols" else {}
-    )
+    warned = {"warned": [any(one.code == "errors_in_x" for one in result.checks)]} if method == "ols" else {}
     return of_one_curve(result, Re) | warned
 
 

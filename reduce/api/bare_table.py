@@ -102,8 +102,8 @@ def fit_table(job: TableFit) -> StudyResult:
     remarks = tuple(_for_the_table(one, job, columns) for one in [*_temperatures(result), *result.remarks])
     if not result.fits:
         raise InputError.of(replace(one, level="error") for one in remarks if one.level == "warning")
-    findings = tuple(_for_the_table(one, job, columns) for one in result.findings)
-    return replace(result, remarks=remarks, findings=findings)
+    checks = tuple(_for_the_table(one, job, columns) for one in result.checks)
+    return replace(result, remarks=remarks, checks=checks)
 
 
 def _study(job: TableFit, columns: dict[str, str]) -> dict[str, Any]:
@@ -199,4 +199,4 @@ def _for_the_table(message: Message, job: TableFit, columns: Mapping[str, str]) 
     advice = message.advice
     if message.code in _ADVICE:
         advice = _ADVICE[message.code].format_map({name: job.spell(name) for name in _OPTIONS})
-    return replace(message, place=place, advice=advice, fix=None)
+    return replace(message, place=place, advice=advice, fixes=())

@@ -53,7 +53,7 @@ def fit_summary(
 def result_summary(result: StudyResult) -> Shown:
     from reduce.report.terminal import summary
 
-    return Shown("\n".join([summary(result), *_warnings([*result.remarks, *result.findings])]))
+    return Shown("\n".join([summary(result), *_warnings([*result.remarks, *result.checks])]))
 
 
 def _warnings(messages: Iterable[Message]) -> list[str]:

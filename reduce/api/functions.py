@@ -64,7 +64,7 @@ def run(
             Fit,
             fit,
             synthetic=result.synthetic,
-            messages=tuple(one for one in [*messages, *result.findings] if one.place.fit == name),
+            messages=tuple(one for one in [*messages, *result.checks] if one.place.fit == name),
         )
         for name, fit in result.fits.items()
     }
@@ -144,7 +144,7 @@ def fit(
     options = form, method, fixed or {}, start or {}, where
     result = fit_table(TableFit(table, y, _names(x), *options, differences=_names(difference)))
     (found,) = result.fits.values()
-    return _as(Fit, found, synthetic=result.synthetic, messages=(*result.remarks, *result.findings))
+    return _as(Fit, found, synthetic=result.synthetic, messages=(*result.remarks, *result.checks))
 
 
 def _names(given: str | Iterable[str]) -> list[str]:

@@ -44,9 +44,9 @@ def review_readings(result: StudyResult) -> StudyResult:
     """Add the findings about the readings to a result, and keep one warning for each cause."""
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
         found = _merged([one for series in result.series.values() for one in _findings(series, result)])
-    offered = {one.fix.edits for one in result.findings if one.fix}
+    offered = {one.fix.edits for one in result.checks if one.fix}
     found = [one for one in found if not (one.fix and one.fix.edits in offered)]
-    said, split = [*result.remarks, *found, *result.findings], len(result.remarks)
+    said, split = [*result.remarks, *found, *result.checks], len(result.remarks)
     rank = {code: order for order, code in enumerate(CAUSES)}
     warnings = [i for i, one in enumerate(said) if i >= split or one.code in _ABOUT_THE_READINGS]
     warnings = [i for i in warnings if said[i].level == "warning"]
@@ -66,7 +66,7 @@ def review_readings(result: StudyResult) -> StudyResult:
         elif follow:
             more = f"It may explain {counted(len(follow), 'other finding')}, for now among the notes."
             said[index] = replace(cause, advice=f"{cause.advice} {more}".strip())
-    return replace(result, remarks=tuple(said[:split]), findings=tuple(said[split:]))
+    return replace(result, remarks=tuple(said[:split]), checks=tuple(said[split:]))
 
 
 def _names_the_rows(remark: Message, cause: Message) -> bool:

@@ -14,6 +14,7 @@ from reduce.checks.slopes import crooked_slopes
 from reduce.checks.unused_entries import unused_entries
 from reduce.graph.tree import Array
 from reduce.messages import Edit, Fix, InputError, Message, MessageLog, counted, listing, suggest
+from reduce.outcomes import IN_DOUBT
 from reduce.runs.grouping import Runs
 from reduce.runs.reduction import Reduction
 from reduce.study.keys import Key
@@ -78,6 +79,8 @@ def _unknown_runs(reductions: list[Reduction]) -> Iterator[Message]:
         series = reduction.series
         for label in series.data.exclude if series.data else ():
             named[series.data_key("exclude") / label, label].append(reduction.runs)
+        for label in series.data_spec.keep.keys() - IN_DOUBT:
+            named[series.data_key("keep") / label, label].append(reduction.runs)
         for name, entry in series.inputs.items():
             for reference, why in entry.spec.exclude.items() if reduction.computes(name) else ():
                 for label in why.runs:
@@ -128,9 +131,7 @@ def _implausible_inputs(every: list[Reduction]) -> Iterator[Message]:
         outside = (values < low) | (values > high)
         if name in one.series.profiles.values():
             outside &= values != 0  # the first station often lies at the origin
-        if runs := [
-            run for run in np.flatnonzero(outside.any(axis=0)).tolist() if run not in one.runs.excluded
-        ]:
+        if runs := np.flatnonzero(outside.any(axis=0) & one.runs.included(np.arange(one.count))).tolist():
             value = values[outside[:, runs[0]].argmax(), runs[0]]
             found.setdefault(entry.key, f"{name} ({quantity.description}) is {quantity.show(value)}")
             odd[entry.key] += [] if entry.spec.is_constant else [(one, run) for run in runs]

@@ -8,7 +8,7 @@ from reduce.runs.reduction import Reduction
 
 Run = tuple[Reduction, int]
 
-_TOLD_ELSEWHERE = {"sensor_left_out", "input_without_fit"}
+_TOLD_ELSEWHERE = {"sensor_left_out", "input_without_fit", "in_doubt"}
 _MOST_LINES = 5
 _ADVICE = {
     "not_linear": "Run with --monte-carlo auto, and quote its intervals for these runs.",
@@ -23,7 +23,7 @@ def flagged_runs(every: Sequence[Reduction]) -> Iterator[Message]:
     by_outcome: dict[bool, list[Run]] = {False: [], True: []}
     for one in (one for one in every if one.flags.reasons):
         usable = one.usable
-        for run in sorted(one.flags.reasons.keys() - one.runs.excluded):
+        for run in sorted(one.flags.reasons.keys() - one.runs.left_out):
             if _codes((one, run)) - _TOLD_ELSEWHERE:
                 by_outcome[bool(usable[run])].append((one, run))
     for kept, runs in by_outcome.items():

@@ -11,7 +11,7 @@ from reduce.fitting.fit import FitResult
 from reduce.fitting.scatter import Scatter, ScatterKind, SharedError, beyond, is_nested, orthonormal
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
-from reduce.messages import Fix, Level, Message, Place
+from reduce.messages import Fixes, Level, Message, Place, as_fixes
 from reduce.uncertainty.rounding import percent, shown
 from reduce.uncertainty.student import FALSE_ALARM, f_tail
 
@@ -67,9 +67,9 @@ class Residuals:
         text: str,
         advice: str = "",
         runs: Sequence[Run] = (),
-        fix: Fix | None = None,
+        fix: Fixes = None,
     ) -> Message:
-        return Message(code, level, text, advice, Place(fit=self.fit.name, runs=labels(runs)), fix)
+        return Message(code, level, text, advice, Place(fit=self.fit.name, runs=labels(runs)), as_fixes(fix))
 
     def runs(self, chosen: Array) -> list[Run]:
         """Give the series and run of some points."""

@@ -18,7 +18,7 @@ OF_A_FORM = (shape.lack_of_fit, parameters.unsettled, shape.scatter)
 OF_A_COMPARISON = (audit.audit, ratios.mean_ratio, ratios.unlike_baseline)
 
 
-def findings(result: StudyResult) -> list[Message]:
+def review_results(result: StudyResult) -> list[Message]:
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
         of_series = [f for series in result.series.values() for f in series_findings(series)]
         found = [f for fit in result.fits.values() for f in _of_fit(fit, result)]

@@ -1,7 +1,4 @@
-"""Finds rows that disagree with their own run: a typo among repeats, a wrong label, a spike in a log.
-
-Nothing is dropped. The cell is named, and the user decides.
-"""
+"""Finds rows that disagree with their own run: a typo among repeats, a wrong label, a spike in a log."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +10,7 @@ from scipy.special import stdtrit
 
 from reduce.graph.order import upstream
 from reduce.graph.tree import Array, evaluate
-from reduce.messages import Fix, Message, listing
+from reduce.messages import Fix, Message, as_fixes, listing
 from reduce.rigs.cooling import RECORD
 from reduce.runs.channels import Channel
 from reduce.runs.grouping import Runs
@@ -42,20 +39,20 @@ class OddCell(NamedTuple):
 
 def odd_rows(reduction: Reduction) -> Iterator[Message]:
     """Yield one message for each run whose rows disagree; beyond a few, one for all the other runs."""
-    runs, odd = reduction.runs, defaultdict(list)
+    runs, left_out, odd = reduction.runs, reduction.runs.left_out, defaultdict(list)
     if len(runs) == len(runs.of_row):
         return
     sensors, varying = [one for one in measured(reduction) if one.rows is None], along_the_curve(reduction)
     for channel in sensors:
         find = _spikes if channel.quantity.name in varying else _apart_from_their_run
         for cell in find(reduction, channel, len(sensors)):
-            if (run := int(runs.of_row[cell.position])) not in runs.excluded:
+            if (run := int(runs.of_row[cell.position])) not in left_out:
                 odd[run].append(cell)
     found = [_message(reduction, run, odd[run]) for run in sorted(odd)[:_MOST_MESSAGES]]
     if len(odd) == 2 and _are_neighbours(*(odd[run] for run in sorted(odd))):
         first, second = (one.place for one in found)
         place = replace(first, cell="", rows=first.rows + second.rows, runs=first.runs + second.runs)
-        advice = "They were used as they stand. Check whether two cells have changed places."
+        advice = "Check whether two cells have changed places."
         yield Message("odd_reading", "warning", f"{found[0].text} {found[1].text}", advice, place)
         return
     if len(odd) <= _MOST_MESSAGES:
@@ -237,23 +234,21 @@ def _message(reduction: Reduction, run: int, cells: list[OddCell]) -> Message:
         advice = (
             "Check the ends of its window." if runs.logged else "Check their run labels, and those cells."
         )
-        return Message("rows_disagree", "warning", text, f"They were all used. {advice}", place)
+        return Message("rows_disagree", "warning", text, advice, place)
     text = f"In run {label}, {found}."
     if (
         runs.logged
         and positions == list(range(positions[0], positions[0] + len(positions)))
         and len(positions) > 3
     ):
-        return Message(
-            "rows_disagree", "warning", text, "They were all used. Check the ends of its window.", place
-        )
+        return Message("rows_disagree", "warning", text, "Check the ends of its window.", place)
     if rows == [len(block.table) - 1] and runs.logged:
         text += " This is the last line, which may have been cut off."
-    advice, fix = "It was used as it stands. Check it, and the row's label, against your notes.", None
+    advice, fix = "Check it, and the row's label, against your notes.", None
     if len(rows) == len(positions):
         skip, fix = block.table.skip_advice(rows)
         advice, fix = f"{advice} {skip}", fix and _in_series(fix, reduction)
-    return Message("odd_reading", "warning", text, advice, place, fix)
+    return Message("odd_reading", "warning", text, advice, place, as_fixes(fix))
 
 
 def _compared(reduction: Reduction, channel: Channel, cells: list[OddCell], minority: bool) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from reduce.checks.phrases import some_runs
 from reduce.checks.series_results import impossible_results
 from reduce.checks.series_sensors import odd_sensors
-from reduce.messages import Edit, Fix, Message, Place
+from reduce.messages import Edit, Fix, Message, Place, as_fixes
 from reduce.rigs.experiment import Concern, Experiment
 from reduce.runs.reduction import Reduction
 
@@ -60,4 +60,4 @@ def _message(concern: Concern, reduction: Reduction) -> Message:
     if concern.edit:
         label, key, option = concern.edit
         fix = Fix(label, (Edit((*reduction.series.key.parts, "methods", key), option),))
-    return Message(concern.code, concern.level, text, concern.advice, place, fix)
+    return Message(concern.code, concern.level, text, concern.advice, place, as_fixes(fix))

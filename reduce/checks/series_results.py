@@ -10,7 +10,7 @@ import numpy as np
 from reduce.checks.phrases import labels, some_runs
 from reduce.checks.series_slips import SlipSearch, UnitSlip, beyond_spans, times_off, used_channels
 from reduce.graph.tree import Array
-from reduce.messages import Edit, Fix, Message, Place, listing
+from reduce.messages import Edit, Fix, Message, Place, as_fixes, listing
 from reduce.physics.decay import FEWEST_ROWS, fit_decay
 from reduce.rigs.expectations import Expectation
 from reduce.runs.reduction import Reduction
@@ -86,7 +86,7 @@ def _with_other_causes(message: Message, reduction: Reduction, expected: Expecta
         advice += ' If all is right, and fins, inserts or a jet explain it, set methods.surface = "enhanced".'
         edit = Edit((*series.key.parts, "methods", "surface"), "enhanced")
         fix = Fix("The surface has fins, inserts or the like", (edit,))
-    return replace(message, advice=advice, fix=fix)
+    return replace(message, advice=advice, fixes=as_fixes(fix))
 
 
 def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reduce.checks.phrases import labels, some_runs
-from reduce.messages import Edit, Fix, Message, Place
+from reduce.messages import Edit, Fix, Message, Place, as_fixes
 from reduce.physics.constants import Array
 from reduce.rigs.experiment import Experiment, allowance, worst
 from reduce.runs.channels import Channel
@@ -110,7 +110,8 @@ def _warning(
 ) -> Message:
     named = labels([(reduction, run) for run in runs.tolist()])
     text = f"In {some_runs(reduction, runs.tolist())}, {text}"
-    return Message(code, "warning", text, advice, replace(place, series=reduction.name, runs=named), fix)
+    place = replace(place, series=reduction.name, runs=named)
+    return Message(code, "warning", text, advice, place, as_fixes(fix))
 
 
 def _furthest_cell(reduction: Reduction, channel: Channel, run: int, direction: float) -> Place:

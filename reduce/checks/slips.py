@@ -16,7 +16,7 @@ from scipy.special import stdtrit
 from reduce.checks.rows import LEAST_SCATTERS, along_the_curve, least_deviation, measured
 from reduce.graph.evaluation import evaluate_graph
 from reduce.graph.tree import Array
-from reduce.messages import Message, listing
+from reduce.messages import Message
 from reduce.runs.channels import Channel
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.rounding import shown
@@ -349,8 +349,7 @@ def _message(reduction: Reduction, slip: Suspect) -> Message:
         )
     text = f"{'; '.join(found)}. That puts the results out of line."
     labels = [runs.labels[one] for one in chosen]
-    advice = "It was used as it stands. Check it against your notes"
+    advice = "Check it against your notes"
     advice += ": the two may have changed places." if len(slip) > 1 else "."
-    advice += f" If it cannot be mended, name run {listing(labels)} in data.exclude."
     named = tuple((reduction.name, label) for label in labels)
     return Message("odd_cell", "warning", text, advice, replace(place, series=reduction.name, runs=named))

@@ -77,7 +77,7 @@ def _strays(reduction: Reduction, line: Over) -> tuple[Array, Array, Array]:
     has_errors = own_errors & (expected > 0)
     unlikely = (chdtrc(dof, dof * scatter / expected) < _FALSE_ALARM / reduction.count) & (shares > _LEAST)
     crooked = np.where(has_errors, unlikely, shares > _LEAST_WITHOUT_ERRORS) & (count > 2)
-    crooked[list(reduction.runs.excluded)] = False
+    crooked[list(reduction.runs.left_out)] = False
     runs = np.flatnonzero(crooked)
     runs = runs[np.argsort(-shares[runs], kind="stable")]
     return runs, np.abs(residuals[:, runs]).argmax(axis=0) + 1, shares[runs]

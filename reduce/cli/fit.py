@@ -78,7 +78,7 @@ def _lines(result: "StudyResult") -> list[str]:
 
     lines = ["[SYNTHETIC DATA]"] if result.synthetic else []
     for fit in result.fits.values():
-        notes = [one for one in result.findings if one.level == "note" and one.place.fit == fit.name]
+        notes = [one for one in result.checks if one.level == "note" and one.place.fit == fit.name]
         lines += [*fit_lines(fit), *(f"  {note.sentence}" for note in notes), ""]
     return [
         *lines,

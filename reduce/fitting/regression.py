@@ -260,11 +260,11 @@ def _usable(
                 reasons.setdefault(run, reduction.flags.text(run) or f"{name} has no value")
             for run in runs[values[runs] <= 0].tolist() if model.is_power and name in fitted else ():
                 reasons.setdefault(run, f"{name} is {values[run]:g}, which has no logarithm")
-        for run in sorted(set(reasons) - set(reduction.runs.excluded)):
+        for run in sorted(set(reasons) - set(reduction.runs.left_out)):
             label, flagged = reduction.runs.labels[run], run in reduction.flags.reasons
             faulty[reduction.name, label] = label if flagged else f"{label} ({reasons[run]})"
             unflagged |= not flagged
-        reasons |= {run: f"excluded: {why}" for run, why in reduction.runs.excluded.items()}
+        reasons |= reduction.runs.left_out
         if reasons:
             keep[span] = ~np.isin(runs, list(reasons))
             gone = runs[~keep[span]].tolist()

@@ -33,7 +33,7 @@ def manifest(result: StudyResult) -> dict[str, Any]:
         "monte_carlo": outcome and {"trials": outcome.trials, "seed": outcome.seed},
         "warnings": result.warnings,
         "notes": result.notes,
-        "findings": list(map(_finding, result.findings)),
+        "findings": list(map(_finding, result.checks)),
         "messages": [message.record() for message in result.messages],
     }
 

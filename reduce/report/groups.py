@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reduce.checks.review import findings
+from reduce.checks.review import review_results
 from reduce.document.chart import Panel
 from reduce.document.model import (
     Block,
@@ -94,7 +94,7 @@ def _alone(whole: StudyResult, members: dict[str, Array]) -> StudyResult:
         if not m.place.fit and not m.place.comparison and (not m.place.runs or mine & set(m.place.runs))
     ]
     result = StudyResult(whole.study, series, fits, comparisons, tuple(remarks), checksums=whole.checksums)
-    return replace(result, findings=tuple(findings(result)))
+    return replace(result, checks=tuple(review_results(result)))
 
 
 def _only(one: Reduction, runs: Array) -> Reduction:

@@ -1,13 +1,15 @@
 """A reduced study: its series, fits, comparisons and messages."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from reduce.fitting.compare import Comparison
+from reduce.fitting.configurations import class_groups
 from reduce.fitting.fit import FitResult
-from reduce.messages import Message, printed
+from reduce.fitting.regression import make_fits
+from reduce.messages import Message, MessageLog, printed
 from reduce.result.monte_carlo import MonteCarlo
 from reduce.runs.files import SeriesFiles
 from reduce.runs.reduction import Reduction
@@ -15,13 +17,30 @@ from reduce.runs.tables import is_simulated
 from reduce.study.study import Study
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A run that rests on a located slip. It stays out of fits and comparisons, unless it is kept.
+
+    run, index  its label, and its position in its series
+    cause       the message that names the slip; its place has the cell
+    kept        the reason under `data.keep`, if that puts the run back
+    """
+
+    series: str
+    run: str
+    index: int
+    cause: Message
+    kept: str = ""
+
+
 @dataclass(frozen=True, repr=False)
 class StudyResult:
     """A reduced study.
 
     remarks    what was said of the study and its files while it was reduced
-    findings   what the checks say of the experiment, the fits and the comparisons
+    checks     what the checks say of the experiment, the fits and the comparisons
     checksums  the SHA-256 of each input file, as it was when it was read
+    doubts     the runs that rest on a located slip
     """
 
     study: Study
@@ -29,22 +48,42 @@ class StudyResult:
     fits: Mapping[str, FitResult] = field(default_factory=dict)
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)
     remarks: tuple[Message, ...] = ()
-    findings: tuple[Message, ...] = ()
+    checks: tuple[Message, ...] = ()
     checksums: Mapping[str, str] = field(default_factory=dict)
     monte_carlo: MonteCarlo | None = None
+    doubts: tuple[Doubt, ...] = ()
+
+    @cached_property
+    def fits_with_doubts(self) -> dict[str, FitResult]:
+        """Each fit that leaves out a run in doubt, as it would be with all such runs."""
+        doubted = {doubt.series for doubt in self.doubts if not doubt.kept}
+        fits: dict[str, FitResult] = {}
+        for entry in self.study.fits.values():
+            if doubted.intersection(entry.spec.series):
+                series = [_without_doubts(self.series[name]) for name in entry.spec.series]
+                fits |= make_fits(entry, series, MessageLog(), class_groups(self.study))
+        return {
+            name: fit
+            for name, fit in fits.items()
+            if name not in self.fits or len(fit.points) > len(self.fits[name].points)
+        }
+
+    @property
+    def findings(self) -> tuple[Message, ...]:
+        return self.checks
 
     @cached_property
     def messages(self) -> tuple[Message, ...]:
-        """Every warning, note, finding and flag."""
+        """Every warning, note and flag."""
         flags = [
             flag for one in self.series.values() for flag in one.flags.messages(one.name, one.runs.labels)
         ]
-        return (*self.remarks, *self.findings, *flags)
+        return (*self.remarks, *self.checks, *flags)
 
     @property
     def warnings(self) -> list[str]:
         """What the user should act on: about the study and its files, and then about the experiment."""
-        return printed([*self.remarks, *self.findings], "warning")
+        return printed([*self.remarks, *self.checks], "warning")
 
     @property
     def notes(self) -> list[str]:
@@ -67,6 +106,11 @@ class StudyResult:
         for some in files_read(self.series.values()):
             files |= {path: file.name for path, file in some.opened.items()}
         return files
+
+
+def _without_doubts(reduction: Reduction) -> Reduction:
+    runs = replace(reduction.runs, in_doubt={})
+    return replace(reduction, readings=replace(reduction.readings, runs=runs))
 
 
 def files_read(series: Iterable[Reduction]) -> list[SeriesFiles]:

@@ -9,7 +9,7 @@ from pathlib import PurePath
 import numpy as np
 
 from reduce.graph.tree import Array
-from reduce.messages import InputError, MessageLog
+from reduce.messages import InputError, Message, MessageLog
 from reduce.runs.tables import TableRows, names_of
 from reduce.study.series import Series
 
@@ -20,6 +20,7 @@ class Runs:
 
     of_row    the run of each position
     excluded  the study's reason for leaving out a run, by the run's index
+    in_doubt  the message that keeps a run out of fits and comparisons, by the run's index
     plain     each run's label without the name of its table in front; empty if no label has one
     logged    each run is a window of a log, whose rows follow one another and are not independent
     """
@@ -30,6 +31,7 @@ class Runs:
     excluded: dict[int, str] = field(default_factory=dict)
     plain: list[str] = field(default_factory=list)
     logged: bool = False
+    in_doubt: dict[int, Message] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -73,9 +75,15 @@ class Runs:
         labels = (self.plain or self.labels) if any(rests) else []
         return [run for run, label in enumerate(labels) if label in rests[self.block_of[run]]]
 
+    @property
+    def left_out(self) -> dict[int, str]:
+        """Why a run stays out of fits and comparisons: it is in doubt, or the study excludes it."""
+        reasons = {run: f"in doubt: {cause.text}" for run, cause in self.in_doubt.items()}
+        return reasons | {run: f"excluded: {why}" for run, why in self.excluded.items()}
+
     def included(self, runs: Array) -> Array:
-        """For each of `runs`, whether the study does not exclude it."""
-        return ~np.isin(runs, list(self.excluded))
+        """For each of `runs`, whether it is neither excluded nor in doubt."""
+        return ~np.isin(runs, [*self.excluded, *self.in_doubt])
 
     def positions(self, run: int) -> Array:
         return self.order[self.starts[run] : self.starts[run] + self.counts[run]]

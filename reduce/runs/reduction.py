@@ -130,7 +130,7 @@ class Reduction:
 
     @property
     def usable(self) -> Array:
-        """The runs that have all their results, at any one station, and are not excluded."""
+        """The runs that have all their results, at any one station, and are neither excluded nor in doubt."""
         usable = np.ones(self.count, dtype=bool)
         if self.station:  # a mean that is lost at another station does not spoil this one
             shown = [name for name in self.profiles if name in self.estimates]
@@ -142,7 +142,7 @@ class Reduction:
         for name in needed:
             nodes = (name,) if self.station else self.nodes(name)
             usable &= reduce(np.logical_or, (np.isfinite(self.estimates[node].value) for node in nodes))
-        usable[list(self.runs.excluded)] = False
+        usable[list(self.runs.left_out)] = False
         return usable
 
     def at_station(self, station: int, along: str | None = None) -> "Reduction":

@@ -94,7 +94,7 @@ def read_series(
         for path, fault in refusals.items():
             place = fault.place if fault.place.file == paths[path] else Place(paths[path])
             found = f"{fault.text} The whole file was left out."
-            log.warn(place, found, fault.advice, code="file_left_out", fix=fault.fix)
+            log.warn(place, found, fault.advice, code="file_left_out", fix=fault.fixes)
         return read(refusals, log)
     except InputError as error:
         raise InputError.of(_in_series(one, series) for one in error.messages) from None
@@ -117,12 +117,14 @@ def _in_series(message: Message, series: Series) -> Message:
     def moved(key: KeyPath) -> KeyPath:
         return series.data_key(str(key[1])).parts if len(key) == 2 and key[0] == "data" else key
 
-    place, fix = message.place, message.fix
+    place = message.place
     if place.key and not place.file:
         place = replace(place, file=series.key.place.file, key=moved(place.key))
-    if fix:
-        fix = replace(fix, edits=tuple(replace(edit, key=moved(edit.key)) for edit in fix.edits))
-    return replace(message, place=place, fix=fix)
+    fixes = tuple(
+        replace(fix, edits=tuple(replace(edit, key=moved(edit.key)) for edit in fix.edits))
+        for fix in message.fixes
+    )
+    return replace(message, place=place, fixes=fixes)
 
 
 def find_blocks(

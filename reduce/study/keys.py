@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from reduce.graph.parser import ExpressionError
-from reduce.messages import Fix, InputError, KeyPath, Message, Place, key_text
+from reduce.messages import Fixes, InputError, KeyPath, Message, Place, key_text
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Key:
     def __str__(self) -> str:
         return str(self.place)
 
-    def error(self, found: str, advice: str = "", *, code: str, fix: Fix | None = None) -> InputError:
+    def error(self, found: str, advice: str = "", *, code: str, fix: Fixes = None) -> InputError:
         return InputError(Place(self.file, key=self.parts), found, advice, code=code, fix=fix)
 
     def fault(self, found: str, advice: str = "", *, code: str) -> Message:

@@ -68,7 +68,7 @@ def plain(columns, **fit):
 
 def found(campaign, check=None):
     """The findings of one check; without `check`, every warning."""
-    findings = reduce.run(*campaign).findings
+    findings = reduce.run(*campaign).checks
     return [f for f in findings if (f.code == check if check else f.level == "warning")]
 
 

@@ -24,7 +24,7 @@ def audited(column, header="mine (W)", **errors):
 
 
 def findings(campaign):
-    return reduce.run(*campaign).findings
+    return reduce.run(*campaign).checks
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_no_enhancement_is_claimed_where_there_is_none():
     result = reduce.run(study, table)
     (comparison,) = result.comparisons.values()
     assert comparison.best.ratio > 1 and not comparison.shows_gain and not comparison.shows_optimum
-    assert [f.code for f in result.findings].count("uncovered_baseline") == 1
+    assert [f.code for f in result.checks].count("uncovered_baseline") == 1
 
 
 @pytest.mark.parametrize(

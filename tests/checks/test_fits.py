@@ -46,7 +46,7 @@ def test_residual_statistics_match_statsmodels():
 def test_an_outlier_is_named_and_kept():
     columns = spoilt(r3=1.25)
     result = reduce.run(*plain(columns))
-    (outlier,) = [f for f in result.findings if f.level == "warning"]
+    (outlier,) = [f for f in result.checks if f.level == "warning"]
     without = oracle({name: np.delete(values, 2) for name, values in columns.items()}).params[0]
     assert outlier.place.runs == (("main", "3"),)
     assert (
@@ -166,7 +166,7 @@ def test_the_peak_of_the_thesis_example(request):
     for fit in ("free", "embedded"):
         found = [(peak.variable, peak.kind, peak.at) for peak in peaks(result.fits[fit])]
         assert found == [("S_D", "peak", 1.6), ("n", "peak", 3)]
-    assert [f.place.fit for f in result.findings if f.code == "peak"] == ["free", "embedded"]
+    assert [f.place.fit for f in result.checks if f.code == "peak"] == ["free", "embedded"]
 
 
 def test_scatter_beyond_the_stated_errors():

@@ -25,7 +25,7 @@ def test_flagged_and_excluded_runs(whole):
     study["data"]["exclude"] = {"10": "spoilt"}
     study["inputs"]["mine"] = {"column": "mine"}
     study["compare"] = [{"y": "Nu", "with": "mine"}, {"y": "Nu", "with": "hilpert"}]
-    findings = reduce.run(study, table).findings
+    findings = reduce.run(study, table).checks
     assert all(
         int(run) <= whole for f in findings if f.place.fit or f.place.comparison for _, run in f.place.runs
     )
@@ -42,7 +42,7 @@ def test_points_exactly_on_the_curve_are_quiet(count):
 
 def test_the_checks_load_no_heavy_library(request):
     code = (
-        "import sys, reduce; assert reduce.run('raw_data/thesis').findings;"
+        "import sys, reduce; assert reduce.run('raw_data/thesis').checks;"
         "print([name for name in ('scipy.stats', 'pandas', 'statsmodels') if name in sys.modules])"
     )
     done = subprocess.run(

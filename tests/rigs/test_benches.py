@@ -183,7 +183,7 @@ def test_the_outer_wall_of_an_annulus_is_black_unless_stated(given, warned):
     inputs = HEATED | {"D": "20 mm", "L": "0.3 m", "D_outer": "50 mm", "emissivity": 0.5} | given
     result = reduce.run({"rig": "natural_convection", "methods": {"body": "annulus"}, "inputs": inputs})
     assert result.runs.Q_rad[0] == approx(0.5 * 5.670374419e-8 * math.pi * 0.006 * (350**4 - 300**4))
-    assert ("black_wall" in [finding.code for finding in result.findings]) == warned
+    assert ("black_wall" in [finding.code for finding in result.checks]) == warned
 
 
 @pytest.mark.parametrize("rig", RIGS.values(), ids=RIGS)

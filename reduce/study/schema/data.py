@@ -54,6 +54,7 @@ class DataSpec(FileSpec):
         default={}, description="A condition for the rows to take"
     )
     exclude: dict[str, str] = Field(default={}, description="Runs to leave out of fits, each with its reason")
+    keep: dict[str, str] = Field(default={}, description="Runs in doubt to put back, each with its reason")
     constants: dict[str, dict[str, Amount]] = Field(
         default={}, description="Values for the runs of one table, sheet or file"
     )
