@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from reduce.graph.quantities import GAS, Choice, How, Lookup, Quantity, Recorded, When
@@ -18,6 +18,7 @@ VARIANTS: tuple[tuple[str, str, dict[str, str], dict[str, str]], ...] = (
     ("a row or a bank", "heated_surface", {"velocity": "net_area", "bank": "in_line"}, {}),
     ("a profile along a plate", "flat_plate", {}, {"T_s": "x"}),
     ("a profile round a cylinder", "heated_surface", {"body": "cylinder"}, {"T_s": "theta"}),
+    ("a packed pipe", "heated_pipe", {"packing": "spheres"}, {}),
     ("a profile along a pipe", "heated_pipe", {"wall": "uniform_flux"}, {"T_wall": "x"}),
 )
 HEADER = ["| Name | Meaning | SI unit | From |", "|---|---|---|---|"]
@@ -31,9 +32,9 @@ def ways(how: How, rig: Rig) -> Iterator[tuple[list[str], str]]:
             alike[tuple((tuple(when), text) for when, text in ways(how.options.get(option), rig))].append(
                 option
             )
-        for found, options in alike.items():
+        for alternatives, options in alike.items():
             chosen = [f"{how.key} = {', '.join(options)}"] if len(alike) > 1 else []
-            yield from (([*chosen, *when], text) for when, text in found)
+            yield from (([*chosen, *when], text) for when, text in alternatives)
     elif isinstance(how, When):
         condition = "for a gas" if how.fact == GAS else f"if `{how.fact}` is given"
         yield from (([condition, *when], text) for when, text in ways(how.then, rig))
@@ -54,30 +55,48 @@ def formula(how: How, rig: Rig) -> str:
 
 
 def row(quantity: Quantity, rig: Rig) -> str:
-    found = [f"{'; '.join(when)}: {text}" if when else text for when, text in ways(quantity.how, rig)]
-    name = f"**`{quantity.name}`**" if quantity.name in rig.results else f"`{quantity.name}`"
-    cells = [name, quantity.description, quantity.unit, "<br>".join(found)]
-    return f"| {' | '.join(cells)} |"
+    sources = [f"{'; '.join(when)}: {text}" if when else text for when, text in ways(quantity.how, rig)]
+    return f"| `{quantity.name}` | {quantity.description} | {quantity.unit} | {'<br>'.join(sources)} |"
 
 
-def section(rig: Rig) -> str:
-    methods = [f"- `{key}`: {', '.join(f'`{o}`' for o in options)}" for key, options in rig.methods.items()]
-    table = [*HEADER, *(row(quantity, rig) for quantity in rig.quantities)]
-    return "\n\n".join(
-        [f"### Steps of `{rig.name}`", f"{rig.description}.", "\n".join(methods), "\n".join(table)]
-    )
+def steps(quantities: Iterable[Quantity], rig: Rig, shown: dict[str, str], heading: str) -> str:
+    """A table of the steps, in which those that stand under an earlier heading are only named.
+
+    `shown` has the heading under which each row stands, and gains the new ones.
+    """
+    rows, earlier = list[str](), defaultdict(list)
+    for quantity in quantities:
+        line = row(quantity, rig)
+        if line in shown:
+            earlier[shown[line]].append(f"`{quantity.name}`")
+        else:
+            rows.append(line)
+            shown[line] = heading
+    same = [f"As in {where}: {', '.join(names)}." for where, names in earlier.items()]
+    return "\n\n".join([*same, *(["\n".join([*HEADER, *rows])] if rows else [])])
 
 
-def variant(heading: str, name: str, methods: dict[str, str], profiles: dict[str, str]) -> str:
+def section(rig: Rig, shown: dict[str, str]) -> str:
+    methods = [f"`{key}` ({', '.join(options)})" for key, options in rig.methods.items()]
+    opening = f"{rig.description}. Methods: {'; '.join(methods)}."
+    table = steps(rig.quantities, rig, shown, f"`{rig.name}`")
+    return "\n\n".join([f"### Steps of `{rig.name}`", opening, table])
+
+
+def variant(
+    heading: str, name: str, methods: dict[str, str], profiles: dict[str, str], shown: dict[str, str]
+) -> str:
     rig = RIGS[name].adapted(methods, profiles)
-    rows = [row(quantity, rig) for quantity in rig.quantities if quantity not in RIGS[name].quantities]
+    changed = [quantity for quantity in rig.quantities if quantity not in RIGS[name].quantities]
     opening = f"What is new or different, here in `{name}`."
-    return "\n\n".join([f"### Steps of {heading}", opening, "\n".join([*HEADER, *rows])])
+    return "\n\n".join([f"### Steps of {heading}", opening, steps(changed, rig, shown, heading)])
 
 
 def updated(page: str) -> str:
-    sections = [section(rig) for rig in RIGS.values() if rig.quantities]
-    written = "\n\n".join([START, *sections, *(variant(*one) for one in VARIANTS), END])
+    shown: dict[str, str] = {}
+    sections = [section(rig, shown) for rig in RIGS.values() if rig.quantities]
+    sections += [variant(*case, shown) for case in VARIANTS]
+    written = "\n\n".join([START, *sections, END])
     return re.sub(f"{START}.*{END}", lambda _: written, page, flags=re.DOTALL)
 
 

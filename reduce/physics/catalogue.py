@@ -254,6 +254,11 @@ def _pipe() -> None:
         unverified="This paper is the one usually cited, but is reported not to contain the equation.")
     add(pipe.gnielinski, "Pipe, transitional and turbulent", "gnielinski1976",
         _range("Re", 3000, 5e6), _range("Pr", 0.5, 2000))
+    add(pipe.gnielinski_short, "Pipe, transitional and turbulent, with its entrance", "gnielinski1976",
+        _range("Re", 3000, 5e6), _range("Pr", 0.5, 2000), _range("L/D", 1),
+        wall=(*isothermal, "uniform_flux"))
+    _add(pipe.entrance_factor, "Entrance of a pipe, turbulent", "gnielinski1976", _range("L/D", 1),
+         gives="factor", at="")
     add(pipe.pipe_laminar_friction, "Pipe friction, laminar", "", laminar, gives="f",
         source="the Hagen-Poiseuille law", section=circle)
     add(pipe.petukhov, "Smooth pipe friction", "petukhov1970", _range("Re", 3000, 5e6), gives="f",

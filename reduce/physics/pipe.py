@@ -85,6 +85,23 @@ def gnielinski(Re: Values, Pr: Values) -> Values:
     return f / 8 * (Re - 1000) * Pr / (1 + 12.7 * np.sqrt(f / 8) * (Pr ** (2 / 3) - 1))
 
 
+@domain()
+def entrance_factor(D: Values, L: Values) -> Values:
+    """The mean turbulent Nu over a heated length L [m] of bore D [m], over that of developed flow.
+
+        factor = 1 + (D/L)^(2/3)
+
+    Range: L/D above 1. Source: Hausen's factor, as Gnielinski (1976) uses it.
+    """
+    return 1 + (D / L) ** (2 / 3)
+
+
+@domain(Re=Bounds(1000), result=POSITIVE)
+def gnielinski_short(Re: Values, Pr: Values, D: Values, L: Values) -> Values:
+    """Mean Nu over a heated length L [m] of bore D [m]: `gnielinski` times `entrance_factor`."""
+    return gnielinski(Re, Pr) * entrance_factor(D, L)
+
+
 @domain(Re=Bounds(8))  # the formula has a pole just below
 def petukhov(Re: Values) -> Values:
     """f = (0.790 ln Re - 1.64)^-2. Range: Re 3000 to 5e6. Source: Petukhov (1970)."""

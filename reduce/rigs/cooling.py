@@ -168,9 +168,7 @@ COOLING_CURVE = Rig(
     variants=(as_a_bank,),
     hints=BANK_HINTS,
     title="Cooling or heating curve",
-    apparatus="The temperature of a body was recorded as it approached that of the fluid. The heat-"
-    "transfer coefficient follows from the time constant of each record and the heat capacity "
-    "of the body.",
+    apparatus="The temperature of a body was recorded as it approached that of the fluid.",
     checks=(
         _losses,
         checks.small_difference("dT"),

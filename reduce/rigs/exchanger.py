@@ -85,12 +85,12 @@ EXCHANGER = Rig(
     "A heat exchanger between two streams that do not change phase",
     (PRESSURE, *_stream("hot"), *_stream("cold"), *_DUTIES, *_PERFORMANCE),
     results=("Q_mean", "UA", "effectiveness", "NTU"),
+    further_results=("U",),
     settings=SURFACE,
     expectations=expectations.IN_AN_EXCHANGER,
     title="Heat exchanger",
     apparatus="Two streams exchanged heat in steady state, and the flow rate and the inlet and outlet "
-    "temperatures of each were measured. The overall conductance is the duty over the corrected"
-    " log-mean temperature difference.",
+    "temperatures of each were measured.",
     checks=(
         checks.small_difference("LMTD"),
         checks.small_difference("T_hot_in", "T_hot_out"),

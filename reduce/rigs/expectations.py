@@ -110,7 +110,7 @@ IN_A_PIPE = (
     Expectation("Nu", _in_a_pipe),
     Expectation("velocity", _bench_velocity, "a bench is likely to reach with this fluid", 1),
     Expectation("f", _pipe_friction, "a pipe can have at this Re", 1000),
-    Expectation("Q_fluid", lambda Q_in: (0.5 * Q_in, 1.05 * Q_in), "the heater's power allows", 1, 2.5),
+    Expectation("Q_fluid", lambda Q_net: (0.5 * Q_net, 1.05 * Q_net), "the heater's power allows", 1, 2.5),
 )
 BED_FRICTION = Expectation("pressure_gradient", _bed_friction, "a bed of these grains can give", 1)
 IN_AN_EXCHANGER = (

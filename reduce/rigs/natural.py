@@ -68,9 +68,7 @@ NATURAL_CONVECTION = Rig(
     variants=(profiles.over_a_body,),
     hints=profiles.hints("T_s"),
     title="Heated body in still fluid",
-    apparatus="An electrically heated body stood in a fluid at rest. The heat-transfer coefficient is the"
-    " heat convected, which is the heater power less the losses, per unit area and temperature "
-    "difference.",
+    apparatus="An electrically heated body stood in a fluid at rest.",
     checks=(*checks.OF_A_HEATER, _black_wall),
     references={body: References((name,), 0.07) for body, (_, _, name) in _BODIES.items()},
 )

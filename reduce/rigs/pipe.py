@@ -1,26 +1,31 @@
 """A fluid that is heated or cooled as it flows through a pipe or a duct."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from reduce.graph.quantities import Lookup, Quantity, When, by, wired
-from reduce.physics.bounds import Bounds
+from reduce.physics.bounds import FRACTION, NOT_NEGATIVE, Bounds
 from reduce.physics.constants import Values
 from reduce.physics.exchanger import log_mean
+from reduce.physics.radiation import radiation_loss
 from reduce.rigs import checks, expectations, profiles
+from reduce.rigs.bed import BED_FRICTION, PACKING
 from reduce.rigs.expectations import SURFACE
 from reduce.rigs.experiment import Concern, Experiment, worst
-from reduce.rigs.heating import POWER
+from reduce.rigs.heating import NET_IS_POSITIVE, POWER
 from reduce.rigs.kinds import difference, length, overlay, pick, positive, temperature
 from reduce.rigs.properties import CHANGES_PHASE, PROPERTIES, as_given, at_another_temperature
-from reduce.rigs.rig import References, Rig
+from reduce.rigs.rig import Presumption, References, Rig
 from reduce.rigs.stream import METER
 from reduce.uncertainty.rounding import significant
 
 _ENDS, _MEAN = ("T_in", "T_out"), "(T_in + T_out) / 2"
-_TURBULENT = ("gnielinski", "dittus_boelter")
+_TURBULENT = ("gnielinski", "gnielinski_short", "dittus_boelter")
 _MOST_UNEVEN = 0.25  # of dT, for a wall that is said to be at one temperature
+_HOW_PACKED = {"packing": ("none", "spheres"), "porosity": ("weighing", "saturation"), "d_p": ("weighing",)}
+_HOW_TO_PACK = 'For a pipe that is filled with grains, set methods.packing = "spheres".'
 _BY_CP = "mass_flow * cp * (T_out - T_in)"
 
 # fmt: off
@@ -89,21 +94,67 @@ _FLOW = (
     positive("f", "", "Darcy friction factor", "2 * dp * D / (L_taps * rho * velocity**2)"),
 )
 
+_LOSSES = (
+    length("D_ins", "outer diameter of the insulation"),
+    length("D_tube", "outer diameter of the tube"),
+    temperature("T_ins", "temperature of the insulation's outer surface"),
+    temperature("T_amb", "room temperature"),
+    positive("A_ins", "m2", "outer area of the insulation", "pi * D_ins * L", on_demand=True, supplied=True),
+    positive("h_o", "W/(m2 K)", "coefficient of convection from the insulation", plausible=(0.5, 200)),
+    Quantity("emissivity", "", "emissivity of the insulation", bounds=FRACTION),
+    positive("k_ins", "W/(m K)", "conductivity of the insulation", plausible=(0.005, 5)),
+    Quantity("UA_loss", "W/K", "conductance from the wall to the room", bounds=NOT_NEGATIVE),
+    Quantity("loss_fraction", "", "share of the power lost to the room", bounds=FRACTION),
+    Quantity("Q_conv", "W", "convective loss from the insulation", "h_o * A_ins * (T_ins - T_amb)",
+             on_demand=True, supplied=True),
+    Quantity("Q_rad", "W", "radiation loss", wired(radiation_loss, T_s="T_ins", T_surr="T_amb", A_s="A_ins"),
+             on_demand=True, supplied=True),
+    Quantity("Q_loss", "W", "heat lost through the insulation",
+             by("Q_loss", none=0.0, outer_surface="Q_conv + Q_rad",
+                conduction="2 * pi * k_ins * L * (T_wall - T_ins) / log(D_ins / D_tube)",
+                conductance="UA_loss * (T_wall - T_amb)", fraction="loss_fraction * Q_in"),
+             on_demand=True, supplied=True),
+    Quantity("Q_net", "W", "net heater power", "Q_in - Q_loss", bounds=NET_IS_POSITIVE, on_demand=True,
+             supplied=True),
+)
+
 _BALANCE = (
     Quantity("Q_fluid", "W", "heat taken up by the fluid",
              by("wall", uniform_temperature=_BY_CP, uniform_flux=_BY_CP,
                 local="mass_flow * cp_mean * (T_out - T_in)")),
-    Quantity("imbalance", "", "heat imbalance",
-             "(Q_in - Q_fluid) / Q_in", display="%"),
-    Quantity("h", "W/(m2 K)", "heat-transfer coefficient", "Q_fluid / (A_s * dT)",
+    Quantity("imbalance", "", "heat imbalance", "(Q_net - Q_fluid) / Q_net", display="%"),
+    Quantity("h", "W/(m2 K)", "heat-transfer coefficient",
+             by("heat", fluid="Q_fluid / (A_s * dT)", heater="Q_net / (A_s * dT)"),
              bounds=Bounds(0.0, why="a hotter wall must warm the fluid, and a colder one cool it")),
     Quantity("Nu", "", "Nusselt number", "h * D / k"),
+)
+
+_PACKED = (
+    *PACKING,
+    positive("V_bed", "m3", "volume of the bed", "A_duct * L", on_demand=True, supplied=True),
+    positive("velocity", "m/s", "superficial velocity", by("packing", spheres="mass_flow / (rho * A_duct)")),
+    positive("dp_D", "", "ratio of the grain diameter to the bore", "d_p / D", supplied=True, symbol="d_p/D"),
+    positive("pressure_gradient", "Pa/m", "pressure gradient", "dp / L_taps", supplied=True),
+    *BED_FRICTION,
 )
 # fmt: on
 
 
+def _with_a_packing(rig: Rig, methods: Mapping[str, str], _profiles: Mapping[str, str]) -> Rig:
+    """Add the bed's own groups. The correlations of an empty pipe then say nothing of its exponents."""
+    if methods.get("packing", "none") == "none":
+        return rig
+    return replace(rig.overlaid(*_PACKED), references={})
+
+
 def _rise_along_the_wall(series: Experiment) -> Values:
     return np.abs(series.column("T_out") - series.column("T_in")) if series.has(*_ENDS) else 0.0
+
+
+def _small_rise(series: Experiment) -> Iterator[Concern]:
+    """Find the runs whose rise in temperature is too uncertain, where h rests on it."""
+    if series.methods.get("heat") != "heater":
+        yield from checks.small_difference("T_out", "T_in")(series)
 
 
 def _uneven_wall(series: Experiment) -> Iterator[Concern]:
@@ -127,18 +178,21 @@ def _uneven_wall(series: Experiment) -> Iterator[Concern]:
 HEATED_PIPE = Rig(
     "heated_pipe",
     "A fluid heated or cooled in a pipe or a duct",
-    overlay(*_SECTION, *_TEMPERATURES, *_PROPERTIES, *_FLOW, *POWER, *_BALANCE),
+    overlay(*_SECTION, *_TEMPERATURES, *_PROPERTIES, *_FLOW, *POWER, *_LOSSES, *_BALANCE),
     results=("h", "Nu", "Re"),
-    settings=SURFACE,
+    settings=_HOW_PACKED | SURFACE,
+    presumptions=(
+        Presumption("wall", "uniform_flux", ("Q_in", "V", "I", "Q_net"), "the wall has an electric heater"),
+        Presumption("surface", "enhanced", ("packing",), "the pipe is packed"),
+    ),
     expectations=expectations.IN_A_PIPE,
-    variants=(profiles.along_a_pipe,),
-    hints=profiles.hints("T_wall"),
+    variants=(_with_a_packing, profiles.along_a_pipe),
+    hints=profiles.hints("T_wall") | dict.fromkeys(("Re_p", "Re_bed", "f_bed", "dp_D"), _HOW_TO_PACK),
     title="Flow in a heated pipe or duct",
-    apparatus="The fluid flowed steadily through a heated or cooled duct. The heat-transfer coefficient "
-    "is the heat that the fluid took up, per unit wall area and temperature difference.",
+    apparatus="The fluid flowed steadily through a heated or cooled duct.",
     checks=(
         checks.small_difference("dT"),
-        checks.small_difference("T_out", "T_in"),
+        _small_rise,
         checks.boiling("T_wall"),
         checks.imbalance,
         checks.unused_density,

@@ -59,9 +59,7 @@ FLAT_PLATE = Rig(
     variants=(profiles.along_a_plate,),
     hints=profiles.hints("T_s"),
     title="Flat plate in a stream",
-    apparatus="An electrically heated flat plate was cooled by a steady parallel stream. The heat-"
-    "transfer coefficient is the heat convected, which is the heater power less the losses, per"
-    " unit area and temperature difference.",
+    apparatus="An electrically heated flat plate was cooled by a steady parallel stream.",
     checks=(*checks.OF_A_HEATER, checks.mixed_convection, *checks.OF_A_METER),
     references={"": PLATE_REFERENCES},
     spreads={"T_s": _rise_along_the_plate},
@@ -85,9 +83,7 @@ FLAT_PLATE_LOCAL = Rig(
     settings=TAPS | SURFACE,
     expectations=(expectations.AT_A_STATION,),
     title="Flat plate, at one thermocouple",
-    apparatus="A flat plate under a uniform heat flux was cooled by a steady parallel stream. The local "
-    "heat-transfer coefficient is the flux less the local losses, over the local temperature "
-    "difference; conduction along the plate was neglected.",
+    apparatus="A flat plate under a uniform heat flux was cooled by a steady parallel stream.",
     checks=(*checks.OF_A_HEATER, *checks.OF_A_METER),
     references={"": References(_LOCAL, anywhere=_LOCAL)},
 )

@@ -7,11 +7,13 @@ import numpy as np
 from reduce.graph.evaluation import Flags, Graph, flag_calls_out_of_range
 from reduce.graph.tree import Apply, Array, Call, Name, Node, substitute
 from reduce.physics import plate
-from reduce.physics.correlations import Correlation
+from reduce.physics.correlations import Correlation, entrance_factor
 
 # What was measured stays as it is, whichever temperature the properties are taken at.
 _MEASURED = ("h", "h_x", "mass_flow")
 _SAME_TEMPERATURE = 1e-9  # K
+_DEVELOPED = ("gnielinski", "dittus_boelter", "dittus_boelter_cooling", "sieder_tate")
+_MOST_ENTRANCE = 1.1  # these correlations hold to about 10 %, and so a smaller factor does not show
 
 
 def published_reference(
@@ -56,6 +58,12 @@ def _flag_other_cases(
         if key in methods and methods[key] not in options:
             text = f'{correlation.name} does not cover {key} = "{methods[key]}", but only "{options[0]}"'
             flags.add_where(np.asarray(True), text, code="case_not_covered")
+    if correlation.name in _DEVELOPED and {"D", "L"} <= set(values) and methods.get("wall") != "local":
+        text = (
+            f"{correlation.name} is for developed flow, and the entrance of so short a pipe raises the mean "
+            f'Nu by over {_MOST_ENTRANCE - 1:.0%}; compare with "gnielinski_short"'
+        )
+        flags.add_where(entrance_factor(values["D"], values["L"]) > _MOST_ENTRANCE, text, code="short_pipe")
     heats_a_plate = correlation.function.__module__ == plate.__name__ and correlation.gives in ("Nu", "Nu_x")
     if heats_a_plate and "xi" in values and graph.quantities["xi"].unit == "m":
         flow = "turbulent" if "turbulent" in correlation.name else "laminar"

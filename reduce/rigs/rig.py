@@ -25,27 +25,43 @@ class References(NamedTuple):
     anywhere: tuple[str, ...] = ()
 
 
+class Presumption(NamedTuple):
+    """The `option` that a key of `[methods]` takes by default, where the study states any of `given`.
+
+    `given` names inputs, equations or other method keys. `because` gives the reason, for a note.
+    """
+
+    key: str
+    option: str
+    given: tuple[str, ...]
+    because: str
+
+
 @dataclass(frozen=True)
 class Rig:
     """A set of quantities with default methods.
 
     results            the headline quantities: a study must be able to compute them, and they get budgets
+    further_results    those that are results too, where the study gives what they need
     settings           method keys that no Choice names, such as `taps`, with their options
+    presumptions       the defaults that follow from what else the study states
     checks             the questions to put to its runs
     references         the published correlations by the option of `body` or `section`, else under ""
     spreads            by input, how far the rig itself may set that input's sensors apart
-    needs_named_fluid  it carries water as often as air, so a study should say which
+    needs_named_fluid  it carries water as often as air, so a study must say which
     expectations       the spans outside which its results cannot be
     variants           each gives the rig as some methods or profiles change it: see `adapted`
     hints              for a quantity that only a variant has, how to get it
-    title, apparatus   its name in a list, and a sentence that opens a manuscript's account of it
+    title, apparatus   its name in a list, and a sentence that says what the rig is
     """
 
     name: str
     description: str
     quantities: tuple[Quantity, ...]
     results: tuple[str, ...]
+    further_results: tuple[str, ...] = ()
     settings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    presumptions: tuple[Presumption, ...] = ()
     checks: tuple[Check, ...] = ()
     references: Mapping[str, References] = field(default_factory=dict)
     spreads: Mapping[str, Callable[[Experiment], Values]] = field(default_factory=dict)

@@ -7,13 +7,13 @@ import numpy as np
 
 from reduce.graph.quantities import Quantity, by
 from reduce.physics import bed
-from reduce.physics.bounds import Bounds
 from reduce.physics.natural import forced_part
 from reduce.rigs import checks, expectations, heating, profiles
 from reduce.rigs.banks import BANK, BANK_HINTS, as_a_bank
+from reduce.rigs.bed import PACKING
 from reduce.rigs.expectations import SURFACE
 from reduce.rigs.experiment import Concern, Experiment
-from reduce.rigs.kinds import length, overlay, pick, positive
+from reduce.rigs.kinds import overlay, pick, positive
 from reduce.rigs.plate import PLATE_REFERENCES
 from reduce.rigs.properties import PROPERTIES, at_the_surface
 from reduce.rigs.rig import References, Rig
@@ -21,22 +21,6 @@ from reduce.rigs.stream import STREAM, TAPS, VELOCITY_IN_A_ROW
 from reduce.uncertainty.rounding import percent
 
 # fmt: off
-PACKING = (
-    positive("m_bed", "kg", "mass of the bed"),
-    positive("V_bed", "m3", "volume of the bed"),
-    positive("V_void", "m3", "volume of liquid that fills the bed's voids"),
-    positive("rho_s", "kg/m3", "density of the grains", plausible=(10, 23000)),
-    Quantity("porosity", "", "porosity of the bed",
-             by("porosity", weighing=bed.porosity_by_weighing, saturation="V_void / V_bed"),
-             bounds=Bounds(0.0, 1.0, why="it must lie between 0 and 1"), supplied=True),
-    positive("m_sample", "kg", "mass of a sample of grains", display="g"),
-    positive("N_sample", "", "number of grains in the sample"),
-    length("d_p", "grain diameter", by("d_p", weighing=bed.particle_diameter), plausible=(1e-6, 0.3),
-           supplied=True),
-    Quantity("Re_p", "", "particle Reynolds number", "velocity * d_p / nu"),
-    positive("permeability", "m2", "permeability of the bed", bed.kozeny_carman, supplied=True),
-)
-
 _BED_CONDUCTIVITY = (
     positive("k_s", "W/(m K)", "conductivity of the grains", plausible=(0.01, 2500)),
     positive("k_eff", "W/(m K)", "effective conductivity of the bed",
@@ -107,9 +91,7 @@ HEATED_SURFACE = Rig(
     variants=(as_a_bank, profiles.over_a_body),
     hints=BANK_HINTS | profiles.hints("T_s"),
     title="Heated body in a stream",
-    apparatus="An electrically heated body was cooled by a steady stream. The heat-transfer coefficient "
-    "is the heat convected, which is the heater power less the losses, per unit area and "
-    "temperature difference.",
+    apparatus="An electrically heated body was cooled by a steady stream.",
     checks=(*checks.OF_A_HEATER, checks.mixed_convection, _subtracted_convection, *checks.OF_A_METER),
     references={
         "cylinder": References(("churchill_bernstein", "hilpert", "zukauskas")),
@@ -141,9 +123,7 @@ EMBEDDED_SURFACE = Rig(
     variants=(as_a_bank, profiles.over_a_body),
     hints=BANK_HINTS | profiles.hints("T_s"),
     title="Heated body in a packed bed",
-    apparatus="An electrically heated body was buried in a packed bed, through which the fluid flowed. "
-    "The Nusselt and Péclet numbers are based on the effective conductivity of the bed, and "
-    "radiation and natural convection were neglected.",
+    apparatus="An electrically heated body was buried in a packed bed, through which the fluid flowed.",
     checks=(*checks.OF_A_HEATER, _buoyancy_in_the_bed, *checks.OF_A_METER),
     # Coarse grains stir the flow, which Darcy's law leaves out.
     references={"cylinder": References(("cheng_cylinder",), 0.2, ("cheng_cylinder",))},

@@ -185,6 +185,32 @@ QUESTIONS = {
                         "The wall heat flux was uniform, so the bulk temperature was taken to rise linearly "
                         "along the duct."),
     }),
+    "heat": Question("Which heat gives h?", {
+        "fluid": Option("The heat that the fluid took up, from its rise in temperature",
+                        "The heat-transfer coefficient is based on the heat that the fluid took up."),
+        "heater": Option("The heater's power, less the loss through the insulation",
+                         "The heat-transfer coefficient is based on the net heater power."),
+    }),
+    "Q_loss": Question("How is the heat lost through the insulation found?", {
+        "none": Option("It is ignored", "The heat lost through the insulation was neglected."),
+        "outer_surface": Option("From the temperature of its outer surface, and the room's",
+                                "The heat lost through the insulation was found from convection and "
+                                "radiation at its outer surface."),
+        "conduction": Option("From the temperature drop across it",
+                             "The heat lost through the insulation was found from the temperature drop "
+                             "across it, by Fourier's law."),
+        "conductance": Option("From a conductance in W/K",
+                              "The heat lost through the insulation was taken as proportional to the "
+                              "difference between the wall and the room temperature."),
+        "fraction": Option("As a share of the power",
+                           "The heat lost through the insulation was taken as a fixed share of the heater "
+                           "power."),
+    }, "I have that loss in watts", "The heat lost through the insulation was determined separately."),
+    "packing": Question("Is the pipe packed?", {
+        "none": Option("No, it is empty"),
+        "spheres": Option("Yes, with spheres or other grains",
+                          "The pipe was packed with grains, and the velocity is the superficial one."),
+    }),
     "arrangement": Question("How do the two streams run?", {
         "counter": Option("Counter flow", "The streams were in counter flow."),
         "parallel": Option("Parallel flow", "The streams were in parallel flow."),
@@ -233,5 +259,5 @@ SYMBOLS = {
     "imbalance": "delta_Q", "pressure_gradient": "G_p", "flow_hot": "V_hot", "flow_cold": "V_cold",
     "Cr": "C_r", "thickness": "b", "volume": "V_s", "mass_inner": "m_inner", "fit_from": "r_from",
     "fit_to": "r_to", "rms_residual": "s_res", "share_surface": "r_s", "T_surface": "T_w",
-    "T_wall": "T_w", "T_wall_mean": "T_w_mean", "T_wall_max": "T_w_max",
+    "loss_fraction": "f_loss", "T_wall": "T_w", "T_wall_mean": "T_w_mean", "T_wall_max": "T_w_max",
 }

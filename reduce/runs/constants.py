@@ -7,7 +7,7 @@ import numpy as np
 
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
-from reduce.messages import MessageLog, listing
+from reduce.messages import MessageLog, Place, listing
 from reduce.readers import CellValue, has_sheet, parse_range, read_cells
 from reduce.runs.channels import Channel
 from reduce.runs.expected import ExpectedInput
@@ -17,8 +17,8 @@ from reduce.runs.tables import TableRows, names_of, no_file
 from reduce.study.amounts import in_unit
 from reduce.study.keys import Key
 from reduce.study.schema.data import DataSpec
-from reduce.study.schema.inputs import NAME_PATTERNS
-from reduce.study.series import Series
+from reduce.study.schema.inputs import NAME_PATTERNS, CellsSpec
+from reduce.study.series import Entry, Series
 
 
 def constant(wanted: ExpectedInput) -> Channel:
@@ -120,16 +120,41 @@ def _from_range(
 ) -> Channel:
     """Repeated measurements of one constant, as `values` gives them."""
     key = wanted.key / "cells"
+    cells, place = _one_range(reference, key, series, blocks, messages)
+    return replace(_repeated(wanted.name, *_in_si(wanted, cells, key)), places=[str(place)] * len(blocks))
+
+
+def positions_in_cells(
+    wanted: ExpectedInput,
+    at: Entry[CellsSpec],
+    series: Series,
+    blocks: Sequence[TableRows],
+    messages: MessageLog,
+) -> list[Channel]:
+    """Make a station of each position that a range of cells holds."""
+    key = at.key / "cells"
+    cells, _ = _one_range(at.spec.cells, key, series, blocks, messages)
+    quantity, values = _in_si(wanted, cells, key)
+    return [
+        Channel(
+            wanted.name, quantity, np.asarray(value), places=[str(cell.place)] * len(blocks), station=number
+        )
+        for number, (cell, value) in enumerate(zip(cells, values, strict=True), 1)
+    ]
+
+
+def _one_range(
+    reference: str, key: Key, series: Series, blocks: Sequence[TableRows], messages: MessageLog
+) -> tuple[list[CellValue], Place]:
+    """The numbers of a range, which must be the same for every table of the series; and where it lies."""
     cells, *others = cells_at(reference, key, series, blocks, messages)
     place = replace(cells[0].place, cell=f"{cells[0].place.cell}:{cells[-1].place.cell}")
     if any([cell[:2] for cell in other] != [cell[:2] for cell in cells] for other in others):
-        found = (
-            "The sheets or files have different numbers in these cells, and a series has one set of repeats."
-        )
+        text = "The sheets or files have different numbers in these cells, and a series has one set of them."
         meant = f"[{place.file}]{place.sheet}!{place.cell}" if place.sheet else f"[{place.file}]{place.cell}"
         advice = f'Name the one that is meant, as in "{meant}", or make a series of each.'
-        raise key.error(found, advice, code="several_files")
-    return replace(_repeated(wanted.name, *_in_si(wanted, cells, key)), places=[str(place)] * len(blocks))
+        raise key.error(text, advice, code="several_files")
+    return cells, place
 
 
 def _in_si(wanted: ExpectedInput, cells: Sequence[CellValue], key: Key) -> tuple[Quantity, Array]:

@@ -13,13 +13,14 @@ from reduce.graph.tree import Array, evaluate
 from reduce.messages import InputError, MessageLog, counted, suggest
 from reduce.runs import stations
 from reduce.runs.channels import Channel, Gap, mean_of
-from reduce.runs.constants import by_table, constant
+from reduce.runs.constants import by_table, constant, positions_in_cells
 from reduce.runs.expected import ExpectedInput
 from reduce.runs.grouping import Runs
 from reduce.runs.sensors import add_stages, raw_quantity
 from reduce.runs.tables import TableRows
 from reduce.study.keys import Key
 from reduce.study.plan import SeriesPlan
+from reduce.study.series import Entry
 
 
 @dataclass
@@ -111,10 +112,15 @@ class InputReader:
                     column, runs, series.inputs[position].key
                 )
             return stations.from_rows(self._unconverted(name), self._stations[position], runs)
+        if isinstance(at.spec, list):
+            places = stations.listed(self._expected(position), at.spec, at.key)
+        else:
+            cells = Entry(at.spec, at.key)
+            places = positions_in_cells(self._expected(position), cells, series, self.blocks, self.messages)
         if name == position:
-            return stations.listed(expected, at.spec, at.key)
-        if len(spec.values or spec.columns) != len(at.spec):
-            found = f"{at.key.path} lists {counted(len(at.spec), 'position')} along {position}."
+            return places
+        if len(spec.values or spec.columns) != len(places):
+            found = f"{at.key.path} lists {counted(len(places), 'position')} along {position}."
             raise key.error(found, "List as many columns, in the same order.", code="bad_profile")
         if spec.values:
             return stations.listed(expected, spec.values, key / "values")

@@ -84,7 +84,8 @@ def plan_series(study: Study, series: Series) -> SeriesPlan:
     parts = _form_parts(study, series, definitions)
     stated = {name: entry for name, entry in stated.items() if name not in parts}
     listed = [name for name in study.file.results if name in quantities]
-    results = listed or list(series.rig.results or [name for name in series.equations if name not in parts])
+    of_the_rig = [*series.rig.results, *computable(needs, series.rig.further_results)]
+    results = listed or list(of_the_rig or [name for name in series.equations if name not in parts])
     asked = requests(study, series, faults)
     # In a study of several series, a top-level equation or result need not suit them all.
     hard = [name for name in results if name in series.rig.results or not study.file.series]

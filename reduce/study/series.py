@@ -11,14 +11,14 @@ from reduce.graph.tree import LOGIC
 from reduce.messages import Faults, InputError, Message, suggest
 from reduce.physics.fluids import Fluid
 from reduce.rigs import RIGS
-from reduce.rigs.rig import Rig
+from reduce.rigs.rig import Presumption, Rig
 from reduce.study.amounts import amount_at
 from reduce.study.fluids import fluids_of
 from reduce.study.keys import Key
 from reduce.study.schema import EquationSpec, SeriesSpec
 from reduce.study.schema.data import DataSpec
 from reduce.study.schema.errors import ErrorSpec
-from reduce.study.schema.inputs import ORIGINS, InputSpec
+from reduce.study.schema.inputs import ORIGINS, InputSpec, Positions
 
 Spec = TypeVar("Spec")
 RESERVED = frozenset({"series", "run", "flags", "origin", "pi", *RESERVED_FUNCTIONS, *LOGIC})
@@ -43,6 +43,7 @@ class Series:
     """One series, with all that it inherits.
 
     methods    an option for every key of the rig; `stated_methods` are those in the file
+    presumed   the methods that are not stated, and follow from the rest of the study or from its results
     positions  the positions of stations that the study lists in `at`, by the name of the position
     """
 
@@ -59,7 +60,9 @@ class Series:
     equations: dict[str, Entry[EquationSpec]]
     model_uncertainty: dict[str, Entry[list[ErrorSpec]]]
     fluid_key: Key
-    positions: dict[str, Entry[list[float | str]]] = field(default_factory=dict)
+    names_fluid: bool
+    presumed: dict[str, Presumption]
+    positions: dict[str, Entry[Positions]] = field(default_factory=dict)
 
     @property
     def data_spec(self) -> DataSpec:
@@ -117,7 +120,10 @@ def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Seri
             data[part], data_keys[part] = getattr(spec.data, part), key / "data" / part
     with faults.gathered():
         rig = rig_named(*settings["rig"])
-        methods = _methods(rig, tables["methods"], faults)
+        presumed = _presumed(rig, tables)
+        methods = _methods(rig, tables["methods"], faults) | {
+            key: each.option for key, each in presumed.items()
+        }
         fluids = fluids_of(*settings["fluid"], rig.streams)
     faults.refuse()
     series = Series(
@@ -134,6 +140,8 @@ def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Seri
         equations=tables["equations"],
         model_uncertainty=tables["model_uncertainty"],
         fluid_key=settings["fluid"][1],
+        names_fluid=settings["fluid"][0] is not None,
+        presumed=presumed,
     )
     _add_constants(series)
     _add_positions(series)
@@ -187,6 +195,17 @@ def _methods(rig: Rig, stated: Mapping[str, Entry[str]], faults: Faults) -> dict
     return {name: stated[name].spec if name in stated else options[0] for name, options in offered.items()}
 
 
+def _presumed(rig: Rig, tables: Mapping[str, Mapping[str, Entry]]) -> dict[str, Presumption]:
+    """The rig's presumptions whose key is left open, and for which the study gives the grounds."""
+    chosen = {key for key, entry in tables["methods"].items() if entry.spec != "none"}
+    stated = {*tables["inputs"], *tables["equations"], *chosen}
+    return {
+        presumption.key: presumption
+        for presumption in rig.presumptions
+        if presumption.key not in tables["methods"] and stated.intersection(presumption.given)
+    }
+
+
 def unknown_method(name: str, key: Key, offered: list[str]) -> Message:
     keys = f"The keys are: {', '.join(offered)}." if offered else "Write the step under [equations]."
     found = f"The rig has no choice of method for {name}."
@@ -235,9 +254,11 @@ def _add_positions(series: Series) -> None:
         series.inputs.setdefault(position, Entry(InputSpec(), entry.key / "at", entry.inherited))
 
 
-def _same_amounts(first: Entry[list[float | str]], others: list[float | str], key: Key) -> bool:
+def _same_amounts(first: Entry[Positions], others: Positions, key: Key) -> bool:
     def in_si(amounts: list[float | str], key: Key) -> list[str]:
         pairs = (amount_at(amount, key) for amount in amounts)
         return [f"{unit.to_si(number) if unit else number:.9g}" for number, unit in pairs]
 
+    if not (isinstance(first.spec, list) and isinstance(others, list)):
+        return first.spec == others
     return first.spec == others or in_si(first.spec, first.key) == in_si(others, key)

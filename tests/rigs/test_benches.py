@@ -80,7 +80,7 @@ TUBE = PIPE | {"D": "0.02 m"}
 
 
 def test_pipe():
-    run = one("heated_pipe", TUBE | {"dp": "160 Pa", "Q_in": "4400 W"}, CONSTANT)
+    run = one("heated_pipe", TUBE | {"dp": "160 Pa", "Q_in": "4400 W"}, CONSTANT, wall="uniform_temperature")
     found = run[["Q_fluid", "dT", "h", "Nu", "Re", "f", "imbalance"]].tolist()
     assert found == approx([4180, 34.7606, 956.928, 31.5297, 7153.03, 0.0314880, 0.05], rel=3e-6)
 

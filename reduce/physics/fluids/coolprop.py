@@ -110,6 +110,11 @@ class CoolPropFluid(Fluid):
         if self.gas and self._incompressible:
             raise ValueError(f"CoolProp has {name} only as a liquid")
         self._check_concentration()
+        if not self.gas and ("&" in name or name.lower().endswith(".mix")):
+            raise ValueError(
+                "CoolProp only averages the viscosity and conductivity of mixed liquids, which can be wrong "
+                'by half; it has measured solutions such as "INCOMP::MEG-30%" and "INCOMP::MEA-50%"'
+            )
         # CoolProp extrapolates beyond these limits without a word.
         self._T_min = max(_limit(name, "Tmin", 0), _limit(name, "T_freeze", 0))
         self._T_max = _limit(name, "Tmax", np.inf)

@@ -1,8 +1,8 @@
 """The table `[inputs]`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from reduce.messages import counted, listing, suggest
 from reduce.study.loading import KeyProblem
@@ -25,6 +25,25 @@ ORIGINS = (
 )
 
 
+class CellsSpec(StudyTable):
+    """The positions of a profile's stations, as the workbook lists them."""
+
+    cells: str = Field(description="The cells that hold them, such as Rig!B21:I21")
+
+
+Positions = list[Amount] | CellsSpec
+
+
+def _positions(value: Any) -> Positions:
+    """Check a table as cells and all else as a list, so that a fault is worded for the one that is meant."""
+    if isinstance(value, dict):
+        return CellsSpec.model_validate(value)
+    return value if isinstance(value, CellsSpec) else _LISTED.validate_python(value)
+
+
+_LISTED = TypeAdapter(list[Amount])
+
+
 class InputSpec(StudyTable):
     """Where a quantity comes from, and its errors. With no origin, `data.constants` gives it."""
 
@@ -36,7 +55,9 @@ class InputSpec(StudyTable):
         default=[], min_length=1, description="Columns, of which the first filled counts"
     )
     along: str | None = Field(default=None, description="The position along which it is a profile")
-    at: list[Amount] = Field(default=[], description="The position of each of its columns")
+    at: Annotated[Positions, BeforeValidator(_positions)] = Field(
+        default=[], description="The position of each of its columns"
+    )
     cell: str | None = Field(default=None, description="The cell that holds it")
     cells: str | None = Field(default=None, description="The cells of a constant measured several times")
     sheet_name: str | None = Field(default=None, description="A pattern in the name of each sheet")
@@ -98,7 +119,7 @@ class InputSpec(StudyTable):
         if self.along is not None and not (self.values or self.column_names):
             advice = "Give it columns or values, with at; or a column, with a row for each station."
             raise KeyProblem("along", "A profile needs a reading at each station.", advice)
-        if self.at and len(self.at) != len(self.values or self.columns):
+        if self.at and isinstance(self.at, list) and len(self.at) != len(self.values or self.columns):
             sensors = counted(len(self.values or self.columns), "value" if self.values else "column")
             found = f"It has {counted(len(self.at), 'position')} for {sensors}."
             raise KeyProblem("at", found, "List the sensors in columns, and the position of each here.")
