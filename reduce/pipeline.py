@@ -9,6 +9,7 @@ from typing import Any
 from reduce.checks.causes import review_readings
 from reduce.checks.doubts import further_doubts, mark_doubts, with_doubts
 from reduce.checks.entries import review_series, review_study
+from reduce.checks.methods import with_better_methods
 from reduce.checks.review import review_results
 from reduce.fitting.compare import compare
 from reduce.fitting.configurations import class_groups
@@ -20,7 +21,7 @@ from reduce.result import Doubt, StudyResult, files_read, study_files
 from reduce.runs.checksum import Checksum
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import check_stand_in
-from reduce.study.plan import SeriesPlan, plan_study
+from reduce.study.plan import SeriesPlan, plan_series, plan_study
 from reduce.study.study import Study, load_study
 
 
@@ -81,7 +82,12 @@ def _reduce_and_fit(
         if faults.messages and any(entry.spec.fit for entry in plans[name].series.inputs.values()):
             continue  # its fit may be missing only because of an earlier fault
         with faults.gathered():
-            series[name] = reduce_with_fits(study, plans, name, data, fits, messages)
+            remarks = MessageLog()
+            series[name] = reduce_with_fits(study, plans, name, data, fits, remarks)
+            if better := with_better_methods(series[name]):
+                plans, remarks = {**plans, name: plan_series(study, better)}, MessageLog()
+                series[name] = reduce_with_fits(study, plans, name, data, fits, remarks)
+            messages.extend(remarks)
             mark_doubts(series[name].readings, doubts)
             review_series(series[name], messages)
         for label, entry in list(pending.items()):

@@ -9,9 +9,11 @@ import numpy as np
 from reduce.checks.dimensions import disagreeing_units
 from reduce.checks.first_order import flag_first_order
 from reduce.checks.flagged_runs import Run, flagged_runs, place_of
+from reduce.checks.methods import presumed_methods
 from reduce.checks.partial_budgets import partial_budgets
 from reduce.checks.slopes import crooked_slopes
 from reduce.checks.unused_entries import unused_entries
+from reduce.graph.order import upstream
 from reduce.graph.tree import Array
 from reduce.messages import Edit, Fix, InputError, Message, MessageLog, counted, listing, suggest
 from reduce.outcomes import IN_DOUBT
@@ -22,10 +24,13 @@ from reduce.study.missing import missing_inputs
 from reduce.study.requests import Request
 from reduce.study.study import Study
 
+_NO_VALUE = ("step_without_value", "out_of_bounds", "no_root", "several_roots")
 _COLDEST = 150  # K; a temperature of the user's own below this is more likely a difference
 
 
 def review_series(reduction: Reduction, messages: MessageLog) -> None:
+    _refuse_impossible_constants(reduction)
+    messages.extend(presumed_methods(reduction))
     _replaced_steps(reduction, messages)
     _unmarked_differences(reduction, messages)
     _left_out(reduction, messages)
@@ -40,14 +45,28 @@ def review_study(study: Study, reductions: Mapping[str, Reduction], messages: Me
         raise InputError.of(faults)
     for one in every:
         messages.extend(disagreeing_units(study, one))
-        named = study.file.series.get(one.name, study.file).fluid or study.file.fluid
-        if one.series.rig.needs_named_fluid and not named:
-            found, advice = "no fluid is named, so air was taken.", 'Write fluid = "water" or fluid = "air".'
-            messages.warn((study.key / "fluid").place, found, advice, code="fluid_not_named")
     messages.extend(_implausible_inputs(every))
     messages.extend(flagged_runs(every))
     messages.extend(unused_entries(study, every))
     messages.extend(partial_budgets(study, every))
+
+
+def _refuse_impossible_constants(reduction: Reduction) -> None:
+    """Refuse the constants from which a needed step has no value, since no reading could give it one."""
+    if not reduction.runs.blocks:
+        return  # all is constant, and the flag of the one run says it
+    estimates, steps, series = reduction.estimates, reduction.graph.steps, reduction.series
+    for name in reduction.plan.required:
+        if name not in steps or np.ndim(estimates[name].value) or np.isfinite(estimates[name].value):
+            continue
+        behind = [
+            other for other in upstream(reduction.plan.definitions.needs, [name]) if other in series.inputs
+        ]
+        if behind and all(np.isfinite(estimates[need].value) for need in steps[name].needs):
+            flags = reduction.flags.reasons[0]
+            text = f"No run can be reduced: {next(flag.text for flag in flags if flag.code in _NO_VALUE)}."
+            advice = f"Check the value and the unit of {listing(behind)}."
+            raise series.inputs[behind[-1]].key.error(text, advice, code="impossible_value")
 
 
 def _unknown_quantities(study: Study, every: list[Reduction]) -> Iterator[Message]:

@@ -7,9 +7,10 @@ import numpy as np
 from reduce.checks.phrases import some_runs
 from reduce.checks.series_results import impossible_results
 from reduce.checks.series_sensors import odd_sensors
-from reduce.messages import Edit, Fix, Message, Place, as_fixes
+from reduce.messages import Edit, Fix, Message, Place
 from reduce.rigs.experiment import Concern, Experiment
 from reduce.runs.reduction import Reduction
+from reduce.study.series import Series
 
 # Each of these is enough to explain a result that cannot be.
 _OF_A_SENSOR = ("sensors", "faulty_sensor")
@@ -21,9 +22,9 @@ def rig_has(reduction: Reduction, *names: str) -> bool:
     return all(name in reduction.estimates and name not in reduction.plan.definitions.own for name in names)
 
 
-def series_findings(reduction: Reduction) -> list[Message]:
-    """Put the rig's questions to a series, and word the answers."""
-    series = Experiment(
+def experiment_of(reduction: Reduction) -> Experiment:
+    """The series as its rig's checks see it."""
+    return Experiment(
         labels=reduction.runs.labels,
         estimates=reduction.estimates,
         quantities=reduction.graph.quantities,
@@ -35,10 +36,15 @@ def series_findings(reduction: Reduction) -> list[Message]:
         included=reduction.runs.included(np.arange(reduction.count)),
         usable=reduction.usable,
     )
+
+
+def series_findings(reduction: Reduction) -> list[Message]:
+    """Put the rig's questions to a series, and word the answers."""
+    series = experiment_of(reduction)
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
         impossible = impossible_results(reduction)
         found = [concern for check in reduction.series.rig.checks for concern in check(series)]
-        findings = [_message(concern, reduction) for concern in found]
+        findings = [worded(concern, reduction) for concern in found]
         findings += odd_sensors(reduction, series)
     if impossible is None:
         return findings
@@ -50,14 +56,16 @@ def series_findings(reduction: Reduction) -> list[Message]:
     return [impossible.message, *findings]
 
 
-def _message(concern: Concern, reduction: Reduction) -> Message:
+def worded(concern: Concern, reduction: Reduction) -> Message:
     """Word a concern as a finding, which begins by naming its runs."""
     runs = [] if concern.runs is None else concern.runs.tolist()
     text = f"In {some_runs(reduction, runs)}, {concern.text}" if runs else concern.text
     named = tuple(zip(repeat(reduction.name), map(reduction.runs.labels.__getitem__, runs)))  # fast for many
     place = Place(series=reduction.name, runs=named)
-    fix = None
-    if concern.edit:
-        label, key, option = concern.edit
-        fix = Fix(label, (Edit((*reduction.series.key.parts, "methods", key), option),))
-    return Message(concern.code, concern.level, text, concern.advice, place, as_fixes(fix))
+    fixes = (method_fix(reduction.series, *concern.edit),) if concern.edit else ()
+    return Message(concern.code, concern.level, text, concern.advice, place, fixes)
+
+
+def method_fix(series: Series, label: str, key: str, option: str) -> Fix:
+    """A button that sets one key of the series' `[methods]`."""
+    return Fix(label, (Edit((*series.key.parts, "methods", key), option),))

@@ -155,7 +155,9 @@ def _too_thick_to_lump(series: Experiment) -> Iterator[Concern]:
             yield Concern("biot", runs, text, "Use a smaller or better conducting body.")
         else:
             advice = 'Use model = "series", or a smaller or better conducting body.'
-            yield Concern("biot", runs, text, advice, edit=("Use the series solution", "model", "series"))
+            edit = ("Use the series solution", "model", "series")
+            reason = f"Bi reaches {significant(Bi[run], 2)}, so the body is not at one temperature"
+            yield Concern("biot", runs, text, advice, edit=edit, reason_to_edit=reason)
 
 
 COOLING_CURVE = Rig(
@@ -176,6 +178,7 @@ COOLING_CURVE = Rig(
         _too_thick_to_lump,
         *checks.OF_A_METER,
     ),
+    default_checks={"model": _too_thick_to_lump},
     references={
         "cylinder": References(("churchill_bernstein", "hilpert", "zukauskas", "churchill_chu_cylinder")),
         "sphere": References(("whitaker", "churchill_sphere"), anywhere=("whitaker",)),

@@ -18,7 +18,8 @@ from reduce.uncertainty.student import FALSE_ALARM, Z95, normal_bound
 class Concern:
     """What a check found in some runs, or in the whole series. `text` goes on from "In run 7, ".
 
-    edit  the label of a button that settles it, with the key of `[methods]` and the option that it sets
+    edit            the label of a button that settles it, with the key of `[methods]` and its option
+    reason_to_edit  if the edit is surely right, why; heatrig then makes it unless the study states that key
     """
 
     code: str
@@ -27,6 +28,7 @@ class Concern:
     advice: str
     level: Level = "warning"
     edit: tuple[str, str, str] | None = None
+    reason_to_edit: str = ""
 
 
 @dataclass(frozen=True)

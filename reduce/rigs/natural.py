@@ -1,13 +1,10 @@
 """A heated body in a fluid at rest."""
 
-from collections.abc import Iterator
-
 from reduce.graph.quantities import Choice, How, Quantity, by
 from reduce.physics.bounds import FRACTION, Bounds
 from reduce.physics.radiation import annulus_radiation, radiation_loss
 from reduce.rigs import checks, expectations, heating, profiles
 from reduce.rigs.expectations import SURFACE
-from reduce.rigs.experiment import Concern, Experiment
 from reduce.rigs.kinds import length, overlay, positive, temperature
 from reduce.rigs.properties import PROPERTIES
 from reduce.rigs.rig import References, Rig
@@ -27,12 +24,6 @@ _AREA, _LENGTH = (Choice("body", {body: row[i] for body, row in _BODIES.items()}
 _GREY: dict[str, How] = {**dict.fromkeys(_BODIES, radiation_loss), "annulus": annulus_radiation}
 
 
-def _black_wall(series: Experiment) -> Iterator[Concern]:
-    if series.has("emissivity_outer") and "emissivity_outer" not in series.replaced:
-        text = "The annulus's outer wall is taken as black, which gives the greatest radiation loss."
-        yield Concern("black_wall", None, text, "Give emissivity_outer: a shiny wall makes h higher.")
-
-
 # fmt: off
 NATURAL_CONVECTION = Rig(
     "natural_convection",
@@ -46,8 +37,7 @@ NATURAL_CONVECTION = Rig(
         *heating.TEMPERATURES,
         temperature("T_inf", "ambient temperature"),
         *PROPERTIES,
-        Quantity("emissivity_outer", "", "emissivity of the annulus's outer wall", 1.0, bounds=FRACTION,
-                 supplied=True, on_demand=True),
+        Quantity("emissivity_outer", "", "emissivity of the annulus's outer wall", bounds=FRACTION),
         *heating.RADIATION,
         Quantity("Q_rad", "W", "radiation loss", by("Q_rad", grey=Choice("body", _GREY), none=0.0),
                  supplied=True),
@@ -69,6 +59,6 @@ NATURAL_CONVECTION = Rig(
     hints=profiles.hints("T_s"),
     title="Heated body in still fluid",
     apparatus="An electrically heated body stood in a fluid at rest.",
-    checks=(*checks.OF_A_HEATER, _black_wall),
+    checks=checks.OF_A_HEATER,
     references={body: References((name,), 0.07) for body, (_, _, name) in _BODIES.items()},
 )

@@ -198,6 +198,7 @@ HEATED_PIPE = Rig(
         checks.unused_density,
         _uneven_wall,
     ),
+    default_checks={"wall": _uneven_wall},
     references={
         "circle": References((*_TURBULENT, "sieder_tate_laminar", "pipe_laminar")),
         "rectangle": References((*_TURBULENT, "rectangle_laminar", "rectangle_laminar_flux")),

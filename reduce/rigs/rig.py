@@ -46,6 +46,7 @@ class Rig:
     settings           method keys that no Choice names, such as `taps`, with their options
     presumptions       the defaults that follow from what else the study states
     checks             the questions to put to its runs
+    default_checks     by method key, the one of them that shows when the key's default does not hold
     references         the published correlations by the option of `body` or `section`, else under ""
     spreads            by input, how far the rig itself may set that input's sensors apart
     needs_named_fluid  it carries water as often as air, so a study must say which
@@ -63,6 +64,7 @@ class Rig:
     settings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     presumptions: tuple[Presumption, ...] = ()
     checks: tuple[Check, ...] = ()
+    default_checks: Mapping[str, Check] = field(default_factory=dict)
     references: Mapping[str, References] = field(default_factory=dict)
     spreads: Mapping[str, Callable[[Experiment], Values]] = field(default_factory=dict)
     needs_named_fluid: bool = False

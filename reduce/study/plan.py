@@ -8,7 +8,7 @@ from functools import cached_property
 from reduce.graph.order import computable, upstream
 from reduce.graph.parser import ExpressionError, parse
 from reduce.graph.tree import names
-from reduce.messages import Faults, InputError, KeyPath, Message, listing
+from reduce.messages import Edit, Faults, Fix, InputError, KeyPath, Message, listing
 from reduce.study.definitions import Definitions, define
 from reduce.study.keys import Key
 from reduce.study.missing import missing_inputs
@@ -99,6 +99,8 @@ def plan_series(study: Study, series: Series) -> SeriesPlan:
     required = upstream(needs, [request.name for request in wanted])
     faults.messages += missing_inputs(series, definitions, wanted)
     faults.messages += _misused_profiles(asked, definitions)
+    if series.rig.needs_named_fluid and not series.names_fluid:
+        faults.messages += _no_fluid(study).messages
     faults.refuse()
 
     candidates = [name for name in needs if name not in series.inputs and not quantities[name].on_demand]
@@ -111,6 +113,12 @@ def plan_series(study: Study, series: Series) -> SeriesPlan:
     numeric |= {request.name for request in asked if request.numeric} | set(results)
     named = frozenset(request.name for request in asked) | set(listed)
     return SeriesPlan(series, definitions, required, optional, named, frozenset(numeric), results, parts)
+
+
+def _no_fluid(study: Study) -> InputError:
+    key, text = study.key / "fluid", "No fluid is named, and this rig carries water as often as air."
+    fixes = [Fix(f"It is {fluid}", (Edit(key.parts, fluid),)) for fluid in ("water", "air")]
+    return key.error(text, 'Write fluid = "water" or fluid = "air".', code="fluid_not_named", fix=fixes)
 
 
 def _form_parts(study: Study, series: Series, definitions: Definitions) -> frozenset[str]:

@@ -154,7 +154,7 @@ def cooling(k_s, methods=None, **more):
 
 
 def test_a_body_too_thick_to_lump():
-    (biot,) = found(cooling(4), "biot")  # 100 x 0.005 / 4
+    (biot,) = found(cooling(4, {"model": "lumped"}), "biot")  # 100 x 0.005 / 4
     assert "reaches 0.125" in biot.text and 'Use model = "series"' in biot.advice
     assert not found(cooling(40))
     assert not found(cooling(4, {"model": "series"}), "biot")
@@ -186,7 +186,10 @@ def test_a_real_difference_between_sensors_is_settled_by_counting_it():
 
 @pytest.mark.parametrize(
     ("campaign", "code"),
-    [(cooling(4), "biot"), (rod({"Q_rad": "none", "Q_nc": "subtract"}), "subtracted_convection")],
+    [
+        (cooling(4, {"model": "lumped"}), "biot"),
+        (rod({"Q_rad": "none", "Q_nc": "subtract"}), "subtracted_convection"),
+    ],
 )
 def test_a_fix_of_the_methods_settles_its_finding(campaign, code):
     (study, table), ((table_name, key), value) = campaign, astuple(found(campaign, code)[0].fix.edits[0])[:2]
@@ -194,5 +197,5 @@ def test_a_fix_of_the_methods_settles_its_finding(campaign, code):
 
 
 def test_an_odd_shape_is_not_sent_to_the_series():
-    (biot,) = found(cooling(4, volume="14.2 cm3"), "biot")
+    (biot,) = found(cooling(4, {"model": "lumped"}, volume="14.2 cm3"), "biot")
     assert biot.fix is None and "series" not in biot.advice

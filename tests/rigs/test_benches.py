@@ -178,12 +178,10 @@ def test_the_annulus_radiates_to_its_outer_wall():
     assert run.k_eq == approx((10 - radiated) * math.log(2.5) / (2 * math.pi * 0.3 * K * 50), rel=2e-5)
 
 
-@pytest.mark.parametrize(("given", "warned"), [({}, True), ({"emissivity_outer": 1}, False)])
-def test_the_outer_wall_of_an_annulus_is_black_unless_stated(given, warned):
-    inputs = HEATED | {"D": "20 mm", "L": "0.3 m", "D_outer": "50 mm", "emissivity": 0.5} | given
-    result = reduce.run({"rig": "natural_convection", "methods": {"body": "annulus"}, "inputs": inputs})
-    assert result.runs.Q_rad[0] == approx(0.5 * 5.670374419e-8 * math.pi * 0.006 * (350**4 - 300**4))
-    assert ("black_wall" in [finding.code for finding in result.checks]) == warned
+def test_the_outer_wall_of_an_annulus_is_not_taken_as_black():
+    inputs = HEATED | {"D": "20 mm", "L": "0.3 m", "D_outer": "50 mm", "emissivity": 0.5}
+    with pytest.raises(reduce.InputError, match="emissivity_outer is missing"):
+        one("natural_convection", inputs, body="annulus")
 
 
 @pytest.mark.parametrize("rig", RIGS.values(), ids=RIGS)

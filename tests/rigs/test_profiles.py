@@ -105,8 +105,16 @@ def test_a_pipe_under_uniform_flux():
 
 
 def test_a_wall_that_is_not_uniform_though_the_study_says_so():
-    (warning,) = [one for one in pipe().messages if one.code == "uneven_wall"]
+    messages = pipe(wall="uniform_temperature").messages
+    (warning,) = [message for message in messages if message.code == "uneven_wall"]
     assert warning.fix.edits[0].value == "uniform_flux"
+
+
+def test_an_uneven_wall_without_a_heater_is_asked_about():
+    with pytest.raises(reduce.InputError) as refusal:
+        pipe()
+    (message,) = refusal.value.messages
+    assert [fix.edits[0].value for fix in message.fixes] == ["uniform_flux", "uniform_temperature"]
 
 
 def test_one_station_above_the_boiling_point():

@@ -1,0 +1,50 @@
+"""A default method that the readings belie is changed if the right one is known, and refused if not."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reduce.checks.series import experiment_of, method_fix, worded
+from reduce.messages import InputError, Message
+from reduce.rigs.rig import Presumption
+from reduce.runs.reduction import Reduction
+from reduce.study.series import Series
+
+
+def with_better_methods(reduction: Reduction) -> Series | None:
+    """The series with the method that its results call for, or None if its defaults hold.
+
+    A method that the study states is the author's decision, and is left to the ordinary checks.
+    """
+    series = reduction.series
+    for key, check in series.rig.default_checks.items():
+        if key in series.stated_methods or key in series.presumed:
+            continue
+        with np.errstate(all="ignore"):
+            concern = next(check(experiment_of(reduction)), None)
+        if concern is None:
+            continue
+        if concern.edit and concern.reason_to_edit:
+            presumption = Presumption(key, concern.edit[2], (), concern.reason_to_edit)
+            methods, presumed = (
+                series.methods | {key: presumption.option},
+                series.presumed | {key: presumption},
+            )
+            return replace(series, methods=methods, presumed=presumed)
+        message, default = worded(concern, reduction), series.methods[key]
+        as_it_is = method_fix(series, series.rig.questions[key].options[default].label, key, default)
+        advice = f'{message.advice} To go on as it is, write methods.{key} = "{default}".'
+        refusal = replace(message, level="error", advice=advice, fixes=(*message.fixes, as_it_is))
+        raise InputError.of([refusal])
+    return None
+
+
+def presumed_methods(reduction: Reduction) -> Iterator[Message]:
+    """Note each method that heatrig chose in place of the default, where that shaped a step."""
+    series = reduction.series
+    for key, presumption in series.presumed.items():
+        if key in reduction.methods:
+            text = f'{key} = "{presumption.option}" is taken, since {presumption.because}.'
+            place = replace((series.key / "methods" / key).place, series=series.name)
+            yield Message("method_presumed", "note", text, "State it to choose another.", place)
