@@ -40,7 +40,7 @@ def test_spheres(reduced):
     assert runs.h.tolist() == approx([1889, 1961], rel=0.08)
     assert abs(runs.h[0] - runs.h[1]) < runs.h_U95.min()  # one bath, one size
     assert runs.t_start.between(4.5, 6).all()
-    lumped = reduced("cooling_spheres_water_bath", methods={"body": "sphere"})
+    lumped = reduced("cooling_spheres_water_bath", methods={"body": "sphere", "model": "lumped"})
     assert (lumped.runs.Bi > 0.1).all() and (lumped.runs.h < 0.93 * runs.h).all()
 
 
