@@ -22,21 +22,22 @@ from reduce.runs.checksum import Checksum
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import check_stand_in
 from reduce.study.plan import SeriesPlan, plan_series, plan_study
-from reduce.study.study import Study, load_study
+from reduce.study.study import Recall, Study, load_study
 
 
 def run_study(
     source: str | os.PathLike[str] | Mapping[str, Any],
     data: Any = None,
     trials: tuple[int | str, int] | None = None,
+    recall: Recall | None = None,
 ) -> StudyResult:
     """Reduce a study, and write nothing.
 
     `data`, a path or a DataFrame, stands in for `data.file`.
-    `trials` asks for Monte Carlo: a count and a seed.
+    `trials` asks for Monte Carlo: a count and a seed. `recall` gives the anchors of the last run.
     """
     faults = Faults()
-    study = load_study(source, faults)
+    study = load_study(source, faults, recall)
     plans = plan_study(study, faults)
     data = Path(data) if isinstance(data, str | os.PathLike) else data
     check_stand_in(study, data)

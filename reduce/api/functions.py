@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,9 +12,11 @@ from reduce.api.fit import Fit
 from reduce.api.result import Result
 from reduce.messages import MessageLog
 from reduce.montecarlo.settings import checked
+from reduce.output.last_run import recorded_anchors
 from reduce.pipeline import run_study
 from reduce.readers import Layout, read_frame
 from reduce.report.layout import check_layout
+from reduce.runs.files import stand_in_name
 from reduce.study.loading import validate
 from reduce.study.schema.data import DataSpec
 
@@ -30,6 +33,7 @@ def run(
     *,
     monte_carlo: int | str | None = None,
     seed: int = 0,
+    out: str | os.PathLike[str] = ".",
 ) -> Result:
     """Reduce a study. Nothing is written or printed: see the result's `write` and `messages`.
 
@@ -43,6 +47,8 @@ def run(
         A number of trials, or "auto". The result's `monte_carlo` has the outcome.
     seed
         The seed of the trials.
+    out
+        Where the study's last run was written. Its record lets an exclusion follow a run that has moved.
 
     Raises
     ------
@@ -56,7 +62,8 @@ def run(
     >>> result.runs[["P", "P_U95"]].round(2).values.tolist()
     [[24.0, 1.2]]
     """
-    result = run_study(study, data, checked(monte_carlo, seed, ("monte_carlo", "seed")))
+    recall = partial(recorded_anchors, out=Path(out), stand_in=stand_in_name(data))
+    result = run_study(study, data, checked(monte_carlo, seed, ("monte_carlo", "seed")), recall)
     messages = MessageLog(result.remarks)
     check_layout(result, messages)  # so that a run without a report refuses what the report would
     fits = {

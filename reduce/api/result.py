@@ -13,7 +13,7 @@ from reduce.graph.quantities import Quantity
 from reduce.messages import InputError, Message, MessageLog, listing, suggest
 from reduce.output.files import write_processed
 from reduce.output.folders import replace_folders
-from reduce.output.stored import replaces_another_study
+from reduce.output.last_run import check_decisions, owner
 from reduce.output.tables import (
     as_frame,
     budget_table,
@@ -147,15 +147,16 @@ class Result(StudyResult):
         """Write out/processed/<name>/, and out/reports/<name>/ if `report`. Returns the folders."""
         kinds = ("processed", "reports") if report else ("processed",)
         targets = [Path(out, kind, self.study.name) for kind in kinds]
-        replaced, messages = replaces_another_study(self, targets[0]), MessageLog()
-        with replace_folders(targets, self.files, messages) as staging:
+        check_decisions(self, Path(out))
+        messages, whose = MessageLog(), owner(self.study, Path(out), self.stand_in, self.checksums)
+        with replace_folders(targets, self.files, messages, whose) as staging:
             if report:
                 from reduce.report.study_report import write_report
 
                 write_report(self, staging.folders[1], messages)
             # The manifest comes last, so that it holds what drawing the report had to say.
             write_processed(replace(self, remarks=(*self.remarks, *messages)), staging.folders[0])
-        return WrittenFolders(staging.final, [*replaced, *messages])
+        return WrittenFolders(staging.final, list(messages))
 
     def __repr__(self) -> str:
         runs = sum(reduction.count for reduction in self.series.values())

@@ -33,7 +33,6 @@ def run(
     """Reduce a study, and write its numbers and its report."""
     import reduce
     from reduce.montecarlo.settings import checked
-    from reduce.output.stored import replaces_another_study
     from reduce.report.terminal import summary
 
     trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
@@ -44,11 +43,9 @@ def run(
 
     def job() -> list[Path]:
         with showing_progress():
-            result = reduce.run(study, data, monte_carlo=trials, seed=number)
-        show_messages(first := replaces_another_study(result, out / "processed" / result.study.name))
-        with showing_progress():
+            result = reduce.run(study, data, monte_carlo=trials, seed=number, out=out)
             folders = result.write(out, report=not no_report)
-        said = MessageLog(message for message in folders.messages if message not in first)
+        said = MessageLog(folders.messages)
         if trials is None and seed is not None:
             said.note(Place(option="--seed"), "It has no effect without --monte-carlo.", code="option_unused")
         if no_report:

@@ -24,16 +24,24 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from reduce.messages import InputError, MessageLog, Place
-from reduce.output.own_files import BESIDE_MARK, is_folder, link_user_files, return_user_files
+from reduce.output.own_files import (
+    BESIDE_MARK,
+    Owner,
+    is_folder,
+    link_user_files,
+    owner_of,
+    return_user_files,
+)
+from reduce.output.whole_file import rename_patiently, sync
 
 PATIENCE = 600.0  # s; a run that holds the lock for longer has probably been suspended
 
 
 class OutputFolder:
-    """One target and its working folder."""
+    """One target and its working folder. `messages` hears of each file that is kept under another name."""
 
-    def __init__(self, target: Path) -> None:
-        self.target = target
+    def __init__(self, target: Path, messages: MessageLog) -> None:
+        self.target, self.messages = target, messages
         self.work = target.parent / f".{target.name}.heatrig"
         self.scratch, self.new, self.old = self.work / "scratch", self.work / "new", self.work / "old"
         self.journal = self.work / "journal"
@@ -43,20 +51,25 @@ class OutputFolder:
         return self.target.with_name(f"{self.target.name} (new{f' {number}' if number > 1 else ''})")
 
 
+def set_aside(target: Path, owner: Owner) -> Path:
+    """Where a study's outputs stand while another study of its name has the target."""
+    return target.with_name(f"{target.name} (other study {owner.place[:6]})")
+
+
 @contextmanager
 def locked(work: Path) -> Iterator[None]:
     """Make a working folder and hold it against other processes. Folders made for it go again if empty."""
     if os.path.islink(work) or os.path.isfile(work):
-        found = "heatrig needs this name for a working folder."
-        raise InputError(str(work), found, "Move or rename it.", code="output_blocked")
+        text = "heatrig needs this name for a working folder."
+        raise InputError(str(work), text, "Move or rename it.", code="output_blocked")
     made = [work, *takewhile(lambda parent: not parent.exists(), work.parents)]
     lock, give_up = FileLock(work / "lock"), time.monotonic() + PATIENCE
     try:
         while not _acquired(lock):
             if time.monotonic() > give_up:
-                found = "Another heatrig run is still writing these outputs."
+                text = "Another heatrig run is still writing these outputs."
                 advice = "Let it finish or stop it, and run again."
-                raise InputError(str(work.parent), found, advice, code="output_busy")
+                raise InputError(str(work.parent), text, advice, code="output_busy")
             time.sleep(0.05)
         try:
             yield
@@ -85,7 +98,7 @@ def _acquired(lock: BaseFileLock) -> bool:
     return False
 
 
-def swap(folders: list[OutputFolder], messages: MessageLog) -> bool:
+def swap(folders: list[OutputFolder]) -> bool:
     """Move every target aside, for `settle` to put the staged folders in place. False if one is in use."""
     present = [folder for folder in folders if folder.target.exists()]
     if any(_holds_current_folder(folder.target) for folder in present):
@@ -98,14 +111,26 @@ def swap(folders: list[OutputFolder], messages: MessageLog) -> bool:
                 _rename(moved.old, moved.target)
             return False
     for folder in present:
-        for was, kept in link_user_files(folder.old, folder.scratch):
-            place = Place(str(folder.target / was.relative_to(folder.old)))
-            text = f'This has the name of an output, but heatrig did not write it. It is now "{kept.name}".'
-            messages.warn(place, text, code="own_file_renamed")
+        link_user_files(folder.old, folder.scratch)
     for folder in folders:
         _rename(folder.scratch, folder.new)
+        sync(folder.work)
     folders[0].journal.write_bytes(b"")
+    sync(folders[0].work)
     return True
+
+
+def make_way(folder: OutputFolder, owner: Owner) -> Path | None:
+    """Move another study's outputs out of the target, and say where to; bring back those of `owner`."""
+    other, aside = owner_of(folder.target), None
+    if other.differs_from(owner):
+        aside = set_aside(folder.target, other)
+        while os.path.lexists(aside):
+            aside = aside.with_name(f"{aside.name}+")
+        _rename(folder.target, aside)
+    if owner.place and is_folder(set_aside(folder.target, owner)) and not folder.target.exists():
+        _rename(set_aside(folder.target, owner), folder.target)
+    return aside
 
 
 def settle(folders: list[OutputFolder]) -> None:
@@ -115,6 +140,7 @@ def settle(folders: list[OutputFolder]) -> None:
         chosen = folder.new if counts else folder.old
         if chosen.exists() and not folder.target.exists():
             _rename(chosen, folder.target)
+            sync(folder.target.parent)
     for folder in folders:
         folder.journal.unlink(missing_ok=True)
     for folder in folders:
@@ -146,7 +172,10 @@ def clear_beside(folder: OutputFolder) -> None:
 
 def _discard(spare: Path, folder: OutputFolder) -> None:
     """Delete a set of outputs, after moving the user's files in it to the target."""
-    return_user_files(spare, folder.target)
+    for name, kept in return_user_files(spare, folder.target):
+        text = f'This file was edited or put here, so it was kept as it stands: it is "{kept.name}".'
+        advice = "It does not follow new results. Move it out of this folder."
+        folder.messages.warn(Place(str(folder.target / name)), text, advice, code="edited_output_kept")
     _rename(spare, folder.scratch)
     _delete(folder.scratch)
 
@@ -160,14 +189,7 @@ def _holds_current_folder(path: Path) -> bool:
 
 
 def _rename(source: Path, destination: Path) -> None:
-    if sys.platform == "win32":
-        # Virus scanners and indexers hold new files open for a moment.
-        for _ in range(10):
-            with suppress(PermissionError):
-                os.rename(source, destination)
-                return
-            time.sleep(0.1)
-    os.rename(source, destination)
+    rename_patiently(source, destination, os.rename)
 
 
 def _delete(folder: Path) -> None:

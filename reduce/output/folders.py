@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
 
-from reduce.messages import InputError, MessageLog, Place, listing
-from reduce.output.folder_swap import OutputFolder, clear_beside, locked, put_beside, settle, swap
-from reduce.output.own_files import list_own_files, would_lose
+from reduce.messages import Edit, Fix, InputError, MessageLog, Place, listing
+from reduce.output.folder_swap import OutputFolder, clear_beside, locked, make_way, put_beside, settle, swap
+from reduce.output.own_files import Owner, seal, would_lose
 
 _ELSEWHERE = "choose another output folder with --out."
+_NOBODY = Owner()
 
 
 @dataclass
@@ -25,12 +26,16 @@ class Staging:
 
 @contextmanager
 def replace_folders(
-    targets: Sequence[Path], protect: Collection[Path] = (), messages: MessageLog | None = None
+    targets: Sequence[Path],
+    protect: Collection[Path] = (),
+    messages: MessageLog | None = None,
+    owner: Owner = _NOBODY,
 ) -> Iterator[Staging]:
     """Yield an empty folder for each target. On a clean exit they replace the targets together.
 
-    Files that heatrig did not write are carried over. One that has the name of a new output is
-    kept beside it, with a warning in `messages`. The files in `protect` are inputs: rather than
+    Files that heatrig did not write as they stand are carried over. One that has the name of a new output is
+    kept beside it, with a warning in `messages`; so is the whole set of a study other than `owner`.
+    The files in `protect` are inputs: rather than
     displace one, this refuses. A second process with the same targets waits its turn.
     If a target is in use, as on Windows while Word has a file open, the whole set goes beside the targets.
     Any OSError, one from the `with` block too, becomes an InputError.
@@ -38,7 +43,7 @@ def replace_folders(
     messages = MessageLog() if messages is None else messages
     folders: list[OutputFolder] = []
     try:
-        folders = [OutputFolder(Path(os.path.realpath(target))) for target in targets]
+        folders = [OutputFolder(Path(os.path.realpath(target)), messages) for target in targets]
         _check_targets([folder.target for folder in folders])
         with ExitStack() as stack:
             # One order for every process, or two of them could each wait for the other.
@@ -53,9 +58,9 @@ def replace_folders(
             yield staging
 
             for folder in folders:
-                list_own_files(folder.scratch)
+                seal(folder.scratch, owner)
                 _check_inputs(folder, protect)
-            if swap(folders, messages):
+            if _made_way(folders, owner, messages) and swap(folders):
                 with suppress(OSError):  # the swap counts already, and `_tidy` tries again
                     settle(folders)
                     for folder in folders:
@@ -65,6 +70,24 @@ def replace_folders(
                 _warn_of_use(folders, staging.final, messages)
     except OSError as error:
         raise _refusal(error, folders, targets) from error
+
+
+def _made_way(folders: list[OutputFolder], owner: Owner, messages: MessageLog) -> bool:
+    """Keep the outputs of another study that has this name. False if they are in use."""
+    try:
+        kept = [aside for folder in folders if (aside := make_way(folder, owner))]
+    except PermissionError:
+        return False
+    if kept:
+        name = f"{folders[0].target.name}_2"
+        messages.warn(
+            Place(str(folders[0].target)),
+            f'These were the outputs of another study of this name. They are now in "{kept[0].name}".',
+            f'Give this study a name of its own, as in name = "{name}".',
+            code="another_study_kept",
+            fix=Fix(f'Call this study "{name}"', (Edit(("name",), name),)),
+        )
+    return True
 
 
 def _warn_of_use(folders: list[OutputFolder], beside: list[Path], messages: MessageLog) -> None:
@@ -79,10 +102,10 @@ def _warn_of_use(folders: list[OutputFolder], beside: list[Path], messages: Mess
 
 
 def _check_targets(targets: list[Path]) -> None:
-    for one, other in permutations(targets, 2):
-        if one.is_relative_to(other):
+    for inner, outer in permutations(targets, 2):
+        if inner.is_relative_to(outer):
             raise InputError(
-                str(other),
+                str(outer),
                 "Two output folders lead to this one, or one lies inside the other.",
                 f"Remove the link that joins them, or {_ELSEWHERE}",
                 code="output_blocked",
@@ -139,18 +162,18 @@ def _refusal(error: OSError, folders: list[OutputFolder], targets: Sequence[Path
         )
     where = _as_the_user_knows_it(error.filename, folders) or listing(targets)
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        found, advice = "The disk is full.", "Free some space"
+        text, advice = "The disk is full.", "Free some space"
     elif error.errno == errno.EFBIG:
-        found, advice = "An output is larger than this disk or account allows.", "Raise the limit"
+        text, advice = "An output is larger than this disk or account allows.", "Raise the limit"
     elif error.errno == errno.EROFS:
-        found, advice = "The disk is read-only.", "Make it writable"
+        text, advice = "The disk is read-only.", "Make it writable"
     elif isinstance(error, PermissionError):
-        found, advice = "The folder is read-only.", "Make it writable"
+        text, advice = "The folder is read-only.", "Make it writable"
     else:
-        found, advice = f"Cannot write the outputs: {error.strerror or error}.", "Put that right"
+        text, advice = f"Cannot write the outputs: {error.strerror or error}.", "Put that right"
     return InputError(
         where,
-        f"{found} Earlier outputs are kept.",
+        f"{text} Earlier outputs are kept.",
         f"{advice} and run again, or {_ELSEWHERE}",
         code="output_not_written",
     )
@@ -169,12 +192,12 @@ def _as_the_user_knows_it(filename: object, folders: list[OutputFolder]) -> str:
 
 def _open_documents(folders: list[OutputFolder]) -> list[str]:
     """Outputs that Office or LibreOffice has open, going by the lock files they put beside them."""
-    found = set()
+    names_in_use = set()
     for folder in folders:
         for _, _, names in os.walk(folder.target):
             present = set(names)
             for name in names:
                 # Word drops up to two letters of the name to make room for its prefix.
                 if present & {f".~lock.{name}#", *(f"~${name[cut:]}" for cut in range(3))} - {name}:
-                    found.add(name)
-    return sorted(found)
+                    names_in_use.add(name)
+    return sorted(names_in_use)

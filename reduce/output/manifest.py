@@ -7,12 +7,17 @@ import numpy as np
 
 from reduce.messages import Message
 from reduce.result import StudyResult
+from reduce.runs.decisions import anchors_of
 from reduce.version import FORMAT, __version__
 
 
 def manifest(result: StudyResult) -> dict[str, Any]:
     series, outcome = result.series, result.monte_carlo
-    quantities = [one.quantity(name) for one in series.values() for name in [*one.names, *one.profiles]]
+    quantities = [
+        reduction.quantity(name)
+        for reduction in series.values()
+        for name in [*reduction.names, *reduction.profiles]
+    ]
     return {
         "format": FORMAT,
         "name": result.study.name,
@@ -20,13 +25,17 @@ def manifest(result: StudyResult) -> dict[str, Any]:
         "synthetic": result.synthetic,
         "versions": {"heatrig": __version__, "python": platform.python_version(), "numpy": np.__version__},
         "inputs": result.checksums,
+        "anchors": anchors_of(result.decisions),
         "rigs": {name: reduction.series.rig.name for name, reduction in series.items()},
         "fluids": {
-            name: {role: f.name for role, f in one.series.fluids.items()} for name, one in series.items()
+            name: {role: f.name for role, f in reduction.series.fluids.items()}
+            for name, reduction in series.items()
         },
         "methods": {name: reduction.methods for name, reduction in series.items()},
         "replaced": {name: reduction.replaced for name, reduction in series.items()},
-        "given": {name: [n for n in one.series.inputs if one.has(n)] for name, one in series.items()},
+        "given": {
+            name: list(filter(reduction.has, reduction.series.inputs)) for name, reduction in series.items()
+        },
         "taken_as_exact": {name: reduction.taken_as_exact for name, reduction in series.items()},
         "results": {name: reduction.results for name, reduction in series.items()},
         "units": {quantity.name: quantity.unit for quantity in quantities},

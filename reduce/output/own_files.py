@@ -2,6 +2,7 @@
 
 import errno
 import filecmp
+import hashlib
 import json
 import os
 import re
@@ -12,30 +13,81 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from reduce.output.whole_file import sync
 
 LIST_NAME = ".heatrig-files.json"
 BESIDE_MARK = ".heatrig-beside"  # in a set of outputs that stands beside a folder that was in use
 _KEPT = re.compile(r" \(kept(?: \d+)?\)")
+_CLOCK_SLACK = 2.0  # s, the step of a memory stick's clock
 
 
-def list_own_files(folder: Path) -> None:
-    """Record all that is in `folder` as heatrig's. The names of folders end in a slash."""
-    names = []
-    for parent, folders, files in os.walk(folder):
-        prefix = "".join(f"{part}/" for part in Path(parent).relative_to(folder).parts)
-        names += [f"{prefix}{name}/" for name in folders] + [prefix + name for name in files]
-    (folder / LIST_NAME).write_bytes(json.dumps(sorted(names), indent=0).encode("ascii") + b"\n")
+class Owner(NamedTuple):
+    """The study that a folder of outputs belongs to, as hashes of where it lies and of what it read."""
+
+    place: str = ""
+    inputs: str = ""
+
+    def differs_from(self, other: "Owner") -> bool:
+        """An edit leaves a study in its place, and a move leaves its inputs as they were."""
+        return bool(self.place and other.place) and self.place != other.place and self.inputs != other.inputs
+
+
+def seal(folder: Path, owner: Owner) -> None:
+    """Record all that is in `folder` as heatrig's, each file with its hash, and have the disk store it."""
+    paths = sorted(folder.rglob("*"))
+    names = {path: path.relative_to(folder).as_posix() for path in paths}
+    files = {name + "/": "" for path, name in names.items() if path.is_dir()}
+    files |= {name: _hash(path) for path, name in names.items() if path.is_file()}
+    record = {"study": owner._asdict(), "files": dict(sorted(files.items()))}
+    (folder / LIST_NAME).write_bytes(json.dumps(record, indent=0).encode("ascii") + b"\n")
+    for path in [*paths, folder / LIST_NAME, folder]:
+        sync(path)
+
+
+def _hash(path: Path) -> str:
+    """A file's hash, whatever its line ends: git changes those on Windows."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while piece := file.read(1 << 20):
+            digest.update(piece.replace(b"\r", b""))
+    return digest.hexdigest()[:24]
+
+
+def _record(folder: Path) -> dict[str, Any]:
+    """The list in a folder of outputs. That of the first release has names only."""
+    with suppress(ValueError, RecursionError, TypeError, LookupError):
+        record = json.loads((folder / LIST_NAME).read_bytes()) if _is_plain_file(folder / LIST_NAME) else []
+        if isinstance(record, list):
+            return {"study": Owner(), "files": dict.fromkeys(record)}
+        return {"study": Owner(*map(str, record["study"].values())), "files": dict(record["files"])}
+    return {"study": Owner(), "files": {}}
+
+
+def owner_of(folder: Path) -> Owner:
+    """The study whose outputs these are; empty if that is not known."""
+    return Owner(*_record(folder)["study"])
 
 
 def _own_names(folder: Path) -> set[str]:
-    """Names to compare with what is found in `folder`. Anyone can edit the list, so none is opened."""
-    names = {LIST_NAME, BESIDE_MARK}
-    if _is_plain_file(folder / LIST_NAME):
-        with suppress(ValueError, RecursionError):
-            listed = json.loads((folder / LIST_NAME).read_bytes())
-            if isinstance(listed, list):
-                names.update(name for name in listed if isinstance(name, str))
+    """What in `folder` is as heatrig wrote it. Anyone can edit the list, so it leads to no path."""
+    listed, names = _record(folder)["files"], {LIST_NAME, BESIDE_MARK}
+    for parent, folders, files in os.walk(folder):
+        prefix = "".join(f"{part}/" for part in Path(parent).relative_to(folder).parts)
+        names.update(listed.keys() & {f"{prefix}{name}/" for name in folders})
+        for name in files:
+            if prefix + name in listed and _is_unchanged(Path(parent, name), listed[prefix + name], folder):
+                names.add(prefix + name)
     return names
+
+
+def _is_unchanged(path: Path, listed_hash: str | None, folder: Path) -> bool:
+    with suppress(PermissionError):
+        if _is_plain_file(path) and listed_hash is None:
+            return path.stat().st_mtime <= (folder / LIST_NAME).stat().st_mtime + _CLOCK_SLACK
+        return _is_plain_file(path) and _hash(path) == listed_hash
+    return False
 
 
 def would_lose(path: Path, folder: Path, staged: Path) -> bool:
@@ -52,21 +104,26 @@ def would_lose(path: Path, folder: Path, staged: Path) -> bool:
     return False
 
 
-def link_user_files(folder: Path, staged: Path) -> list[tuple[Path, Path]]:
+def link_user_files(folder: Path, staged: Path) -> None:
     """Give `staged` the user's files too, so that they are never out of sight.
 
     What cannot be hard-linked follows after the swap, by `return_user_files`.
-    Returns the old and the new path of each file that had to give up its name.
     """
-    renamed = list(_carry(folder, staged, _own_names(folder), _link))
+    list(_carry(folder, staged, _own_names(folder), _link))
     _copy_mode(folder, staged)
-    return renamed
 
 
-def return_user_files(spare: Path, folder: Path) -> None:
-    """Before `spare` is deleted, move to `folder` every file of the user's that it does not have."""
-    for _ in _carry(spare, folder, _own_names(spare), _move):
-        pass
+def return_user_files(spare: Path, folder: Path) -> list[tuple[str, Path]]:
+    """Before `spare` is deleted, move to `folder` every file of the user's that it does not have.
+
+    Returns the name and the new path of each that was an output or had to give its name up to one.
+    """
+    listed, kept = _record(spare)["files"], []
+    for path, place in _carry(spare, folder, _own_names(spare), _move):
+        name = path.relative_to(spare).as_posix()
+        if place.name != path.name or (name in listed and name not in _record(folder)["files"]):
+            kept.append((name, place))
+    return kept
 
 
 def _carry(
@@ -88,8 +145,7 @@ def _carry(
                 _copy_mode(path, place)
         elif not os.path.lexists(place):
             put(path, place)
-        if place.name != name:
-            yield path, place
+        yield path, place
 
 
 def _place_for(path: Path, folder: Path) -> Path:
@@ -123,9 +179,9 @@ def _copy_mode(folder: Path, other: Path) -> None:
         shutil.copymode(folder, other)
 
 
-def _same(one: Path, other: Path) -> bool:
+def _same(path: Path, other: Path) -> bool:
     try:
-        first, second = one.lstat(), other.lstat()
+        first, second = path.lstat(), other.lstat()
     except FileNotFoundError:
         return False
     if first.st_ino and os.path.samestat(first, second):
@@ -133,7 +189,7 @@ def _same(one: Path, other: Path) -> bool:
     if not (stat.S_ISREG(first.st_mode) and stat.S_ISREG(second.st_mode)):
         return False
     filecmp.clear_cache()
-    return filecmp.cmp(one, other, shallow=False)
+    return filecmp.cmp(path, other, shallow=False)
 
 
 def _is_plain_file(path: Path) -> bool:

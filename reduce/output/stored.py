@@ -7,10 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from reduce.messages import InputError, Message, Place, listing
-from reduce.result import StudyResult
+from reduce.messages import InputError, listing
 from reduce.version import FORMAT
 
 Run = tuple[str, str]  # series, label
@@ -43,8 +40,9 @@ def studies_in(path: Path) -> dict[str, Path]:
         [whole.parent.parent / "processed" / whole.name] if whole.parent.name == "reports" else [],
         sorted(path.glob("*")),
     ):
-        if found := {c.name: c for c in candidates if (c / "manifest.json").is_file() and c.name[:1] != "."}:
-            return found
+        folders = [at for at in candidates if (at / "manifest.json").is_file() and at.name[:1] != "."]
+        if folders:
+            return {folder.name: folder for folder in folders}
     raise InputError(
         str(path),
         "This folder holds no outputs of heatrig run." if path.is_dir() else "There is no such folder.",
@@ -104,47 +102,5 @@ def _json(path: Path) -> dict[str, Any]:
     return content
 
 
-def _damaged(path: Path, found: str) -> InputError:
-    return InputError(str(path), f"{found}.", "Run the study again to rewrite it.", code="outputs_damaged")
-
-
-def replaces_another_study(result: StudyResult, folder: Path) -> list[Message]:
-    """A warning, if `folder` holds the outputs of a different study of the same name.
-
-    Outputs do not say where their study lay, so this goes by what they hold.
-    """
-    try:
-        earlier = _json(folder / "manifest.json")
-        if not _is_another_study(result, earlier, folder):
-            return []
-    except (InputError, LookupError, TypeError, AttributeError):
-        return []  # nothing is there, or nothing that could be lost
-    text = f"The outputs of a different study of this name, from {listing(earlier['inputs'])}, are replaced."
-    advice = "To keep both, give one of the studies another name, and run both again."
-    return [Message("another_study_replaced", "warning", text, advice, Place(str(folder)))]
-
-
-def _is_another_study(result: StudyResult, earlier: dict[str, Any], folder: Path) -> bool:
-    """An edit leaves the name of the study file, and some data file or most of the readings."""
-    files, path = earlier["inputs"], result.study.path
-    if files == result.checksums or (path and files.get(path.name) == result.checksums[path.name]):
-        return False
-    if (path and path.name not in files) or not set(earlier["rigs"].values()) & {
-        one.series.rig.name for one in result.series.values()
-    }:
-        return True
-    retitled = earlier.get("title", result.study.title) != result.study.title
-    if set(files.values()) & set(result.checksums.values()) or not any(
-        one.runs.blocks for one in result.series.values()
-    ):
-        return retitled and len(files) == 1
-    stored, kept, count = load(folder), 0, 0
-    for one in result.series.values():
-        for name, values in one.readings.leaves.items():
-            if values.ndim and name in one.names:
-                before = [stored.number(run, name) for run in stored.runs]
-                kept, count = (
-                    kept + np.isin(before, one.column(name)).sum(),
-                    count + np.isfinite(before).sum(),
-                )
-    return bool(2 * kept <= count)
+def _damaged(path: Path, text: str) -> InputError:
+    return InputError(str(path), f"{text}.", "Run the study again to rewrite it.", code="outputs_damaged")

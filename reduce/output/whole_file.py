@@ -6,7 +6,7 @@ import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -53,15 +53,11 @@ def rename_patiently(source: Path, target: Path, rename: Callable[[Path, Path], 
 
 
 def sync(path: Path) -> None:
-    """Have the disk store a file's bytes or a folder's names. Windows does the latter by itself."""
+    """Have the disk store a file's bytes, or a folder's names. Not every system can do the latter."""
     is_folder = path.is_dir()
-    if is_folder and sys.platform == "win32":
-        return
-    descriptor = os.open(path, os.O_RDONLY if is_folder else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    except OSError:
-        if not is_folder:  # some network drives cannot sync a folder
-            raise
-    finally:
-        os.close(descriptor)
+    with suppress(OSError) if is_folder else nullcontext():
+        descriptor = os.open(path, os.O_RDONLY if is_folder else os.O_RDWR)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

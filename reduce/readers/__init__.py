@@ -2,12 +2,20 @@
 
 from reduce.readers.cells.clock import is_clock, read_clock
 from reduce.readers.cells.column import DataColumn
-from reduce.readers.cells.grid import Range, is_named, letters, names_file, parse_range, rows_to_skip
+from reduce.readers.cells.grid import (
+    CellGrid,
+    Range,
+    is_named,
+    letters,
+    names_file,
+    parse_range,
+    rows_to_skip,
+)
 from reduce.readers.cells.heading import read_heading
 from reduce.readers.cells.table import DataTable
 from reduce.readers.clean import read_clean, read_frame
-from reduce.readers.constant import CellValue, has_sheet, read_cell, read_cells
-from reduce.readers.formats.source import DataFile, is_pattern, missing_sheet
+from reduce.readers.constant import CellValue, has_sheet, read_cell, read_cells, sheet_of
+from reduce.readers.formats.source import DataFile, growing, is_pattern, missing_sheet
 from reduce.readers.frame import table_from_frame
 from reduce.readers.options import Layout
 from reduce.readers.shown import SheetCells, sheet_cells, sheet_names, sheet_texts

@@ -61,7 +61,7 @@ def read_cells(file: DataFile, part: Range, messages: MessageLog, is_error: bool
 
     Of "12.7 ± 0.1 mm", this reads the value, or the error if `is_error`.
     """
-    grid = _grid(file, part)
+    grid = sheet_of(file, part)
     area, found = Area(grid, Range()), []
     bottom, right = (part.top + 1, part.left + 1) if part.is_cell else (part.bottom or np.inf, part.right)
     rows = np.flatnonzero((grid.lines > part.top) & (grid.lines <= bottom))
@@ -83,7 +83,8 @@ def read_cells(file: DataFile, part: Range, messages: MessageLog, is_error: bool
     return found
 
 
-def _grid(file: DataFile, part: Range) -> CellGrid:
+def sheet_of(file: DataFile, part: Range) -> CellGrid:
+    """The sheet on which an address lies."""
     if part.sheet and not has_sheet(file, part.sheet):
         raise missing_sheet(part.sheet, [file])
     patterns = [part.sheet] if part.sheet else file.layout.sheet

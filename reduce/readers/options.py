@@ -6,6 +6,10 @@ from typing import Any, Literal
 
 from reduce.messages import Edit, Fix, InputError, Place
 
+ENCODING_ADVICE = (
+    'Give its encoding as data.encoding, such as "cp1256" (Arabic), "cp1251" (Cyrillic) or "gbk".'
+)
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -37,9 +41,9 @@ class Layout:
         return self.decimal or {".": ",", ",": "."}.get(self.thousands or "")
 
 
-def bad_option(name: str, found: str, advice: str) -> InputError:
+def bad_option(name: str, text: str, advice: str) -> InputError:
     """The refusal of a key of `[data]`, or of the option of the same name."""
-    return InputError(Place(key=("data", name)), found, advice, code="bad_data_option")
+    return InputError(Place(key=("data", name)), text, advice, code="bad_data_option")
 
 
 def data_fix(label: str, name: str, *values: Any, action: Literal["set", "append"] = "set") -> Fix:

@@ -1,6 +1,7 @@
 """Every table in a file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +25,13 @@ def read_tables(
     messages: MessageLog,
     wanted: Sequence[str] = (),
     name: str | None = None,
+    skip_rows: Callable[[CellGrid], Sequence[int | str]] | None = None,
 ) -> list[DataTable]:
     """The tables of the chosen sheets, in the file's order.
 
     `wanted` are the columns that will be asked for. They help to find the header, and only the tables
     that have the most of them are remarked on. `name` is what messages call the file.
+    `skip_rows` gives each sheet's entries, in place of the layout's.
     """
     file = file if isinstance(file, DataFile) else DataFile(file, layout, name)
     wanted, parts = list(dict.fromkeys(map(str, wanted))), _ranges(layout)
@@ -36,7 +39,11 @@ def read_tables(
         found = "A text file has no sheets, so it was read whatever sheet was asked for."
         messages.note(Place(file.name), found, code="no_sheets")
     tables = [
-        table for grid, part in _chosen(file, layout) for table in _tables_of(grid, part, layout, wanted)
+        table
+        for grid, part in _chosen(file, layout)
+        for table in _tables_of(
+            grid, part, replace(layout, skip_rows=skip_rows(grid)) if skip_rows else layout, wanted
+        )
     ]
     if not tables:
         within = f" in {', '.join(layout.range)}" if layout.range else ""
@@ -53,8 +60,6 @@ def read_tables(
             table.remarks.tell(messages)
         elif not best and table is largest and table.remarks.refusal:
             raise table.remarks.refusal
-        elif not best:  # a wrong encoding may be why no column is found
-            messages.extend(remark for remark in table.remarks if remark.code == "wrong_encoding")
     return tables
 
 

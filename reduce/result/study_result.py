@@ -11,6 +11,7 @@ from reduce.fitting.fit import FitResult
 from reduce.fitting.regression import make_fits
 from reduce.messages import Message, MessageLog, printed
 from reduce.result.monte_carlo import MonteCarlo
+from reduce.runs.decisions import Decision
 from reduce.runs.files import SeriesFiles
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import is_simulated
@@ -98,6 +99,16 @@ class StudyResult:
 
     def of(self, names: Iterable[str]) -> list[Reduction]:
         return [self.series[name] for name in names]
+
+    @property
+    def decisions(self) -> list[Decision]:
+        """Each run, row and cell that the study points at, and where it is now."""
+        return [decision for files in files_read(self.series.values()) for decision in files.decisions.met]
+
+    @property
+    def stand_in(self) -> str:
+        """The name of the file that took the place of `data.file`, if one did."""
+        return next((files.stand_in for files in files_read(self.series.values()) if files.stand_in), "")
 
     @property
     def files(self) -> dict[Path, str]:

@@ -19,6 +19,7 @@ from reduce.runs.channels import Channel, mean_of
 from reduce.runs.curves import fit_curves, has_curves
 from reduce.runs.grouping import Runs, group_rows
 from reduce.runs.inputs import InputReader
+from reduce.runs.named_runs import with_present_labels
 from reduce.runs.readings import Readings
 from reduce.runs.reduction import reduce_series
 from reduce.runs.repeats import add_repeats, add_spreads
@@ -55,6 +56,10 @@ def _bind(
 ) -> Readings:
     plan, side_tables = with_calibrations(study, plan, blocks, messages)
     runs, estimates, tested = _find_runs(plan, blocks, messages), dict(fitted), set[str]()
+    if plan.series.data == study.series[plan.series.name].data:  # and so not a separate test
+        plan = with_present_labels(plan, runs)
+    reasons = plan.series.data_spec.exclude
+    runs.excluded = {run: reason for label, reason in reasons.items() for run in runs.named(label)}
     given = {name: _from_fit(plan, name, estimate) for name, estimate in fitted.items()}
     for name in plan.inputs:
         if (spec := plan.series.inputs[name].spec).mean_of is not None:
@@ -111,7 +116,6 @@ def _find_runs(plan: SeriesPlan, blocks: list[TableRows], messages: MessageLog) 
         runs = cut_log(plan, spec, select_rows(plan, blocks, messages), messages)
     else:
         runs = group_rows(plan.series, select_rows(plan, blocks, messages), messages)
-    runs.excluded = {run: reason for label, reason in spec.exclude.items() for run in runs.named(label)}
     return runs
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.messages import MessageLog, Place, listing
-from reduce.readers import CellValue, has_sheet, parse_range, read_cells
+from reduce.readers import CellValue, has_sheet, parse_range, read_cells, sheet_of
 from reduce.runs.channels import Channel
 from reduce.runs.expected import ExpectedInput
 from reduce.runs.log_times import interval_clock
@@ -93,11 +93,11 @@ def _from_names(
     wanted: ExpectedInput, kind: str, blocks: Sequence[TableRows], messages: MessageLog
 ) -> Channel:
     key = wanted.key / kind
-    found = found_in_names(getattr(wanted.spec, kind), kind, blocks, key, wanted.may_be_label)
-    channel = _of_amounts(wanted, [(text, key) for _, text in found])
-    pairs = dict.fromkeys(f'{text} in "{name}"' for name, text in found)
+    matches = found_in_names(getattr(wanted.spec, kind), kind, blocks, key, wanted.may_be_label)
+    channel = _of_amounts(wanted, [(text, key) for _, text in matches])
+    pairs = dict.fromkeys(f'{text} in "{name}"' for name, text in matches)
     messages.note(key.place, f"{wanted.name} is {listing(pairs)}.", code="value_from_name")
-    return replace(channel, places=[f'the name "{name}"' for name, _ in found])
+    return replace(channel, places=[f'the name "{name}"' for name, _ in matches])
 
 
 def _from_interval(wanted: ExpectedInput, series: Series, blocks: Sequence[TableRows]) -> Channel:
@@ -111,7 +111,7 @@ def _from_cells(
     wanted: ExpectedInput, reference: str, series: Series, blocks: Sequence[TableRows], messages: MessageLog
 ) -> Channel:
     key = wanted.key / "cell"
-    cells = [found[0] for found in cells_at(reference, key, series, blocks, messages)]
+    cells = [numbers[0] for numbers in cells_at(reference, key, series, blocks, messages)]
     return Channel(wanted.name, *_in_si(wanted, cells, key), places=[str(cell.place) for cell in cells])
 
 
@@ -187,7 +187,7 @@ def cells_at(
     if len(named) > 1:
         raise key.error(f'"{part.file}" fits several files.', "Name one.", code="several_files")
     read: dict[tuple[str, str | None], list[CellValue]] = {}
-    found = []
+    of_blocks = []
     for block in blocks:
         file, sheet = (named[0], part.sheet) if named else (block.file, part.sheet or block.table.sheet)
         if not named and part.sheet and not (file and has_sheet(file, part.sheet)):
@@ -198,6 +198,8 @@ def cells_at(
             advice = 'Give the value, or name a file, as in "[readings.xlsx]Rig!B3".'
             raise key.error("A DataFrame has no cells to take a value from.", advice, code="bad_address")
         if (file.name, sheet) not in read:
-            read[file.name, sheet] = read_cells(file, part._replace(sheet=sheet), messages, not beside)
-        found.append(read[file.name, sheet])
-    return found
+            grid = sheet_of(file, part._replace(sheet=sheet))
+            present = parse_range(files.decisions.cell(key, reference, grid), key.place)
+            read[file.name, sheet] = read_cells(file, present._replace(sheet=sheet), messages, not beside)
+        of_blocks.append(read[file.name, sheet])
+    return of_blocks

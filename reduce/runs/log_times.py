@@ -48,7 +48,7 @@ def interval_clock(series: Series, block: TableRows) -> DataColumn:
         raise key.error(
             f'"{data.interval}" cannot lie between two rows.', 'Write it as in "15 s".', code="bad_time"
         )
-    return block.table.clock(seconds, block.table.grid.skipped(data.skip_rows))
+    return block.table.clock(seconds)
 
 
 def seconds_of(column: DataColumn, block: TableRows, key: Key, messages: MessageLog) -> Array:

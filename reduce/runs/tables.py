@@ -3,14 +3,14 @@
 import os
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 import numpy as np
 
 from reduce.graph.tree import Array
-from reduce.messages import InputError, KeyPath, Message, MessageLog, Place, listing, suggest
+from reduce.messages import Fix, InputError, KeyPath, Message, MessageLog, Place, listing, suggest
 from reduce.readers import (
     DataFile,
     DataTable,
@@ -26,6 +26,7 @@ from reduce.readers import (
     table_from_frame,
     warn_of_copies,
 )
+from reduce.runs.decisions import rewriting
 from reduce.runs.files import SeriesFiles, data_files
 from reduce.study.keys import Key
 from reduce.study.series import Series
@@ -93,13 +94,13 @@ def read_series(
         log = MessageLog()
         for path, fault in refusals.items():
             place = fault.place if fault.place.file == paths[path] else Place(paths[path])
-            found = f"{fault.text} The whole file was left out."
-            log.warn(place, found, fault.advice, code="file_left_out", fix=fault.fixes)
+            text = f"{fault.text} The whole file was left out."
+            log.warn(place, text, fault.advice, code="file_left_out", fix=fault.fixes)
         return read(refusals, log)
     except InputError as error:
-        raise InputError.of(_in_series(one, series) for one in error.messages) from None
+        raise InputError.of(_in_series(message, series) for message in error.messages) from None
     finally:
-        messages.extend(_in_series(one, series) for one in log)
+        messages.extend(_in_series(message, series) for message in log)
 
 
 def _refusal(
@@ -109,7 +110,7 @@ def _refusal(
     try:
         read(others, MessageLog())
     except InputError as error:
-        return next((one for one in error.messages if one.code not in _MET_BY_OTHER_FILES), None)
+        return next((fault for fault in error.messages if fault.code not in _MET_BY_OTHER_FILES), None)
     return None
 
 
@@ -137,7 +138,7 @@ def find_blocks(
     left_out: Collection[Path] = (),
 ) -> list[TableRows]:
     """The tables that have the `needed` columns. `stand_in`, a path or a DataFrame, replaces `data.file`."""
-    files = SeriesFiles(series, folder, stand_in)
+    files = SeriesFiles(series, folder, stand_in, messages)
     _check_interval(series, messages)
     if stand_in is not None and not isinstance(stand_in, Path):
         table = table_from_frame(stand_in, messages, files.layout)
@@ -150,25 +151,23 @@ def find_blocks(
             continue
         file = files.open(path, name)
         if (layout := _share_of(file, files)) is None:
-            found = "The file has none of the sheets that are asked for, so it gives no runs."
-            messages.note(Place(name), found, code="no_sheets")
+            text = "The file has none of the sheets that are asked for, so it gives no runs."
+            messages.note(Place(name), text, code="no_sheets")
             continue
-        tables = _with_columns(file, layout, needed, welcome, messages)
+        tables = _with_columns(files, file, layout, needed, welcome, messages)
         blocks += [TableRows(table, np.arange(len(table)), file, files) for table in tables]
     if not blocks:
-        found = "None of the files has the sheets and ranges that are asked for."
-        raise series.data_key("file").error(
-            found, "Check data.sheet and data.range.", code="no_rows_selected"
-        )
+        text = "None of the files has the sheets and ranges that are asked for."
+        raise series.data_key("file").error(text, "Check data.sheet and data.range.", code="no_rows_selected")
     warn_of_copies([block.table for block in blocks], messages)
     _check_skipped_rows(series, blocks, messages)
     return blocks
 
 
-def no_file(series: Series, found: str) -> InputError:
+def no_file(series: Series, text: str) -> InputError:
     """The refusal of a series that needs a file and names none."""
     return series.data_key("file").error(
-        found, 'Add file = "readings.xlsx" under [data].', code="missing_file"
+        text, 'Add file = "readings.xlsx" under [data].', code="missing_file"
     )
 
 
@@ -186,8 +185,8 @@ def _share_of(file: DataFile, files: SeriesFiles) -> Layout | None:
     parts = {text: parse_range(text, Place(key=("data", "range"))) for text in layout.range}
     for name in {part.file for part in parts.values() if part.file}:
         if not any(names_file(name, other) for other in files.paths.values()):
-            found, advice = f'"{name}" is not among the files that are read.', "Add it to data.file."
-            raise InputError(Place(key=("data", "range")), found, advice, code="missing_file")
+            text, advice = f'"{name}" is not among the files that are read.', "Add it to data.file."
+            raise InputError(Place(key=("data", "range")), text, advice, code="missing_file")
     ranges = [
         text
         for text, part in parts.items()
@@ -201,10 +200,15 @@ def _share_of(file: DataFile, files: SeriesFiles) -> Layout | None:
 
 
 def _with_columns(
-    file: DataFile, layout: Layout, needed: Sequence[str], welcome: Sequence[str], messages: MessageLog
+    files: SeriesFiles,
+    file: DataFile,
+    layout: Layout,
+    needed: Sequence[str],
+    welcome: Sequence[str],
+    messages: MessageLog,
 ) -> list[DataTable]:
     """The tables of a file that have the needed columns. A sheet that is asked for by name must have one."""
-    tables = read_tables(file, layout, messages, [*needed, *welcome])
+    tables = read_tables(file, layout, messages, [*needed, *welcome], skip_rows=files.skip_rows)
     lacking = {table: [reference for reference in needed if not table.has(reference)] for table in tables}
     chosen = [table for table in tables if not lacking[table]]
     if not needed:
@@ -215,14 +219,14 @@ def _with_columns(
         if absent and (not chosen or (is_asked_for and not by_pattern)):
             table.column(absent[0])  # refuses, with the nearest header
         if absent and (is_asked_for or 2 * len(absent) <= len(needed)):
-            found = f"A table was left out, since it has no column {listing(absent)}."
+            text = f"A table was left out, since it has no column {listing(absent)}."
             advice = "Correct its header, or name the sheets to read in data.sheet."
-            messages.warn(table.at(), found, advice, code="table_left_out")
+            messages.warn(table.at(), text, advice, code="table_left_out")
     return chosen
 
 
 def _check_skipped_rows(series: Series, blocks: Sequence[TableRows], messages: MessageLog) -> None:
-    """Warn of an entry of `data.skip_rows` that takes readings from several sheets, or that names none."""
+    """Warn of a skipped row that takes readings from several sheets, and refuse one of no sheet."""
     files, key = blocks[0].files, series.data_key("skip_rows")
     grids = list({id(block.table.grid): block.table.grid for block in blocks}.values())
     # An entry for all series may lie in the file of another.
@@ -237,14 +241,16 @@ def _check_skipped_rows(series: Series, blocks: Sequence[TableRows], messages: M
                 for grid in hit
             ]
             rows = str(entry).rpartition("!")[2]
-            found = f"Row {rows} was left out of each of {listing(names, 20)}, and holds readings in each."
+            text = f"Row {rows} was left out of each of {listing(names, 20)}, and holds readings in each."
             advice = f'Name each sheet or file that is meant, as in "{names[0]}!{rows}".'
-            messages.warn(key.place, found, advice, code="rows_skipped_everywhere")
+            messages.warn(key.place, text, advice, code="rows_skipped_everywhere")
         elif reads_all and not _names_any(part, files):
             sheets = [sheet or file.name for file in files.readable() for sheet in file.sheets]
-            found = f'"{entry}" names no sheet or file that is read, so no row was left out for it.'
             advice = f"{suggest(part.sheet or '', sheets)}Correct it, or remove it."
-            messages.warn(key.place, found, advice, code="unknown_table")
+            fix = Fix("Remove it", tuple(rewriting(key, files.layout.skip_rows)({entry: []})))
+            raise key.error(
+                f'"{entry}" names no sheet or file that is read.', advice, code="unknown_table", fix=fix
+            )
 
 
 def _names_any(part: Range, files: SeriesFiles) -> bool:
@@ -262,9 +268,9 @@ def _check_interval(series: Series, messages: MessageLog) -> None:
     keys = [series.data_key("time")] if data.time is not None else []
     keys += [entry.key / "column"] if entry and entry.spec.column else []
     if data.interval is not None and keys:
-        found = f"The times are taken from a column, by {' and '.join(key.path for key in keys)}."
+        text = f"The times are taken from a column, by {' and '.join(key.path for key in keys)}."
         advice = "Remove that to use the interval, or else remove the interval."
-        messages.warn(series.data_key("interval").place, found, advice, code="interval_not_used")
+        messages.warn(series.data_key("interval").place, text, advice, code="interval_not_used")
 
 
 def side_table(
@@ -284,32 +290,28 @@ def side_table(
     if not blocks:
         raise no_file(series, "This needs a file of readings, and the study names none.")
     files = blocks[0].files
-    among = [one for name in file for one in files.named(name, key / "file")] or files.readable()
+    among = [named for name in file for named in files.named(name, key / "file")] or files.readable()
     parts = [parse_range(text, (key / "range").place) for text in range]
     if names := [*sheet, *(part.sheet for part in parts if part.sheet)]:
         among = [files.with_sheet(names[0], key / "sheet", among)]
     if not among:
         raise key.error("A DataFrame holds no other table.", 'Add file = "NAME" here.', code="missing_file")
-    own_rows = [entry for entry in files.layout.skip_rows if "!" in str(entry)]
-    layout = replace(
-        files.layout,
-        sheet=sheet,
-        range=range,
-        header_rows=None,
-        transpose=None,
-        fill_down=(),
-        skip_rows=own_rows,
-    )
-    tables = [(table, one) for one in among for table in read_tables(one, layout, messages, needed)]
-    found = [(table, one) for table, one in tables if all(map(table.has, needed))]
-    if not found:
-        nearest = max((table for table, _ in tables), key=lambda table: sum(map(table.has, needed)))
+    layout = replace(files.layout, sheet=sheet, range=range, header_rows=None, transpose=None, fill_down=())
+    skip_rows = partial(files.skip_rows, with_bare_numbers=False)
+    tables = {
+        table: source
+        for source in among
+        for table in read_tables(source, layout, messages, needed, skip_rows=skip_rows)
+    }
+    chosen = [table for table in tables if all(map(table.has, needed))]
+    if not chosen:
+        nearest = max(tables, key=lambda table: sum(map(table.has, needed)))
         nearest.column(next(name for name in needed if not nearest.has(name)))  # refuses
-    if len(found) > 1:
-        places = listing((f"{table.at()}, {table.range}" for table, _ in found), 3)
+    if len(chosen) > 1:
+        places = listing((f"{table.at()}, {table.range}" for table in chosen), 3)
         advice = "Say which with the keys file, sheet and range."
         raise key.error(f"Several tables have these columns: {places}.", advice, code="several_tables")
-    return TableRows(found[0][0], np.arange(len(found[0][0])), found[0][1], files)
+    return TableRows(chosen[0], np.arange(len(chosen[0])), tables[chosen[0]], files)
 
 
 def check_stand_in(study: Study, stand_in: Any) -> None:
@@ -323,7 +325,7 @@ def check_stand_in(study: Study, stand_in: Any) -> None:
             "Give a DataFrame or the path of a file.",
             code="not_a_table",
         )
-    if len({tuple(one.data.file) for one in study.series.values() if one.data and one.data.file}) > 1:
+    if len({tuple(series.data_spec.file) for series in study.series.values() if series.data_spec.file}) > 1:
         raise (study.key / "series").error(
             "The series read different files, so one cannot stand in for them all.",
             "Change data.file in each series.",

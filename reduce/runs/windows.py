@@ -1,14 +1,15 @@
 """A long log cut into runs: the windows that the study gives, or those that are steady."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from reduce.graph.tree import Array
-from reduce.messages import MessageLog, counted, listing, suggest
+from reduce.messages import Edit, MessageLog, counted, listing, suggest
 from reduce.runs.grouping import Runs, named_runs
 from reduce.runs.log_times import duration, moment, seconds_of, time_column
+from reduce.runs.positions import RowPositions
 from reduce.runs.steady import row_count, steady_windows
 from reduce.runs.tables import TableRows, names_of
 from reduce.study.keys import Key
@@ -31,11 +32,11 @@ def cut_log(plan: SeriesPlan, data: DataSpec, blocks: list[TableRows], messages:
             text = "In this rig a run is a curve, which is never steady."
             raise key.error(text, "Use data.windows.", code="conflicting_keys")
         steady = steady_windows(plan, data.steady, blocks, messages)
-        found = [[(str(number), rows) for number, rows in enumerate(some, 1)] for some in steady]
+        of_blocks = [[(str(number), rows) for number, rows in enumerate(some, 1)] for some in steady]
     else:
-        found = _given_windows(series, data.windows, blocks, messages)
+        of_blocks = _given_windows(series, data.windows, blocks, messages)
     kept, pieces = list[TableRows](), list[tuple[int, str, int]]()
-    for block, windows in zip(blocks, found, strict=True):
+    for block, windows in zip(blocks, of_blocks, strict=True):
         noun = "steady window" if data.steady else "window"
         messages.note(key.place, _account(block, windows, noun), code="windows_found")
         if windows:
@@ -53,40 +54,63 @@ def _account(block: TableRows, windows: Sequence[Window], noun: str) -> str:
     edges = np.flatnonzero(np.diff(~used, prepend=False, append=False)).reshape(-1, 2)
     spans = [f"run {label} is rows {lines[rows[0]]}-{lines[rows[-1]]}" for label, rows in windows]
     unused = [f"{lines[start]}-{lines[stop - 1]}" for start, stop in edges.tolist()]
-    found = f"{block.table.at()} has {counted(len(windows), noun)}" + (
+    text = f"{block.table.at()} has {counted(len(windows), noun)}" + (
         f": {listing(spans, 20)}" if spans else ""
     )
     left = f"{np.sum(~used):,} of {counted(len(used), 'row')} are left out"
-    return f"{found}. {left}: {listing(unused, 20)}." if unused else f"{found}. {left}."
+    return f"{text}. {left}: {listing(unused, 20)}." if unused else f"{text}. {left}."
 
 
 def _given_windows(
     series: Series, specs: Sequence[WindowSpec], blocks: list[TableRows], messages: MessageLog
 ) -> list[list[Window]]:
     """Find the rows of the study's windows. One that names no table is taken from each."""
-    key, found = series.data_key("windows"), []
+    key, of_blocks = series.data_key("windows"), []
     names = [name for block in blocks for name in names_of(block)]
     for index, spec in enumerate(specs):
         if spec.table is not None and spec.table not in names:
             text = f'No sheet, file or table that is read is called "{spec.table}".'
-            advice = f"{suggest(spec.table, names)}They are: {listing(names_of(one)[0] for one in blocks)}."
+            advice = (
+                f"{suggest(spec.table, names)}They are: {listing(names_of(block)[0] for block in blocks)}."
+            )
             raise (key / index / "table").error(text, advice, code="unknown_table")
     for block in blocks:
         windows, uses = dict[str, Array](), np.zeros(len(block.rows), dtype=int)
-        for index, spec in enumerate(specs):
-            if spec.table is None or spec.table in names_of(block):
-                label = (spec.run or "").strip() or str(len(windows) + 1)
-                if label in windows:
-                    text = f'Two windows are called "{label}".'
-                    raise (key / index).error(text, "Give each its own run.", code="bad_window")
-                windows[label] = _rows(series, spec, block, key / index, messages)
-                uses[windows[label]] += 1
+        for index, spec in _windows_of(block, specs, key).items():
+            label = (spec.run or "").strip() or str(len(windows) + 1)
+            if label in windows:
+                text = f'Two windows are called "{label}".'
+                raise (key / index).error(text, "Give each its own run.", code="bad_window")
+            windows[label] = _rows(series, spec, block, key / index, messages)
+            uses[windows[label]] += 1
         if (shared := np.flatnonzero(uses > 1)).size:
             place = replace(block.table.at(block.rows[shared[0]]), key=key.parts)
             text = "The windows overlap from here on. A fit will take their runs for independent ones."
             messages.warn(place, text, "Let one end before the next starts.", code="windows_overlap")
-        found.append(list(windows.items()))
-    return found
+        of_blocks.append(list(windows.items()))
+    return of_blocks
+
+
+def _windows_of(block: TableRows, specs: Sequence[WindowSpec], key: Key) -> dict[int, WindowSpec]:
+    """The windows in one table, by their place in the study's list, with rows as they are numbered now."""
+    own = {index: spec for index, spec in enumerate(specs) if spec.table in (None, *names_of(block))}
+    spans = {
+        index: "{}:{}".format(*spec.rows)
+        for index, spec in own.items()
+        if spec.rows and 0 < spec.rows[0] <= spec.rows[1]
+    }
+    if not spans or block.table.transposed:
+        return own
+
+    def rows(span: str) -> list[int]:
+        return [int(end) for end in span.split(":")]
+
+    def rewrite(now: Mapping[str, list[str]]) -> list[Edit]:
+        return [Edit((*key.parts, at, "rows"), rows(*now[span])) for at, span in spans.items() if span in now]
+
+    positions = RowPositions(block.table.grid, as_whole=True)
+    now = block.files.decisions.follow(key, spans.values(), positions, rewrite, removable=False)
+    return own | {at: own[at].model_copy(update={"rows": rows(*now[span])}) for at, span in spans.items()}
 
 
 def _rows(series: Series, spec: WindowSpec, block: TableRows, key: Key, messages: MessageLog) -> Array:
@@ -114,12 +138,12 @@ def _rows(series: Series, spec: WindowSpec, block: TableRows, key: Key, messages
     rounding = 0 if by_rows else 1e-6
     rows = np.flatnonzero((position >= low - rounding) & (position <= high + rounding))
     if not rows.size:
-        found = (
+        text = (
             "The window ends before it starts."
             if high < low <= position.max()
             else "No row lies in this window."
         )
-        raise key.error(found, f"{block.table.at()} covers {span}.", code="bad_window")
+        raise key.error(text, f"{block.table.at()} covers {span}.", code="bad_window")
     step = 1 if by_rows else np.ptp(position) / max(len(position) - 1, 1)
     if low < position.min() - step - rounding or high > position.max() + step + rounding:
         text = f"The window reaches beyond {block.table.at()}, which covers {span}."

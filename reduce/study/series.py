@@ -16,7 +16,7 @@ from reduce.study.amounts import amount_at
 from reduce.study.fluids import fluids_of
 from reduce.study.keys import Key
 from reduce.study.schema import EquationSpec, SeriesSpec
-from reduce.study.schema.data import DataSpec
+from reduce.study.schema.data import Anchors, DataSpec
 from reduce.study.schema.errors import ErrorSpec
 from reduce.study.schema.inputs import ORIGINS, InputSpec, Positions
 
@@ -42,6 +42,7 @@ _default_data = cache(DataSpec)
 class Series:
     """One series, with all that it inherits.
 
+    anchors    what its decisions were about, from the study or the record of its last run
     methods    an option for every key of the rig; `stated_methods` are those in the file
     presumed   the methods that are not stated, and follow from the rest of the study or from its results
     positions  the positions of stations that the study lists in `at`, by the name of the position
@@ -63,6 +64,7 @@ class Series:
     names_fluid: bool
     presumed: dict[str, Presumption]
     positions: dict[str, Entry[Positions]] = field(default_factory=dict)
+    anchors: Anchors = field(default_factory=dict)
 
     @property
     def data_spec(self) -> DataSpec:

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from reduce.study.amounts import error_size
 from reduce.study.keys import Key
 from reduce.study.loading import load_toml, locate, refuse_marks, validate
 from reduce.study.schema import SeriesSpec, StudyFile
+from reduce.study.schema.data import Anchors
 from reduce.study.schema.fits import CompareSpec, FitSpec, entry_label
 from reduce.study.series import Entry, Series, merge, unknown_method
 
@@ -46,10 +47,18 @@ class Study:
         return self.fits.get(reference) or self.fits.get(entry_label(reference))
 
 
-def load_study(source: str | os.PathLike[str] | Mapping[str, Any], faults: Faults | None = None) -> Study:
+Recall = Callable[[Study], Anchors]
+
+
+def load_study(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    faults: Faults | None = None,
+    recall: Recall | None = None,
+) -> Study:
     """The study in a TOML file, in a folder's study.toml, or in a dict.
 
     With `faults`, a faulty series or comparison is added to those and left out, for the caller to refuse.
+    `recall` gives the anchors of the study's last run, which serve where the study has none.
     """
     if not isinstance(source, Mapping | str | os.PathLike):
         found = f"Found a {type(source).__name__}."
@@ -62,9 +71,10 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any], faults: Fault
     specs: Mapping[str, SeriesSpec | None] = file.series or {"main": None}
     fits = _by_label(file.fits, root / "fits", specs, kept)
     study = Study(_name(file, path, root, kept), file, path, root, {}, fits, {})
+    anchors = (recall(study) if recall else {}) | file.anchors
     for name, own in specs.items():
         with kept.gathered():
-            study.series[name] = merge(name, file, own, root)
+            study.series[name] = replace(merge(name, file, own, root), anchors=anchors)
     offered = list({key: None for one in study.series.values() for key in one.rig.methods})
     for name in file.methods:
         if name not in offered and len(study.series) == len(specs):

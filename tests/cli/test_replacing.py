@@ -19,26 +19,38 @@ STUDY = """
 READINGS = "V (V) // 10 // 20 // 30"
 
 
-@pytest.mark.parametrize(
-    ("toml", "readings", "warned"),
-    [
-        (STUDY.replace("1 %", "2 %"), READINGS, False),
-        (STUDY, "V (V) // 11 // 21", False),
-        (STUDY.replace("1 %", "2 %"), READINGS + " // 40", False),
-        (STUDY.replace("1 %", "2 %"), "V (V) // 11 // 21", True),
-    ],
-)
-def test_a_different_study_of_the_same_name_draws_a_warning(heatrig, study, toml, readings, warned):
+def test_an_edited_study_replaces_its_own_outputs(heatrig, study, tmp_path):
     heatrig("run", study(STUDY, READINGS), "--no-report")
-    done = heatrig("run", study(toml, readings), "--no-report")
-    assert done.status == 0 and done.err.count("a different study") == warned
+    done = heatrig("run", study(STUDY.replace("1 %", "2 %"), "V (V) // 11 // 21"), "--no-report")
+    assert (done.status, done.err, os.listdir(tmp_path / "processed")) == (0, "", ["rod"])
 
 
-def test_so_does_another_study_file_on_the_same_readings(heatrig, study):
+def test_two_studies_of_one_name_keep_each_others_outputs(heatrig, study, tmp_path):
     lab = study(STUDY, READINGS)
-    (lab / "other.toml").write_text((lab / "study.toml").read_text().replace("10", "20"))
+    (lab / "other.toml").write_text(STUDY.replace("10", "20"), encoding="utf-8")
     heatrig("run", lab, "--no-report")
-    assert "a different study" in heatrig("run", lab / "other.toml", "--no-report").err
+    first = (tmp_path / "processed/rod/runs.csv").read_bytes()
+    for file in ("other.toml", "study.toml", "other.toml"):
+        assert "another study of this name" in heatrig("run", lab / file, "--no-report").err
+    now, kept = sorted((tmp_path / "processed").iterdir())
+    assert (kept / "runs.csv").read_bytes() == first != (now / "runs.csv").read_bytes()
+
+
+def test_an_edited_output_is_kept_and_named(heatrig, study, tmp_path):
+    heatrig("run", study(STUDY, READINGS), "--no-report")
+    for edit, kept in ((b"mine", "runs (kept).csv"), (b"mine too", "runs (kept 2).csv")):
+        (tmp_path / "processed/rod/runs.csv").write_bytes(edit)
+        assert f'"{kept}"' in heatrig("run", "lab", "--no-report").err
+        assert (tmp_path / "processed/rod" / kept).read_bytes() == edit
+    assert heatrig("run", "lab", "--no-report").err == ""
+
+
+def test_no_output_holds_an_absolute_path(heatrig, study, tmp_path):
+    file = (tmp_path / "lab/readings.csv").as_posix()
+    lab = study(STUDY.replace("readings.csv", file) + 'report.formats = ["html", "latex"]', READINGS)
+    assert heatrig("run", lab.resolve()).status == 0
+    written = [path for kind in ("processed", "reports") for path in (tmp_path / kind).rglob("*.*")]
+    assert len(written) > 8 and not [path for path in written if tmp_path.name.encode() in path.read_bytes()]
 
 
 def test_it_may_be_started_inside_the_folder_that_it_replaces(heatrig, study, tmp_path, monkeypatch):

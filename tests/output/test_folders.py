@@ -77,7 +77,7 @@ def test_the_list_holds_only_sorted_outputs(tmp_path):
     start(tmp_path)
     write(tmp_path, "new")
     listed = json.loads((targets(tmp_path)[0] / LIST_NAME).read_text())
-    assert listed == ["new/", "new/only.txt", "runs.csv", "runs/", "runs/1.html"]
+    assert list(listed["files"]) == ["new/", "new/only.txt", "runs.csv", "runs/", "runs/1.html"]
 
 
 def test_the_users_files_move_where_there_are_no_hard_links(tmp_path, monkeypatch):

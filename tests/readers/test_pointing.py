@@ -126,12 +126,13 @@ def test_a_row_of_one_sheet_is_skipped(entry):
     assert (result.runs.V.tolist(), said(result, "rows_skipped_everywhere")) == ([10, 12, 14, 20, 24], [])
 
 
-def test_a_row_that_goes_from_every_sheet_or_from_none_is_warned_of():
+def test_a_row_that_goes_from_every_sheet_is_warned_of_and_one_from_none_is_refused():
     save("a.xlsx", A=RUNS, B=OTHER)
-    result = run({"file": "a.xlsx", "skip_rows": [3, "C!2"]})
+    result = run({"file": "a.xlsx", "skip_rows": [3]})
     assert result.runs.V.tolist() == [10, 14, 20, 24]
     assert "A, B" in said(result, "rows_skipped_everywhere")[0].text
-    assert said(result, "unknown_table")[0].place.key == ("data", "skip_rows")
+    with refused("unknown_table", key=("data", "skip_rows")):
+        run({"file": "a.xlsx", "skip_rows": ["C!2"]})
 
 
 @pytest.mark.parametrize(

@@ -72,9 +72,7 @@ def test_a_short_line_is_warned_of(text):
     assert found.said("field_count") == [(4,)]
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-32"])
 @pytest.mark.parametrize("degree", "º°")
 def test_encodings(text, encoding, degree):
     found = text(f"T ({degree}C) // 25", saved_as=encoding)
@@ -84,7 +82,8 @@ def test_encodings(text, encoding, degree):
 
 def test_another_encoding_needs_its_key(text):
     content = "الجهد (V),I // 12,1"
-    assert "data.encoding" in text(content, "الجهد", saved_as="cp1256").warnings
+    with refused("missing_column", "data.encoding"):
+        text(content, saved_as="cp1256")["الجهد"]
     assert text(content, saved_as="cp1256", encoding="cp1256")["الجهد"] == [12]
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from reduce.messages import DATA_FRAME, Fix, InputError, Message, MessageLog, Place, listing, spans
 from reduce.readers.cells.heading import fold
 from reduce.readers.cells.kinds import NUMBER, text_of, texts_of
-from reduce.readers.options import bad_option, data_fix
+from reduce.readers.options import ENCODING_ADVICE, bad_option, data_fix
 
 _CORNER = r"([A-Z]{1,3})?([1-9]\d{0,8})?"
 _RANGE = re.compile(rf"{_CORNER}(?:(:){_CORNER})?", re.ASCII)
@@ -123,6 +123,7 @@ class CellGrid:
     totals: Sequence[tuple[int, int]] = ()  # cells that the workbook itself shows to sum up those above
     passed_over: Sequence[int] = ()  # lines of a text file that its format shows to hold no readings
     header_was_split: bool = False  # at another character than the lines below it
+    is_cp1252: bool = False  # by assumption, since a text file was not UTF-8
     doubts: dict[int, Message] = field(default_factory=dict)  # about a column, to be told if it is used
     remarks: MessageLog = field(default_factory=MessageLog)
     tables: dict[Any, Any] = field(default_factory=dict)  # those found so far, by what was asked for
@@ -130,6 +131,13 @@ class CellGrid:
     @property
     def place(self) -> Place:
         return Place(self.file, self.sheet)
+
+    @property
+    def encoding_advice(self) -> str:
+        """What to add to a message about text that is not ASCII, if the file's encoding was only assumed."""
+        return (
+            f" The file is not UTF-8, so it was read as cp1252. {ENCODING_ADVICE}" if self.is_cp1252 else ""
+        )
 
     def skipped(self, entries: Sequence[int | str]) -> list[int]:
         """The rows that these entries of `data.skip_rows` take from this sheet or text file."""
@@ -257,3 +265,11 @@ class Area:
     def rows_were(self, rows: np.ndarray) -> str:
         """The start of a sentence about these rows: "The line was", "The rows were"."""
         return f"The {self.row_word}s were" if len(rows) > 1 else f"The {self.row_word} was"
+
+
+class Rows(NamedTuple):
+    """Some rows and columns of an area."""
+
+    area: Area
+    rows: np.ndarray
+    columns: Sequence[int]

@@ -9,7 +9,7 @@ import numpy as np
 
 from reduce.messages import Fix, InputError, Place, listing, suggest
 from reduce.readers.cells.column import DataColumn, Remarks
-from reduce.readers.cells.grid import Area, CellGrid, Range
+from reduce.readers.cells.grid import Area, CellGrid, Range, Rows
 from reduce.readers.cells.heading import Heading, HeadingIndex, names_runs
 from reduce.readers.cells.kinds import EMPTY, NUMBER, TEXT
 from reduce.readers.options import Layout
@@ -30,6 +30,7 @@ class DataTable:
         self._area, self._rows, self._indices = area, rows, list(headings)
         self.file, self.sheet, self.grid = area.grid.file, area.grid.sheet, area.grid
         self.title = self.range = ""
+        self.skipped = area.grid.skipped(layout.skip_rows)  # lines, like those below
         self.transposed = area.turned
         self.lines: np.ndarray = area.lines(rows)
         self.remarks = Remarks()
@@ -80,6 +81,10 @@ class DataTable:
             columns.append([self._area.text(row, index) if isnan(value) else value for value, row in pairs])
         return list(zip(*columns, strict=True))
 
+    def searchable(self, rows: np.ndarray) -> Rows:
+        """Some rows, in which to look for an anchor."""
+        return Rows(self._area, self._rows[rows], self._indices)
+
     def skip_advice(self, rows: int | Sequence[int] | np.ndarray) -> tuple[str, Fix | None]:
         """The advice, and the fix, that leave out just these rows of this table."""
         return self._area.skip_advice(self._rows[np.asarray(rows, int)])
@@ -104,17 +109,18 @@ class DataTable:
         return bool(self.find(ref))
 
     def column(self, ref: str) -> DataColumn:
-        found = [self.columns[position] for position in self.find(ref)]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            alike = len({column.header for column in found}) < len(found)
-            choices = listing(f'"{column.letter if alike else column.header}"' for column in found)
-            problem = f'"{ref}" is ambiguous: it fits {len(found)} columns.'
+        named = [self.columns[position] for position in self.find(ref)]
+        if len(named) == 1:
+            return named[0]
+        if named:
+            alike = len({column.header for column in named}) < len(named)
+            choices = listing(f'"{column.letter if alike else column.header}"' for column in named)
+            problem = f'"{ref}" is ambiguous: it fits {len(named)} columns.'
             raise InputError(self.at(), problem, f"Write one of {choices}.", code="ambiguous_column")
         headers = listing((f'"{column.header}"' for column in self.columns), most=20)
         near = suggest(ref, [name for column in self.columns for name in (column.header, column.name)])
         advice = f"{near}The columns are {headers}."
+        advice += "" if (ref + headers).isascii() else self.grid.encoding_advice
         raise InputError(self.at(), f'There is no column "{ref}".', advice, code="missing_column")
 
     def find(self, ref: str) -> list[int]:
@@ -128,9 +134,9 @@ class DataTable:
             (name for name in names if [self.columns[at] for at in self.find(name)] == [column]), names[1]
         )
 
-    def clock(self, interval: float, skipped: Sequence[int]) -> DataColumn:
-        """A column of seconds, for a log whose rows are `interval` apart. `skipped` rows count too."""
-        lost = np.setdiff1d(np.asarray(skipped, int), self.header_lines)
+    def clock(self, interval: float) -> DataColumn:
+        """A column of seconds, for a log whose rows are `interval` apart. Skipped rows count too."""
+        lost = np.setdiff1d(np.asarray(self.skipped, int), self.header_lines)
         steps = np.arange(len(self)) + (0 if self.transposed else np.searchsorted(lost, self.lines))
         seconds = (steps - steps[0]) * interval
         kinds = np.full((len(self), 1), NUMBER, np.uint8)

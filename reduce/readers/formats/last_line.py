@@ -11,8 +11,8 @@ _LOG_LINES = 20  # of one shape, which show that a program writes the file
 _UNFINISHED = re.compile(r"[-+ ]*(?:[\d.,]+[eE][-+]?)?")  # nothing, a sign, or an exponent with no digits
 
 
-def pass_over_half_line(grid: CellGrid, data: bytes, separator: str) -> None:
-    """Leave out a last line, which has no line end, if it lacks what all the lines before it have.
+def pass_over_half_line(grid: CellGrid, data: bytes, separator: str, is_growing: bool) -> None:
+    """Leave out a last line, which has no line end, if the file grows or it lacks what the others have.
 
     In a short file, which may be typed, a line with several readings is kept: it is a run with gaps.
     """
@@ -20,14 +20,17 @@ def pass_over_half_line(grid: CellGrid, data: bytes, separator: str) -> None:
     rows = [line.rstrip().split(separator) for line in lines]
     while len(rows) > 1 and not count_readings(rows[0]):
         del rows[0]
-    if len(rows) < 3 or not lines[-1].strip() or (len(rows) <= _LOG_LINES and count_readings(rows[-1]) > 1):
-        return
-    if _is_cut_short(rows[-1], rows[:-1]):
+    may_be_typed = len(rows) < 3 or (len(rows) <= _LOG_LINES and count_readings(rows[-1]) > 1)
+    if (
+        rows
+        and lines[-1].strip()
+        and (is_growing or (not may_be_typed and _is_cut_short(rows[-1], rows[:-1])))
+    ):
         number = int(grid.lines[-1])
         grid.passed_over = [*grid.passed_over, number]
-        found = f'The last line was left out, since it is only half written ("{lines[-1][:40]}").'
+        text = f'The last line was left out, since it is only half written ("{lines[-1][:40]}").'
         advice = "If it is whole, add a line end after it."
-        grid.remarks.note(Place(grid.file, rows=(number,)), found, advice, code="half_written_line")
+        grid.remarks.note(Place(grid.file, rows=(number,)), text, advice, code="half_written_line")
 
 
 def _is_cut_short(last: list[str], others: list[list[str]]) -> bool:
@@ -47,13 +50,13 @@ def _is_cut_short(last: list[str], others: list[list[str]]) -> bool:
 
 def _lacks_digits(text: str, above: list[str]) -> bool:
     """Whether a number is shorter than its column's fixed format, or only the start of one like the last."""
-    decimals = {len(re.sub(r"^[^.,]*", "", one)) for one in above}
+    decimals = {len(re.sub(r"^[^.,]*", "", other)) for other in above}
     # A column that never shows a final 0 may drop it, as spreadsheets do.
-    is_fixed = len(decimals) == 1 and any(re.search(r"0$|[eE]", one) for one in above)
+    is_fixed = len(decimals) == 1 and any(re.search(r"0$|[eE]", other) for other in above)
     if is_fixed and is_reading(text) and len(re.sub(r"^[^.,]*", "", text)) < min(decimals):
         return True
     digits = text.lstrip("+- ").rstrip(".,")
     if not digits.isdecimal() or not (before := quantity(above[-1])):
         return False
-    is_shorter = all(len(digits) < len(re.sub(r"^[-+ ]*|[.,].*", "", one)) for one in above)
+    is_shorter = all(len(digits) < len(re.sub(r"^[-+ ]*|[.,].*", "", other)) for other in above)
     return is_shorter and 3 * int(digits) < abs(before[0].point or before[0].comma or 0)  # 99 may follow 100

@@ -1,7 +1,9 @@
 """Opening a data file, whatever its name says it is, and choosing its sheets."""
 
 import stat
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property, lru_cache
@@ -17,6 +19,17 @@ from reduce.readers.formats.workbook import COMPOUND, ZIP, Workbook
 from reduce.readers.options import Layout
 
 _SMALL = 1_000_000  # bytes
+_GROWING: ContextVar[frozenset[Path]] = ContextVar("files that are being written", default=frozenset())
+
+
+@contextmanager
+def growing(paths: Iterable[Path]) -> Iterator[None]:
+    """Within the block, these text files are being written: a last line with no line end is left out."""
+    token = _GROWING.set(frozenset(path.resolve() for path in paths))
+    try:
+        yield
+    finally:
+        _GROWING.reset(token)
 
 
 @dataclass(frozen=True)
@@ -46,12 +59,13 @@ class DataFile:
         self.data = _contents(path, self.name)
         self.is_workbook = self.data.startswith((ZIP, COMPOUND))
         if path.name.startswith("~$") and not self.is_workbook:
-            found = "This is Excel's lock file, not the workbook."
-            raise InputError(self.name, found, f"Use {path.name[2:]}.", code="not_a_table")
+            text = "This is Excel's lock file, not the workbook."
+            raise InputError(self.name, text, f"Use {path.name[2:]}.", code="not_a_table")
 
     @cached_property
     def _parsed(self) -> Workbook | CellGrid:
-        options = () if self.is_workbook else (self.layout.encoding, self.layout.delimiter, self.layout.mark)
+        layout, is_growing = self.layout, bool(_GROWING.get()) and self.path.resolve() in _GROWING.get()
+        options = () if self.is_workbook else (layout.encoding, layout.delimiter, layout.mark, is_growing)
         parse = _parse_small if len(self.data) < _SMALL else _parse_large
         return parse(_Content(self.data), self.name, *options)
 
@@ -79,11 +93,11 @@ def missing_sheet(sheet: str, files: Sequence[DataFile]) -> InputError:
     """The refusal of a sheet that none of these files has."""
     sheets = list(dict.fromkeys(name for file in files for name in file.sheets if name))
     names = listing((f'"{name}"' for name in sheets), most=20)
-    found = f'There is no sheet "{sheet}"' + (
+    text = f'There is no sheet "{sheet}"' + (
         f" in {listing(file.name for file in files)}." if files[1:] else "."
     )
     advice = f"{suggest(sheet, sheets)}The sheets are {names}." if sheets else "A text file has no sheets."
-    return InputError(files[0].name, found, advice, code="missing_sheet")
+    return InputError(files[0].name, text, advice, code="missing_sheet")
 
 
 def _contents(path: Path, name: str) -> bytes:
@@ -98,9 +112,9 @@ def _contents(path: Path, name: str) -> bytes:
         return path.read_bytes()
     except FileNotFoundError:
         near = suggest(path.name, [other.name for other in path.parent.glob("*")])
-        advice = f"{near}It was looked for at {path}."
+        advice = f"{near}Check its name and its folder."
         raise InputError(name, "There is no such file.", advice, code="missing_file") from None
     except (OSError, ValueError) as error:
-        found = f"The file cannot be opened: {getattr(error, 'strerror', None) or error}."
+        text = f"The file cannot be opened: {getattr(error, 'strerror', None) or error}."
         advice = "If another program holds it, close it there."
-        raise InputError(name, found, advice, code="unreadable_file") from None
+        raise InputError(name, text, advice, code="unreadable_file") from None

@@ -72,62 +72,85 @@ class _Stretch:
 
 
 def text_grid(
-    data: bytes, name: str, encoding: str | None, delimiter: str | None, mark: str | None
+    data: bytes,
+    name: str,
+    encoding: str | None,
+    delimiter: str | None,
+    mark: str | None,
+    is_growing: bool = False,
 ) -> CellGrid:
+    """Split a text file into cells. The options are those of `[data]`; `mark` is the decimal mark."""
     remarks = MessageLog()
-    data = to_utf8(data, encoding, name, remarks)
+    data, is_cp1252 = to_utf8(data, encoding, name)
     is_ended = data.endswith(b"\n")
-    if data.endswith(b"\n\n"):
-        data = data.rstrip(b"\n")
-    if not data or data.isspace():
-        raise InputError(name, "The file is empty.", "Export or save the readings again.", code="no_table")
-    if re.match(rb"(?i)\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[\"{])", data):
-        found = "This is a web page, XML or JSON, not a table."
-        raise InputError(name, found, "Save the readings as CSV or xlsx.", code="not_a_table")
-    _check_lines(data, name)
-    if hint := re.match(rb'(?i)"?sep=([,;|\t])"?[,;\t]*(?=\n)', data):
-        data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
-    for arabic, ascii_ in (("؛".encode(), b";"), ("،".encode(), b",")):
-        if arabic in data[:HEAD] and not re.search(rb"[,;\t]", data[:HEAD]):
-            data = data.replace(arabic, ascii_)
+    data, delimiter = _with_plain_delimiters(_checked(data, name), delimiter)
     if labview := read_labview(data, name):
         data, delimiter = labview.data, labview.delimiter
-    sample = _sample(data)
-    found = stated_delimiter(delimiter) if delimiter else find_delimiter(sample, mark)
-    if not delimiter and (inner := _unquoted(data, sample, mark)):
-        data, sample = inner, _sample(inner)
-        found = find_delimiter(sample, mark)
-    if found == ONE_COLUMN and not mark and any(re.fullmatch(r"[-\d]+,\d+", line) for line in sample):
+    data, delimiter = (data, stated_delimiter(delimiter)) if delimiter else _with_delimiter(data, mark)
+    if (
+        delimiter == ONE_COLUMN
+        and not mark
+        and any(re.fullmatch(r"[-\d]+,\d+", line) for line in _sample(data))
+    ):
         text = "The file was read as one column with decimal commas."
         remarks.note(Place(name), text, 'For two, set data.delimiter = ",".', code="decimal_mark")
-    if found == SPACES:
-        if any(re.search(r"(?<!\S)\+ +\d", line) for line in sample):  # so a lone - is a sign too
-            data = re.sub(rb"(?<!\S)([-+])( +)(?=\d)", rb"\2\1", data)
-        spaced = SpacedLines(_sample(data))
-        data = b"".join(
-            "\n".join(map(spaced.tabbed, str(part, "utf-8").split("\n"))).encode() for part in _parts(data)
-        )
-        sample = _sample(data)
-    separator = "\t" if found == SPACES else found
+    data, separator = (_with_tabs(data), "\t") if delimiter == SPACES else (data, delimiter)
     if len(data) > 2 * limits.TEXT_CELLS:  # refused before any parsing; a smaller one as it is read
         _check_size(name, 1, 1, data.count(separator.encode()) + data.count(b"\n"))
+    shown = prevailing_mark(text_of(cell) for row in split_lines(_sample(data), separator)[0] for cell in row)
     head = data[: data.rfind(b"\n", 0, HEAD) + 1].decode()
-    rewritten = head if labview or found in (SPACES, ONE_COLUMN) else with_header_split(head, separator)
-    if rewritten != head:
-        data = rewritten.encode() + data[len(head.encode()) :]
+    split = head if labview or delimiter in (SPACES, ONE_COLUMN) else with_header_split(head, separator)
+    if split != head:
+        data = split.encode() + data[len(head.encode()) :]
         text = "The header is not split like the lines below it, but has as many names, which were used."
         remarks.note(
             Place(name), text, "If it is only a title, set data.header_rows = 0.", code="header_split"
         )
-    shown = prevailing_mark(text_of(cell) for row in split_lines(sample, separator)[0] for cell in row)
     grid = _read(data, name, separator, mark or shown or ".")
-    grid.mark, grid.delimiter, grid.remarks = shown, found, remarks
-    grid.header_was_split = rewritten != head
+    grid.mark, grid.delimiter, grid.remarks = shown, delimiter, remarks
+    grid.header_was_split, grid.is_cp1252 = split != head, is_cp1252
     if labview:
         grid.passed_over, grid.doubts = labview.passed_over, {0: labview.doubt} if labview.doubt else {}
     if not is_ended:
-        pass_over_half_line(grid, data, separator)
+        pass_over_half_line(grid, data, separator, is_growing)
     return grid
+
+
+def _checked(data: bytes, name: str) -> bytes:
+    """The text without blank lines at its end. Refuses one that is no table, or has too long a line."""
+    data = data.rstrip(b"\n") if data.endswith(b"\n\n") else data
+    if not data or data.isspace():
+        raise InputError(name, "The file is empty.", "Export or save the readings again.", code="no_table")
+    if re.match(rb"(?i)\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[\"{])", data):
+        text = "This is a web page, XML or JSON, not a table."
+        raise InputError(name, text, "Save the readings as CSV or xlsx.", code="not_a_table")
+    _check_lines(data, name)
+    return data
+
+
+def _with_plain_delimiters(data: bytes, delimiter: str | None) -> tuple[bytes, str | None]:
+    """Take the delimiter from Excel's first line "sep=;", and put ASCII delimiters for Arabic ones."""
+    if hint := re.match(rb'(?i)"?sep=([,;|\t])"?[,;\t]*(?=\n)', data):
+        data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
+    for arabic, plain in (("؛".encode(), b";"), ("،".encode(), b",")):
+        if arabic in data[:HEAD] and not re.search(rb"[,;\t]", data[:HEAD]):
+            data = data.replace(arabic, plain)
+    return data, delimiter
+
+
+def _with_delimiter(data: bytes, mark: str | None) -> tuple[bytes, str]:
+    """The lines, without any quotes that enclose each whole, and the delimiter that they show."""
+    data = _unquoted(data, _sample(data), mark) or data
+    return data, find_delimiter(_sample(data), mark)
+
+
+def _with_tabs(data: bytes) -> bytes:
+    """Lines whose fields are set apart by spaces, rewritten with tabs."""
+    if any(re.search(r"(?<!\S)\+ +\d", line) for line in _sample(data)):  # so a lone - is a sign too
+        data = re.sub(rb"(?<!\S)([-+])( +)(?=\d)", rb"\2\1", data)
+    spaced = SpacedLines(_sample(data))
+    parts = (str(part, "utf-8").split("\n") for part in _parts(data))
+    return b"".join("\n".join(map(spaced.tabbed, lines)).encode() for lines in parts)
 
 
 def _unquoted(data: bytes, sample: list[str], mark: str | None) -> bytes:
@@ -168,8 +191,8 @@ def _check_lines(data: bytes, name: str) -> None:
         end = data.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
         if end < 0:
             line = data.count(b"\n", 0, start) + 1
-            found = f"The line is longer than the limit of {limits.LINE_BYTES / 1e6:g} MB."
-            raise limits.too_large(Place(name, rows=(line,)), found, "Export one line for each row.")
+            text = f"The line is longer than the limit of {limits.LINE_BYTES / 1e6:g} MB."
+            raise limits.too_large(Place(name, rows=(line,)), text, "Export one line for each row.")
         start = end + 1
 
 
@@ -213,14 +236,14 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> CellGrid:
         starts.append(part.stop)
 
     def cells(rows: list[int], column: int) -> list[str]:
-        found: list[str] = []
-        while len(found) < len(rows):
-            at = bisect_right(starts, rows[len(found)]) - 1
+        chosen: list[str] = []
+        while len(chosen) < len(rows):
+            at = bisect_right(starts, rows[len(chosen)]) - 1
             start, texts = starts[at], stretches[at].column(column)
-            some = rows[len(found) : bisect_left(rows, starts[at + 1])]
+            some = rows[len(chosen) : bisect_left(rows, starts[at + 1])]
             whole = len(some) == len(texts) and some == list(range(start, starts[at + 1]))
-            found.extend(texts if whole else [texts[row - start] for row in some])
-        return found
+            chosen.extend(texts if whole else [texts[row - start] for row in some])
+        return chosen
 
     lines = np.concatenate([stretch.lines for stretch in stretches])
     fields = np.concatenate([stretch.fields for stretch in stretches])

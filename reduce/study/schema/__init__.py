@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from reduce.study.loading import KeyProblem
 from reduce.study.schema.base import Amount, Label, Names, OneOrMore, StudyTable, short_for
-from reduce.study.schema.data import DataSpec
+from reduce.study.schema.data import Anchors, DataSpec
 from reduce.study.schema.fits import CompareSpec, FitSpec
 from reduce.study.schema.fluid import FluidSpec
 from reduce.study.schema.inputs import Errors, Inputs
@@ -68,6 +68,7 @@ class StudyFile(SeriesSpec):
     compare: Annotated[list[CompareSpec], OneOrMore] = []
     tables: Annotated[list[TableSpec], OneOrMore] = []
     figures: Annotated[list[FigureSpec], OneOrMore] = []
+    anchors: Anchors = {}
     report: ReportSpec = Field(default_factory=ReportSpec)
 
     @model_validator(mode="wrap")

@@ -9,6 +9,8 @@ from reduce.readers import Layout
 from reduce.study.schema.base import Amount, Label, Labels, Names, OneOrMore, StudyTable
 from reduce.study.schema.logs import SteadySpec, WindowSpec
 
+Anchors = dict[str, dict[str, list[str]]]  # by decision, and by series or sheet: what stood at its position
+
 
 def _condition(value: Any) -> Any:
     """A condition in quotes is kept under the key "", which no column has."""

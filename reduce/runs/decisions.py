@@ -1,0 +1,219 @@
+"""A decision stays with the readings that it was about, when rows, sheets or windows move.
+
+A study points at readings by position: run "17", row "Runs!7", cell "Rig!B2". An anchor says what stood
+there. It comes from the study's table [anchors], or else from the record of the last run.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from reduce.messages import Edit, Fix, InputError, MessageLog, key_text, listing
+from reduce.readers import CellGrid
+from reduce.runs.positions import CellPositions, Followed, Positions
+from reduce.study.keys import Key
+from reduce.study.schema.data import Anchors
+from reduce.study.study import Study
+
+Rewrite = Callable[[Mapping[Any, list[Any]]], list[Edit]]  # from each position's present ones to the edits
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One position in a study, in one series or sheet.
+
+    anchor  what it is about
+    now     the positions at which that stands now, each with its own anchor
+    """
+
+    key: Key
+    written: Any
+    positions: Positions
+    anchor: list[str]
+    now: dict[Any, list[str]]
+    rewrite: Rewrite
+    was_anchored: bool
+    is_changed: bool
+
+    @property
+    def where(self) -> str:
+        return self.positions.where
+
+    @property
+    def name(self) -> str:
+        return _name(self.key, self.written)
+
+    @property
+    def has_moved(self) -> bool:
+        return list(self.now) != [self.written]
+
+
+def _name(key: Key, written: Any) -> str:
+    """What a decision is called under [anchors]. Its place in a list is no part of that."""
+    return f"{key_text(tuple(part for part in key.parts if isinstance(part, str)))} {written}"
+
+
+def rewriting(key: Key, entries: Mapping[str, Any] | Sequence[Any]) -> Rewrite:
+    """How to put new positions into a list of them, or into a table that has them for its keys."""
+
+    def rewrite(now: Mapping[Any, list[Any]]) -> list[Edit]:
+        pairs = [(new, old) for old in entries for new in now.get(old, [old])]
+        if not pairs:
+            return [Edit(key.parts, action="remove")]
+        if isinstance(entries, Mapping):
+            return [Edit(key.parts, {new: entries[old] for new, old in pairs})]
+        return [Edit(key.parts, [new for new, _ in pairs])]
+
+    return rewrite
+
+
+class Decisions:
+    """Follows the decisions of one series, and keeps those that it has `met`."""
+
+    def __init__(self, anchors: Anchors, messages: MessageLog) -> None:
+        self._anchors, self._messages = anchors, messages
+        self._cells: dict[tuple[str, str], CellPositions] = {}
+        self.met: list[Decision] = []
+
+    def follow(
+        self, key: Key, entries: Iterable[Any], positions: Positions, rewrite: Rewrite, removable: bool = True
+    ) -> dict[Any, list[Any]]:
+        """The present positions of each entry at `key`. Refuses one whose readings cannot be told."""
+        own = {entry: self._anchor(_name(key, entry), positions.where) for entry in entries}
+        followed = {entry: positions.follow(entry, anchor) for entry, anchor in own.items() if anchor}
+        for entry in self._brought_up_to_date(key, list(own), followed, positions):
+            del followed[entry]
+        present = {}
+        for entry, anchor in own.items():
+            outcome = followed.get(entry, Followed([entry]))
+            removal = [Fix("Remove it", tuple(rewrite({entry: []})))] if removable else []
+            is_sisters = positions.where not in self._anchors.get(_name(key, entry), {})
+            if outcome is None and (not is_sisters or positions.anchor(entry)):
+                raise _not_sure(key, entry, anchor, positions, removal)
+            present[entry] = outcome.now if outcome else [entry]
+            now = {new: positions.anchor(new) for new in present[entry]}
+            anchor = now[entry] if list(now) == [entry] else anchor
+            is_changed = bool(outcome and outcome.is_changed)
+            self.met.append(
+                Decision(key, entry, positions, anchor, now, rewrite, bool(own[entry]), is_changed)
+            )
+            self._tell(self.met[-1], removal)
+        return present
+
+    def cell(self, key: Key, reference: str, grid: CellGrid) -> str:
+        """The present address of the cell or range that a study calls `reference` on this sheet."""
+        if (grid.file, grid.sheet) not in self._cells:
+            self._cells[grid.file, grid.sheet] = CellPositions(grid)
+        positions = self._cells[grid.file, grid.sheet]
+        now = self.follow(key, [reference], positions, lambda now: [Edit(key.parts, *now[reference])], False)
+        return str(now[reference][0])
+
+    def _anchor(self, name: str, where: str) -> list[str]:
+        """In a series, file or sheet that is new or was renamed, a decision has the anchor of a sister."""
+        anchors = self._anchors.get(name, {})
+        return anchors.get(where) or next(iter(anchors.values()), [])
+
+    def _brought_up_to_date(
+        self, key: Key, entries: list[Any], followed: Mapping[Any, Followed | None], positions: Positions
+    ) -> list[Any]:
+        """The entries that took over another's name, as when the user changed runs 17 and 18 to 18 and 19."""
+        moved = {entry: now.now for entry, now in followed.items() if now and now.now != [entry]}
+        new = [entry for entry in entries if entry not in followed]
+        if not moved or not new:
+            return []
+        start = _name(key, "")
+        earlier = [name.removeprefix(start) for name in self._anchors if name.startswith(start)]
+        places = (positions.follow(old, self._anchor(start + old, positions.where)) for old in earlier)
+        arrived = {str(position) for place in places if place for position in place.now}
+        for entry in new:  # which grows, along a chain of such entries
+            new += [
+                old for old, now in moved.items() if now == [entry] and str(old) in arrived - {*map(str, new)}
+            ]
+        return [entry for entry in new if entry in moved]
+
+    def _tell(self, decision: Decision, removal: list[Fix]) -> None:
+        place, called = (
+            decision.key.place,
+            f'{decision.positions.noun} "{decision.written}" ({decision.where})',
+        )
+        if decision.has_moved:
+            now = listing(f'"{position}"' for position in decision.now)
+            self._messages.note(
+                place, f"What was {called} is now {now}, and was followed there.", code="moved"
+            )
+        if decision.is_changed and removal:
+            text = f"A reading of {called} has been changed since this was decided, and it still applies."
+            confirmed, line = _confirmation(decision.name, decision.where, decision.anchor)
+            advice = f"If the reading was mended, remove the entry. Otherwise put under [anchors]: {line}"
+            self._messages.warn(place, text, advice, code="reading_changed", fix=[*removal, confirmed])
+
+
+def _confirmation(name: str, where: str, anchor: list[str]) -> tuple[Fix, str]:
+    """The fix that anchors a decision at these readings, and the line of TOML that does the same."""
+    decision, place, rows = (json.dumps(part, ensure_ascii=False) for part in (name, where, anchor))
+    fix = Fix("It holds for what is there now", (Edit(("anchors", name, where), anchor),))
+    return fix, f"{decision}.{place} = {rows}"
+
+
+def _not_sure(
+    key: Key, written: Any, anchor: list[str], positions: Positions, fixes: list[Fix]
+) -> InputError:
+    called = f'{positions.noun} "{written}"'
+    text = f"This was decided for {called} when that held {anchor[0]}. "
+    text += f"It is not sure where that is now ({positions.where})."
+    advice = f"Name the {positions.noun} that is meant{', or remove the entry' if fixes else ''}."
+    if there := positions.anchor(written):
+        confirmed, line = _confirmation(_name(key, written), positions.where, there)
+        advice, fixes = f"{advice} If it is still {called}, put under [anchors]: {line}", [*fixes, confirmed]
+    return key.error(text, advice, code="readings_not_found", fix=fixes)
+
+
+def anchors_of(decisions: Iterable[Decision]) -> Anchors:
+    """The anchors of the decisions as they are written, for the record of a run."""
+    anchors: Anchors = {}
+    for decision in decisions:
+        if decision.anchor:
+            anchors.setdefault(decision.name, {})[decision.where] = decision.anchor
+    return anchors
+
+
+class Decided(Protocol):
+    """A study's result, as far as its decisions go."""
+
+    @property
+    def study(self) -> Study: ...
+
+    @property
+    def decisions(self) -> list[Decision]: ...
+
+
+def anchor_edits(result: Decided) -> tuple[Edit, ...]:
+    """The edits that write a result's anchors into its study, and its moved positions as they are now.
+
+    A position that went different ways in several sheets or series stays as written, and is followed on each
+    run. So does one whose readings were changed, until the user has answered the warning.
+    """
+    stored, by_name = result.study.file.anchors, dict[str, list[Decision]]()
+    for decision in result.decisions:
+        by_name.setdefault(decision.name, []).append(decision)
+    moves: dict[Key, tuple[Rewrite, dict[Any, list[Any]]]] = {}
+    anchors: Anchors = {}
+    for name, sisters in by_name.items():
+        first = sisters[0]
+        is_changed = any(sister.is_changed for sister in sisters)
+        if (
+            is_changed
+            or not first.has_moved
+            or any(list(sister.now) != list(first.now) for sister in sisters)
+        ):
+            anchors |= {name: stored[name]} if is_changed and name in stored else anchors_of(sisters)
+            continue
+        moves.setdefault(first.key, (first.rewrite, {}))[1][first.written] = list(first.now)
+        for position in first.now:
+            anchors[_name(first.key, position)] = {sister.where: sister.now[position] for sister in sisters}
+    return (
+        *(edit for rewrite, now in moves.values() for edit in rewrite(now)),
+        *(Edit(("anchors", name), action="remove") for name in stored if name not in anchors),
+        *(Edit(("anchors", name), anchor) for name, anchor in anchors.items() if stored.get(name) != anchor),
+    )
