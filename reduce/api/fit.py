@@ -1,5 +1,6 @@
 """The public `Fit`: a fitted correlation, with its tables, predictions and plot."""
 
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -69,6 +70,26 @@ class Fit(FitResult):
 
         return pd.DataFrame.from_dict(self.parameter_table, orient="index").rename_axis("name")
 
+    @property
+    def forms(self) -> "pd.DataFrame":
+        """A row for each form that `best` tried: form, parameters, error_percent and chosen.
+
+        `error_percent` is the rms error with which it predicts a left-out configuration, or a left-out run.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(
+            map(asdict, self.tried), columns=["form", "parameters", "error_percent", "chosen"]
+        )
+
+    @property
+    def optimum(self) -> "pd.DataFrame":
+        """value, low95, high95 and kind, in SI, indexed by each variable with an optimum inside the runs."""
+        import pandas as pd
+
+        columns = ["variable", "value", "low95", "high95", "kind"]
+        return pd.DataFrame(map(asdict, self.optima.values()), columns=columns).set_index("variable")
+
     def predict(self, /, **x: ArrayLike) -> "pd.DataFrame":
         """The curve and its 95 % band at points given in SI, as in `predict(Re=[2000, 4000], S_D=1.6)`.
 
@@ -93,7 +114,7 @@ class Fit(FitResult):
             ) from None
         values = {name: array.ravel() for name, array in zip(x, arrays, strict=True)}
         for name, array in values.items():
-            if self.model.is_power and (array <= 0).any():
+            if self.model.is_logarithmic and (array <= 0).any():
                 found = f"A power law has no value at {name} = {np.nanmin(array):g}."
                 raise InputError(where, found, "Give values above zero.", code="predict_values")
         at = [

@@ -4,23 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reduce.checks.residuals import Bends, Residuals
+from reduce.checks.residuals import Residuals
+from reduce.fitting.choice import SMALL_EFFECT
 from reduce.fitting.configurations import is_flow
 from reduce.fitting.fit import FitResult, VarianceComponent
 from reduce.fitting.scatter import FEW_DOF, beyond, orthonormal
-from reduce.fitting.solve import solver_of
 from reduce.messages import Message, counted, listing
 from reduce.uncertainty.rounding import percent, rounded, shown, significant
 
 COLLINEAR = 10  # a variance inflation factor that can hide an effect; ten times more is reported in any case
-SMALL_EFFECT = 0.05  # of y, over a variable's whole range
 LEAST_RANGE = 0.2  # of a variable, for it to count as tried
 MOST_FLATTENING = 1 / 3  # of a parameter's standard uncertainty
 
 
 def how_the_intervals_were_found(residuals: Residuals) -> Iterator[Message]:
     """Say what was taken as a configuration, how these scatter, and whether the form is curved."""
-    fit, parts = residuals.fit, {one.kind: one for one in residuals.fit.variance_components}
+    fit, parts = residuals.fit, {part.kind: part for part in residuals.fit.variance_components}
 
     def size(part: VarianceComponent) -> str:
         return percent(part.sd) if part.relative else shown(residuals.quantity(fit.model.y), part.sd, 2, True)
@@ -60,14 +59,16 @@ def how_the_intervals_were_found(residuals: Residuals) -> Iterator[Message]:
         )
 
 
-def unsettled(bends: Bends) -> Iterator[Message]:
-    """Name the parameters that cannot be told from zero, with the cause; else test for errors in x."""
-    fit, residuals = bends.fit, bends.residuals
+def unsettled(residuals: Residuals) -> Iterator[Message]:
+    """Name the parameters that cannot be told from zero, with the cause."""
+    fit, model = residuals.fit, residuals.fit.model
+    # The exponent of a variable that turns is the slope at one place, and is zero at an optimum.
     idle = [
         name
-        for name in fit.model.free
-        if fit.parameter_table[name]["low95"] <= 0 <= fit.parameter_table[name]["high95"]
-        and not (fit.model.is_standard and name == "C")
+        for name in (model.free if model.is_formula else model.variables)
+        if name in model.free
+        and name not in model.turned
+        and fit.parameter_table[name]["low95"] <= 0 <= fit.parameter_table[name]["high95"]
     ]
     inflation = _inflation(residuals)
     tied = [name for name, factor in inflation.items() if factor > COLLINEAR]
@@ -83,8 +84,8 @@ def unsettled(bends: Bends) -> Iterator[Message]:
         idle = [name for name in idle if name not in tied]
     else:
         yield from _errors_in_x(residuals)
-    if fit.model.is_standard:  # a variable whose bend was found does matter, and has a message already
-        yield from (_idle(residuals, name) for name in idle if name not in bends.found)
+    if not model.is_formula:  # a variable whose bend was found does matter, and has a message already
+        yield from (_idle(residuals, name) for name in idle if name not in fit.bends.shown)
     elif idle:
         advice = "These runs do not settle the form: widen their range, or try a simpler one."
         yield residuals.finding(
@@ -94,9 +95,11 @@ def unsettled(bends: Bends) -> Iterator[Message]:
 
 def _inflation(residuals: Residuals) -> dict[str, float]:
     """Give the factor by which the other variables enlarge the variance of each exponent or slope."""
-    free, design = residuals.fit.model.free, residuals.design
-    if not residuals.fit.model.is_standard or len(set(free) - {"C"}) < 2:
+    model = residuals.fit.model
+    free = [name for name in model.free if name == "C" or name in model.variables]
+    if model.is_formula or len(set(free) - {"C"}) < 2:
         return {}
+    design = residuals.design[:, : len(free)]
     if "C" in free:
         design = beyond(orthonormal(design[:, :1]), design[:, 1:])
     factors = np.sum(np.linalg.pinv(design / np.linalg.norm(design, axis=0)) ** 2, axis=1)
@@ -104,8 +107,8 @@ def _inflation(residuals: Residuals) -> dict[str, float]:
 
 
 def _named(fit: FitResult, name: str) -> str:
-    if fit.model.is_standard and name != "C":
-        return f"the {'exponent' if fit.model.is_power else 'slope'} of {name}"
+    if not fit.model.is_formula and name != "C":
+        return f"the {'exponent' if fit.model.is_logarithmic else 'slope'} of {name}"
     return f"the parameter {name}"
 
 
@@ -121,7 +124,7 @@ def _near_zero(fit: FitResult, name: str) -> str:
 def _idle(residuals: Residuals, name: str) -> Message:
     """Say why a variable shows no effect. Only one that was varied, and bounded, may be left out."""
     fit, row, text = residuals.fit, residuals.fit.parameter_table[name], _near_zero(residuals.fit, name)
-    is_power, few_dof = fit.model.is_power, fit.estimate(name).dof <= 4
+    is_power, few_dof = fit.model.is_logarithmic, fit.estimate(name).dof <= 4
     span = np.log(fit.range[name]) if is_power else np.array(fit.range[name])
     most = max(-row["low95"], row["high95"]) * np.ptp(span)
     varied = np.ptp(span) > LEAST_RANGE * (1 if is_power else np.abs(span).max())
@@ -137,29 +140,21 @@ def _idle(residuals: Residuals, name: str) -> Message:
         advice = f"{fit.points.run_count} runs are too few to tell: add runs."
     else:
         advice = f"These runs cannot tell whether {name} matters: vary it more widely."
-    return residuals.finding("zero_exponent", "warning", text, advice)
+    # No effect is a result, and the interval says how little is known. Only the flow must have an effect.
+    return residuals.finding("zero_exponent", "warning" if name == fit.flow else "note", text, advice)
 
 
 def _errors_in_x(residuals: Residuals) -> Iterator[Message]:
-    """Estimate how far the random errors of x pull least squares from the truth."""
-    fit, model = residuals.fit, residuals.fit.model
-    if fit.spec.method == "errors_in_x" or not residuals.random.any():
-        return
-    pull = fit.weights @ fit.errors.jacobian_covariance(fit.theta)
-    if not pull.any():
-        return
-    bias = -solver_of(model, residuals.design / residuals.root[:, None], fit.weights)[1] @ pull
-    shares = np.nan_to_num(np.abs(bias) / np.sqrt(np.diag(fit.covariance)), posinf=0.0)
-    index = max(range(len(bias)), key=lambda at: (model.free[at] != "C", shares[at]))
-    if shares[index] > MOST_FLATTENING and model.free[index] != "C":
-        noisy = [name for name in model.variables if np.any(fit.errors.random_shifts(name))]
-        yield residuals.finding(
-            "errors_in_x",
-            "warning",
-            f"The random errors of {listing(noisy)} are not small beside the range of the runs. They shift "
-            f"{_named(fit, model.free[index])} by about {significant(bias[index], 2)}, "
-            f"{significant(shares[index], 2)} times its standard uncertainty, and its interval does not "
-            "allow for that.",
-            'Widen the range. If the reading was noted as it came, use method = "errors_in_x". If the rig '
-            "was adjusted until the instrument showed a chosen number, this fit is right as it is.",
-        )
+    """Say that the random errors of x matter: in a warning, if the intervals could not be made to hold it."""
+    fit, is_held = residuals.fit, "errors_in_x" in residuals.fit.rivals
+    if fit.shift_by_x > MOST_FLATTENING:
+        noisy = [name for name in fit.model.variables if np.any(fit.errors.random_shifts(name))]
+        text = f"The random errors of {listing(noisy)} are not small beside the range of the runs, and may "
+        text += f"have shifted the parameters by {significant(fit.shift_by_x, 2)} standard uncertainties. "
+        if is_held:
+            advice = 'If the reading was noted as it came, write method = "errors_in_x". If the rig was '
+            advice += "adjusted until the instrument showed a chosen number, write set_by_reading = true."
+            yield residuals.finding("errors_in_x", "note", f"{text}The intervals hold both cases.", advice)
+        else:
+            text += "No interval can allow for errors so large."
+            yield residuals.finding("errors_in_x", "warning", text, f"Vary {listing(noisy)} more widely.")

@@ -7,14 +7,14 @@ import numpy as np
 from reduce.checks import audit, parameters, ratios, shape, uncovered
 from reduce.checks.exponents import published_exponent
 from reduce.checks.outliers import OddRuns
-from reduce.checks.residuals import Bends, Residuals
+from reduce.checks.residuals import Residuals
 from reduce.checks.series import series_findings
 from reduce.fitting.fit import FitResult
 from reduce.fitting.regression import refit
 from reduce.messages import Message
 from reduce.result import StudyResult
 
-OF_A_FORM = (shape.lack_of_fit, parameters.unsettled, shape.scatter)
+OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled, shape.scatter)
 OF_A_COMPARISON = (audit.audit, ratios.mean_ratio, ratios.unlike_baseline)
 
 
@@ -56,6 +56,5 @@ def _of_fit(fit: FitResult, result: StudyResult) -> Iterator[Message]:
     # An outlier upsets every other check, so those judge the rest of the runs.
     if len(odd.outliers) and (rest := refit(fit, ~np.isin(np.arange(len(fit.points)), odd.outliers))):
         residuals = Residuals(rest)
-    bends = Bends(residuals)
-    yield from (finding for check in OF_A_FORM for finding in check(bends))
-    yield from published_exponent(residuals.fit, result.comparisons.values())
+    yield from (finding for check in OF_A_FORM for finding in check(residuals))
+    yield from published_exponent(residuals.fit, result.comparisons.values(), result.fits.values())

@@ -50,7 +50,7 @@ def uncovered(subject: FitResult | Comparison) -> list[str]:
         and replicated
         and not subject.over_stations
         and not any(source.per for source in subject.shifts),
-        "uncovered_exponent": bool(model.fixed) and not model.is_standard,
+        "uncovered_exponent": bool(model.fixed) and model.is_formula,
     }
     return [code for code, it_does in applies.items() if it_does]
 

@@ -107,7 +107,7 @@ def _legend(result: "StudyResult") -> list[str]:
             )
             unit = f"{f'in {si}' if si else 'as a plain number'}, converted from {given.pretty}{kind}"
         described.append(f'  {name}: the column "{column.header}", {unit}')
-    return [f"{'C is' if fit.model.is_power else 'The parameters are'} for these units:", *described]
+    return [f"{'C is' if fit.model.is_logarithmic else 'The parameters are'} for these units:", *described]
 
 
 def _numbers(settings: _Many, option: str) -> dict[str, float]:

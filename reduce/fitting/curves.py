@@ -7,7 +7,7 @@ import numpy as np
 
 from reduce.fitting.configurations import error_kinds, is_flow, settings_among
 from reduce.fitting.fit import FitResult, components, through
-from reduce.fitting.model import Model, slot
+from reduce.fitting.model import slot
 from reduce.fitting.points import Points
 from reduce.fitting.scatter import is_nested, square_root
 from reduce.graph.tree import Apply, Array, Name, Node, Number, substitute
@@ -16,6 +16,7 @@ from reduce.uncertainty.sources import Source
 
 _LEAST_SWEEP = 0.05  # of the whole range; a configuration that spans less takes the pooled exponent
 _MARGIN = 0.1  # of the whole range: how far a run may lie beyond its own configuration's runs
+_AT_THE_ENDS = 0.02  # and beyond all of them: a flow that is set by hand does not repeat exactly
 _Effects = dict[Source, Array]  # points by parameters
 
 
@@ -96,25 +97,18 @@ def _effects(fit: FitResult, by: Sequence[str], points: Points, mine: Array) -> 
 def curve_at(fits: Sequence[FitResult], by: Sequence[str], points: Points, label: str) -> FittedCurve:
     """Give the curve of a fit, or of each point's own fit. Its parameters are named `label[NAME]`."""
     model = fits[0].model
-    names = {one: f"{label}[{'ln C' if model.is_power and one == 'C' else one}]" for one in model.free}
+    fitted_as = {"C": "ln C"} if model.is_logarithmic else {}
+    names = {name: f"{label}[{fitted_as.get(name, name)}]" for name in model.free}
     values = points.columns(model.variables)
     beyond = {name: np.zeros(len(points), dtype=bool) for name in values}
     for fit, mine in zip(fits, _members(own_fits(fits, by, points), len(fits)), strict=True):
         for name, outside in fit.outside({name: value[mine] for name, value in values.items()}).items():
             beyond[name][mine] = outside
-    parameters = {names[name]: one for name, one in parameters_at(fits, by, points).items()}
-    return FittedCurve(_as_written(model, names), parameters, beyond)
-
-
-def _as_written(model: Model, names: dict[str, str]) -> Node:
-    """Give the curve as a reader would write it: a power law as a product of powers."""
-    if not model.is_power:
-        return substitute(model.value, {slot(name): Name(new) for name, new in names.items()})
-    formula: Node = Apply("exp", (Name(names["C"]),)) if "C" in names else Number(model.fixed["C"])
-    for name in model.variables:
-        exponent = Name(names[name]) if name in names else Number(model.fixed[name])
-        formula = Apply("*", (formula, Apply("**", (Name(name), exponent))))
-    return formula
+    parameters = {names[name]: estimate for name, estimate in parameters_at(fits, by, points).items()}
+    slots: dict[str, Node] = {slot(name): Name(new) for name, new in names.items()}
+    if model.is_logarithmic and "C" in names:
+        slots[slot("C")] = Apply("exp", (Name(names["C"]),))
+    return FittedCurve(substitute(model.written, slots), parameters, beyond)
 
 
 def shared_settings(fit: FitResult, points: Points) -> list[str]:
@@ -242,7 +236,8 @@ def _beyond(logs: Array, index: Array, wanted: Array, mine: Array) -> Array:
     )
     np.minimum.at(low, index, logs)
     np.maximum.at(high, index, logs)
-    low, high = np.maximum(low - margin, logs.min() - 1e-9), np.minimum(high + margin, logs.max() + 1e-9)
+    slack = _AT_THE_ENDS * np.ptp(logs) + 1e-9
+    low, high = np.maximum(low - margin, logs.min() - slack), np.minimum(high + margin, logs.max() + slack)
     return np.asarray((wanted < low[mine]) | (wanted > high[mine]))
 
 

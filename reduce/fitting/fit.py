@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from reduce.fitting.bends import Bends, Linearised
 from reduce.fitting.configurations import Configurations
 from reduce.fitting.curvature import ParameterProfile
 from reduce.fitting.model import Model
+from reduce.fitting.optimum import Curve, Optimum, find_optimum
 from reduce.fitting.point_errors import PointErrors
 from reduce.fitting.points import Group, Points
-from reduce.fitting.scatter import Scatter, ScatterKind, SharedError, half_width
+from reduce.fitting.scatter import Scatter, ScatterKind, SharedError, half_width, left_out_residuals
 from reduce.graph.tree import Array
 from reduce.study.schema.fits import FitSpec
 from reduce.uncertainty.linear import Estimate, Parts
 from reduce.uncertainty.sources import Source
 
 CURVED = 0.2  # a profile interval's end differs from the linear one by this share of the half-width
+_FINEST = 1e-4  # scatter below this share of y is the rounding of a table, and has no pattern worth a word
 _SOURCE_NAMES = {
     "runs": "scatter of the fit",
     "mountings": "scatter between mountings",
@@ -55,6 +58,22 @@ class VarianceComponent:
     relative: bool
 
 
+@dataclass(frozen=True)
+class TriedForm:
+    """A form that `best` tried. `kind` is one of `POWER_FORMS`, or "own" if `form` is the user's formula.
+
+    error_percent  the rms error with which it predicts what is left out; NaN if the runs cannot judge it
+    """
+
+    form: str
+    kind: str
+    turned: tuple[str, ...]
+    dropped: tuple[str, ...]
+    parameters: int
+    error_percent: float
+    chosen: bool
+
+
 @dataclass
 class FitResult:
     """A fitted correlation.
@@ -67,6 +86,9 @@ class FitResult:
     scatter_factors  for each kind of scatter, a factor F of its part of the covariance of theta, F F'
     shifts           the effect of each systematic source on theta
     chi2             the reduced chi-square of a weighted fit, against the stated errors
+    rivals           other curves that the runs cannot rule out, by the reason. Each interval holds theirs too
+    tried            the forms among which `best` chose this one, and `power_law` the first of them
+    shift_by_x       how far the random errors of x may have moved theta, in its standard uncertainties
     """
 
     name: str
@@ -89,6 +111,20 @@ class FitResult:
     chi2: float | None = None
     excluded: list[LeftOut] = field(default_factory=list, repr=False)
     at: list[dict[str, float]] = field(default_factory=list, repr=False)
+    rivals: dict[str, Curve] = field(default_factory=dict, repr=False)
+    tried: tuple[TriedForm, ...] = field(default=(), repr=False)
+    power_law: "FitResult | None" = field(default=None, repr=False)
+    shift_by_x: float = field(default=0.0, repr=False)
+
+    @property
+    def widened(self) -> list[str]:
+        """Why the intervals are wider than u gives: bend, errors_in_x, unequal_scatter or dropped."""
+        return list(self.rivals)
+
+    @property
+    def alone(self) -> "FitResult":
+        """The same fit, with only its own first-order intervals."""
+        return replace(self, rivals={})
 
     @property
     def dof(self) -> int:
@@ -111,7 +147,7 @@ class FitResult:
     @cached_property
     def scatter_components(self) -> list[Source]:
         """One for each column of `scatter`, so that parameters keep their correlation wherever they go."""
-        return [one for kind in self.scatter_factors for one in components(self.source_of(kind), self.theta)]
+        return [s for kind in self.scatter_factors for s in components(self.source_of(kind), self.theta)]
 
     @property
     def covariance(self) -> Array:
@@ -140,7 +176,7 @@ class FitResult:
             return Estimate(np.asarray(self.model.fixed[parameter]))
         index = self.model.free.index(parameter)
         value, gradient = self.theta[index], np.eye(len(self.theta))[index]
-        if self.model.is_power and parameter == "C":
+        if self.model.is_logarithmic and parameter == "C":
             value, gradient = np.exp(value), gradient * np.exp(value)
         return Estimate(np.asarray(value), self.parts(gradient))
 
@@ -159,7 +195,7 @@ class FitResult:
         with np.errstate(all="ignore"):
             share = np.nan_to_num(np.sum(self.scatter**2, axis=1) / np.diag(self.covariance))
         own = self._half_widths * np.sqrt(share)
-        stretch = np.array([[profile.reach(i, side * one) for side in (-1, 1)] for i, one in enumerate(own)])
+        stretch = np.array([[profile.reach(i, side * U) for side in (-1, 1)] for i, U in enumerate(own)])
         return linear * np.sqrt(np.maximum(1 + share[:, None] * (stretch**2 - 1), 0))
 
     @cached_property
@@ -175,43 +211,105 @@ class FitResult:
         rows = {name: (value, 0.0, 0.0, 0.0, value, value) for name, value in self.model.fixed.items()}
         for index, name in enumerate(self.model.free):
             value, ends, scale = self.theta[index], self.theta[index] + reaches[index] * [-1, 1], 1.0
-            if self.model.is_power and name == "C":
+            if self.model.is_logarithmic and name == "C":
                 with np.errstate(over="ignore"):
                     value, ends, scale = np.exp(value), np.exp(ends), np.exp(value)
             parts = scale * scatter[index], scale * systematic[index]
             rows[name] = (value, np.hypot(*parts), *parts, *ends)
         keys = ("value", "u", "u_scatter", "u_systematic", "low95", "high95")
-        return {name: dict(zip(keys, map(float, rows[name]), strict=True)) for name in self.model.parameters}
+        table = {name: dict(zip(keys, map(float, rows[name]), strict=True)) for name in self.model.parameters}
+        for rival in self.rivals.values():
+            for name, row in rival.parameter_table.items() if isinstance(rival, FitResult) else ():
+                table[name]["low95"] = min(table[name]["low95"], row["low95"])
+                table[name]["high95"] = max(table[name]["high95"], row["high95"])
+        return table
+
+    @cached_property
+    def parameter_dof(self) -> dict[str, float]:
+        """The degrees of freedom of each free parameter's uncertainty."""
+        return {name: float(self.estimate(name).dof) for name in self.model.free}
+
+    def curve(self, values: Mapping[str, Array]) -> tuple[Array, Array]:
+        """Give the curve in the space of its band, and its gradient by theta."""
+        model = self.model
+        return model.at(model.curve, self.theta, values), model.gradient(model.curve, self.theta, values)
 
     def band(self, values: Mapping[str, Array]) -> dict[str, Array]:
         """Give the curve at the points `values`: value, u, low95, high95 and extrapolated.
 
         new_low95 and new_high95 are the range of a new run there, on a new mounting.
         """
-        model = self.model
-        curve = model.at(model.curve, self.theta, values)
-        as_y = np.exp if model.is_power else np.asarray
+        as_y = np.exp if self.model.is_logarithmic else np.asarray
         with np.errstate(all="ignore"):
-            estimate = Estimate(curve, self.parts(model.gradient(model.curve, self.theta, values)))
-            U95 = half_width(estimate)
+            estimates = [_with_errors(curve, values) for curve in (self, *self.rivals.values())]
+            curves = np.array([estimate.value for estimate in estimates])
+            U95 = np.array([half_width(estimate) for estimate in estimates])
+            estimate, curve = estimates[0], curves[0]
+            low, high = np.min(curves - U95, axis=0), np.max(curves + U95, axis=0)
             new = half_width(Estimate(curve, estimate.parts | self.new_run(values)))
             return {
                 "value": as_y(curve),
-                "u": estimate.u * (np.exp(curve) if model.is_power else 1.0),
-                "low95": as_y(curve - U95),
-                "high95": as_y(curve + U95),
+                "u": estimate.u * (np.exp(curve) if self.model.is_logarithmic else 1.0),
+                "low95": as_y(low),
+                "high95": as_y(high),
                 "extrapolated": np.any(list(self.outside(values).values()), axis=0),
-                "new_low95": as_y(curve - new),
-                "new_high95": as_y(curve + new),
+                "new_low95": as_y(np.minimum(curve - new, low)),
+                "new_high95": as_y(np.maximum(curve + new, high)),
             }
+
+    @cached_property
+    def linearised(self) -> Linearised:
+        model, root = self.model, np.sqrt(self.weights)
+        scale = 1.0 if model.in_logs else float(np.ptp(self.values[model.y])) or 1.0
+        return Linearised(
+            root=root,
+            design=-root[:, None] * model.gradient(model.residual, self.theta, self.values),
+            residuals=root * self.residuals,
+            random=self.weights * self.errors.random_variance(self.effects),
+            least_variance=float(_FINEST * scale * np.mean(root)) ** 2,
+            shared=self.shared_errors,
+            scatter=self.scatter_model,
+        )
+
+    @cached_property
+    def bends(self) -> Bends:
+        with np.errstate(all="ignore"):
+            return Bends(self.linearised, self.model, self.theta, self.values, self.configurations)
+
+    @cached_property
+    def optima(self) -> dict[str, Optimum]:
+        """The variables in which the curve has an optimum whose interval lies within the runs."""
+        names = () if self.model.is_standard else self.model.variables
+        return self._optima([self, *self.rivals.values()], names)
+
+    @cached_property
+    def missed_optima(self) -> dict[str, Optimum]:
+        """The optima that the residuals show, and that the form smooths away."""
+        return self._optima([self.bends], [name for name in self.bends.likely if name not in self.optima])
+
+    def _optima(self, curves: Sequence[Curve], names: Sequence[str]) -> dict[str, Optimum]:
+        with np.errstate(all="ignore"):
+            bent = dict.fromkeys(self.bends.likely, self.bends)
+            optima = [find_optimum(curves, self.model, self.values, name, bent.get(name)) for name in names]
+        return {optimum.variable: optimum for optimum in optima if optimum}
+
+    @cached_property
+    def judged_by(self) -> str:
+        """What is left out to judge a form: "configurations"; "runs" if the power law needs them all."""
+        if self.power_law:
+            return self.power_law.judged_by
+        problem, index = self.linearised, self.configurations.index
+        can_spare = (
+            index.any() and np.isfinite(left_out_residuals(problem.design, problem.residuals, index)).all()
+        )
+        return "configurations" if can_spare else "runs"
 
     def new_run(self, values: Mapping[str, Array]) -> Parts:
         """Give the errors of a new run on a new mounting, in the space of the band."""
         model, scatter = self.model, self.scatter_model
         curve = model.at(model.value, self.theta, values)
         size = np.abs(curve) if np.any(scatter.mountings.size != 1) else np.ones(np.shape(curve))
-        # A nonlinear power law has its residuals in y, and its band in ln y.
-        scale = 1 / curve if model.is_power and not model.in_logs else 1.0
+        scale = model.curve_per_residual(self.theta, values)
         deviations: dict[ScatterKind, Array] = {"runs": np.sqrt(self._carried(scatter.run_variances, values))}
         for kind, stratum in scatter.strata.items():
             deviations[kind] = size * np.sqrt(scatter.variance_of(stratum))
@@ -219,9 +317,7 @@ class FitResult:
             flow = model.along_flow(values[self.flow], self.values[self.flow])
             deviations["slopes"] = deviations["slopes"] * (flow - scatter.mountings.flow.mean())
         last = len(self.theta) + 1
-        parts = {
-            replace(self.source_of(kind), component=last): one * scale for kind, one in deviations.items()
-        }
+        parts = {replace(self.source_of(kind), component=last): sd * scale for kind, sd in deviations.items()}
         for source, error in self.shared_errors.items():
             if error.draw is not None:
                 new = replace(source, name=f"{source.name} in a new mounting", per=())
@@ -240,8 +336,8 @@ class FitResult:
 
         runs = design(self.values, variances.shape)
         law = np.linalg.lstsq(runs, np.log(variances))[0]
-        found = np.exp(design(values, shape) @ law) * np.mean(variances / np.exp(runs @ law))
-        return np.clip(found, variances.min(), variances.max())
+        carried = np.exp(design(values, shape) @ law) * np.mean(variances / np.exp(runs @ law))
+        return np.clip(carried, variances.min(), variances.max())
 
     @cached_property
     def variance_components(self) -> list[VarianceComponent]:
@@ -249,14 +345,13 @@ class FitResult:
         scatter, size = self.scatter_model, self.scatter_model.mountings.size
         relative = self.model.in_logs or bool(np.any(size != 1))
         sd = float(np.sqrt(np.mean(scatter.run_variances / size**2)))
-        found = [VarianceComponent("runs", sd, scatter.dof, None, relative)]
+        parts = [VarianceComponent("runs", sd, scatter.dof, None, relative)]
         kinds: tuple[ScatterKind, ...] = ("mountings", "slopes")
-        for kind, one in zip(kinds, (scatter.levels, scatter.strata.get("slopes")), strict=True):
-            if one:
-                found.append(
-                    VarianceComponent(kind, scatter.variance_of(one) ** 0.5, one.dof, one.p, relative)
-                )
-        return found
+        for kind, stratum in zip(kinds, (scatter.levels, scatter.strata.get("slopes")), strict=True):
+            if stratum:
+                sd = scatter.variance_of(stratum) ** 0.5
+                parts.append(VarianceComponent(kind, sd, stratum.dof, stratum.p, relative))
+        return parts
 
     @cached_property
     def curve_shares(self) -> dict[Source, float]:
@@ -276,10 +371,10 @@ class FitResult:
 
     def outside(self, values: Mapping[str, Array]) -> dict[str, Array]:
         """Where each fitted variable lies beyond the points. A fixed exponent is not the points' to limit."""
-        standard = self.model.is_standard
+        given = () if self.model.is_formula else set(self.model.fixed) - set(self.model.dropped)
         return {
             name: ((values[name] < low - 1e-9 * abs(low)) | (values[name] > high + 1e-9 * abs(high)))
-            & (not standard or name not in self.model.fixed)
+            & (name not in given)
             for name, (low, high) in self.range.items()
         }
 
@@ -313,7 +408,8 @@ class FitResult:
         """R² in the fitted space, after the terms with fixed exponents or slopes are taken over to y."""
         model = self.model
         offset = np.zeros_like(self.theta)
-        target = model.at(model.residual, offset, self.values) if model.is_linear else self.values[model.y]
+        y = np.log(self.values[model.y]) if model.in_logs else self.values[model.y]
+        target = model.at(model.residual, offset, self.values) if model.is_linear else y
         total = self.weights @ (target - np.average(target, weights=self.weights)) ** 2
         return float(1 - self.weights @ self.residuals**2 / total) if total > 0 else np.nan
 
@@ -329,6 +425,10 @@ class FitResult:
             "points": len(self.points),
             "dof": self.dof,
             "parameters": self.parameter_table,
+            "parameter_dof": self.parameter_dof,
+            "widened": self.widened,
+            "forms": [asdict(form) for form in self.tried],
+            "optimum": {name: asdict(optimum) for name, optimum in self.optima.items()},
             "covariance": {"names": self.model.free, "matrix": self.covariance.tolist()},
             "r2": self.r2,
             "reduced_chi2": self.chi2,
@@ -347,6 +447,11 @@ class FitResult:
             ],
             "excluded": [vars(run) for run in self.excluded],
         }
+
+
+def _with_errors(curve: Curve, values: Mapping[str, Array]) -> Estimate:
+    value, gradient = curve.curve(values)
+    return Estimate(value, curve.parts(gradient))
 
 
 def components(source: Source, rows: Sequence[Any] | Array) -> list[Source]:

@@ -253,7 +253,7 @@ def _own_parameter(fits: Sequence[FitResult], by: Sequence[str], points: Points,
     if parameter in model.fixed:
         return Estimate(np.full(len(points), model.fixed[parameter]))
     found = parameters_at(fits, by, points)[parameter]
-    if model.is_power and parameter == "C":
+    if model.is_logarithmic and parameter == "C":
         return Estimate(C := np.exp(found.value), {source: C * part for source, part in found.parts.items()})
     return found
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,7 +13,7 @@ from reduce.graph.tree import Apply, Array, Name, Node, Number, evaluate, names,
 from reduce.messages import listing, suggest
 from reduce.runs.reduction import Reduction
 from reduce.study.keys import Key
-from reduce.study.schema.fits import STANDARD_FORMS, FitSpec, entry_label
+from reduce.study.schema.fits import POWER_FORMS, STANDARD_FORMS, FitSpec, entry_label
 
 
 def slot(parameter: str) -> str:
@@ -25,10 +25,13 @@ def slot(parameter: str) -> str:
 class Model:
     """What is fitted. `theta` is a vector of the `free` parameters, with ln C for a power law's C.
 
-    form        "power", "linear", or the user's own expression
+    form        one of `POWER_FORMS`, "linear", or the user's own formula
     parameters  all of them, free and fixed, in the order in which they are reported
-    curve       the curve in the space of its band: ln y for a power law, else y
+    curve       the curve in the space of its band: ln y for a power law and its kin, else y
     in_logs     the residuals are taken in ln y
+    written     y as a reader would write it. Here the slot of C stands for C, and not for its logarithm
+    turned      the variables that have a squared logarithm
+    dropped     those that were found not to matter, and have the exponent 0 in `fixed`
     """
 
     form: str
@@ -38,6 +41,9 @@ class Model:
     fixed: Mapping[str, float]
     curve: Node
     in_logs: bool
+    written: Node
+    turned: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
     _slopes: dict[tuple[Node, str], Node] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -45,13 +51,23 @@ class Model:
         return self.form == "power"
 
     @property
+    def is_logarithmic(self) -> bool:
+        """Whether it is a power law or one of its kin, whose `curve` is ln y and whose theta holds ln C."""
+        return self.form in POWER_FORMS
+
+    @property
     def is_standard(self) -> bool:
-        return self.form in STANDARD_FORMS
+        """Whether its parameters are C, and an exponent or a slope for each variable."""
+        return self.form in ("power", "linear")
+
+    @property
+    def is_formula(self) -> bool:
+        return self.form not in STANDARD_FORMS
 
     @property
     def is_linear(self) -> bool:
         """Whether the residual is linear in theta, so that one step solves the fit."""
-        return self.in_logs or self.form == "linear"
+        return self.form == "linear" or (self.in_logs and self.form in ("power", "turning"))
 
     @cached_property
     def free(self) -> list[str]:
@@ -60,20 +76,28 @@ class Model:
     @cached_property
     def value(self) -> Node:
         """The fitted y."""
-        return Apply("exp", (self.curve,)) if self.is_power else self.curve
+        return Apply("exp", (self.curve,)) if self.is_logarithmic else self.curve
 
     @cached_property
     def residual(self) -> Node:
         if self.in_logs:
-            return Apply("-", (Apply("log", (Name(self.y),)), self.curve))
+            curve = self.curve if self.is_logarithmic else Apply("log", (self.curve,))
+            return Apply("-", (Apply("log", (Name(self.y),)), curve))
         return Apply("-", (Name(self.y), self.value))
+
+    def curve_per_residual(self, theta: Array, values: Mapping[str, Array]) -> Array:
+        """Give the factor that takes a residual to the space of the band, where only one is in ln y."""
+        if self.in_logs == self.is_logarithmic:
+            return np.ones(_shape(values))
+        y = self.at(self.value, theta, values)
+        return y if self.in_logs else 1 / y
 
     def error_size(self, curve: Array) -> Array:
         """Give the effect on the residuals of an error of unknown cause, such as that of a mounting.
 
         It is a share of y, unless the form is a straight line or its curve passes through zero.
         """
-        if self.is_linear or not ((curve > 0).all() or (curve < 0).all()):
+        if self.in_logs or self.is_linear or not ((curve > 0).all() or (curve < 0).all()):
             return np.ones(np.shape(curve))
         return np.abs(curve)
 
@@ -92,25 +116,22 @@ class Model:
 
     def at(self, node: Node, theta: Array, values: Mapping[str, Array]) -> Array:
         """Evaluate an expression at every point."""
-        found = np.empty(_shape(values))
-        found[...] = evaluate(node, self.scope(theta, values))
-        return found
+        result = np.empty(_shape(values))
+        result[...] = evaluate(node, self.scope(theta, values))
+        return result
 
     def gradient(self, node: Node, theta: Array, values: Mapping[str, Array]) -> Array:
         """Give d node / d theta, as an array of points by free parameters."""
-        found, scope, memo = (
-            np.empty((*_shape(values), len(theta))),
-            self.scope(theta, values),
-            dict[Node, Array](),
-        )
+        slopes, scope = np.empty((*_shape(values), len(theta))), self.scope(theta, values)
+        memo: dict[Node, Array] = {}
         for column, name in enumerate(self.free):
-            found[..., column] = evaluate(self.slope(node, slot(name)), scope, memo)
-        return found
+            slopes[..., column] = evaluate(self.slope(node, slot(name)), scope, memo)
+        return slopes
 
     @cached_property
     def is_linear_in_parameters(self) -> bool:
         slots = {slot(name) for name in self.free}
-        return self.is_linear or all(slots.isdisjoint(names(self.slope(self.value, one))) for one in slots)
+        return self.is_linear or all(slots.isdisjoint(names(self.slope(self.residual, s))) for s in slots)
 
 
 def _shape(values: Mapping[str, Array]) -> tuple[int, ...]:
@@ -119,42 +140,63 @@ def _shape(values: Mapping[str, Array]) -> tuple[int, ...]:
 
 
 def model_of(spec: FitSpec, key: Key, series: Sequence[Reduction]) -> Model:
-    """Build the model of an entry. A form of the user's own may hold the equations of its `series`."""
+    """Build the model of an entry; for a form that is kin to the power law, that law itself.
+
+    A form of the user's own may hold the equations of its `series`.
+    """
     variables, standard = spec.variables, spec.form in STANDARD_FORMS
     named = [spec.y, *spec.x, *(name for name in variables if name not in spec.x)]
     if twice := [name for name in named if named.count(name) > 1]:
         raise (key / "x").error(f"{twice[0]} appears twice in the fit.", "Name it once.", code="fit_names")
     if standard and "C" in spec.x:
         raise (key / "x").error("C is the name of the fit's constant.", "Rename it.", code="fit_names")
-    parameters, curve = _standard_form(spec) if standard else _own_form(spec, key, series)
-    for table in ("fixed", "start"):
+    form = "power" if standard and spec.form != "linear" else spec.form
+    parameters, curve = _standard_form(form, variables) if standard else _own_form(spec, key / "form", series)
+    for table in ("fixed",) if spec.forms else ("fixed", "start"):
         for name in getattr(spec, table):
             if name not in parameters:
-                text, advice = (
-                    f"The fit has no parameter {name}.",
-                    f"Its parameters are: {listing(parameters)}.",
-                )
+                advice = f"Its parameters are: {listing(parameters)}."
+                text = f"The fit has no parameter {name}."
                 raise (key / table / name).error(text, advice, code="unknown_parameter")
     if set(spec.fixed) == set(parameters):
         advice = "Leave one free, or use [[compare]]."
         raise (key / "fixed").error("Every parameter is fixed.", advice, code="nothing_to_fit")
     fixed: dict[str, Node] = {slot(name): Number(value) for name, value in spec.fixed.items()}
-    if spec.form == "power" and "C" in spec.fixed:
+    written = substitute(power_product(variables) if form == "power" else curve, fixed)
+    if form == "power" and "C" in spec.fixed:
         if spec.fixed["C"] <= 0:
             raise (key / "fixed" / "C").error("A power law's C must be above zero.", code="no_logarithm")
         fixed[slot("C")] = Number(math.log(spec.fixed["C"]))
-    in_logs = spec.form == "power" and spec.method != "nonlinear"
-    return Model(
-        spec.form, spec.y, tuple(variables), tuple(parameters), spec.fixed, substitute(curve, fixed), in_logs
-    )
+    curve, in_logs = substitute(curve, fixed), form == "power" and spec.method != "nonlinear"
+    return Model(form, spec.y, tuple(variables), tuple(parameters), spec.fixed, curve, in_logs, written)
 
 
-def _standard_form(spec: FitSpec) -> tuple[list[str], Node]:
+def own_models(spec: FitSpec, key: Key, series: Sequence[Reduction], law: Model) -> list[Model]:
+    """Build the formulas that `best` is to try. They are fitted as the power law `law` is."""
+    models = []
+    for index, form in enumerate(spec.forms):
+        alone = spec.model_copy(update={"form": form, "x": spec.variables, "fixed": {}})
+        parameters, curve = _own_form(alone, key / "forms" / index, series, needs_every_x=False)
+        models.append(
+            replace(law, form=form, parameters=tuple(parameters), fixed={}, curve=curve, written=curve)
+        )
+    return models
+
+
+def power_product(variables: Sequence[str]) -> Node:
+    """Write C x1^a x2^b, with a slot for each parameter."""
+    product: Node = Name(slot("C"))
+    for name in variables:
+        product = Apply("*", (product, Apply("**", (Name(name), Name(slot(name))))))
+    return product
+
+
+def _standard_form(form: str, variables: Sequence[str]) -> tuple[list[str], Node]:
     curve: Node = Name(slot("C"))
-    for name in spec.variables:
-        regressor = Apply("log", (Name(name),)) if spec.form == "power" else Name(name)
+    for name in variables:
+        regressor = Apply("log", (Name(name),)) if form == "power" else Name(name)
         curve = Apply("+", (curve, Apply("*", (Name(slot(name)), regressor))))
-    return ["C", *spec.variables], curve
+    return ["C", *variables], curve
 
 
 def _with_equations(form: Node, spec: FitSpec, series: Reduction) -> Node:
@@ -179,21 +221,25 @@ def _is_quantity(name: str, spec: FitSpec, series: Reduction) -> bool:
     return series.computes(name) and not (entry and entry_label(entry.spec.fit or "") == spec.label)
 
 
-def _own_form(spec: FitSpec, key: Key, series: Sequence[Reduction]) -> tuple[list[str], Node]:
-    refusal = partial((key / "form").error, code="fit_form")
-    with (key / "form").holding_an_expression():
+def _own_form(
+    spec: FitSpec, key: Key, series: Sequence[Reduction], needs_every_x: bool = True
+) -> tuple[list[str], Node]:
+    refusal = partial(key.error, code="fit_form")
+    with key.holding_an_expression():
         curve = parse(spec.form, series[0].plan.definitions.functions)
     curve = _with_equations(curve, spec, series[0])
-    advice = 'Write "power", "linear", or an expression in the names of x, such as "A + B * Re**m".'
-    if absent := [name for name in spec.x if name not in names(curve)]:
+    named = '"power", "linear", "turning", "best", or ' if needs_every_x else ""
+    advice = f'Write {named}an expression in the names of x, such as "A + B * Re**m".'
+    absent = [name for name in spec.x if name not in names(curve)]
+    if absent and (needs_every_x or absent == spec.x):
         text = f'The form "{spec.form}" does not hold {listing(absent)}.'
-        raise refusal(text, suggest(spec.form, STANDARD_FORMS) + advice)
+        raise refusal(text, suggest(spec.form, STANDARD_FORMS if needs_every_x else ()) + advice)
     parameters = [name for name in names(curve) if name not in spec.x]
     if not parameters or not spec.x:
         raise refusal(f'The form "{spec.form}" has no {"parameter to fit" if spec.x else "x"}.', advice)
     for name in parameters:
         if (
-            any(_is_quantity(name, spec, one) for one in series)
+            any(_is_quantity(name, spec, reduction) for reduction in series)
             and name not in spec.start
             and name not in spec.fixed
         ):

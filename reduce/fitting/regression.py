@@ -1,15 +1,19 @@
 """From a `[[fits]]` entry to its fits: through the points, then with what the points cannot show."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from reduce.fitting.configurations import Configurations, find_configurations
-from reduce.fitting.fit import FitResult, LeftOut, Shift
-from reduce.fitting.model import Model, model_of
+from reduce.fitting.bends import NOT_EXCLUDED
+from reduce.fitting.choice import choose_form
+from reduce.fitting.configurations import Configurations, find_configurations, swept_variable
+from reduce.fitting.fit import FitResult, LeftOut, Shift, TriedForm
+from reduce.fitting.model import Model, model_of, own_models
 from reduce.fitting.point_errors import PointErrors
 from reduce.fitting.points import NO_RUN_MEETS, Group, Points, meeting
+from reduce.fitting.power_forms import Variant, named_variant, varied
 from reduce.fitting.scatter import Mountings, Scatter, SharedError, beyond, orthonormal, relative_variances
 from reduce.fitting.solve import NO_CONVERGENCE, CannotFit, first_guess, influences, solve, solver_of
 from reduce.graph.tree import Array
@@ -18,12 +22,13 @@ from reduce.runs.reduction import Reduction
 from reduce.study.amounts import si_value
 from reduce.study.keys import Key
 from reduce.study.requests import where_names
-from reduce.study.schema.fits import FitSpec
+from reduce.study.schema.fits import POWER_FORMS, FitSpec
 from reduce.study.series import Entry
 from reduce.uncertainty.sources import Source
 from reduce.uncertainty.student import FALSE_ALARM, f_tail
 
 _MOST_LOG = 300  # of C, so that its square, in the variance, is still a number
+_SHIFT_BY_X = 0.1  # standard uncertainties; a smaller shift takes under 0.2 % from an interval's 95 %
 _WEIGHTED = ("weighted", "errors_in_x")
 
 
@@ -36,6 +41,7 @@ def make_fits(
     """
     spec, key = entry.spec, entry.key
     model = model_of(spec, key, reductions)
+    own = own_models(spec, key, reductions, model)
     at = _prediction_points(spec, model, reductions[0], key)
     everything = meeting(reductions, spec.where, key, [spec.y, *spec.variables, *spec.by])
     if spec.where is not None and not len(everything):
@@ -45,18 +51,30 @@ def make_fits(
         return {}
     groups, index = everything.groups(spec.by)
     selectors = [*spec.by, *(r.name for r in where_names(spec.where, key))]
-    fits, failures = {}, dict[str, list[tuple[str, CannotFit]]]()
-    for number, group in enumerate(groups):
-        name = _name(spec, group)
-        points, excluded = _usable(everything.take(index == number), model, selectors, name, messages)
+    fits, failures = dict[str, FitResult](), dict[str, list[tuple[str, CannotFit]]]()
+    usable = {
+        group: _usable(everything.take(index == number), model, selectors, _name(spec, group), messages)
+        for number, group in enumerate(groups)
+    }
+    parts = {group: points for group, (points, _) in usable.items() if None not in group}
+    model, tried, laws = _form_for(spec, model, own, parts, settings)
+    for group, points in parts.items():
+        name, law = _name(spec, group), laws.get(group)
         try:
-            if None not in group:
-                fits[name] = fit = fit_points(name, spec, model, points, group, settings)
-                fit.excluded, fit.at = excluded, at
-                _warn_of_extrapolation(fit, key, messages)
+            fit = (
+                replace(law)
+                if law and model is law.model
+                else fit_points(name, spec, model, points, group, settings)
+            )
         except CannotFit as failure:
-            if not _waits_for_another_fit(everything.take(index == number)):
+            if not _waits_for_another_fit(everything.take(index == groups.index(group))):
                 failures.setdefault(failure.code, []).append((name, failure))
+            continue
+        if law and model.dropped:
+            fit.rivals = fit.rivals | {"dropped": _with_every_variable(fit, law)}
+        fit.excluded, fit.at, fit.tried, fit.power_law = usable[group][1], at, tried, law
+        fits[name] = fit
+        _warn_of_extrapolation(fit, key, messages)
     for code, ((name, first), *others) in failures.items():
         text = f'The fit "{name}" was not made. {first.text}'
         text += f" The same holds for {listing(other for other, _ in others)}." if others else ""
@@ -69,10 +87,40 @@ def make_fits(
     return fits
 
 
+def _form_for(
+    spec: FitSpec, law: Model, own: Sequence[Model], parts: Mapping[Group, Points], settings: Sequence[str]
+) -> tuple[Model, tuple[TriedForm, ...], dict[Group, FitResult]]:
+    """Give the one model of all the groups of a `by`; for `best`, with the forms and the power laws tried."""
+    if spec.form == "best":
+        laws = {}
+        for group, points in parts.items():
+            with suppress(CannotFit):  # the chosen form fails too, and says why
+                laws[group] = fit_points(_name(spec, group), spec, law, points, group, settings)
+        model, tried = choose_form(list(laws.values()), own) if laws else (law, ())
+        return model, tried, laws
+    points = Points(tuple(pick for some in parts.values() for pick in some.picks))
+    if spec.form not in POWER_FORMS[1:] or not len(points):
+        return law, (), {}
+    values, flow = points.columns(law.variables), swept_variable(points, law.variables)
+    return varied(law, named_variant(spec.form, law, values), values, flow) if flow else law, (), {}
+
+
+def _with_every_variable(fit: FitResult, law: FitResult) -> FitResult:
+    """Make a fit again with the variables that were dropped, whose exponents may be small but not zero."""
+    if fit.model.is_logarithmic:
+        return law
+    in_flow = "power" if fit.model.form == "turning" else fit.model.form
+    model = varied(law.model, Variant(in_flow, frozenset(fit.model.turned)), fit.values, law.flow)
+    try:
+        return _solved(fit.name, fit.spec, model, fit.points, fit.group, fit.settings)
+    except CannotFit:
+        return law
+
+
 def _waits_for_another_fit(points: Points) -> bool:
     """Tell whether all the runs lack an input from a fit, which has a warning of its own."""
     flags = (reduction.flags.reasons.get(run, ()) for reduction, run in points.runs())
-    return len(points) > 0 and all(any(one.code == "input_without_fit" for one in some) for some in flags)
+    return len(points) > 0 and all(any(f.code == "input_without_fit" for f in some) for some in flags)
 
 
 def refit(fit: FitResult, keep: Array) -> FitResult | None:
@@ -85,6 +133,31 @@ def refit(fit: FitResult, keep: Array) -> FitResult | None:
 
 def fit_points(
     name: str, spec: FitSpec, model: Model, points: Points, group: Group = (), settings: Sequence[str] = ()
+) -> FitResult:
+    """Fit a model to some points, and find the rival curves that its intervals must hold too."""
+    fit = _solved(name, spec, model, points, group, settings)
+    problem, scatter = fit.linearised, fit.scatter_model
+    if fit.bends.possible:
+        fit.rivals["bend"] = fit.bends
+    if spec.method == "errors_in_x" or np.mean(problem.residuals**2) <= problem.least_variance:
+        return fit
+    solver, inverse = solver_of(model, -problem.design / problem.root[:, None], fit.weights)
+    if scatter.chance_of_equal_scatter(fit.curve(fit.values)[0]) < NOT_EXCLUDED:
+        fit.rivals["unequal_scatter"] = replace(
+            fit.alone, scatter_factors=scatter.factors(solver, robust=True)
+        )
+    if problem.random.any() and not spec.set_by_reading:
+        shift = inverse @ (fit.weights @ fit.errors.jacobian_covariance(fit.theta))
+        fit.shift_by_x = float(np.max(np.abs(shift) / np.sqrt(np.maximum(np.diag(fit.covariance), 1e-300))))
+    if fit.shift_by_x > _SHIFT_BY_X:
+        with suppress(CannotFit), np.errstate(all="ignore"):  # then a check warns of it
+            york = spec.model_copy(update={"method": "errors_in_x"})
+            fit.rivals["errors_in_x"] = _solved(name, york, model, points, group, settings)
+    return fit
+
+
+def _solved(
+    name: str, spec: FitSpec, model: Model, points: Points, group: Group, settings: Sequence[str]
 ) -> FitResult:
     count, free = len(points), len(model.free)
     if count <= free:
@@ -102,7 +175,7 @@ def fit_points(
         theta, weights = _weighted_fit(errors, theta, mountings)
     elif spec.method == "errors_in_x":
         theta, weights, adjusted = _york_fit(errors, theta, mountings)
-    if model.is_power and "C" in model.free and abs(theta[model.free.index("C")]) > _MOST_LOG:
+    if model.is_logarithmic and "C" in model.free and abs(theta[model.free.index("C")]) > _MOST_LOG:
         raise CannotFit(
             "constant_variable",
             "Its constant C is too large or too small to be written as a number.",
@@ -258,7 +331,7 @@ def _usable(
             values, u = reduction.column(name), np.broadcast_to(reduction.estimates[name].u, reduction.count)
             for run in runs[np.isnan(u[runs])].tolist():
                 reasons.setdefault(run, reduction.flags.text(run) or f"{name} has no value")
-            for run in runs[values[runs] <= 0].tolist() if model.is_power and name in fitted else ():
+            for run in runs[values[runs] <= 0].tolist() if model.is_logarithmic and name in fitted else ():
                 reasons.setdefault(run, f"{name} is {values[run]:g}, which has no logarithm")
         for run in sorted(set(reasons) - set(reduction.runs.left_out)):
             label, flagged = reduction.runs.labels[run], run in reduction.flags.reasons
@@ -294,7 +367,7 @@ def _prediction_points(spec: FitSpec, model: Model, series: Reduction, key: Key)
             raise here.error(f"{listing(extra)} is not in the fit.", advice, code="predict_variables")
         points.append({name: si_value(given[name], series.quantity(name), here / name) for name in given})
         for name, value in points[-1].items():
-            if model.is_power and value <= 0:
+            if model.is_logarithmic and value <= 0:
                 text = f"A power law has no value at {name} = {value:g}."
                 raise (here / name).error(text, "Give a value above zero.", code="no_logarithm")
     return points

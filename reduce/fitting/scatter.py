@@ -17,7 +17,7 @@ import numpy as np
 
 from reduce.graph.tree import Array
 from reduce.uncertainty.linear import Estimate
-from reduce.uncertainty.student import coverage_factor, f_tail
+from reduce.uncertainty.student import coverage_factor, f_tail, t_tail
 
 ScatterKind = Literal["runs", "mountings", "slopes"]
 
@@ -25,6 +25,7 @@ KEEP_SLOPES = 0.25  # the slopes are pooled with the runs unless their p is belo
 REFUTED = 0.05  # a stated error between mountings, or none in a doubtful setting, holds above this p
 FAR_BELOW = 0.01  # residuals so small that the stated errors give them less often do not set the scale
 FEW_DOF = 2  # a part with no more degrees of freedom than this is too few for Welch and Satterthwaite
+_FEWEST_FOR_A_TREND = 6  # degrees of freedom, to see the scatter change along the curve
 _POOLED_DOF = 10  # how much the repeats of all runs count, beside a run's own
 
 
@@ -53,6 +54,12 @@ class SharedError:
         absorbed = np.sum(taken**2, axis=-1)
         variance = whole @ (whole - 2 * absorbed) + np.sum((taken.T @ taken) ** 2)
         return max(float(np.sum(whole - absorbed)), 0.0), float(np.sqrt(max(variance, 0.0)))
+
+    @property
+    def leverage(self) -> Array:
+        """Each point's share in its own draw, if the draws are fitted freely."""
+        assert self.draw is not None
+        return self.effect**2 / np.maximum(np.bincount(self.draw, self.effect**2), 1e-300)[self.draw]
 
     def fitted_out(self, columns: Array) -> tuple[Array, int]:
         """Take from each of `columns` all that free draws could explain, and count the draws."""
@@ -120,10 +127,12 @@ class Scatter:
         self.levels: Stratum | None = None
         self.is_stated = False
         basis = orthonormal(design * self.root[:, None])
-        left = _Remainder(basis, beyond(basis, residuals * self.root), len(residuals) - basis.shape[1])
+        self._whole = left = _Remainder(
+            basis, beyond(basis, residuals * self.root), len(basis) - basis.shape[1]
+        )
         if mountings.index is not None:
             left = self._analyse(left, [error.times(self.root) for error in stated])
-        self.mean_square, self.dof = left.mean_square, left.dof
+        self.mean_square, self.dof, self._of_runs = left.mean_square, left.dof, left
         if floor and 1 - f_tail(self.mean_square, self.dof, math.inf) < FAR_BELOW:
             self.mean_square = 1.0
             self.strata = {k: replace(s, mean_square=max(s.mean_square, 1.0)) for k, s in self.strata.items()}
@@ -139,8 +148,8 @@ class Scatter:
             if slopes and rest.dof >= 2 and slopes.p < KEEP_SLOPES:
                 self.strata["slopes"], runs = slopes, rest
         if levels:
-            nested = [one for one in stated if one.draw is not None and is_nested(error.draw, one.draw)]
-            explained = sum(one.left_by(total.basis)[0] for one in nested) / levels.count
+            nested = [per for per in stated if per.draw is not None and is_nested(error.draw, per.draw)]
+            explained = sum(per.left_by(total.basis)[0] for per in nested) / levels.count
             self.is_stated = explained > 0.1 * runs.mean_square
             self.levels = levels = _beyond_stated(levels, runs, explained if self.is_stated else 0.0)
             if not self.is_stated or levels.p < REFUTED:
@@ -167,28 +176,48 @@ class Scatter:
     def dof_of(self, kind: ScatterKind) -> float:
         return self.dof if kind == "runs" else self.strata[kind].dof
 
-    def factors(self, solver: Array) -> dict[ScatterKind, Array]:
+    def chance_of_equal_scatter(self, curve: Array) -> float:
+        """Give the p of Glejser's test that the size of the runs' residuals does not change with `curve`."""
+        sizes, along = np.sqrt(self._of_runs.squares), curve - curve.mean()
+        if self.dof < _FEWEST_FOR_A_TREND or not (sizes.std() > 0 and along.any()):
+            return 1.0
+        r = float(np.corrcoef(sizes, along)[0, 1])
+        return t_tail(r * math.sqrt((len(sizes) - 2) / max(1 - r**2, 1e-12)), len(sizes) - 2)
+
+    def factors(self, solver: Array, robust: bool = False) -> dict[ScatterKind, Array]:
         """Give factors F of the covariance F F' of `solver @ residuals`: one for each mean square.
+
+        With `robust`, the runs' part is raised wherever their own residuals give more (HC3).
+        """
+        basis, triangle = np.linalg.qr((solver / self.root).T)
+        factors = self._factors_in(basis)
+        if robust:
+            own = self._of_runs.squares / np.maximum(1 - self._whole.leverage, 1e-3)
+            excess = square_root((basis.T * (own - self.mean_square)) @ basis)
+            factors["runs"] = square_root(factors["runs"] @ factors["runs"].T + excess @ excess.T)
+        return {kind: triangle.T @ factor for kind, factor in factors.items()}
+
+    def _factors_in(self, basis: Array) -> dict[ScatterKind, Array]:
+        """Give the factors for orthonormal sums of the residuals.
 
         Written in the mean squares, each part has its own degrees of freedom. A mean square that is smaller
         than the runs' counts as it is, which makes the intervals of a balanced design exact.
         """
-        basis, triangle = np.linalg.qr((solver / self.root).T)
         if not self.strata:
-            return {"runs": triangle.T * math.sqrt(self.mean_square)}
+            return {"runs": np.eye(basis.shape[1]) * math.sqrt(self.mean_square)}
         effects = {kind: stratum.error.through(basis.T) for kind, stratum in self.strata.items()}
         loads = {kind: effect.T @ effect / self.strata[kind].weight for kind, effect in effects.items()}
         taken, axes = np.linalg.eigh(np.sum(list(loads.values()), axis=0))
         # In an unbalanced design the strata may take more than the runs' whole share, which is 1.
         limited = axes / np.sqrt(np.maximum(taken, 1)) @ axes.T
-        found: dict[ScatterKind, Array] = {
+        factors: dict[ScatterKind, Array] = {
             "runs": axes * np.sqrt(self.mean_square * np.maximum(1 - taken, 0))
         }
         for kind, load in loads.items():
             own = self.strata[kind].mean_square
             share = min(own, self.mean_square) * limited @ load @ limited
-            found[kind] = square_root(share + max(own - self.mean_square, 0) * load)
-        return {kind: triangle.T @ factor for kind, factor in found.items()}
+            factors[kind] = square_root(share + max(own - self.mean_square, 0) * load)
+        return factors
 
 
 @dataclass(frozen=True)
@@ -198,6 +227,16 @@ class _Remainder:
     basis: Array
     residuals: Array
     dof: int
+    leverage_of_draws: Array | float = 0.0
+
+    @property
+    def leverage(self) -> Array:
+        return np.asarray(self.leverage_of_draws + np.sum(self.basis**2, axis=1))
+
+    @property
+    def squares(self) -> Array:
+        """Each run's own estimate of its variance."""
+        return self.residuals**2 / np.maximum(1 - self.leverage, 1e-3)
 
     @property
     def mean_square(self) -> float:
@@ -208,7 +247,7 @@ class _Remainder:
         columns, draws = error.fitted_out(np.column_stack([self.basis, self.residuals]))
         basis = orthonormal(columns[:, :-1], scaled=False)
         dof = self.dof + self.basis.shape[1] - basis.shape[1] - draws
-        return _Remainder(basis, beyond(basis, columns[:, -1]), dof)
+        return _Remainder(basis, beyond(basis, columns[:, -1]), dof, self.leverage_of_draws + error.leverage)
 
     def split(self, error: SharedError) -> tuple[Stratum | None, "_Remainder"]:
         """Give the stratum of an error, unless the design absorbs nearly all of it, and the rest."""
@@ -313,6 +352,19 @@ def orthonormal(design: Array, scaled: bool = True) -> Array:
 def beyond(basis: Array, values: Array) -> Array:
     """Give what is left of `values` after a fit to the orthonormal columns of `basis`."""
     return values - basis @ (basis.T @ values)
+
+
+def left_out_residuals(design: Array, residuals: Array, group: Array | None) -> Array:
+    """Give each residual from a linear fit to the other groups, or points; NaN if those do not settle it."""
+    basis = orthonormal(design)
+    if group is None:
+        spare = 1 - np.sum(basis**2, axis=1)
+        return residuals / np.where(spare > 1e-6, spare, np.nan)
+    held = np.stack([SharedError(column, group).through(basis.T) for column in basis.T], axis=1)
+    spare, axes = np.linalg.eigh(np.eye(basis.shape[1]) - held)
+    pulls = np.einsum("gab,ga->gb", axes, SharedError(residuals, group).through(basis.T))
+    steps = np.einsum("gab,gb->ga", axes, pulls / np.where(spare > 1e-6, spare, np.nan))
+    return residuals + np.sum(basis * steps[group], axis=1)
 
 
 def square_root(covariance: Array) -> Array:

@@ -7,12 +7,14 @@ from itertools import islice, product
 import numpy as np
 
 from reduce.fitting.model import Model, slot
+from reduce.fitting.scatter import beyond, orthonormal
 from reduce.graph.tree import Array, names
 from reduce.messages import listing
 
 Values = Mapping[str, Array]
 _RANK_TOLERANCE = 1e-9  # on columns of unit length
 NO_CONVERGENCE = ("no_convergence", "It does not converge.", "Give start values, or use a simpler form.")
+_MOST_STEPS = 60
 _TRIAL_STARTS = (1.0, 0.5, -0.5, 0.01, -0.01)
 
 
@@ -39,13 +41,13 @@ def decompose(model: Model, jacobian: Array) -> tuple[Array, Array]:
 
 
 def _tied(model: Model, tied: list[str]) -> CannotFit:
-    if not model.is_standard:
+    if model.is_formula or not set(tied) <= {"C", *model.variables}:
         return CannotFit(
             "parameters_not_settled",
             f"The points do not settle {listing(tied)}: other values fit them as well.",
             "Fix a parameter, give start values, or choose a simpler form.",
         )
-    names, word = [name for name in tied if name != "C"], "exponent" if model.is_power else "slope"
+    names, word = [name for name in tied if name != "C"], "exponent" if model.is_logarithmic else "slope"
     if len(names) == 1:
         return CannotFit(
             "constant_variable",
@@ -68,16 +70,35 @@ def solve(model: Model, values: Values, weights: Array, start: Array) -> Array:
         for _ in range(2):  # the second step takes out the rounding of the first
             theta = theta - factor @ (left.T @ (root * model.at(model.residual, theta, values)))
         return theta
-    theta, best = _descend(model, values, root, start), np.inf
-    for _ in range(6):  # Gauss-Newton steps take a converged fit to full precision
-        residual = root * model.at(model.residual, theta, values)
-        left, factor = decompose(model, root[:, None] * model.gradient(model.residual, theta, values))
-        moved, best = theta - factor @ (left.T @ residual), min(best, residual @ residual)
-        after = root * model.at(model.residual, moved, values)
-        if not after @ after <= best * (1 + 1e-12):
-            break
-        theta = moved
+    # The kin of the power law start near their end, and SciPy's optimisers take longer to load than a study.
+    is_near = model.is_logarithmic and model.in_logs
+    theta, settled = _gauss_newton(
+        model, values, root, start if is_near else _descend(model, values, root, start)
+    )
+    if is_near and not settled:
+        raise CannotFit(*NO_CONVERGENCE)
     return theta
+
+
+def _gauss_newton(model: Model, values: Values, root: Array, theta: Array) -> tuple[Array, bool]:
+    """Take steps, halved until they help, to full precision. Tell whether the steps came to an end."""
+    residual, floor = root * model.at(model.residual, theta, values), 1e-26 * (root @ root) * model.in_logs
+    for _ in range(_MOST_STEPS):
+        left, factor = decompose(model, root[:, None] * model.gradient(model.residual, theta, values))
+        explained, squares = left.T @ residual, residual @ residual
+        for share in 0.5 ** np.arange(10):
+            moved = theta - share * factor @ explained
+            residual = root * model.at(model.residual, moved, values)
+            with np.errstate(over="ignore"):
+                if (after := residual @ residual) <= squares * (1 + 1e-12):
+                    break
+        else:
+            return theta, True
+        theta = moved
+        at_a_corner = share < 1 and squares - after < 1e-9 * squares
+        if at_a_corner or explained @ explained <= 1e-20 * squares + floor:
+            return theta, True
+    return theta, False
 
 
 def _descend(model: Model, values: Values, root: Array, start: Array) -> Array:
@@ -86,7 +107,7 @@ def _descend(model: Model, values: Values, root: Array, start: Array) -> Array:
     root = root / (np.linalg.norm(root * values[model.y]) or 1.0)  # so that y's unit does not matter
     try:
         with np.errstate(all="ignore"):
-            found = least_squares(
+            outcome = least_squares(
                 lambda theta: root * model.at(model.residual, theta, values),
                 start,
                 lambda theta: root[:, None] * model.gradient(model.residual, theta, values),
@@ -97,19 +118,19 @@ def _descend(model: Model, values: Values, root: Array, start: Array) -> Array:
                 max_nfev=2000,
             )
     except (ValueError, np.linalg.LinAlgError):
-        found = None
-    if found is None or not found.success:
+        outcome = None
+    if outcome is None or not outcome.success:
         raise CannotFit(*NO_CONVERGENCE)
-    return np.asarray(found.x)
+    return np.asarray(outcome.x)
 
 
 def first_guess(model: Model, values: Values, start: Mapping[str, float]) -> Array:
     """Choose where a nonlinear fit starts: the best of a grid, with its linear parameters solved for."""
     if model.is_linear:
         return np.zeros(len(model.free))
-    if model.is_power:
-        in_logs = replace(model, in_logs=True)
-        return solve(in_logs, values, np.ones(len(values[model.y])), np.zeros(0))
+    if model.is_logarithmic:
+        return _from_the_power_law(replace(model, in_logs=True), values)
+    model = replace(model, in_logs=False) if model.in_logs else model
     stride = max(1, len(values[model.y]) // 300)
     values = {name: value[::stride] for name, value in values.items()}
     linear = _linear_parameters(model, start)
@@ -130,6 +151,24 @@ def first_guess(model: Model, values: Values, start: Mapping[str, float]) -> Arr
                 if (total := np.sum(model.at(model.residual, theta, values) ** 2)) < least:
                     best, least = theta, total
     return best
+
+
+def _from_the_power_law(model: Model, values: Values) -> Array:
+    """Start a kin of the power law from that law: with no constant added, or with the best of some breaks."""
+    theta = np.zeros(len(model.free))
+    added = {"constant_plus_power": 1, "two_ranges": 2}.get(model.form, 0)
+    theta[len(theta) - added + 1 :] = 1.0  # any break will do while the exponent does not change there
+    design = -model.gradient(model.residual, theta, values)[:, : len(theta) - added]
+    target = model.at(model.residual, theta, values)
+    if model.form == "two_ranges":
+        flow = np.log(values[model.free[-1].removesuffix("_break")])
+        breaks = np.linspace(flow.min(), flow.max(), 25)[4:-4]
+        hinges = np.maximum(flow[:, None] - breaks, 0)
+        new = beyond(orthonormal(design), hinges)
+        best = np.argmax((target @ new) ** 2 / np.maximum(np.sum(new**2, axis=0), 1e-20))
+        design, theta[-1] = np.column_stack([design, hinges[:, best]]), np.exp(breaks[best])
+    theta[: design.shape[1]] = np.linalg.lstsq(design, target)[0]
+    return theta
 
 
 def _trials(model: Model, values: Values) -> tuple[float, ...]:
@@ -179,10 +218,10 @@ def influences(
         ]
         curvature = factor.T @ np.nan_to_num(np.array(rows)) @ factor
         inverse = factor @ np.linalg.inv(np.eye(len(theta)) + curvature) @ factor.T
-    found = {}
+    by_name = {}
     for name in (model.y, *model.variables):
         slope = model.slope(r, name)
         pull = (jacobian if adjusted is None else adjusted) * model.at(slope, theta, values)[:, None]
         pull += residual[:, None] * model.gradient(slope, theta, values)
-        found[name] = -(weights[:, None] * pull) @ inverse.T
-    return found
+        by_name[name] = -(weights[:, None] * pull) @ inverse.T
+    return by_name

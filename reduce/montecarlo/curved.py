@@ -30,7 +30,7 @@ class FittedInputs:
                     is_parameter = entry.spec.parameter in fit.model.parameters
                     if is_bent(fit) if is_parameter else fit.is_curved:
                         self._curved[one.name][name] = fit.name
-                    elif fit.model.is_power and entry.spec.parameter == "C":
+                    elif fit.model.is_logarithmic and entry.spec.parameter == "C":
                         self.logarithmic[one.name].add(name)
 
     def curved_behind(self, reduction: Reduction, names: Iterable[str]) -> list[str]:

@@ -207,6 +207,7 @@ def _linear(estimate: Estimate, count: int) -> Array:
 
 
 def _linear_of_fit(fit: FitResult) -> Array:
+    fit = fit.alone  # the trials test its first-order intervals, and know of no rival curve
     bands = [fit.band({name: np.asarray(value) for name, value in at.items()}) for at in fit.at]
     rows: list[Mapping[str, Any]] = [*(fit.parameter_table[name] for name in fit.model.free), *bands]
     return np.array([[float(row[key]) for key in _LINEAR] for row in rows])

@@ -47,7 +47,7 @@ class Refitter:
                 evaluate(model.value, model.scope(theta, {name: np.asarray(x) for name, x in at.items()}))
                 for at in fit.at
             ]
-            if model.is_power and "C" in model.free:
+            if model.is_logarithmic and "C" in model.free:
                 theta[0] = np.exp(theta[0])
         found = np.vstack([theta, *curves])
         return np.where(np.isfinite(theta).all(axis=0) & np.isfinite(found), found, np.nan)

@@ -89,7 +89,9 @@ def fit_settings(fit: FitResult) -> list[Levels]:
 def _is_property(fit: FitResult, measure: ShownQuantity) -> bool:
     """Whether a variable is a pure number that the study computes, as Pr is, and not one that it sets."""
     return (
-        fit.model.is_power and not measure.unit and measure.name not in fit.points.picks[0][0].series.inputs
+        fit.model.is_logarithmic
+        and not measure.unit
+        and measure.name not in fit.points.picks[0][0].series.inputs
     )
 
 
@@ -108,7 +110,9 @@ def curve_charts(every: Sequence[FitResult], band: Band | None = None) -> list[C
     sample, x = Sample.joined([Sample(one.points) for one in fits]), main_variable(fit)
     along, y = sample.measure(x), sample.measure(fit.model.y)
     settings = fit_settings(fit) if len(fits) == 1 else []
-    log = fit.model.is_power and not (along.quantity.display_unit.offset or y.quantity.display_unit.offset)
+    log = fit.model.is_logarithmic and not (
+        along.quantity.display_unit.offset or y.quantity.display_unit.offset
+    )
     others = [
         sample.measure(n) for n in fit.model.variables if n not in (x, *(s.measure.name for s in settings))
     ]

@@ -25,9 +25,9 @@ def equation(fit: FitResult) -> Formula:
     model, texts = fit.model, printed_parameters(fit)
     symbols = symbols_of(*Sample(fit.points).series)
     if model.is_power:
-        law = power_law(model.y, texts["C"], {name: texts[name] for name in model.variables})
-        return replace(law, symbols=symbols)
-    curve, values = model.curve, {slot(name): texts[name] for name in model.free}
+        exponents = {name: texts[name] for name in model.variables if name not in model.dropped}
+        return replace(power_law(model.y, texts["C"], exponents), symbols=symbols)
+    curve, values = model.written, {slot(name): texts[name] for name in model.free}
     # A parameter that stands in several places keeps its symbol there, and its value follows.
     repeated = [name for name in model.free if _occurrences(curve, slot(name)) > 1]
     curve = substitute(curve, {slot(name): Name(name) for name in repeated})
@@ -69,11 +69,11 @@ def _signed(curve: Node, values: dict[str, str]) -> Node:
 
 def printed_parameters(fit: FitResult) -> dict[str, str]:
     model, table = fit.model, fit.parameter_table
-    reach = np.abs(fit.fitted) if model.is_power else np.ptp(fit.fitted)
+    reach = np.abs(fit.fitted) if model.is_logarithmic else np.ptp(fit.fitted)
     for extra in range(12):
         texts = {name: rounded(row["value"], _resolved(row) / 10**extra)[0] for name, row in table.items()}
         theta = np.array([float(texts[name]) for name in model.free])
-        if model.is_power and "C" in model.free:
+        if model.is_logarithmic and "C" in model.free:
             with np.errstate(all="ignore"):
                 theta[model.free.index("C")] = np.log(float(texts["C"]))
         if (np.abs(model.at(model.value, theta, fit.values) - fit.fitted) <= _FAITHFUL * reach).all():

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from reduce.checks.shape import peaks
 from reduce.document.model import Rich
 from reduce.document.writers.text import named_text
 from reduce.fitting.compare import Comparison
@@ -127,7 +126,7 @@ def _result_line(reduction: Reduction, name: str) -> str:
 
 
 def _short_fit_lines(fit: FitResult) -> list[str]:
-    extremes = [f"; {peak.kind} at {peak.variable} = {significant(peak.at, 3)}" for peak in peaks(fit)]
+    extremes = [f"; {at.kind} at {name} = {significant(at.value, 3)}" for name, at in fit.optima.items()]
     facts = f"{Sample(fit.points).extent}; {_text(ranges(fit))}; mean deviation {_text(deviations(fit)[0])}"
     return [f"Fit {fit.name}: {equation_text(fit)}", f"  {facts}{''.join(extremes)}"]
 

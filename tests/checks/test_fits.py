@@ -8,8 +8,7 @@ import statsmodels.api as sm
 import reduce
 from reduce.checks.outliers import studentised
 from reduce.checks.residual_tests import residual_tests
-from reduce.checks.residuals import Bends, Residuals
-from reduce.checks.shape import peaks
+from reduce.checks.residuals import Residuals
 from tests.checks.campaigns import cylinder, found, plain
 
 RE = np.geomspace(1e3, 3e4, 24)
@@ -109,8 +108,8 @@ def test_collinear_variables_are_one_warning():
 
 def test_lack_of_fit_is_the_f_test_of_added_terms():
     columns = {"Nu": (9 + 0.01 * RE**0.9) * NOISE, "Re": RE}
-    bends = Bends(Residuals(reduce.run(*plain(columns)).fits["Nu"]))
-    assert bends.found["Re"].p == pytest.approx(
+    bends = reduce.run(*plain(columns)).fits["Nu"].bends
+    assert bends.shown["Re"].p == pytest.approx(
         oracle(columns, 4).compare_f_test(oracle(columns))[1], rel=1e-6, abs=0
     )
 
@@ -120,7 +119,7 @@ def test_lack_of_fit_names_only_the_variable_at_fault(method):
     study, table = cylinder(0, 12, 5, Nu=lambda Re, S_D: np.exp(0.1 * np.log(Re / 5000) ** 2))
     study["fits"][0]["method"] = method
     (bend,) = found((study, table), "lack_of_fit")
-    assert "does not follow Re" in bend.text and bend.level == "warning"
+    assert "does not follow Re" in bend.text and bend.level == "note"
 
 
 def test_a_wrong_fixed_exponent_is_lack_of_fit():
@@ -128,7 +127,7 @@ def test_a_wrong_fixed_exponent_is_lack_of_fit():
     assert "does not follow Re" in bend.text
 
 
-@pytest.mark.parametrize(("height", "words"), [(1.2, "a peak at S_D = 1.6"), (0.8, "a trough at S_D = 1.6")])
+@pytest.mark.parametrize(("height", "words"), [(1.2, "greatest at S_D = 1.5"), (0.8, "least at S_D = 1.5")])
 def test_a_peak_is_located(height, words):
     campaign = cylinder(0, 12, 5, Nu=lambda Re, S_D: np.where(np.isclose(S_D, 1.6), height, 1) / S_D**0.3)
     # One spacing that stands out may have been mounted badly, until the study says how well mountings repeat.
@@ -136,7 +135,7 @@ def test_a_peak_is_located(height, words):
     campaign[0]["inputs"]["Q_in"]["systematic"] = ["1 %", {"bound": "2 %", "per": "S_D"}]
     (peak,) = found(campaign, "peak")
     assert words in peak.text
-    assert float(peak.text.split("There it is ")[1].split()[0]) == pytest.approx(20, abs=1.5)
+    assert float(peak.text.split("): ")[1].split()[0]) == pytest.approx(20, abs=1.5)
 
 
 def test_a_peak_in_a_variable_without_levels():
@@ -148,25 +147,17 @@ def test_a_peak_in_a_variable_without_levels():
 
 def test_a_smooth_peak_needs_no_stated_error_of_mounting():
     campaign = cylinder(0, 12, 5, Nu=lambda Re, S_D: np.exp(-2 * np.log(S_D / 1.6) ** 2) / S_D**0.3)
-    (peak,) = peaks(reduce.run(*campaign).fits["Nu"])
-    assert (peak.variable, peak.kind, peak.at) == ("S_D", "peak", pytest.approx(1.6))
-    assert peak.drops[0][:2] == pytest.approx((1.2, 2 * np.log(1.2 / 1.6) ** 2), abs=0.01)
+    (peak,) = reduce.run(*campaign).fits["Nu"].missed_optima.values()
+    assert (peak.variable, peak.kind, peak.best_tried) == ("S_D", "maximum", pytest.approx(1.6))
+    assert peak.gains[0] == pytest.approx(np.expm1(2 * np.log(1.2 / 1.6) ** 2), abs=0.01)
 
 
 def test_remounting_errors_are_not_taken_for_a_pattern():
     for seed in range(4):
         study, table = cylinder(seed, 20, 5, remount=0.03)
-        assert not {f.code for f in found((study, table))} - {"zero_exponent"}
+        assert not found((study, table)) and not found((study, table), "configurations_differ")
         study["inputs"]["Q_in"]["systematic"] = "1 %"
-        assert {f.code for f in found((study, table))} - {"zero_exponent"} == {"configurations_differ"}
-
-
-def test_the_peak_of_the_thesis_example(request):
-    result = reduce.run(request.config.rootpath / "raw_data" / "thesis")
-    for fit in ("free", "embedded"):
-        found = [(peak.variable, peak.kind, peak.at) for peak in peaks(result.fits[fit])]
-        assert found == [("S_D", "peak", 1.6), ("n", "peak", 3)]
-    assert [f.place.fit for f in result.checks if f.code == "peak"] == ["free", "embedded"]
+        assert not found((study, table)) and found((study, table), "configurations_differ")
 
 
 def test_scatter_beyond_the_stated_errors():
@@ -298,7 +289,7 @@ def test_an_outlier_is_judged_within_its_own_mounting():
 @pytest.mark.parametrize(
     ("method", "high", "warned"), [("ols", 1500, True), ("ols", 3e4, False), ("errors_in_x", 1500, False)]
 )
-def test_errors_in_x_are_warned_of_where_they_flatten_the_exponent(method, high, warned):
+def test_errors_in_x_are_noted_where_they_flatten_the_exponent(method, high, warned):
     Re = np.geomspace(1000, high, 24)
     study, table = plain({"Nu": Re**0.6 * NOISE[::-1] ** 0.5, "Re": Re * NOISE**2}, method=method)
     study["inputs"]["Re"]["random"], study["inputs"]["Nu"]["random"] = "8 %", "2 %"

@@ -13,7 +13,7 @@ AT = pd.DataFrame({"x": [200.0, 9000.0], "z": [2.0, 2.0]})
 
 
 def test_linear(fitted, table):
-    fit, expected = fitted(table, form="linear", x=["x", "z"]), smf.ols("y ~ x + z", table).fit()
+    fit, expected = fitted(table, form="linear", x=["x", "z"]).alone, smf.ols("y ~ x + z", table).fit()
     assert fit.parameters["value"].to_numpy() == approx(expected.params.to_numpy())
     assert fit.parameters[["low95", "high95"]].to_numpy() == approx(expected.conf_int().to_numpy())
     assert fit.covariance == approx(expected.cov_params().to_numpy())
@@ -22,7 +22,7 @@ def test_linear(fitted, table):
 
 
 def test_power(fitted, table):
-    fit = fitted(table, x=["x", "z"], at=[{"x": 200, "z": 2}])
+    fit = fitted(table, x=["x", "z"], at=[{"x": 200, "z": 2}]).alone
     expected = smf.ols("np.log(y) ~ np.log(x) + np.log(z)", table).fit()
     intervals, band = expected.conf_int().to_numpy(), np.exp(expected.get_prediction(AT).conf_int())
     found, summary = fit.parameters, fit.record()

@@ -142,7 +142,7 @@ def test_memory_grows_linearly(fitted):
 
 def test_the_groups_of_a_class_are_configurations(reduced):
     table = mounted().rename(columns={"S": "group"})
-    fit = reduced(table, fits=[{"y": "y", "x": "Re"}], report={"by": "group"}).fits["y"]
+    fit = reduced(table, fits=[{"y": "y", "x": "Re"}], report={"by": "group"}).fits["y"].alone
     band = fit.predict(Re=3000).iloc[0]
     means = np.log(table["y"]).groupby(table["group"]).mean()
     assert list(np.log([band["low95"], band["high95"]])) == approx(

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.checks.shape import Peak, peaks
 from reduce.document.model import Block, Figure, Paragraph, Rich, Section, Value
 from reduce.document.writers.content import plain
 from reduce.fitting.fit import FitResult
+from reduce.fitting.optimum import Optimum
 from reduce.report.charts import curve_charts, effect_charts, fit_settings, main_variable
 from reduce.report.context import ReportContext, see
 from reduce.report.correlation_text import fit_lead, interval, measure_of, partial_mark, varying
@@ -130,34 +130,26 @@ def _course(fit: FitResult, x: str) -> Rich:
     ]
 
 
-def _peak_in(fit: FitResult, name: str) -> Peak | None:
-    return next((peak for peak in peaks(fit) if peak.variable == name), None)
+def _peak_in(fit: FitResult, name: str) -> Optimum | None:
+    return (fit.optima | fit.missed_optima).get(name)
 
 
-def _peak_words(fit: FitResult, peak: Peak) -> Rich:
-    y, along = measure_of(fit, fit.model.y), measure_of(fit, peak.variable)
-    side, drops = "above" if peak.kind == "peak" else "below", list[Rich]()
-    for end, size, U95 in peak.printed_drops(fit.model.in_logs):
-        if fit.model.in_logs:
-            amount = Value(100 * size, 100 * U95, "%")
-        else:
-            amount = Value(float(y.spreads(size)), float(y.spreads(U95)), y.unit)
-        drops.append([amount, f" {side} its value at ", along.amount(end)])
-    return [_extreme(fit, [peak]), " There it is ", joined(drops, last=", and "), "."]
+def _peak_words(fit: FitResult, peak: Optimum) -> Rich:
+    return _extreme(fit, [peak])
 
 
-def _extreme(fit: FitResult, found: Sequence[Peak]) -> Rich:
+def _extreme(fit: FitResult, found: Sequence[Optimum]) -> Rich:
     places: list[Rich] = []
     for peak in found:
         along = measure_of(fit, peak.variable)
-        unsure = [" (or anywhere in ", along.bounds(peak.low, peak.high), ")"] if peak.low < peak.high else ""
-        places.append([along.label, "\u00a0=\u00a0", along.amount(peak.at, digits=3), unsure])
-    word = " is greatest at " if found[0].kind == "peak" else " is least at "
+        unsure = [" (or anywhere in ", along.bounds(peak.low95, peak.high95), ")"]
+        places.append([along.label, "\u00a0=\u00a0", along.amount(peak.value, digits=3), unsure])
+    word = " is greatest at " if found[0].kind == "maximum" else " is least at "
     return [measure_of(fit, fit.model.y).label, word, joined(places, last=" and "), "."]
 
 
 def optimum(fit: FitResult) -> Rich:
     """' Nu is greatest at S/D = 1.6 and n = 3.', if the runs bear that out."""
-    found = peaks(fit)
-    kinds = ([peak for peak in found if peak.kind == kind] for kind in ("peak", "trough"))
+    found = (fit.optima | fit.missed_optima).values()
+    kinds = ([peak for peak in found if peak.kind == kind] for kind in ("maximum", "minimum"))
     return [[" ", _extreme(fit, some)] for some in kinds if some]

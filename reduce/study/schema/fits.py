@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from reduce.study.schema.base import Amount, Names, OneOrMore, StudyTable
 
-STANDARD_FORMS = ("power", "linear")  # their parameters are C, and one for each variable
+POWER_FORMS = ("power", "turning", "constant_plus_power", "two_ranges")
+STANDARD_FORMS = (*POWER_FORMS, "linear", "best")  # any other form is a formula
 
 _NAME = "A short name, for the files and for other entries"
 _TITLE = "A heading for the report"
@@ -26,11 +27,18 @@ class FitSpec(StudyTable):
     y: str = Field(description="The result that is fitted, such as Nu")
     x: Names = Field(description="The quantities that it depends on, such as Re")
     series: Names = Field(default=[], description=_SERIES)
-    form: str = Field(default="power", description="power, linear, or a formula such as a + b * Re**m")
+    form: str = Field(
+        default="power",
+        description="power, linear, turning, constant_plus_power, two_ranges, best, or a formula",
+    )
+    forms: Names = Field(default=[], description="Formulas for best to try as well, such as a + b * Re**m")
     fixed: dict[str, float] = Field(default={}, description="Exponents or parameters that are not fitted")
     start: dict[str, float] = Field(default={}, description="First guesses for the parameters of a formula")
     method: Literal["ols", "weighted", "nonlinear", "errors_in_x"] = Field(
         default="ols", description="How the runs are weighed; ols agrees with a spreadsheet's trend line"
+    )
+    set_by_reading: bool = Field(
+        default=False, description="The rig was adjusted until the instruments of x showed chosen numbers"
     )
     where: str | None = Field(default=None, description=_WHERE)
     by: Names = Field(default=[], description="Make one fit for each value of these")
@@ -39,9 +47,20 @@ class FitSpec(StudyTable):
         default=[], description="Points at which to predict the result"
     )
 
+    @model_validator(mode="after")
+    def _forms_need_best(self) -> Self:
+        if self.forms and self.form != "best":
+            raise ValueError('forms adds formulas to those that are tried. Write form = "best" beside it.')
+        return self
+
     @property
     def label(self) -> str:
         return self.name or self.y
+
+    @property
+    def formulas(self) -> list[str]:
+        """The forms that the user wrote as formulas."""
+        return self.forms if self.form in STANDARD_FORMS else [self.form]
 
     @property
     def variables(self) -> list[str]:
