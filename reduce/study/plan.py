@@ -14,7 +14,6 @@ from reduce.study.keys import Key
 from reduce.study.missing import missing_inputs
 from reduce.study.requests import LABELS, Request, requests
 from reduce.study.schema.errors import ErrorSpec
-from reduce.study.schema.fits import STANDARD_FORMS
 from reduce.study.series import Series
 from reduce.study.study import Study
 
@@ -125,15 +124,14 @@ def _form_parts(study: Study, series: Series, definitions: Definitions) -> froze
     """The equations that a fit's own form reads, and that depend on a name that nothing defines."""
     needs, parts = definitions.needs, set[str]()
     for spec in (entry.spec for entry in study.fits.values() if series.name in entry.spec.series):
-        if spec.form in STANDARD_FORMS:
-            continue
-        with suppress(ExpressionError):  # the fit itself refuses such a form
-            within = {name: needs[name] for name in series.equations if name not in spec.x}
-            open_names = set[str]()
-            for name in upstream(within, names(parse(spec.form, definitions.functions))):
-                if name not in definitions.quantities or open_names.intersection(within.get(name, ())):
-                    open_names.add(name)
-            parts |= open_names & within.keys()
+        within = {name: needs[name] for name in series.equations if name not in spec.x}
+        for form in spec.formulas:
+            with suppress(ExpressionError):  # the fit itself refuses such a form
+                open_names = set[str]()
+                for name in upstream(within, names(parse(form, definitions.functions))):
+                    if name not in definitions.quantities or open_names.intersection(within.get(name, ())):
+                        open_names.add(name)
+                parts |= open_names & within.keys()
     return frozenset(parts)
 
 

@@ -238,9 +238,8 @@ def other_rig(rig, exponent):
         }
         inputs["dT"] = {"column": "dT", "unit": "K"}
         name, columns = "Re", {"x": 5 * RISING, "dT": 20 * RISING ** (1 - exponent)}
-    return {"format": 1, "rig": rig, "inputs": inputs, "fits": [{"y": "Nu", "x": [name]}]}, pd.DataFrame(
-        columns
-    )
+    study = {"format": 1, "rig": rig, "fluid": "air", "inputs": inputs, "fits": [{"y": "Nu", "x": [name]}]}
+    return study, pd.DataFrame(columns)
 
 
 @pytest.mark.parametrize(
