@@ -5,6 +5,7 @@ python3 dev.py run raw_data/thesis    or any other heatrig command
 python3 dev.py test [PYTEST ARGS]     the tests, on every core
 python3 dev.py lint                   ruff, mypy and the layers of imports
 python3 dev.py benchmark [ARGS]       the benchmarks
+python3 dev.py bundle [--try]         the zip for Windows, in dist/; and try it, under wine if need be
 """
 
 import hashlib
@@ -31,6 +32,12 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 RECORD = VENV / "installed.json"  # what is installed; empty while an install is under way
+CONSTRAINTS = ROOT / "constraints.txt"
+MODULES = {  # for each command, the extra that it needs and what Python runs
+    "test": ["test", "pytest", "-n", "auto"],
+    "benchmark": ["test", "tests.benchmarks"],
+    "bundle": ["bundle", "scripts.windows"],
+}
 
 
 def main(arguments: list[str]) -> int:
@@ -45,10 +52,10 @@ def main(arguments: list[str]) -> int:
         statuses = [subprocess.call([str(PYTHON), "-m", *check], cwd=ROOT) for check in checks]
         statuses.append(subprocess.call([str(PROGRAMS / "lint-imports"), "--no-cache"], cwd=ROOT))
         return next((status for status in statuses if status), 0)
-    if command in ("test", "benchmark"):
-        install({"test"})
+    if command in MODULES:
+        extra, *module = MODULES[command]
+        install({extra})
         os.chdir(ROOT)
-        module = ["pytest", "-n", "auto"] if command == "test" else ["tests.benchmarks"]
         return hand_over([str(PYTHON), "-m", *module, *rest])
     install({"pdf"})
     return hand_over([str(PROGRAMS / "heatrig"), *arguments])
@@ -56,7 +63,7 @@ def main(arguments: list[str]) -> int:
 
 def install(extras: set[str]) -> None:
     """Have the project installed, editable, with these extras and those it had before."""
-    project = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    project = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()).hexdigest()
     record = read_record()
     # A venv cannot be moved, and one whose install was cut short may hold half a package.
     if not PYTHON.exists() or (RECORD.exists() and record.get("root") != str(ROOT)):
@@ -71,9 +78,12 @@ def install(extras: set[str]) -> None:
     if not RECORD.exists():  # The user made this venv, perhaps with a tool that leaves out pip.
         subprocess.call([str(PYTHON), "-m", "ensurepip"], stdout=subprocess.DEVNULL)
     RECORD.write_text("", encoding="utf-8")
+    point_at_the_clone()
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--constraint", CONSTRAINTS.name]
     # Standard output is the command's own: `read` prints a table there.
     status = subprocess.call([*pip, "--editable", target], cwd=ROOT, stdout=sys.stderr)
+    point_at_the_clone()
     if status == 0:
         record = {"root": str(ROOT), "project": project, "extras": wanted}
     # When pip gives up by itself, say offline, what worked before should go on working.
@@ -81,6 +91,16 @@ def install(extras: set[str]) -> None:
         RECORD.write_text(json.dumps(record), encoding="utf-8")
     if status:
         sys.exit("error: the install failed; pip says why above.\n  Put that right, and run this again.")
+
+
+def point_at_the_clone() -> None:
+    """Make the editable install's path relative, and so ASCII.
+
+    Python 3.11 reads a .pth file in the system's code page, and cannot start if a folder's name is not in it.
+    """
+    for pattern in ("Lib/site-packages", "lib/*/site-packages"):
+        for file in VENV.glob(f"{pattern}/*heatrig*.pth"):
+            file.write_text(os.path.relpath(ROOT, file.parent) + "\n", encoding="ascii")
 
 
 def read_record() -> dict[str, Any]:
