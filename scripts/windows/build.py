@@ -24,16 +24,6 @@ _KEPT_OF_PYTHON = (
 _NOT_SHIPPED = (
     "pip", "setuptools", "wheel", "packaging", "tk", "libsqlite", "ca-certificates", "tzdata", "vc",
 )  # fmt: skip
-    "pip",
-    "setuptools",
-    "wheel",
-    "packaging",
-    "tk",
-    "libsqlite",
-    "ca-certificates",
-    "tzdata",
-    "vc",
-)
 _UNUSED_OF_PYTHON = (
     "Lib/site-packages/*", "Lib/test", "Lib/idlelib", "Lib/tkinter", "Lib/turtledemo", "Lib/ensurepip",
     "Lib/lib2to3", "Lib/distutils", "Lib/venv", "Lib/pydoc_data", "Lib/sqlite3", "DLLs/_tkinter.pyd",
@@ -44,8 +34,8 @@ _KEPT_OF_PLOTLY = ("__init__.py", "package_data", "plotly.min.js")
 _UNUSED_OF_LIBRARIES = (
     "bin", "share", "**/tests", "**/*.pyi", "**/*.pxd", "**/*.pyx", "**/*.h", "**/*.lib", "**/*.a",
     "**/*.whl",
-    "matplotlib/mpl-data/sample_data", "matplotlib/mpl-data/images", "statsmodels/datasets/*/**/*.csv",
-    "PIL/_avif*.pyd", "PIL/_webp*.pyd",
+    "matplotlib/mpl-data/sample_data", "matplotlib/mpl-data/images",
+    "PIL/_avif*.pyd", "PIL/_webp*.pyd", "lxml/objectify*", "scipy/io", "scipy/signal", "scipy/stats",
 )  # fmt: skip
 
 _UNPACK_FIRST = r"""@echo off
