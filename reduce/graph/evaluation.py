@@ -1,6 +1,6 @@
 """The graph of one series, and its evaluation over whole arrays."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
@@ -11,6 +11,7 @@ from reduce.graph.roots import Root
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array, Call, Name, Node, evaluate, has_branches, reached, walk
 from reduce.messages import NOWHERE, Message, Place, listing
+from reduce.physics.bounds import FINITE
 from reduce.physics.correlations import CORRELATIONS
 
 
@@ -24,6 +25,15 @@ class Graph:
     @cached_property
     def needs(self) -> dict[str, tuple[str, ...]]:
         return {name: self.steps[name].needs if name in self.steps else () for name in self.quantities}
+
+    @cached_property
+    def spent(self) -> dict[str, list[str]]:
+        """For each quantity, those that no later one needs."""
+        last_user = {need: name for name, needs in self.needs.items() for need in needs}
+        spent: dict[str, list[str]] = {name: [] for name in self.quantities}
+        for need, name in last_user.items():
+            spent[name].append(need)
+        return spent
 
 
 @dataclass
@@ -67,11 +77,13 @@ def evaluate_graph(
     leaves: Mapping[str, Array],
     flags: Flags | None = None,
     disturb: Callable[[str, Array], Array] | None = None,
+    keep: Container[str] | None = None,
 ) -> dict[str, Array]:
     """Every quantity's value; NaN in the runs where it, or anything before it, has none.
 
     `flags` receives the first cause of each NaN. `disturb` may add errors to each value as it is
-    computed, in any shape that broadcasts, which is how Monte Carlo uses the same graph.
+    computed, in any shape that broadcasts, which is how Monte Carlo uses the same graph. With `keep`,
+    any other value is dropped once nothing more needs it, so that its memory is used again.
     """
     values: dict[str, Array] = {}
     broken: dict[str, Array] = {}
@@ -89,21 +101,34 @@ def evaluate_graph(
         value = evaluate(step.formula, values) if step else np.asarray(leaves[name])
         if disturb:
             value = disturb(name, value)
-        bad = ~np.isfinite(value)
-        if step and (broken or bad.any()):
-            # x**0 and a fluid of constants would turn a missing argument into a number.
-            inherited = _inherited(step, values, broken, bad)
-            if flags and (first := bad & ~inherited).any():
-                _flag_failure(flags, untold(quantity, first), step, graph, values)
-            bad = bad | inherited if inherited.any() else bad
-        if quantity.bounds and (outside := quantity.bounds.excludes(value) & ~bad).any():
-            if flags:
-                _flag_bounds(flags, untold(quantity, outside), quantity, quantity.bounds.why, value)
-            bad = bad | outside
-        if bad.any():
-            value, broken[name] = np.where(bad, np.nan, value), bad
+        if broken or not _is_sound(value, quantity):
+            bad = ~np.isfinite(value)
+            if step:
+                # x**0 and a fluid of constants would turn a missing argument into a number.
+                inherited = _inherited(step, values, broken, bad)
+                if flags and (first := bad & ~inherited).any():
+                    _flag_failure(flags, untold(quantity, first), step, graph, values)
+                bad = bad | inherited if inherited.any() else bad
+            if quantity.bounds and (outside := quantity.bounds.excludes(value) & ~bad).any():
+                if flags:
+                    _flag_bounds(flags, untold(quantity, outside), quantity, quantity.bounds.why, value)
+                bad = bad | outside
+            if bad.any():
+                value, broken[name] = np.where(bad, np.nan, value), bad
         values[name] = value
+        for spent in () if keep is None else graph.spent[name]:
+            if spent not in keep:
+                del values[spent]
     return values
+
+
+def _is_sound(value: Array, quantity: Quantity) -> bool:
+    """Whether every value is finite and within bounds, which its two extremes tell."""
+    if not value.size:
+        return True
+    low, high = (float(value.min()), float(value.max())) if value.ndim else (float(value),) * 2
+    bounds = quantity.bounds or FINITE
+    return bounds.low < low and high < bounds.high
 
 
 def _inherited(step: Step, values: Mapping[str, Array], broken: Mapping[str, Array], lost: Array) -> Array:

@@ -8,14 +8,14 @@ from reduce.messages import MessageLog, progress
 from reduce.montecarlo.curved import FittedInputs
 from reduce.montecarlo.parts import FitTrials, RatioTrials, RunTrials, Trials
 from reduce.montecarlo.settings import AUTO
-from reduce.montecarlo.verdict import is_stable, warn_of_failures
+from reduce.montecarlo.verdict import unsettled, warn_of_failures
 from reduce.result import StudyResult
 from reduce.result.monte_carlo import MonteCarlo
 
 _LARGEST_BATCH = 32_000  # trials that are sorted together
-_AUTO_BATCH, _MOST_AUTO = 10_000, 1_000_000  # JCGM 101, 7.9, asks for batches of at least 10,000
-_AUTO_ROUND = 2  # batches between two looks at the tallies
-_CHEAP = 20_000_000  # results times trials, up to which `auto` aims at the finer tolerance
+_AUTO_BATCH, _MOST_AUTO = 5_000, 1_000_000
+_AUTO_ROUND = 2  # batches between two looks at the tallies: JCGM 101, 7.9, asks for 10,000 trials at a time
+_CHEAP = 10_000_000  # results times trials, up to which `auto` aims at the finer tolerance
 _MOST_THREADS = 8  # each holds a piece in memory
 
 
@@ -38,9 +38,9 @@ def run_monte_carlo(result: StudyResult, trials: int | str, seed: int, messages:
                 for tally, more in zip(part.tallies, tallies, strict=True):
                     tally.include(more)
             done += sum(sizes.values())
-            if trials == AUTO and _settled(parts, done):
+            if trials == AUTO and _settle(parts):
                 break
-    outcome = MonteCarlo(done, seed, runs.judged(done), *fits.judged(done), ratios.judged(done))
+    outcome = MonteCarlo(done, seed, runs.judged(), *fits.judged(), ratios.judged())
     warn_of_failures(outcome, messages)
     return outcome
 
@@ -51,8 +51,13 @@ def _rounds(trials: int, batches: int, at_once: int) -> Iterator[dict[int, int]]
         yield {n: len(range(n, trials, batches)) for n in range(first, min(first + at_once, batches))}
 
 
-def _settled(parts: Sequence[Trials], trials: int) -> bool:
-    """The adaptive rule of JCGM 101, 7.9; at a fifth of its tolerance, as in 8.2, while that is cheap."""
-    pairs = [pair for part in parts for pair in zip(part.tallies, part.linear, strict=True)]
-    fraction = 0.2 if trials * sum(len(linear) for _, linear in pairs) < _CHEAP else 1.0
-    return all(is_stable(tally, linear, fraction) for tally, linear in pairs)
+def _settle(parts: Sequence[Trials]) -> bool:
+    """Draw no more of the results that have settled, and say whether all have.
+
+    This is the adaptive rule of JCGM 101, 7.9; at a fifth of its tolerance, as in 8.2, while that is cheap.
+    """
+    samples = sum(int(tally.drawn.sum()) for part in parts for tally in part.tallies)
+    for part in parts:
+        pairs = zip(part.tallies, part.linear, strict=True)
+        part.open = [unsettled(tally, linear, 0.2 if samples < _CHEAP else 1.0) for tally, linear in pairs]
+    return not any(rows.any() for part in parts for rows in part.open)

@@ -27,13 +27,17 @@ _LINEAR = ("value", "u", "low95", "high95")
 
 
 class Trials:
-    """Groups of results. Each has a table in `linear`, with the columns _LINEAR, and a tally."""
+    """Groups of results. Each has a table in `linear`, with the columns _LINEAR, and a tally.
+
+    `open` marks, in each group, the rows that are still to be drawn.
+    """
 
     stream: int  # of random numbers
 
     def __init__(self, linear: Sequence[Array]) -> None:
         self.linear = linear
         self.tallies = self._empty()
+        self.open = [np.ones(len(table), dtype=bool) for table in linear]
 
     def _empty(self) -> list[Tally]:
         return [Tally(table[:, 0]) for table in self.linear]
@@ -47,11 +51,11 @@ class Trials:
     def _fill(self, tallies: list[Tally], draws: Draws, largest: int) -> None:
         raise NotImplementedError
 
-    def _judged(self, trials: int) -> Iterator[tuple[Array, Judged]]:
+    def _judged(self) -> Iterator[tuple[Array, Judged]]:
         """For each group, the rows that have a value, and their figures."""
         for tally, table in zip(self.tallies, self.linear, strict=True):
             rows = np.flatnonzero(np.isfinite(tally.centres))
-            yield rows, _taken(judge(tally, trials, table), rows)
+            yield rows, _taken(judge(tally, table), rows)
 
 
 class RunTrials(Trials):
@@ -61,38 +65,40 @@ class RunTrials(Trials):
 
     def __init__(self, result: StudyResult, fitted: FittedInputs) -> None:
         self.fitted, self.series, linear = fitted, list[tuple[Reduction, list[str]]](), []
-        for one in result.series.values():
-            results = [*one.results, *one.profile_results]
-            curved = {name: fits for name in results if (fits := fitted.curved_behind(one, one.nodes(name)))}
+        for series in result.series.values():
+            results = [*series.results, *series.profile_results]
+            curved = {
+                name: fits for name in results if (fits := fitted.curved_behind(series, series.nodes(name)))
+            }
             if curved:
                 fits = [fit for some in curved.values() for fit in some]
-                fitted.leave_out(listing(curved), fits, Place(series=one.name))
+                fitted.leave_out(listing(curved), fits, Place(series=series.name))
             if len(curved) < len(results):
-                nodes = {node: name for name in results for node in one.nodes(name)}
-                table = np.stack([_linear(one.estimates[node], one.count) for node in nodes], axis=1)
+                nodes = {node: name for name in results for node in series.nodes(name)}
+                table = np.stack([_linear(series.estimates[node], series.count) for node in nodes], axis=1)
                 table[:, [name in curved for name in nodes.values()]] = np.nan
-                self.series.append((one, list(nodes)))
+                self.series.append((series, list(nodes)))
                 linear.append(table.reshape(-1, len(_LINEAR)))
         super().__init__(linear)
 
     def _fill(self, tallies: list[Tally], draws: Draws, largest: int) -> None:
-        for (one, nodes), tally in zip(self.series, tallies, strict=True):
+        for (series, nodes), tally, still_open in zip(self.series, tallies, self.open, strict=True):
+            runs = np.flatnonzero(still_open.reshape(series.count, -1).any(axis=1))
             # Results that rest on a fit are drawn apart, so that the others keep every error in full.
-            fitted = self.fitted.resting_on_fits(one, nodes)
-            for some in filter(None, ([node for node in nodes if node not in fitted], fitted)):
-                for start, stop in _pieces(one.count, width(one, some) * largest):
-                    points = Points(((one, np.arange(start, stop)),))
-                    (values,) = Sampler(points, {one.name: some}, self.fitted.logarithmic).sample(draws)
+            fitted = self.fitted.resting_on_fits(series, nodes)
+            for wanted in filter(None, ([node for node in nodes if node not in fitted], fitted)):
+                for start, stop in _pieces(len(runs), width(series, wanted) * largest):
+                    points = Points(((series, runs[start:stop]),))
+                    (values,) = Sampler(points, {series.name: wanted}, self.fitted.logarithmic).sample(draws)
                     for index, node in enumerate(nodes):
-                        if node in values:
-                            tally.add(
-                                slice(start * len(nodes) + index, stop * len(nodes), len(nodes)), values[node]
-                            )
+                        rows = runs[start:stop] * len(nodes) + index
+                        if node in values and still_open[rows].any():
+                            tally.add(rows, values[node])
 
-    def judged(self, trials: int) -> list[OfSeries]:
+    def judged(self) -> list[OfSeries]:
         return [
-            OfSeries(one, nodes, rows // len(nodes), rows % len(nodes), found)
-            for (one, nodes), (rows, found) in zip(self.series, self._judged(trials), strict=True)
+            OfSeries(series, nodes, rows // len(nodes), rows % len(nodes), figures)
+            for (series, nodes), (rows, figures) in zip(self.series, self._judged(), strict=True)
         ]
 
 
@@ -105,40 +111,49 @@ class FitTrials(Trials):
         self.refitters = []
         for fit in result.fits.values():
             curved = [
-                name for one, _ in fit.points.picks for name in fitted.curved_behind(one, _drawn(fit, one))
+                name
+                for series, _ in fit.points.picks
+                for name in fitted.curved_behind(series, _drawn(fit, series))
             ]
             if curved or fit.is_curved:
                 fitted.leave_out("this fit", curved or [fit.name], Place(fit=fit.name))
             else:
                 self.refitters.append(Refitter(fit))
-        picks: dict[str, tuple[Reduction, Array]] = {}
-        wanted: dict[str, list[str]] = {}
-        for fit in (refitter.fit for refitter in self.refitters if refitter.refits):
-            for one, runs in fit.points.picks:
-                if len(runs):
-                    picks[one.name] = one, np.union1d(picks.get(one.name, (one, runs))[1], runs)
-                    wanted[one.name] = list(dict.fromkeys([*wanted.get(one.name, ()), *fit.values]))
-        self.sampler = Sampler(Points(tuple(picks.values())), wanted, fitted.logarithmic, ("systematic",))
-        self.numbers = sum(len(runs) * width(one, wanted[one.name]) for one, runs in picks.values())
+        self.logarithmic = fitted.logarithmic
         super().__init__([_linear_of_fit(refitter.fit) for refitter in self.refitters])
 
-    def _fill(self, tallies: list[Tally], draws: Draws, largest: int) -> None:
-        samples = [np.empty((len(table), draws.count)) for table in self.linear]
-        for start, stop in _pieces(draws.count, self.numbers):
-            some = Draws(draws.generator, stop - start)
-            picks = zip(self.sampler.points.picks, self.sampler.sample(some), strict=True)
-            sampled = {one.name: (runs, values) for (one, runs), values in picks}
-            for kept, refitter in zip(samples, self.refitters, strict=True):
-                kept[:, start:stop] = refitter.trials(sampled, some)
-        for tally, kept in zip(tallies, samples, strict=True):
-            tally.add(slice(None), kept)
+    def _sampler(self, fits: Sequence[FitResult]) -> tuple[Sampler, int]:
+        """What draws the points of some fits, and how many numbers it keeps for each trial."""
+        picks: dict[str, tuple[Reduction, Array]] = {}
+        wanted: dict[str, list[str]] = {}
+        for fit in fits:
+            for series, runs in fit.points.picks:
+                if len(runs):
+                    picks[series.name] = series, np.union1d(picks.get(series.name, (series, runs))[1], runs)
+                    wanted[series.name] = list(dict.fromkeys([*wanted.get(series.name, ()), *fit.values]))
+        numbers = sum(len(runs) * width(series, wanted[series.name]) for series, runs in picks.values())
+        return Sampler(Points(tuple(picks.values())), wanted, self.logarithmic, ("systematic",)), numbers
 
-    def judged(self, trials: int) -> tuple[dict[str, tuple[list[str], Judged]], dict[str, Judged]]:
+    def _fill(self, tallies: list[Tally], draws: Draws, largest: int) -> None:
+        samples = {at: np.empty((len(rows), draws.count)) for at, rows in enumerate(self.open) if rows.any()}
+        sampler, numbers = self._sampler(
+            [self.refitters[at].fit for at in samples if self.refitters[at].refits]
+        )
+        for start, stop in _pieces(draws.count, numbers):
+            piece = Draws(draws.generator, stop - start)
+            picks = zip(sampler.points.picks, sampler.sample(piece), strict=True)
+            sampled = {series.name: (runs, values) for (series, runs), values in picks}
+            for at, kept in samples.items():
+                kept[:, start:stop] = self.refitters[at].trials(sampled, piece)
+        for at, kept in samples.items():
+            tallies[at].add(slice(None), kept)
+
+    def judged(self) -> tuple[dict[str, tuple[list[str], Judged]], dict[str, Judged]]:
         parameters, predictions = {}, {}
         for refitter, tally, table in zip(self.refitters, self.tallies, self.linear, strict=True):
-            name, free, found = refitter.fit.name, refitter.fit.model.free, judge(tally, trials, table)
-            parameters[name] = free, _taken(found, slice(len(free)))
-            predictions[name] = _taken(found, slice(len(free), None))
+            name, free, figures = refitter.fit.name, refitter.fit.model.free, judge(tally, table)
+            parameters[name] = free, _taken(figures, slice(len(free)))
+            predictions[name] = _taken(figures, slice(len(free), None))
         return parameters, predictions
 
 
@@ -149,7 +164,7 @@ class RatioTrials(Trials):
         self.fitted, self.groups = fitted, list[tuple[str, Ratios, list[str]]]()
         for name, comparison in result.comparisons.items():
             for some in comparison.ratios:
-                wanted = [one for one in names(some.formula) if one not in some.parameters]
+                wanted = [need for need in names(some.formula) if need not in some.parameters]
                 curved = fitted.curved_behind(some.reduction, wanted)
                 curved += [fit.name for fit in comparison.baselines if is_bent(fit)]
                 if curved:
@@ -159,21 +174,22 @@ class RatioTrials(Trials):
         super().__init__([_linear(some.ratio, len(some.runs)) for _, some, _ in self.groups])
 
     def _fill(self, tallies: list[Tally], draws: Draws, largest: int) -> None:
-        for (_, some, wanted), tally in zip(self.groups, tallies, strict=True):
-            one, (shared, others) = some.reduction, _beside_the_run(some, wanted)
-            for start, stop in _pieces(len(some.runs), (width(one, wanted) + len(others)) * largest):
-                rows = np.arange(start, stop)
-                points = Points(((one, some.runs[rows]),))
-                sampler = Sampler(points, {one.name: wanted}, self.fitted.logarithmic, shared=shared)
+        for (_, some, wanted), tally, still_open in zip(self.groups, tallies, self.open, strict=True):
+            series, (shared, others) = some.reduction, _beside_the_run(some, wanted)
+            unsettled = np.flatnonzero(still_open)
+            for start, stop in _pieces(len(unsettled), (width(series, wanted) + len(others)) * largest):
+                rows = unsettled[start:stop]
+                points = Points(((series, some.runs[rows]),))
+                sampler = Sampler(points, {series.name: wanted}, self.fitted.logarithmic, shared=shared)
                 (values,) = sampler.sample(draws, {name: other.take(rows) for name, other in others.items()})
                 with np.errstate(all="ignore"):
                     ratios = evaluate(some.formula, values) + values[""]
-                tally.add(slice(start, stop), np.where(np.isfinite(ratios), ratios, np.nan))
+                tally.add(rows, np.where(np.isfinite(ratios), ratios, np.nan))
 
-    def judged(self, trials: int) -> list[OfRatios]:
+    def judged(self) -> list[OfRatios]:
         return [
-            OfRatios(name, some.reduction, some.runs[rows], found)
-            for (name, some, _), (rows, found) in zip(self.groups, self._judged(trials), strict=True)
+            OfRatios(name, some.reduction, some.runs[rows], figures)
+            for (name, some, _), (rows, figures) in zip(self.groups, self._judged(), strict=True)
         ]
 
 
@@ -213,5 +229,5 @@ def _linear_of_fit(fit: FitResult) -> Array:
     return np.array([[float(row[key]) for key in _LINEAR] for row in rows])
 
 
-def _taken(found: Judged, rows: Array | slice) -> Judged:
-    return replace(found, **{name: column[rows] for name, column in vars(found).items()})
+def _taken(figures: Judged, rows: Array | slice) -> Judged:
+    return replace(figures, **{name: column[rows] for name, column in vars(figures).items()})

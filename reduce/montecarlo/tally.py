@@ -16,12 +16,13 @@ class Tally:
 
     def __init__(self, centres: Array) -> None:
         self.centres = centres
+        self.drawn = np.zeros(len(centres), dtype=np.int64)
         self.valid = np.zeros(len(centres), dtype=np.int64)
         self._sums = np.zeros((len(centres), 2))
         self._ends = np.zeros((len(centres), 2))
         self._noise = np.zeros((len(centres), 2))
 
-    def add(self, rows: slice, samples: Array) -> None:
+    def add(self, rows: slice | Array, samples: Array) -> None:
         """`samples` is rows by trials, with NaN for an invalid trial."""
         with np.errstate(all="ignore"):
             ordered = samples - self.centres[rows, None]
@@ -33,7 +34,9 @@ class Tally:
                 ordered[invalid] = 0.0
             place = _TAILS * (count + 0.25) - 0.625
             reach = np.sqrt(count * _TAILS[0] * _TAILS[1])  # the binomial standard deviation of a rank
-            low, middle, high = (_ranked(ordered, place + step * reach, count) for step in (-1, 0, 1))
+            places = np.hstack([place - reach, place, place + reach])
+            low, middle, high = np.hsplit(_ranked(ordered, places, count), 3)
+            self.drawn[rows] += ordered.shape[1]
             self.valid[rows] += count[:, 0]
             self._sums[rows, 0] += ordered.sum(axis=1)
             self._sums[rows, 1] += np.einsum("ij,ij->i", ordered, ordered)
@@ -42,6 +45,7 @@ class Tally:
 
     def include(self, other: "Tally") -> None:
         """Add the batches of another tally of the same rows."""
+        self.drawn += other.drawn
         self.valid += other.valid
         self._sums += other._sums
         self._ends += other._ends
@@ -62,5 +66,6 @@ def _ranked(ordered: Array, place: Array, count: Array) -> Array:
     last = np.maximum(count - 1, 0)
     place = np.clip(place, 0, last)
     below = place.astype(int)
-    a, b = (np.take_along_axis(ordered, at, axis=1) for at in (below, np.minimum(below + 1, last)))
+    rows = np.arange(len(ordered))[:, None]
+    a, b = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
     return a + (place - below) * (b - a)

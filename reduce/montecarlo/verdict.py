@@ -14,7 +14,7 @@ _SLIGHT = 0.1  # of the half-width
 _FEW_INVALID = 1e-3  # of the trials
 
 
-def judge(tally: Tally, trials: int, linear: Array) -> Judged:
+def judge(tally: Tally, linear: Array) -> Judged:
     """JCGM 101, section 8. `linear` has a row of value, u, low95 and high95 for each row of the tally."""
     mean, u, ends, noise = tally.figures()
     chance = 3 + np.log1p(len(mean)) / 3  # standard errors: among more results, noise reaches further
@@ -22,11 +22,11 @@ def judge(tally: Tally, trials: int, linear: Array) -> Judged:
         tolerance, gaps = _tolerance(linear), np.abs(ends - linear[:, 2:])
         agrees, fails = gaps.max(axis=1) <= tolerance, ~((gaps - chance * noise).max(axis=1) <= tolerance)
         gap = gaps.max(axis=1) / ((linear[:, 3] - linear[:, 2]) / 2)
-    return Judged(mean, u, ends[:, 0], ends[:, 1], agrees, trials - tally.valid, gap, fails)
+    return Judged(mean, u, ends[:, 0], ends[:, 1], agrees, tally.drawn - tally.valid, gap, fails)
 
 
-def is_stable(tally: Tally, linear: Array, fraction: float) -> bool:
-    """Whether twice the standard error of every interval's ends is within this fraction of the tolerance.
+def unsettled(tally: Tally, linear: Array, fraction: float) -> Array:
+    """The rows in which twice the standard error of an interval's end exceeds this fraction of the tolerance.
 
     The tolerance grows with an interval that proves wider than the linear one.
     """
@@ -37,7 +37,7 @@ def is_stable(tally: Tally, linear: Array, fraction: float) -> bool:
             _tolerance(linear) * np.fmax(np.ptp(ends, axis=1) / np.ptp(linear[:, 2:], axis=1), 1),
             0.05 * spread,
         )
-        return not (2 * noise.max(axis=1) > fraction * tolerance).any()
+        return 2 * noise.max(axis=1) > fraction * tolerance
 
 
 def _tolerance(linear: Array) -> Array:
