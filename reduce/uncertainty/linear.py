@@ -3,13 +3,15 @@
 import math
 from collections.abc import ItemsView, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from reduce.graph.derivatives import gradient
 from reduce.graph.evaluation import Flags, Graph
+from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array, Node, has_branches, names
+from reduce.uncertainty.factored import Factored, Hubs, has_limited_dof
 from reduce.uncertainty.sources import Kind, Source, Term
 from reduce.uncertainty.student import coverage_factor
 
@@ -52,7 +54,7 @@ class Estimate:
     """
 
     value: Array
-    parts: Parts | _Block = field(default_factory=dict)
+    parts: Parts | _Block | Factored = field(default_factory=dict)
     repeat_dof: Array | float = np.inf
 
     def take(self, runs: Array) -> "Estimate":
@@ -70,6 +72,8 @@ class Estimate:
         """The parts as one array, if the runs are few."""
         if isinstance(self.parts, _Block):
             return self.parts
+        if isinstance(self.parts, Factored):
+            return None
         shape = max(map(np.shape, self.parts.values()), default=())
         if max(math.prod(shape), np.size(self.value)) > _FEW_RUNS:
             return None
@@ -79,6 +83,8 @@ class Estimate:
         return _Block({source: row for row, source in enumerate(self.parts)}, array, shape)
 
     def variance(self, kind: Kind | None = None) -> Array:
+        if isinstance(self.parts, Factored):
+            return self.parts.variance(kind)
         if kind is None and (block := self.block) is not None:
             return np.asarray(np.einsum("ij,ij->j", block.array, block.array).reshape(block.shape))
         parts = [part for source, part in self.parts.items() if kind in (None, source.kind)]
@@ -98,13 +104,18 @@ class Estimate:
     @cached_property
     def dof(self) -> Array:
         """Welch-Satterthwaite degrees of freedom."""
-        if not (limited := [one for one in self.parts if one.component or one.dof < math.inf]):
+        if isinstance(self.parts, Factored):
+            limited = self.parts.limited
+        else:
+            limited = [source for source in self.parts if has_limited_dof(source)]
+        if not limited:
             return np.asarray(np.inf)
+        parts = self.parts.expand() if isinstance(self.parts, Factored) else self.parts
         inverse: Array = np.zeros(())
         shares: dict[Source, Array] = {}
         with np.errstate(all="ignore"):
             for source in limited:
-                part = self.parts[source]
+                part = parts[source]
                 if source.component:
                     shares[source.whole] = (part / self.u) ** 2 + shares.get(source.whole, 0.0)
                 else:
@@ -166,7 +177,7 @@ def _chained(
     terms = [(slope, block) for name, slope in slopes.items() if (block := estimates[name].block) is not None]
     if not terms or len(terms) < len(slopes) or np.size(value) > _FEW_RUNS:
         return _chain_by_source(slopes, estimates, branches)
-    # The stations of a profile may each have hundreds of sources, and then share one index of them.
+    # Quantities with hundreds of sources share one index of them.
     terms.sort(key=lambda term: -len(term[1]) if len(term[1]) > _MANY_SOURCES else 0)
     first = rows = terms[0][1].rows
     for _, block in terms:
@@ -218,6 +229,36 @@ def _chain_by_source(slopes: Mapping[str, Array], estimates: Mapping[str, Estima
     return parts
 
 
+class _Stations:
+    """Keeps the sources of a graph with stations few, by carrying each hub as one source.
+
+    carried  each quantity with hubs among its sources, as the steps after it read it
+    """
+
+    def __init__(self) -> None:
+        self.hubs, self.carried = Hubs(), dict[str, Estimate]()
+        self._of_hubs: dict[str, Estimate] = {}
+
+    def whole(self, quantity: Quantity, carried: Estimate) -> Estimate:
+        """The estimate of a quantity in its true sources, from that in which hubs stand for theirs."""
+        self.carried[quantity.name], estimate = carried, carried
+        if any(hub in carried.parts for hub in self.hubs.parts):
+            expand = partial(self._expanded, carried)
+            parts = Factored(carried.parts, self.hubs, expand) if quantity.station else expand()
+            estimate = Estimate(carried.value, parts, carried.repeat_dof)
+        if len(carried.parts) > _MANY_SOURCES and not quantity.station:
+            hub = self.hubs.add(quantity.name, estimate.parts)
+            self._of_hubs[hub.name] = estimate
+            self.carried[quantity.name] = Estimate(carried.value, {hub: np.ones(())})
+        return estimate
+
+    def _expanded(self, carried: Estimate) -> Parts | _Block:
+        own = {source: part for source, part in carried.parts.items() if source not in self.hubs.parts}
+        slopes = {hub.name: carried.parts[hub] for hub in self.hubs.parts if hub in carried.parts}
+        estimates = self._of_hubs | {"": Estimate(carried.value, own)}
+        return _chained(carried.value, slopes | ({"": np.ones(())} if own else {}), estimates, branches=True)
+
+
 def propagate(
     graph: Graph,
     values: Mapping[str, Array],
@@ -227,16 +268,19 @@ def propagate(
 ) -> dict[str, Estimate]:
     """An Estimate of every quantity. `terms` are the errors that enter at each, leaf or step."""
     estimates: dict[str, Estimate] = {}
-    for name in graph.quantities:
+    stations = _Stations() if any(q.station for q in graph.quantities.values()) else None
+    carried = stations.carried if stations else estimates
+    for name, quantity in graph.quantities.items():
         step, value = graph.steps.get(name), values[name]
         slopes = _slopes(step.formula, value, estimates) if step else {}
-        parts = _chained(value, slopes, estimates, has_branches(step.formula)) if step and slopes else {}
+        parts = _chained(value, slopes, carried, has_branches(step.formula)) if step and slopes else {}
         if entering := terms.get(name):
             parts = dict(parts.items())
             for term in entering:
                 size = np.asarray(term.size(value))
                 parts[term.source] = parts[term.source] + size if term.source in parts else size
-        estimates[name] = estimate = Estimate(value, parts, repeat_dof)
+        estimate = Estimate(value, parts, repeat_dof)
+        estimates[name] = estimate = stations.whole(quantity, estimate) if stations else estimate
         if not all(np.isfinite(slope).all() for slope in slopes.values()):
             lost = np.isnan(estimate.u) & np.isfinite(value)
             for need in slopes:
