@@ -20,6 +20,7 @@ from reduce.cli import (
     pack,
     plan,
     read,
+    refresh,
     run,
     simulate,
     template,
@@ -41,6 +42,8 @@ _commands = typer.Typer(
 for command in (
     app.app,
     run.run,
+    refresh.refresh,
+    refresh.pieces,
     check.check,
     explain.explain,
     init.init,

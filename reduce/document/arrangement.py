@@ -53,7 +53,7 @@ def draw_chart(chart: Chart, messages: MessageLog) -> Figure:
         endings=endings,
     )
     ending = f'<g class="points" fill-opacity="0">{"".join(links)}</g></svg>' if links else "</svg>"
-    return replace(figure, svg=figure.svg.replace("</svg>", ending))
+    return replace(figure, svg=figure.svg.replace("</svg>", ending), source=chart.source)
 
 
 def chart_canvas(chart: Chart) -> Canvas:

@@ -3,8 +3,12 @@
 The report's figures, the app's plots and `fit.plot` are all made from this one description.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cached_property
+
+import numpy as np
 
 from reduce.document.language import Language
 from reduce.document.model import Rich
@@ -117,3 +121,26 @@ class Chart:
     style: HouseStyle = field(default_factory=HouseStyle)
     endings: Sequence[str] = ("svg", "pdf", "png")  # the files that are wanted of it
     language: Language = field(default_factory=Language)
+
+    @cached_property
+    def source(self) -> str:
+        """A checksum of all that the picture shows. The caption and the links are no part of it."""
+        words = self.language.band, self.language.new_run, self.language.blank, self.language.right_to_left
+        shown = _spelled([self.panels, self.banner, self.style, words])
+        return hashlib.blake2s(b"\0".join(shown), digest_size=8).hexdigest()
+
+
+def _spelled(content: object) -> Iterator[bytes]:
+    """Any part of a chart as bytes. Numbers count to seven digits, so another computer gives the same."""
+    if isinstance(content, np.ndarray | float):
+        yield np.asarray(content, dtype=np.float32).tobytes()
+    elif is_dataclass(content):
+        yield from _spelled(
+            [type(content).__name__, *(getattr(content, part.name) for part in fields(content))]
+        )
+    elif isinstance(content, list | tuple):
+        yield b"(%d" % len(content)
+        for part in content:
+            yield from _spelled(part)
+    else:
+        yield str(content).encode(errors="replace")

@@ -312,6 +312,7 @@ class Figure:
     svg: str = ""
     png: bytes = b""
     pdf: bytes = b""
+    source: str = ""  # a checksum of what it shows
 
     def __post_init__(self) -> None:
         _check_name(self.name)

@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from reduce.document.drawing import draw_charts
-from reduce.document.model import Document, Figure, Group, Table
+from reduce.document.model import Document, Figure, Group, Rich, Table, with_decimal_comma
 from reduce.document.writers.content import plain, unit_heading
 from reduce.document.writers.html import block_html
 from reduce.document.writers.latex import table_latex
 from reduce.messages import InputError, MessageLog, Place, listing, suggest
 from reduce.report.context import ReportContext
+from reduce.report.macros import macros
 from reduce.report.manuscript import Manuscript
 from reduce.result import StudyResult
 
@@ -32,6 +33,17 @@ class ReportParts:
     @cached_property
     def document(self) -> Document:
         return self.manuscript.document()
+
+    extras: Sequence[Figure] = ()
+
+    @cached_property
+    def numbers(self) -> dict[str, Rich]:
+        numbers = macros(self.result)
+        return (
+            {key: with_decimal_comma(text) for key, text in numbers.items()}
+            if self.document.comma
+            else numbers
+        )
 
     @cached_property
     def tables(self) -> dict[str, Table]:

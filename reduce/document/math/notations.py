@@ -205,4 +205,14 @@ class _Unicode(Notation):
         return f"({text})" if " " in text or "/" in text else text
 
 
-MATHML, OMML, LATEX, TYPST, UNICODE = _MathML(), _OMML(), _LaTeX(), _Typst(), _Unicode()
+class _Extent(_Unicode):
+    """Text that is about as long as the typeset formula is wide."""
+
+    def scripts(self, base: str, below: str, above: str) -> str:
+        return base + max(below, above, key=len)
+
+    def fraction(self, above: str, below: str) -> str:
+        return max(above, below, key=len)
+
+
+MATHML, OMML, LATEX, TYPST, UNICODE, EXTENT = _MathML(), _OMML(), _LaTeX(), _Typst(), _Unicode(), _Extent()

@@ -196,6 +196,9 @@ def _parts(name: str) -> tuple[SymbolPart, ...]:
         return (SymbolPart(_RATES[name], italic=True, accent="dot"),)
     if ratio := re.fullmatch(r"([SLHWXYZsxyz])_D", name):  # not C_D, Re_D or T_D
         return SymbolPart(ratio[1], italic=True), SymbolPart("/"), SymbolPart("D", italic=True)
+    if particle := re.fullmatch(r"[dD]p_(D|Dt|Dh|dt)", name):  # a particle's diameter over the tube's
+        tube = SymbolPart(particle[1][0], True, particle[1][1:])
+        return SymbolPart(name[0], True, "p"), SymbolPart("/"), tube
     if difference := re.fullmatch(r"(?:d|[Dd]elta_?)([TpP](?:_.+|\d*))", name):
         return SymbolPart("Δ"), *_parts(difference[1])
     head, *indices = name.split("_")

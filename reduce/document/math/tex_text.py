@@ -54,6 +54,7 @@ _ESCAPES = {
     '"': r"{\ifdefined\Umathchar\else\fontencoding{T1}\selectfont\fi\textquotedbl}",
     "°": r"\textdegree{}", "µ": r"\textmu{}",
     "℃": r"\textdegree{}C", "−": r"\ensuremath{-}", "\u00a0": "~", "\u2009": r"\,", "\u202f": r"\,",
+    "\u2003": r"\quad{}", "\u2007": "", "\u2008": "", "\u200b": "", "\u200e": "",
     "\n": " ", "\r": " ", "\t": " ",
 }  # fmt: skip
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0326\u0327",
@@ -69,7 +70,7 @@ def tex_text(text: str) -> str:
     kinds = [_kind(c) for c in text]
     for i in range(1, len(text) - 1):
         # Words of one script stay together, so that Arabic keeps its order.
-        if text[i] == " " and kinds[i - 1] == kinds[i + 1]:
+        if text[i] in " \u200c\u200d" and kinds[i - 1] == kinds[i + 1]:
             kinds[i] = kinds[i - 1]
     runs = groupby(zip(kinds, text, strict=True), key=lambda pair: pair[0])
     return "".join(_run(kind, "".join(c for _, c in pairs)) for kind, pairs in runs)

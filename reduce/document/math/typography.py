@@ -7,8 +7,10 @@ from reduce.units import UnitError, parse_unit
 
 SUPERSCRIPTS = dict(zip("0123456789-+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", strict=True))
 _RAISE = str.maketrans(SUPERSCRIPTS)
-_RIGHT_TO_LEFT = "[\u0590-\u08ff\u200f\u202a-\u202e\u2066-\u2069\ufb1d-\ufdff\ufe70-\ufefc]"
-RIGHT_TO_LEFT = re.compile(f"({_RIGHT_TO_LEFT}+(?: +{_RIGHT_TO_LEFT}+)*)")  # words of Arabic or Hebrew
+_LETTER = "[\u0590-\u08ff\u200f\u202a-\u202e\u2066-\u2069\ufb1d-\ufdff\ufe70-\ufefc]"
+# A phrase of Arabic, Persian or Hebrew: with its joiners, its punctuation, a bracket, or a number at its end.
+_NEXT = rf"[ \u00a0\u200c\u200d0-9.,:;!?/-]*{_LETTER}| ?\((?:{_LETTER}|[ \u200c0-9.])+\)"
+RIGHT_TO_LEFT = re.compile(rf"({_LETTER}(?:{_NEXT})*(?: [0-9]+$)?)")
 # XML, and so Word and Excel, cannot hold these.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

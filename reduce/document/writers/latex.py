@@ -311,8 +311,8 @@ class _LatexDocumentWriter(_LatexWriter):
         return rf"{start}\{command}[{{{short}}}]{{{title}}}\label{{{section.anchor}}}"
 
     def equation(self, equation: model.Equation) -> str:
-        lines = [" = ".join(typeset_side(LATEX, side) for side in line) for line in equation_lines(equation)]
-        rows = r"\\".join(f"&{line}" if n == 0 else rf"&\quad = {line}" for n, line in enumerate(lines))
+        lines = equation_lines(LATEX, equation) or [""]
+        rows = r"\\".join(f"&{line}" for line in lines)
         body = lines[0] if len(lines) == 1 else rf"\begin{{aligned}}{rows}\end{{aligned}}"
         body = rf"\fitted{{.9\linewidth}}{{$\displaystyle {body}$}}"
         note = rf"{{\small {self.text(equation.note)}}}\nopagebreak" + "\n" if equation.note else ""

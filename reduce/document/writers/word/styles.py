@@ -1,6 +1,8 @@
 """The look of the Word file, as named styles that a student can change in Word. Lengths are in twips."""
 
-from reduce.document.writers.package import RELATIONSHIPS, SCHEMAS
+from reduce.document.language import Language
+from reduce.document.math.typography import xml_text
+from reduce.document.writers.word.package import RELATIONSHIPS, SCHEMAS
 
 NAMESPACES = (
     f'xmlns:w="{SCHEMAS}/wordprocessingml/2006/main" xmlns:m="{SCHEMAS}/officeDocument/2006/math" '
@@ -14,29 +16,37 @@ PAPER = (  # A4
 )
 KEEP = "<w:keepNext/>"
 ACCENT = "1D4F7C"
+_HANGING = '<w:lvlJc w:val="left"/><w:pPr><w:ind w:left="680" w:hanging="680"/></w:pPr>'
 
 
-def numbered(depth: int, numbering: str) -> str:
-    """Put a heading in the list of sections or of appendices, so that Word numbers it."""
-    if numbering == "none":
-        return ""
-    number = 3 if numbering == "letter" else 2
-    return f'<w:numPr><w:ilvl w:val="{depth - 1}"/><w:numId w:val="{number}"/></w:numPr>'
+def numbered(level: int, is_appendix: bool) -> str:
+    """Put a heading of `level` 1 to 4 in the list of sections, or in that of appendices."""
+    number = 3 if is_appendix else 2
+    return f'<w:numPr><w:ilvl w:val="{level - 1}"/><w:numId w:val="{number}"/></w:numPr>'
 
 
-def _outline(number: int, first: str) -> str:
-    """A list of headings: 1, 1.1 and so on, with `first` as the style of the first level."""
-    levels = "".join(
-        f'<w:lvl w:ilvl="{n}"><w:start w:val="1"/><w:numFmt w:val="{"decimal" if n else first}"/>'
-        f'<w:lvlText w:val="{"%1.%2.%3.%4"[: 3 * n + 2]}"/><w:lvlJc w:val="left"/>'
-        '<w:pPr><w:ind w:left="620" w:hanging="620"/></w:pPr></w:lvl>'
-        for n in range(4)
+def _outline(number: int, form: str, start: int, words: str) -> str:
+    """A list of headings: 1, 1.1 and so on. The first level has its own `form`, `start` and `words`."""
+    first = (
+        f'<w:lvl w:ilvl="0"><w:start w:val="{start}"/><w:numFmt w:val="{form}"/>'
+        f'<w:lvlText w:val="{xml_text(words)}"/>{_HANGING}</w:lvl>'
     )
-    return f'<w:abstractNum w:abstractNumId="{number}">{levels}</w:abstractNum>'
+    others = "".join(
+        f'<w:lvl w:ilvl="{n}"><w:start w:val="1"/><w:numFmt w:val="decimal"/>'
+        f'<w:lvlText w:val="{"%1.%2.%3.%4"[: 3 * n + 2]}"/>{_HANGING}</w:lvl>'
+        for n in range(1, 4)
+    )
+    return f'<w:abstractNum w:abstractNumId="{number}">{first}{others}</w:abstractNum>'
 
 
 def _spacing(before: int, after: int) -> str:
     return f'<w:spacing w:before="{before}" w:after="{after}"/>'
+
+
+def _tight(before: int, after: int, side: str = "left", indent: int = 0) -> str:
+    """Single-spaced, whatever the text of the author's thesis is."""
+    spacing = f'<w:spacing w:before="{before}" w:after="{after}" w:line="240" w:lineRule="auto"/>'
+    return f'{spacing}<w:ind w:left="{indent}" w:firstLine="0"/><w:jc w:val="{side}"/>'
 
 
 def _type(points: float, colour: str = "", bold: bool = False) -> str:
@@ -76,15 +86,16 @@ _PARAGRAPHS = {
     "header": (_CENTRE, _type(9.5, "8A5A00", bold=True)),
     "footer": (_CENTRE, _type(9.5)),
     "List Bullet": ('<w:numPr><w:numId w:val="1"/></w:numPr><w:contextualSpacing/>', ""),
-    "Figure": (KEEP + _spacing(200, 0) + _CENTRE, ""),
-    "Equation": (_spacing(80, 140) + '<w:ind w:left="360"/>', ""),
-    "Equation Number": (_spacing(0, 0) + '<w:jc w:val="right"/>', ""),
+    "Figure": (KEEP + _tight(200, 0, "center"), ""),
+    "Equation": (_tight(60, 60, indent=240), ""),
+    "Equation Number": (_tight(0, 0, "right"), ""),
     "Bibliography": (_spacing(0, 80) + '<w:ind w:left="400" w:hanging="400"/>', ""),
-    "Remark": (_spacing(80, 40), _type(9.5, _SOFT)),
-    "Fact": (_spacing(20, 20), _type(10)),
-    "Cell": (_spacing(20, 20), _type(8.5)),
-    "Number": (_spacing(20, 20) + '<w:jc w:val="right"/>', _type(8.5)),
-    "Gap": (_spacing(0, 0), _type(6)),
+    "Numbered": (_spacing(0, 80) + '<w:ind w:left="400" w:hanging="400"/>', ""),
+    "Remark": (_tight(80, 40), _type(9.5, _SOFT)),
+    "Fact": (_tight(20, 20), _type(10)),
+    "Cell": (_tight(20, 20), _type(8.5)),
+    "Number": (_tight(20, 20, "right"), _type(8.5)),
+    "Gap": (_tight(0, 0), _type(4)),
     "Note": (_box("8C959F", "F4F6F8"), ""),
     "Warning": (_box("B7791F", "FFF8E6"), ""),
     "Finding": (_box(ACCENT, "EEF4FA"), ""),
@@ -94,8 +105,8 @@ _MARGINS = '<w:tblCellMar><w:left w:w="80" w:type="dxa"/><w:right w:w="80" w:typ
 
 STYLES = (
     f"<w:styles {NAMESPACES}><w:docDefaults><w:rPrDefault><w:rPr><w:rFonts {_FONT}/>{_type(11)}"
-    f'<w:lang w:val="en-GB"/></w:rPr></w:rPrDefault><w:pPrDefault><w:pPr>{_spacing(0, 120)}</w:pPr>'
-    "</w:pPrDefault></w:docDefaults>"
+    f'<w:lang w:val="und"/></w:rPr></w:rPrDefault><w:pPrDefault><w:pPr><w:widowControl/>'
+    f"{_spacing(0, 120)}</w:pPr></w:pPrDefault></w:docDefaults>"
     '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/></w:style>'
     + "".join(
         f'<w:style w:type="paragraph" w:styleId="{name.title().replace(" ", "")}"><w:name w:val="{name}"/>'
@@ -110,15 +121,31 @@ STYLES = (
     f'<w:tblStylePr w:type="firstRow"><w:tcPr><w:tcBorders>{_rule("bottom", 4)}</w:tcBorders></w:tcPr>'
     "</w:tblStylePr></w:style></w:styles>"
 )
-NUMBERING = (
-    f'<w:numbering {NAMESPACES}><w:abstractNum w:abstractNumId="0"><w:lvl w:ilvl="0"><w:start w:val="1"/>'
-    '<w:numFmt w:val="bullet"/><w:pStyle w:val="ListBullet"/><w:lvlText w:val="•"/><w:lvlJc w:val="left"/>'
-    '<w:pPr><w:ind w:left="400" w:hanging="260"/></w:pPr></w:lvl></w:abstractNum>'
-    + _outline(1, "decimal")
-    + _outline(2, "upperLetter")
-    + "".join(f'<w:num w:numId="{n + 1}"><w:abstractNumId w:val="{n}"/></w:num>' for n in range(3))
-    + "</w:numbering>"
-)
+
+
+def styles(language: Language) -> str:
+    """The styles, with the language that Word checks the spelling in."""
+    attribute = "w:bidi" if language.right_to_left else "w:val"
+    return STYLES.replace('w:val="und"', f'{attribute}="{xml_text(language.code)}"')
+
+
+def numbering(language: Language, chapter: int | None) -> str:
+    """The lists of bullets, of sections and of appendices."""
+    sections, appendices = (
+        "%1" if chapter is None else pattern.replace("{number}", "%1")
+        for pattern in (language.chapter, language.appendix)
+    )
+    return (
+        f'<w:numbering {NAMESPACES}><w:abstractNum w:abstractNumId="0"><w:lvl w:ilvl="0"><w:start w:val="1"/>'
+        '<w:numFmt w:val="bullet"/><w:pStyle w:val="ListBullet"/><w:lvlText w:val="•"/>'
+        '<w:lvlJc w:val="left"/><w:pPr><w:ind w:left="400" w:hanging="260"/></w:pPr></w:lvl></w:abstractNum>'
+        + _outline(1, "decimal", 1 if chapter is None else chapter, sections)
+        + _outline(2, "upperLetter", 1, appendices)
+        + "".join(f'<w:num w:numId="{n + 1}"><w:abstractNumId w:val="{n}"/></w:num>' for n in range(3))
+        + "</w:numbering>"
+    )
+
+
 SETTINGS = (  # without it Word opens the file as one of Word 2007
     f'<w:settings {NAMESPACES}><w:compat><w:compatSetting w:name="compatibilityMode" '
     'w:uri="http://schemas.microsoft.com/office/word" w:val="15"/></w:compat></w:settings>'

@@ -54,7 +54,12 @@ class Package:
         with zipfile.ZipFile(file, "w") as archive:
             for path, part in (parts | self.parts).items():
                 content = _DECLARATION + part if isinstance(part, str) else part
-                archive.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED, 3)
+                archive.writestr(
+                    zipfile.ZipInfo(path),
+                    content,
+                    zipfile.ZIP_STORED if path.endswith(".png") else zipfile.ZIP_DEFLATED,
+                    3,
+                )
         return file.getvalue()
 
 

@@ -1,0 +1,114 @@
+"""Live numbers and heatrig's sentences in the author's file."""
+
+from collections.abc import Iterable, Sequence
+
+from reduce.document.refresh.markup import (
+    AUTHORS,
+    BOOKMARKS,
+    MATH,
+    PARAGRAPH,
+    TABLE,
+    Bookmark,
+    Element,
+    Field,
+    W,
+    enclosing,
+    give_look,
+    look_of,
+    parse,
+    put_before,
+    remove,
+    text_of,
+)
+from reduce.document.refresh.session import Session
+from reduce.document.writers.content import plain
+from reduce.document.writers.direction import has_right_to_left
+from reduce.document.writers.word.outline import Unit, digest, letters_and_digits
+from reduce.document.writers.word.writer import fingerprint
+
+
+def needs_isolating(session: Session, node: Element) -> bool:
+    """Whether a number at this node stands in right-to-left text."""
+    paragraph = enclosing(node)
+    return session.template.is_right_to_left(paragraph) or has_right_to_left(text_of([paragraph]))
+
+
+def update_number(session: Session, number: Field) -> None:
+    """Give a number's field today's value. One that holds the author's own words is marked instead."""
+    name, end = number.words[0], number.frame[-1]
+    if name not in session.numbers:
+        session.mark(end, name)
+        return
+    value, writer = session.numbers[name], session.inline
+    code, shown = writer.number_code(name, value), text_of(number.result)
+    nodes = parse(writer.lone_number(value, needs_isolating(session, end)))
+    is_current = number.code.split() == code.split()
+    has_math = any(node.tag == MATH for node in nodes)  # LibreOffice spells the signs of one in its own way
+    compared = letters_and_digits if has_math else lambda text: "".join(text.split())
+    if is_current and compared(shown) == compared(text_of(nodes)):
+        return
+    if number.is_tracked or _has_added_words(number, shown, text_of(nodes)):
+        session.mark(end, name, is_edited=True)
+        return
+    number.set_result(nodes)
+    number.set_code(code)
+    session.report(end, name, shown, plain(value))
+    session.moved[enclosing(end)] = None
+
+
+def _has_added_words(number: Field, shown: str, new: str) -> bool:
+    """Whether a field holds words that are neither those it was written with, nor those of the new value."""
+    letters = "".join(filter(str.isalpha, letters_and_digits(shown)))
+    return (
+        letters not in "".join(filter(str.isalpha, letters_and_digits(new)))
+        and digest(letters) != number.words[-1]
+    )
+
+
+def is_untouched(sentence: Bookmark) -> bool:
+    """Whether a sentence is as heatrig wrote it, with no comment, note, citation or tracked change."""
+    is_own = all(known.words or known.code.split()[:1] == ["REF"] for known in sentence.fields)
+    if (
+        sentence.has_authors_markup
+        or not is_own
+        or any(node.getparent().tag != PARAGRAPH for node in sentence.nodes)
+    ):
+        return False
+    return fingerprint(text_of(sentence.nodes)) == sentence.keys[3]
+
+
+def rewrite(session: Session, sentence: Bookmark, unit: Unit) -> None:
+    """Write a heading or a caption anew, within any bookmarks that the author's references point to."""
+    old = text_of(sentence.content)
+    nodes = inline_sentences(session, [unit], sentence)
+    put_before(sentence.content[0], nodes)
+    remove([*sentence.content, sentence.start, sentence.end])
+    session.report(nodes[0], "", old, text_of(nodes))
+
+
+def inline_sentences(session: Session, units: Iterable[Unit], beside: Bookmark) -> list[Element]:
+    """The runs of some sentences, in the font of the one `beside` which they will stand."""
+    writer = session.writer(enclosing(beside.content[0]))
+    nodes = parse("".join(map(writer.sentence, units)))
+    give_look(
+        nodes, [part for part in look_of(beside.nodes) if part.tag in (f"{W}rFonts", f"{W}sz", f"{W}szCs")]
+    )
+    return nodes
+
+
+def drop_paragraph(paragraph: Element, own: Sequence[Element] = ()) -> None:
+    """Remove a paragraph in which only heatrig's `own` nodes are left. Its bookmarks stay in its place."""
+    others = [child for child in paragraph if child not in own]
+    has_content = any(
+        next(child.iter(*AUTHORS, MATH, f"{W}fldChar", f"{W}fldSimple"), None) is not None for child in others
+    )
+    if paragraph.getparent() is None or has_content or letters_and_digits(text_of(others)):
+        return
+    remove(child for child in own if child.getparent() is paragraph)
+    # A cell must end in a paragraph, and Word joins two tables that touch.
+    before, after = (
+        next(paragraph.itersiblings(PARAGRAPH, TABLE, preceding=way), None) for way in (True, False)
+    )
+    if (before is not None and before.tag == PARAGRAPH) or (after is not None and after.tag == PARAGRAPH):
+        put_before(paragraph, list(paragraph.iter(*BOOKMARKS)))
+        remove([paragraph])

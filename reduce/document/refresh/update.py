@@ -1,0 +1,75 @@
+"""One refresh of an author's Word file, from its bytes to its new bytes."""
+
+from reduce.document.refresh.author_file import AuthorFile
+from reduce.document.refresh.exhibits import is_tag, live_pictures, live_tables, update_picture, update_table
+from reduce.document.refresh.marks import put_marks, take_out_marks
+from reduce.document.refresh.markup import MATH, RUN, Markup, enclosing, text_of
+from reduce.document.refresh.numbering import renumber
+from reduce.document.refresh.placeholders import fill_placeholders
+from reduce.document.refresh.sentences import is_untouched, rewrite, update_number
+from reduce.document.refresh.session import Account, Pieces, Session, shortened
+from reduce.document.refresh.structure import Restructuring
+from reduce.document.writers.word.outline import letters_and_digits
+from reduce.document.writers.word.writer import SENTENCE
+
+
+def refreshed(file: AuthorFile, pieces: Pieces) -> tuple[bytes | None, Account]:
+    """The file with today's pieces, or None if nothing in it has to change; and what was done."""
+    session = Session(file, pieces)
+    earlier_marks = take_out_marks(session.markup())
+    Restructuring(session, session.markup()).run()
+    _rewrite_captions(session, session.markup())
+    _update_values(session, markup := session.markup())
+    _list_paragraphs_to_read(session, session.markup() if session.moved else markup)
+    fill_placeholders(session)
+    renumber(session, session.markup())
+    marks = put_marks(session, markup := session.markup())
+    session.account.is_live = bool(
+        markup.bookmarks or any(known.words for known in markup.fields) or live_pictures(session)
+    )
+    return file.to_bytes() if session.is_changed or marks != earlier_marks else None, session.account
+
+
+def _rewrite_captions(session: Session, markup: Markup) -> None:
+    """A heading or caption keeps its key when its words change."""
+    for sentence in markup.bookmarks:
+        unit = session.outline.units.get(sentence.keys[0]) if sentence.name.startswith(SENTENCE) else None
+        if unit and sentence.content and unit.wording != sentence.keys[2] and is_untouched(sentence):
+            rewrite(session, sentence, unit)
+
+
+def _update_values(session: Session, markup: Markup) -> None:
+    for known in markup.fields:
+        if len(known.words) == 3 and not is_tag(known):
+            update_number(session, known)
+    for table in live_tables(markup):
+        if unit := session.outline.units.get(table.key):
+            update_table(session, table, unit)
+    pictures = [
+        (element, name.removeprefix("figure."), source) for element, name, source in live_pictures(session)
+    ]
+    stale = [
+        (element, name)
+        for element, name, source in pictures
+        if session.pieces.sources.get(name, source) != source
+    ]
+    session.draw([name for _, name in stale])
+    for element, name in stale:
+        update_picture(session, element, name)
+
+
+def _list_paragraphs_to_read(session: Session, markup: Markup) -> None:
+    """Of the paragraphs whose numbers moved, those that hold any words of the author's."""
+    own = {
+        node
+        for mark in markup.bookmarks
+        if not mark.name.startswith(SENTENCE) or is_untouched(mark)
+        for node in mark.content
+    }
+    own |= {node for known in markup.fields if known.words for node in known.nodes}
+    for paragraph in session.moved:
+        authors = (
+            node for node in paragraph.iter(RUN, MATH) if node not in own and enclosing(node) is paragraph
+        )
+        if letters_and_digits(text_of(authors)):
+            session.account.to_read.append((session.heading(paragraph), shortened(text_of([paragraph]), 200)))
