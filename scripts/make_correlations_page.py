@@ -45,10 +45,10 @@ def unverified() -> str:
 
 def references() -> str:
     lines = []
-    for one in sorted(PUBLICATIONS.values(), key=lambda one: (one.authors[0], one.year)):
-        where = ", ".join(filter(None, [f"*{one.container}*", one.volume, one.pages]))
-        doi = f" doi:{one.doi}" if one.doi else ""
-        lines.append(f"- {'; '.join(one.authors)} ({one.year}). {one.title}. {where}.{doi}")
+    for work in sorted(PUBLICATIONS.values(), key=lambda work: (work.authors[0], work.year)):
+        where = ", ".join(filter(None, [f"*{work.container}*", work.volume, work.pages]))
+        doi = f" doi:{work.doi}" if work.doi else ""
+        lines.append(f"- {'; '.join(work.authors)} ({work.year}). {work.title}. {where}.{doi}")
     return "\n".join(["### References", "", *lines])
 
 

@@ -1,4 +1,4 @@
-"""Rewrite the studies and pictures of docs/gallery.md: python scripts/make_gallery_page.py."""
+"""Draw the pictures of docs/gallery.md: python scripts/make_gallery_page.py."""
 
 import re
 from pathlib import Path
@@ -7,15 +7,7 @@ import reduce
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "gallery.md"
-# An example's picture, and then its study.
-ENTRY = re.compile(r"(\(images/gallery_(\w+)\.png\)\n\n```toml\n).*?(```)", re.DOTALL)
-
-
-def updated(page: str) -> str:
-    def entry(match: re.Match[str]) -> str:
-        return match[1] + (ROOT / "raw_data" / match[2] / "study.toml").read_text("utf-8") + match[3]
-
-    return ENTRY.sub(entry, page)
+PICTURE = re.compile(r"\(images/gallery_(\w+)\.png\)")
 
 
 def draw(name: str) -> None:
@@ -26,6 +18,5 @@ def draw(name: str) -> None:
 
 
 if __name__ == "__main__":
-    PAGE.write_text(updated(PAGE.read_text("utf-8")), "utf-8", newline="\n")
-    for found in ENTRY.finditer(PAGE.read_text("utf-8")):
-        draw(found[2])
+    for example in PICTURE.findall(PAGE.read_text("utf-8")):
+        draw(example)

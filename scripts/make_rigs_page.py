@@ -21,7 +21,7 @@ VARIANTS: tuple[tuple[str, str, dict[str, str], dict[str, str]], ...] = (
     ("a packed pipe", "heated_pipe", {"packing": "spheres"}, {}),
     ("a profile along a pipe", "heated_pipe", {"wall": "uniform_flux"}, {"T_wall": "x"}),
 )
-HEADER = ["| Name | Meaning | SI unit | From |", "|---|---|---|---|"]
+HEADER = ["| Name | Meaning | From |", "|---|---|---|"]
 
 
 def ways(how: How, rig: Rig) -> Iterator[tuple[list[str], str]]:
@@ -33,8 +33,10 @@ def ways(how: How, rig: Rig) -> Iterator[tuple[list[str], str]]:
                 option
             )
         for alternatives, options in alike.items():
-            chosen = [f"{how.key} = {', '.join(options)}"] if len(alike) > 1 else []
+            chosen = [", ".join(options)] if len(alike) > 1 else []
             yield from (([*chosen, *when], text) for when, text in alternatives)
+    elif lookup := looked_up(how):
+        yield [], formula(lookup, rig)
     elif isinstance(how, When):
         condition = "for a gas" if how.fact == GAS else f"if `{how.fact}` is given"
         yield from (([condition, *when], text) for when, text in ways(how.then, rig))
@@ -43,9 +45,16 @@ def ways(how: How, rig: Rig) -> Iterator[tuple[list[str], str]]:
         yield [], formula(how, rig)
 
 
+def looked_up(how: How) -> Lookup | None:
+    """The look-up that gives a property unless the study does. docs/fluids.md tells of the other ways."""
+    while isinstance(how, When):
+        how = how.otherwise
+    return how if isinstance(how, Lookup) else None
+
+
 def formula(how: How, rig: Rig) -> str:
     if isinstance(how, Lookup):
-        return f"looked up at `{how.T}`, `{how.p}`"
+        return f"at `{how.T}`" + ("" if how.p == "pressure" else f", `{how.p}`")
     if isinstance(how, Recorded):
         return "fitted to the record"
     step = rig_step(
@@ -54,9 +63,13 @@ def formula(how: How, rig: Rig) -> str:
     return f"`{to_text(step.formula)}`" if step else "input"
 
 
+def meaning(quantity: Quantity) -> str:
+    return f"{quantity.description} [{quantity.unit}]" if quantity.unit else quantity.description
+
+
 def row(quantity: Quantity, rig: Rig) -> str:
     sources = [f"{'; '.join(when)}: {text}" if when else text for when, text in ways(quantity.how, rig)]
-    return f"| `{quantity.name}` | {quantity.description} | {quantity.unit} | {'<br>'.join(sources)} |"
+    return f"| `{quantity.name}` | {meaning(quantity)} | {'<br>'.join(sources)} |"
 
 
 def steps(quantities: Iterable[Quantity], rig: Rig, shown: dict[str, str], heading: str) -> str:
@@ -64,20 +77,24 @@ def steps(quantities: Iterable[Quantity], rig: Rig, shown: dict[str, str], headi
 
     `shown` has the heading under which each row stands, and gains the new ones.
     """
-    rows, earlier = list[str](), defaultdict(list)
-    for quantity in quantities:
+    rows, inputs, earlier = list[str](), list[str](), defaultdict(list)
+    for quantity in (quantity for quantity in quantities if not quantity.name.endswith("_table")):
         line = row(quantity, rig)
         if line in shown:
             earlier[shown[line]].append(f"`{quantity.name}`")
+        elif quantity.how is None:
+            inputs.append(f"`{quantity.name}` {meaning(quantity)}")
         else:
             rows.append(line)
-            shown[line] = heading
+        shown.setdefault(line, heading)
     same = [f"As in {where}: {', '.join(names)}." for where, names in earlier.items()]
+    same += [f"Inputs: {'; '.join(inputs)}."] if inputs else []
     return "\n\n".join([*same, *(["\n".join([*HEADER, *rows])] if rows else [])])
 
 
 def section(rig: Rig, shown: dict[str, str]) -> str:
     methods = [f"`{key}` ({', '.join(options)})" for key, options in rig.methods.items()]
+    methods = [text if shown.setdefault(text, rig.name) == rig.name else text.split()[0] for text in methods]
     opening = f"{rig.description}. Methods: {'; '.join(methods)}."
     table = steps(rig.quantities, rig, shown, f"`{rig.name}`")
     return "\n\n".join([f"### Steps of `{rig.name}`", opening, table])
