@@ -3,7 +3,7 @@
 from reduce.setup.guesses import Alternative, Guess
 from reduce.setup.instruments import typical_errors
 from reduce.setup.study_draft import StudyDraft, guess_study
-from reduce.setup.template import TEMPLATE_RIGS, blank_workbook
+from reduce.setup.template import TEMPLATE_RIGS, blank_workbook, sheet_of_runs
 
 __all__ = [
     "TEMPLATE_RIGS",
@@ -12,5 +12,6 @@ __all__ = [
     "StudyDraft",
     "blank_workbook",
     "guess_study",
+    "sheet_of_runs",
     "typical_errors",
 ]

@@ -1,122 +1,113 @@
 """The fits and comparisons that are usual for a rig, where the readings can bear them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
 from reduce.setup.guesses import Guess
-from reduce.setup.own_results import own_results
+from reduce.setup.own_results import OwnResults
 from reduce.setup.rig_headers import headers
-from reduce.setup.series_draft import SeriesDraft
 
 _FEWEST_LEVELS = 3
+_IN_STEP = 0.95  # a correlation coefficient above which no fit could tell two variables apart
+
+Entry = dict[str, Any]
 
 
-def proposed(drafts: Sequence[SeriesDraft]) -> Iterator[Guess]:
-    """The [[fits]] and [[compare]] of a study."""
-    fits, comparisons = [], []
-    for draft in drafts:
-        scope = {"series": draft.name} if len(drafts) > 1 else {}
-        prefix = f"{draft.name}_" if scope else ""
-        for fit in _fits(draft):
-            fits.append(({"name": draft.name} | scope | fit, "the usual correlation of this rig"))
-        for comparison in _published(draft):
-            entry = {"name": prefix + comparison["with"]} | scope | comparison
-            comparisons.append(
-                (entry, "the usual published correlation; heatrig says if a run is outside its range")
-            )
-        for name in own_results(draft):
-            entry = {"name": f"{prefix}own_{name}"} | scope | {"y": name, "with": f"{name}_own"}
+def proposed(series: Sequence[OwnResults]) -> Iterator[Guess]:
+    """Guess the [[fits]] and [[compare]] of a study."""
+    fits, comparisons = {}, []
+    for own in series:
+        name = own.draft.name
+        scope, prefix = ({"series": name}, f"{name}_") if len(series) > 1 else ({}, "")
+        if fit := _fit(own):
+            fits[own] = {"name": name} | scope | fit
+        for entry in _published(own):
+            why = "the usual published correlation; heatrig says if a run is outside its range"
+            comparisons.append(({"name": prefix + entry["with"]} | scope | entry, why))
+        for result in own.typed:
+            entry = {"name": f"{prefix}own_{result}"} | scope | {"y": result, "with": f"{result}_own"}
             comparisons.append((entry, "a check of your own column"))
-    comparisons += _between_series(drafts)
-    for section, entries in (("fits", fits), ("compare", comparisons)):
-        yield from (Guess((section, index), *entry) for index, entry in enumerate(entries))
+    for index, fit in enumerate(fits.values()):
+        yield Guess(("fits", index), fit, "the usual correlation")
+    for index, (entry, why) in enumerate([*comparisons, *_between_series(fits)]):
+        yield Guess(("compare", index), entry, why)
 
 
-def _runs(draft: SeriesDraft) -> int:
-    """How many runs there will be, at the least. A blank workbook may have any number."""
-    group = draft.evidence.group
-    data = {guess.key[1]: guess.value for guess in draft.guesses if guess.is_under(("data",))}
+def _run_count(own: OwnResults) -> int:
+    """Count the runs that there will be, at the least. A blank workbook may have any number."""
+    group = own.draft.evidence.group
+    data = {guess.key[1]: guess.value for guess in own.guesses if guess.is_under(("data",))}
     if not group.tables:
         return 99
-    if "run" in data and isinstance(data["run"], str) and group.tables[0].has(data["run"]):
+    if isinstance(data.get("run"), str) and group.tables[0].has(data["run"]):
         return sum(len(set(table.column(data["run"]).texts())) for table in group.tables)
-    if data.keys() & {"windows", "steady"} or draft.rig.rig == "cooling_curve":
+    if data.keys() & {"windows", "steady"} or RIGS[own.draft.choice.rig].has_curves:
         return len(group.tables)
     return len(group.columns[0].values)
 
 
-def _fits(draft: SeriesDraft) -> Iterator[dict[str, Any]]:
-    """A power law needs a variable that was changed, and more runs than it has parameters."""
-    for fit in headers(draft.rig.rig).get("fits", ()) if not draft.rig.is_open else ():
-        drivers = {
-            name: one for name in fit["needs"] if name in draft.inputs for one in draft.inputs[name].chosen
-        }
-        if draft.bridge:
-            drivers |= {
-                one.name: one for one in draft.evidence.has("heated_surface", draft.bridge[1]["from"][0])
-            }
-        swept = _independent({name: one for name, one in drivers.items() if _is_swept(one)})
+def _fit(own: OwnResults) -> Entry | None:
+    """Find the first usual fit that has a variable that was changed, and more runs than parameters."""
+    draft, runs = own.draft, _run_count(own)
+    readings = {name: match.first for name, match in draft.inputs.items() if match.chosen} | own.followed
+    for fit in headers(draft.choice.rig).get("fits", ()) if not draft.choice.is_open else ():
+        swept = _independent({name: readings[name] for name in fit["needs"] if _is_swept(readings.get(name))})
         variables = fit.get("x", swept)
-        if swept and _runs(draft) >= 2 + len(variables):
-            settings = _independent(
-                {
-                    name: one
-                    for name, one in draft.settings.items()
-                    if (one.finite > 0).all() and one.kind != "K"
-                }
-            )
-            has_room = _runs(draft) >= 2 * (1 + len(variables) + len(settings))
-            yield {"y": fit["y"], "x": [*variables, *(settings if has_room else ())]}
+        if swept and runs >= 2 + len(variables) and (draft.choice.rig != "custom" or fit["y"] in readings):
+            settings = _independent(own.fit_settings)
+            if not settings or runs < 2 * (1 + len(variables) + len(settings)):
+                return {"y": fit["y"], "x": variables}
+            return {"y": fit["y"], "x": [*variables, *settings], "form": "best"}
+    return None
 
 
-def _is_swept(reading: Candidate) -> bool:
-    """Whether a reading was set to several levels, or may yet be, in a blank workbook."""
+def _is_swept(reading: Candidate | None) -> bool:
+    """Say whether a reading was set to several levels, or may yet be, in a blank workbook."""
+    if reading is None:
+        return False
     return not len(reading.values) or (reading.varies and len(np.unique(reading.finite)) >= _FEWEST_LEVELS)
 
 
 def _independent(variables: Mapping[str, Candidate]) -> list[str]:
-    """The variables less those that change in step with an earlier one, which no fit could tell apart."""
+    """List the variables, less those that change in step with an earlier one."""
 
-    def in_step(one: Candidate, other: Candidate) -> bool:
-        if len(one.values) != len(other.values):
-            return False
-        both = np.isfinite(one.values + other.values)
-        return both.sum() > 1 and abs(np.corrcoef(one.values[both], other.values[both])[0, 1]) > 0.95
+    def in_step(first: Candidate, second: Candidate) -> bool:
+        both = np.isfinite(first.values + second.values) if len(first.values) == len(second.values) else []
+        return np.sum(both) > 1 and abs(np.corrcoef(first.values[both], second.values[both])[0, 1]) > _IN_STEP
 
-    kept: list[str] = []
-    for name, variable in variables.items():
-        if not any(in_step(variable, variables[other]) for other in kept):
-            kept.append(name)
-    return kept
+    later = {
+        second for first, second in combinations(variables, 2) if in_step(variables[first], variables[second])
+    }
+    return [name for name in variables if name not in later]
 
 
-def _published(draft: SeriesDraft) -> Iterator[dict[str, Any]]:
-    """The correlations for a single body say nothing of one in a bank."""
-    if draft.rig.is_open or "S_D" in draft.settings:
+def _published(own: OwnResults) -> Iterator[Entry]:
+    """List the correlations that suit the methods. Those for a single body say nothing of one in a bank."""
+    draft = own.draft
+    if draft.choice.is_open or "S_D" in draft.settings:
         return
-    chosen = draft.methods.needs.methods
-    for comparison in headers(draft.rig.rig).get("compare", ()):
-        if all(chosen.get(key) == option for key, option in comparison.get("methods", {}).items()):
+    chosen = dict(draft.methods.needs.methods) | draft.methods.chosen
+    for comparison in headers(draft.choice.rig).get("compare", ()):
+        if all(chosen.get(key, "none") == option for key, option in comparison.get("methods", {}).items()):
             yield {"y": comparison["y"], "with": comparison["with"]}
 
 
-def _between_series(drafts: Sequence[SeriesDraft]) -> Iterator[tuple[dict[str, Any], str]]:
-    """Each series against the first with the same settings; by h, as their Nu may differ in kind."""
-    forced = ("heated_surface", "embedded_surface", "flat_plate", "heated_pipe")
-    fitted = [draft for draft in drafts if draft.rig.rig in forced and any(_fits(draft))]
-    for index, draft in enumerate(fitted):
-        for base in fitted[:index]:
-            same_kind = (base.rig.rig == "heated_pipe") == (draft.rig.rig == "heated_pipe")
-            settings = next(_fits(base))["x"][1:]
-            if same_kind and settings == next(_fits(draft))["x"][1:]:
-                entry: dict[str, Any] = {
-                    "name": f"{draft.name}_over_{base.name}",
-                    "series": draft.name,
-                    "y": "h",
-                }
-                entry |= {"baseline": base.name, "x": ["velocity", *settings]}
-                yield entry, "the two series at the same velocity"
-                break
+def _between_series(fits: Mapping[OwnResults, Entry]) -> Iterator[tuple[Entry, str]]:
+    """Set each series against the first with the same settings; by h, as their Nu may differ in kind."""
+    firsts: dict[tuple[object, ...], str] = {}
+    for own, fit in fits.items():
+        name, settings = own.draft.name, fit["x"][1:]
+        if (
+            fit["x"][0] in ("Re", "Pe")
+            and "velocity" in own.draft.methods.needs.possible
+            and not own.followed
+        ):
+            baseline = firsts.setdefault((own.draft.choice.rig == "heated_pipe", *settings), name)
+            entry = {"name": f"{name}_over_{baseline}", "series": name, "y": "h", "baseline": baseline}
+            if baseline != name:
+                yield entry | {"x": ["velocity", *settings]}, "the two series at the same velocity"

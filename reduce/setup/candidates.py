@@ -1,7 +1,7 @@
 """A column, a cell or a number in a name that may be an input, and what its label and values say of it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,59 +10,20 @@ import numpy as np
 
 from reduce.graph.tree import Array
 from reduce.messages import Place
-from reduce.setup.words import TEMPERATURE_SYMBOLS, is_known, meanings, name_parts, pieces, subscript_meanings
+from reduce.setup.words import (
+    TEMPERATURE_SYMBOLS,
+    family,
+    is_known,
+    meanings,
+    name_parts,
+    pieces,
+    subscript_meanings,
+)
 from reduce.units import Unit
 
-_KINDS = frozenset(
-    [
-        "time",
-        "date",
-        "voltage",
-        "current",
-        "power",
-        "resistance",
-        "velocity",
-        "flow",
-        "mass",
-        "pressure",
-        "manometer",
-        "barometer",
-        "diameter",
-        "length",
-        "width",
-        "height",
-        "thickness",
-        "area",
-        "volume",
-        "density",
-        "conductivity",
-        "specific_heat",
-        "emissivity",
-        "porosity",
-        "angle",
-        "spacing",
-        "position",
-        "count",
-        "run",
-        "trial",
-    ]
-)
-_PLACES = frozenset(
-    [
-        "inlet",
-        "outlet",
-        "surface",
-        "centre",
-        "body",
-        "room",
-        "stream",
-        "bath",
-        "sphere",
-        "cylinder",
-        "plate",
-        "material",
-    ]
-)
+# How strongly a file says that a candidate is an input: by its words or its unit, by a symbol or a
+# subscript, or only by its values. Sensors are placed, and rigs are scored, in these points.
+NAMED, HINTED, BY_VALUE = 3.0, 1.5, 0.5
 _KELVIN_PER_VOLT = 25_000  # of a common thermocouple, roughly
 _LARGEST_EMF = 0.06  # V
 
@@ -104,14 +65,10 @@ class Candidate:
 
     @property
     def shown(self) -> str:
-        """The label, for evidence."""
-        return (
-            f'"{self.name}"'
-            if self.name
-            else f"column {self.column}"
-            if self.column
-            else "a number in the names"
-        )
+        """The label, as the evidence for a guess quotes it."""
+        if self.name:
+            return f'"{self.name}"'
+        return f"column {self.column}" if self.column else "a number in the names"
 
     @property
     def kind(self) -> str | None:
@@ -134,21 +91,6 @@ class Candidate:
         return name_parts(self.name)
 
     @cached_property
-    def is_numbered(self) -> bool:
-        """Whether the label has a number in it."""
-        return any(piece.isdigit() for piece in pieces(self.name))
-
-    @cached_property
-    def is_count(self) -> bool:
-        """Whether it rises by one from row to row, as the number of a sample does."""
-        return len(self.finite) > 2 and bool((np.diff(self.finite) == 1).all())
-
-    @cached_property
-    def is_anonymous(self) -> bool:
-        """Whether neither a unit nor a word says what kind of quantity it is."""
-        return self.unit is None and not self.words & _KINDS and not self.is_count
-
-    @cached_property
     def finite(self) -> Array:
         """The values without the gaps."""
         return self.values[np.isfinite(self.values)]
@@ -164,41 +106,37 @@ class Candidate:
         return len(self.finite) > 1 and bool(np.ptp(self.finite) > 0.15 * np.abs(self.finite).max())
 
     @cached_property
-    def has_temperature_symbol(self) -> bool:
-        """Whether it is called T, T1 or t_in. A bare t is a time."""
-        parts = pieces(self.name)
-        if parts[:1] in (("Δ",), ("δ",), ("∆",), ("d",), ("delta",), ("Delta",)):
-            parts = (*parts[1:], "")
-        leads = bool(parts) and parts[0] in TEMPERATURE_SYMBOLS and (parts[0].isupper() or len(parts) > 1)
-        return leads or "T" in parts
+    def is_anonymous(self) -> bool:
+        """Whether nothing says what it holds: no unit, no word, and no steps of one, as a counter has."""
+        is_counter = len(self.finite) > 2 and bool((np.diff(self.finite) == 1).all())
+        return self.unit is None and not self.words & family("quantities") and not is_counter
+
+    @cached_property
+    def _is_called_temperature(self) -> bool:
+        """Whether it has a word for a temperature, or a symbol such as T, T1 or t_in. A bare t is a time."""
+        first, *subscripts = pieces(self.name) or ("",)
+        has_symbol = "T" in (first, *subscripts) or (first in TEMPERATURE_SYMBOLS and bool(subscripts))
+        return "temperature" in self.words or (
+            has_symbol and "/" not in self.name and "time" not in self.words
+        )
 
     @cached_property
     def is_emf(self) -> bool:
         """Whether it is the voltage of a thermocouple."""
         if self.unit is None or self.kind != "V" or abs(self.unit.to_si(self.median)) > _LARGEST_EMF:
             return False
-        return self._named_as_temperature or bool(self.words & {"air", "water", "insulation"} | self._placed)
-
-    @property
-    def _placed(self) -> frozenset[str]:
-        return self.words & _PLACES
-
-    @property
-    def _named_as_temperature(self) -> bool:
-        return "temperature" in self.words or self.has_temperature_symbol
+        return self._is_called_temperature or bool(len(self.finite) and self.words & family("places"))
 
     @cached_property
     def is_temperature(self) -> bool:
         """Whether its unit, or else its label, makes it a temperature or a difference of two."""
         if self.unit is not None:
             return self.kind == "K" or self.is_emf
-        if self.median < -280 or self.median > 2500:
-            return False
-        if self._named_as_temperature:
-            return "time" not in self.words
-        plain = all(piece.isdigit() or is_known(piece) for piece in pieces(self.name))
-        placed = self._placed or self.words & {"air", "water"}
-        return bool(placed) and plain and self.is_anonymous and self.median > 5
+        is_plain = self.is_anonymous and all(
+            piece.isdigit() or is_known(piece) for piece in pieces(self.name)
+        )
+        is_a_place = is_plain and self.words & family("places") and self.median > 5
+        return not abs(self.median) > 2500 and (self._is_called_temperature or bool(is_a_place))
 
     @cached_property
     def is_difference(self) -> bool:
@@ -228,15 +166,29 @@ class Match:
     evidence: str
     sure: bool = True
     rivals: tuple[Candidate, ...] = ()
+    points: float = NAMED
+
+    @property
+    def first(self) -> Candidate:
+        """The first that was chosen, or else the likeliest rival."""
+        return (self.chosen or self.rivals)[0]
 
 
-def named(candidates: Sequence[Candidate]) -> str:
-    """Their labels, for evidence."""
+Matches = dict[str, Match]
+
+
+def chosen_in(matches: Matches) -> list[Candidate]:
+    """List every candidate that gives an input."""
+    return [candidate for match in matches.values() for candidate in match.chosen]
+
+
+def labels(candidates: Iterable[Candidate]) -> str:
+    """List the candidates' labels, as the evidence for a guess quotes them."""
     shown = [candidate.shown for candidate in candidates]
     return ", ".join(shown) if len(shown) < 5 else f"{shown[0]} to {shown[-1]}"
 
 
 def take_turns(candidates: Sequence[Candidate]) -> bool:
-    """Whether no row has a value in two of these columns."""
+    """Say whether no row has a value in two of these columns."""
     filled = np.sum([np.isfinite(candidate.values) for candidate in candidates], axis=0)
     return len(candidates) > 1 and len(filled) > 0 and bool(filled.max() == 1)

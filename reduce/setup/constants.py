@@ -1,7 +1,7 @@
 """Constants wherever a file has them: beside a label, in a caption, or as trials in a small table."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from reduce.messages import InputError, MessageLog, Place
 from reduce.readers import DataTable, Layout, letters, read_cell, read_heading
 from reduce.setup.candidates import Candidate
-from reduce.setup.sheets import Sheet, TableGroup, bounds, columns_of, quoted
+from reduce.setup.sheets import Sheet, TableGroup, bounds, cell_prefix, columns_of
 from reduce.setup.words import meanings
 from reduce.units import Unit
 from reduce.units.numerals import plain_digits, read_numeral
@@ -43,7 +43,7 @@ def _unit(text: str) -> Unit | None:
 def constants_of(sheet: Sheet, layout: Layout) -> list[Candidate]:
     """The labelled numbers of a sheet that lie outside its tables of readings."""
     taken = [bounds(table) for table in sheet.tables if _holds_readings(table)]
-    found: list[Candidate] = []
+    constants: list[Candidate] = []
     heading = ""
     for row, whole in enumerate(sheet.texts):
         inside = [range(b.left, b.right or len(whole)) for b in taken if b.top <= row < (b.bottom or row + 1)]
@@ -52,12 +52,12 @@ def constants_of(sheet: Sheet, layout: Layout) -> list[Candidate]:
         own = [*_labelled(sheet, row, cells, layout)]
         for at, text in enumerate(cells):
             own += stated_in(text, Place(sheet.file, sheet.name, f"{letters(at)}{row + 1}"))
-        found += [replace(candidate, heading=heading) for candidate in own]
+        constants += [replace(candidate, heading=heading) for candidate in own]
         if len(filled) < 2 and not own:
             heading = "".join(filled)
-        if len(found) > _MOST_CONSTANTS:
+        if len(constants) > _MOST_CONSTANTS:
             break
-    return found
+    return constants
 
 
 def _holds_readings(table: DataTable) -> bool:
@@ -74,7 +74,7 @@ def _holds_readings(table: DataTable) -> bool:
 
 def stated_in(text: str, place: Place) -> list[Candidate]:
     """The constants that a caption states, as in "D = 12.7 ± 0.1 mm, L = 0.1 m". No cell holds just them."""
-    found = []
+    constants = []
     for match in _STATEMENT.finditer(plain_digits(text[:400])) if re.search("[=:]", text[1:]) else ():
         label, number, error, unit_text, late_error = match.groups()
         heading = read_heading(label.rpartition(". ")[2].strip())
@@ -86,8 +86,10 @@ def stated_in(text: str, place: Place) -> list[Candidate]:
         value: Any = f"{parsed[0]:.15g}{suffix}" if unit else parsed[0]
         error = f"{error.replace(',', '.')}{suffix}" if error else late_error
         origin = {"value": value}
-        found.append(Candidate(heading.name, origin, np.array([parsed[0]]), unit, error=error, place=place))
-    return found
+        constants.append(
+            Candidate(heading.name, origin, np.array(parsed[:1]), unit, error=error, place=place)
+        )
+    return constants
 
 
 def _labelled(sheet: Sheet, row: int, cells: list[str], layout: Layout) -> Iterator[Candidate]:
@@ -99,8 +101,8 @@ def _labelled(sheet: Sheet, row: int, cells: list[str], layout: Layout) -> Itera
         if labels and re.fullmatch(rf"{_NUMERAL}\s*\S*\s*{_PLUS_MINUS}.*", text):
             place = Place(sheet.file, sheet.name, f"{letters(at)}{row + 1}")
             both = {"cell": place.cell}
-            for one in stated_in(f"{labels[0].strip(' :=')} = {text}", place)[:1]:
-                yield replace(one, origin=both, error=both, stated=one.unit.text if one.unit else "")
+            for inline in stated_in(f"{labels[0].strip(' :=')} = {text}", place)[:1]:
+                yield replace(inline, origin=both, error=both, stated=inline.unit.text if inline.unit else "")
             labels = []
         elif labels and _number(text) and not _is_error_column(sheet, row, at):
             candidate, at = _constant(sheet, row, cells, at, labels, layout)
@@ -210,81 +212,71 @@ def _error(sheet: Sheet, row: int, cells: list[str], start: int, unit: Unit | No
 
 
 def accuracies_of(sheet: Sheet) -> Iterator[Candidate]:
-    """The rows of a list of instruments, such as "Voltmeter | ±0.5 %". Each has an `error` and no value."""
+    """Find the rows of a list of instruments, such as "Voltmeter | ±0.5 %" and "Ammeter | ±0.01 | A"."""
     for row, cells in enumerate(sheet.texts[: 2 * _LONGEST_LIST]):
         filled = [at for at, text in enumerate(cells) if text]
-        if (
-            not 1 < len(filled) < 7
-            or read_numeral(cells[filled[0]])
-            or any(_number(cells[at]) for at in filled if not _is_error(sheet, row, cells, at))
-        ):
+        errors = [at for at in filled[1:] if _is_error(sheet, row, cells, at)] if len(filled) < 7 else []
+        if not errors or any(_number(cells[at]) for at in filled if at not in errors):
             continue
-        label = cells[filled[0]]
-        for at in filled[1:]:
-            number = _number(re.sub(rf"^{_PLUS_MINUS}\s*", "", cells[at]))
-            if number and number[1] and "scatter" not in meanings(_column_title(sheet, row, at)):
-                cell = f"{letters(at)}{row + 1}"
-                yield Candidate(
-                    label, {}, np.array([]), error={"cell": cell}, place=Place(sheet.file, sheet.name, cell)
-                )
-                break
+        at, place = errors[0], Place(sheet.file, sheet.name, f"{letters(errors[0])}{row + 1}")
+        size = _number(re.sub(rf"^{_PLUS_MINUS}\s*", "", cells[at]))
+        unit = size and (size[1] or _unit("".join(cells[at + 1 : at + 2])))
+        if size and unit and "scatter" not in meanings(_column_title(sheet, row, at)):
+            yield Candidate(
+                cells[filled[0]], {}, np.array(size[:1]), unit, error={"cell": place.cell}, place=place
+            )
 
 
-def trials_of(table: DataTable) -> list[Candidate]:
-    """The columns of a small table whose rows are trials of the same measurement."""
-    if len(table) > _MOST_TRIALS or not table.sheet:
-        return []
-    found = []
-    for candidate in columns_of([table]):
-        column = table.column(candidate.column)
-        is_setting = len(table) > 1 and (candidate.varies or candidate.is_temperature)
-        if is_setting or candidate.computed or np.isnan(candidate.values).any() or not candidate.name:
-            continue
-        first, last = column.at(0), column.at(len(table) - 1)
-        origin = {"cells": f"{first.cell}:{last.cell}"} if len(table) > 1 else {"cell": first.cell}
-        place = Place(first.file, first.sheet, first.cell)
-        stated = candidate.unit.text if candidate.unit else ""
-        found.append(replace(candidate, origin=origin, stated=stated, heading=table.title, place=place))
-    return found
+def trials_of(group: TableGroup, known: Sequence[Candidate]) -> list[Candidate]:
+    """Find the columns of a small table whose rows are trials of one measurement, unless they are `known`."""
+    table, trials = group.tables[0], []
+    for trial in (
+        group.columns if len(group.tables) == 1 and len(table) <= _MOST_TRIALS and table.sheet else ()
+    ):
+        first, last = (table.column(trial.column).at(row).cell for row in (0, len(table) - 1))
+        is_setting = len(table) > 1 and (trial.varies or trial.is_temperature)
+        is_new = trial.name and all(constant.place.cell != first for constant in known)
+        if is_new and not (is_setting or trial.computed or np.isnan(trial.values).any()):
+            origin = {"cells": f"{first}:{last}"} if len(table) > 1 else {"cell": first}
+            place, stated = Place(table.file, table.sheet, first), trial.unit.text if trial.unit else ""
+            trials.append(replace(trial, origin=origin, stated=stated, heading=table.title, place=place))
+    return trials
 
 
-def addressed(candidate: Candidate, several_files: bool) -> Candidate:
-    """The constant with the sheet, and if need be the file, written before its cells."""
-    place = candidate.place
-    prefix = (f"[{place.file}]" if several_files else "") + quoted(place.sheet) + ("!" if place.sheet else "")
+def addressed(constant: Candidate, sheets: Iterable[Sheet]) -> Candidate:
+    """Write the sheet, and if need be the file, before the cells of a constant and of its error."""
+    prefix = cell_prefix(constant.place, sheets)
 
     def full(origin: Any) -> Any:
         if not isinstance(origin, dict):
             return origin
         return {key: prefix + at if key in ("cell", "cells") else at for key, at in origin.items()}
 
-    return replace(candidate, origin=full(candidate.origin), error=full(candidate.error))
+    return replace(constant, origin=full(constant.origin), error=full(constant.error))
 
 
 def for_group(
     group: TableGroup, constants: dict[Sheet, list[Candidate]], others: Sequence[Sheet]
 ) -> list[Candidate]:
-    """The constants of a group's own sheets, and of the `others`, which have no readings."""
-    several_files = len({sheet.file for sheet in constants}) > 1
+    """List the constants of a group's own sheets, and of the `others`, which have no readings."""
     by_cell: dict[tuple[str, str], list[Candidate]] = {}
-    for sheet in group.sheets:
-        for candidate in constants[sheet]:
-            by_cell.setdefault((candidate.name, candidate.place.cell), []).append(candidate)
+    for constant in (constant for sheet in group.sheets for constant in constants[sheet]):
+        by_cell.setdefault((constant.name, constant.place.cell), []).append(constant)
+    several_files = len({sheet.file for sheet in constants}) > 1
     names = [sheet.path.stem if several_files else sheet.name for sheet in group.sheets]
-    found = []
+    own = []
     for same in by_cell.values():
         joint = _of_each_sheet(same, names) if 1 < len(same) == len(group.sheets) else None
-        found += [joint] if joint else [addressed(one, several_files) for one in same]
-    return found + [addressed(one, several_files) for sheet in others for one in constants[sheet]]
+        own += [joint] if joint else [addressed(constant, constants) for constant in same]
+    return own + [addressed(constant, constants) for sheet in others for constant in constants[sheet]]
 
 
 def _of_each_sheet(same: Sequence[Candidate], names: Sequence[str]) -> Candidate | None:
-    """One constant for those that stand in the same place on each sheet, so that each table gets its own."""
-    joint = replace(same[0], values=np.concatenate([one.values for one in same]))
-    if all(one.origin.keys() == {"cell"} and one.stated == joint.stated for one in same):
+    """Join the constants that stand in the same place on each sheet, so that each table gets its own."""
+    joint = replace(same[0], values=np.concatenate([constant.values for constant in same]))
+    if all(constant.origin.keys() == {"cell"} and constant.stated == joint.stated for constant in same):
         return joint
-    differ = len({str(one.origin) for one in same}) > 1
-    if differ and all("value" in one.origin for one in same) and len(set(names)) == len(names):
-        by_sheet = {name: one.origin["value"] for name, one in zip(names, same, strict=True)}
-        return replace(joint, origin={}, by_sheet=by_sheet)
+    values = [constant.origin.get("value") for constant in same]
+    if len(set(values)) > 1 and None not in values and len(set(names)) == len(names):
+        return replace(joint, origin={}, by_sheet=dict(zip(names, values, strict=True)))
     return None

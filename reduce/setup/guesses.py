@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reduce.messages import KeyPath, Place
-from reduce.study.loading import MARK
+from reduce.study.loading import MARK, open_keys
 from reduce.study.series import RESERVED, RESERVED_ENDINGS
 
 Answers = Mapping[KeyPath, Any]
@@ -26,7 +26,8 @@ class Alternative:
 class Guess:
     """What the study holds at `key`, and why.
 
-    value         "FILL IN", or a table that holds it, where only the user knows
+    value         "FILL IN", or a table that holds it, where only the user knows; None for an error that
+                  is not known, which the study leaves out
     evidence      what in the file speaks for the value; empty for a default or an answer
     sure          false if the user should look at it: it is open, or it may be wrong
     alternatives  other values for the key, the likeliest first
@@ -62,9 +63,7 @@ def options(values: Iterable[str]) -> tuple[Alternative, ...]:
 
 
 def _holds_mark(value: Any) -> bool:
-    if isinstance(value, Mapping | list):
-        return any(map(_holds_mark, value.values() if isinstance(value, Mapping) else value))
-    return bool(value == MARK)
+    return next(open_keys(value), None) is not None
 
 
 def answered(guesses: list[Guess], key: KeyPath, value: Any) -> list[Guess]:
@@ -83,7 +82,7 @@ def answered(guesses: list[Guess], key: KeyPath, value: Any) -> list[Guess]:
 def nested(guesses: Iterable[Guess]) -> dict[str, Any]:
     """The study as the tables and lists that its TOML holds."""
     study: dict[Any, Any] = {}
-    for guess in guesses:
+    for guess in (guess for guess in guesses if guess.value is not None):
         table = study
         for part in guess.key[:-1]:
             if not isinstance(table.setdefault(part, {}), dict):
@@ -91,15 +90,9 @@ def nested(guesses: Iterable[Guess]) -> dict[str, Any]:
             table = table[part]
         table[guess.key[-1]] = copy.deepcopy(guess.value)
     return {
-        key: list(entry.values())
-        if isinstance(entry, dict) and len(entry) > 0 and _numbered(entry)
-        else entry
+        key: list(entry.values()) if isinstance(entry, dict) and 0 in entry else entry
         for key, entry in study.items()
     }
-
-
-def _numbered(table: dict[Any, Any]) -> bool:
-    return all(isinstance(key, int) for key in table)
 
 
 def identifier(text: str, taken: Container[str], fallback: str) -> str:

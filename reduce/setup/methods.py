@@ -1,4 +1,4 @@
-"""The methods that the words call for, or that make the most of the inputs that were found."""
+"""The methods that the inputs or the words call for, and the inputs that go with them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,11 +7,9 @@ from typing import Any
 from reduce.graph.order import upstream
 from reduce.messages import InputError, Place, listing
 from reduce.rigs import RIGS
-from reduce.setup.evidence import Evidence
+from reduce.setup.candidates import Matches
 from reduce.setup.guesses import Alternative, Guess, question
 from reduce.setup.rig_headers import Needs, headers, needs_of
-from reduce.setup.sensors import is_above
-from reduce.setup.temperatures import Matches
 from reduce.setup.words import meanings
 from reduce.study.loading import MARK
 
@@ -21,7 +19,7 @@ class MethodChoice:
     """The methods of a series and the inputs that go with them, as they are settled step by step.
 
     given    the inputs that the study will have
-    asked    those of them that the user must fill in, in place of the several that would give them
+    asked    those of them that the user must fill in, though the rig could do without
     reasons  the evidence for each method that is not the default, and whether it is sure
     """
 
@@ -44,127 +42,99 @@ class MethodChoice:
     def answer(self, key: str, option: Any) -> None:
         """Settle a method as the user says. One that this rig lacks may be meant for another series."""
         offered = RIGS[self.rig].methods.get(key)
-        if offered and option not in (*offered, None, MARK):
-            found, advice = f'"{option}" is not an option.', f"The options are {listing(offered, 20)}."
-            raise InputError(Place(key=("methods", key)), found, advice, code="unknown_method")
+        if offered and isinstance(option, str) and option not in (*offered, MARK):
+            text, advice = f'"{option}" is not an option.', f"The options are {listing(offered, 20)}."
+            raise InputError(Place(key=("methods", key)), text, advice, code="unknown_method")
         self.choose(key, option)
 
-    @property
-    def left_open(self) -> list[str]:
-        """The methods whose default is no better than a toss, and that nothing has settled."""
-        return [key for key in headers(self.rig).get("ask", ()) if key not in self.chosen]
+    def settle(self, matches: Matches, scopes: Sequence[Sequence[str]]) -> None:
+        """Settle what the user has not: by the inputs that there are, and by the nearest words."""
+        table = headers(self.rig)
+        for key, implied in table["implied"].items():
+            for option, ways in implied.items():
+                for way in filter(self.given.issuperset, map(str.split, ways.split("|"))):
+                    self.choose(key, option, self._gives(way), key not in table.get("unsure", ()))
+        for key in table["methods"]:
+            for option, text in filter(None, (called_for(self.rig, key, scope) for scope in scopes)):
+                self.choose(key, option, f'the file says "{text}"')
+        self._use_idle_inputs(matches)
+        self._prefer_readings(matches)
+        self._take_shortcuts({name for name, match in matches.items() if match.first.column} | {"dp_meter"})
+        for name, companion in table["asks"].items():
+            if name in self.needs.used and companion not in self.given:
+                self._ask(companion)
 
-    @property
-    def missing(self) -> list[str]:
-        """The inputs to ask for."""
-        return [*self.asked, *self.needs.missing]
+    def _ask(self, name: str) -> None:
+        self.given.add(name)
+        self.asked.append(name)
+
+    def _gives(self, names: Sequence[str]) -> str:
+        known = self.needs.quantities
+        described = [known[name].description if name in known else name for name in names]
+        return f"the file gives the {listing(described)}"
+
+    def _use_idle_inputs(self, matches: Matches) -> None:
+        """Take an option that uses inputs which would lie idle, unless it lacks more. Readings weigh most."""
+        read = {name for name, match in matches.items() if match.first.column and match.first.varies}
+
+        def merit(needs: Needs) -> int:
+            return len(needs.used) + 4 * len(needs.required & read) - len(needs.missing)
+
+        for key, offered in RIGS[self.rig].methods.items():
+            now = self.needs
+            if key in self.chosen or key not in now.methods or self.given <= now.required:
+                continue
+            trials = {
+                option: needs_of(self.rig, self.chosen | {key: option}, self.given) for option in offered
+            }
+            best = max(trials, key=lambda option: merit(trials[option]))
+            gained = sorted((trials[best].required - now.required) & matches.keys())
+            if gained and merit(trials[best]) > merit(now):
+                self.choose(key, best, self._gives(gained), key not in ("body", "section"))
+
+    def _prefer_readings(self, matches: Matches) -> None:
+        """Drop an input that the rig can compute from other inputs."""
+        for name in [name for name in matches if headers(self.rig)["inputs"].get(name, {}).get("derived")]:
+            without = needs_of(self.rig, self.chosen, self.given - {name})
+            if name in without.steps and all(
+                source in without.steps for source in upstream(without.steps, [name])
+            ):
+                self.given -= {name} if without.steps[name] else set()
+
+    def _take_shortcuts(self, readings: set[str]) -> None:
+        """With no sign of an orifice, ask for the velocity, and not for the five inputs that give it."""
+        for name in headers(self.rig).get("shortcuts", ()):
+            now, direct = self.needs, needs_of(self.rig, self.chosen, self.given | {name})
+            idle = (now.required - direct.required) & self.given - {"T_inf", "T_in", "pressure"}
+            if len(direct.missing) + 1 < len(now.missing) and len(idle) < 2 and not idle & readings:
+                self._ask(name)
 
     def guesses(self) -> Iterator[Guess]:
-        """A line for each method that shapes a result and has another option."""
-        questions = RIGS[self.rig].questions
+        """Write a line for each method that shapes a result and has another option."""
+        table, rig = headers(self.rig), RIGS[self.rig]
         for key, option in self.needs.methods.items():
-            offered = [Alternative(words.label, name) for name, words in questions[key].options.items()]
-            if key in self.left_open:
+            offered = [Alternative(words.label, name) for name, words in rig.questions[key].options.items()]
+            others = tuple(other for other in offered if other.value != option)
+            if key in self.chosen:
+                yield Guess(("methods", key), option, *self.reasons[key], others)
+            elif key in table.get("ask", ()):
                 yield question(("methods", key), "the file does not say", offered)
-            elif others := tuple(other for other in offered if other.value != option):
-                is_guess = key in headers(self.rig).get("unsure", ())
-                default = ("the usual one, as the file does not say", False) if is_guess else ("", True)
-                evidence, sure = self.reasons.get(key, default)
-                yield Guess(("methods", key), option, evidence, sure, others)
+            elif key in table.get("unsure", ()) and key not in self.needs.presumed:
+                yield Guess(
+                    ("methods", key), option, "the usual one, as the file does not say", False, others
+                )
+            elif others and key not in table.get("unstated", ()):
+                yield Guess(("methods", key), option, alternatives=others)
 
 
-def called_for(rig: str, key: str, texts: Sequence[str]) -> tuple[str, str]:
-    """The one option of a method that these texts name best, and the text; or two empty texts."""
-    found = [
+def called_for(rig: str, key: str, texts: Sequence[str]) -> tuple[str, str] | None:
+    """Find the one option of a method that these texts name best, with the text that names it."""
+    named = [
         (len(phrase.split()), option, text)
         for option, phrases in headers(rig)["methods"].get(key, {}).items()
         for phrase in phrases
         for text in texts
         if set(phrase.split()) <= meanings(text) and (key != "body" or "orifice" not in meanings(text))
     ]
-    best = [entry for entry in found if entry[0] == max(found)[0]]
-    return best[0][1:] if len({option for _, option, _ in best}) == 1 else ("", "")
-
-
-def choose_methods(choice: MethodChoice, evidence: Evidence, found: Matches) -> None:
-    """Settle the methods that the user has not: by the readings, by the words, and by what would lie idle."""
-    _by_readings(choice, found, may_be_mixed=bool(evidence.group.where))
-    _by_words(choice, evidence)
-    _by_inputs(choice, found)
-    _prefer_readings(choice, found)
-    read = {
-        name for name, match in found.items() if any(one.column for one in (*match.chosen, *match.rivals))
-    }
-    _take_shortcuts(choice, read | {"dp_meter"})
-
-
-def _by_readings(choice: MethodChoice, found: Matches, may_be_mixed: bool) -> None:
-    """Take the options that follow from which readings there are, and from their values."""
-    given = choice.given
-    if "S_D" in given and given & {"head", "dp", "flow_rate"} and not given & {"A_duct", "velocity"}:
-        choice.choose("velocity", "net_area", "the spacing changes, and no area of the duct is given", False)
-    if given & {"flow_rate", "A_duct"}:
-        choice.choose("velocity", "duct", "the file gives a flow or a duct's area")
-    if given >= {"V", "I"} or "Q_in" in given:
-        choice.choose("wall", "uniform_flux", "the wall is heated electrically", False)
-    if "dp_meter" in given and not given & {"mass_flow", "flow_rate"}:
-        choice.choose("mass_flow", "orifice", "the flow is read as a pressure difference", False)
-    matches = [found[name] for name in ("T_cold_out", "T_hot_out") if name in found]
-    outlets = [one for match in matches for one in match.chosen[:1] if len(one.finite)]
-    if len(outlets) == 2 and not may_be_mixed and is_above(outlets[0], outlets[1], 0.5):
-        choice.choose("arrangement", "counter", "the cold stream leaves hotter than the hot one", False)
-
-
-def _by_words(choice: MethodChoice, evidence: Evidence) -> None:
-    """Take the options that the nearest words call for."""
-    scopes = [*evidence.group.scopes, [constant.name for constant in evidence.constants]]
-    for key in headers(choice.rig)["methods"]:
-        for scope in scopes:
-            option, text = called_for(choice.rig, key, scope)
-            if option:
-                choice.choose(key, option, f'the file says "{text}"', sure=key != "wall")
-
-
-def _by_inputs(choice: MethodChoice, found: Matches) -> None:
-    """Take an option that uses inputs which would lie idle, unless it lacks more. A reading weighs most."""
-
-    read = {name for name, match in found.items() if any(one.column and one.varies for one in match.chosen)}
-
-    def merit(needs: Needs) -> int:
-        return len(needs.used) + 4 * len(needs.required & read) - len(needs.missing)
-
-    for key, offered in RIGS[choice.rig].methods.items():
-        now = choice.needs
-        if key in choice.chosen or key not in now.methods or choice.given <= now.required:
-            continue
-        trials = {
-            option: needs_of(choice.rig, choice.chosen | {key: option}, choice.given) for option in offered
-        }
-        best = max(trials, key=lambda option: merit(trials[option]))
-        gained = sorted((trials[best].required - now.required) & found.keys())
-        if gained and merit(trials[best]) > merit(now):
-            choice.choose(key, best, f"the file gives {', '.join(gained)}", key not in ("body", "section"))
-
-
-def _prefer_readings(choice: MethodChoice, found: Matches) -> None:
-    """Drop an input that the rig can compute from other inputs; or from readings, if it is a formula's."""
-    for name in [name for name in found if name in choice.given]:
-        if name != "dT" and not headers(choice.rig)["inputs"].get(name, {}).get("derived"):
-            continue
-        without = needs_of(choice.rig, choice.chosen, choice.given - {name})
-        sources = set(upstream(without.steps, [name])) - {name}
-        complete = name in without.steps and all(source in without.steps for source in sources)
-        readings = [source for source in sources & found.keys() if source in ("V", "head", "dp", "flow_rate")]
-        if sources and (complete or (readings and any(one.computed for one in found[name].chosen))):
-            choice.given.remove(name)
-
-
-def _take_shortcuts(choice: MethodChoice, readings: set[str]) -> None:
-    """With no sign of an orifice, ask for the velocity, and not for the five inputs that would give it."""
-    for name in headers(choice.rig).get("shortcuts", ()):
-        now = choice.needs
-        direct = needs_of(choice.rig, choice.chosen, choice.given | {name})
-        idle = (now.required - direct.required) & choice.given - {"T_inf", "T_in", "pressure"}
-        if len(direct.missing) + 1 < len(now.missing) and len(idle) < 2 and not idle & readings:
-            choice.given.add(name)
-            choice.asked.append(name)
+    best = [entry for entry in named if entry[0] == max(named)[0]]
+    return best[0][1:] if len({option for _, option, _ in best}) == 1 else None

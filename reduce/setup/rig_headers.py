@@ -16,6 +16,8 @@ from reduce.study.schema import SeriesSpec
 from reduce.study.schema.inputs import InputSpec
 from reduce.study.series import merge
 
+_LENDER = "heated_surface"  # the rig whose inputs an equation of a header table may read
+
 
 @cache
 def headers(name: str) -> dict[str, Any]:
@@ -25,7 +27,21 @@ def headers(name: str) -> dict[str, Any]:
     layers = [*map(headers, own.get("parts", ())), own]
     return own | {
         table: {key: entry for layer in layers for key, entry in layer.get(table, {}).items()}
-        for table in ("inputs", "methods")
+        for table in ("inputs", "temperatures", "methods", "implied", "asks")
+    }
+
+
+@cache
+def inputs_of(rig: str) -> dict[str, Quantity]:
+    """Find the quantities of a rig that a file may well give, with those that its table's equations read."""
+    table = headers(rig)
+    lent = {quantity.name: quantity for quantity in rigs.RIGS[_LENDER].quantities}
+    return {
+        name: lent[name] for equation in table.get("equations", {}).values() for name in equation["from"]
+    } | {
+        quantity.name: quantity
+        for quantity in rigs.RIGS[rig].quantities
+        if quantity.name in table["inputs"] or quantity.how is None or quantity.supplied
     }
 
 
@@ -39,6 +55,7 @@ class Needs:
     used      the given inputs that anything depends on
     missing   the inputs that the results still lack
     possible  every name that can be computed once those are given
+    presumed  the methods that follow from the inputs
     """
 
     quantities: Mapping[str, Quantity]
@@ -48,6 +65,7 @@ class Needs:
     used: frozenset[str]
     missing: tuple[str, ...]
     possible: frozenset[str]
+    presumed: frozenset[str]
 
 
 def needs_of(rig: str, methods: Mapping[str, str], given: Iterable[str]) -> Needs:
@@ -62,7 +80,8 @@ def _needs(rig: str, methods: tuple[tuple[str, str], ...], given: frozenset[str]
         methods={key: option for key, option in methods if key not in given},
         inputs=dict.fromkeys(given, InputSpec()),
     )
-    known = define(merge("main", spec, None, Key("")))
+    series = merge("main", spec, None, Key(""))
+    known = define(series)
     required = upstream(known.needs, rigs.RIGS[rig].results)
     missing = [name for name in required if name not in known.needs]
     needs = known.needs | dict.fromkeys(missing, ())
@@ -77,4 +96,5 @@ def _needs(rig: str, methods: tuple[tuple[str, str], ...], given: frozenset[str]
         used=possible & given,
         missing=tuple(name for name in known.quantities if name in missing),
         possible=possible,
+        presumed=frozenset(series.presumed),
     )

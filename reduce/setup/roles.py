@@ -2,137 +2,156 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reduce.graph.quantities import Quantity
-from reduce.rigs import RIGS
-from reduce.setup.candidates import Candidate, Match, named, take_turns
-from reduce.setup.rig_headers import headers
-from reduce.setup.words import meanings, pieces
+from reduce.setup.candidates import HINTED, NAMED, Candidate, Match, Matches, labels, take_turns
+from reduce.setup.rig_headers import headers, inputs_of
+from reduce.setup.temperatures import marks
+from reduce.setup.words import TEMPERATURE_SYMBOLS, meanings, pieces
 from reduce.units import parse_unit
 
 # How well a label fits an input. Each further word that fits adds a tenth.
-_OWN_NAME, _WORDS, _SYMBOL, _WEAK = 5.0, 3.0, 2.5, 1.0
-_NOT_READINGS = frozenset({"error", "scatter", "setpoint"})
-_ONLY_CONSTANTS = ("D", "L", "W", "d_p", "R_heater", "mass", "cp_s", "k_s", "d_orifice", "pressure")
+_OWN_NAME, _WORDS, _UNDER_A_TITLE, _SYMBOL, _WEAK = 5.0, 3.0, 2.95, 2.5, 1.0
+NOT_READINGS = frozenset({"error", "scatter", "setpoint"})
+
+_Claim = tuple[float, Candidate]
 
 
-def inputs_of(rig: str) -> dict[str, Quantity]:
-    """The quantities of a rig that a file may well give."""
-    described = headers(rig)["inputs"]
-    return {
-        quantity.name: quantity
-        for quantity in RIGS[rig].quantities
-        if quantity.name in described or quantity.how is None or quantity.supplied
-    }
-
-
-def own_name(candidate: Candidate, inputs: Mapping[str, Quantity]) -> str | None:
-    """The input whose very name the candidate has, as "T_inf" and a template's "D: diameter" do."""
-    for part in candidate.name.split(":"):
-        name = part.strip()
-        if name in inputs and ("_" in name or len(name) > 3 or ":" in candidate.name):
-            quantity = inputs[name]
-            if candidate.kind in (None, parse_unit(quantity.unit).si) or (
-                quantity.unit == "K" and candidate.is_emf
-            ):
-                return name
-    return None
-
-
-def match_labels(rig: str, candidates: Sequence[Candidate]) -> dict[str, Match]:
+def match_labels(rig: str, candidates: Sequence[Candidate]) -> Matches:
     """Give each candidate to the input that it fits best, and each input the candidates that fit it best."""
     inputs, rules = inputs_of(rig), headers(rig)["inputs"]
-    claims: dict[str, list[tuple[float, Candidate]]] = {}
+    claims: dict[str, list[_Claim]] = {}
     pending: list[tuple[list[str], float, Candidate]] = []
     for candidate in candidates:
-        if name := own_name(candidate, inputs):
+        if name := _own_name(candidate, inputs):
             claims.setdefault(name, []).append((_OWN_NAME, candidate))
-        elif not (candidate.is_temperature or candidate.is_clock or candidate.words & _NOT_READINGS):
+        elif not (candidate.is_clock or candidate.words & NOT_READINGS):
             fits = {name: _fit(candidate, rules[name], inputs[name]) for name in rules if name in inputs}
             if fits and (best := max(fits.values())):
                 pending.append(([name for name in fits if fits[name] == best], best, candidate))
-    for names, fit, candidate in sorted(
-        pending, key=lambda claim: (len(claim[0]), claim[2].name not in claim[0])
-    ):
+    for names, fit, candidate in sorted(pending, key=lambda tie: (len(tie[0]), tie[2].name not in tie[0])):
         free = [name for name in names if name not in claims]  # beside a V, a U is the velocity
         claims.setdefault((free or names)[0], []).append((fit, candidate))
     return {name: _best(claimed) for name, claimed in claims.items()}
 
 
+def _own_name(candidate: Candidate, inputs: Mapping[str, Quantity]) -> str | None:
+    """Find the input whose very name the candidate has, as "T_inf" and a template's "D: diameter" do."""
+    for name in map(str.strip, candidate.name.split(":")):
+        if name in inputs and ("_" in name or len(name) > 3 or ":" in candidate.name):
+            kind = "K" if candidate.is_emf else candidate.kind
+            return name if kind in (None, parse_unit(inputs[name].unit).si) else None
+    return None
+
+
 def _fit(candidate: Candidate, rule: Mapping[str, Any], quantity: Quantity) -> float:
-    """How well a candidate fits one input; 0 if it does not."""
+    """Say how well a candidate fits one input; 0 if it does not."""
     kind = parse_unit(quantity.unit).si
     has_unit = candidate.kind == kind
-    if candidate.words & set(rule.get("unless", "").split()) or not (has_unit or candidate.kind is None):
+    is_of_its_kind = (
+        kind == "K" if candidate.is_temperature else candidate.kind in (kind, None) and kind != "K"
+    )
+    if not is_of_its_kind or candidate.words & set(rule.get("unless", "").split()):
         return 0.0
-    phrases = [*rule.get("words", ()), *(rule.get("with_unit", ()) if has_unit else ())]
-    around = candidate.words | meanings(candidate.heading)
     fits = [0.0]
-    for words in (set(phrase.split()) for phrase in phrases):
-        if not words:
-            fits.append(_WEAK)
-        elif words <= candidate.words:
-            fits.append(_WORDS + len(words) / 10)
-        elif words <= around and words & candidate.words:
-            fits.append(_WORDS + len(words) / 10 - 0.05)
-    if _has_symbol(candidate, rule.get("symbols", "").split()):
-        bare_column = candidate.column and not has_unit and kind
-        if not (bare_column and quantity.name in _ONLY_CONSTANTS and candidate.varies):
-            fits.append(_SYMBOL if has_unit or not kind else _WEAK)
-    if quantity.name == "head" and not has_unit and max(fits) == _WEAK:
-        return 0.0  # a bare h is far more often the coefficient
+    for phrase in (*rule.get("words", ()), *(rule.get("with_unit", ()) if has_unit else ())):
+        words = set(phrase.split())
+        if words <= candidate.words:
+            fits.append(_WORDS + len(words) / 10 if words else _WEAK)
+        elif words & candidate.words and words <= candidate.words | meanings(candidate.heading):
+            fits.append(_UNDER_A_TITLE + len(words) / 10)
+    if _symbols(candidate) & set(rule.get("symbols", "").split()):
+        bare = rule.get("bare", True) or not (candidate.column and candidate.varies)
+        fits.append(_SYMBOL if has_unit or not kind else _WEAK if bare else 0.0)
     return max(fits)
 
 
-def _has_symbol(candidate: Candidate, symbols: Sequence[str]) -> bool:
-    """Whether the label is one of the symbols, perhaps numbered as a trial or with the fluid's name."""
+def _symbols(candidate: Candidate) -> set[str]:
+    """List what a label may be the symbol of, less a trial's number and the name of the fluid."""
+    symbols = set()
     for part in candidate.name.split(":"):
-        kept = [p for p in pieces(part) if not meanings(p) & {"air", "water", "trial", "heater", "mean"}]
-        if {"".join(kept), "".join(piece for piece in kept if not piece.isdigit())} & set(symbols):
-            return True
-    return False
+        kept = [
+            piece
+            for piece in pieces(part)
+            if not meanings(piece) & {"air", "water", "trial", "heater", "mean"}
+        ]
+        symbols |= {"".join(kept), "".join(piece for piece in kept if not piece.isdigit())}
+    return symbols
 
 
-def _best(claimed: list[tuple[float, Candidate]]) -> Match:
+def _best(claimed: list[_Claim]) -> Match:
     """Settle among the candidates for one input. Readings go before formulas, and columns before cells."""
 
-    def rank(claim: tuple[float, Candidate]) -> tuple[bool, bool, bool, float]:
-        fit, candidate = claim
-        return fit > _WEAK, not candidate.computed, not candidate.is_constant, fit
+    def rank(claim: _Claim) -> tuple[bool, bool, bool, float]:
+        return claim[0] > _WEAK, not claim[1].computed, not claim[1].is_constant, claim[0]
 
     top = max(map(rank, claimed))
     best = tuple(claim[1] for claim in claimed if rank(claim) == top)
     others = tuple(candidate for _, candidate in claimed if candidate not in best)
     fit, first = top[-1], best[0]
-    evidence = f"{named(best)}" + (f", in {first.unit.text}" if first.unit and first.unit.text else "")
-    by_heading = round(fit * 100) % 10 == 5
-    if by_heading:
-        evidence += f', under "{first.heading}"'
-    close = any(
-        fit - other < 1 and not one.computed and other > _WEAK for other, one in claimed if one in others
+    is_close = any(
+        fit - 1 < close > _WEAK and not rival.computed for close, rival in claimed if rival in others
     )
-    sure = fit > _WEAK and not close and not (by_heading and len(pieces(first.heading)) > 3)
-    if len(best) == 1 or (fit == _OWN_NAME and first.column):
-        return Match(best, evidence, sure, others)
-    if all(one.column for one in best) and (take_turns(best) or _are_repeats(best)):
-        return Match(best, evidence, sure, others)
-    if all(_agree(first, one, 0.01) for one in best):
-        return Match(best[:1], f"{first.shown}; {named(best[1:])} says the same", sure, (*best[1:], *others))
-    return Match((), f"{named(best)} fit equally well", False, (*best, *others))
+    evidence = labels(best) + (f", in {first.unit.text}" if first.unit and first.unit.text else "")
+    points = NAMED if fit > _WEAK or first.unit else HINTED
+    match = Match(best, evidence, fit > _WEAK and not is_close, others, points)
+    if len(best) == 1 or (first.column and (fit == _OWN_NAME or _are_repeats(best))):
+        return match
+    if all(_agree(first, other, 0.01) for other in best):
+        return replace(match, chosen=best[:1], rivals=(*best[1:], *others))
+    return Match((), f"{labels(best)} fit equally well", False, (*best, *others), points)
 
 
 def _are_repeats(columns: Sequence[Candidate]) -> bool:
-    """Whether columns differ in name only by a number, and in value only by a little."""
+    """Say whether columns take turns, or differ in name only by a number and in value only by a little."""
     stems = {re.sub(r"\d+", "", column.name) for column in columns}
-    return len(stems) == 1 and all(_agree(columns[0], column, 0.1) for column in columns)
+    return take_turns(columns) or (
+        len(stems) == 1 and all(_agree(columns[0], other, 0.1) for other in columns)
+    )
 
 
-def _agree(one: Candidate, other: Candidate, within: float) -> bool:
-    if len(one.values) != len(other.values) or (one.unit is None) != (other.unit is None):
+def _agree(first: Candidate, second: Candidate, within: float) -> bool:
+    if len(first.values) != len(second.values) or first.kind != second.kind:
         return False
-    first, second = (c.unit.to_si(c.values) if c.unit else c.values for c in (one, other))
-    both = np.isfinite(first) & np.isfinite(second)
-    return bool(both.any()) and bool(np.allclose(first[both], second[both], rtol=within, atol=0))
+    left, right = (side.unit.to_si(side.values) if side.unit else side.values for side in (first, second))
+    both = np.isfinite(left + right)
+    return bool(both.any()) and bool(np.allclose(left[both], right[both], rtol=within, atol=0))
+
+
+def match_flows(
+    streams: Sequence[Mapping[str, Any]], columns: Sequence[Candidate], placed: Matches
+) -> Matches:
+    """Find each stream's flow: the one that has the stream's word, or else the marks of its temperatures."""
+    flows = [column for column in columns if _is_flow(column)]
+    ends = [
+        [sensor for name in stream["ends"] if name in placed for sensor in placed[name].chosen]
+        for stream in streams
+    ]
+    matches = {}
+    for stream, own_ends, other_ends in zip(streams, ends, ends[::-1], strict=True):
+        if "word" not in stream or not flows or placed.keys() & set(stream["flows"]):
+            continue
+        own_marks = marks(own_ends, other_ends) - set(TEMPERATURE_SYMBOLS)
+        ranks = {
+            flow: (stream["word"] in flow.words, bool(own_marks & flow.parts), stream["word"] in flow.hints)
+            for flow in flows
+        }
+        own = [flow for flow in flows if ranks[flow] == max(ranks.values())]
+        match = _best([(_WORDS if flow.unit else _WEAK, flow) for flow in own])
+        if not any(ranks[own[0]]):
+            match = Match((), f"{labels(flows)} may be it", False, tuple(flows), HINTED / len(streams))
+        by_mass = match.first.kind == "kg/s" or (not match.first.unit and match.first.name.startswith("m"))
+        matches[stream["flows"][by_mass]] = match
+    return matches
+
+
+def _is_flow(column: Candidate) -> bool:
+    """Say whether a column holds a flow: by its unit, a word, or a symbol with a subscript."""
+    first, *subscripts = pieces(column.name) or ("",)
+    is_called = "flow" in column.words or (first in ("m", "G", "F") and bool(subscripts))
+    is_flow = column.kind in ("kg/s", "m3/s") if column.unit else is_called and not column.is_temperature
+    return is_flow and not column.words & NOT_READINGS

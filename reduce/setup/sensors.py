@@ -1,79 +1,56 @@
-"""Which sensors may be averaged: only those that behave alike."""
+"""Which columns are thermometers, and which of them read enough alike to be averaged."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from reduce.setup.candidates import Candidate, Match, named, take_turns
+from reduce.setup.candidates import Candidate, Match, labels, take_turns
+from reduce.setup.words import family
 
-ROOM = 20.0  # °C, the level that an excess is reckoned from when the fluid's is not known
-_WIDE_GAP, _WIDE_SPREAD = 0.35, 0.25  # as shares of the excess
-_MOST_ROWS = 2000  # that are compared
-_LEAST_EXCESS, _LEAST_SWING = 8.0, 2.0  # K
-
-
-def joined(sensors: Sequence[Candidate], why: str, sure: bool = True, reference: float = ROOM) -> Match:
-    """One input from sensors that all claim to give it. `reference` is the level of the fluid."""
-    if len(sensors) == 1 or take_turns(sensors):
-        return Match(tuple(sensors), f"{named(sensors)} {'is' if len(sensors) == 1 else 'are'} {why}", sure)
-    if len({sensor.is_emf for sensor in sensors}) > 1:
-        sensors = [sensor for sensor in sensors if sensor.is_emf]
-        return joined(sensors, why, False, reference)
-    reference = ROOM if np.isnan(reference) else reference
-    excess = max(abs(float(np.median([sensor.level for sensor in sensors])) - reference), _LEAST_EXCESS)
-    alike = _moving_together(max(clusters(sensors, _WIDE_GAP * excess), key=len))
-    if len({sensor.unit is None for sensor in alike}) > 1:  # one `unit` key must suit them all
-        alike = [sensor for sensor in alike if sensor.unit]
-    if 2 * len(alike) <= len(sensors):
-        return Match((), f"{named(sensors)} behave too differently to be averaged", False, tuple(sensors))
-    odd = tuple(sensor for sensor in sensors if sensor not in alike)
-    spread = float(np.ptp([sensor.level for sensor in alike]))
-    evidence = f"{named(alike)} are {why}, and are averaged"
-    if odd:
-        evidence += f"; {named(odd)} left out for behaving differently"
-    if spread > _WIDE_SPREAD * excess:
-        evidence += f", though they differ by about {spread:.0f} degrees"
-    chosen = tuple(sensor for sensor in sensors if sensor in alike)
-    return Match(chosen, evidence, sure and not odd and spread <= _WIDE_SPREAD * excess, odd)
+ROOM = 20.0  # °C: the level from which an excess is reckoned when the fluid's is not known
+_LEAST_EXCESS = 8.0  # K: below this, noise would decide a sensor's share of the excess
+_ODD_SHARE, _ODD_SWING = 0.5, 0.3  # of the usual excess: a sensor that has come off, and one that is stuck
+_WIDE_SPREAD = 0.25  # of the usual excess: a mean of sensors that differ by more is unsure
 
 
-def clusters(sensors: Sequence[Candidate], gap: float) -> list[list[Candidate]]:
-    """The sensors from the coldest up, parted wherever two neighbours lie more than `gap` apart."""
-    ordered = sorted(sensors, key=lambda sensor: sensor.level)
-    found = [[ordered[0]]]
-    for below, above in pairwise(ordered):
-        if above.level - below.level > gap:
-            found.append([])
-        found[-1].append(above)
-    return found
-
-
-def _moving_together(sensors: list[Candidate]) -> list[Candidate]:
-    """Leave out those that stand still, or go their own way, while the others change."""
-    every = max(len(sensors[0].celsius) // _MOST_ROWS, 1)
-    rows = np.array([sensor.celsius[::every] for sensor in sensors])
-    rows = rows[:, np.isfinite(rows).all(axis=0)]
-    if len(sensors) < 2 or rows.shape[1] < 4:
-        return sensors
-
-    def swing(values: np.ndarray) -> float:
-        return float(np.subtract(*np.percentile(values, [80, 20])))  # one slip of the pen does not count
-
-    usual = np.median(rows, axis=0) if len(sensors) > 2 else max(rows, key=swing)
-    if swing(usual) < _LEAST_SWING:
-        return [sensor for sensor, row in zip(sensors, rows, strict=True) if swing(row) < 4 * _LEAST_SWING]
+def thermometers(columns: Sequence[Candidate]) -> list[Candidate]:
+    """List the live temperatures that may play a part. Formulas and means give way to their readings."""
+    live = [
+        column
+        for column in columns
+        if column.is_temperature and not column.is_difference and not column.words & family("no_part")
+        if not (
+            column.level < -273 or column.level > 1800 or (len(column.finite) and not column.finite.any())
+        )
+    ]
+    typed = [column for column in live if not column.computed]
+    live = typed if len(typed) > 1 else live
+    numbered = [column for column in live if any(map(str.isdigit, column.parts))]
     return [
-        sensor
-        for sensor, row in zip(sensors, rows, strict=True)
-        if swing(row - usual) < max(0.7 * swing(usual), _LEAST_SWING)
+        column for column in live if len(numbered) < 2 or column in numbered or "mean" not in column.words
     ]
 
 
-def is_above(upper: Candidate, lower: Candidate, by: float = 0.0) -> bool:
-    """Whether one sensor reads higher than another in most rows. Without readings, it may."""
-    if len(upper.values) != len(lower.values):
-        return not upper.level - lower.level <= by
-    gaps = upper.celsius - lower.celsius
-    gaps = gaps[np.isfinite(gaps)]
-    return not len(gaps) or bool(np.mean(gaps > by) >= 0.7)
+def averaged(sensors: Sequence[Candidate], why: str, fluid: Candidate | None = None) -> Match:
+    """Make one input of sensors that all claim to give it, by each one's share of their excess over `fluid`.
+
+    Up to a third of them may be left out for reading differently. With more, the input is left open.
+    """
+    if len(sensors) == 1 or take_turns(sensors) or not len(sensors[0].finite):
+        return Match(tuple(sensors), f"{labels(sensors)}, {why}")
+    readings = np.array([sensor.celsius for sensor in sensors])
+    readings = readings[:, np.isfinite(readings).any(axis=0)]
+    usual = np.nanmedian(readings, axis=0)
+    excess = np.abs(usual - (fluid.level if fluid else ROOM))
+    shares = (readings - usual) / np.maximum(excess, _LEAST_EXCESS)
+    low, middle, high = np.nanpercentile(shares, [20, 50, 80], axis=1)  # one slip of the pen does not count
+    is_alike = (np.abs(middle) < _ODD_SHARE) & (high - low < _ODD_SWING)
+    is_alike &= [sensor.kind == sensors[int(np.argmax(is_alike))].kind for sensor in sensors]
+    alike = tuple(sensor for sensor, kept in zip(sensors, is_alike, strict=True) if kept)
+    odd = tuple(sensor for sensor in sensors if sensor not in alike)
+    if 3 * len(odd) > len(sensors) or (len(sensors) == 2 and np.ptp(middle) > _ODD_SHARE):
+        return Match((), f"{labels(sensors)} read too differently to be averaged", False, tuple(sensors))
+    evidence = f"the mean of {labels(alike)}, {why}"
+    if odd:
+        evidence += f"; {labels(odd)} left out for reading differently"
+    return Match(alike, evidence, not odd and bool(np.ptp(middle) < _WIDE_SPREAD), odd)

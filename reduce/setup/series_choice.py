@@ -7,24 +7,22 @@ import numpy as np
 
 from reduce.messages import KeyPath
 from reduce.readers import Layout
+from reduce.rigs import RIGS
 from reduce.setup import curves, side_tests
-from reduce.setup.candidates import Candidate, Match
+from reduce.setup.candidates import Candidate, Match, Matches
 from reduce.setup.constants import accuracies_of, addressed, constants_of, for_group, trials_of
 from reduce.setup.evidence import Evidence
 from reduce.setup.guesses import Answers, Guess, identifier
 from reduce.setup.methods import called_for
-from reduce.setup.rig_choice import RigChoice, choose_rig
-from reduce.setup.rig_headers import headers
+from reduce.setup.rig_scores import RigChoice, choose_rig, score_rig
 from reduce.setup.series_draft import SeriesDraft
 from reduce.setup.sheets import Sheet, TableGroup, reference_of
-from reduce.setup.temperatures import Matches
 from reduce.study.keys import Key
 from reduce.study.loading import MARK
 from reduce.study.series import rig_named
 
 _MOST_SERIES = 8
-
-
+_AS_GOOD = 3.0  # points behind the best group, within which another is a series too
 _OF_A_SERIES = ("rig", "fluid", "data", "methods", "inputs", "equations")
 
 
@@ -43,125 +41,110 @@ def sort_tables(
     """Find the readings among the groups, and give each series the constants and tests that serve it."""
     calibrating = [group for group in groups if side_tests.is_calibration(group)]
     testing = [group for group in groups if side_tests.is_end_loss_test(group)][:1]
+    if all(group in (*calibrating, *testing) or not group.sheets[0].is_picked for group in groups):
+        calibrating, testing = [], []
     rest = [group for group in groups if group not in (*calibrating, *testing)]
-    if not any(group.sheets[0].is_picked for group in rest):
-        rest, calibrating, testing = groups, [], []
+    chosen = _of_readings([group for group in rest if group.sheets[0].is_picked], answers.get(("rig",)))
     constants = {sheet: constants_of(sheet, layout) for sheet in sheets}
-    chosen = _of_readings([g for g in rest if g.sheets[0].is_picked], constants, answers.get(("rig",)))
-    _add_trials([group for group in rest if group not in chosen], constants)
+    for group in rest:
+        constants[group.sheets[0]] += [] if group in chosen else trials_of(group, constants[group.sheets[0]])
     # The constants beside other readings are those of other runs.
-    measured = [g for g in rest if g in chosen or (g.rows > 1 and any(c.is_temperature for c in g.columns))]
+    measured = [group for group in rest if group in chosen or (group.rows > 1 and Evidence(group).sensors)]
     busy = {sheet for group in (*measured, *calibrating, *testing) for sheet in group.sheets}
     others = [sheet for sheet in sheets if sheet not in busy]
-    several_files = len({sheet.file for sheet in sheets}) > 1
-    accuracies = [addressed(one, several_files) for sheet in sheets for one in accuracies_of(sheet)]
+    accuracies = [addressed(meter, sheets) for sheet in sheets for meter in accuracies_of(sheet)]
     calibrations = side_tests.calibrations(calibrating, sheets)
-    end_loss = []
-    if testing:
-        own = [addressed(one, several_files) for one in constants[testing[0].sheets[0]]]
-        end_loss = side_tests.end_loss(testing[0], sheets, own, [*calibrations])
+    own = [addressed(constant, sheets) for group in testing for constant in constants[group.sheets[0]]]
+    end_loss = side_tests.end_loss(testing[0], sheets, own, [*calibrations]) if testing else []
     drafts: dict[str, SeriesDraft] = {}
-    for group in (part for whole in chosen for part in _by_method(whole)):
-        evidence = Evidence(group, for_group(group, constants, others), accuracies)
-        for label, choice, found in _variants(evidence, answers, [*drafts]):
+    for group in (part for whole in chosen for part in _by_arrangement(whole)):
+        evidence = Evidence(group, for_group(group, constants, others), accuracies, [*group.sheets, *others])
+        choice = _judged(
+            evidence, _answers_for(identifier(group.label, drafts, "table"), answers).get(("rig",))
+        )
+        for label, matches in _by_curve(evidence, choice.rig):
             name = identifier(label, drafts, "table")
+            own_answers = _answers_for(name, answers)
             drafts[name] = SeriesDraft(
-                name, evidence, choice, found, _answers_for(name, answers), [*calibrations], end_loss
+                name, evidence, choice, matches, own_answers, [*calibrations], end_loss
             )
-    named = (
-        [*drafts.values()] if len(drafts) > 1 else [replace(draft, name="main") for draft in drafts.values()]
-    )
+    named = [draft if len(drafts) > 1 else replace(draft, name="main") for draft in drafts.values()]
     lines = [guess for own_lines in calibrations.values() for guess in own_lines]
     return SortedTables(named, lines, [*(calibrating if lines else []), *(testing if end_loss else [])])
 
 
-def _add_trials(groups: Sequence[TableGroup], constants: dict[Sheet, list[Candidate]]) -> None:
-    """Add the columns of small tables to the constants of their sheets."""
-    for group in groups:
-        if len(group.tables) == 1:
-            own = constants[group.sheets[0]]
-            known = {one.place.cell for one in own}
-            own += [one for one in trials_of(group.tables[0]) if one.place.cell not in known]
-
-
 def is_of_a_series(key: KeyPath) -> bool:
-    """Whether an answer at this key is taken into account as a series is guessed."""
+    """Say whether an answer at this key is taken into account as a series is guessed."""
     return (key[2] if key[0] == "series" and len(key) > 2 else key[0]) in _OF_A_SERIES
 
 
 def _answers_for(name: str, answers: Answers) -> Answers:
-    """The answers that hold for one series, by keys that start inside it."""
+    """Pick the answers that hold for one series, by keys that start inside it."""
     shared = {key: value for key, value in answers.items() if key[0] in _OF_A_SERIES}
     return shared | {
         key[2:]: value for key, value in answers.items() if key[:2] == ("series", name) and key[2:]
     }
 
 
-def _judged(evidence: Evidence, rig: str | None) -> tuple[RigChoice, Matches]:
-    choice = (
-        RigChoice(rig_named(str(rig), Key("--rig")).name, "")
-        if rig not in (None, MARK)
-        else choose_rig(evidence)
-    )
-    return choice, evidence.matches(choice.rig)
+def _judged(evidence: Evidence, rig: str | None) -> RigChoice:
+    if rig in (None, MARK):
+        return choose_rig(evidence)
+    name = rig_named(str(rig), Key("--rig")).name
+    return RigChoice(name, points=score_rig(name, evidence).points)
 
 
-def _of_readings(
-    groups: list[TableGroup], constants: dict[Sheet, list[Candidate]], rig: str | None
-) -> list[TableGroup]:
-    """The groups that suit a rig about as well as the best does, and repeat no other; or else the largest."""
-    every = [one for some in constants.values() for one in some]
-    roles, is_sure = {}, {}
-    for group in groups[: 8 * _MOST_SERIES]:
-        choice, found = _judged(Evidence(group, every), rig)
-        own = [one for m in found.values() for one in (m.chosen or m.rivals)[:1] if one in group.columns]
-        roles[group] = own if not choice.is_open else own[:1]
-        is_sure[group] = choice.sure and not rig and len(own) > 1
-    most = max(map(len, roles.values()))
-    if not most:
+def _of_readings(groups: list[TableGroup], rig: str | None) -> list[TableGroup]:
+    """Pick the groups that have a rig, or suit one about as well as the best does, and repeat no other.
+
+    If none suits a rig, pick the one with the most numbers, and any with the same columns.
+    """
+    choices = {group: _judged(Evidence(group), rig) for group in groups[: 8 * _MOST_SERIES]}
+    choices = {group: choice for group, choice in choices.items() if choice.rig != "custom"}
+    if not choices:
         largest = max(groups, key=lambda group: sum(len(column.finite) for column in group.columns))
         return [group for group in groups if group.headers == largest.headers][:_MOST_SERIES]
-    suited = [group for group in roles if len(roles[group]) >= max(most - 1, 1) or is_sure[group]]
+    least = max(choice.points for choice in choices.values()) - _AS_GOOD
+    suited = [
+        group for group, choice in choices.items() if choice.points > least or not (choice.is_open or rig)
+    ]
     kept: list[TableGroup] = []
     for group in sorted(suited, key=lambda group: len(group.columns)):
-        if not any(_repeats(group, roles[other], other) for other in kept):
-            kept.append(group)
+        kept += [] if any(_repeats(group, other) for other in kept) else [group]
     return [group for group in suited if group in kept][:_MOST_SERIES]
 
 
-def _repeats(group: TableGroup, readings: Sequence[Candidate], other: TableGroup) -> bool:
-    """Whether a group holds the readings of another again, as a sheet of calculations does."""
-    copied = [one for one in readings if any(np.array_equal(one.values, c.values) for c in group.columns)]
-    return len(copied) == len(readings) and any(one.varies or one.is_temperature for one in copied)
+def _repeats(group: TableGroup, other: TableGroup) -> bool:
+    """Say whether a group holds the temperatures of another again, as a sheet of calculations does."""
+    sensors = [sensor for sensor in Evidence(other).sensors if np.ptp(sensor.finite)]
+    copied = [any(np.array_equal(sensor.values, copy.values) for copy in group.columns) for sensor in sensors]
+    return len(group.columns) > len(other.columns) and bool(copied) and all(copied)
 
 
-def _by_method(group: TableGroup) -> list[TableGroup]:
-    """A group for each arrangement, if a column says which rows are counter flow and which parallel."""
+def _by_arrangement(group: TableGroup) -> list[TableGroup]:
+    """Make a group for each arrangement, if a column says which rows are counter flow and which parallel."""
     for column in group.tables[0].columns if len(group.tables) == 1 else ():
-        labels = list(dict.fromkeys(column.texts())) if column.is_text else []
+        texts = list(dict.fromkeys(column.texts())) if column.is_text else []
         reference = reference_of(group.tables[0], column)
         if (
             reference
-            and 0 < len(labels) < 4
-            and all(called_for("exchanger", "arrangement", [x])[0] for x in labels)
+            and 0 < len(texts) < 4
+            and all(called_for("exchanger", "arrangement", [text]) for text in texts)
         ):
-            return [replace(group, label=label, where={reference: label}) for label in labels]
+            return [replace(group, label=text, where={reference: text}) for text in texts]
     return [group]
 
 
-def _variants(
-    evidence: Evidence, answers: Answers, taken: Sequence[str]
-) -> Iterator[tuple[str, RigChoice, Matches]]:
-    """The series of one group: one, or one for each of the curves that stand side by side."""
-    label = evidence.group.label
-    choice, found = _judged(evidence, _answers_for(identifier(label, taken, "table"), answers).get(("rig",)))
-    bodies = [curve for curve in evidence.transients if not curve.sensor.words & {"room", "bath"}]
-    if headers(choice.rig).get("temperatures") != "curve" or not curves.are_separate_bodies(
-        bodies, evidence.axes
-    ):
-        yield label, choice, found
+def _by_curve(evidence: Evidence, rig: str) -> Iterator[tuple[str, Matches]]:
+    """Give the label and inputs of a group's one series, or of each of the curves that stand side by side."""
+    matches, columns = evidence.matches(rig), evidence.group.columns
+    if not RIGS[rig].has_curves or not curves.are_separate_bodies(evidence.settling, evidence.axes):
+        yield evidence.group.label, matches
         return
-    for curve in bodies[:_MOST_SERIES]:
-        own = curves.beside(curve, evidence.group.columns, evidence.axes, evidence.sensors, bodies)
-        body = Match((curve.sensor,), f"{curve.sensor.shown} is one of {len(bodies)} curves side by side")
-        yield curve.sensor.name or curve.sensor.column, choice, found | own | {"T_s": body}
+    times: Sequence[Candidate] = sorted(
+        (axis for axis in evidence.axes if not axis.is_clock), key=columns.index
+    )
+    for number, body in enumerate(evidence.settling[:_MOST_SERIES]):
+        own = {"T_s": Match((body,), f"{body.shown} is one of several curves side by side")}
+        if len(times) == len(evidence.settling):
+            own["time"] = Match((times[number],), f"{times[number].shown} stands beside the curve")
+        yield body.name or body.column, matches | own

@@ -15,7 +15,7 @@ from reduce.units.numerals import plain_digits
 from reduce.units.parse import known_unit
 
 _DATE = re.compile(r"\d{1,4}[-/._]\d{1,2}[-/._]\d{2,4}|\d{6,}")
-_BOOK_KEEPING = frozenset({"run", "trial", "date"})
+_BOOK_KEEPING = frozenset({"run", "trial", "date", "automatic"})
 
 
 def in_names(group: TableGroup) -> list[Candidate]:
@@ -26,15 +26,12 @@ def in_names(group: TableGroup) -> list[Candidate]:
         "table_name": [table.title for table in group.tables],
         "file_name": [files[table.file] for table in group.tables],
     }
-    found: list[Candidate] = []
+    numbers: dict[object, Candidate] = {}
     for key, texts in names.items():
         if texts and all(texts) and len(set(map(stem, texts))) == 1 and not _DATE.search(texts[0]):
-            for new in _numbers(key, [plain_digits(text) for text in texts], group):
-                if not any(
-                    np.array_equal(new.values, old.values) and len(set(new.values)) > 1 for old in found
-                ):
-                    found.append(new)
-    return found
+            for number in _numbers(key, [plain_digits(text) for text in texts], group):
+                numbers.setdefault(tuple(number.values) if number.varies else number, number)
+    return list(numbers.values())
 
 
 def _numbers(key: str, texts: Sequence[str], group: TableGroup) -> Iterator[Candidate]:
@@ -57,14 +54,9 @@ def _numbers(key: str, texts: Sequence[str], group: TableGroup) -> Iterator[Cand
         if values is None or not (unit or len(set(values)) > 1):
             continue
         name = last_word[0].strip(" =:_-") if last_word and (not unit or "=" in before[0]) else ""
+        stated = unit.text if unit else ""
         yield Candidate(
-            name,
-            {key: pattern},
-            np.array(values),
-            unit,
-            unit.text if unit else "",
-            heading=label,
-            place=group.place,
+            name, {key: pattern}, np.array(values), unit, stated, heading=label, place=group.place
         )
 
 

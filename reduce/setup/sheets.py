@@ -74,15 +74,15 @@ def reference_of(table: DataTable, column: DataColumn) -> str | None:
 
 
 def columns_of(tables: Sequence[DataTable]) -> list[Candidate]:
-    """The columns of numbers that the tables all have, each with the values of them all."""
-    found = []
-    for column in tables[0].columns:
-        reference = reference_of(tables[0], column)
-        if reference is None or not _holds_numbers(column):
-            continue
-        if all(len(table.find(reference)) == 1 for table in tables):
-            found.append(_candidate(reference, [table.column(reference) for table in tables]))
-    return found
+    """List the columns of numbers that the tables all have. Beside "x", "δ(x)" is only an error."""
+    references = [reference_of(tables[0], column) for column in tables[0].columns if _holds_numbers(column)]
+    columns = [
+        _candidate(reference, [table.column(reference) for table in tables])
+        for reference in references
+        if reference is not None and all(len(table.find(reference)) == 1 for table in tables)
+    ]
+    errors = {f"{sign}{column.name}" for column in columns for sign in "δσ±"}
+    return [column for column in columns if re.sub(r"[()_ ]", "", column.name) not in errors]
 
 
 def _holds_numbers(column: DataColumn) -> bool:
@@ -92,7 +92,9 @@ def _holds_numbers(column: DataColumn) -> bool:
 def _candidate(reference: str, columns: Sequence[DataColumn]) -> Candidate:
     first = columns[0]
     # An alias may have the words of a header above, as "Air inlet TC4" has.
-    fuller = [alias for alias in first.heading.aliases if alias.endswith(f" {first.name}")]
+    fuller = [
+        alias for alias in first.heading.aliases if alias.endswith(f" {first.name}") and "=" not in alias
+    ]
     name = max([first.name, *fuller], key=len) if first.heading.header else ""
     values = np.concatenate([np.full(len(c.values), np.nan) if c.is_text else c.values for c in columns])
     formulas = sum(np.count_nonzero(column.formulas) for column in columns)
@@ -187,16 +189,19 @@ def _by_names(members: list[tuple[Sheet, DataTable]]) -> dict[str, list[tuple[Sh
         lambda sheet, _: sheet.name,
         lambda _, table: table.title,
     ]
-    ways = [
-        way for way in ways if all(way(*m) for m in members) and len({stem(way(*m)) for m in members}) > 1
-    ]
+    ways = [way for way in ways if _tell_apart({stem(way(*member)) for member in members})]
     while True:
-        found: dict[tuple[str, ...], list[tuple[Sheet, DataTable]]] = {}
+        parts: dict[tuple[str, ...], list[tuple[Sheet, DataTable]]] = {}
         for member in members:
-            found.setdefault(tuple(stem(way(*member)) for way in ways), []).append(member)
-        if len(found) <= _MOST_GROUPS:
-            return {" ".join(way(*some[0]) for way in ways): some for some in found.values()}
+            parts.setdefault(tuple(stem(way(*member)) for way in ways), []).append(member)
+        if len(parts) <= _MOST_GROUPS:
+            return {" ".join(way(*some[0]) for way in ways): some for some in parts.values()}
         ways.pop()
+
+
+def _tell_apart(stems: set[str]) -> bool:
+    """Say whether names tell tables apart. Beside an automatic "Sheet1", the rest say little."""
+    return len(stems) > 1 and not any(not name or meanings(name) == {"automatic"} for name in stems)
 
 
 def _without_settings(label: str) -> str:
@@ -227,6 +232,12 @@ def picking_keys(
     return {
         key: value[0] if isinstance(value, list) and len(value) == 1 else value for key, value in keys.items()
     }
+
+
+def cell_prefix(place: Place, sheets: Iterable[Sheet]) -> str:
+    """Write what stands before a cell of this place: its sheet, and its file if the sheets have several."""
+    file = f"[{place.file}]" if len({sheet.file for sheet in sheets}) > 1 else ""
+    return f"{file}{quoted(place.sheet)}!" if place.sheet else file
 
 
 def quoted(sheet: str) -> str:

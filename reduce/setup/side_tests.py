@@ -1,4 +1,4 @@
-"""Sheets that serve the readings: the calibration of the thermocouples, and the test of the end loss."""
+"""What serves the readings: the thermocouples' calibration and positions, and a test of the end loss."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from reduce.messages import KeyPath
-from reduce.readers import Layout
+from reduce.messages import KeyPath, Place
+from reduce.readers import Layout, letters
 from reduce.setup.candidates import Candidate
+from reduce.setup.evidence import Evidence
 from reduce.setup.guesses import Alternative, Guess, identifier, options, question
-from reduce.setup.instruments import typical_errors
+from reduce.setup.instruments import unknown_error
 from reduce.setup.roles import match_labels
-from reduce.setup.sheets import Sheet, TableGroup, picking_keys
+from reduce.setup.sheets import Sheet, TableGroup, cell_prefix, picking_keys
 from reduce.setup.words import meanings
 from reduce.study.loading import MARK
 
@@ -43,38 +44,33 @@ def _calibration_columns(group: TableGroup) -> tuple[Candidate | None, list[Cand
     return values[0], [c for c in group.columns if c.kind == "V" and not c.computed and follows(c)]
 
 
-def _whereabouts(group: TableGroup, sheets: Sequence[Sheet], used: Sequence[str]) -> dict[str, Any]:
-    keys = picking_keys(group, sheets, used, Layout())
-    return (
-        keys if len({sheet.file for sheet in sheets}) > 1 else {k: v for k, v in keys.items() if k != "file"}
+def _whereabouts(
+    key: KeyPath, group: TableGroup, sheets: Sequence[Sheet], used: Sequence[str]
+) -> list[Guess]:
+    keys, is_one_file = (
+        picking_keys(group, sheets, used, Layout()),
+        len({sheet.file for sheet in sheets}) == 1,
     )
+    return [Guess((*key, part), at) for part, at in keys.items() if part != "file" or not is_one_file]
 
 
 def calibrations(groups: Sequence[TableGroup], sheets: Sequence[Sheet]) -> dict[str, list[Guess]]:
-    """The [calibrations] that these groups give, by name."""
-    found: dict[str, list[Guess]] = {}
+    """Guess the [calibrations] that these groups give, by name."""
+    by_name: dict[str, list[Guess]] = {}
     for group in groups:
         value, readings = _calibration_columns(group)
         for reading in readings if value else ():
             assert value
-            name = identifier(reading.name if len(readings) > 1 else "", found, "thermocouples")
+            name = identifier(reading.name if len(readings) > 1 else "", by_name, "thermocouples")
             key: KeyPath = ("calibrations", name)
-            where = _whereabouts(group, sheets, [reading.column, value.column])
-            degree, why = _degree(reading, value)
-            found[name] = [
-                *(Guess((*key, part), at, place=group.place) for part, at in where.items()),
+            by_name[name] = [
+                *_whereabouts(key, group, sheets, [reading.column, value.column]),
                 Guess((*key, "reading"), reading.column, f"it rises with {value.shown}", place=reading.place),
                 Guess((*key, "value"), value.column, place=value.place),
-                Guess(
-                    (*key, "degree"), degree, why, alternatives=(Alternative("the other degree", 3 - degree),)
-                ),
-                question(
-                    (*key, "systematic"),
-                    "the error of the reference thermometer, typically",
-                    typical_errors("thermometer"),
-                ),
+                Guess((*key, "degree"), *_degree(reading, value)),
+                unknown_error(key, "thermometer"),
             ]
-    return found
+    return by_name
 
 
 def _degree(reading: Candidate, value: Candidate) -> tuple[int, str]:
@@ -124,57 +120,64 @@ def end_loss(
 
     How many ends there are, and their cross-section, only the user knows: the formula is offered, not chosen.
     """
-    meters = match_labels("heated_surface", group.columns)
-    power = {name: m.chosen[0] for name in ("V", "I") if (m := meters.get(name)) and m.chosen}
-    if len(power) < 2:
-        power = {"Q_in": m.chosen[0]} if (m := meters.get("Q_in")) and m.chosen else {}
-    sensors = sorted(
-        (c for c in group.columns if c.is_temperature and not c.computed), key=lambda c: -c.level
-    )
-    if not power or len(sensors) != 2:
+    meters = {name: match.first for name, match in match_labels("heated_surface", group.columns).items()}
+    power = ["V", "I"] if meters.keys() >= {"V", "I"} else ["Q_in"]
+    sensors = [column for column in group.columns if column.is_temperature and not column.computed]
+    if power[0] not in meters or len(sensors) != 2:
         return []
-    inputs: dict[str, Any] = {name: {"column": column.column} for name, column in power.items()}
-    for name, sensor in zip(("T_inner", "T_outer"), sensors, strict=True):
+    inputs: dict[str, Any] = {name: meters[name].origin for name in power}
+    for name, sensor in zip(
+        ("T_inner", "T_outer"), sorted(sensors, key=lambda side: -side.level), strict=True
+    ):
         keys = conversion([sensor], fitted, group.sheets[0].captions) if sensor.is_emf else ()
-        inputs[name] = sensor.origin | {guess.key[0]: guess.value for guess in keys}
-        if sensor.unit is None:
-            inputs[name]["unit"] = MARK
-    inputs["k_plug"] = _only([c for c in constants if c.kind == "W/(m K)"])
-    inputs["L_plug"] = _only([c for c in constants if c.kind == "m" and "thickness" in c.words])
-    if inputs["L_plug"] == MARK:
-        lengths = re.findall(r"\d+(?:\.\d+)? ?[mc]m\b", " ".join(group.sheets[0].captions))
-        inputs["L_plug"] = lengths[0] if len(lengths) == 1 else MARK
-    share = _THROUGH_AN_END + (" / (V * I)" if len(power) == 2 else " / Q_in")
-    key: KeyPath = ("inputs", "end_fraction")
-    where = _whereabouts(group, sheets, [sensor.column for sensor in sensors])
-    evidence = "the hotter sensor is the inner; k_plug and L_plug, the sensors' distance, are from the sheet"
+        unit = {} if sensor.unit else {"unit": MARK}
+        inputs[name] = sensor.origin | {guess.key[0]: guess.value for guess in keys} | unit
+    lengths = re.findall(r"\d+(?:\.\d+)? ?[mc]m\b", " ".join(group.sheets[0].captions))
+    inputs["k_plug"] = _only(constants, "W/(m K)") or MARK
+    inputs["L_plug"] = _only(constants, "m") or (lengths[0] if len(lengths) == 1 else MARK)
+    share, key = f"{_THROUGH_AN_END} / ({' * '.join(power)})", ("inputs", "end_fraction")
+    ends = [
+        Alternative("through two ends of the body's diameter", f"2 * {share}"),
+        Alternative("through one", share),
+    ]
+    evidence = "the hotter sensor is the inner; the conductivity and the sensors' distance are from the sheet"
+    hint = "k_plug is the end piece's conductivity, and L_plug the distance between its sensors"
     return [
         question(
-            (*key, "mean_of"),
-            "the share of the power that is conducted out through the ends, in each test",
-            [
-                Alternative("through two ends of the body's diameter", f"2 * {share}"),
-                Alternative("through one", share),
-            ],
+            (*key, "mean_of"), "the share of the power that leaves through the ends, in each test", ends
         ),
-        *(Guess((*key, part), at, place=group.place) for part, at in where.items()),
-        Guess(
-            (*key, "inputs"),
-            inputs,
-            evidence,
-            False,
-            hint="k_plug is the end piece's conductivity, and L_plug the distance between its sensors",
-            place=group.place,
-        ),
+        *_whereabouts(key, group, sheets, [sensor.column for sensor in sensors]),
+        Guess((*key, "inputs"), inputs, evidence, False, hint=hint, place=group.place),
     ]
 
 
-def _only(constants: Sequence[Candidate]) -> Any:
-    if len(constants) != 1:
-        return MARK
-    one = constants[0]
-    return (
-        one.origin
-        | ({"unit": one.stated} if one.stated else {})
-        | ({"systematic": one.error} if one.error else {})
-    )
+def _only(constants: Sequence[Candidate], kind: str) -> dict[str, Any] | None:
+    """Write the entry of the one constant of this SI unit, if there is just one."""
+    fitting = [constant for constant in constants if constant.kind == kind]
+    if len(fitting) != 1:
+        return None
+    entry = fitting[0].origin | {"unit": fitting[0].stated, "systematic": fitting[0].error}
+    return {key: value for key, value in entry.items() if value}
+
+
+def positions_of(name: str, sensors: Sequence[Candidate], evidence: Evidence) -> Iterator[Guess]:
+    """Give the sensors along a wall the positions that stand under or beside their names; or ask for them."""
+    if len(sensors) < 2:
+        return
+    key, names = ("inputs", name), [sensor.name.rpartition(" ")[2] for sensor in sensors]
+    yield Guess((*key, "along"), "x")
+    for sheet in (sheet for sheet in evidence.sheets if sheet not in evidence.group.sheets):
+        cells = [
+            (row, at)
+            for row, texts in enumerate(sheet.texts)
+            for at, text in enumerate(texts)
+            if text in names
+        ]
+        if [sheet.texts[row][at] for row, at in cells] == names:
+            down = int(cells[0][0] == cells[-1][0])
+            span = ":".join(f"{letters(at + 1 - down)}{row + 1 + down}" for row, at in (cells[0], cells[-1]))
+            place = cell_prefix(Place(sheet.file, sheet.name), [*evidence.sheets])
+            yield Guess((*key, "at"), {"cells": place + span}, "their positions are listed")
+            return
+    hint = 'each sensor\'s position, as in ["3 cm", "9 cm"]; or remove along and at, for a plain mean'
+    yield question((*key, "at"), hint)

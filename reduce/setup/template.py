@@ -13,15 +13,14 @@ from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
 from reduce.setup.instruments import typical_errors
 from reduce.setup.rig_headers import Needs, headers, needs_of
-from reduce.setup.sheets import Sheet, TableGroup, quoted
+from reduce.setup.sheets import Sheet, TableGroup, cell_prefix
+from reduce.study.constants_sheet import CHOICES, CONSTANTS, INSTRUMENTS, OPTIONAL, stated_on
 
+Planned = Sequence[Mapping[str, Any]]
 TEMPLATE_RIGS = tuple(name for name in RIGS if "template" in headers(name))
 
-_CHOICES = ["Choice", "Meaning", "Option"]
-_CONSTANTS = ["Constant", "Meaning", "Value", "Unit", "± (95 %)", "Typical ±"]
-_INSTRUMENTS = ["Reading", "Meaning", "", "Unit", "± (95 %)", "Typical ±"]
-_OPTIONAL = " (optional)"
 _HEADER_ROW, _RULED_ROWS = 4, 20
+_READ_IN_EACH_RUN = ("V", "I", "head", "dp_meter", "flow_rate", "T_end", "T_ins", "T_amb", "S_D")
 _UNITS = {"m3/s": "L/min", "kg/s": "g/s", "degC": "°C"}
 _ABOUT_CONSTANTS = (
     "Fill in the yellow cells; you may change a unit. A ± is a 95 % bound, in that unit or with a % sign.",
@@ -29,16 +28,40 @@ _ABOUT_CONSTANTS = (
 )
 
 
-def blank_workbook(rig: str, methods: Mapping[str, str] | None = None) -> bytes:
-    """An xlsx workbook with a sheet for the readings of a rig, and one for its constants and errors."""
+def blank_workbook(rig: str, methods: Mapping[str, str] | None = None, runs: Planned = ()) -> bytes:
+    """Write an xlsx workbook with a sheet for the readings of a rig, and one for its constants and errors.
+
+    Each of `runs` gives the values to set, by the header that they get.
+    """
     from openpyxl import Workbook
 
     methods = dict(methods or {})
     _check(rig, methods)
     columns, needs = _columns(rig, methods)
     book = Workbook()
-    _write_readings(book.worksheets[0], rig, columns, needs)
+    titles = [
+        f"{name}: {needs.quantities[name].description}{f' {number}' if count > 1 else ''}"
+        + (f" ({unit})" if (unit := _unit(needs.quantities[name])) else "")
+        for name, count in columns.items()
+        for number in range(1, count + 1)
+    ]
+    rows = "one curve" if RIGS[rig].has_curves else "repeats of one run"
+    advice = f"Label each row; rows with one label are {rows}. Delete the column of a sensor that you lack."
+    _write_readings(book.worksheets[0], [RIGS[rig].description, advice], titles, runs)
     _write_constants(book.create_sheet("Constants"), rig, methods, columns, needs)
+    return _saved(book)
+
+
+def sheet_of_runs(title: str, runs: Planned, readings: Sequence[str]) -> bytes:
+    """Write an xlsx sheet with the values to set in each of `runs`, and blank columns for the `readings`."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    _write_readings(book.worksheets[0], [title, "Make the runs in this order."], readings, runs)
+    return _saved(book)
+
+
+def _saved(book: Any) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
@@ -55,8 +78,8 @@ def _check(rig: str, methods: Mapping[str, str]) -> None:
         if option not in offered.get(key, ()):
             known = listing(offered[key], 20) if key in offered else listing(offered, 20)
             advice = f"Its {'options' if key in offered else 'methods'} are {known}."
-            found = f'The rig {rig} has no method {key} = "{option}".'
-            raise InputError(Place(option="--method"), found, advice, code="unknown_method")
+            text = f'The rig {rig} has no method {key} = "{option}".'
+            raise InputError(Place(option="--method"), text, advice, code="unknown_method")
 
 
 def _columns(rig: str, methods: Mapping[str, str]) -> tuple[dict[str, int], Needs]:
@@ -68,10 +91,8 @@ def _columns(rig: str, methods: Mapping[str, str]) -> tuple[dict[str, int], Need
         columns = {name: count for name, count in columns.items() if name not in ("velocity", "flow_rate")}
     optional = [name for name in template["optional"] if name not in methods]
     needs = needs_of(rig, methods, [*columns, *optional])
-    readings = [name for name in needs.missing if name in ("head", "dp_meter", "flow_rate", "T_end", "S_D")]
-    columns = {name: count for name, count in columns.items() if name in needs.used} | dict.fromkeys(
-        readings, 1
-    )
+    readings = {name: 1 for name in needs.missing if name in _READ_IN_EACH_RUN}
+    columns = {name: count for name, count in columns.items() if name in needs.used} | readings
     return columns, needs_of(rig, methods, [*columns, *optional])
 
 
@@ -88,7 +109,8 @@ def _write_row(
 
     line = Side("thin", color="BBBBBB")
     for column, text in enumerate(texts, 1):
-        cell = sheet.cell(row, column, text or None)
+        cell = sheet.cell(row, column, None if text == "" else text)
+        cell.data_type = "s" if isinstance(text, str) and text else cell.data_type  # never a formula
         cell.font = Font(name="Calibri", bold=bool(style), size=14 if style == "title" else 11)
         if style == "header":
             cell.fill = PatternFill("solid", fgColor="DDE5F0")
@@ -104,24 +126,16 @@ def _fit_to_page(sheet: Any, widths: Sequence[int]) -> None:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
 
-def _write_readings(sheet: Any, rig: str, columns: Mapping[str, int], needs: Needs) -> None:
+def _write_readings(sheet: Any, captions: Sequence[str], readings: Sequence[str], runs: Planned) -> None:
     sheet.title = "Readings"
-    titles = ["Run"]
-    for name, count in columns.items():
-        quantity = needs.quantities[name]
-        unit = f" ({_unit(quantity)})" if quantity.unit else ""
-        numbers = [f" {number}" for number in range(1, count + 1)] if count > 1 else [""]
-        titles += [f"{name}: {quantity.description}{number}{unit}" for number in numbers]
-    rows = "one curve" if RIGS[rig].has_curves else "repeats of one run"
-    _write_row(sheet, 1, [RIGS[rig].description], "title")
-    _write_row(
-        sheet,
-        2,
-        [f"Label each row; rows with one label are {rows}. Delete the column of a sensor that you lack."],
-    )
+    titles = ["Run", *(runs[0] if runs else ()), *readings]
+    _write_row(sheet, 1, captions[:1], "title")
+    _write_row(sheet, 2, captions[1:])
     _write_row(sheet, _HEADER_ROW, titles, "header")
-    for row in range(_HEADER_ROW + 1, _HEADER_ROW + 1 + _RULED_ROWS):
-        _write_row(sheet, row, [""] * len(titles), inputs=range(1, len(titles) + 1))
+    planned = [[number, *run.values()] for number, run in enumerate(runs, 1)] or [[]] * _RULED_ROWS
+    for row, given in enumerate(planned, _HEADER_ROW + 1):
+        blank = range(len(given) + 1, len(titles) + 1)
+        _write_row(sheet, row, [*given, *[""] * len(blank)], inputs=blank)
     sheet.row_dimensions[_HEADER_ROW].height = 64
     sheet.freeze_panes = sheet.cell(_HEADER_ROW + 1, 2)
     _fit_to_page(sheet, [8, *[19] * (len(titles) - 1)])
@@ -135,7 +149,7 @@ def _write_constants(
     _write_row(sheet, 1, ["Constants and instruments"], "title")
     for row, text in enumerate(_ABOUT_CONSTANTS, 2):
         _write_row(sheet, row, [text])
-    _write_row(sheet, 5, _CHOICES, "header")
+    _write_row(sheet, 5, CHOICES, "header")
     for row, (key, meaning, option, others) in enumerate(_choices(rig, methods, columns, needs), 6):
         _write_row(sheet, row, [key, meaning, option], inputs=[3] if others else [])
         if others:
@@ -145,23 +159,27 @@ def _write_constants(
             sheet.add_data_validation(choices)
             choices.add(sheet.cell(row, 3))
     optional = [name for name in headers(rig)["template"]["optional"] if name in needs.used]
-    constants = [*needs.missing, *optional]
+    constants = [
+        *needs.missing,
+        *(asked for name, asked in headers(rig)["asks"].items() if name in columns),
+        *optional,
+    ]
     readings = [name for name in columns if name not in ("time", "S_D")]
-    for titles, names in ((_CONSTANTS, constants), (_INSTRUMENTS, readings)):
+    for titles, names in ((CONSTANTS, constants), (INSTRUMENTS, readings)):
         _write_row(sheet, sheet.max_row + 2, titles, "header")
         for name in names:
             quantity = needs.quantities[name]
-            unit = _unit(quantity) if titles is _CONSTANTS else "as its column"
+            unit = _unit(quantity) if titles is CONSTANTS else "as its column"
             typical = "; ".join(f"{o.value}, {o.label}" for o in typical_errors(name, quantity.unit)[:2])
             texts = [
                 name,
-                quantity.description + (_OPTIONAL if name in optional else ""),
+                quantity.description + (OPTIONAL if name in optional else ""),
                 "",
                 unit,
                 "",
                 typical,
             ]
-            _write_row(sheet, sheet.max_row + 1, texts, inputs=[3, 5] if titles is _CONSTANTS else [5])
+            _write_row(sheet, sheet.max_row + 1, texts, inputs=[3, 5] if titles is CONSTANTS else [5])
     _fit_to_page(sheet, [22, 84, 20, 14, 11, 58])
 
 
@@ -170,10 +188,9 @@ def _choices(
 ) -> Iterator[tuple[str, str, str, list[str]]]:
     """Each choice with its meaning and option, and the options that would need just the same cells."""
     yield "rig", "the kind of rig", rig, []
-    enclosed = headers(rig)["temperatures"] in ("pipe", "exchanger")
     for stream in sorted(RIGS[rig].streams, reverse=True):
         key, whose = ("fluid", "") if stream == "fluid" else (f"fluid.{stream}", f"{stream} ")
-        yield key, f"the {whose}fluid", "water" if enclosed else "air", ["air", "water"]
+        yield key, f"the {whose}fluid", "" if RIGS[rig].needs_named_fluid else "air", ["air", "water"]
     for key, option in (dict(needs.methods) | dict(methods)).items():
         offered = RIGS[rig].methods[key]
         trials = {other: needs_of(rig, {**methods, key: other}, needs.used) for other in offered}
@@ -188,54 +205,41 @@ def _choices(
 
 def read_template(
     sheets: Sequence[Sheet], groups: list[TableGroup], messages: MessageLog
-) -> tuple[list[TableGroup], dict[KeyPath, Any]] | None:
-    """The readings of a workbook that began as a template, and the keys that it states; or None."""
-    stating = [sheet for sheet in sheets if any(row[:3] == _CHOICES for row in sheet.texts[:20])]
-    if not stating:
+) -> tuple[list[TableGroup], dict[KeyPath, Any], list[KeyPath]] | None:
+    """Read a workbook that began as a template: its readings, the keys that it states, and which are live.
+
+    A live key is left out of the study, which reads it from the sheet on each run.
+    """
+    sheet = next(
+        (sheet for sheet in sheets if any(tuple(row[:3]) == CHOICES for row in sheet.texts[:20])), None
+    )
+    if sheet is None:
         return None
-    sheet = stating[0]
-    groups = [group for group in groups if group.sheets[0] not in stating]
-    several_files = len({other.file for other in sheets}) > 1
-    prefix = (f"[{sheet.file}]" if several_files else "") + quoted(sheet.name) + "!"
-    stated: dict[KeyPath, Any] = {}
-    empty, section = [], ""
-    for number, row in enumerate(sheet.texts, 1):
-        name, meaning, value, _, error = [*row, *[""] * 5][:5]
-        if meaning == "Meaning" or not name:
-            section = name
-        elif section == _CHOICES[0] and value and name.partition(".")[0] in ("rig", "fluid", "methods"):
-            stated[tuple(name.split("."))] = value
-        elif section == _INSTRUMENTS[0]:
-            stated["inputs", name, "systematic"] = {"cell": f"{prefix}E{number}"}
-            empty += [] if error else [f"E{number}"]
-        elif section == _CONSTANTS[0] and (value or not groups or not meaning.endswith(_OPTIONAL)):
-            stated["inputs", name] = {
-                "cell": f"{prefix}C{number}",
-                "systematic": {"cell": f"{prefix}E{number}"},
-            }
-            empty += [f"{letter}{number}" for letter, text in (("C", value), ("E", error)) if not text]
-    if empty:
+    place = Place(sheet.file, sheet.name)
+    rows = list(stated_on(sheet.texts, cell_prefix(place, sheets)))
+    stated = {key: value for key, value, _ in rows} | {
+        ("constants_sheet",): {"file": sheet.file, "sheet": sheet.name}
+    }
+    needed = [
+        value["cell"].rpartition("!C")[2] for key, value, _ in rows if key[0] == "inputs" and len(key) == 2
+    ]
+    if empty := [f"C{number}" for number in needed if not sheet.texts[int(number) - 1][2]]:
         text = f"The study reads the cells {listing(empty, 30)}, which are still empty."
-        advice = "Fill them in before you run it, or remove the inputs that are optional."
-        messages.warn(Place(sheet.file, sheet.name), text, advice, code="template_not_filled")
-    if ("fluid", "hot") in stated:
-        stated["fluid",] = {side: stated.pop(("fluid", side), "water") for side in ("hot", "cold")}
-    if not groups:
-        groups, stated["data", "run"] = [*_blank_readings(sheets)], "Run"
-    return (groups, stated) if groups else None
+        messages.warn(place, text, "Fill them in before you run it.", code="template_not_filled")
+    blank = [*_blank_readings(sheets, groups)]
+    groups = blank or [group for group in groups if group.sheets[0] is not sheet]
+    live = [("fluid",), *(key for key, _, is_live in rows if is_live)]
+    return (groups, stated | ({("data", "run"): "Run"} if blank else {}), live) if groups else None
 
 
-def _blank_readings(sheets: Sequence[Sheet]) -> Iterator[TableGroup]:
-    """The columns of a sheet that has its headers and no readings yet."""
+def _blank_readings(sheets: Sequence[Sheet], groups: Sequence[TableGroup]) -> Iterator[TableGroup]:
+    """Find the columns of a sheet that has its headers, and no temperature yet."""
+    if any(column.is_temperature and ":" in column.name for group in groups for column in group.columns):
+        return
     for sheet in sheets:
-        for row in sheet.texts[:20]:
-            if row[:1] == ["Run"]:
-                headings = [read_heading(text) for text in row[1:] if text]
-                columns = [
-                    Candidate(
-                        h.name, {"column": h.name}, np.array([]), h.unit, place=Place(sheet.file, sheet.name)
-                    )
-                    for h in headings
-                ]
-                yield TableGroup([sheet], [], columns)
-                return
+        for row in (row for row in sheet.texts[:20] if row[:1] == ["Run"]):
+            headings, place = map(read_heading, filter(None, row[1:])), Place(sheet.file, sheet.name)
+            columns = [
+                Candidate(at.name, {"column": at.name}, np.array([]), at.unit, place=place) for at in headings
+            ]
+            yield TableGroup([sheet], [], columns)

@@ -28,12 +28,19 @@ def _plain(word: str) -> str:
 
 
 @cache
-def _vocabulary() -> dict[str, dict[str, list[str]]]:
+def _tables() -> dict[str, dict[str, list[str]]]:
     tables = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
-    return {
-        meaning: {language: words.split(", ") for language, words in table.items()}
-        for meaning, table in tables.items()
-    }
+    return {name: {key: words.split(", ") for key, words in table.items()} for name, table in tables.items()}
+
+
+def _vocabulary() -> dict[str, dict[str, list[str]]]:
+    return {meaning: table for meaning, table in _tables().items() if meaning != "families"}
+
+
+@cache
+def family(name: str) -> frozenset[str]:
+    """Give the meanings of one of the families in words.toml, such as "places"."""
+    return frozenset(_tables()["families"][name])
 
 
 @cache
@@ -54,11 +61,11 @@ def _patterns() -> dict[str, re.Pattern[str]]:
 
 @cache
 def _subscripts() -> dict[str, frozenset[str]]:
-    found: dict[str, frozenset[str]] = {}
+    by_letter: dict[str, frozenset[str]] = {}
     for meaning, table in _vocabulary().items():
         for letter in table.get("subscripts", ()):
-            found[letter] = found.get(letter, frozenset()) | {meaning}
-    return found
+            by_letter[letter] = by_letter.get(letter, frozenset()) | {meaning}
+    return by_letter
 
 
 @lru_cache(maxsize=4096)
@@ -71,8 +78,7 @@ def is_known(word: str) -> bool:
 @lru_cache(maxsize=4096)
 def pieces(text: str) -> tuple[str, ...]:
     """Cut a text into words, numbers, symbols and subscripts: "Thot_in2" is T, hot, in and 2."""
-    found = _PIECE.findall(_unaccented(text[:_LONGEST]))
-    return tuple(part for piece in found for part in _unglued(piece))
+    return tuple(part for piece in _PIECE.findall(_unaccented(text[:_LONGEST])) for part in _unglued(piece))
 
 
 def _unglued(piece: str) -> tuple[str, ...]:
@@ -99,9 +105,9 @@ def meanings(text: str) -> frozenset[str]:
     """The meanings of the words in a text. Of two opposites, such as hot and cold, the later one counts."""
     plain = " ".join(map(_plain, pieces(text.replace("+/-", "±").replace("+-", "±"))))
     starts = {
-        meaning: found[-1].start()
+        meaning: hits[-1].start()
         for meaning, pattern in _patterns().items()
-        if (found := list(pattern.finditer(plain)))
+        if (hits := list(pattern.finditer(plain)))
     }
     for pair in _OPPOSITES:
         if all(meaning in starts for meaning in pair):

@@ -11,6 +11,7 @@ from reduce.graph.parser import parse_condition
 from reduce.graph.tree import Node
 from reduce.messages import Faults, InputError, Place, suggest
 from reduce.study.amounts import error_size
+from reduce.study.constants_sheet import with_constants_sheet
 from reduce.study.keys import Key
 from reduce.study.loading import load_toml, locate, refuse_marks, validate
 from reduce.study.schema import SeriesSpec, StudyFile
@@ -65,8 +66,9 @@ def load_study(
         raise InputError(Place("the study"), found, "Give a path or a dict.", code="no_study")
     path = None if isinstance(source, Mapping) else locate(Path(source), "study.toml")
     root = Key(str(path or "the study"))
-    tables = load_toml(path) if path else _plain(source)
+    tables: Mapping[str, Any] = load_toml(path) if path else _plain(source)
     refuse_marks(tables, root.file)
+    tables = with_constants_sheet(tables, path.parent if path else Path())
     file, kept = validate(StudyFile, tables, root.file), faults or Faults()
     specs: Mapping[str, SeriesSpec | None] = file.series or {"main": None}
     fits = _by_label(file.fits, root / "fits", specs, kept)

@@ -1,5 +1,6 @@
 """Helpers that write workbooks, and read or complete a guessed study."""
 
+import functools
 import tomllib
 
 from openpyxl import Workbook
@@ -44,7 +45,7 @@ def origins(level):
     """Where each input that is not left open is read from."""
     found = {}
     for name, entry in level.get("inputs", {}).items():
-        origin = next(iter(entry.values()))
+        origin = entry if entry == MARK else next(iter(entry.values()))
         if origin != MARK:
             found[name] = origin
     return found
@@ -60,8 +61,8 @@ def completed(draft, folder):
         table = study
         for part in path:
             table = table[part]
-        if last == "systematic":
-            table[last] = 0
+        if last == "at":
+            del table["at"], table["along"]
         elif guess.value == {"value": MARK}:
             unit = units[last]
             table[last]["value"] = SPECIAL.get(last, f"{TYPICAL.get(unit, 1)} {unit}")
@@ -72,6 +73,9 @@ def completed(draft, folder):
         else:
             others = {"result": "1", "interval": "1 s"}
             table[last] = others.get(last) or SPECIAL.get(last) or guess.alternatives[0].value
+    for guess in draft.unknown_errors:
+        *path, last = guess.key
+        functools.reduce(dict.get, path, study)[last] = 0
     for level in (study, *study.get("series", {}).values()):
         if "file" in level.get("data", {}):
             files = level["data"]["file"]

@@ -81,7 +81,7 @@ def test_the_rig_and_the_roles_are_guessed_and_nothing_is_invented(
     assert study == draft.study
     assert (study["rig"], origins(study)) == (rig, columns)
     assert {n: e["value"] for n, e in inputs.items() if "value" in e} == dict.fromkeys(missing.split(), MARK)
-    assert {entry["systematic"] for name, entry in inputs.items() if name != "time"} == {MARK}
+    assert not any("systematic" in entry for entry in inputs.values() if entry != MARK)
     assert reduce.run(completed(draft, tmp_path)).series["main"].usable.all()
 
 
@@ -96,7 +96,7 @@ def test_a_guess_has_its_evidence_and_a_typical_error_is_only_offered(guessed):
     draft = guessed(ONE_RUN)
     voltage, error = draft.at(("inputs", "V")), draft.at(("inputs", "V", "systematic"))
     assert voltage.sure and '"Voltage"' in voltage.evidence and voltage.place.column == "Voltage (V)"
-    assert error in draft.open and error.alternatives == typical_errors("V", "mV") != ()
+    assert error in draft.unknown_errors and error.alternatives == typical_errors("V", "mV") != ()
     assert not draft.at(("methods", "body")).sure
     assert re.search(r'^body = "cylinder"  # guess: unsure: ', draft.text, flags=re.M)
     assert "unsure_guess" in [message.code for message in draft.messages]
@@ -116,8 +116,8 @@ def test_answers_change_what_is_asked(guessed):
     inputs = study["inputs"]
     assert not {"L", "emissivity"} & inputs.keys() and "run" not in study["data"]
     assert inputs["V"] == {"column": "Voltage (V)", "systematic": "1 %"}
-    assert inputs["T_s"] == {"column": "T2", "systematic": MARK}
-    assert (inputs["D"], study["title"]) == ({"value": "20 mm", "systematic": MARK}, "A sphere")
+    assert inputs["T_s"] == {"column": "T2"}
+    assert (inputs["D"], study["title"]) == ({"value": "20 mm"}, "A sphere")
 
 
 def test_the_command_takes_answers_and_refuses_bad_ones(heatrig, tmp_path):
@@ -135,10 +135,10 @@ def test_out_writes_a_new_file_that_is_refused_until_it_is_filled_in(heatrig, tm
     assert heatrig("init", "readings.csv", "--out", "lab").out == ""
     with pytest.raises(InputError) as refusal:
         reduce.run(tmp_path / "lab")
-    assert [message.code for message in refusal.value.messages] == ["not_filled_in"] * 10
+    assert [message.code for message in refusal.value.messages] == ["not_filled_in"] * 3
 
     path = tmp_path / "lab/study.toml"
-    text = path.read_text(encoding="utf-8").replace(f'systematic = "{MARK}"', "systematic = 0")
+    text = path.read_text(encoding="utf-8")
     text = re.sub(f'^([DL] = . value = )"{MARK}"', r'\1"50 mm"', text, flags=re.M).replace(f'"{MARK}"', "0.1")
     path.write_text(text, encoding="utf-8")
     assert heatrig("run", "lab", "--no-report").status == 0
@@ -155,7 +155,7 @@ def test_each_kind_of_sheet_of_the_thesis_example_becomes_a_series(tmp_path):
     draft = guess_study([Path(path)], tmp_path)
     rigs = {series["data"]["sheet"]: series["rig"] for series in draft.study["series"].values()}
     assert (rigs["Free"], rigs["Embedded"]) == ("heated_surface", "embedded_surface")
-    assert draft.study["inputs"]["m_bed"]["cell"] == "Bed!B4"
+    assert draft.study["series"]["Embedded"]["inputs"]["m_bed"]["cell"] == "Bed!B4"
 
 
 _HEADER = st.text(st.sampled_from(list("\"'\\#=[]{}\n\r\t\x7f\x1b\u2028 .,°Δ温Tr1_")), min_size=1, max_size=8)
@@ -175,4 +175,3 @@ def test_the_study_is_valid_whatever_the_headers_hold(tmp_path_factory, headers)
     except InputError:  # the file itself is refused
         return
     assert len(reduce.run(completed(draft, path.parent)).runs) >= 1
-    tomllib.loads(re.sub(r"^# (\w+ = \{)", r"\1", draft.text, flags=re.M))

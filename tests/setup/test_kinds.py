@@ -44,8 +44,12 @@ KINDS = {
         table("q_v,t_1,t_2,T_1,T_2", ramp(5, 15), 25, ramp(80, 70), 101, 101.5),
         "heated_pipe", "T_in T_out T_wall", ["t_1", "t_2", ["T_1", "T_2"]],
     ),
-    "numbers along a pipe, and their mean": (
+    "numbers that may lie along a pipe, or on a body": (
         table("V,I,Velocity,T1,T2,T3,T4,Ts", 80, 1, 5, 20, ramp(70, 50), ramp(74, 54), 30, ramp(72, 52)),
+        MARK, "", [],
+    ),
+    "numbers along a pipe, from its inlet to its outlet": (
+        table("V,I,Velocity,T1,T2,T3,T4", 80, 1, 5, 20, ramp(70, 50), ramp(74, 54), 30),
         "heated_pipe", "T_in T_out T_wall", ["T1", "T4", ["T2", "T3"]],
     ),
     "a plunge beside the bath's heater": (
@@ -93,7 +97,7 @@ KINDS = {
     "a fin": (table("t,Fin base (C),Air (C)", TIME, curve(60, 22, 30), 22), "custom", "", []),
     "a conducting bar": (
         table("V,I,T1,T2,T3,T4,T5,T6", ramp(9, 12), 1, *[ramp(1, 1.3) * k for k in (60, 53, 46, 39, 32, 25)]),
-        MARK, "", [],
+        "custom", "", [],
     ),
     "a pressure drop in anything": (table("Flow (L/min),dp (Pa)", ramp(1, 8), ramp(9, 500)), MARK, "", []),
 }  # fmt: skip

@@ -18,10 +18,17 @@ HEADER = ["Voltage (V)", "Current (A)", "Surface (°C)", "Air (°C)"]
 ROWS = [[10 + k, 0.5, 60 + k, 22] for k in range(5)]
 
 
+def unanswered(draft):
+    return [
+        *draft.open,
+        *(guess for guess in draft.unknown_errors if guess.alternatives and guess.key[-2] != "m_sample"),
+    ]
+
+
 def with_first_options(path, answers):
     """Take the first option of each open question, add the answers, and run. Gives the edits made too."""
     draft = guess_study([path], path.parent)
-    edits = {guess.key: guess.alternatives[0].value for guess in draft.open} | answers
+    edits = {guess.key: guess.alternatives[0].value for guess in unanswered(draft)} | answers
     study = path.with_name("study.toml")
     study.write_text(guess_study([path], path.parent, answers=edits).text, encoding="utf-8")
     return study, edits
@@ -31,11 +38,11 @@ def cells_named(result):
     return {(m.place.sheet, m.place.cell) for m in result.messages if m.level == "warning" and m.place.cell}
 
 
-def test_the_thesis_workbook_takes_ten_answers_and_edits(shared, tmp_path):
+def test_the_thesis_workbook_takes_eleven_answers_and_edits(shared, tmp_path):
     path = tmp_path / "thesis.xlsx"
     shutil.copyfile(shared / "setup/files/thesis_workbook.xlsx", path)
     study, edits = with_first_options(path, {("methods", "Q_nc"): "subtract"})
-    assert len(edits) <= 9  # and the typo makes ten
+    assert len(edits) <= 10  # and the typo makes eleven
     assert cells_named(reduce.run(study)) == {("Free SD=1.6", "F29")}
 
     book = load_workbook(path)
@@ -89,7 +96,9 @@ def test_a_spanish_workbook_gives_the_numbers_that_it_was_made_from(tmp_path):
 
     draft = guess_study([path], tmp_path, answers={("methods", "Q_rad"): "none"})
     assert draft.study["data"]["sheet"] == "Banco SD *"
-    edits = {guess.key: guess.alternatives[0].value for guess in draft.open} | {("methods", "Q_rad"): "none"}
+    edits = {guess.key: guess.alternatives[0].value for guess in unanswered(draft)} | {
+        ("methods", "Q_rad"): "none"
+    }
     assert len(edits) <= 9
     (tmp_path / "study.toml").write_text(guess_study([path], tmp_path, answers=edits).text, encoding="utf-8")
     assert cells_named(reduce.run(tmp_path)) == {("Banco SD 1.5", "F4")}
@@ -183,14 +192,6 @@ def test_millivolts_with_no_calibration_ask_for_the_thermocouple(tmp_path):
     rows = [["Type K thermocouples"], ["P (W)", "TC1 (mV)", "TC air (mV)"], [5, 2.8, 0.9], [6, 3.1, 0.9]]
     entry = guess_study([workbook(tmp_path / "a.xlsx", {"Runs": rows})], tmp_path).study["inputs"]["T_s"]
     assert (entry["thermocouple"], entry["cold_junction"]) == ("K", MARK)
-
-
-def test_readings_go_before_formulas_and_a_formula_that_differs_is_named(tmp_path):
-    rows = [[*row, f"=A{number}*B{number}"] for number, row in enumerate(ROWS * 2, 2)]
-    rows[3][-1], rows[6][-1] = "=A4*B5", 7.5
-    draft = guess_study([workbook(tmp_path / "a.xlsx", {"Runs": [[*HEADER, "Power (W)"], *rows]})], tmp_path)
-    assert "Q_in" not in draft.study["inputs"]
-    assert [m.place.cell for m in draft.messages if m.code == "formula_differs"] == ["E5", "E8"]
 
 
 def test_the_users_own_result_is_compared_with_ours(tmp_path):

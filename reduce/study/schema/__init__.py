@@ -55,12 +55,20 @@ class SeriesSpec(StudyTable):
     equations: dict[str, Annotated[EquationSpec, short_for("formula")]] = {}
 
 
+class SheetSpec(StudyTable):
+    """The sheet of a blank workbook that holds its choices and constants."""
+
+    file: str
+    sheet: str
+
+
 class StudyFile(SeriesSpec):
     format: int = FORMAT
     name: str | None = None
     description: str = ""
     synthetic: bool = False
     results: Names = []
+    constants_sheet: SheetSpec | None = None
     instruments: dict[str, Errors] = {}
     calibrations: dict[str, CalibrationSpec] = {}
     series: dict[str, SeriesSpec] = {}
