@@ -58,11 +58,11 @@ def main() -> None:
     results = {name: simulate(ROOT / "raw_data" / f"{name}.toml") for name in PICTURES}
     for name, result in results.items():
         save_pictures(result, PICTURES[name])
-    start, fit, one, sweep, layers, real = (result.summary for result in results.values())
+    start, fit, single, sweep, layers, real = (result.summary for result in results.values())
     show(start["steady"]["grid_study"], "cells", "T_hot_out", "T_cold_out", "error", "order")
     show([start["steady"] | start["energy"]], "T_hot_out", "T_cold_out", "closure")
     show([fit["fit"]], "U", "U_U95", "rms")
-    show(one["cases"][0]["grid_study"], "radial", "angular", "k_eq_inner", "k_eq_outer")
+    show(single["cases"][0]["grid_study"], "radial", "angular", "k_eq_inner", "k_eq_outer")
     show(sweep["cases"], "Ra_gap", "k_eq_inner", "k_eq_outer", "k_eq_raithby_hollands")
     show(layers["cases"], "Gr", "k_eq_inner_upper", "k_eq_inner_lower", "imbalance", "Nu_inner", "Nu_khalaf")
     show([real], "Gr", "Gr_lower", "k_eq_inner_upper", "k_eq_outer_upper", "imbalance", "heat_per_length")

@@ -9,14 +9,14 @@ class NotConverged(InputError):
     """A solver found no answer that it can stand behind. No partial result is returned."""
 
     def __init__(
-        self, where: Place | str, found: str, advice: str = "", *, code: str = "not_converged"
+        self, where: Place | str, problem: str, advice: str = "", *, code: str = "not_converged"
     ) -> None:
-        super().__init__(Place(option=where) if isinstance(where, str) else where, found, advice, code=code)
+        super().__init__(Place(option=where) if isinstance(where, str) else where, problem, advice, code=code)
 
 
-def bad_argument(name: str, found: str, advice: str) -> InputError:
+def bad_argument(name: str, problem: str, advice: str) -> InputError:
     """The refusal of an argument that a solver cannot use."""
-    return InputError(Place(option=name), found, advice, code="argument_invalid")
+    return InputError(Place(option=name), problem, advice, code="argument_invalid")
 
 
 def observed_order(coarse_error: float, fine_error: float, refinement: float) -> float | None:

@@ -21,17 +21,17 @@ class FittedInputs:
         self.messages = messages
         self.logarithmic: dict[str, set[str]] = {}
         self._curved: dict[str, dict[str, str]] = {}
-        for one in result.series.values():
-            self.logarithmic[one.name], self._curved[one.name] = set(), {}
-            for name, fits in fits_behind(one, result.fits).items():
-                entry = one.series.inputs[name]
+        for series in result.series.values():
+            self.logarithmic[series.name], self._curved[series.name] = set(), {}
+            for name, fits in fits_behind(series, result.fits).items():
+                entry = series.series.inputs[name]
                 for fit in fits:
                     # One value of a curve can be drawn by itself; parameters that are joined again cannot.
                     is_parameter = entry.spec.parameter in fit.model.parameters
                     if is_bent(fit) if is_parameter else fit.is_curved:
-                        self._curved[one.name][name] = fit.name
+                        self._curved[series.name][name] = fit.name
                     elif fit.model.is_logarithmic and entry.spec.parameter == "C":
-                        self.logarithmic[one.name].add(name)
+                        self.logarithmic[series.name].add(name)
 
     def curved_behind(self, reduction: Reduction, names: Iterable[str]) -> list[str]:
         """The fits that cannot be drawn, and on which these quantities of a series rest."""

@@ -49,13 +49,13 @@ class Refitter:
             ]
             if model.is_logarithmic and "C" in model.free:
                 theta[0] = np.exp(theta[0])
-        found = np.vstack([theta, *curves])
-        return np.where(np.isfinite(theta).all(axis=0) & np.isfinite(found), found, np.nan)
+        drawn = np.vstack([theta, *curves])
+        return np.where(np.isfinite(theta).all(axis=0) & np.isfinite(drawn), drawn, np.nan)
 
     def _points(self, sampled: Mapping[str, tuple[Array, Mapping[str, Array]]]) -> dict[str, Array]:
         pieces = [
-            (sampled[one.name][1], np.searchsorted(sampled[one.name][0], runs))
-            for one, runs in self.fit.points.picks
+            (sampled[series.name][1], np.searchsorted(sampled[series.name][0], runs))
+            for series, runs in self.fit.points.picks
             if len(runs)
         ]
         return {n: np.concatenate([values[n][rows] for values, rows in pieces]) for n in self.fit.values}

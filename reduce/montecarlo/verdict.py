@@ -48,16 +48,16 @@ def _tolerance(linear: Array) -> Array:
 
 
 def warn_of_failures(outcome: MonteCarlo, messages: MessageLog) -> None:
-    for one in outcome.series:
-        _of_series(one, outcome.trials, messages)
-    for fit, (names, found) in outcome.fits.items():
-        if len(rows := np.flatnonzero(found.fails)):
+    for series in outcome.series:
+        _of_series(series, outcome.trials, messages)
+    for fit, (names, figures) in outcome.fits.items():
+        if len(rows := np.flatnonzero(figures.fails)):
             which = listing(names[row] for row in rows)
-            _warn_of_failure(which, found.gap[rows], "fits.json", Place(fit=fit), messages)
+            _warn_of_failure(which, figures.gap[rows], "fits.json", Place(fit=fit), messages)
         if (failed := outcome.predictions[fit].fails).any():
             gaps = outcome.predictions[fit].gap[failed]
             _warn_of_failure(counted(len(gaps), "prediction"), gaps, "fits.json", Place(fit=fit), messages)
-        _of_invalid("the fit", int(found.invalid.max()), outcome.trials, Place(fit=fit), messages)
+        _of_invalid("the fit", int(figures.invalid.max()), outcome.trials, Place(fit=fit), messages)
     for name in dict.fromkeys(some.name for some in outcome.comparisons):
         gaps = np.concatenate(
             [
@@ -69,8 +69,11 @@ def warn_of_failures(outcome: MonteCarlo, messages: MessageLog) -> None:
         if len(gaps):
             what = f"the ratio in {counted(len(gaps), 'run')}"
             _warn_of_failure(what, gaps, "montecarlo_compare.csv", Place(comparison=name), messages)
-    judged: list[Judged] = [*(one.found for one in outcome.series), *(f for _, f in outcome.fits.values())]
-    if unsure := sum(int((~found.agrees & ~found.fails).sum()) for found in judged):
+    judged: list[Judged] = [
+        *(series.found for series in outcome.series),
+        *(f for _, f in outcome.fits.values()),
+    ]
+    if unsure := sum(int((~figures.agrees & ~figures.fails).sum()) for figures in judged):
         messages.note(
             Place(),
             f"Monte Carlo: for {counted(unsure, 'result')}, agrees is false by less than the noise of "
@@ -80,20 +83,22 @@ def warn_of_failures(outcome: MonteCarlo, messages: MessageLog) -> None:
         )
 
 
-def _of_series(one: OfSeries, trials: int, messages: MessageLog) -> None:
-    reduction, found = one.reduction, one.found
-    counts = reduction.runs.included(one.runs)
+def _of_series(series: OfSeries, trials: int, messages: MessageLog) -> None:
+    reduction, figures = series.reduction, series.found
+    counts = reduction.runs.included(series.runs)
     for name in [*reduction.results, *reduction.profile_results]:
-        mine = np.isin(one.names, reduction.nodes(name))[one.quantities]
-        if len(rows := np.flatnonzero(found.fails & counts & mine)):
-            rows = rows[np.argsort(-np.nan_to_num(found.gap[rows], nan=np.inf), kind="stable")]
-            what = f"{name} in {_runs(one, rows)}"
-            _warn_of_failure(what, found.gap[rows], "montecarlo.csv", _place(one, rows), messages)
-    if len(rows := np.flatnonzero(counts & (found.invalid > 0))):
-        rows = rows[np.argsort(-found.invalid[rows], kind="stable")]
-        _of_invalid(_runs(one, rows), int(found.invalid[rows[0]]), trials, _place(one, rows), messages)
+        mine = np.isin(series.names, reduction.nodes(name))[series.quantities]
+        if len(rows := np.flatnonzero(figures.fails & counts & mine)):
+            rows = rows[np.argsort(-np.nan_to_num(figures.gap[rows], nan=np.inf), kind="stable")]
+            what = f"{name} in {_runs(series, rows)}"
+            _warn_of_failure(what, figures.gap[rows], "montecarlo.csv", _place(series, rows), messages)
+    if len(rows := np.flatnonzero(counts & (figures.invalid > 0))):
+        rows = rows[np.argsort(-figures.invalid[rows], kind="stable")]
+        _of_invalid(
+            _runs(series, rows), int(figures.invalid[rows[0]]), trials, _place(series, rows), messages
+        )
     dof = np.asarray(reduction.readings.repeat_dof)
-    sources = {source for name in one.names for source in reduction.estimates[name].parts}
+    sources = {source for name in series.names for source in reduction.estimates[name].parts}
     if any(
         (dof if s.component and s.kind == "random" else np.asarray(s.dof)).min() <= 2
         for s in sources
@@ -107,13 +112,13 @@ def _of_series(one: OfSeries, trials: int, messages: MessageLog) -> None:
         )
 
 
-def _place(one: OfSeries, rows: Array) -> Place:
-    name, labels = one.reduction.name, one.reduction.runs.labels
-    return Place(series=name, runs=tuple(dict.fromkeys((name, labels[run]) for run in one.runs[rows])))
+def _place(series: OfSeries, rows: Array) -> Place:
+    name, labels = series.reduction.name, series.reduction.runs.labels
+    return Place(series=name, runs=tuple(dict.fromkeys((name, labels[run]) for run in series.runs[rows])))
 
 
-def _runs(one: OfSeries, rows: Array) -> str:
-    labels = [label for _, label in _place(one, rows).runs]
+def _runs(series: OfSeries, rows: Array) -> str:
+    labels = [label for _, label in _place(series, rows).runs]
     if len(labels) == 1:
         return f"run {labels[0]}"
     return f"{counted(len(labels), 'run')} (worst first: {listing(labels, 4)})"

@@ -94,6 +94,7 @@ def ergun(velocity: Values, d_p: Values, porosity: Values, rho: Values, mu: Valu
         dp/L = 150 mu (1 - e)^2 u / (e^3 d_p^2) + 1.75 rho (1 - e) u^2 / (e^3 d_p)
 
     Range: Re_p / (1 - e) from 1 to about 2300. Source: Ergun (1952).
+    Units: rho [kg/m^3]; mu [Pa s].
     """
     viscous = 150 * mu * (1 - porosity) ** 2 * velocity / (porosity**3 * d_p**2)
     inertial = 1.75 * rho * (1 - porosity) * velocity**2 / (porosity**3 * d_p)

@@ -68,7 +68,10 @@ class Correlation:
     @property
     def ranges(self) -> str:
         """The range in words, such as "Re from 10000, Pr 0.6 to 160"."""
-        return ", ".join(f"{label} {_span(one)}" for label, one in self.limits.items()) or "no stated limit"
+        return (
+            ", ".join(f"{label} {_span(bounds)}" for label, bounds in self.limits.items())
+            or "no stated limit"
+        )
 
     def outside(self, **args: Values | None) -> dict[str, Array]:
         """Where the arguments are out of range, by a reason such as "Re below 10000".
@@ -77,17 +80,17 @@ class Correlation:
         and skips a limit whose quantities are not given. NaN breaks no limit.
         """
         given = {name: np.asarray(x, dtype=float) for name, x in args.items() if x is not None}
-        shape, found = np.broadcast_shapes(*(x.shape for x in given.values())), {}
+        shape, breaches = np.broadcast_shapes(*(x.shape for x in given.values())), {}
         for label, bounds in self.limits.items():
             if (value := _bounded(label, given)) is None:
                 continue
             # A bound of 0.7 or 0.71 on Pr was meant to admit air, whose Pr dips to 0.698.
             slack = 0.02 if label == "Pr" else 1e-9
             if math.isfinite(bounds.low):
-                found[f"{label} below {_show(bounds.low)}"] = np.less(value, bounds.low * (1 - slack))
+                breaches[f"{label} below {_show(bounds.low)}"] = np.less(value, bounds.low * (1 - slack))
             if math.isfinite(bounds.high):
-                found[f"{label} above {_show(bounds.high)}"] = np.greater(value, bounds.high * (1 + slack))
-        return {reason: np.broadcast_to(mask, shape) for reason, mask in found.items()}
+                breaches[f"{label} above {_show(bounds.high)}"] = np.greater(value, bounds.high * (1 + slack))
+        return {reason: np.broadcast_to(mask, shape) for reason, mask in breaches.items()}
 
 
 def _bounded(label: str, given: Mapping[str, Array]) -> Values | None:
@@ -95,7 +98,9 @@ def _bounded(label: str, given: Mapping[str, Array]) -> Values | None:
     if label not in _COMBINATIONS:
         return given.get(label)
     parameters = inspect.signature(_COMBINATIONS[label]).parameters
-    if any(one.default is one.empty and name not in given for name, one in parameters.items()):
+    if any(
+        parameter.default is parameter.empty and name not in given for name, parameter in parameters.items()
+    ):
         return None
     with np.errstate(all="ignore"):
         return _COMBINATIONS[label](**{name: given[name] for name in parameters if name in given})
@@ -127,7 +132,7 @@ def _add(function: Callable[..., Values], title: str, keys: str, *ranges: dict[s
          gives: str = "Nu", at: str = "T_film", source: str = "", unverified: str = "",
          **covers: tuple[str, ...]) -> None:
     """List a correlation that cites the publications `keys`. Without a `source`, the first of them is it."""
-    name, limits = function.__name__, {label: bounds for one in ranges for label, bounds in one.items()}
+    name, limits = function.__name__, {label: bounds for span in ranges for label, bounds in span.items()}
     publications = cited(keys)
     CORRELATIONS[name] = Correlation(name, title, function, gives, source or publications[0].citation, at,
                                      True, limits, publications, unverified, covers)

@@ -69,7 +69,10 @@ def find_window(time: Array, excess: Array, upper: float, lower: float, wait: fl
 
 
 def fit_decay(time: Array, T: Array, T_inf: Array) -> Decay | None:
-    """Least squares in T itself; None if the rows do not decay. A drift of T_inf is followed with lag tau."""
+    """Least squares in T itself; None if the rows do not decay. A drift of T_inf is followed with lag tau.
+
+    Units: time [s]; T, T_inf [K].
+    """
     t = time - time[0]
     excess = T - T_inf
     kept = excess * np.sign(excess[0]) > 0

@@ -35,6 +35,7 @@ def shell_1_2_factor(*, T_hot_in: Values, T_hot_out: Values, T_cold_in: Values, 
     d1 and d2 are the counter-flow end differences, and S the root sum square of the two streams'
     changes. This is the usual formula in R and P, rearranged to have no singularity at R = 1.
     NaN where no such exchanger reaches the temperatures. Source: Bowman, Mueller and Nagle (1940).
+    Units: T_hot_in, T_hot_out, T_cold_in, T_cold_out [K].
     """
     fall, rise = np.asarray(T_hot_in - T_hot_out), np.asarray(T_cold_out - T_cold_in)
     d1, d2 = T_hot_in - T_cold_out, T_hot_out - T_cold_in
@@ -47,7 +48,10 @@ def shell_1_2_factor(*, T_hot_in: Values, T_hot_out: Values, T_cold_in: Values, 
 def cross_hot_mixed_factor(
     *, T_hot_in: Values, T_hot_out: Values, T_cold_in: Values, T_cold_out: Values
 ) -> Values:
-    """Factor F on the counter-flow LMTD in cross flow, with the hot stream mixed and the cold one not."""
+    """Factor F on the counter-flow LMTD in cross flow, with the hot stream mixed and the cold one not.
+
+    Units: T_hot_in, T_hot_out, T_cold_in, T_cold_out [K].
+    """
     return _one_mixed(T_hot_in - T_hot_out, T_cold_out - T_cold_in, T_hot_in - T_cold_in)
 
 
@@ -55,7 +59,10 @@ def cross_hot_mixed_factor(
 def cross_cold_mixed_factor(
     *, T_hot_in: Values, T_hot_out: Values, T_cold_in: Values, T_cold_out: Values
 ) -> Values:
-    """Factor F on the counter-flow LMTD in cross flow, with the cold stream mixed and the hot one not."""
+    """Factor F on the counter-flow LMTD in cross flow, with the cold stream mixed and the hot one not.
+
+    Units: T_hot_in, T_hot_out, T_cold_in, T_cold_out [K].
+    """
     return _one_mixed(T_cold_out - T_cold_in, T_hot_in - T_hot_out, T_hot_in - T_cold_in)
 
 
@@ -77,6 +84,7 @@ def cross_unmixed_factor(
     """Factor F on the counter-flow LMTD in cross flow with neither stream mixed; NaN beyond MOST_NTU.
 
     F is the NTU that counter flow needs for these temperatures, over that which cross flow needs.
+    Units: T_hot_in, T_hot_out, T_cold_in, T_cold_out [K].
     """
     fall, rise, inlets = T_hot_in - T_hot_out, T_cold_out - T_cold_in, T_hot_in - T_cold_in
     larger = np.maximum(np.maximum(fall, rise), _TINY)

@@ -104,6 +104,7 @@ def zukauskas_staggered(
         Nu = F(N_rows) C Re_max^m Pr^0.36 (Pr/Pr_s)^(1/4), times (S_T/S_L)^0.2 from Re_max 1000
 
     S_T is the pitch across the flow and S_L along it. Otherwise as `zukauskas_inline`.
+    Units: S_T, S_L [m].
     """
     Nu = power_law(Re_max, STAGGERED) * Pr**0.36 * np.interp(N_rows, ROWS, STAGGERED_ROW_FACTORS)
     return wall_corrected(Nu * np.where(reached(Re_max, 1000), (S_T / S_L) ** 0.2, 1), Pr, Pr_s, 1 / 4)
@@ -118,6 +119,7 @@ def grimison_inline(
         Nu = 1.13 F(N_rows) C Re_max^m Pr^(1/3), with C and m from a table over S_T/D and S_L/D
 
     Range: Re_max 2000 to 4e4, Pr from 0.7, both pitches 1.25 to 3 diameters. Source: Grimison (1937).
+    Units: S_T, S_L, D [m].
     """
     rows = np.interp(N_rows, range(1, 11), GRIMISON_INLINE_ROWS)
     return 1.13 * rows * _between_pitches(GRIMISON_INLINE, Re_max, S_T / D, S_L / D) * Pr ** (1 / 3)
@@ -127,13 +129,19 @@ def grimison_inline(
 def grimison_staggered(
     Re_max: Values, Pr: Values, N_rows: Values, S_T: Values, S_L: Values, D: Values
 ) -> Values:
-    """Nu of a staggered tube bank. As `grimison_inline`, but wide banks may have closer rows."""
+    """Nu of a staggered tube bank. As `grimison_inline`, but wide banks may have closer rows.
+
+    Units: S_T, S_L, D [m].
+    """
     rows = np.interp(N_rows, range(1, 11), GRIMISON_STAGGERED_ROWS)
     return 1.13 * rows * _between_pitches(GRIMISON_STAGGERED, Re_max, S_T / D, S_L / D) * Pr ** (1 / 3)
 
 
 def closest_grimison_rows(S_T: Values, S_L: Values, D: Values) -> Values:
-    """S_L over the least that Grimison's staggered table has at this S_T."""
+    """S_L over the least that Grimison's staggered table has at this S_T.
+
+    Units: S_T, S_L, D [m].
+    """
     least = [rows[0][0] for rows in GRIMISON_STAGGERED.values()]
     return S_L / (D * np.interp(S_T / D, list(GRIMISON_STAGGERED), least))
 
@@ -185,6 +193,7 @@ def whitaker(Re: Values, Pr: Values, mu: Values | None = None, mu_s: Values | No
         Nu = 2 + (0.4 Re^(1/2) + 0.06 Re^(2/3)) Pr^0.4 (mu/mu_s)^(1/4)
 
     Range: Re 3.5 to 7.6e4, Pr 0.71 to 380, mu/mu_s 1 to 3.2. Source: Whitaker (1972).
+    Units: mu, mu_s [Pa s].
     """
     return 2 + wall_corrected((0.4 * Re ** (1 / 2) + 0.06 * Re ** (2 / 3)) * Pr**0.4, mu, mu_s, 1 / 4)
 

@@ -33,11 +33,12 @@ def pitot_velocity(*, dp: Values, rho_inf: Values) -> Values:
 
 @domain()
 def flow_coefficient(*, C_d: Values, d_orifice: Values, D_pipe: Values) -> Values:
-    """The discharge coefficient times the velocity-of-approach factor; diameters in m.
+    """The discharge coefficient times the velocity-of-approach factor.
 
         K_orifice = C_d / sqrt(1 - (d_orifice / D_pipe)^4)
 
     Range: d_orifice < D_pipe.
+    Units: d_orifice, D_pipe [m].
     """
     return C_d / np.sqrt(1 - (d_orifice / D_pipe) ** 4)
 
@@ -62,6 +63,7 @@ def expansibility(*, dp: Values, p_meter: Values, kappa: Values, d_orifice: Valu
         eps = 1 - (0.351 + 0.256 b^4 + 0.93 b^8) (1 - (1 - dp/p_meter)^(1/kappa)),  b = d_orifice/D_pipe
 
     Range: a gas, with dp/p_meter <= 0.25. Source: ISO 5167-2:2003.
+    Units: d_orifice, D_pipe [m].
     """
     b = d_orifice / D_pipe
     return 1 - (0.351 + 0.256 * b**4 + 0.93 * b**8) * (1 - (1 - dp / p_meter) ** (1 / kappa))
@@ -114,6 +116,7 @@ def iso5167_discharge(
     b = d_orifice/D_pipe, A = (19000 b/Re)^0.8, M = 2 L2/(1 - b); L1 and L2 are the distances of the
     `taps` in pipe diameters. rho_meter [kg/m^3] and mu_meter [Pa s] are upstream of the plate.
     Range: see `iso5167_limits`. Source: ISO 5167-2:2003.
+    Units: d_orifice, D_pipe [m].
     """
     dp = np.asarray(dp, dtype=float)
     terms = _discharge_terms(d_orifice, D_pipe, taps)
@@ -144,6 +147,7 @@ def iso5167_limits(
     """Where an orifice is outside ISO 5167-2:2003, by reason. Give dp and p_meter [Pa] for a gas only.
 
     A value on a limit is inside, and NaN breaks no limit.
+    Units: d_orifice, D_pipe [m].
     """
     _check_taps(taps)
     Re, d, D = (np.asarray(x, dtype=float) for x in (Re_pipe, d_orifice, D_pipe))

@@ -69,7 +69,10 @@ def mcadams_down(Ra: Values) -> Values:
 
 
 def annulus_rayleigh(Ra: Values, D: Values, D_outer: Values) -> Values:
-    """Raithby and Hollands's Ra_c, from Ra on the gap (D_outer - D) / 2."""
+    """Raithby and Hollands's Ra_c, from Ra on the gap (D_outer - D) / 2.
+
+    Units: D, D_outer [m].
+    """
     gap = (D_outer - D) / 2
     return Ra * np.log(D_outer / D) ** 4 / (gap**3 * (D ** (-3 / 5) + D_outer ** (-3 / 5)) ** 5)
 

@@ -41,6 +41,7 @@ def sieder_tate_laminar(
         Nu = 1.86 (Re Pr D/L)^(1/3) (mu/mu_s)^0.14
 
     Range: Re below 2300, and a result above 3.66. Source: Sieder and Tate (1936).
+    Units: D, L [m]; mu, mu_s [Pa s].
     """
     return wall_corrected(1.86 * (Re * Pr * D / L) ** (1 / 3), mu, mu_s, 0.14)
 
@@ -69,6 +70,7 @@ def sieder_tate(Re: Values, Pr: Values, mu: Values | None = None, mu_s: Values |
         Nu = 0.027 Re^0.8 Pr^(1/3) (mu/mu_s)^0.14
 
     Range: Re above 1e4, Pr 0.7 to 16700. Source: Sieder and Tate (1936).
+    Units: mu, mu_s [Pa s].
     """
     return wall_corrected(0.027 * Re**0.8 * Pr ** (1 / 3), mu, mu_s, 0.14)
 
@@ -131,6 +133,7 @@ def rectangle_laminar(Re: Values, W: Values, H: Values) -> Values:
         Nu = 7.541 (1 - 2.610 a + 4.970 a^2 - 5.119 a^3 + 2.702 a^4 - 0.548 a^5),  a = short / long side
 
     Range: as `pipe_laminar`. Source: Shah and London (1978).
+    Units: W, H [m].
     """
     return 7.541 * _polynomial(_aspect(Re, W, H), 1, -2.610, 4.970, -5.119, 2.702, -0.548)
 
@@ -140,6 +143,8 @@ def rectangle_laminar_flux(Re: Values, W: Values, H: Values) -> Values:
     """As `rectangle_laminar`, heated uniformly along the duct, with one temperature round each section.
 
     Nu = 8.235 (1 - 2.0421 a + 3.0853 a^2 - 2.4765 a^3 + 1.0578 a^4 - 0.1861 a^5)
+
+    Units: W, H [m].
     """
     return 8.235 * _polynomial(_aspect(Re, W, H), 1, -2.0421, 3.0853, -2.4765, 1.0578, -0.1861)
 
@@ -149,6 +154,8 @@ def rectangle_laminar_friction(Re: Values, W: Values, H: Values) -> Values:
     """f in the same flow as `rectangle_laminar`.
 
     f Re = 96 (1 - 1.3553 a + 1.9467 a^2 - 1.7012 a^3 + 0.9564 a^4 - 0.2537 a^5)
+
+    Units: W, H [m].
     """
     return 96 / Re * _polynomial(_aspect(Re, W, H), 1, -1.3553, 1.9467, -1.7012, 0.9564, -0.2537)
 
@@ -159,6 +166,7 @@ def annulus_laminar(Re: Values, D_inner: Values, D_outer: Values) -> Values:
 
     A polynomial in ln(D_inner/D_outer), fitted to the solution of the energy equation within 0.1 %.
     Range: as `pipe_laminar`, and D_inner/D_outer from 0.02. Source: as Lundberg et al. (1963) solved it.
+    Units: D_inner, D_outer [m].
     """
     log_ratio = np.log(D_inner / D_outer) * np.ones_like(Re)
     return np.exp(_polynomial(log_ratio, 1.581839, -0.172867, 0.096192, 0.002436, -0.000469))
@@ -166,7 +174,10 @@ def annulus_laminar(Re: Values, D_inner: Values, D_outer: Values) -> Values:
 
 @domain(ordered=("D_inner", "D_outer"))
 def annulus_laminar_flux(Re: Values, D_inner: Values, D_outer: Values) -> Values:
-    """As `annulus_laminar`, with a uniform flux at the inner wall."""
+    """As `annulus_laminar`, with a uniform flux at the inner wall.
+
+    Units: D_inner, D_outer [m].
+    """
     log_ratio = np.log(D_inner / D_outer) * np.ones_like(Re)
     return np.exp(_polynomial(log_ratio, 1.684374, -0.129891, 0.098229, 0.000565, -0.000747))
 
@@ -178,6 +189,7 @@ def annulus_laminar_friction(Re: Values, D_inner: Values, D_outer: Values) -> Va
         f Re = 64 (1 - r)^2 / (1 + r^2 + (1 - r^2) / ln r),  r = D_inner/D_outer
 
     Range: Re below 2300. Source: the exact velocity profile.
+    Units: D_inner, D_outer [m].
     """
     r = D_inner / D_outer
     return 64 / Re * (1 - r) ** 2 / (1 + r**2 + (1 - r**2) / np.log(r))

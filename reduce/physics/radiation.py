@@ -33,6 +33,7 @@ def annulus_radiation(
     """Net radiation [W] from a long grey cylinder of area A_s to a concentric grey wall at T_surr.
 
     Source: the three resistances of a two-surface enclosure, in series.
+    Units: D, D_outer [m]; T_s, T_surr [K].
     """
     wall = emissivity * (1 / emissivity_outer - 1) * D / D_outer
     return emissivity * SIGMA * A_s * (T_s**4 - T_surr**4) / (1 + wall)

@@ -70,7 +70,7 @@ def over_a_body(rig: Rig, methods: Mapping[str, str], profiles: Mapping[str, str
 def _with_local_h(rig: Rig, mean: str) -> Rig:
     """Put the rig's steps on the mean surface temperature, and add `h_x`. `mean` averages its {}."""
     (radiation,) = pick(rig.quantities, "Q_rad")
-    on_the_mean = [replace(one, how=_reading(one.how, "T_s", "T_s_mean")) for one in rig.quantities]
+    on_the_mean = [replace(step, how=_reading(step.how, "T_s", "T_s_mean")) for step in rig.quantities]
     rig = rig.overlaid(
         *on_the_mean,
         temperature("T_s", "local surface temperature"),
@@ -102,7 +102,7 @@ def along_a_pipe(rig: Rig, methods: Mapping[str, str], profiles: Mapping[str, st
     heated = Bounds(0.0, 1 + 1e-9, closed=True, why=f"{x} must lie within the heated length")
     bulk, mean = "(T_in + T_out) / 2", f"average(T_wall, {x}, 0, L)"
     rig = rig.overlaid(
-        *(replace(one, how=_reading(one.how, "T_wall", "T_wall_mean")) for one in rig.quantities),
+        *(replace(step, how=_reading(step.how, "T_wall", "T_wall_mean")) for step in rig.quantities),
         length(x, "distance from the start of heating", bounds=NOT_NEGATIVE, plausible=(0, 100)),
         Quantity("x_L", "", "share of the heated length that lies upstream", f"{x} / L", bounds=heated),
         temperature("T_wall", "local wall temperature"),

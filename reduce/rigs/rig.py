@@ -77,8 +77,10 @@ class Rig:
     def __post_init__(self) -> None:
         """Give each quantity whose name is a word its symbol."""
         quantities = tuple(
-            replace(one, symbol=SYMBOLS[one.name]) if one.name in SYMBOLS and not one.symbol else one
-            for one in self.quantities
+            replace(quantity, symbol=SYMBOLS[quantity.name])
+            if quantity.name in SYMBOLS and not quantity.symbol
+            else quantity
+            for quantity in self.quantities
         )
         object.__setattr__(self, "quantities", quantities)
 
@@ -119,11 +121,11 @@ class Rig:
     @cached_property
     def methods(self) -> dict[str, tuple[str, ...]]:
         """Each `[methods]` key with its options, the default first."""
-        found: dict[str, tuple[str, ...]] = {}
+        options: dict[str, tuple[str, ...]] = {}
         for how in self._ways():
             if isinstance(how, Choice):
-                found[how.key] = tuple(dict.fromkeys([*found.get(how.key, ()), *how.options]))
-        return found | dict(self.settings)
+                options[how.key] = tuple(dict.fromkeys([*options.get(how.key, ()), *how.options]))
+        return options | dict(self.settings)
 
     @property
     def streams(self) -> set[str]:

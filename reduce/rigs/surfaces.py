@@ -31,8 +31,8 @@ _BED_CONDUCTIVITY = (
 
 # These are on the bed's conductivity, so a report must not print them as it does those of a free stream.
 _ON_THE_BED = tuple(
-    replace(one, symbol=f"{one.name}_eff", description=f"effective {one.description}")
-    for one in pick((*heating.BALANCE, *STREAM), "Nu", "Pe")
+    replace(group, symbol=f"{group.name}_eff", description=f"effective {group.description}")
+    for group in pick((*heating.BALANCE, *STREAM), "Nu", "Pe")
 )
 
 _BODY = (

@@ -92,11 +92,11 @@ def simulate(model: str | os.PathLike[str], messages: MessageLog | None = None) 
     root, data = Key(str(path)), load_toml(path)
     kind = data.get("model")
     if not isinstance(kind, str) or kind not in MODELS:
-        found = "This key is required, and it is not there." if kind is None else f'Found "{kind}".'
+        problem = "This key is required, and it is not there." if kind is None else f'Found "{kind}".'
         advice = " or ".join(f'model = "{name}"' for name in MODELS)
         study = " This looks like a study: use heatrig run." if "rig" in data else ""
         raise (root / "model").error(
-            found, f"{suggest(str(kind), MODELS)}Write {advice}.{study}", code="model_unknown"
+            problem, f"{suggest(str(kind), MODELS)}Write {advice}.{study}", code="model_unknown"
         )
     schema, run = MODELS[kind]
     file = validate(schema, data, root.file)

@@ -78,9 +78,9 @@ class _Branch:
         while self.load < target and not self.lost:
             load = min(target, self.load * step or first)
             tangent = self.solve(-(self.equations.buoyancy @ self.state))
-            found = _newton(self.equations, self.state + tangent * (load - self.load), load, 1e-4)
-            if found:
-                (self.state, self.solve), self.load = found, load
+            solution = _newton(self.equations, self.state + tangent * (load - self.load), load, 1e-4)
+            if solution:
+                (self.state, self.solve), self.load = solution, load
                 step = min(LONGEST_STEP, step**1.5)
                 if abs(self._flow(self.equations, self.state).imbalance) > ROUGH_BALANCE:
                     self._next_grid()
@@ -105,11 +105,11 @@ class _Branch:
         equations, state = self.equations, self.state
         found_text = f"No grid up to {self.sizes[-1]} intervals is left to check the solution on."
         for size in self.sizes[self.level :]:
-            found = self._moved(equations, state, size, 1e-8)
-            if not found:
+            solution = self._moved(equations, state, size, 1e-8)
+            if not solution:
                 found_text = f"Newton's method fails on the grid of {size} intervals."
                 break
-            equations, state, _ = found
+            equations, state, _ = solution
             coarser, flow = flow, self._flow(equations, state)
             angular = flow.phi.size - len(flow.phi)
             study.append(GridLevel(size, angular, flow.k_eq_inner, flow.k_eq_outer))
@@ -127,10 +127,10 @@ class _Branch:
         if self.level + 1 == len(self.sizes):
             self.lost = f"the finest grid allowed, {self.sizes[-1]} intervals, cannot follow the flow"
             return
-        found = self._moved(self.equations, self.state, self.sizes[self.level + 1], 1e-4)
-        if found:
+        solution = self._moved(self.equations, self.state, self.sizes[self.level + 1], 1e-4)
+        if solution:
             self.level += 1
-            self.equations, self.state, self.solve = found
+            self.equations, self.state, self.solve = solution
         else:
             self.lost = "the flow found on one grid is not found on the next"
 
@@ -145,9 +145,9 @@ class _Branch:
             for layer, values in enumerate(field)
         ]
         equations = Equations(self.case, new)
-        found = _newton(equations, np.ravel(guess), self.load, accuracy, patience=10)
-        self.misled |= not found
-        return (equations, *found) if found else None
+        solution = _newton(equations, np.ravel(guess), self.load, accuracy, patience=10)
+        self.misled |= not solution
+        return (equations, *solution) if solution else None
 
     def _flow(self, equations: Equations, state: Array) -> AnnulusFlow:
         layers = tuple(replace(layer, Gr=layer.Gr * self.load) for layer in self.case.layers)
@@ -157,8 +157,8 @@ class _Branch:
     def _Gr(self, load: float) -> str:
         return f"{self.case.layers[0].Gr * load:.3g}"
 
-    def _failure(self, load: float, found: str, advice: str) -> NotConverged:
-        return NotConverged(f"The annulus at Gr = {self._Gr(load)} did not converge", found, advice)
+    def _failure(self, load: float, problem: str, advice: str) -> NotConverged:
+        return NotConverged(f"The annulus at Gr = {self._Gr(load)} did not converge", problem, advice)
 
 
 def _newton(

@@ -83,13 +83,13 @@ def fit_U(
         raise _undetermined("At the first guess of U, the outlets do not depend on it.")
     # x = ln(factor) is shifted by 1, since least_squares takes its step tolerance relative to x.
     reach = math.log(REACH)
-    found = least_squares(
+    solution = least_squares(
         lambda x: (model(x[0] - 1) - y)[read], [1.0], lambda x: slope(x[0] - 1)[read][:, None],
         bounds=(1 - reach, 1 + reach), xtol=1e-5, ftol=1e-7, gtol=None, max_nfev=30,
     )  # fmt: skip
-    x = float(found.x[0]) - 1
+    x = float(solution.x[0]) - 1
     J, residuals = slope(x), y - model(x)
-    if not found.success or abs(x) > 0.99 * reach or np.abs(J).max() < 1e-3:
+    if not solution.success or abs(x) > 0.99 * reach or np.abs(J).max() < 1e-3:
         raise _undetermined(f"No U within a factor of {REACH:g} of the first guess fits the readings best.")
     fitted = replace(case, factor=case.factor * math.exp(x))
 
@@ -156,6 +156,6 @@ def _with_error(case: Exchanger, name: str, term: Term) -> Exchanger:
     return replace(case, hot=stream) if "hot" in name else replace(case, cold=stream)
 
 
-def _undetermined(found: str) -> NotConverged:
+def _undetermined(problem: str) -> NotConverged:
     advice = "Check that the columns are the right streams, and that the outlets depend on U in this record."
-    return NotConverged("The fit of U did not converge", found, advice)
+    return NotConverged("The fit of U did not converge", problem, advice)

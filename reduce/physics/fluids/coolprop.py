@@ -68,10 +68,10 @@ def _look_up(name: str, output: str, key: str, x: Values, p: Values) -> Array:
     if known.any():
         states, index = np.unique(x[known] + 1j * p[known], return_inverse=True)
         try:
-            found = _library().PropsSI(output, key, states.real.copy(), "P", states.imag.copy(), name)
+            looked_up = _library().PropsSI(output, key, states.real.copy(), "P", states.imag.copy(), name)
         except ValueError:  # when every state fails; when only some do, they come back infinite
             return values
-        values[known] = np.ravel(found)[index]
+        values[known] = np.ravel(looked_up)[index]
     return np.where(np.isfinite(values), values, np.nan)
 
 

@@ -53,10 +53,10 @@ _UNITS = {"heat_per_length": "W/m"}
 def run_annulus(file: AnnulusFile, root: Key, messages: MessageLog) -> ModelOutcome:
     """Cases that do not converge are named and left out. If none does, the first failure is raised."""
     cases = cases_of(file, root, messages)
-    found = list(sweep_annulus(cases.base, cases.factors, tolerance=file.tolerance, finest=file.finest))
-    flows = [each for each in found if isinstance(each, AnnulusFlow)]
+    solutions = list(sweep_annulus(cases.base, cases.factors, tolerance=file.tolerance, finest=file.finest))
+    flows = [each for each in solutions if isinstance(each, AnnulusFlow)]
     failures = {
-        f: each for f, each in zip(cases.factors, found, strict=True) if isinstance(each, NotConverged)
+        f: each for f, each in zip(cases.factors, solutions, strict=True) if isinstance(each, NotConverged)
     }
     if not flows:
         raise failures[cases.factors[0]]
@@ -76,7 +76,7 @@ def run_annulus(file: AnnulusFile, root: Key, messages: MessageLog) -> ModelOutc
     ]
     summary: dict[str, Any] = {"radius_ratio": cases.base.radius_ratio}
     summary |= {"interface": file.interface} if len(cases.base.layers) == 2 else {}
-    summary |= rows[0] if len(found) == 1 else {}
+    summary |= rows[0] if len(solutions) == 1 else {}
     summary["cases"] = details
     summary["not_converged"] = [{"Gr": Gr, "reason": failure.found} for Gr, failure in failures.items()]
     table = {

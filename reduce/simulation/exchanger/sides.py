@@ -120,8 +120,8 @@ class Side:
                 code="model_assumption",
             )
         groups = self.groups(1.0)
-        found = correlation.outside(**(groups | {"Re": groups["Re"] * flows}))
-        if reasons := [reason for reason, outside in found.items() if np.any(outside)]:
+        breaches = correlation.outside(**(groups | {"Re": groups["Re"] * flows}))
+        if reasons := [reason for reason, outside in breaches.items() if np.any(outside)]:
             messages.warn(
                 self.key.place,
                 f"The {name} stream leaves the range of {correlation.name}: {'; '.join(reasons)}. "
@@ -153,15 +153,15 @@ class Side:
 
     def _properties(self, T: float) -> dict[str, float]:
         needed = list(PROPERTIES)[: 4 if self.h is None else 2]
-        found = {
+        numbers = {
             name: value_of(self.spec, name, PROPERTIES[name], self.key) for name in self.spec.stated(*needed)
         }
         fluid = self.fluid(np.append(self.T_in.values, T))
-        missing = [name for name in needed if name not in found]
+        missing = [name for name in needed if name not in numbers]
         if missing and fluid is None:
             advice = f'Add fluid = "water", or {", ".join(missing)}.'
             raise (self.key / "fluid").error("The fluid is not given.", advice, code="model_fluid")
-        return found | {name: float(getattr(fluid, name)(T, self.pressure)) for name in missing}
+        return numbers | {name: float(getattr(fluid, name)(T, self.pressure)) for name in missing}
 
 
 @lru_cache
