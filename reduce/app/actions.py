@@ -1,5 +1,6 @@
 """What a user does to the readings and the rig, as edits of the study. Each action is one step to undo."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -7,17 +8,23 @@ from typing import Any
 
 from reduce.app.data_sheet import typed_amount
 from reduce.app.outline import SeriesOutline, listed, outlines, table_at
+from reduce.app.series_apart import set_apart
+from reduce.graph.parser import ExpressionError, parse
+from reduce.graph.tree import evaluate, names
 from reduce.messages import Edit, InputError, Place
 from reduce.rigs import RIGS
-from reduce.study.loading import MARK, open_keys
+from reduce.study.loading import MARK
 from reduce.study.schema.inputs import ORIGINS
 from reduce.units import UnitError, parse_unit, parse_value
 
 DIRECTLY = "#directly"  # the answer to a question of method when the quantity itself was measured
 _COLUMN_ORIGINS = ("column", "columns", "first_of")
-_OF_ITS_ORIGIN = ("unit", "parameter", "exclude", "sheet", "file", "range", "inputs")
+_OF_ITS_UNIT = ("unit", "header_is_wrong")
+_OF_ITS_MEANING = ("description", "symbol", "difference")  # of an input and an equation alike
+_OF_ITS_ORIGIN = (*_OF_ITS_UNIT, "parameter", "exclude", "sheet", "file", "range", "inputs")
 _OF_A_SENSOR = ("thermocouple", "cold_junction", "rtd", "calibration", "spread", "along", "at")
 _CELLS = re.compile(r"(.+!)\$?[A-Za-z]{1,3}\$?\d+(:\$?[A-Za-z]{1,3}\$?\d+)?")
+_OF_A_FORMULA = ("formula", "solve", "column", "cell")
 _WAYS_TO_RUNS = ("run", "steady", "windows")
 
 
@@ -25,7 +32,7 @@ def set_value(series: SeriesOutline, name: str, text: str) -> list[Edit]:
     """A typed value, or several with ";" between. As in Excel, "=" starts a cell or a formula."""
     text = text.strip()
     if not text:
-        return remove(series, name)
+        return _clear(series, name)
     if text.startswith("=") or (name in series.entries_of("equations") and text[0].isalpha()):
         text = text.removeprefix("=").strip()
         if cells := _CELLS.fullmatch(text):
@@ -35,12 +42,40 @@ def set_value(series: SeriesOutline, name: str, text: str) -> list[Edit]:
     return set_origin(series, name, {"values": values} if len(values) != 1 else {"value": values[0]})
 
 
+def _clear(series: SeriesOutline, name: str) -> list[Edit]:
+    """Empty a field. Its accuracy waits for the next value."""
+    entry = table_at(series.entries[name].value) if name in series.entries else {}
+    if entry.get("systematic") or entry.get("instrument") or (entry and series.model_error(name)):
+        return set_origin(series, name, {"value": MARK})
+    return remove(series, name)
+
+
 def set_formula(series: SeriesOutline, name: str, text: str) -> list[Edit]:
-    formula = with_decimal_points(text)
-    old = series.entries_of("equations").get(name)
-    kept = {key: value for key, value in old.value.items() if key not in ("solve", "between")} if old else {}
-    entry = kept | {"formula": formula}
-    return _define(series, "equations", name, formula if len(entry) == 1 else entry)
+    """Give a quantity by a formula. One of numbers alone is a value, in the unit that its field shows."""
+    formula, old = with_decimal_points(text), series.entries.get(name)
+    entry = table_at(old.value) if old else {}
+    number = _worked_out(formula)
+    if (
+        number is not None and _worked_out(str(entry.get("formula", name))) is None
+    ):  # else it is in SI already
+        return set_origin(series, name, {"value": typed_amount(f"{number:.12g}", usual_unit(series, name))})
+    if name in series.entries_of("equations"):
+        kept = {key: value for key, value in entry.items() if key not in (*_OF_A_FORMULA, "between")}
+    else:
+        kept = {key: value for key, value in entry.items() if key in _OF_ITS_MEANING}
+    edits = _define(series, "equations", name, {"formula": formula} | kept if kept else formula)
+    if entry.get("systematic") not in (None, 0, MARK):
+        edits.append(Edit((*series.level_for(old), "model_uncertainty", name), entry["systematic"]))
+    return edits
+
+
+def _worked_out(formula: str) -> float | None:
+    """Give the value of a formula that holds only numbers."""
+    with suppress(ExpressionError):
+        tree = parse(formula)
+        if not names(tree) and math.isfinite(number := float(evaluate(tree, {}))):
+            return number
+    return None
 
 
 def with_decimal_points(formula: str) -> str:
@@ -51,76 +86,114 @@ def with_decimal_points(formula: str) -> str:
 
 def set_origin(series: SeriesOutline, name: str, origin: Mapping[str, Any]) -> list[Edit]:
     """Say where an input comes from. It keeps its errors, and also its sensors if it stays in columns."""
-    old = series.entries_of("inputs").get(name)
+    old = series.entries.get(name)
+    entry, moved = table_at(old.value) if old else {}, []
+    if name in series.entries_of("equations"):
+        entry = {key: value for key, value in entry.items() if key in _OF_ITS_MEANING}
+        if (error := series.model_error(name)) and error.key[:-2] == series.level_for(old):
+            entry["systematic"], moved = error.value, [Edit(error.key, action="remove")]
     dropped = [*ORIGINS, *_OF_ITS_ORIGIN, *([] if set(origin) & set(_COLUMN_ORIGINS) else _OF_A_SENSOR)]
-    kept = {key: value for key, value in old.value.items() if key not in dropped} if old else {}
-    return _define(series, "inputs", name, dict(origin) | {k: v for k, v in kept.items() if k not in origin})
+    kept = {key: value for key, value in entry.items() if key not in (*dropped, *origin)}
+    return [*moved, *_define(series, "inputs", name, dict(origin) | kept)]
+
+
+def set_unit(series: SeriesOutline, name: str, text: str, header: str = "") -> list[Edit]:
+    """State the unit of a column. `header` is the unit that its header gives, which this one overrides."""
+    try:
+        overrides = bool(text) and not parse_unit(text).same_as(parse_unit(header or text))
+    except UnitError as error:
+        raise InputError(Place(), str(error), code="typed_value") from None
+    stated = text if overrides or not header else None
+    return _set_keys(series, name, {"unit": stated, "header_is_wrong": overrides or None})
+
+
+def set_positions(series: SeriesOutline, name: str, texts: Sequence[str]) -> list[Edit]:
+    """Say where each sensor of a temperature is, which makes it a profile. A bare number is in mm."""
+    at = [typed_amount(text, "mm") for text in texts]
+    unit = parse_value(str(at[0]))[1] if at else None
+    along = series.entries[name].value.get("along") or ("theta" if unit and unit.si == "rad" else "x")
+    return _set_keys(series, name, {"along": along if at else None, "at": at, "spread": None})
 
 
 def set_key(series: SeriesOutline, name: str, key: str, value: Any = None) -> list[Edit]:
     """Set one key of an input or an equation. No value removes the key."""
+    return _set_keys(series, name, {key: value})
+
+
+def _set_keys(series: SeriesOutline, name: str, changes: Mapping[str, Any]) -> list[Edit]:
     old = series.entries.get(name)
-    entry = {**(old.value if old else {}), key: value}
+    entry = {**table_at(old.value if old else None), **changes}
     entry = {key: value for key, value in entry.items() if value not in (None, "", [])}
     return _define(series, str(old.key[-2]) if old else "inputs", name, entry)
 
 
 def remove(series: SeriesOutline, name: str) -> list[Edit]:
-    return [Edit(series.entries[name].key, action="remove")] if name in series.entries else []
+    """Remove a quantity's entry, and the accuracy of its formula."""
+    entry = series.entries.get(name)
+    error = series.model_error(name) if name in series.entries_of("equations") else None
+    error = error if error and error.key[:-2] == series.level_for(entry) else None
+    return [Edit(written.key, action="remove") for written in (entry, error) if written]
 
 
 def set_role(
-    series: SeriesOutline, column: str, role: str, holders: Sequence[Mapping[str, str]] = (), about: str = ""
+    series: SeriesOutline,
+    column: str,
+    role: str,
+    holders: Sequence[Mapping[str, str]] = (),
+    about: str = "",
+    has_unit: bool = False,
 ) -> list[Edit]:
     """Give a column a role: a quantity's name, "#run", "#time", or "" for none.
 
     `holders` are its present roles, each with the `reference` by which it names the column.
+    `has_unit` says that its header gives a unit.
     """
-    edits = [
-        edit
-        for holder in holders
-        if holder["role"] != role
-        for edit in _release(series, holder["role"], holder["reference"])
-    ]
-    if not role or any(holder["role"] == role for holder in holders):
+    others = [holder for holder in holders if holder["role"] != role]
+    edits = [edit for holder in others for edit in _release(series, holder["role"], holder["reference"])]
+    if not role or len(others) < len(holders):
         return edits
     if role.startswith("#"):
         return [*edits, *set_data(series, role[1:], column)]
-    old = table_at(series.entries[role].value) if role in series.entries_of("inputs") else {}
-    others = [one for one in [*listed(old.get("column")), *listed(old.get("columns"))] if one != MARK]
-    quantity = series.quantities.get(role)
-    if others and quantity and quantity.unit == "K":  # a further thermometer joins the mean
-        kept = {key: value for key, value in old.items() if key in ("unit", "exclude")}
-        return [*edits, *set_origin(series, role, {"columns": [*others, column], **kept})]
-    return [*edits, *set_origin(series, role, {"column": column} | ({"description": about} if about else {}))]
+    return [*edits, *_read_from(series, role, column, has_unit, {"description": about} if about else {})]
+
+
+def _read_from(
+    series: SeriesOutline, name: str, column: str, has_unit: bool, more: Mapping[str, str]
+) -> list[Edit]:
+    old = series.entries[name].value if name in series.entries_of("inputs") else {}
+    sensors = [sensor for key in ("column", "columns") for sensor in listed(old.get(key)) if sensor != MARK]
+    if sensors and name in series.quantities and series.quantities[name].unit == "K":  # it joins the mean
+        at = [*old["at"], MARK] if isinstance(old.get("at"), list) else old.get("at")
+        return _set_keys(series, name, {"column": None, "columns": [*sensors, column], "at": at})
+    waits = old.get("column") == MARK and (not has_unit or old.get("header_is_wrong") is True)
+    kept = {key: old[key] for key in _OF_ITS_UNIT if key in old and waits}
+    return set_origin(series, name, {"column": column, **kept, **more})
 
 
 def _release(series: SeriesOutline, role: str, reference: str) -> list[Edit]:
+    """Take a role from a column. A quantity that the rig needs keeps its unit and errors for the next."""
     if role.startswith("#"):
-        others = [one for one in listed(series.data[role[1:]].value) if str(one) != reference]
+        others = [name for name in listed(series.data[role[1:]].value) if str(name) != reference]
         return set_data(series, role[1:], others or None)
     entry = series.entries[role].value
-    for key in "columns", "first_of":
-        if others := [one for one in listed(entry.get(key)) if str(one) != reference]:
-            return set_key(series, role, key, others)
-    if role in series.needed and role in {
-        quantity.name for quantity in getattr(series.rig, "quantities", ())
-    }:
-        return set_origin(series, role, {"column": MARK})  # so that its errors wait for the right column
+    key = "first_of" if "first_of" in entry else "columns"
+    staying = [at for at, name in enumerate(listed(entry.get(key))) if str(name) != reference]
+    if staying:
+        alike = [part for part in (key, "at") if len(listed(entry.get(part))) == len(listed(entry[key]))]
+        return _set_keys(series, role, {part: [listed(entry[part])[at] for at in staying] for part in alike})
+    if role in series.needed and series.definitions and role not in series.definitions.own:
+        return set_origin(series, role, {"column": MARK} | {k: entry[k] for k in _OF_ITS_UNIT if k in entry})
     return remove(series, role)
 
 
 def set_data(series: SeriesOutline, name: str, value: Any = None) -> list[Edit]:
     """Set a key of [data]. Of the ways in which rows make runs, a new one ends the others."""
     rivals = _WAYS_TO_RUNS if name in _WAYS_TO_RUNS and value is not None else (name,)
-    level = series.level_for(series.data.get(name))
-    edits = [] if value is None else [Edit((*level, "data", name), value)]
-    for old in (series.data[key] for key in rivals if key in series.data and (key != name or value is None)):
-        if level and old.key[0] == "data" and old.key[-1] in ("run", "windows"):  # other series still use it
-            edits.append(Edit((*level, *old.key), []))
-        else:
-            edits.append(Edit(old.key, action="remove"))
-    return edits
+    old = [series.data[key] for key in rivals if key in series.data]
+    level = max(map(series.level_for, old), default=())
+    edits = [Edit(entry.key, action="remove") for entry in old if entry.key[-1] != name or value is None]
+    edits += [] if value is None else [Edit((*level, "data", name), value)]
+    return set_apart(series, edits) if level else edits
 
 
 def set_method(series: SeriesOutline, name: str, option: str) -> list[Edit]:
@@ -131,7 +204,9 @@ def set_method(series: SeriesOutline, name: str, option: str) -> list[Edit]:
 
 def set_rig(series: SeriesOutline, rig: str) -> list[Edit]:
     """Change the rig, and drop the choices of method that it does not have."""
-    others = [one.rig for name, one in outlines(series.study).items() if name != series.name and one.rig]
+    others = [
+        other.rig for other in outlines(series.study).values() if other.name != series.name and other.rig
+    ]
     edits = [Edit((*series.key, "rig"), rig)]
     for name, entry in series.entries_of("methods").items():
         is_shared = entry.key[:-2] != series.key and any(name in other.methods for other in others)
@@ -148,12 +223,12 @@ def add_series(series: SeriesOutline, title: str, sheet: str, others: Mapping[st
     """Make a sheet a series of its own, reduced like this one. `others` are what its old series keep."""
     name = re.sub(r"\W+", "_", title).strip("_") or "series"
     if name in outlines(series.study) or not all(others.values()):
-        found = (
+        text = (
             f'There is a series "{name}" already.'
             if all(others.values())
             else "The sheet is a series already."
         )
-        raise InputError(Place(), found, "Choose another name, or another sheet.", code="series_exists")
+        raise InputError(Place(), text, "Choose another name, or another sheet.", code="series_exists")
     own = table_at(series.study, *series.key) if series.key else {}
     data = {key: value for key, value in table_at(own, "data").items() if key != "exclude"}
     edits = [Edit(("series", old, "data", "sheet"), sheets) for old, sheets in others.items()]
@@ -180,20 +255,6 @@ def leave_out(series: SeriesOutline, run: str, reason: str | None) -> list[Edit]
     return [Edit((*series.key, "data", "exclude"), reasons if reasons or is_inherited else None)]
 
 
-def abandoned_inputs(study: Mapping[str, Any]) -> list[Edit]:
-    """Remove the inputs that were never filled in and that no series needs any more, as they block a run."""
-    every = list(outlines(study).values())
-    if not any(open_keys(study)) or any(series.definitions is None for series in every):
-        return []
-    wanted = {series.entries[n].key for series in every for n in series.needed if n in series.entries}
-    return [
-        Edit(entry.key, action="remove")
-        for series in every
-        for name, entry in series.entries_of("inputs").items()
-        if not series.origin_of(name) and entry.key not in wanted
-    ]
-
-
 def usual_unit(series: SeriesOutline, name: str) -> str:
     """The unit that the page shows beside a quantity's field, and so the unit of a bare number."""
     entry = table_at(series.entries[name].value) if name in series.entries else {}
@@ -213,4 +274,4 @@ def _define(series: SeriesOutline, table: str, name: str, value: Any) -> list[Ed
     old = series.entries.get(name)
     key = (*series.level_for(old), table, name)
     is_rival = old is not None and old.key != key and old.key[:-2] == key[:-2]
-    return [*(remove(series, name) if is_rival else []), Edit(key, value)]
+    return [*([Edit(old.key, action="remove")] if old and is_rival else []), Edit(key, value)]

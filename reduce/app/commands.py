@@ -1,7 +1,8 @@
 """What the page can tell the app to do. Each command takes the session, and the page's arguments by name."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,20 @@ from reduce.app import actions, error_actions, starting
 from reduce.app.export import report_folder
 from reduce.app.folder import READINGS
 from reduce.app.outline import SeriesOutline, listed
+from reduce.app.series_apart import set_apart
 from reduce.app.session import Session
 from reduce.app.views.budget import hottest_reading
+from reduce.app.views.logs import found_windows
 from reduce.app.views.study import study
-from reduce.messages import Edit, InputError, Place
+from reduce.messages import Edit, Fix, InputError, Place
 
 Key = list[str | int]
 _ON_THE_RIG = (
     actions.set_value,
     actions.set_origin,
     actions.set_key,
+    actions.set_unit,
+    actions.set_positions,
     actions.remove,
     actions.set_role,
     actions.set_data,
@@ -35,6 +40,7 @@ _ON_ERRORS = (
     error_actions.set_last_digit,
     error_actions.set_calibration_accuracy,
     error_actions.set_instrument,
+    error_actions.remove_instrument,
     error_actions.drop_open_errors,
 )
 ACTIONS: dict[str, Any] = {action.__name__: action for action in (*_ON_THE_RIG, *_ON_ERRORS)}
@@ -52,27 +58,37 @@ def open_blank_sheet(session: Session, rig: str, folder: str = "") -> None:
     session.open_study(starting.study_for_blank_sheet(session.folder, session.folder.path(folder), rig))
 
 
-def close(session: Session) -> None:
-    session.open_study(None)
-
-
 def end(session: Session) -> None:
     session.ended.set()
 
 
 def edit(
-    session: Session, version: str, edits: list[dict[str, Any]], confirmed: list[Key] | None = None
+    session: Session,
+    version: str,
+    edits: list[dict[str, Any]],
+    confirmed: Sequence[Key] = (),
+    apart: str = "",
 ) -> None:
-    """Edits from a form of the schema, or from a message's fix."""
-    changes = [Edit(tuple(one["key"]), one.get("value"), one.get("action", "set")) for one in edits]
-    keys = [*map(tuple, confirmed or ()), *(change.key for change in changes)]
-    session.study.edit(version, changes, keys)
+    """Make the edits of a form or of a message's fix; for one series alone if `apart` names it."""
+    changes = [Edit(tuple(edit["key"]), edit.get("value"), edit.get("action", "set")) for edit in edits]
+    outline = _outline(session, version, apart)
+    changes = set_apart(outline, changes)
+    session.study.edit(version, changes, [*map(tuple, confirmed), *(change.key for change in changes)])
+    if set(outline.study) == {"data"}:  # its file could not be read, so nothing has been guessed yet
+        with suppress(InputError):
+            guess_again(session, session.study.revision.version)
 
 
 def act(
-    session: Session, version: str, action: str, series: str, apart: bool = False, **arguments: Any
+    session: Session,
+    version: str,
+    action: str,
+    series: str,
+    apart: bool = False,
+    new_name: str = "",
+    **arguments: Any,
 ) -> None:
-    """One of the `ACTIONS`. What it sets is no longer a guess, unless it sets only an error."""
+    """Do one of the `ACTIONS`. `new_name` is that of a quantity which the user takes to be a new one."""
     workspace = session.study
     outline = _outline(session, version, series, apart)
     if ACTIONS[action] is error_actions.set_accuracy:
@@ -81,27 +97,51 @@ def act(
             result.series.get(series) if result else None, arguments["name"]
         )
     changes = ACTIONS[action](outline, **arguments)
-    is_about_errors = ACTIONS[action] in (*_ON_ERRORS, actions.set_key)
+    changes = set_apart(outline, changes) if apart else changes
+    if new_name in outline.quantities or new_name in outline.given:
+        known = outline.quantities.get(new_name)
+        meaning = f"the {known.description}" if known and known.description else "a quantity of this study"
+        fix = Fix(f"Replace {meaning if known and known.description else new_name} by it", tuple(changes))
+        text = f"{new_name} is {meaning} already."
+        raise InputError(Place(), text, "Choose another name.", code="typed_value", fix=fix)
+    is_about_errors = ACTIONS[action] in (*_ON_ERRORS, actions.set_key)  # which confirms no guess
     workspace.edit(version, changes, [] if is_about_errors else [change.key for change in changes])
 
 
-def add_files(session: Session, version: str, series: str, paths: list[str], replace: bool = False) -> None:
+def keep_windows(session: Session, version: str, series: str, apart: bool = False) -> None:
+    """Write down the steady windows that were found, each with its own log, to be adjusted by hand."""
+    windows = found_windows(session.study, series)
+    act(
+        session,
+        version,
+        "set_data",
+        series,
+        apart,
+        name="windows" if windows else "steady",
+        value=windows or None,
+    )
+
+
+def add_files(
+    session: Session, version: str, series: str, paths: list[str], replace: bool = False, apart: bool = False
+) -> None:
     """Read more files of readings, or other ones in place of the present."""
     outline, folder = _outline(session, version, series), session.study.path.parent
     names = [Path(os.path.relpath(session.folder.path(name), folder)).as_posix() for name in paths]
     old = [] if replace or "file" not in outline.data else listed(outline.data["file"].value)
     files = list(dict.fromkeys([*old, *names]))
     changes = actions.set_data(outline, "file", files[0] if len(files) == 1 else files)
+    changes = set_apart(outline, changes) if apart else changes
     session.study.edit(version, changes, [change.key for change in changes] if replace else [])
 
 
-def guess_again(session: Session, version: str, rig: str) -> None:
-    """Start the study afresh from its files, for another rig."""
+def guess_again(session: Session, version: str, rig: str | None = None) -> None:
+    """Start the study afresh from its files, which are read as they are now."""
     workspace = session.study
+    layout = _outline(session, version, "main").layout
     with workspace.computing:
-        text = starting.guessed_text(
-            workspace.files(), workspace.path.parent, rig, study(workspace)["is_copy"]
-        )
+        is_copy = study(workspace)["is_copy"]
+        text = starting.guessed_text(workspace.files(), workspace.path.parent, rig, is_copy, layout)
     save_text(session, version, text)
 
 
@@ -127,8 +167,8 @@ def launch(session: Session, file: str | None = None) -> None:
     is_readings = path is not None and path in session.study.files() and path.suffix.lower() in READINGS
     is_report = file is None and path is not None and path.is_dir() and session.folder.holds(path)
     if not (is_readings or is_report) or click.launch(str(path)):
-        found, advice = "It cannot be opened from here.", f"Open it yourself: {path}"
-        raise InputError(Place(file or ""), found, advice, code="not_launched")
+        text, advice = "It cannot be opened from here.", f"Open it yourself: {path}"
+        raise InputError(Place(file or ""), text, advice, code="not_launched")
 
 
 def export(session: Session) -> None:
@@ -146,11 +186,11 @@ COMMANDS: dict[str, Callable[..., None]] = {
         open_files,
         open_example,
         open_blank_sheet,
-        close,
         end,
         edit,
         act,
         add_files,
+        keep_windows,
         guess_again,
         save_text,
         undo,

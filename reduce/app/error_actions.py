@@ -1,6 +1,6 @@
 """What a user says of the instruments, as edits of the study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from reduce.app.actions import set_key, usual_unit
@@ -14,7 +14,11 @@ def set_accuracy(series: SeriesOutline, name: str, text: str, hottest: float | N
     """A typed systematic error. An empty text makes it unknown again."""
     steps = [error["resolution"] for error in random_errors(series, name) if is_last_digit(error)]
     meter = Meter(_unit_of_errors(series, name), steps[0] if steps else None, hottest)
-    return set_key(series, name, "systematic", errors_from(text, meter))
+    errors = errors_from(text, meter)
+    if name in series.entries_of("equations"):
+        level = series.level_for(series.entries[name]) or series.level_for(series.model_error(name))
+        return [Edit((*level, "model_uncertainty", name), None if errors == [] else errors)]
+    return set_key(series, name, "systematic", errors)
 
 
 def set_last_digit(series: SeriesOutline, name: str, text: str) -> list[Edit]:
@@ -32,20 +36,43 @@ def set_calibration_accuracy(series: SeriesOutline, name: str, text: str) -> lis
 
 
 def set_instrument(series: SeriesOutline, name: str, text: str, inputs: Sequence[str]) -> list[Edit]:
-    """One error that the `inputs` share, such as the offset of a logger. An empty text removes it."""
-    unit = _unit_of_errors(series, inputs[0]) if inputs else None
-    edits = [Edit(("instruments", name), errors_from(text, Meter(unit)), "set" if text.strip() else "remove")]
-    everywhere = [series] if text.strip() else outlines(series.study).values()
-    for entry in {
-        one.key: one for other in everywhere for one in other.entries_of("inputs").values()
-    }.values():
+    """Give the `inputs` one error that they share, such as a logger's offset. No text leaves it open."""
+    meter = Meter(_unit_of_errors(series, inputs[0]) if inputs else None)
+    own_name = name
+    while _serves_other_series(series, own_name):
+        own_name = f"{own_name} of {series.name}"
+    errors = errors_from(text, meter) if text.strip() else MARK
+    return [
+        Edit(("instruments", own_name), errors),
+        *_reassigned(series, name, dict.fromkeys(inputs, own_name)),
+    ]
+
+
+def remove_instrument(series: SeriesOutline, name: str) -> list[Edit]:
+    every = [series] if series.apart else _every_level(series)
+    edits = [edit for user in every for edit in _reassigned(user, name, {})]
+    return edits if _serves_other_series(series, name) else [*edits, Edit(("instruments", name), None)]
+
+
+def _every_level(series: SeriesOutline) -> list[SeriesOutline]:
+    """List the study's series, and its top level, whose entries a series may come back to."""
+    return [*outlines(series.study).values(), *([SeriesOutline(series.study, "")] if series.key else [])]
+
+
+def _serves_other_series(series: SeriesOutline, instrument: str) -> bool:
+    """Say whether the series is edited alone, and shares the instrument with another."""
+    others = [other for other in _every_level(series) if series.apart and other.name != series.name]
+    entries = [entry.value for other in others for entry in other.entries_of("inputs").values()]
+    return any(instrument in listed(entry.get("instrument")) for entry in entries)
+
+
+def _reassigned(series: SeriesOutline, instrument: str, new: Mapping[str, str]) -> Iterator[Edit]:
+    """Take an instrument from the inputs of a series, and give some of them the one named in `new`."""
+    for name, entry in series.entries_of("inputs").items():
         old = listed(entry.value.get("instrument"))
-        new = [one for one in old if one != name] + (
-            [name] if text.strip() and entry.key[-1] in inputs else []
-        )
-        if set(new) != set(old):
-            edits.append(Edit((*entry.key, "instrument"), new[0] if len(new) == 1 else new or None))
-    return edits
+        names = [other for other in old if other != instrument] + listed(new.get(name))
+        if set(names) != set(old):
+            yield Edit((*entry.key, "instrument"), names[0] if len(names) == 1 else names or None)
 
 
 def drop_open_errors(series: SeriesOutline) -> list[Edit]:
@@ -60,7 +87,7 @@ def open_errors(study: Mapping[str, Any]) -> list[KeyPath]:
 def _unit_of_errors(series: SeriesOutline, name: str) -> str | None:
     """The unit of an error typed as a bare number. None for a reading: 0.5 might be per cent, A or mA."""
     quantity = series.quantities.get(name)
-    if series.origin_of(name) == "value":
+    if series.origin_of(name) in ("value", "formula"):
         return usual_unit(series, name).replace("degC", "K")
     return None if quantity and quantity.unit else ""
 

@@ -65,7 +65,7 @@ class OpenFolder:
 
     def files_of(self, study: dict[str, Any], folder: Path) -> list[Path]:
         """The files that a study in `folder` names. A name that leads out of the open folder is refused."""
-        found: dict[Path, None] = {}
+        files: dict[Path, None] = {}
         for key, written in _file_names(study, ()):
             pattern = written.replace("\\", "/")
             if not self.holds(folder / pattern):
@@ -73,12 +73,12 @@ class OpenFolder:
             names = [pattern]
             if not os.path.isfile(folder / pattern):
                 names = sorted(glob.glob(pattern, root_dir=folder, recursive=True))
-            for path in (folder / name for name in names):
+            for path in (Path(os.path.abspath(folder / name)) for name in names):
                 if not self.holds(path):
                     raise self._outside(Place(key=key), written)
                 if os.path.isfile(path) and not path.name.startswith("~$"):
-                    found[path] = None
-        return list(found)
+                    files[path] = None
+        return list(files)
 
     def _outside(self, place: Place, name: str = "") -> InputError:
         what = f'"{name}"' if name else "This"

@@ -11,16 +11,21 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+from pydantic import ValidationError
+
 from reduce.graph.order import CycleError, upstream
 from reduce.graph.quantities import Quantity
-from reduce.messages import InputError, KeyPath
+from reduce.messages import Edit, InputError, KeyPath
+from reduce.readers import Layout
 from reduce.rigs import RIGS
 from reduce.rigs.rig import Rig
 from reduce.study.definitions import Definitions, define
-from reduce.study.loading import MARK
+from reduce.study.loading import MARK, open_keys
+from reduce.study.schema.data import DataSpec
 from reduce.study.schema.inputs import ORIGINS
 from reduce.study.series import DEFINING, Series, in_force
 from reduce.study.study import load_study
+from reduce.study.writing import edited
 
 GUESS = "guess:"  # how the comment beside a guess begins, until the user confirms it
 COPY = "a copy: later saves of the original do not reach it"  # beside data.file, if the file was dropped
@@ -51,7 +56,7 @@ class Written:
 
 @dataclass(frozen=True)
 class SeriesOutline:
-    """One series of a study that may be unfinished. With `apart`, edits change this series alone."""
+    """One series of a study that may be unfinished. `apart` says that the user edits it alone."""
 
     study: Mapping[str, Any]
     name: str
@@ -78,6 +83,21 @@ class SeriesOutline:
             for name, value in table_at(self.study, *level, "data").items()
         }
 
+    @property
+    def layout(self) -> Layout:
+        """How the series reads its files, as far as that is settled."""
+        stated = {name: entry.value for name, entry in self.data.items() if hasattr(Layout, name)}
+        try:
+            return DataSpec.model_validate({n: v for n, v in stated.items() if not any(open_keys(v))}).layout
+        except ValidationError:
+            return Layout()
+
+    def model_error(self, name: str) -> Written | None:
+        """The accuracy of a quantity that a formula gives."""
+        keys = [(*level, "model_uncertainty") for level in self.levels[::-1]]
+        key = next((key for key in keys if name in table_at(self.study, *key)), None)
+        return Written((*key, name), table_at(self.study, *key)[name]) if key else None
+
     @cached_property
     def entries(self) -> dict[str, Written]:
         """The inputs, equations and methods by name. Inputs and equations are in their long form."""
@@ -96,7 +116,7 @@ class SeriesOutline:
     def level_for(self, written: Written | None) -> KeyPath:
         """Where a change belongs: where the old value stands, and else at the top, shared by all series."""
         is_own = written is not None and len(written.key) > 2 and written.key[:2] == self.key
-        return self.key if self.apart or is_own else ()
+        return self.key if is_own else ()
 
     @cached_property
     def rig(self) -> Rig | None:
@@ -105,11 +125,7 @@ class SeriesOutline:
     @cached_property
     def methods(self) -> dict[str, str]:
         """The option in force for each of the rig's choices."""
-        stated = {name: entry.value for name, entry in self.entries_of("methods").items()}
-        offered = self.rig.methods if self.rig else {}
-        return {
-            key: stated[key] if stated.get(key) in options else options[0] for key, options in offered.items()
-        }
+        return self.stand_in.methods if self.stand_in else {}
 
     @cached_property
     def given(self) -> list[str]:
@@ -129,12 +145,15 @@ class SeriesOutline:
     def _loaded(self) -> tuple[Series, Definitions] | None:
         if self.rig is None:
             return None
-        methods = {key: option for key, option in self.methods.items() if key not in self.given}
-        stand_in = {"rig": self.rig.name, "methods": methods, "inputs": dict.fromkeys(self.given, 1.0)}
-        with_fluid = stand_in | {"fluid": self.setting("fluid").value}
-        return _load(json.dumps(with_fluid, default=str)) or _load(
-            json.dumps(stand_in)
-        )  # if that is unfinished
+        stated = {key: entry.value for key, entry in self.entries_of("methods").items()}
+        methods = {key: option for key, option in stated.items() if option in self.rig.methods.get(key, ())}
+        inputs: dict[str, Any] = dict.fromkeys(self.given, 1.0)
+        plain = {"rig": self.rig.name, "methods": methods, "inputs": inputs}
+        along = {name: entry.value.get("along") for name, entry in self.entries_of("inputs").items()}
+        profiles = {name: {"column": name, "along": along[name]} for name in along if along[name]}
+        fluid = self.setting("fluid").value
+        whole = plain | {"inputs": inputs | profiles} | ({} if fluid in (None, MARK) else {"fluid": fluid})
+        return _load(json.dumps(whole, default=str)) or _load(json.dumps(plain))  # if that is unfinished
 
     @property
     def stand_in(self) -> Series | None:
@@ -182,6 +201,11 @@ class SeriesOutline:
     @property
     def missing(self) -> list[str]:
         return [name for name in self.needed if name not in self.needs]
+
+    def requires(self, name: str) -> bool:
+        """Whether the results would lack the quantity if its entry were removed."""
+        without = edited(self.study, [Edit(self.entries[name].key, action="remove")])
+        return name in SeriesOutline(without, self.name).missing
 
     def origin_of(self, name: str) -> str:
         """The key that says where a given quantity comes from, such as "column"; "" if it is still open."""

@@ -22,6 +22,7 @@ from reduce.messages import InputError, Message
 from reduce.physics.correlations import CORRELATIONS
 from reduce.readers.formats.limits import FILE_BYTES
 from reduce.rigs import RIGS
+from reduce.rigs.wording import QUESTIONS
 from reduce.setup import TEMPLATE_RIGS
 from reduce.study.schema_forms import study_form
 
@@ -40,6 +41,7 @@ VIEWS: dict[str, Callable[..., Any]] = {
         runs.runs,
         runs.run,
         runs.run_at,
+        runs.runs_left_out,
         newest.newest,
         exhibits.exhibits,
         exhibits.table,
@@ -111,9 +113,13 @@ def _add_data(app: Flask, session: Session, token: str) -> None:
             {"name": name, "title": rig.title, "about": rig.description, "has_sheet": name in TEMPLATE_RIGS}
             for name, rig in RIGS.items()
         ]
+        questions = {
+            key: {"text": question.text, "options": {name: o.label for name, o in question.options.items()}}
+            for key, question in QUESTIONS.items()
+        }
         return answer(
             {"rigs": rigs, "examples": starting.examples(), "form": study_form(), "most_bytes": FILE_BYTES}
-            | {"correlations": list(CORRELATIONS), "refusal": session.refusal}
+            | {"correlations": list(CORRELATIONS), "questions": questions, "refusal": session.refusal}
         )
 
     @app.post(f"/{token}/api/folder")
@@ -143,7 +149,8 @@ def _add_data(app: Flask, session: Session, token: str) -> None:
     def upload() -> Response:
         files = [(file.filename or "", file.stream) for file in request.files.getlist("files")] or abort(400)
         parent = session.folder.path(request.form.get("folder", ""))
-        session.open_study(starting.study_for_copies(session.folder, parent, files))
+        earlier_study = request.form.get("earlier_study", "")
+        session.open_study(starting.study_for_copies(session.folder, parent, files, earlier_study))
         return open_study()
 
 

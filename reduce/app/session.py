@@ -35,11 +35,12 @@ class Session:
         is_study = files[0].suffix.lower() == ".toml" and files[0].is_file()
         self.open_study(files[0] if is_study else study_for(self.folder, files))
 
-    def open_study(self, path: Path | None) -> None:
-        """None closes the study."""
+    def open_study(self, path: Path) -> None:
+        """Open a study. If it is open already, its history stays."""
         self.export.wait()
         self.refusal = ()
-        self.workspace, self.export = Workspace(self.folder, path) if path else None, Export()
+        if self.workspace is None or self.workspace.path != path:
+            self.workspace, self.export = Workspace(self.folder, path), Export()
 
     @property
     def study(self) -> Workspace:

@@ -1,54 +1,97 @@
 """The ways to a new study: from a file in the open folder, a copy, an example or a blank sheet."""
 
+import glob
+import os
+import re
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tomllib import loads
 from typing import IO, Any
 
 from reduce.api.examples import bundled, copy_example, description
+from reduce.app.consequences import inputs_to_ask
 from reduce.app.error_actions import open_errors
 from reduce.app.folder import OpenFolder, safe_name, unused
 from reduce.app.outline import COPY
 from reduce.app.study_file import StudyHistory
 from reduce.messages import Edit, InputError, Place
+from reduce.readers import Layout
 from reduce.setup import blank_workbook, guess_study
-from reduce.study.writing import edited, rewritten
+from reduce.study.writing import edited, rewritten, study_text
+
+Uploads = Sequence[tuple[str, IO[bytes]]]  # each file's name and content
 
 
-def guessed_text(files: Sequence[Path], folder: Path, rig: str | None = None, is_copy: bool = False) -> str:
+def guessed_text(
+    files: Sequence[Path],
+    folder: Path,
+    rig: str | None = None,
+    is_copy: bool = False,
+    layout: Layout | None = None,
+) -> str:
     """The study that `heatrig init` would write, but with unknown errors left out, so that it can run."""
-    text = guess_study(files, folder, rig=rig).text
+    text = guess_study(files, folder, rig=rig, layout=layout).text
     study = loads(text)
-    study = edited(study, [Edit(key, action="remove") for key in open_errors(study)])
-    return rewritten(text, study, {("data", "file"): COPY} if is_copy else {})
+    edits = [*(Edit(key, action="remove") for key in open_errors(study)), *inputs_to_ask({}, study)]
+    return rewritten(text, edited(study, edits), {("data", "file"): COPY} if is_copy else {})
 
 
 def study_for(
     folder: OpenFolder, files: Sequence[Path], rig: str | None = None, is_copy: bool = False
 ) -> Path:
-    """The study of these readings: the one beside them that already reads them, or else a new one."""
+    """The study of these readings: the one nearby that reads them and was saved last, or else a new one."""
     beside = files[0].parent
-    for path in sorted(beside.glob("*.toml")):
-        if folder.holds(path) and _reads(folder, path, files):
-            return path
-    text = guessed_text(files, beside, rig, is_copy)
+    if studies := [path for path in _studies_near(folder, beside) if _reads(folder, path, files)]:
+        return max(studies, key=lambda path: path.stat().st_mtime_ns)
+    try:
+        text = guessed_text(files, beside, rig, is_copy)
+    except InputError as error:
+        if not any(fault.fixes or fault.place.cell or fault.place.rows for fault in error.messages):
+            raise
+        # A study of the files alone shows their sheets, where the fault can be seen and settled.
+        names = [Path(os.path.relpath(file, beside)).as_posix() for file in files]
+        text = study_text({"data": {"file": names}}, {("data", "file"): COPY} if is_copy else {})
     path = unused(beside / f"{safe_name(files[0].stem)}.toml")
     with _writing(beside), path.open("x", encoding="utf-8") as file:
         file.write(text)
     return path
 
 
-def study_for_copies(folder: OpenFolder, parent: Path, uploads: Sequence[tuple[str, IO[bytes]]]) -> Path:
-    """Keep dropped or pasted readings in a new folder, and start their study there."""
-    with _new_folder(parent, Path(safe_name(uploads[0][0])).stem) as target:
-        files = []
-        for name, content in uploads:
-            files.append(unused(target / safe_name(name)))
-            with files[-1].open("xb") as file:
-                shutil.copyfileobj(content, file)
-        return study_for(folder, files, is_copy=True)
+def study_for_copies(folder: OpenFolder, parent: Path, uploads: Uploads, earlier_study: str = "") -> Path:
+    """Keep dropped or pasted readings in a new folder, and start their study there.
+
+    If files of these names were dropped before, `earlier_study` must say "keep" or "leave".
+    """
+    names = [safe_name(name) for name, _ in uploads]
+    studies = [
+        path
+        for path in _studies_near(folder, parent)
+        if earlier_study != "leave"
+        and COPY in StudyHistory(path).current().text
+        and _reads(folder, path, [path.parent / name for name in names])
+    ]
+    if not studies:
+        with _new_folder(parent, Path(names[0]).stem) as target:
+            files = [_save(unused(target / safe_name(name)), content) for name, content in uploads]
+            return study_for(folder, files, is_copy=True)
+    study = max(studies, key=lambda path: path.stat().st_mtime_ns)
+    if earlier_study != "keep":
+        text = f"You made the study {folder.name(study)} for a file of this name."
+        raise InputError(Place(names[0]), text, "Is this a newer version of it?", code="study_exists")
+    with _writing(study.parent):
+        for name, (_, content) in zip(names, uploads, strict=True):
+            copy = study.parent / name
+            copy.rename(unused(copy.with_stem(f"{copy.stem} earlier")))
+            _save(copy, content)
+    return study
+
+
+def _save(path: Path, content: IO[bytes]) -> Path:
+    with path.open("xb") as file:
+        shutil.copyfileobj(content, file)
+    return path
 
 
 def study_for_blank_sheet(folder: OpenFolder, parent: Path, rig: str) -> Path:
@@ -61,12 +104,12 @@ def study_for_blank_sheet(folder: OpenFolder, parent: Path, rig: str) -> Path:
 
 def examples() -> list[dict[str, Any]]:
     """The bundled studies, the thesis first. Models for `heatrig simulate` are not among them."""
-    found = [
+    studies = [
         {"name": name, "title": loads(path.read_text(encoding="utf-8")).get("title") or description(path)}
         for name, path in bundled().items()
         if path.name == "study.toml"
     ]
-    return sorted(found, key=lambda example: example["name"] != "thesis")
+    return sorted(studies, key=lambda example: example["name"] != "thesis")
 
 
 def study_for_example(parent: Path, name: str) -> Path:
@@ -74,11 +117,22 @@ def study_for_example(parent: Path, name: str) -> Path:
         return copy_example(name, target)
 
 
+def _studies_near(folder: OpenFolder, place: Path) -> list[Path]:
+    """List the TOML files in a folder, in the folders just below it, and in those above it."""
+    above = [parent for parent in place.parents if parent.is_relative_to(folder.root)]
+    patterns = [(place, "*/*.toml"), *((parent, "*.toml") for parent in [place, *above])]
+    paths = [root / name for root, pattern in patterns for name in glob.glob(pattern, root_dir=root)]
+    return [path for path in paths if folder.holds(path) and path.is_file()]
+
+
 def _reads(folder: OpenFolder, study: Path, files: Sequence[Path]) -> bool:
-    try:
-        return set(files) <= set(folder.files_of(StudyHistory(study).current().tables or {}, study.parent))
-    except InputError:
-        return False
+    """Say whether a study reads these files. One that cannot be followed counts if it names them."""
+    revision = StudyHistory(study).current()
+    if revision.tables is not None:
+        with suppress(InputError):
+            return set(files) <= set(folder.files_of(revision.tables, study.parent))
+    names = [Path(os.path.relpath(file, study.parent)).as_posix() for file in files]
+    return all(re.search(rf"(?<![\w./-]){re.escape(name)}", revision.text) for name in names)
 
 
 @contextmanager
@@ -99,6 +153,6 @@ def _writing(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        found = f"Nothing can be saved in this folder: {error.strerror}."
+        text = f"Nothing can be saved in this folder: {error.strerror}."
         advice = "Work in a folder of your own, with the readings copied into it."
-        raise InputError(Place(folder.name), found, advice, code="folder_not_writable") from None
+        raise InputError(Place(folder.name), text, advice, code="folder_not_writable") from None

@@ -12,12 +12,12 @@ from typing import Any
 
 from reduce.api.functions import run
 from reduce.api.result import Result
-from reduce.app.actions import abandoned_inputs
+from reduce.app.consequences import with_consequences
 from reduce.app.folder import OpenFolder
 from reduce.app.outline import COPY, GUESS
 from reduce.app.study_file import Revision, StudyHistory
 from reduce.messages import Edit, InputError, KeyPath, Message, Place
-from reduce.study.writing import comments, edited, rewritten
+from reduce.study.writing import comments, rewritten
 
 
 @dataclass(frozen=True)
@@ -73,17 +73,16 @@ class Workspace:
         """Make the edits in the revision that the page shows. The keys in `confirmed` are guesses no more."""
         with self.editing:
             revision = self.history.at(version)
-            study = edited(self.tables_of(revision), edits)
-            study = edited(study, abandoned_inputs(study))
+            study = with_consequences(self.tables_of(revision), edits)
             marks = comments(revision.text) if GUESS in revision.text or COPY in revision.text else {}
             cleared = {key: "" for key in confirmed if marks.get(key, "").startswith((GUESS, COPY))}
             self.history.save(version, rewritten(revision.text, study, cleared))
 
     def tables_of(self, revision: Revision) -> dict[str, Any]:
         if revision.tables is None:
-            found = "The study file has a fault in its text, so the forms cannot change it."
+            text = "The study file has a fault in its text, so the forms cannot change it."
             raise InputError(
-                Place(self.path.name), found, 'Mend it under "Study file".', code="study_unreadable"
+                Place(self.path.name), text, 'Mend it under "Study file".', code="study_unreadable"
             )
         return revision.tables
 

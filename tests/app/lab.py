@@ -1,6 +1,7 @@
 """Synthetic readings for the app's tests, and its page as a user sees it."""
 
 import math
+import os
 import random
 import re
 
@@ -65,7 +66,7 @@ class AppPage:
 
     def __init__(self, context, server):
         self.server, self.faults, self.tab = server, [], context.new_page()
-        self.tab.set_default_timeout(120_000)
+        self.tab.set_default_timeout(int(os.environ.get("HEATRIG_PAGE_TIMEOUT_MS", 120_000)))
         self.tab.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.tab.on("pageerror", lambda error: self.faults.append(error.stack))
         own = (f"http://127.0.0.1:{server.port}/", "data:", "blob:")

@@ -20,7 +20,11 @@ def needed(study):
 def test_a_method_asks_for_its_own_inputs_and_drops_those_never_given(serve, rod):
     client = serve(rod)
 
-    assert needed(client.act("set_method", name="velocity", option="pitot")) == {"head", "rho_manometer"}
+    assert needed(client.act("set_method", name="velocity", option="pitot")) == {
+        "head",
+        "rho_manometer",
+        "incline",
+    }
     assert needed(client.act("set_origin", name="dp", origin={"value": "FILL IN"})) == {"dp"}
     study = client.act("set_method", name="velocity", option="#directly")
     assert needed(study) == {"velocity"}
@@ -32,6 +36,7 @@ def test_a_method_asks_for_its_own_inputs_and_drops_those_never_given(serve, rod
     [
         ("12,6; 12,8", "inputs", {"values": ["12.6 mm", "12.8 mm"], "systematic": "0.05 mm"}),
         ("=Rig sizes!B4", "inputs", {"cell": "Rig sizes!B4", "systematic": "0.05 mm"}),
+        ("=25,4/2 + 1", "inputs", {"value": "13.7 mm", "systematic": "0.05 mm"}),
         ("= 0,127 * L", "equations", "0.127 * L"),
         ("= max(1,2) * L", "equations", "max(1,2) * L"),
     ],
@@ -39,9 +44,9 @@ def test_a_method_asks_for_its_own_inputs_and_drops_those_never_given(serve, rod
 def test_a_field_takes_repeats_a_cell_or_a_formula(serve, rod, text, table, entry):
     tables = serve(rod).act("set_value", name="D", text=text)["tables"]
 
-    assert {name: one["D"] for name, one in tables.items() if isinstance(one, dict) and "D" in one} == {
-        table: entry
-    }
+    kept = {"model_uncertainty": "0.05 mm"} if table == "equations" else {}
+    holding = {name: inner["D"] for name, inner in tables.items() if isinstance(inner, dict) and "D" in inner}
+    assert holding == {table: entry} | kept
 
 
 def test_a_column_moves_between_roles_and_the_errors_stay_with_the_instrument(serve, rod):
@@ -96,7 +101,7 @@ def test_every_example_opens_with_nothing_to_do_and_can_be_shown(serve, lab, nam
 
 @pytest.mark.parametrize("rig", [name for name in RIGS if name != "custom"])
 def test_what_is_listed_as_needed_is_what_the_run_would_ask_for(serve, lab, rig):
-    (lab / "study.toml").write_text(f'rig = "{rig}"\n', encoding="utf-8")
+    (lab / "study.toml").write_text(f'rig = "{rig}"\nfluid = "air"\n', encoding="utf-8")
     client = serve(lab)
     listed = needed(client.answer("study"))
     for name in sorted(listed)[1:]:
@@ -135,7 +140,7 @@ def test_a_spike_in_a_long_log_is_not_thinned_out_of_its_trace(serve, rod):
     rows = logged_rows(rows_each=1500)
     rows[4321] = "4321,20.00,0.600,250.00,22.00,5.00\n"
     (rod.parent / "readings.csv").write_text(LOG_HEADER + "".join(rows), encoding="utf-8")
-    traces = serve(rod).view("traces", file="readings.csv", name="")["traces"]
+    traces = serve(rod).view("traces", file="readings.csv", name="", shown=["D"])["traces"]
     surface = next(trace for trace in traces if trace["header"].startswith("T surface"))
 
     assert len(surface["x"]) < 1500

@@ -90,7 +90,7 @@ def test_the_thesis_workbook(browse, lab, shared):
     shutil.copy(shared / "setup/files/thesis_workbook.xlsx", lab)
     page = browse(lab)
     page.press("thesis_workbook.xlsx")
-    for offered in "5 (the highest position)", "Through two ends":
+    for offered in "5 (the highest position)", "Through two ends", "It stands upright":
         page.press(offered, within=".needed")
     page.step("Rig")
     page.type("Fluid", "air")

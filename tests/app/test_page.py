@@ -2,6 +2,8 @@
 
 import re
 import time
+from graphlib import TopologicalSorter
+from pathlib import Path
 from threading import Event, Thread
 
 import pytest
@@ -241,3 +243,15 @@ def test_another_rig_can_have_its_columns_guessed_afresh(browse, rod):
     page.press("Undo")
 
     assert rod.read_text("utf-8") == STUDY
+
+
+def test_the_pages_modules_hold_no_circle_of_imports():
+    folder = Path(routes.__file__).parent / "static/js"
+    imports = {
+        path: [
+            (path.parent / name).resolve() for name in re.findall(r' from "(.+)";', path.read_text("utf-8"))
+        ]
+        for path in folder.resolve().rglob("*.js")
+    }
+
+    assert list(TopologicalSorter(imports).static_order())[-1].name == "main.js"

@@ -1,12 +1,14 @@
 """The latest result: its fits and comparisons, its charts, its messages and its uncertainty."""
 
+import operator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reduce.api.result import Result
 from reduce.app.views.budget import budget_of
-from reduce.app.views.charts import panels
+from reduce.app.views.charts import panels, profile_chart
 from reduce.app.views.typeset import inline_html, plain
 from reduce.app.workspace import Workspace
 from reduce.document.model import Value
@@ -14,8 +16,9 @@ from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.messages import counted
 from reduce.report import correlation_text
-from reduce.report.charts import comparison_charts, fit_charts, own_charts
+from reduce.report.charts import comparison_charts, curve_charts, fit_charts, own_charts
 from reduce.report.ranking import worst_first
+from reduce.runs.reduction import Reduction
 
 View = dict[str, Any]
 _MOST_MESSAGES = 200
@@ -27,7 +30,7 @@ def results(workspace: Workspace, series: str = "", subject: str = "") -> View:
     outcome = workspace.outcome()
     result = outcome.result
     said = list(outcome.errors) or worst_first(result.messages if result else ())
-    found = {
+    status = {
         "has_result": result is not None,
         "failed": bool(outcome.errors),
         "read_at": outcome.read_at,
@@ -35,16 +38,17 @@ def results(workspace: Workspace, series: str = "", subject: str = "") -> View:
         "messages_not_shown": max(len(said) - _MOST_MESSAGES, 0),
     }
     if result is None:
-        return found
+        return status
     subjects = _subjects(result)
-    chosen = next((one for one in subjects if one["id"] == subject), None)
-    chosen = chosen or next((one for one in subjects if series in one["series"]), None)
+    chosen = next((entry for entry in subjects if entry["id"] == subject), None)
+    chosen = chosen or next((entry for entry in subjects if series in entry["series"]), None)
     reduction = result.series.get(series) or next(iter(result.series.values()))
-    return found | {
+    return status | {
         "synthetic": result.synthetic,
         "subjects": subjects,
-        "subject": chosen and chosen | _details(result, chosen["kind"], chosen["name"]),
+        "subject": chosen and chosen | _details(result, reduction, chosen["kind"], chosen["name"]),
         "budget": budget_of(reduction),
+        "presumed": {key: presumed.option for key, presumed in reduction.series.presumed.items()},
         "newest": outcome.added[-1] if outcome.added else None,
     }
 
@@ -54,15 +58,21 @@ def _subjects(result: Result) -> list[View]:
     titles = {
         fit.spec.label: plain(correlation_text.fit_title(fit, group=False)) for fit in result.fits.values()
     }
-    found = [
+    entries = [
         ("fits", index, spec.label, titles.get(spec.label, ""), study.fits[spec.label].spec.series)
         for index, spec in enumerate(file.fits)
     ]
-    found += [
+    entries += [
         ("compare", index, name, entry.spec.title, entry.spec.series)
         for index, (name, entry) in enumerate(study.comparisons.items())
     ]
-    found += [("figures", index, spec.name, "", spec.series) for index, spec in enumerate(file.figures)]
+    entries += [("figures", index, spec.name, "", spec.series) for index, spec in enumerate(file.figures)]
+    for name in dict.fromkeys(name for series in result.series.values() for name in series.profile_results):
+        having = [series for series in result.series.values() if name in series.profile_results]
+        title = having[0].quantity(name).description or name
+        entries.append(
+            ("profiles", 0, name, title[0].upper() + title[1:], [series.name for series in having])
+        )
     return [
         {
             "id": f"{kind}:{name}",
@@ -72,14 +82,18 @@ def _subjects(result: Result) -> list[View]:
             "title": title or name,
             "series": series,
         }
-        for kind, index, name, title, series in found
+        for kind, index, name, title, series in entries
     ]
 
 
-def _details(result: Result, kind: str, name: str) -> View:
+def _details(result: Result, reduction: Reduction, kind: str, name: str) -> View:
+    if kind == "profiles":
+        drawn = panels([profile_chart(reduction, name)] if name in reduction.profiles else [])
+        return {"panels": drawn, "overview": next(iter(drawn), None)}
     if kind == "fits":
         fits: list[FitResult] = [fit for fit in result.fits.values() if fit.spec.label == name]
         drawn = panels(fit_charts(fits) if fits else [])
+        drawn = _with_runs_in_doubt(result, fits, drawn)
         overview = _with_published_line(result, fits[0], drawn[0]) if drawn else None
         return {"fits": [_fit(fit) for fit in fits[:_MOST_FITS]], "panels": drawn, "overview": overview}
     comparison = result.comparisons.get(name) if kind == "compare" else None
@@ -90,6 +104,28 @@ def _details(result: Result, kind: str, name: str) -> View:
         "panels": drawn,
         "overview": next(iter(drawn), None),
     }
+
+
+def _with_runs_in_doubt(result: Result, fits: list[FitResult], drawn: list[View]) -> list[View]:
+    """Add to a fit's plots the runs that it leaves out as doubtful, where they would lie about its curve."""
+    doubted = {(doubt.series, doubt.run) for doubt in result.doubts if not doubt.kept}
+    wider = [result.fits_with_doubts.get(fit.name, fit) for fit in fits]
+    if not drawn or all(map(operator.is_, wider, fits)):
+        return drawn
+    pairs = zip(wider, fits, strict=True)
+    wider = [
+        replace(wide, theta=fit.theta) if wide.model.free == fit.model.free else wide for wide, fit in pairs
+    ]
+    points = {
+        panel["name"]: [
+            {"x": x, "y": y, "run": run}
+            for dots in panel["dots"]
+            for x, y, run in zip(dots["x"], dots["y"], dots["runs"], strict=False)
+            if run in doubted
+        ]
+        for panel in panels(curve_charts(wider))
+    }
+    return [panel | {"in_doubt": points.get(panel["name"], [])} for panel in drawn]
 
 
 def _with_published_line(result: Result, fit: FitResult, panel: View) -> View:
@@ -120,7 +156,9 @@ def _fit(fit: FitResult) -> View:
         "facts": inline_html([counted(fit.points.run_count, "run"), "; ", correlation_text.ranges(fit)]),
         "scatter": inline_html(correlation_text.scatter(fit)),
         "parameters": parameters,
-        "partial": any(one.exact_behind([fit.model.y, *fit.model.variables]) for one, _ in fit.points.picks),
+        "partial": any(
+            series.exact_behind([fit.model.y, *fit.model.variables]) for series, _ in fit.points.picks
+        ),
     }
 
 

@@ -1,5 +1,7 @@
 """The runs of a series: as a table, and one by one with their cells and their worked calculation."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,13 +16,20 @@ from reduce.report.run_page import run_page
 from reduce.report.shown_quantity import ShownQuantity
 from reduce.result import StudyResult
 from reduce.runs.reduction import Reduction
+from reduce.runs.tables import TableRows
 
 View = dict[str, Any]
 _RUNS_ON_A_PAGE = 200
+_MOST_MARKED = 1000  # runs of a series, in a sheet
 
 
-def runs(workspace: Workspace, series: str, page: int = 0, around: str | None = None) -> View | None:
-    """One page of the table of runs; the one that holds the run `around`, if that is given."""
+def runs(
+    workspace: Workspace, series: str, page: int = 0, around: str | None = None, profile: str = ""
+) -> View | None:
+    """One page of the table of runs; the one that holds the run `around`, if that is given.
+
+    With a `profile`, such as Nu_x, the table has a column for each of its stations.
+    """
     result = workspace.outcome().result
     if result is None or series not in result.series:
         return None
@@ -29,6 +38,8 @@ def runs(workspace: Workspace, series: str, page: int = 0, around: str | None = 
     page = labels.index(around) // _RUNS_ON_A_PAGE if around in labels else min(page, pages - 1)
     chosen = np.arange(reduction.count)[page * _RUNS_ON_A_PAGE :][:_RUNS_ON_A_PAGE]
     columns = [column_of(reduction, name, chosen) for name in main_names(result, reduction)]
+    if profile in reduction.profiles:
+        columns = [_station_column(station, profile, chosen) for station in reduction.stations([profile])]
     rows = [
         {"label": labels[run], "cells": [column["texts"][at] for column in columns]}
         | _standing(reduction, run)
@@ -61,13 +72,30 @@ def run_at(workspace: Workspace, file: str, sheet: str, row: int, column: int) -
         for block in reduction.runs.blocks:
             table = block.table
             at = np.flatnonzero(table.lines[block.rows] == (column if table.transposed else row))
-            if block.path == path and table.sheet == sheet and at.size and _spans(table.range, row, column):
+            if (
+                path_of(block) == path
+                and table.sheet == sheet
+                and at.size
+                and _spans(table.range, row, column)
+            ):
                 return {
                     "series": reduction.name,
                     "label": reduction.runs.labels[reduction.runs.of_row[start + at[0]]],
                 }
             start += len(block.rows)
     return None
+
+
+def runs_left_out(workspace: Workspace, file: str, sheet: str) -> list[View]:
+    """The runs of a sheet that stay out of the fits, each with its rows and the reason."""
+    result, left_out = workspace.outcome().result, []
+    for reduction in result.series.values() if result else ():
+        for run in list(reduction.runs.left_out)[:_MOST_MARKED]:
+            place = _place(workspace, reduction, run)
+            if place and (place["file"], place["sheet"]) == (file, sheet):
+                name = {"series": reduction.name, "label": reduction.runs.labels[run]}
+                left_out.append(name | place | _standing(reduction, run))
+    return left_out
 
 
 def calculation(workspace: Workspace, series: str, label: str) -> str:
@@ -96,8 +124,26 @@ def column_of(reduction: Reduction, name: str, chosen: Array) -> View:
     return {"name": name, "symbol": symbol_html(name), "unit": unit_text(shown.unit), "texts": texts}
 
 
+def _station_column(station: Reduction, name: str, chosen: Array) -> View:
+    position = station.profiles[name].along
+    values = np.unique(station.column(position)[chosen].round(12))
+    is_fixed = len(values) == 1 and np.isfinite(values[0])
+    at = ShownQuantity(station.quantity(position)).amount(values[0]).text if is_fixed else ""
+    return column_of(station, name, chosen) | {"at": at or f"station {station.station}"}
+
+
+def path_of(block: TableRows) -> Path | None:
+    """Give the file of some rows as the app names files: with no ".." in its path."""
+    return Path(os.path.abspath(block.path)) if block.path else None
+
+
 def _standing(reduction: Reduction, run: int) -> View:
-    return {"left_out": reduction.runs.excluded.get(run), "flags": reduction.flags.text(run)}
+    runs = reduction.runs
+    return {
+        "left_out": runs.excluded.get(run),
+        "in_doubt": run in runs.in_doubt,
+        "flags": reduction.flags.text(run),
+    }
 
 
 def _place(workspace: Workspace, reduction: Reduction, run: int) -> View | None:
@@ -106,12 +152,15 @@ def _place(workspace: Workspace, reduction: Reduction, run: int) -> View | None:
     block = reduction.runs.blocks[reduction.runs.block_of[run]]
     lines = block.table.lines[reduction.runs.rows(run)]
     return {
-        "file": workspace.folder.name(block.path) if block.path else "",
+        "file": workspace.folder.name(path) if (path := path_of(block)) else "",
         "sheet": block.table.sheet,
         "range": block.table.range,
         "transposed": block.table.transposed,
         "first": lines.min(),
         "last": lines.max(),
+        "lines": []
+        if reduction.runs.logged
+        else lines,  # repeats may stand apart, and a window's rows do not
     }
 
 

@@ -9,14 +9,21 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from reduce.app.outline import SeriesOutline, listed, outlines
 from reduce.app.workspace import Workspace, stamp_of
 from reduce.messages import InputError, Message, MessageLog, Place
-from reduce.readers import DataTable, Layout, SheetCells, parse_range, read_tables, sheet_cells, sheet_names
-from reduce.study.loading import MARK, open_keys
-from reduce.study.schema.data import DataSpec
+from reduce.readers import (
+    DataTable,
+    Layout,
+    SheetCells,
+    is_named,
+    parse_range,
+    read_tables,
+    rows_to_skip,
+    sheet_cells,
+    sheet_names,
+)
+from reduce.study.loading import MARK
 
 View = dict[str, Any]
 MOST_COLUMNS = 256  # that are shown
@@ -31,7 +38,10 @@ def sheets(workspace: Workspace, file: str) -> list[View]:
     readers = _readers_of(workspace, path)
     with workspace.computing:
         names = sheet_names(path, _text_options(readers))
-    return [{"name": name, "series": [one.name for one in readers if _reads(one, name)]} for name in names]
+    return [
+        {"name": name, "series": [series.name for series in readers if _reads(series, name)]}
+        for name in names
+    ]
 
 
 def sheet(workspace: Workspace, file: str, name: str, series: str = "") -> View:
@@ -49,6 +59,7 @@ def sheet(workspace: Workspace, file: str, name: str, series: str = "") -> View:
         "columns_not_shown": max(grid.width - MOST_COLUMNS, 0),
         "series": reader.name if reader else None,
         "tables": [_table(table, reader) for table in tables[:_MOST_TABLES]],
+        "skipped": list(_skipped(reader, _called(workspace, path), name)) if reader else [],
         "problems": problems if reader else (),
     }
 
@@ -73,10 +84,22 @@ def constant_cells(workspace: Workspace, series: str) -> dict[str, str]:
 
 
 def tables_of(workspace: Workspace, path: Path, name: str, reader: SeriesOutline | None) -> list[DataTable]:
-    layout = replace(_layout(reader), sheet=[name] if name else [])
+    layout = replace(reader.layout if reader else Layout(), sheet=[name] if name else [])
     wanted = [reference for _, reference in references(reader)]
     with workspace.computing:
         return read_tables(path, layout, MessageLog(), wanted, _called(workspace, path))
+
+
+def _skipped(series: SeriesOutline, file: str, sheet: str) -> Iterator[View]:
+    """Yield the rows of a sheet that the series ignores, each stretch with the key that says so."""
+    for index, entry in enumerate(series.layout.skip_rows):
+        with suppress(InputError):  # running the study says what is wrong
+            if is_named(rows := rows_to_skip(entry), file, sheet):
+                yield {
+                    "first": rows.top + 1,
+                    "last": rows.bottom,
+                    "key": (*series.data["skip_rows"].key, index),
+                }
 
 
 def _cells(workspace: Workspace, path: Path, name: str) -> SheetCells:
@@ -106,12 +129,12 @@ def _readers_of(workspace: Workspace, path: Path) -> list[SeriesOutline]:
 
 
 def reader_of(workspace: Workspace, path: Path, sheet: str, wanted: str) -> SeriesOutline | None:
-    readers = [one for one in _readers_of(workspace, path) if _reads(one, sheet)]
-    return next((one for one in readers if one.name == wanted), readers[0] if readers else None)
+    readers = [series for series in _readers_of(workspace, path) if _reads(series, sheet)]
+    return next((series for series in readers if series.name == wanted), readers[0] if readers else None)
 
 
 def _reads(series: SeriesOutline, sheet: str) -> bool:
-    layout = _layout(series)
+    layout = series.layout
     named = [*layout.sheet, *(part.rpartition("!")[0].strip("'") for part in layout.range if "!" in part)]
     folded = [name.casefold() for name in named]
     return (
@@ -121,20 +144,8 @@ def _reads(series: SeriesOutline, sheet: str) -> bool:
     )
 
 
-def _layout(series: SeriesOutline | None) -> Layout:
-    """How the series reads its files, as far as that is settled."""
-    stated = {name: entry.value for name, entry in series.data.items()} if series else {}
-    stated = {
-        n: value for n, value in stated.items() if hasattr(Layout, n) and not any(open_keys(value, (n,)))
-    }
-    try:
-        return DataSpec.model_validate(stated).layout
-    except ValidationError:
-        return Layout()
-
-
 def _text_options(readers: list[SeriesOutline]) -> Layout:
-    layout = _layout(readers[0] if readers else None)
+    layout = readers[0].layout if readers else Layout()
     return Layout(encoding=layout.encoding, delimiter=layout.delimiter, decimal=layout.decimal)
 
 
@@ -145,7 +156,7 @@ def references(series: SeriesOutline | None) -> Iterator[tuple[str, str]]:
     named = [(f"#{key}", series.data[key].value) for key in ("run", "time") if key in series.data]
     for name, entry in series.entries_of("inputs").items():
         named += [(name, entry.value.get(key)) for key in ("column", "columns", "first_of")]
-    yield from ((role, str(one)) for role, value in named for one in listed(value) if one != MARK)
+    yield from ((role, str(column)) for role, value in named for column in listed(value) if column != MARK)
 
 
 def _number_of(letter: str) -> int:

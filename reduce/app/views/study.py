@@ -1,15 +1,19 @@
 """The study as its forms show it: the rig, questions and quantities of each series, and what is open."""
 
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from reduce.app.actions import DIRECTLY, usual_unit
+from reduce.app.consequences import ALWAYS_ASKED, labels_of
 from reduce.app.data_sheet import errors_text
 from reduce.app.error_actions import is_last_digit, open_errors, random_errors
-from reduce.app.outline import COPY, GUESS, SeriesOutline, outlines, table_at
+from reduce.app.outline import COPY, GUESS, SeriesOutline, Written, outlines, table_at
 from reduce.app.views.typeset import symbol_html, unit_text
 from reduce.app.workspace import Workspace
+from reduce.graph.order import CycleError, computable
+from reduce.graph.tree import Name, Number
 from reduce.messages import KeyPath, key_text
 from reduce.physics.correlations import CORRELATIONS
 from reduce.setup import guess_study, typical_errors
@@ -41,6 +45,7 @@ def study(workspace: Workspace) -> View:
         "guesses": [_guess(key, note) for key, note in notes.items() if note.startswith(GUESS)],
         "to_do": _to_do(tables, list(every), notes),
         "calibrations": {name: _calibration(tables, name) for name in table_at(tables, "calibrations")},
+        "labels": {kind: labels_of(tables, kind) for kind in ("fits", "compare", "figures", "tables")},
         "open_errors": len(open_errors(tables)),
         "instruments": {
             name: errors_text(errors) for name, errors in table_at(tables, "instruments").items()
@@ -61,7 +66,7 @@ def suggestions(workspace: Workspace) -> list[View]:
 def _suggestions(files: tuple[Path, ...], folder: Path, rig: str | None) -> list[View]:
     """Kept, since guessing takes longer than a run, and new rows do not change what a column may be."""
     guesses = guess_study(files, folder, rig=rig).guesses
-    return [{"key": one.key, "options": one.alternatives} for one in guesses if one.alternatives]
+    return [{"key": guess.key, "options": guess.alternatives} for guess in guesses if guess.alternatives]
 
 
 def _name(workspace: Workspace) -> str:
@@ -74,7 +79,7 @@ def _calibration(tables: dict[str, Any], name: str) -> View:
 
 
 def _typical(name: str, unit: str) -> list[View]:
-    return [{"label": one.label, "text": errors_text(one.value)} for one in typical_errors(name, unit)]
+    return [{"label": error.label, "text": errors_text(error.value)} for error in typical_errors(name, unit)]
 
 
 def _guess(key: KeyPath, note: str) -> View:
@@ -88,24 +93,32 @@ def _guess(key: KeyPath, note: str) -> View:
 
 def _series(series: SeriesOutline) -> View:
     references = series.rig.references_for(series.methods) if series.rig else None
+    fluid, foreign = series.setting("fluid"), _for_other_rigs(series)
+    available = _available(series, foreign)
     return {
         "name": series.name,
         "key": series.key,
         "title": str(table_at(series.study, "series", series.name).get("title") or series.name),
         "rig": series.rig.name if series.rig else "",
         "rig_key": series.setting("rig").key,
-        "fluid": series.setting("fluid"),
+        "fluid": Written(fluid.key, MARK) if _lacks_fluid(series) else fluid,
         "streams": sorted(series.rig.streams) if series.rig else [],
         "results": series.rig.results if series.rig else [],
+        "has_profiles": bool(series.rig and "Nu_x" in series.rig.hints),
         "has_curves": bool(series.rig and series.rig.has_curves),
         "data": {name: entry for name, entry in series.data.items() if entry.value != []},
         "methods": series.methods,
         "questions": _questions(series),
         "quantities": [
-            _quantity(series, name) for name in dict.fromkeys([*series.quantities, *series.given])
+            _quantity(series, name) | {"available": name in available, "is_for_others": name in foreign}
+            for name in dict.fromkeys([*series.quantities, *series.given])
         ],
         "references": [_reference(name) for name in (references.names if references else ())],
     }
+
+
+def _lacks_fluid(series: SeriesOutline) -> bool:
+    return bool(series.rig and series.rig.needs_named_fluid and series.setting("fluid").value is None)
 
 
 def _reference(name: str) -> View:
@@ -141,7 +154,7 @@ def _quantity(series: SeriesOutline, name: str) -> View:
     entry = table_at(written.value) if written else {}
     is_computed = name in series.needs and not is_given
     unit = usual_unit(series, name)
-    found = {
+    described = {
         "name": name,
         "symbol": symbol_html(name),
         "has_symbol": _has_symbol(name)
@@ -154,6 +167,8 @@ def _quantity(series: SeriesOutline, name: str) -> View:
         "needed": name in series.needed,
         "computed": is_computed,
         "may_be_given": bool(quantity and (quantity.supplied or not is_computed)),
+        "assumed": _assumed(series, name),
+        "usual": ALWAYS_ASKED.get(name),
         "given": is_given,
         "origin": series.origin_of(name),
         "key": written.key if written else None,
@@ -162,13 +177,43 @@ def _quantity(series: SeriesOutline, name: str) -> View:
     if written and written.key[-2] == "inputs":
         random = random_errors(series, name)
         steps = [error for error in random if is_last_digit(error)]
-        found |= {
+        described |= {
             "accuracy": errors_text(entry.get("systematic")),
             "last_digit": str(steps[0]["resolution"]) if steps else "",
             "scatter": errors_text([error for error in random if error not in steps]),
             "suggestions": _typical(name, quantity.unit if quantity else ""),
         }
-    return found
+    elif written and (error := series.model_error(name)):
+        described |= {"accuracy": errors_text(error.value), "suggestions": [], "errors_key": error.key}
+    return described
+
+
+def _assumed(series: SeriesOutline, name: str) -> str:
+    """Say what the rig takes for a quantity that the study does not give, if that is no calculation."""
+    step = series.definitions.steps.get(name) if series.definitions else None
+    if step is None or step.methods or not series.quantities[name].supplied:
+        return ""
+    if isinstance(step.formula, Name):
+        return f"the {series.quantities[step.formula.name].description}"
+    return series.quantities[name].show(step.formula.value) if isinstance(step.formula, Number) else ""
+
+
+def _for_other_rigs(series: SeriesOutline) -> set[str]:
+    """Name the shared entries that only another series' rig has a use for."""
+    every = [other.definitions for other in outlines(series.study).values() if other.definitions]
+    of_rigs = {
+        name for definitions in every for name in definitions.quantities if name not in definitions.own
+    }
+    shared = {name for name, entry in series.entries.items() if len(entry.key) == 2}
+    return (of_rigs & shared & series.definitions.own) - set(series.needed) if series.definitions else set()
+
+
+def _available(series: SeriesOutline, foreign: set[str]) -> set[str]:
+    """Name the quantities that a series has, or can compute without the `foreign` ones."""
+    needs = {name: needs for name, needs in series.needs.items() if name not in foreign}
+    with suppress(CycleError):
+        return set(computable(needs, list(needs)))
+    return set(needs)
 
 
 def _has_symbol(name: str) -> bool:
@@ -178,36 +223,42 @@ def _has_symbol(name: str) -> bool:
 
 def _to_do(tables: dict[str, Any], every: list[SeriesOutline], notes: dict[KeyPath, str]) -> list[View]:
     """What only the user knows, each thing once: the rig, missing inputs, and every other "FILL IN"."""
-    found: dict[object, View] = {}
+    items: dict[object, View] = {}
     covered = open_errors(tables)
     for series in every:
         if series.rig is None:
             covered.append(key := series.setting("rig").key)
-            found.setdefault(key, {"series": series.name, "key": key, "text": "What kind of rig it is"})
+            items.setdefault(key, {"series": series.name, "key": key, "text": "What kind of rig it is"})
         unfilled = [name for name in series.given if not series.origin_of(name)]
         for name in [*unfilled, *series.missing] if series.rig else ():
             key = series.entries[name].key if name in unfilled else ("inputs", name)
             covered.append(key)
             words = series.quantities[name].description if name in series.quantities else ""
-            found.setdefault(name, {"series": series.name, "key": key, "text": words or name})
+            items.setdefault(name, {"series": series.name, "key": key, "text": words or name})
     for key in open_keys(tables):
         if not any(key[: len(other)] == other for other in covered):
             key = key[: key.index("steady") + 1] if "steady" in key else key  # its parts are one question
             series_name = key[1] if key[0] == "series" else ""
-            found[key] = {"series": series_name, "key": key, "text": _asked(key, notes, every)}
-    return list(found.values())
+            items[key] = {"series": series_name, "key": key, "text": _asked(key, notes, every)}
+    return list(items.values())
 
 
 def _asked(key: KeyPath, notes: dict[KeyPath, str], every: list[SeriesOutline]) -> str:
     """The words for a key that is open."""
-    questions = {name: one for series in every if series.rig for name, one in series.rig.questions.items()}
+    questions = {
+        name: asked for series in every if series.rig for name, asked in series.rig.questions.items()
+    }
     if key[-2:-1] == ("methods",) and key[-1] in questions:
         return questions[str(key[-1])].text
     if key[-1] in _ASKED:
         return _ASKED[str(key[-1])]
+    if key[0] == "instruments":
+        return f"The accuracy of {key[1]}"
+    if "at" in key:
+        return "The position of each thermocouple"
     if key[-1] == "unit":
         name = str(key[-2])
-        words = next((one.quantities[name].description for one in every if name in one.quantities), "")
+        words = next((s.quantities[name].description for s in every if name in s.quantities), "")
         return f"The unit of the {words}" if words else f"The unit of {name}"
     note = notes.get(key) or notes.get(key[:-1], "")
     hint = note.partition(" | ")[2] if note.startswith(GUESS) else note

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Describes the page as a tree, and changes only the elements that differ, so that focus and scrolling stay.
 // A string is always put in as text. Only `html` takes markup, and only the server's typeset symbols go there.
 

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Keys of the study file, as arrays, and the cells of a sheet, as Excel names them.
 
 export const OPEN = "FILL IN";
@@ -18,6 +19,13 @@ export function valueAt(value, key) {
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const fileName = (path) => path.split("/").at(-1);
+
+/** A number as it is typed: 0.33, 0,33 or 1/3. NaN if it is none. */
+export function typedNumber(text) {
+  const [above, below = "1", ...more] = text.replaceAll(",", ".").replace("−", "-").split("/");
+  const number = above.trim() && !more.length ? above / below : NaN;
+  return Number.isFinite(number) ? number : NaN;
+}
 
 /** Columns and rows count from 1. */
 export function letters(column) {

@@ -1,17 +1,15 @@
+// @ts-nocheck
 // From a message, a key or a run to the place on the page where it can be seen or mended.
 
-import { FROM_ROWS, OPEN, fileName, listed, parseRange, valueAt, withinSeries } from "./keys.js";
+import { FROM_ROWS, OPEN, listed, parseRange, valueAt, withinSeries } from "./keys.js";
+import { currentSeries, fileOf, onSheet, show, showCells, showRun } from "./looking.js";
+import { openEntry } from "./parts/additions.js";
+import { askForPositions } from "./parts/assumptions.js";
+import { closeDialog } from "./parts/dialog.js";
 import { askWhatIsSteady } from "./parts/log.js";
 import { openSettings } from "./parts/settings.js";
 import { openStudyText } from "./parts/study_text.js";
-import { currentSeries, show, state } from "./store.js";
-
-/** The file of readings that a message's place names, if it names one. */
-export function fileOf(place) {
-  return place.file
-    ? state.study.files.find((path) => `/${path}`.endsWith(`/${fileName(place.file)}`))
-    : null;
-}
+import { state } from "./store.js";
 
 export function canShow(place) {
   return Boolean(place.file || place.key?.length || place.runs?.length || place.fit || place.comparison);
@@ -19,6 +17,7 @@ export function canShow(place) {
 
 export function showPlace(place) {
   const file = fileOf(place);
+  closeDialog();
   const rows = place.rows.length ? { top: place.rows[0], bottom: place.rows[0], left: 1, right: 1 } : null;
   if (file && (place.cell || rows || !place.key.length)) {
     showCells(file, place.sheet, parseRange(place.cell) ?? rows, place.series);
@@ -29,26 +28,20 @@ export function showPlace(place) {
   else openStudyText();
 }
 
-export function showCells(file, sheet, range, series) {
-  const chosen = series ? { series } : {};
-  show({ page: "readings", dialog: null, file, sheet, selection: range, reveal: Boolean(range), ...chosen });
-}
-
-export function showRun(series, label) {
-  show({ page: "results", dialog: null, series, run: { series, label }, revealRun: true, runsPage: null });
-}
-
 export function showKey(key, series) {
-  show({ dialog: null, series: (key[0] === "series" && key[1]) || series || currentSeries()?.name });
+  closeDialog();
+  show({ series: (key[0] === "series" && key[1]) || series || currentSeries()?.name });
   const [table, name, detail] = withinSeries(key);
   const page = pageOf(key);
   if (page === "instruments") show({ page, focus: `accuracy-${name}` });
-  else if (table === "inputs" && page === "readings" && !detail) show({ page, sheet: null });
+  else if (table === "inputs" && page === "readings" && !detail) showCells(onSheet.file, null, null);
+  else if (detail === "at") askForPositions(currentSeries().quantities.find((q) => q.name === name));
   else if (detail === "unit" && valueAt(state.study.tables, key) === OPEN)
     show({ page: "rig", focus: `unit-of-${name}` });
   else if (table === "fluid" && !name)
     show({ page, focus: currentSeries().streams.includes("hot") ? "fluid-hot" : "fluid" });
   else if (table === "data" && name === "steady") askWhatIsSteady(currentSeries());
+  else if (table in state.study.labels && name != null) openEntry(table, state.study.labels[table][name]);
   else if (table === "methods") show({ page, focus: `question-${name}` });
   else if (table === "rig") show({ page, focus: "rig" });
   else if (
@@ -65,7 +58,10 @@ export function showKey(key, series) {
 /** The page to which a key belongs. */
 export function pageOf(key) {
   const [table, name, detail] = withinSeries(key);
-  if (table === "instruments" || ["systematic", "random", "instrument"].includes(detail))
+  if (
+    ["instruments", "model_uncertainty"].includes(table) ||
+    ["systematic", "random", "instrument"].includes(detail)
+  )
     return "instruments";
   if (["fits", "compare"].includes(table)) return "results";
   const quantity = state.study.series

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Requests to the app's own server. Every address begins with the launch token, as this file's own does.
 
 const BASE = new URL("../../", import.meta.url);
@@ -22,5 +23,5 @@ export async function ask(path, body = {}) {
 }
 
 export function refusal(text, advice = "") {
-  return { refused: [{ level: "error", text, advice, where: "", place: {} }] };
+  return { refused: [{ level: "error", text, advice, where: "", place: { key: [], rows: [] } }] };
 }

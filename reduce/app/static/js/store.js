@@ -1,17 +1,23 @@
-// What the page knows: the study as the server last described it, and where the user is looking.
+// @ts-nocheck
+// What the page knows: the study as the server last described it, and its latest replies.
 // Nothing about the study is kept here alone. Every change goes to the study file and comes back.
 
 import { ask } from "./server.js";
 
 const POLL_MS = 700;
 
-export const state = { catalogue: null, study: null, lost: false, ended: false, saving: 0 };
-export const ui = {};
+/**
+ * `reverts` counts the times that the study changed under the user's hands: by Undo, Redo or another program.
+ * @type {{ catalogue: any, study: any, lost: boolean, ended: boolean, saving: number, reverts: number }}
+ */
+export const state = { catalogue: null, study: null, lost: false, ended: false, saving: 0, reverts: 0 };
 
 let draw = () => {};
 let scheduled = false;
 let queue = Promise.resolve();
+let outsideSaves = 0;
 const views = new Map();
+const openingHooks = [];
 
 export function redraw() {
   if (scheduled) return;
@@ -22,16 +28,29 @@ export function redraw() {
   });
 }
 
-/** Change where the user is looking. */
-export function show(changes) {
-  Object.assign(ui, changes);
-  if ("page" in changes) history.replaceState(null, "", `#${ui.page}`);
-  redraw();
+/** `hook` is called whenever another study opens, and told whether that is as the page loads. */
+export const whenOpened = (hook) => openingHooks.push(hook);
+
+/**
+ * What one part of the page remembers until another study opens. It can take no other keys.
+ * @template {object} T
+ * @param {T} initial
+ * @returns {T}
+ */
+export function memory(initial) {
+  const kept = Object.seal(structuredClone(initial));
+  openingHooks.unshift(() => Object.assign(kept, structuredClone(initial)));
+  return kept;
 }
 
-export function currentSeries() {
-  const every = state.study?.series ?? [];
-  return every.find((series) => series.name === ui.series) ?? every[0];
+/**
+ * @template {object} T
+ * @param {T} kept
+ * @param {Partial<T>} changes
+ */
+export function remember(kept, changes) {
+  Object.assign(kept, changes);
+  redraw();
 }
 
 export function stamp() {
@@ -68,7 +87,7 @@ export function send(path, makeBody) {
   redraw();
   queue = queue.then(async () => {
     const reply = await ask(path, makeBody());
-    if (reply.refused?.some((message) => message.code === "study_changed_outside")) take(await ask("study"));
+    if (reply.refused?.some((message) => message.code === "study_changed_outside")) await catchUp();
     else take(reply);
     state.saving -= 1;
     return reply.lost
@@ -80,30 +99,39 @@ export function send(path, makeBody) {
 
 export const command = (name, body = {}) => send(`do/${name}`, () => body);
 
-/** A command that changes the study. It is refused if the file no longer is what the page shows. */
-export const change = (name, body = {}) =>
-  send(`do/${name}`, () => ({ version: state.study?.stamps.version, ...body }));
-
-export const edit = (edits, confirmed = []) => change("edit", { edits, confirmed });
-
-export const act = (action, body = {}, series = currentSeries().name) =>
-  change("act", { action, series, apart: Boolean(ui.apart), ...body });
-
-function take(reply) {
-  state.lost = Boolean(reply.lost);
-  if (reply.answer !== undefined) {
-    if (reply.answer?.location !== state.study?.location) startAfresh(reply.answer);
-    state.study = reply.answer;
-  }
-  redraw();
+/** A command that changes the study. It is refused if another program has saved since the user acted. */
+export function change(name, body = {}) {
+  const [seen, savesThen] = [state.study?.stamps.version, outsideSaves];
+  const version = () => (outsideSaves === savesThen ? state.study?.stamps.version : seen);
+  if (["undo", "redo"].includes(name)) state.reverts += 1;
+  return send(`do/${name}`, () => ({ version: version(), ...body }));
 }
 
-function startAfresh(study) {
-  views.clear();
-  const isReady = study && !study.to_do.length && !study.guesses.length;
-  const page = (!ui.page && location.hash.slice(1)) || (isReady ? "results" : "readings");
-  for (const name of Object.keys(ui)) delete ui[name];
-  show({ page });
+/** `apart` names the series that alone is to change. */
+export const edit = (edits, { confirmed = [], apart = "" } = {}) =>
+  change("edit", { edits, confirmed, apart });
+
+/** Fetch the study after something else than this page has changed it, or its files. */
+async function catchUp() {
+  const reply = await ask("study");
+  if (reply.answer?.stamps.version !== state.study?.stamps.version) {
+    outsideSaves += 1;
+    state.reverts += 1;
+  }
+  take(reply);
+}
+
+function take(reply, isFirst = false) {
+  state.lost = Boolean(reply.lost);
+  if (reply.answer !== undefined) {
+    const isAnother = reply.answer?.location !== state.study?.location;
+    state.study = reply.answer;
+    if (isAnother) {
+      views.clear();
+      for (const hook of openingHooks) hook(isFirst);
+    }
+  }
+  redraw();
 }
 
 async function poll() {
@@ -111,7 +139,7 @@ async function poll() {
   if (state.ended) return;
   if (Boolean(reply.lost) !== state.lost) take({ lost: reply.lost });
   if (!reply.lost && !state.saving && JSON.stringify(reply.answer) !== stamp())
-    await send("study", () => ({}));
+    await (queue = queue.then(catchUp));
   if (!reply.lost) setTimeout(poll, POLL_MS);
 }
 
@@ -119,6 +147,6 @@ export async function start(drawPage) {
   const [catalogue, study] = await Promise.all([ask("catalogue"), ask("study")]);
   state.catalogue = catalogue.answer;
   draw = drawPage;
-  take(study);
+  take(study, true);
   setTimeout(poll, POLL_MS);
 }

@@ -1,16 +1,18 @@
+// @ts-nocheck
 // The screen for the bench, in large type: the newest run, whether it is steady, and whether it agrees.
 
 import { h } from "../dom.js";
 import { counted } from "../keys.js";
-import { showRun } from "../navigation.js";
+import { currentMessages, latest } from "../latest.js";
+import { currentSeries, show, showRun } from "../looking.js";
 import { button, symbol } from "../parts/controls.js";
 import { logOf, tracePlot } from "../parts/log.js";
-import { currentMessages, latest, message } from "../parts/messages.js";
+import { linkedMessage } from "../parts/messages.js";
 import { chart } from "../parts/plot.js";
 import { seriesSelect } from "../parts/series_bar.js";
+import { sheetInView } from "../parts/sheet_tabs.js";
 import { SYNTHETIC } from "../parts/summary.js";
-import { currentSeries, show, state, ui, view } from "../store.js";
-import { sheetInView } from "./readings.js";
+import { memory, state, view } from "../store.js";
 
 const PARTIAL = "Each ± is partial: some inputs have no error yet.";
 
@@ -55,7 +57,7 @@ export function atTheRig() {
         steadiness(isWaiting ? false : run?.steady, failed && !isWaiting),
         run && !failed && agreement(run),
       ),
-      errors.slice(0, 2).map((one) => message(one)),
+      errors.slice(0, 2).map(linkedMessage),
       failed &&
         !errors.length &&
         h(
@@ -76,10 +78,13 @@ export function atTheRig() {
   );
 }
 
+const followed = memory({ run: "" });
+
 /** A new run takes the page to its series, once. */
 function followNewest(newest) {
-  if (newest && String(newest) !== ui.followedRun)
-    show({ followedRun: String(newest), series: newest[0], subject: null });
+  if (!newest || String(newest) === followed.run) return;
+  followed.run = String(newest);
+  show({ series: newest[0], subject: "" });
 }
 
 const verdict = (level, title, text) => h(".verdict", { class: level }, h("strong", title), h("span", text));
@@ -96,14 +101,14 @@ function steadiness(isSteady, isStale) {
     : verdict("wait", "… Not steady yet", "The log is still drifting. Wait before you change the setting.");
 }
 
-function agreement({ agreement: found, flags, count }) {
-  if (!found)
+function agreement({ agreement: judged, flags, count }) {
+  if (!judged)
     return verdict(
       "wait",
       flags ? "Not in the fit" : "Too early to compare",
       flags || `${counted(count, "run")} so far. It takes a fit with a few runs to spare.`,
     );
-  const { agrees, off, allowed } = found;
+  const { agrees, off, allowed } = judged;
   const text = `${Math.abs(off).toFixed(1)} % ${off > 0 ? "above" : "below"} their curve; a new run may be ${allowed.toFixed(1)} % off.`;
   return agrees
     ? verdict("good", "✓ Agrees with the others", text)

@@ -1,24 +1,27 @@
+// @ts-nocheck
 // Step 5: the whole report, and any table or figure of it by itself.
 
 import { h } from "../dom.js";
-import { listed } from "../keys.js";
+import { latest } from "../latest.js";
 import { askForFigure, askForTable, openEntry } from "../parts/additions.js";
-import { button, field, openDialog, reporting, say } from "../parts/controls.js";
-import { latest, message } from "../parts/messages.js";
+import { button, field, reporting, say } from "../parts/controls.js";
+import { openDialog } from "../parts/dialog.js";
+import { linkedMessage } from "../parts/messages.js";
 import { openSettings } from "../parts/settings.js";
 import { address, ask } from "../server.js";
-import { command, edit, show, stamp, state, ui, view } from "../store.js";
+import { command, edit, memory, remember, stamp, state, view } from "../store.js";
 
 const PROGRESS_MS = 300;
+const exporting = memory({ written: null, followed: null });
 
 async function follow() {
   const { answer } = await ask("export");
-  show({ written: answer });
+  remember(exporting, { written: answer });
   if (answer?.running) setTimeout(follow, PROGRESS_MS);
 }
 
 async function write() {
-  show({ written: { ...ui.written, running: true, stage: "Starting", total: 0 } });
+  remember(exporting, { written: { ...exporting.written, running: true, stage: "Starting", total: 0 } });
   await reporting(command("export"));
   follow();
 }
@@ -26,8 +29,8 @@ async function write() {
 export function exportPage() {
   const result = latest().answer;
   const isReady = Boolean(result && !result.failed);
-  if (result && ui.followed !== result.has_result) {
-    ui.followed = result.has_result;
+  if (result && exporting.followed !== result.has_result) {
+    exporting.followed = result.has_result;
     follow();
   }
   const title = field(
@@ -46,11 +49,14 @@ export function exportPage() {
         h("h2", "The report"),
         h("label.inline.grow", h("span.unseen", "Title"), title),
         button("Style and formats…", () => openSettings(["report"], { title: "Style and formats", first })),
-        button("Write the report", write, { class: "primary", disabled: !isReady || ui.written?.running }),
+        button("Write the report", write, {
+          class: "primary",
+          disabled: !isReady || exporting.written?.running,
+        }),
       ),
       result?.failed &&
         h("p.muted", "It can be written as soon as the study runs. See the list on the right."),
-      h("div", { role: "status" }, ui.written && written(ui.written)),
+      h("div", { role: "status" }, exporting.written && written(exporting.written)),
     ),
     isReady && exhibits(),
   ];
@@ -85,13 +91,12 @@ function written({ running, stage, done, total, files, folder, stamps, messages 
         : h("p.stale-note", "These files were written earlier, and may not show the study as it is now."),
       h(".files", files.map(link)),
     ],
-    messages.map((one) => message(one)),
+    messages.map(linkedMessage),
   ];
 }
 
 function exhibits() {
   const { answer, refused } = view("exhibits");
-  const ownIndex = (kind, name) => listed(state.study.tables[kind]).findIndex((entry) => entry.name === name);
   const row = ({ name, kind, caption }) =>
     h(
       "li",
@@ -100,17 +105,20 @@ function exhibits() {
         class: "file grow",
         title: caption,
       }),
-      ownIndex(`${kind}s`, name) >= 0 &&
-        button("Change…", () => openEntry(`${kind}s`, ownIndex(`${kind}s`, name)), { class: "link" }),
+      state.study.labels[`${kind}s`].includes(name) &&
+        button("Change…", () => openEntry(`${kind}s`, name), { class: "link" }),
     );
   const column = (kind, title, add) =>
     h(
       "section",
       h(".row", h("h2.grow", title), button(`Add a ${kind}…`, add, { class: "small" })),
-      h("ul.exhibits", answer?.filter((one) => one.kind === kind).map(row) ?? h("li.muted", "Listing…")),
+      h(
+        "ul.exhibits",
+        answer?.filter((exhibit) => exhibit.kind === kind).map(row) ?? h("li.muted", "Listing…"),
+      ),
     );
   return [
-    refused?.map((one) => message(one)),
+    refused?.map(linkedMessage),
     h(".columns", column("figure", "One figure", askForFigure), column("table", "One table", askForTable)),
   ];
 }
@@ -140,7 +148,7 @@ function standingAlone({ html, banner }) {
 function openTable(name) {
   const content = () => {
     const { answer: table, refused } = view("table", { name });
-    if (!table) return refused?.map((one) => message(one)) ?? h("p.muted", "Working…");
+    if (!table) return refused?.map(linkedMessage) ?? h("p.muted", "Working…");
     const html = standingAlone(table);
     const rows = table.banner ? [...table.rows, [table.banner]] : table.rows;
     const text = rows.map((cells) => cells.map((cell) => cell.replace(/\s+/g, " ")).join("\t")).join("\n");

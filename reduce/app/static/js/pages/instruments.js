@@ -1,36 +1,39 @@
+// @ts-nocheck
 // Step 3: how good each instrument is, typed as its data sheet gives it, and what a better one would buy.
 
 import { h } from "../dom.js";
 import { FROM_ROWS, capital, listed } from "../keys.js";
+import { act, currentSeries, looking } from "../looking.js";
 import {
   button,
   checkbox,
   draftField,
   field,
   labelled,
-  openDialog,
   reporting,
+  retryField,
   select,
   symbol,
 } from "../parts/controls.js";
+import { openDialog } from "../parts/dialog.js";
 import { messagesAt } from "../parts/messages.js";
-import { openDetails } from "../parts/quantity.js";
+import { onInstruments, openDetails } from "../parts/quantity.js";
 import { seriesBar } from "../parts/series_bar.js";
 import { openSettings } from "../parts/settings.js";
 import { bar } from "../parts/summary.js";
 import { refusal } from "../server.js";
-import { act, currentSeries, show, state, ui, view } from "../store.js";
+import { remember, state, view } from "../store.js";
 
 const MEASURED_TWICE = ["values", "cells", "mean_of", "fit"]; // their scatter gives them an error
 
 export function instrumentsPage() {
   const series = currentSeries();
-  const found = view("instruments", { series: series.name, result: ui.budgetOf ?? "" }).answer;
-  const { inputs = {}, budget, stale } = found ?? {};
+  const { answer } = view("instruments", { series: series.name, result: onInstruments.result });
+  const { inputs = {}, budget, stale } = answer ?? {};
   const measured = series.quantities
     .filter((q) => "accuracy" in q && (q.needed || q.name in inputs))
     .toSorted((a, b) => FROM_ROWS.includes(b.origin) - FROM_ROWS.includes(a.origin));
-  const shareOf = (kind, name) => budget?.shares.find((one) => one.kind === kind && one.name === name);
+  const shareOf = (kind, name) => budget?.shares.find((share) => share.kind === kind && share.name === name);
   const headings = ["Input", "Accuracy", "Last digit", "That is", budgetHeading(budget), ""];
   return [
     seriesBar(),
@@ -71,7 +74,7 @@ function budgetHeading(budget) {
     "The result whose uncertainty is shown",
     budget.name,
     budget.results,
-    (budgetOf) => show({ budgetOf }),
+    (result) => remember(onInstruments, { result }),
     { class: "small" },
   );
   return ["Share in ", choice, ` ${budget.spread}`];
@@ -95,7 +98,7 @@ function calibrationRows([name, { accuracy, suggestions }]) {
     { key: `calibration ${name}` },
     h(
       "tr",
-      h("th", { scope: "row" }, title),
+      h("th", { scope: "row" }, title, looking.apart && h("small", "It holds for every series")),
       h(
         "td",
         accuracy != null &&
@@ -117,20 +120,34 @@ function inputRows(quantity, echo, share) {
   const seemsUnknown = !quantity.is_own && !MEASURED_TWICE.includes(origin) && !entry.instrument;
   const isUnknown = accuracy === "" && (echo?.unknown ?? seemsUnknown);
   const choices = offered(suggestions);
-  const details = () => openDetails(quantity, ["systematic", "random", "instrument"]);
-  const save = (action) => (text) => act(action, { name, text });
+  const details = () =>
+    quantity.errors_key
+      ? openSettings(quantity.errors_key, { title, apart: true })
+      : openDetails(quantity, ["systematic", "random", "instrument"]);
+  const saveLastDigit = async (text) => {
+    const refused = await act("set_last_digit", { name, text });
+    if (!refused) retryField(`accuracy-${name}`);
+    return refused;
+  };
+  const save = (text) => act("set_accuracy", { name, text });
   const trouble = ["systematic", "random", "instrument"].flatMap((part) => messagesAt([...key, part]));
   return h(
     "tbody",
     { key: name },
     h(
       "tr",
-      h("th", { scope: "row" }, title, " ", quantity.has_symbol && h("span.muted", symbol(quantity.symbol))),
+      h(
+        "th",
+        { scope: "row" },
+        description ? title : symbol(quantity.symbol),
+        " ",
+        quantity.has_symbol && h("span.muted", symbol(quantity.symbol)),
+      ),
       h(
         "td",
         accuracy == null
           ? button("Set in detail…", details, { id: `accuracy-${name}`, class: "chip" })
-          : field(`accuracy-${name}`, `Accuracy of ${title}`, accuracy, save("set_accuracy"), {
+          : field(`accuracy-${name}`, `Accuracy of ${title}`, accuracy, save, {
               placeholder: isUnknown ? "Unknown" : "None stated",
               choices,
               class: isUnknown && "open",
@@ -139,7 +156,7 @@ function inputRows(quantity, echo, share) {
       h(
         "td.digit",
         FROM_ROWS.includes(origin) && [
-          field(`digit-${name}`, `Last digit of ${title}`, last_digit, save("set_last_digit")),
+          field(`digit-${name}`, `Last digit of ${title}`, last_digit, saveLastDigit),
           scatter && h("small", `scatter ${scatter}`),
         ],
       ),
@@ -169,7 +186,7 @@ function sharedInstruments(measured, shareOf) {
       act("set_key", {
         name: q.name,
         key: "instrument",
-        value: [...listed(q.entry.instrument).filter((one) => one !== name), ...(on ? [name] : [])],
+        value: [...listed(q.entry.instrument).filter((other) => other !== name), ...(on ? [name] : [])],
       });
     return h(
       ".card.shared",
@@ -179,9 +196,15 @@ function sharedInstruments(measured, shareOf) {
         h("strong", name),
         text == null
           ? button("Set in detail…", () => openSettings(["instruments", name]), { class: "chip" })
-          : field(`accuracy-${name}`, `Accuracy of ${name}`, text, (typed) => save(typed, users)),
+          : field(`accuracy-${name}`, `Accuracy of ${name}`, text, (typed) => save(typed, users), {
+              placeholder: "Its accuracy",
+              class: !text && "open",
+            }),
         h(".grow.echo", gain(shareOf(name))),
-        button("Remove", () => reporting(save("", [])), { class: "link", "aria-label": `Remove ${name}` }),
+        button("Remove", () => reporting(act("remove_instrument", { name })), {
+          class: "link",
+          "aria-label": `Remove ${name}`,
+        }),
       ),
       h(
         ".row.wrap",

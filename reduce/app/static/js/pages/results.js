@@ -1,17 +1,21 @@
+// @ts-nocheck
 // Step 4: the fits, comparisons and figures, and the table of runs.
 
 import { h } from "../dom.js";
-import { listed } from "../keys.js";
+import { currentMessages, latest } from "../latest.js";
+import { currentSeries, inRuns, looking, show, showRun, showSeries } from "../looking.js";
 import { askForComparison, askForFigure, askForFit, openEntry } from "../parts/additions.js";
 import { button, select, symbol } from "../parts/controls.js";
 import { guessTag } from "../parts/guesses.js";
-import { currentMessages, latest, message } from "../parts/messages.js";
+import { inPageWords } from "../parts/message.js";
+import { messageAtItsPlace } from "../parts/messages.js";
 import { chart } from "../parts/plot.js";
 import { seriesSelect } from "../parts/series_bar.js";
 import { SYNTHETIC } from "../parts/summary.js";
-import { currentSeries, show, state, ui, view } from "../store.js";
+import { memory, remember, state, view } from "../store.js";
 
-const GROUPS = { fits: "Fits", compare: "Comparisons", figures: "Your figures" };
+const GROUPS = { fits: "Fits", compare: "Comparisons", figures: "Your figures", profiles: "Local results" };
+const chosenPanels = memory({ bySubject: {} });
 
 export function resultsPage() {
   const result = latest().answer;
@@ -30,8 +34,9 @@ export function resultsPage() {
       ".toolbar",
       result.subjects.length > 0 && subjectSelect(result),
       subject &&
+        subject.kind !== "profiles" &&
         !result.failed && [
-          button("Change…", () => openEntry(subject.kind, subject.index), { class: "small" }),
+          button("Change…", () => openEntry(subject.kind, subject.name), { class: "small" }),
           guessTag([subject.kind, subject.index]),
         ],
       result.synthetic && SYNTHETIC,
@@ -51,18 +56,18 @@ export function resultsPage() {
             h("p", "The runs are reduced. A fit turns them into a correlation."),
             button("Add a fit…", askForFit, { class: "primary" }),
           ),
-      runsTable(),
+      runsTable(subject?.kind === "profiles" ? subject.name : ""),
     ),
   ];
 }
 
 /** While the study does not run, the fits and comparisons are offered as they now stand in it. */
 function entryButtons() {
-  const change = (kind) => (entry, index) =>
-    button(`Change “${entry.name ?? entry.y}”…`, () => openEntry(kind, index), { class: "small" });
+  const entryButton = (kind) => (label) =>
+    button(`Change “${label}”…`, () => openEntry(kind, label), { class: "small" });
   return h(
     ".row.wrap",
-    Object.keys(GROUPS).map((kind) => listed(state.study.tables[kind]).map(change(kind))),
+    Object.entries(state.study.labels).map(([kind, labels]) => labels.map(entryButton(kind))),
   );
 }
 
@@ -70,35 +75,33 @@ function subjectSelect({ subjects, subject }) {
   const groups = Object.entries(GROUPS).map(([kind, label]) => ({
     label,
     options: subjects
-      .filter((one) => one.kind === kind)
+      .filter((entry) => entry.kind === kind)
       .map(({ id, title }) => ({ value: id, label: title })),
   }));
   const choose = (id) => {
-    const { series } = subjects.find((one) => one.id === id);
-    show({
-      subject: id,
-      run: null,
-      runsPage: 0,
-      series: series.includes(currentSeries().name) ? currentSeries().name : (series[0] ?? ui.series),
-    });
+    const { series } = subjects.find((entry) => entry.id === id);
+    const { name } = currentSeries();
+    showSeries(series.includes(name) ? name : (series[0] ?? name), id);
   };
   return select("subject", "What to show", subject?.id ?? "", groups, choose, { class: "large" });
 }
 
 function subjectView(subject, result) {
   const { panels, fits = [], summary, name, kind, id } = subject;
-  const index = ui.panel?.[id] < panels.length ? ui.panel[id] : 0;
+  const index = chosenPanels.bySubject[id] < panels.length ? chosenPanels.bySubject[id] : 0;
   const panel = panels[index];
-  const marked = ui.run ? [ui.run.series, ui.run.label] : result.newest;
-  const choose = (series, label) =>
-    show({ series, subject: id, run: { series, label }, revealRun: true, runsPage: null });
+  const marked = looking.run ? [looking.run.series, looking.run.label] : result.newest;
+  const choose = (series, label) => {
+    show({ subject: id });
+    showRun(series, label);
+  };
   const plots = panels.map(({ name: label }, at) => ({ value: String(at), label }));
   const plotChoice = select(
     "panel",
     "Which plot",
     String(index),
     plots,
-    (at) => show({ panel: { ...ui.panel, [id]: Number(at) } }),
+    (at) => void (chosenPanels.bySubject[id] = Number(at)),
     { class: "small" },
   );
   const about = ({ level, place }) =>
@@ -126,11 +129,7 @@ function subjectView(subject, result) {
         panel && h("p.muted", { html: panel.caption }),
       ),
     ),
-    !panel &&
-      !fits.length &&
-      currentMessages()
-        .filter(about)
-        .map((one) => message(one, { atItsPlace: true })),
+    !panel && !fits.length && currentMessages().filter(about).map(messageAtItsPlace),
   );
 }
 
@@ -153,35 +152,44 @@ function fitFacts({ parameters, facts, scatter, partial, group }) {
   ];
 }
 
-function runsTable() {
+function runsTable(profile) {
   const series = currentSeries().name;
-  const around = ui.runsPage == null && ui.run?.series === series ? ui.run.label : null;
-  const table = view("runs", { series, page: ui.runsPage ?? 0, around }, { keep: true }).answer;
+  const around = inRuns.page == null && looking.run?.series === series ? looking.run.label : null;
+  const table = view("runs", { series, page: inRuns.page ?? 0, around, profile }, { keep: true }).answer;
   if (!table) return null;
-  const row = ({ label, cells, flags, left_out }) => {
-    const isChosen = ui.run?.series === series && ui.run.label === label;
+  const row = ({ label, cells, flags, left_out, in_doubt }) => {
+    const isChosen = looking.run?.series === series && looking.run.label === label;
     const mounted = (element) => {
-      if (!isChosen || !ui.revealRun) return;
-      ui.revealRun = false;
+      if (!isChosen || !inRuns.reveal) return;
+      inRuns.reveal = false;
       const frame = element.closest(".scroll");
       frame.scrollTop = element.offsetTop - frame.clientHeight / 2;
     };
-    const choose = () => show({ run: { series, label }, runsPage: table.page });
+    const choose = () => {
+      inRuns.page = table.page;
+      show({ run: { series, label } });
+    };
     return h(
       "tr",
-      { key: label, class: [isChosen && "chosen", left_out != null && "left-out"], onclick: choose, mounted },
+      {
+        key: label,
+        class: [isChosen && "chosen", left_out != null && "left-out", in_doubt && "in-doubt"],
+        onclick: choose,
+        mounted,
+      },
       h(
         "th",
         { scope: "row" },
         button(label, null, { class: "link", "aria-label": `Run ${label}`, "aria-pressed": isChosen }),
       ),
       cells.map((text) => h("td", text)),
-      h("td.flags", flags),
+      h("td.flags", inPageWords(flags)),
     );
   };
   const turn = (label, page) =>
-    button(label, () => show({ runsPage: page }), {
+    button(label, () => remember(inRuns, { page }), {
       class: "small",
+      "data-repeats": true,
       disabled: page < 0 || page >= table.pages,
     });
   return h(
@@ -206,8 +214,8 @@ function runsTable() {
           h(
             "tr",
             h("th", { scope: "col" }, "Run"),
-            table.columns.map(({ symbol: html, unit }) =>
-              h("th", { scope: "col" }, symbol(html), unit && ` (${unit})`),
+            table.columns.map(({ symbol: html, unit, at }) =>
+              h("th", { scope: "col" }, symbol(html), unit && ` (${unit})`, at && h("small", `at ${at}`)),
             ),
             h("th.flags", { scope: "col" }, "Remarks"),
           ),

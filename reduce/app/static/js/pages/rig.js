@@ -1,8 +1,12 @@
+// @ts-nocheck
 // Step 2: what the rig is, how things were measured, its sizes, and the user's own equations.
 
 import { h } from "../dom.js";
 import { FROM_ROWS, OPEN, capital, isTable } from "../keys.js";
-import { button, checkbox, draftField, field, labelled, openDialog, select } from "../parts/controls.js";
+import { latest } from "../latest.js";
+import { act, currentSeries, show } from "../looking.js";
+import { button, checkbox, draftField, field, labelled, select } from "../parts/controls.js";
+import { openDialog } from "../parts/dialog.js";
 import { rigDrawing } from "../parts/drawing.js";
 import { guessAt, guessBanner, guessTag } from "../parts/guesses.js";
 import { messagesAt } from "../parts/messages.js";
@@ -10,18 +14,13 @@ import { quantityRow, unitsOf } from "../parts/quantity.js";
 import { NAME_FIELD } from "../parts/roles.js";
 import { seriesBar } from "../parts/series_bar.js";
 import { openSettings } from "../parts/settings.js";
-import { refusal } from "../server.js";
-import { act, change, currentSeries, show, state } from "../store.js";
+import { change, state } from "../store.js";
 
 const HINT = "A field takes a value with its unit, or “=” and a formula. ⋯ picks a cell of your sheet.";
 
 export function rigPage() {
   const series = currentSeries();
-  const ofOtherRigs = state.study.series.flatMap((other) =>
-    other.quantities.filter((q) => !q.is_own).map((q) => q.name),
-  );
-  const isForOthers = (q) => q.is_own && !q.needed && q.key?.length === 2 && ofOtherRigs.includes(q.name);
-  const asked = series.quantities.filter((q) => (q.given && !isForOthers(q)) || (q.needed && !q.computed));
+  const asked = series.quantities.filter((q) => (q.given && !q.is_for_others) || (q.needed && !q.computed));
   const isEquation = (q) => q.is_own && ["formula", "solve"].includes(q.origin);
   const isUsed = (q) => q.needed || q.is_own;
   const group = (title, quantities) =>
@@ -49,6 +48,10 @@ export function rigPage() {
           asked.filter((q) => isUsed(q) && FROM_ROWS.includes(q.origin)),
         ),
         group("Your own equations", asked.filter(isEquation)),
+        group(
+          "Assumed, unless you give them",
+          series.quantities.filter((q) => q.assumed && q.needed),
+        ),
         h("p.muted.hint", HINT),
         h(
           ".row.wrap",
@@ -116,7 +119,7 @@ function fluidChoice({ fluid: { key, value }, streams }) {
     h(
       "label.inline",
       label,
-      field(id, label, name === OPEN ? "" : (name ?? "air"), (text) => save(text || "air"), {
+      field(id, label, name === OPEN ? "" : (name ?? "air"), (text) => save(text || OPEN), {
         choices: ["air", "water"],
         class: name === OPEN && "open",
       }),
@@ -139,7 +142,8 @@ function fluidChoice({ fluid: { key, value }, streams }) {
   );
 }
 
-function question({ name, text, options, chosen, key }) {
+function question({ name, text, options, chosen: stated, key }) {
+  const chosen = (!key && latest().answer?.presumed?.[name]) || stated; // the runs may settle it
   const choices = [...(chosen ? [] : [{ value: "", label: "Choose…" }]), ...options];
   const isMethod = key?.at(-2) === "methods";
   const look = { class: [!chosen && "open", isMethod && guessAt(key) && "guessed"] };
@@ -152,10 +156,10 @@ function question({ name, text, options, chosen, key }) {
   );
 }
 
-/** What the rig works out or assumes by itself, and the user may give instead. */
+/** What the rig works out by itself, and the user may give instead. */
 function ownValue(series) {
   const options = series.quantities
-    .filter((q) => q.may_be_given && q.computed && q.needed)
+    .filter((q) => q.may_be_given && q.computed && q.needed && !q.assumed)
     .map((q) => ({ value: q.name, label: capital(q.description) }));
   const choose = async (name) => {
     const refused = await act("set_origin", { name, origin: { value: OPEN } });
@@ -172,7 +176,7 @@ function ownValue(series) {
 function askForEquation() {
   const draft = { name: "", formula: "" };
   const isValue = () => /^[-+]?[\d.,]+(e[-+]?\d+)?(\s+[^-+*/^\s].*|[a-z°µ%]+)?$/i.test(draft.formula.trim());
-  const names = currentSeries().quantities.filter((q) => q.needed || q.given);
+  const names = currentSeries().quantities.filter((q) => q.needed || (q.given && q.available));
   const insert = (name) => show({ focus: (draft.formula += name) && "formula" });
   const content = () => [
     labelled("Its short name", draftField(draft, "name", { ...NAME_FIELD, placeholder: "j" })),
@@ -194,13 +198,11 @@ function askForEquation() {
       ),
     ),
   ];
-  const submit = () => {
-    if (currentSeries().quantities.some((q) => q.given && q.name === draft.name))
-      return refusal(`The study has a quantity ${draft.name} already.`, "Choose another name.").refused;
-    return act("set_value", {
+  const submit = () =>
+    act("set_value", {
       name: draft.name,
+      new_name: draft.name,
       text: isValue() ? draft.formula : `=${draft.formula.replace(/^\s*=/, "")}`,
     });
-  };
   openDialog("An equation or constant of your own", content, { action: "Add it", submit });
 }

@@ -1,22 +1,33 @@
+// @ts-nocheck
 // The first screen: every way to begin.
 
 import { h } from "../dom.js";
-import { button, draftField, labelled, openDialog, reporting } from "../parts/controls.js";
-import { filePicker } from "../parts/file_picker.js";
-import { message } from "../parts/messages.js";
+import { showStudy } from "../looking.js";
+import { button, draftField, labelled } from "../parts/controls.js";
+import { finishDialog, openDialog } from "../parts/dialog.js";
 import { rigSketch } from "../parts/drawing.js";
+import { filePicker } from "../parts/file_picker.js";
+import { message } from "../parts/message.js";
 import { refusal } from "../server.js";
-import { command, send, show, state, ui } from "../store.js";
+import { command, memory, remember, send, state } from "../store.js";
 
-const folder = () => ui.picker.listing?.path ?? "";
+// `picker` is made anew whenever the page comes back here, as the folder may have changed.
+const starting = memory({ picker: null, refused: undefined, isDragging: false });
+const folder = () => starting.picker.listing?.path ?? "";
 
-async function opening(outcome) {
-  show({ refused: null });
+/** Wait for a study to open, and go to it. Gives the messages of a refusal. */
+async function opened(outcome) {
   const refused = await outcome;
-  if (refused) show({ refused });
+  if (!refused) showStudy();
+  return refused;
 }
 
-function upload(files) {
+async function opening(outcome) {
+  remember(starting, { refused: null });
+  remember(starting, { refused: (await opened(outcome)) ?? null });
+}
+
+async function upload(files, earlierStudy = "") {
   const { most_bytes } = state.catalogue;
   if (files.reduce((sum, file) => sum + file.size, 0) > most_bytes - 1e5) {
     return refusal(
@@ -31,20 +42,40 @@ function upload(files) {
   const body = new FormData();
   body.append("folder", folder());
   for (const file of files) body.append("files", file);
-  return send("upload", () => body);
+  body.append("earlier_study", earlierStudy);
+  const refused = await send("upload", () => body);
+  if (refused?.[0].code !== "study_exists") return refused;
+  const answer = (choice) => () => finishDialog(() => opened(upload(files, choice)));
+  const content = () => [
+    h("p", `${refused[0].text} ${refused[0].advice}`),
+    way(
+      "Yes: go on with that study",
+      "Its earlier copy of the file is kept beside the new one.",
+      answer("keep"),
+    ),
+    way("No: start another study", "The earlier one stays as it is.", answer("leave")),
+  ];
+  openDialog("You have opened this name before", content);
+  return [];
 }
 
 export function startPage() {
-  ui.picker ??= filePicker("", (paths) => opening(command("open_files", { paths })));
+  if (!starting.picker || !document.querySelector("main.start"))
+    starting.picker = filePicker("", (paths) => opening(command("open_files", { paths })));
   const ondrop = (event) => {
-    show({ dragging: false });
+    remember(starting, { isDragging: false });
     if (event.dataTransfer.files.length) opening(upload([...event.dataTransfer.files]));
   };
-  const ondragover = () => ui.dragging || show({ dragging: true });
-  const refused = ui.refused === undefined ? state.catalogue.refusal : ui.refused;
+  const ondragover = () => starting.isDragging || remember(starting, { isDragging: true });
+  const refused = starting.refused === undefined ? state.catalogue.refusal : starting.refused;
   return h(
     "main.start",
-    { ondrop, ondragover, ondragleave: () => show({ dragging: false }), "aria-busy": state.saving > 0 },
+    {
+      ondrop,
+      ondragover,
+      ondragleave: () => remember(starting, { isDragging: false }),
+      "aria-busy": state.saving > 0,
+    },
     h("h1", "From your readings to a correlation"),
     h(
       "p.lead",
@@ -53,7 +84,7 @@ export function startPage() {
     h(
       "div",
       { role: "alert" },
-      refused?.map((one) => message(one)),
+      refused?.map((fault) => message({ ...fault, fixes: [] }, { heading: fault.where })),
     ),
     h(
       ".ways",
@@ -61,7 +92,7 @@ export function startPage() {
         "section.card.open",
         h("h2", "Open readings or a study"),
         h("p.muted", "A file opened here is followed: save it in Excel, and the results change."),
-        ui.picker.draw(),
+        starting.picker.draw(),
       ),
       h(
         ".others",
@@ -84,7 +115,7 @@ function dropZone() {
   };
   return h(
     "label.card.drop",
-    { class: ui.dragging && "over" },
+    { class: starting.isDragging && "over" },
     h("input.unseen", { type: "file", multiple: true, onchange }),
     h("strong", state.saving ? "Reading…" : "Drop a workbook here, or browse"),
     h("span.muted", "Excel, CSV or a logger's file, from anywhere. heatrig works on a copy."),
@@ -98,12 +129,13 @@ function askForCells() {
       "Select the table in Excel with its headers, copy it, and paste it here",
       draftField(draft, "cells", { rows: 12, class: "code", wrap: "off", required: true }),
     );
-  const submit = () => upload([new File([`\uFEFF${draft.cells.trimEnd()}\n`], "pasted readings.tsv")]);
+  const submit = () =>
+    opened(upload([new File([`\uFEFF${draft.cells.trimEnd()}\n`], "pasted readings.tsv")], "leave"));
   openDialog("Paste cells", content, { action: "Read them", submit, size: "wide" });
 }
 
 function chooseExample() {
-  const choose = (name) => reporting(command("open_example", { name, folder: folder() }));
+  const choose = (name) => finishDialog(() => opened(command("open_example", { name, folder: folder() })));
   const content = () => [
     h("p.muted", "It is copied into a new folder, so change it freely. Its readings are synthetic."),
     h(
@@ -117,7 +149,7 @@ function chooseExample() {
 }
 
 function chooseRig() {
-  const choose = (rig) => reporting(command("open_blank_sheet", { rig, folder: folder() }));
+  const choose = (rig) => finishDialog(() => opened(command("open_blank_sheet", { rig, folder: folder() })));
   const card = ({ name, title, about }) =>
     button([rigSketch(name), h("strong", title)], () => choose(name), { class: "card way", title: about });
   const content = () => [

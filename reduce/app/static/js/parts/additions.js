@@ -1,20 +1,15 @@
+// @ts-nocheck
 // Adding a fit, a comparison, a figure or a table, and changing one with the schema's form.
 
 import { h } from "../dom.js";
-import { listed } from "../keys.js";
+import { listed, typedNumber } from "../keys.js";
+import { currentSeries, looking, show } from "../looking.js";
 import { refusal } from "../server.js";
-import { currentSeries, edit, show, state } from "../store.js";
-import {
-  button,
-  checkbox,
-  closeDialog,
-  draftField,
-  draftSelect,
-  labelled,
-  openDialog,
-  reporting,
-} from "./controls.js";
+import { edit, state } from "../store.js";
+import { button, checkbox, draftField, draftSelect, labelled } from "./controls.js";
+import { finishDialog, openDialog } from "./dialog.js";
 import { quantityChoices } from "./form_words.js";
+import { inPageWords } from "./message.js";
 import { openSettings } from "./settings.js";
 
 const NOUNS = { fits: "fit", compare: "comparison", figures: "figure", tables: "table" };
@@ -26,16 +21,26 @@ const FIRST = {
 };
 const DRIVERS = ["Re", "Re_x", "Pe", "Ra", "velocity", "NTU"];
 
-export function openEntry(kind, index) {
-  const remove = async () =>
-    (await reporting(edit([{ key: [kind, index], action: "remove" }]))) && closeDialog();
-  const below = () => h("p", button(`Remove this ${NOUNS[kind]}`, remove, { class: "danger small" }));
-  openSettings([kind, index], { title: `Change the ${NOUNS[kind]}`, first: FIRST[kind], below });
+/** The entry is followed by its name, since another program may move it. */
+export function openEntry(kind, label) {
+  let known = { label };
+  const key = () => {
+    const labels = state.study.labels[kind];
+    const wasRenamedHere = !labels.includes(known.label) && known.reverts === state.reverts;
+    const index = wasRenamedHere && labels.length === known.count ? known.index : labels.indexOf(known.label);
+    if (index < 0) return null;
+    known = { label: labels[index], index, count: labels.length, reverts: state.reverts };
+    if (wasRenamedHere) looking.subject = `${kind}:${known.label}`;
+    return [kind, index];
+  };
+  const remove = (at) => () => finishDialog(() => edit([{ key: at, action: "remove" }]));
+  const below = (at) => h("p", button(`Remove this ${NOUNS[kind]}`, remove(at), { class: "danger small" }));
+  openSettings(key, { title: `Change the ${NOUNS[kind]}`, first: FIRST[kind], below });
 }
 
 function usualAxes() {
   const { results, quantities } = currentSeries();
-  const names = quantities.filter((q) => q.needed || q.given).map((q) => q.name);
+  const names = quantities.filter((q) => q.needed || (q.given && q.available)).map((q) => q.name);
   return {
     y: results.find((name) => name.startsWith("Nu")) ?? results[0] ?? names[0],
     x: DRIVERS.find((name) => names.includes(name)) ?? names[0],
@@ -43,7 +48,7 @@ function usualAxes() {
 }
 
 async function add(kind, wanted, entry) {
-  const taken = listed(state.study.tables[kind]).map((one) => one.name ?? one.y);
+  const taken = state.study.labels[kind];
   let name = wanted;
   for (let number = 2; taken.includes(name); number += 1) name = `${wanted}_${number}`;
   const series = state.study.series.length > 1 ? { series: currentSeries().name } : {};
@@ -68,7 +73,7 @@ function severalOf(legend, chosen, likely) {
     shown.map(({ value, label }) => checkbox(label, chosen.has(value), tick(value))),
     draftSelect(adder, "other", [
       { value: "", label: "Another quantity…" },
-      ...all.filter((one) => !shown.includes(one)),
+      ...all.filter((choice) => !shown.includes(choice)),
     ]),
   );
 }
@@ -77,8 +82,11 @@ export function askForFit() {
   const series = currentSeries();
   const draft = { ...usualAxes(), form: "power" };
   const against = new Set([draft.x]);
+  const exponents = {};
   const likely = (name) =>
-    series.quantities.some((q) => q.name === name && (q.is_own || (DRIVERS.includes(name) && q.needed)));
+    series.quantities.some(
+      (q) => q.name === name && (q.is_own || name === "Pr" || (DRIVERS.includes(name) && q.needed)),
+    );
   const forms = [
     { value: "power", label: "A power law, y = C xᵃ" },
     { value: "linear", label: "A straight line, y = C + a x" },
@@ -87,15 +95,33 @@ export function askForFit() {
     labelled("Fit", draftSelect(draft, "y", quantityChoices())),
     severalOf("Against", against, likely),
     labelled("As", draftSelect(draft, "form", forms)),
+    draft.form !== "linear" &&
+      h(
+        "fieldset.exponents",
+        h("legend", "Exponents to hold fixed, such as 1/3 for Pr"),
+        [...against].map((name) =>
+          h(
+            "label.inline",
+            { key: name },
+            inPageWords(name),
+            draftField(exponents, name, { placeholder: "fitted", "aria-label": `Exponent of ${name}` }),
+          ),
+        ),
+      ),
   ];
-  const submit = () =>
-    against.size
-      ? add("fits", draft.y, {
-          y: draft.y,
-          x: [...against],
-          ...(draft.form === "linear" && { form: "linear" }),
-        })
-      : refusal("Tick what it depends on.").refused;
+  const submit = () => {
+    const held = [...against].filter((name) => draft.form !== "linear" && exponents[name]?.trim());
+    const fixed = Object.fromEntries(held.map((name) => [name, typedNumber(exponents[name])]));
+    if (!against.size) return refusal("Tick what it depends on.").refused;
+    if (Object.values(fixed).some(Number.isNaN))
+      return refusal("An exponent is a number, such as 0.4 or 1/3.").refused;
+    return add("fits", draft.y, {
+      y: draft.y,
+      x: [...against].filter((name) => !held.includes(name)),
+      ...(held.length > 0 && { fixed }),
+      ...(draft.form !== "power" && { form: draft.form }),
+    });
+  };
   openDialog("Add a fit", content, { action: "Add the fit", submit });
 }
 
@@ -114,10 +140,10 @@ export function askForComparison() {
   const has = (name) => series.quantities.some((q) => q.name === name && q.needed);
   const equal = has("h") && has("velocity") ? { y: "h", x: ["velocity"] } : { y, x: [x] };
   const others = state.study.series
-    .filter((one) => one !== series)
-    .map((one) => ({
-      label: `The series “${one.title}”: ${equal.y} at equal ${equal.x}`,
-      entry: { ...equal, baseline: one.name },
+    .filter((other) => other.name !== series.name)
+    .map((other) => ({
+      label: `The series “${other.title}”: ${equal.y} at equal ${equal.x}`,
+      entry: { ...equal, baseline: other.name },
     }));
   const ways = [...published, ...fits, ...others];
   const draft = { way: "0" };

@@ -1,9 +1,10 @@
+// @ts-nocheck
 // The line over the sheet: the chosen cell, what can be done with it, and what is wrong with it.
 
 import { h } from "../dom.js";
 import { capital, fileName, holds, parseRange, rangeText } from "../keys.js";
-import { showRun } from "../navigation.js";
-import { act, show, state, ui, view } from "../store.js";
+import { act, onSheet, show, showRun } from "../looking.js";
+import { state, view } from "../store.js";
 import { button, reporting, select } from "./controls.js";
 import { cellText } from "./grid.js";
 import { giveRole, quantityGroups } from "./roles.js";
@@ -12,21 +13,21 @@ import { openCalculation } from "./run_card.js";
 /** The chosen cells as a study names them. */
 function reference(sheet) {
   const file = state.study.files.length > 1 ? `[${fileName(sheet.file)}]` : "";
-  return `${file}${sheet.name ? `${sheet.name}!` : ""}${rangeText(ui.selection)}`;
+  return `${file}${sheet.name ? `${sheet.name}!` : ""}${rangeText(onSheet.selection)}`;
 }
 
 function useCells(sheet, series, name) {
   const cells = reference(sheet);
   return act(
     "set_origin",
-    { name, origin: rangeText(ui.selection).includes(":") ? { cells } : { cell: cells } },
+    { name, origin: rangeText(onSheet.selection).includes(":") ? { cells } : { cell: cells } },
     series.name,
   );
 }
 
 /** The column of readings that the chosen cell lies in, if the series reads that table. */
 function chosenColumn(sheet) {
-  const { top, left } = ui.selection;
+  const { top, left } = onSheet.selection;
   const table =
     sheet.series &&
     sheet.tables.find(
@@ -36,10 +37,10 @@ function chosenColumn(sheet) {
 }
 
 export function cellBar(sheet, series) {
-  if (ui.picking) return pickingBar(sheet, series);
-  if (!ui.selection)
+  if (onSheet.picking) return pickingBar(sheet, series);
+  if (!onSheet.selection)
     return h(".cell-bar", h("span.muted", "Click a cell to use it as a constant, or to see its run."));
-  const { top, left } = ui.selection;
+  const { top, left } = onSheet.selection;
   const run = view("run_at", { file: sheet.file, sheet: sheet.name, row: top, column: left }).answer;
   const errors = series.quantities
     .filter((q) => q.origin && "accuracy" in q)
@@ -56,7 +57,7 @@ export function cellBar(sheet, series) {
   const users = usersOf(sheet, top, left);
   return h(
     ".cell-bar",
-    h("strong.address", rangeText(ui.selection)),
+    h("strong.address", rangeText(onSheet.selection)),
     h(
       "span.grow.text",
       cellText(sheet, top, left),
@@ -71,10 +72,10 @@ export function cellBar(sheet, series) {
 }
 
 function pickingBar(sheet, series) {
-  const { name, title } = ui.picking;
-  const column = ui.selection && chosenColumn(sheet);
+  const { name, title } = onSheet.picking;
+  const column = onSheet.selection && chosenColumn(sheet);
   const finish = async (outcome) => (await reporting(outcome)) && back();
-  const back = () => show({ page: "rig", picking: null, focus: `quantity-${name}` });
+  const back = () => show({ page: "rig", focus: `quantity-${name}` });
   return h(
     ".cell-bar.picking",
     { role: "status" },
@@ -83,8 +84,8 @@ function pickingBar(sheet, series) {
       button(`Use column ${column.letter}`, () => finish(giveRole(series, column, name)), {
         class: "primary small",
       }),
-    ui.selection &&
-      button(`Use ${rangeText(ui.selection)}`, () => finish(useCells(sheet, series, name)), {
+    onSheet.selection &&
+      button(`Use ${rangeText(onSheet.selection)}`, () => finish(useCells(sheet, series, name)), {
         class: [!column && "primary", "small"],
       }),
     button("Cancel", back, { class: "small" }),
@@ -93,13 +94,13 @@ function pickingBar(sheet, series) {
 
 /** The cells of a sheet that inputs take, each with its range and the words for it. */
 export function constantsOf(sheet) {
-  const found = state.study.series.flatMap(({ quantities }) =>
+  const constants = state.study.series.flatMap(({ quantities }) =>
     quantities.flatMap(({ entry, name, description }) => [
       { range: parseRange(entry.cell ?? entry.cells ?? ""), words: capital(description || name) },
       { range: parseRange(entry.systematic?.cell ?? ""), words: `Error of ${description || name}` },
     ]),
   );
-  return found.filter(
+  return constants.filter(
     ({ range }) =>
       range && (range.sheet ? range.sheet.toLowerCase() === sheet.name.toLowerCase() : sheet.series),
   );

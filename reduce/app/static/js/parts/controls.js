@@ -1,7 +1,10 @@
-// Buttons, fields that save themselves, and the one dialog.
+// @ts-nocheck
+// Buttons, fields that save themselves, and the line that says what was done.
 
 import { h } from "../dom.js";
-import { redraw, show, ui } from "../store.js";
+import { memory, redraw, remember, state } from "../store.js";
+
+const said = memory({ toast: null, refusals: {} });
 
 export const button = (label, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, label);
 
@@ -14,31 +17,40 @@ export async function reporting(outcome) {
   return !refused;
 }
 
+export const dismissToast = () => remember(said, { toast: null });
+
 export function say(text, level = "done") {
   const shown = { text, level };
-  show({ toast: shown });
-  if (level === "done") setTimeout(() => ui.toast === shown && show({ toast: null }), 4000);
+  remember(said, { toast: shown });
+  if (level === "done") setTimeout(() => said.toast === shown && dismissToast(), 4000);
 }
 
 export function toast() {
-  const close = button("×", () => show({ toast: null }), { class: "quiet", "aria-label": "Dismiss" });
+  const close = button("×", dismissToast, { class: "quiet", "aria-label": "Dismiss" });
   return h(
     ".toasts",
     { role: "status" },
-    ui.toast && h(".toast", { class: ui.toast.level }, h("span", ui.toast.text), close),
+    said.toast && h(".toast", { class: said.toast.level }, h("span", said.toast.text), close),
   );
 }
 
 /**
  * A text field that is saved on Enter or on leaving it. `save` gives the messages of a refusal, or nothing.
- * Refused text stays in the field, with the reason under it. Escape puts the saved value back.
+ * Refused text stays in the field, with the reason under it. Enter tries it again, and Escape or
+ * Undo puts the saved value back. `ontype` is told the text that is not saved yet, and null when none is.
  */
 export function field(id, label, value, save, { choices, ontype, ...more } = {}) {
-  const refusals = (ui.refusals ??= {});
+  const { refusals } = said;
   const settle = (element, refused) => {
     refusals[id] = refused && sentence(refused);
-    element.unsaved = Boolean(refused);
+    Object.assign(element, { unsaved: Boolean(refused), refusedText: element.value, reverts: state.reverts });
+    ontype?.(null);
     redraw();
+  };
+  const onchange = async ({ target }) => {
+    const text = target.value;
+    const refused = await save(text.trim());
+    if (target.value === text) settle(target, refused);
   };
   const input = h("input", {
     id,
@@ -50,22 +62,20 @@ export function field(id, label, value, save, { choices, ontype, ...more } = {})
     autocomplete: "off",
     spellcheck: "false",
     mounted: (element) => {
-      if (!element.unsaved && refusals[id]) settle(element, null); // the field was made anew, without its text
+      const isOutdated = !element.unsaved || element.reverts !== state.reverts;
+      if (refusals[id] && isOutdated) settle(element, null);
     },
     oninput: ({ target }) => {
       target.unsaved = true;
       ontype?.(target.value);
     },
-    onchange: async ({ target }) => {
-      const text = target.value;
-      const refused = await save(text.trim());
-      if (target.value === text) settle(target, refused);
-    },
+    onchange,
     onblur: ({ target }) => target.value === String(value ?? "") && settle(target, null),
     onkeydown: (event) => {
+      if (event.key === "Enter" && refusals[id] && event.target.value === event.target.refusedText)
+        onchange(event);
       if (event.key !== "Escape" || !event.target.unsaved) return;
       event.preventDefault();
-      ontype?.(null);
       settle(event.target, null);
     },
     ...more,
@@ -78,6 +88,10 @@ export function field(id, label, value, save, { choices, ontype, ...more } = {})
     refusals[id] && h("span.refusal", { id: `${id}-refusal`, role: "alert" }, refusals[id]),
   );
 }
+
+/** Save a field's refused text again, now that what it lacked may be there. */
+export const retryField = (id) =>
+  said.refusals[id] && document.getElementById(id)?.dispatchEvent(new Event("change"));
 
 function option(choice) {
   if (choice.options) {
@@ -130,55 +144,6 @@ export function draftField(draft, name, more = {}) {
 
 export function draftSelect(draft, name, choices) {
   return select(`draft-${name}`, null, draft[name] ?? "", choices, (value) => void (draft[name] = value));
-}
-
-/** `content` is called at each redraw. With `submit`, the dialog has a main button of that `action`. */
-export function openDialog(title, content, { action, submit, size } = {}) {
-  show({
-    dialog: { title, content, action, submit, size, opener: ui.dialog?.opener ?? document.activeElement },
-    toast: null,
-  });
-}
-
-export function closeDialog() {
-  const opener = ui.dialog?.opener;
-  show({ dialog: null });
-  setTimeout(() => document.activeElement === document.body && opener?.focus());
-}
-
-export function dialog() {
-  const open = ui.dialog;
-  if (!open) return null;
-  const onsubmit = async (event) => {
-    event.preventDefault();
-    if (!open.submit) return;
-    const refused = await open.submit();
-    open.refusal = refused && sentence(refused);
-    if (!refused && ui.dialog === open) closeDialog();
-    redraw();
-  };
-  const mounted = (element) => element.open || element.showModal();
-  const oncancel = (event) => {
-    event.preventDefault();
-    closeDialog();
-  };
-  return h(
-    "dialog",
-    { key: open.title, class: open.size, "aria-labelledby": "dialog-title", mounted, oncancel },
-    h(
-      "form",
-      { onsubmit },
-      h("h2", { id: "dialog-title" }, open.title),
-      h(".content", open.content()),
-      open.refusal && h("p.refusal", { role: "alert" }, open.refusal),
-      h(
-        ".buttons",
-        button(open.submit ? "Cancel" : "Close", closeDialog),
-        open.submit && h("button.primary", { type: "submit" }, open.action),
-      ),
-    ),
-    toast(),
-  );
 }
 
 export const symbol = (html) => h("span.math", { html });

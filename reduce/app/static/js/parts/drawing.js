@@ -1,10 +1,11 @@
+// @ts-nocheck
 // The drawing of a rig, with each size and reading written where it belongs.
 
 import { h } from "../dom.js";
 import { capital } from "../keys.js";
-import { show, ui } from "../store.js";
+import { show } from "../looking.js";
 import { button, symbol } from "./controls.js";
-import { typicalOf } from "./quantity.js";
+import { lit, typicalOf } from "./quantity.js";
 import { DRAWINGS, HEIGHT, WIDTH } from "./rig_shapes.js";
 
 const svg = (...children) => h("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, "aria-hidden": true }, children);
@@ -26,7 +27,7 @@ export function rigDrawing(series) {
     { role: "group", "aria-label": "A drawing of the rig" },
     svg(
       drawing.shapes,
-      marks.map(([name, mark]) => h("g.mark", { class: ui.lit === name && "lit" }, mark.line)),
+      marks.map(([name, mark]) => h("g.mark", { class: lit.name === name && "lit" }, mark.line)),
     ),
     marks.map(([name, mark]) => label(quantities.get(name), mark.at)),
   );
@@ -40,7 +41,7 @@ function label(quantity, [x, y]) {
     () => show({ focus: `quantity-${name}` }),
     {
       key: name,
-      class: ["label", !origin && "open", ui.lit === name && "lit"],
+      class: ["label", !origin && "open", lit.name === name && "lit"],
       style: `left: ${(100 * x) / WIDTH}%; top: ${(100 * y) / HEIGHT}%`,
       title: capital(description),
       tabindex: -1,

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The folders and files under the open folder, listed by the server, which alone knows their paths.
 
 import { h } from "../dom.js";

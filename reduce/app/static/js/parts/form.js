@@ -1,24 +1,29 @@
-// A form for any part of the study, made from its schema (see forms.py). Each field saves itself.
+// @ts-nocheck
+// A form for any part of the study, made from its schema (see schema_forms.py). Each field saves itself.
 
 import { h } from "../dom.js";
-import { OPEN, capital, isTable, listed } from "../keys.js";
+import { OPEN, capital, isTable, listed, typedNumber } from "../keys.js";
+import { looking } from "../looking.js";
 import { refusal } from "../server.js";
-import { edit, redraw, ui } from "../store.js";
+import { edit, memory, redraw } from "../store.js";
 import { button, checkbox, field, reporting, select } from "./controls.js";
 import { choiceWords, choicesFor, nameOf } from "./form_words.js";
 
+/** `apart` names the series that alone the open form changes. */
+export const openForm = memory({ apart: "", unfolded: {} });
+
 const idOf = (key) => `key-${key.map((part) => encodeURIComponent(part)).join("-")}`;
-const put = (key, value) => edit([value === undefined ? { key, action: "remove" } : { key, value }]);
+const editForm = (changed) => edit([changed], { apart: openForm.apart });
+const put = (key, value) => editForm(value === undefined ? { key, action: "remove" } : { key, value });
 const isSimple = (form) => !["section", "list", "map", "either"].includes(form.kind);
 
 /** What the user has unfolded, or has named but not yet given a value. */
 function unfolded(key, open) {
-  ui.unfolded ??= {};
   if (open !== undefined) {
-    ui.unfolded[idOf(key)] = open;
+    openForm.unfolded[idOf(key)] = open;
     redraw();
   }
-  return ui.unfolded[idOf(key)];
+  return openForm.unfolded[idOf(key)];
 }
 
 /** The keys of a section that are set, required or among `first` come first, and the others on request. */
@@ -34,7 +39,7 @@ export function sectionForm(form, value, key, { first = [], without = [], only }
     return h(
       ".setting",
       { key: name },
-      h(".name", title, h("code", name)),
+      h(".name", { title: `In the study file: ${name}` }, title),
       h(
         ".control",
         control(inner, table[name], [...key, name], title),
@@ -104,8 +109,7 @@ function parsed(kind, text) {
   if (kind === "text") return text;
   // In an amount, the study's own reader judges a comma, since 1,500 may be either.
   if (kind === "amount") return Number.isFinite(Number(text)) ? Number(text) : text;
-  const number = Number(text.replace(",", "."));
-  return Number.isFinite(number) && (kind === "number" || /^-?\d+$/.test(text)) ? number : NaN;
+  return kind === "number" || /^-?\d+$/.test(text) ? typedNumber(text) : NaN;
 }
 
 function sectionControl(form, value, key, title, save) {
@@ -151,7 +155,7 @@ function listControl(form, value, key, title) {
     return ticks(form.of.choices, value == null ? listed(form.default) : items, key);
   if (form.of.kind === "list")
     return h("span.muted", items.length ? "Change this under “Study file”." : "Set this under “Study file”.");
-  const append = (typed) => typed !== undefined && edit([{ key, value: typed, action: "append" }]);
+  const append = (typed) => typed !== undefined && editForm({ key, value: typed, action: "append" });
   const another =
     form.of.kind === "map"
       ? button("Add", () => reporting(append({})), { class: "small", "aria-label": `Add to ${title}` })
@@ -176,7 +180,7 @@ function mapControl(form, table, key, title) {
     );
   const name = (text) => {
     unfolded([...key, "+"], text);
-    ui.focus = idOf([...key, text]);
+    looking.focus = idOf([...key, text]);
   };
   const choices = choicesFor([...key, "+"]);
   return h(

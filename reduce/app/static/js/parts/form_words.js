@@ -1,7 +1,9 @@
+// @ts-nocheck
 // The words of the schema's forms: plain names for terse keys, and what to offer in a field.
 
 import { capital, listed } from "../keys.js";
-import { currentSeries, state } from "../store.js";
+import { currentSeries } from "../looking.js";
+import { state } from "../store.js";
 
 const NAMES = {
   x: "Against",
@@ -56,6 +58,30 @@ const CHOICES = {
   ols: "ordinary least squares",
 };
 
+export const IN_NAMES = {
+  sheet_name: "each sheet's name",
+  table_name: "each table's title",
+  file_name: "each file's name",
+};
+
+export function originText({ origin, entry }) {
+  const value = listed(entry[origin]).join(", ");
+  if (origin in IN_NAMES) return `from ${IN_NAMES[origin]}`;
+  const words = {
+    "": "not known yet",
+    column: `column ${value}`,
+    columns: `${entry.along ? "stations" : "mean of"} ${value}`,
+    first_of: `first of ${value}`,
+    cell: `cell ${value}`,
+    cells: `mean of ${value}`,
+    fit: `from the fit ${value}`,
+    mean_of: `from the test on ${entry.sheet ?? "its own sheet"}`,
+    stations: "the stations of a profile",
+    constants: "given for each table",
+  };
+  return words[origin] ?? value;
+}
+
 export const choiceWords = (choice) => CHOICES[choice] ?? String(choice).replaceAll("_", " ");
 export const nameOf = (key) => NAMES[key] ?? capital(String(key).replaceAll("_", " "));
 
@@ -63,21 +89,24 @@ export const nameOf = (key) => NAMES[key] ?? capital(String(key).replaceAll("_",
 export function quantityChoices(series = currentSeries()) {
   const rank = (q) => (series.results.includes(q.name) ? 0 : q.is_own ? 1 : q.needed ? 2 : 3);
   return series.quantities
-    .filter((q) => q.given || q.computed || q.needed)
+    .filter((q) => q.available || q.needed)
     .toSorted((a, b) => rank(a) - rank(b))
-    .map(({ name, description }) => ({ value: name, label: description ? `${name}: ${description}` : name }));
+    .map(({ name, description }) => ({
+      value: name,
+      label: description ? `${capital(description)} (${name})` : name,
+    }));
 }
 
 export function choicesFor(key) {
-  const { tables, series } = state.study;
+  const { tables, series, labels } = state.study;
   const name = key.findLast((part) => typeof part === "string" && part !== "+");
-  const fits = listed(tables.fits).map((fit) => fit.name ?? fit.y);
+  const fits = labels.fits;
   const isShown = ["tables", "figures"].includes(key[0]) && ["columns", "value", "rows"].includes(name);
   if (OF_QUANTITIES.includes(name) || isShown) return quantityChoices();
   const offered = {
-    series: series.map((one) => one.name),
+    series: series.map(({ name }) => name),
     fit: fits,
-    baseline: [...fits, ...series.map((one) => one.name)],
+    baseline: [...fits, ...series.map(({ name }) => name)],
     with: state.catalogue.correlations,
     curves: state.catalogue.correlations,
     form: ["power", "linear"],

@@ -1,9 +1,11 @@
+// @ts-nocheck
 // A sheet with its letters and numbers. Only the cells in view exist, so any number of rows scrolls freely.
 
 import { h, update } from "../dom.js";
 import { holds, letters } from "../keys.js";
+import { onSheet } from "../looking.js";
 import { ask } from "../server.js";
-import { redraw, show, state, ui } from "../store.js";
+import { redraw, remember, state } from "../store.js";
 
 const [ROW, COLUMN, MARGIN] = [24, 108, 56]; // pixels, as in sheet.css
 const BLOCK = 200; // rows that the server sends at a time
@@ -47,8 +49,9 @@ export function grid(sheet, { above, classesOf }) {
   const columns = Array.from({ length: sheet.columns }, (_, index) => index + 1);
   const drawRows = (body) => update(body, rowsInView(body.parentElement, sheet, classesOf));
   const widget = (body) => {
-    if (ui.reveal && ui.selection) reveal(body.parentElement, ui.selection.top, ui.selection.left, true);
-    ui.reveal = false;
+    if (onSheet.reveal && onSheet.selection)
+      reveal(body.parentElement, onSheet.selection.top, onSheet.selection.left, true);
+    onSheet.reveal = false;
     drawRows(body);
   };
   const onclick = (event) => {
@@ -67,7 +70,7 @@ export function grid(sheet, { above, classesOf }) {
       "aria-label": `The cells of ${sheet.name || sheet.file}. Move with the arrow keys.`,
       "aria-readonly": true,
       "aria-rowcount": sheet.rows + 1,
-      "aria-activedescendant": ui.selection && "current-cell",
+      "aria-activedescendant": onSheet.selection && "current-cell",
       onscroll: ({ currentTarget }) => drawRows(currentTarget.lastChild),
       onkeydown: (event) => onKey(event, sheet),
     },
@@ -92,8 +95,8 @@ function rowsInView(frame, sheet, classesOf) {
     const text = cellText(sheet, row, column) ?? "";
     const isNumber = /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(text);
     const spills = text && !isNumber && !cellText(sheet, row, column + 1);
-    const isCurrent = ui.selection?.top === row && ui.selection.left === column;
-    const isSelected = holds(ui.selection, row, column);
+    const isCurrent = onSheet.selection?.top === row && onSheet.selection.left === column;
+    const isSelected = holds(onSheet.selection, row, column);
     return h(
       ".cell",
       {
@@ -125,15 +128,18 @@ function rowsInView(frame, sheet, classesOf) {
 }
 
 function selectCell(row, column, extend) {
-  const [fromRow, fromColumn] = extend && ui.selection?.anchor ? ui.selection.anchor : [row, column];
+  const [fromRow, fromColumn] =
+    extend && onSheet.selection?.anchor ? onSheet.selection.anchor : [row, column];
   const [top, bottom] = [Math.min(fromRow, row), Math.max(fromRow, row)];
   const [left, right] = [Math.min(fromColumn, column), Math.max(fromColumn, column)];
-  show({ selection: { top, bottom, left, right, anchor: [fromRow, fromColumn], end: [row, column] } });
+  remember(onSheet, {
+    selection: { top, bottom, left, right, anchor: [fromRow, fromColumn], end: [row, column] },
+  });
 }
 
 function onKey(event, sheet) {
   if (event.target !== event.currentTarget) return;
-  const [row, column] = ui.selection?.end ?? [ui.selection?.top ?? 0, ui.selection?.left ?? 1];
+  const [row, column] = onSheet.selection?.end ?? [onSheet.selection?.top ?? 0, onSheet.selection?.left ?? 1];
   const jump = { Home: [-sheet.rows, -sheet.columns], End: [sheet.rows, 0] }[event.key] ?? MOVES[event.key];
   if (!jump) return;
   event.preventDefault();

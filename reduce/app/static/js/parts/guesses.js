@@ -1,3 +1,4 @@
+// @ts-nocheck
 // What heatrig guessed from the files: marked until the user confirms it, with its evidence and alternatives.
 
 import { h } from "../dom.js";
@@ -12,25 +13,22 @@ import {
   valueAt,
   withinSeries,
 } from "../keys.js";
+import { act } from "../looking.js";
 import { pageOf, showKey } from "../navigation.js";
-import { act, edit, state, view } from "../store.js";
-import { button, openDialog, reporting } from "./controls.js";
-import { nameOf } from "./form_words.js";
-import { originText } from "./quantity.js";
+import { change, edit, state, view } from "../store.js";
+import { button, reporting } from "./controls.js";
+import { openDialog } from "./dialog.js";
+import { nameOf, originText } from "./form_words.js";
+import { inPageWords } from "./message.js";
 
 export const guessAt = (key) => key && state.study.guesses.find((guess) => sameKey(guess.key, key));
 
-const confirm = (guesses) =>
-  reporting(
-    edit(
-      [],
-      guesses.map(({ key }) => key),
-    ),
-  );
+const confirm = (guesses) => reporting(edit([], { confirmed: guesses.map(({ key }) => key) }));
 const onPage = (page) =>
   state.study.guesses.filter(({ key }) => pageOf(key) === page).toSorted((a, b) => b.unsure - a.unsure);
 
-export const reviewGuess = (key) => review(() => state.study.guesses.filter((one) => sameKey(one.key, key)));
+export const reviewGuess = (key) =>
+  review(() => state.study.guesses.filter((guess) => sameKey(guess.key, key)));
 
 export function guessTag(key) {
   const guess = guessAt(key);
@@ -72,9 +70,9 @@ function guessRow(guess) {
     { key: key.join() },
     h(
       ".grow",
-      h("strong", described(key)),
+      h("strong", inPageWords(described(key))),
       unsure && h("span.tag.guess", "Unsure"),
-      h("p.muted", capital(evidence.trim())),
+      h("p.muted", inPageWords(capital(evidence.trim()))),
       others.length > 0 && h(".row.wrap", "Or:", others),
     ),
     button("Change", () => showKey(key), { class: "link" }),
@@ -84,21 +82,26 @@ function guessRow(guess) {
 
 /** Buttons for what the files suggest at a key that is open, or inside it. The user has to press one. */
 export function answersFor(key) {
-  return key.at(-1) === "rig"
-    ? []
-    : suggestionButtons(
-        key,
-        (value, at) => JSON.stringify(valueAt(state.study.tables, at) ?? null).includes(OPEN),
-        startsWith,
-      );
+  const guess = () => reporting(change("guess_again"));
+  if (key.at(-1) === "rig")
+    return (
+      !state.study.tables.inputs &&
+      key.length === 1 &&
+      button("Guess it from the readings", guess, { class: "small answer" })
+    );
+  return suggestionButtons(
+    key,
+    (value, at) => JSON.stringify(valueAt(state.study.tables, at) ?? null).includes(OPEN),
+    startsWith,
+  );
 }
 
 function suggestionButtons(key, isWanted, matches) {
   const isAboutErrors = (at) => at.at(-1) === "systematic";
-  const found = (view("suggestions").answer ?? []).filter(
-    (one) => matches(one.key, key) && !isAboutErrors(one.key),
+  const offers = (view("suggestions").answer ?? []).filter(
+    (offer) => matches(offer.key, key) && !isAboutErrors(offer.key),
   );
-  return found.flatMap(({ key: at, options }) =>
+  return offers.flatMap(({ key: at, options }) =>
     options
       .filter(({ value }) => isWanted(value, at))
       .map(({ label, value }) =>
@@ -110,12 +113,10 @@ function suggestionButtons(key, isWanted, matches) {
 function optionWords(key, label, value) {
   if (key.at(-1) === "unit") return label.replace("deg", "°");
   const [table, name] = withinSeries(key);
-  const asked =
-    table === "methods" &&
-    state.study.series.flatMap((one) => one.questions).find((one) => one.name === name);
-  const known = asked
-    ? asked.options.find((one) => one.value === value)?.label
-    : table === "rig" && state.catalogue.rigs.find((rig) => rig.name === value)?.title;
+  const known =
+    table === "methods"
+      ? state.catalogue.questions[name]?.options[value]
+      : table === "rig" && state.catalogue.rigs.find((rig) => rig.name === value)?.title;
   const isShort = !isTable(value) && String(value).length < 20 && !label.includes(String(value));
   return known || (isShort ? `${value} (${label})` : capital(label));
 }
@@ -132,15 +133,14 @@ function accept(key, value) {
 function described(key) {
   const [table, name] = withinSeries(key);
   const value = valueAt(state.study.tables, key);
-  const series = state.study.series.find((one) => one.name === key[1]) ?? state.study.series[0];
+  const series = state.study.series.find((other) => other.name === key[1]) ?? state.study.series[0];
   const lead = key[0] === "series" ? `${series.title}: ` : "";
   const quantity = state.study.series
-    .flatMap((one) => one.quantities)
+    .flatMap(({ quantities }) => quantities)
     .find((q) => q.key && sameKey(q.key, key));
   if (quantity) return `${lead}${capital(quantity.description || name)}: ${originText(quantity)}`;
-  const question = table === "methods" && series.questions.find((one) => one.name === name);
-  if (question)
-    return `${lead}${question.text} ${question.options.find((one) => one.value === value)?.label ?? value}`;
+  const question = table === "methods" && state.catalogue.questions[name];
+  if (question) return `${lead}${question.text} ${question.options[value] ?? value}`;
   if (table === "rig")
     return `${lead}Rig: ${state.catalogue.rigs.find((rig) => rig.name === value)?.title ?? "not known"}`;
   const words = withinSeries(key)
@@ -148,6 +148,6 @@ function described(key) {
     .map(nameOf)
     .join(", ");
   return `${lead}${words}: ${listed(isTable(value) ? Object.values(value).flat() : value)
-    .filter((one) => !isTable(one))
+    .filter((part) => !isTable(part))
     .join(", ")}`;
 }

@@ -1,76 +1,90 @@
+// @ts-nocheck
 // A long log: its traces, and the windows of it that are runs.
 
 import { h } from "../dom.js";
-import { FROM_ROWS, OPEN, capital, counted, listed } from "../keys.js";
-import { act, edit, show, ui, view } from "../store.js";
-import {
-  button,
-  draftField,
-  draftSelect,
-  field,
-  labelled,
-  openDialog,
-  reporting,
-  select,
-} from "./controls.js";
+import { OPEN, capital, counted, listed } from "../keys.js";
+import { act, looking } from "../looking.js";
+import { ask } from "../server.js";
+import { change, edit, memory, remember, view } from "../store.js";
+import { button, checkbox, draftField, draftSelect, field, labelled, reporting } from "./controls.js";
+import { openDialog } from "./dialog.js";
+import { inPageWords } from "./message.js";
 import { AXIS, COLOURS, escaped, plot } from "./plot.js";
+import { sheetInView } from "./sheet_tabs.js";
 
-const MOST_SHOWN = 8;
+/** `shown` are the letters of the columns that the user chose to draw. */
+export const onLog = memory({ shown: null, isDrawingWindows: false });
 
-export const logOf = (file, name, series) => view("traces", { file, name, series: series.name }).answer;
+export const logOf = (file, name, series) =>
+  view("traces", { file, name, series: series.name, shown: onLog.shown }, { keep: true }).answer;
 
 /** `onWindow` is called with the first and last row that the user drags over. */
 export function tracePlot(log, onWindow) {
-  const units = [...new Set(log.traces.map(({ unit }) => unit))];
-  const unit = units.includes(ui.traceUnit)
-    ? ui.traceUnit
-    : (units.find((one) => ["°C", "K", "°F", "mV"].includes(one)) ?? units[0]);
+  // Traces share a scale only if they share a unit. The first two scales are drawn, at the left and right.
+  const scaleOf = ({ unit, header }) => unit || header;
+  const scales = [...new Set(log.traces.map(scaleOf))];
+  const axisNumber = (scale) => (scale === scales[0] ? "" : scales.indexOf(scale) + 1);
+  const axis = (scale, index) => ({
+    ...AXIS,
+    ...(index > 0 && { overlaying: "y", side: "right", showgrid: false, visible: index === 1 }),
+    title: { text: escaped(scale), standoff: 4 },
+    fixedrange: true,
+  });
   const figure = () => ({
-    traces: log.traces
-      .filter((trace) => trace.unit === unit)
-      .slice(0, MOST_SHOWN)
-      .map(({ x, y, header, used }, index, [first]) => ({
-        visible: used || !first.used || "legendonly",
-        x,
-        y,
-        name: escaped(header),
-        mode: "lines",
-        line: { width: 1.4, color: COLOURS[index] },
-      })),
+    traces: log.traces.map((trace, index) => ({
+      x: trace.x,
+      y: trace.y,
+      yaxis: `y${axisNumber(scaleOf(trace))}`,
+      name: escaped(trace.header),
+      mode: "lines",
+      hoverinfo: "y+name",
+      line: { width: 1.4, color: COLOURS[index % COLOURS.length] },
+    })),
     layout: {
       xaxis: { ...AXIS, ...timeTicks(log), title: { text: escaped(log.clock || "Row"), standoff: 4 } },
-      yaxis: { ...AXIS, title: { text: escaped(unit ?? ""), standoff: 4 }, fixedrange: true },
+      ...Object.fromEntries(scales.map((scale, index) => [`yaxis${axisNumber(scale)}`, axis(scale, index)])),
       shapes: log.windows.map(windowShape),
       selections: [],
       dragmode: onWindow ? "select" : "zoom",
       selectdirection: "h",
       showlegend: true,
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
       margin: { l: 48, r: 10, t: 6, b: 34 },
-      uirevision: unit,
+      uirevision: log.table,
       selectionrevision: Math.random(),
     },
   });
   const selected = (event) =>
     event?.range && onWindow?.(...event.range.x.map(Math.round).toSorted((a, b) => a - b));
   const about = `The traces of the log, with ${counted(log.windows.length, "window")}`;
-  const choices = units.map((one) => ({
-    value: one,
-    label: one ? `Traces in ${one}` : "Traces with no unit",
-  }));
   return h(
     ".traces",
-    plot(about, [log, unit, Boolean(onWindow)], figure, { selected }),
-    units.length > 1 &&
-      select("trace-unit", "Which traces to show", unit, choices, (traceUnit) => show({ traceUnit })),
+    plot(about, [log, Boolean(onWindow)], figure, { selected }),
+    button("Traces…", () => chooseTraces(log), { class: "small" }),
   );
 }
+
+function chooseTraces({ columns, traces }) {
+  const shown = new Set(traces.map(({ letter }) => letter));
+  const tick = (letter) => (on) => {
+    if (on) shown.add(letter);
+    else shown.delete(letter);
+    remember(onLog, { shown: [...shown] });
+  };
+  const row = ({ letter, header, varies }) =>
+    checkbox(varies ? header : `${header} (constant)`, shown.has(letter), tick(letter));
+  openDialog("Which columns to draw", () => h(".choices.columns-of-log", columns.map(row)), { size: "wide" });
+}
+
+/** Make the steady windows of every log of the series ones that the user sets. */
+export const keepWindows = (series) => change("keep_windows", { series: series.name, apart: looking.apart });
 
 const timeTicks = ({ ticks }) =>
   ticks.length
     ? { tickvals: ticks.map(({ row }) => row), ticktext: ticks.map(({ text }) => escaped(text)) }
     : {};
 
-function windowShape({ first, last, run }) {
+function windowShape({ rows: [first, last], run }) {
   const label = { text: escaped(run), textposition: "top center", font: { size: 11, color: "#146c46" } };
   return {
     type: "rect",
@@ -90,14 +104,15 @@ function windowShape({ first, last, run }) {
 export function logPanel(file, name, series, table) {
   const log = logOf(file, name, series);
   const { steady, windows } = series.data;
-  const byHand = Boolean(windows || ui.drawingWindows) && !steady;
+  const byHand = Boolean(windows || onLog.isDrawingWindows) && !steady;
   const setWindows = (value) => act("set_data", { name: "windows", value }, series.name);
   const add = (first, last) => {
     const rows = [Math.max(first, table.first), Math.min(last, table.last)];
-    if (rows[0] < rows[1]) reporting(setWindows([...listed(windows?.value), { rows }]));
+    if (log && rows[0] < rows[1])
+      reporting(setWindows([...listed(windows?.value), { rows, table: log.table }]));
   };
-  const adjust = () =>
-    reporting(setWindows(log.windows.map(({ run, first, last }) => ({ run, rows: [first, last] }))));
+  const adjust = () => reporting(keepWindows(series));
+  const isOfThisLog = (window) => window.table == null || log?.names.includes(String(window.table));
   return h(
     "section.log",
     { "aria-label": "The log" },
@@ -105,12 +120,14 @@ export function logPanel(file, name, series, table) {
     h(
       ".row.wrap",
       steady && [
-        h("span", steadyText(steady.value, log?.windows.length ?? 0)),
-        button("Change…", () => askWhatIsSteady(series, table), { class: "small" }),
+        h("span", inPageWords(steadyText(steady.value, log?.windows.length ?? 0))),
+        button("Change…", () => askWhatIsSteady(series), { class: "small" }),
         log?.windows.length > 0 && button("Adjust by hand", adjust, { class: "small" }),
       ],
       byHand && [
-        listed(windows?.value).map((window, index) => windowFields(window, [...windows.key, index])),
+        listed(windows?.value).map(
+          (window, index) => isOfThisLog(window) && windowFields(window, [...windows.key, index], series),
+        ),
         button("Add a window", () => add(table.last - Math.ceil(table.count / 10), table.last), {
           class: "small",
         }),
@@ -120,7 +137,7 @@ export function logPanel(file, name, series, table) {
         !series.has_curves &&
         !byHand && [
           h("span", "Is this a log? Then its steady stretches are the runs."),
-          button("Find them…", () => askWhatIsSteady(series, table), { class: "small" }),
+          button("Find them…", () => askWhatIsSteady(series), { class: "small" }),
         ],
     ),
   );
@@ -132,14 +149,15 @@ function steadyText({ drift, over }, count) {
   return text.includes(OPEN) ? "Say how far the readings may drift in a steady window." : text;
 }
 
-function windowFields(window, key) {
+function windowFields(window, key, series) {
+  const editWindow = (changed) => edit([changed], { apart: looking.apart ? series.name : "" });
   const number = key.at(-1) + 1;
   const end = (index, word) =>
     field(
       `window-${number}-${word}`,
       `${capital(word)} row of window ${number}`,
       window.rows[index],
-      (text) => edit([{ key: [...key, "rows", index], value: Number(text) }]),
+      (text) => editWindow({ key: [...key, "rows", index], value: Number(text) }),
       { type: "number" },
     );
   return h(
@@ -148,35 +166,33 @@ function windowFields(window, key) {
     window.rows
       ? ["rows", end(0, "first"), "to", end(1, "last")]
       : Object.entries(window).flat().join(" ") || "all rows",
-    button("×", () => reporting(edit([{ key, action: "remove" }])), {
+    button("×", () => reporting(editWindow({ key, action: "remove" })), {
       class: "quiet small",
       "aria-label": `Remove window ${number}`,
     }),
   );
 }
 
-export function askWhatIsSteady(series, table) {
-  const logged = series.quantities.filter(({ origin }) => FROM_ROWS.includes(origin));
+export async function askWhatIsSteady(series) {
+  const { file, name } = sheetInView(series);
+  const { answer: log, refused } = await ask("view/traces", { file, name: name ?? "", series: series.name });
+  if (!log) return refused;
   const old = series.data.steady?.value;
   const stated = Object.entries(old?.drift ?? {}).filter(([, limit]) => limit !== OPEN);
-  const usual = logged.find((q) => q.name === "T_s") ?? logged.find((q) => q.is_temperature) ?? logged[0];
-  const [[watched, limit], ...others] = stated.length ? stated : [[usual?.name, "0.2 K"]];
-  const clock = table?.columns.find((column) => column.is_time);
-  const hasTime = clock || series.data.time || series.data.interval;
-  const draft = {
-    watched,
-    limit,
-    over: old?.over && old.over !== OPEN ? old.over : hasTime ? "5 min" : "100 rows",
+  const choiceOf = ({ role, reference, header }) => {
+    const description = series.quantities.find((q) => q.name === role)?.description;
+    return [role || reference, description ? capital(description) : header];
   };
+  const watchable = new Map(log.columns.filter(({ varies }) => varies).map(choiceOf));
+  const usual =
+    log.columns.find(({ role, varies }) => varies && ["T_s", "T_wall"].includes(role)) ?? log.columns[0];
+  const proposed = [choiceOf(usual)[0], usual.is_temperature ? "0.2 K" : "1 %"];
+  const [[watched, limit], ...others] = stated.length ? stated : [proposed];
+  if (!watchable.has(watched)) watchable.set(watched, watched);
+  const draft = { watched, limit, over: old?.over && old.over !== OPEN ? old.over : log.over };
+  const choices = [...watchable].map(([value, label]) => ({ value, label }));
   const content = () => [
-    labelled(
-      "Watch",
-      draftSelect(
-        draft,
-        "watched",
-        logged.map(({ name, description }) => ({ value: name, label: capital(description || name) })),
-      ),
-    ),
+    labelled("Watch", draftSelect(draft, "watched", choices)),
     labelled(
       "It may drift by at most",
       draftField(draft, "limit", { required: true }),
@@ -193,11 +209,11 @@ export function askWhatIsSteady(series, table) {
       drift: { [draft.watched]: draft.limit, ...Object.fromEntries(others) },
       over: draft.over,
     };
-    const refused =
-      clock &&
-      !series.data.time &&
-      (await act("set_data", { name: "time", value: clock.reference }, series.name));
-    return refused || act("set_data", { name: "steady", value }, series.name);
+    const clock = log.clock && !series.data.time && { name: "time", value: log.clock_reference };
+    return (
+      (clock && (await act("set_data", clock, series.name))) ||
+      act("set_data", { name: "steady", value }, series.name)
+    );
   };
   openDialog("When is the rig steady?", content, { action: "Find the windows", submit });
 }

@@ -1,38 +1,24 @@
-// Errors, warnings and notes, each with the way to its place and the button of its fix.
+// @ts-nocheck
+// The messages about the open study, each with the way to its place.
 
 import { h } from "../dom.js";
 import { capital, startsWith, withinSeries } from "../keys.js";
+import { currentMessages } from "../latest.js";
+import { fileOf } from "../looking.js";
 import { canShow, showPlace } from "../navigation.js";
-import { currentSeries, edit, state, ui, view } from "../store.js";
-import { button, reporting } from "./controls.js";
+import { state } from "../store.js";
+import { button } from "./controls.js";
 import { nameOf } from "./form_words.js";
+import { inPageWords, message } from "./message.js";
+import { openButton } from "./open_file.js";
 import { askForReason } from "./run_card.js";
 
-// The list of what is still needed says the same, in the page's own words.
-const SAID_BY_THE_LIST = ["missing_input", "not_filled_in", "unknown_rig"];
-export const NO_READINGS = "no_table";
-const SAID_BY_THE_BUDGET = "partial_budget";
-
-/** The latest result, as `view` gives it. */
-export function latest() {
-  return view("results", { series: currentSeries()?.name ?? "", subject: ui.subject ?? "" }, { keep: true });
-}
-
-export function currentMessages() {
-  const { answer, refused } = latest();
-  const { to_do, open_errors } = state.study;
-  const messages = (refused ?? answer?.messages ?? []).filter(({ code }) => code !== SAID_BY_THE_BUDGET);
-  return to_do.length || open_errors
-    ? messages.filter(({ code }) => !SAID_BY_THE_LIST.includes(code))
-    : messages;
-}
+const MOST_ALIKE = 2;
 
 /** The errors and warnings about a key, or about anything under it. */
 export function messagesAt(key) {
-  const found = key
-    ? currentMessages().filter(({ level, place }) => level !== "note" && startsWith(place.key, key))
-    : [];
-  return found.map((one) => message(one, { atItsPlace: true }));
+  const isThere = ({ level, place }) => key && level !== "note" && startsWith(place.key, key);
+  return currentMessages().filter(isThere).map(messageAtItsPlace);
 }
 
 /** A key of the study file in the page's words; any other place as the server spells it. */
@@ -46,30 +32,48 @@ function whereText(place, where) {
     .find((q) => q.name === name && q.description);
   if (["inputs", "equations", "methods"].includes(table) && name)
     return quantity ? capital(quantity.description) : name;
+  if (typeof name === "number") return `${nameOf(table)}: ${state.study.labels[table]?.[name] ?? name + 1}`;
   return typeof name === "string" ? `${nameOf(table)}: ${nameOf(name).toLowerCase()}` : nameOf(table);
 }
 
-export function message({ level, text, advice, where, place, fix }, { atItsPlace = false } = {}) {
-  const isLinked = !atItsPlace && state.study && canShow(place);
-  const run = level === "warning" && place.runs?.length === 1 && place.runs[0];
-  const leaveOut =
-    run &&
-    button(`Leave out run ${run[1]}…`, () => askForReason({ series: run[0], label: run[1] }), {
-      class: "small",
-    });
-  return h(
-    ".message",
-    { class: level },
-    h("span.unseen", `${capital(level)}: `),
-    !atItsPlace && h(".where", whereText(place, where)),
-    h("p", text),
-    advice && h("p.advice", advice),
-    (isLinked || fix || leaveOut) &&
-      h(
-        ".actions",
-        fix && button(fix.label, () => reporting(edit(fix.edits)), { class: "small" }),
-        leaveOut,
-        isLinked && button("Show me", () => showPlace(place), { class: "link" }),
-      ),
-  );
+function leaveOutButton({ level, place }) {
+  if (level !== "warning" || place.runs?.length !== 1) return null;
+  const [[series, label]] = place.runs;
+  return button(`Leave out run ${label}…`, () => askForReason({ series, label }), { class: "small" });
+}
+
+export const isDoubt = ({ outcome, level }) => outcome === "in_doubt" && level === "warning";
+
+function questionOf(said) {
+  const labels = isDoubt(said) ? said.place.runs.map(([, label]) => label) : [];
+  if (labels.length > 1) return `Are these ${labels.length} runs right?`;
+  return labels.length > 0 && `Is run ${labels[0]} right?`;
+}
+
+function actionsOf(said) {
+  const file = isDoubt(said) && fileOf(said.place);
+  return [leaveOutButton(said), file && openButton(file, "small", "Correct it")];
+}
+
+export const messageAtItsPlace = (said) =>
+  message(said, { heading: questionOf(said), actions: actionsOf(said) });
+
+export function linkedMessage(said) {
+  const link = canShow(said.place) && button("Show me", () => showPlace(said.place), { class: "link" });
+  const where = inPageWords(whereText(said.place, said.where));
+  const heading = questionOf(said) ? [questionOf(said), h("small", where)] : where;
+  return message(said, { heading, actions: [...actionsOf(said), link] });
+}
+
+/** Messages in their order. Where many are of one kind, the first stands for them, so that none is buried. */
+export function messageList(messages) {
+  return [...new Set(messages.map(({ code }) => code))].map((kind) => {
+    const alike = messages.filter(({ code }) => code === kind);
+    if (alike.length <= MOST_ALIKE) return alike.map(linkedMessage);
+    const [first, ...others] = alike;
+    return [
+      linkedMessage(first),
+      h("details", h("summary", `${others.length} more of this kind`), others.map(linkedMessage)),
+    ];
+  });
 }

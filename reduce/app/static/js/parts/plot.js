@@ -1,3 +1,4 @@
+// @ts-nocheck
 // A panel of the report's charts, drawn by plotly.js. Its axes stay still for as long as the points fit.
 
 import { h } from "../dom.js";
@@ -50,7 +51,7 @@ function label(html) {
 export function plot(about, inputs, figure, handlers = {}) {
   const widget = async (element) => {
     element.handlers = handlers;
-    if (element.inputs?.every((one, index) => one === inputs[index])) return;
+    if (element.inputs?.every((input, index) => input === inputs[index])) return;
     element.inputs = inputs;
     const Plotly = await plotly();
     if (!element.isConnected || element.inputs !== inputs) return;
@@ -68,13 +69,14 @@ export function plot(about, inputs, figure, handlers = {}) {
 function listen(element, Plotly) {
   for (const name of ["click", "selected"])
     element.on(`plotly_${name}`, (event) => element.handlers[name]?.(event));
-  let width = element.clientWidth;
+  const size = () => `${element.clientWidth} by ${element.clientHeight}`;
+  let drawnAt = `${element._fullLayout.width} by ${element._fullLayout.height}`;
   const observer = new ResizeObserver(() => {
     if (!element.isConnected) {
       observer.disconnect();
       Plotly.purge(element);
-    } else if (element.clientWidth !== width) {
-      width = element.clientWidth;
+    } else if (size() !== drawnAt) {
+      drawnAt = size();
       Plotly.relayout(element, { autosize: true });
     }
   });
@@ -104,7 +106,7 @@ export function chart(panel, { id, small = false, marked, choose }) {
 function figureOf(panel, element, id, small, marked) {
   const about = [id, panel.x.label, panel.y.label, panel.x.log, panel.y.log].join();
   if (element.about !== about) Object.assign(element, { about, ranges: {} });
-  const [xaxis, yaxis] = ["x", "y"].map((name) => axisOf(panel, name, element.ranges, small));
+  const [xaxis, yaxis] = ["x", "y"].map((name) => axisOf(panel, name, element, small));
   const ends = xaxis.range?.map((end) => (panel.x.log ? 10 ** end : end)) ?? [];
   const guide = (y) => ({
     x: ends,
@@ -119,6 +121,7 @@ function figureOf(panel, element, id, small, marked) {
     ...panel.slopes.map((slope) => guide(ends.map((x) => slope * x))),
     ...panel.curves.flatMap(curveTraces),
     ...panel.dots.map((dots) => dotTrace(dots, small)),
+    doubtTrace(panel),
     ring(panel, marked),
   ];
   const legend = {
@@ -137,12 +140,13 @@ function figureOf(panel, element, id, small, marked) {
   };
 }
 
-function axisOf(panel, name, ranges, small) {
+function axisOf(panel, name, { ranges, clientWidth, clientHeight }, small) {
   const { label: title, log, ticks, names } = panel[name];
   const spread = (dots) =>
     dots[name].flatMap((v, i) => (v == null ? [] : [v, v - dots[`d${name}`][i], v + dots[`d${name}`][i]]));
   const values = [
     ...panel.dots.flatMap(spread),
+    ...(panel.in_doubt ?? []).map((point) => point[name]),
     ...panel.curves.flatMap((curve) => curve[name]),
     ...(name === "y" ? panel.levels : []),
   ]
@@ -150,13 +154,13 @@ function axisOf(panel, name, ranges, small) {
     .map((value) => (log ? Math.log10(value) : value));
   ranges[name] = steadyRange(ranges[name], values);
   const range = ranges[name] && [...ranges[name]];
+  const room = name === "x" ? clientWidth / 80 : clientHeight / 45;
   const marks = ticks.length
     ? { tickvals: ticks, ticktext: names.length ? names.map(label) : undefined }
-    : {};
-  const type = log ? { type: "log", minorloglabels: "complete", nticks: small ? 4 : 7 } : { type: "linear" };
+    : log && range && logTicks(range, room);
   return {
     ...AXIS,
-    ...type,
+    type: log ? "log" : "linear",
     ...marks,
     range,
     title: { text: label(title), standoff: 6 },
@@ -164,6 +168,26 @@ function axisOf(panel, name, ranges, small) {
     minexponent: 5,
     fixedrange: small,
   };
+}
+
+/** The densest round numbers of a logarithmic axis that have room for their labels. */
+function logTicks([low, high], room) {
+  const decades = Array.from(
+    { length: Math.ceil(high) - Math.floor(low) + 1 },
+    (_, i) => Math.floor(low) + i,
+  );
+  const steps = [0.1, 0.2, 0.5, 1].map((step) => Array.from({ length: 9 / step }, (_, i) => 1 + i * step));
+  const sets = [...steps, [1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3], [1]].map((leading) =>
+    decades
+      .flatMap((power) => leading.map((digits) => Number((digits * 10 ** power).toPrecision(3))))
+      .filter((value) => value >= 10 ** low && value <= 10 ** high),
+  );
+  const fits = (values) =>
+    values.slice(1).every((value, i) => Math.log10(value / values[i]) >= (high - low) / (room + 1));
+  const tickvals = sets.find(fits);
+  return tickvals?.length > 1
+    ? { tickvals, ticktext: tickvals.map((v) => (v < 1e6 ? String(v) : v.toExponential())) }
+    : { nticks: 4 };
 }
 
 /** The old range, if the values lie in it and fill a third of it; else a new one with room to spare. */
@@ -232,8 +256,23 @@ function dotTrace({ x, y, dx, dy, runs, style, joined, label: name }, small) {
   };
 }
 
+function doubtTrace({ in_doubt: points = [] }) {
+  return {
+    x: points.map(({ x }) => x),
+    y: points.map(({ y }) => y),
+    mode: "markers",
+    name: "In doubt, not fitted",
+    showlegend: points.length > 0,
+    marker: { symbol: "x-open", size: 11, color: "#c2560a", line: { width: 1.6 } },
+    customdata: points.map(({ run }) => run),
+    hovertext: points.map(({ run }) => `Run ${escaped(run[1])} is in doubt`),
+    hoverinfo: "text",
+  };
+}
+
 function ring(panel, marked) {
-  const points = panel.dots.flatMap(({ x, y, runs }) =>
+  const doubted = (panel.in_doubt ?? []).map(({ x, y, run }) => ({ x: [x], y: [y], runs: [run] }));
+  const points = [...panel.dots, ...doubted].flatMap(({ x, y, runs }) =>
     runs.flatMap(([series, run], i) => (series === marked?.[0] && run === marked[1] ? [[x[i], y[i]]] : [])),
   );
   const marker = { symbol: "circle-open", size: 18, color: "#c22f2f", line: { width: 2.5 } };

@@ -1,46 +1,34 @@
+// @ts-nocheck
 // One quantity of the rig: a field for its value, or where in the files it comes from.
 
 import { h } from "../dom.js";
 import { FROM_ROWS, OPEN, capital, listed, parseRange } from "../keys.js";
-import { fileOf, showCells } from "../navigation.js";
-import { act, currentSeries, show, state, ui, view } from "../store.js";
-import { button, draftField, draftSelect, field, labelled, openDialog, select, symbol } from "./controls.js";
+import { act, currentSeries, fileOf, onSheet, show, showCells } from "../looking.js";
+import { memory, remember, state, view } from "../store.js";
+import { askForPositions, mayHavePositions, usualAnswer } from "./assumptions.js";
+import { button, draftField, draftSelect, field, labelled, select, symbol } from "./controls.js";
+import { openDialog } from "./dialog.js";
+import { IN_NAMES, originText } from "./form_words.js";
 import { guessAt, guessTag, reviewGuess } from "./guesses.js";
 import { messagesAt } from "./messages.js";
 import { openSettings } from "./settings.js";
 
 const TYPED = ["", "value", "values", "formula"];
-const IN_NAMES = {
-  sheet_name: "each sheet's name",
-  table_name: "each table's title",
-  file_name: "each file's name",
-};
-
-export function originText({ origin, entry }) {
-  const value = listed(entry[origin]).join(", ");
-  if (origin in IN_NAMES) return `from ${IN_NAMES[origin]}`;
-  const words = {
-    "": "not known yet",
-    column: `column ${value}`,
-    columns: `${entry.along ? "stations" : "mean of"} ${value}`,
-    first_of: `first of ${value}`,
-    cell: `cell ${value}`,
-    cells: `mean of ${value}`,
-    fit: `from the fit ${value}`,
-    mean_of: `from the test on ${entry.sheet ?? "its own sheet"}`,
-    stations: "the stations of a profile",
-    constants: "given for each table",
-  };
-  return words[origin] ?? value;
-}
+const typing = memory({ name: "", text: null }); // what is in a field and not saved yet
 
 function typedText({ origin, entry }) {
   return origin === "formula" ? `= ${entry.formula}` : origin ? listed(entry[origin]).join("; ") : "";
 }
 
+/** The result whose uncertainty the instruments are judged by. */
+export const onInstruments = memory({ result: "" });
+
+/** The quantity whose field has the focus, which the drawing lights. */
+export const lit = memory({ name: "" });
+
 /** The value in a typical run, or else what its cell holds. */
 export function typicalOf(name) {
-  const { answer } = view("instruments", { series: currentSeries().name, result: ui.budgetOf ?? "" });
+  const { answer } = view("instruments", { series: currentSeries().name, result: onInstruments.result });
   if (!answer?.stale) return answer?.inputs[name]?.typical;
   return view("constant_cells", { series: currentSeries().name }).answer?.[name];
 }
@@ -48,15 +36,15 @@ export function typicalOf(name) {
 export function quantityRow(quantity) {
   const { name, description, key, origin, needed } = quantity;
   const title = description ? capital(description) : name;
-  const onfocus = () => show({ lit: name });
+  const onfocus = () => remember(lit, { name });
   const id = `quantity-${name}`;
-  const placeholder =
-    key?.at(-2) === "equations" ? "= a formula" : quantity.unit ? `in ${quantity.unit_text}` : "a number";
-  const more = { placeholder, onfocus, class: [!origin && needed && "open", guessAt(key) && "guessed"] };
+  const placeholder = quantity.assumed || (quantity.unit ? `in ${quantity.unit_text}` : "a number");
+  const isOpen = !origin && (quantity.given || (needed && !quantity.assumed));
+  const more = { placeholder, onfocus, class: [isOpen && "open", guessAt(key) && "guessed"] };
   const control = TYPED.includes(origin)
     ? field(id, title, typedText(quantity), (text) => act("set_value", { name, text }), {
         ...more,
-        ontype: (text) => show({ typing: { name, text } }),
+        ontype: (text) => remember(typing, { name, text }),
       })
     : button(
         [h("span.grow", originText(quantity)), h("span.muted", typicalOf(name))],
@@ -73,7 +61,7 @@ export function quantityRow(quantity) {
     { key: name },
     h(
       ".name",
-      h("label", { for: id }, title),
+      h("label", { for: id }, description ? title : symbol(quantity.symbol)),
       guessAt(key)?.unsure && guessTag(key),
       h("span.grow"),
       quantity.has_symbol && symbol(quantity.symbol),
@@ -81,20 +69,16 @@ export function quantityRow(quantity) {
     control,
     menu(quantity, title),
     quantity.entry.unit === OPEN &&
-      field(
-        `unit-of-${name}`,
-        `Unit of ${title}`,
-        "",
-        (value) => act("set_key", { name, key: "unit", value }),
-        {
-          placeholder: "Its unit",
-          class: "open",
-        },
-      ),
-    ui.typing?.name === name &&
-      ui.typing.text?.startsWith("=") &&
-      !ui.typing.text.includes("!") &&
-      unitsOf(name, ui.typing.text.slice(1)),
+      field(`unit-of-${name}`, `Unit of ${title}`, "", (text) => act("set_unit", { name, text }), {
+        placeholder: "Its unit",
+        class: "open",
+      }),
+    quantity.given && usualAnswer(quantity),
+    typing.name === name &&
+      typing.text?.startsWith("=") &&
+      !typing.text.includes("!") &&
+      /[a-z]/i.test(typing.text) &&
+      unitsOf(name, typing.text.slice(1)),
     messagesAt(key),
   );
 }
@@ -118,18 +102,22 @@ function showOrigin(quantity) {
   const cells = quantity.entry.cell ?? quantity.entry.cells ?? "";
   const range = parseRange(cells);
   const file = fileOf({ file: /\[(.*)\]/.exec(cells)?.[1] });
-  if (range) showCells(file ?? state.study.files[0], range.sheet ?? ui.sheet, range);
-  else if (FROM_ROWS.includes(quantity.origin)) show({ page: "readings", sheet: null });
+  if (range) showCells(file ?? state.study.files[0], range.sheet ?? onSheet.name, range);
+  else if (FROM_ROWS.includes(quantity.origin)) showCells(onSheet.file, null, null);
   else if (quantity.key) openDetails(quantity);
 }
 
-export function openDetails({ key, name, description, origin }, first = ["unit", "description"]) {
-  openSettings(key, { title: capital(description || name), first: [origin, ...first] });
+export function openDetails({ name, description, origin }, first = ["unit", "description"]) {
+  const key = () => currentSeries().quantities.find((q) => q.name === name)?.key; // it moves when the series is set apart
+  openSettings(key, { title: capital(description || name), first: [origin, ...first], apart: true });
 }
 
 function menu(quantity, title) {
   const { name, given, key, origin } = quantity;
-  const pick = () => show({ page: "readings", picking: { name, title }, selection: null, focus: "grid" });
+  const pick = () => {
+    show({ page: "readings", focus: "grid" });
+    remember(onSheet, { picking: { name, title }, selection: null });
+  };
   const type = async () => {
     const refused = await act("set_origin", { name, origin: { value: OPEN } });
     show({ focus: `quantity-${name}` });
@@ -142,6 +130,7 @@ function menu(quantity, title) {
       () => askForPattern(quantity, title),
     ],
     !TYPED.includes(origin) && ["Type it instead", type],
+    mayHavePositions(quantity) && ["Give each sensor's position…", () => askForPositions(quantity)],
     guessAt(key) && ["Why was it guessed?", () => reviewGuess(key)],
     key && ["Unit, sensor and more…", () => openDetails(quantity)],
     given && key && ["Remove", () => act("remove", { name })],

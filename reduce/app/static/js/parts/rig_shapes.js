@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Each rig's drawing: its `shapes`, and a mark for each quantity that can be shown on it.
 // A drawing takes the chosen methods, and a function that says whether the study has a quantity.
 

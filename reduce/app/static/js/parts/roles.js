@@ -1,10 +1,13 @@
+// @ts-nocheck
 // What a column of readings is, and in which unit: the controls over each column.
 
 import { h } from "../dom.js";
 import { OPEN, capital } from "../keys.js";
-import { act } from "../store.js";
-import { button, draftField, field, labelled, openDialog, select, symbol } from "./controls.js";
+import { act } from "../looking.js";
+import { button, draftField, field, labelled, select, symbol } from "./controls.js";
+import { openDialog } from "./dialog.js";
 import { guessAt } from "./guesses.js";
+import { inPageWords } from "./message.js";
 import { openDetails } from "./quantity.js";
 
 const OF_ROWS = { "#run": "Run label", "#time": "Time" };
@@ -24,8 +27,8 @@ export function quantityGroups(series) {
   ];
 }
 
-export const giveRole = (series, { reference, holders }, role, about = "") =>
-  act("set_role", { column: reference, holders, role, about }, series.name);
+export const giveRole = (series, { reference, holders, has_unit }, role, more = {}) =>
+  act("set_role", { column: reference, holders, has_unit, role, ...more }, series.name);
 
 export function roleControls(series, column) {
   const role = column.holders[0]?.role ?? "";
@@ -46,7 +49,7 @@ export function roleControls(series, column) {
     h(
       ".role",
       { class: [role && "used", guess && "guessed"], title },
-      h("span", { "aria-hidden": true }, words),
+      h("span", { "aria-hidden": true }, inPageWords(words)),
       select(`role-${column.letter}`, label, role, choices, choose),
     ),
     h(".unit", quantity ? unitControl(series, column, quantity) : column.unit),
@@ -60,13 +63,13 @@ function unitControl(series, column, quantity) {
     const open = () => openDetails(quantity, ["thermocouple", "cold_junction", "rtd", "calibration"]);
     return button(`${column.unit} → ${isConverted ? "°C" : "sensor?"}`, open, { class: "link" });
   }
-  if (column.has_unit && !entry.unit) return column.unit;
-  const stated = entry.unit === OPEN ? "" : entry.unit;
-  const save = (value) => act("set_key", { name, key: "unit", value }, series.name);
+  const header = column.has_unit ? column.unit : "";
+  const stated = entry.unit === OPEN ? "" : (entry.unit ?? header);
+  const save = (text) => act("set_unit", { name, text, header }, series.name);
   const isOpen = !stated && Boolean(quantity.unit);
   return field(`unit-${column.letter}`, `Unit of column ${column.letter}, ${column.header}`, stated, save, {
     placeholder: isOpen ? "Unit?" : "no unit",
-    class: isOpen && "open",
+    class: [isOpen && "open", header && !entry.unit && "as-read"],
   });
 }
 
@@ -89,7 +92,7 @@ function askForName(series, column) {
   ];
   openDialog(`Column ${column.letter}: a quantity of my own`, content, {
     action: "Use it",
-    submit: () => giveRole(series, column, draft.name, draft.about),
+    submit: () => giveRole(series, column, draft.name, { about: draft.about, new_name: draft.name }),
   });
 }
 

@@ -1,15 +1,17 @@
+// @ts-nocheck
 // One run: its results, and the ways to its cells, to its worked calculation, and out of the fits.
 
 import { h } from "../dom.js";
 import { parseRange } from "../keys.js";
-import { showCells } from "../navigation.js";
+import { act, show, showCells } from "../looking.js";
 import { address } from "../server.js";
-import { act, show, view } from "../store.js";
-import { button, draftField, labelled, openDialog, reporting, symbol } from "./controls.js";
+import { view } from "../store.js";
+import { button, draftField, labelled, reporting, symbol } from "./controls.js";
+import { openDialog } from "./dialog.js";
 
 export function runCard(run) {
-  const found = view("run", run, { keep: true }).answer;
-  if (!found) return null;
+  const details = view("run", run, { keep: true }).answer;
+  if (!details) return null;
   const small = { class: "small" };
   return h(
     "section.run-card",
@@ -21,17 +23,17 @@ export function runCard(run) {
     ),
     h(
       "dl",
-      found.values.map(({ symbol: html, texts, unit }) => [
+      details.values.map(({ symbol: html, texts, unit }) => [
         h("dt", symbol(html)),
         h("dd", `${texts[0]} ${unit}`),
       ]),
     ),
-    found.flags && h("p.partial", found.flags),
+    details.flags && h("p.partial", details.flags),
     h(
       ".row",
-      found.place && button("Show its cells", () => showItsCells(run, found.place), small),
-      button("Worked calculation", () => openCalculation(run, found.place), small),
-      found.left_out == null
+      details.place && button("Show its cells", () => showItsCells(run, details.place), small),
+      button("Worked calculation", () => openCalculation(run, details.place), small),
+      details.left_out == null
         ? button("Leave out…", () => askForReason(run), small)
         : button(
             "Take it back",

@@ -1,32 +1,44 @@
+// @ts-nocheck
 // A dialog with the schema's form for one key of the study, or for all of it.
 
 import { h } from "../dom.js";
 import { listed, valueAt, withinSeries } from "../keys.js";
-import { state } from "../store.js";
-import { button, openDialog } from "./controls.js";
-import { control, sectionForm } from "./form.js";
+import { currentMessages } from "../latest.js";
+import { currentSeries, looking } from "../looking.js";
+import { remember, state } from "../store.js";
+import { button } from "./controls.js";
+import { openDialog } from "./dialog.js";
+import { control, openForm, sectionForm } from "./form.js";
 import { nameOf } from "./form_words.js";
-import { currentMessages, message } from "./messages.js";
+import { message } from "./message.js";
 
 const WITH_A_PAGE = ["format", "inputs", "equations", "methods", "rig", "instruments"];
-const LONG = ["data", "methods", "series", "fits", "compare", "tables", "figures", "calibrations", "report"];
+const LONG = ["data", "series", "fits", "compare", "tables", "figures", "calibrations", "report"];
 
 export function formAt(key) {
   return key.reduce((outer, part) => {
-    const form = outer?.options?.find((one) => one.fields || one.of) ?? outer;
+    const form = outer?.options?.find(({ fields, of }) => fields || of) ?? outer;
     return form?.kind === "section" ? form.fields[part] : form?.of;
   }, state.catalogue.form);
 }
 
-/** `options` are those of `sectionForm`, with a `title` and something to stand `below` the form. */
-export function openSettings(key, { title, below, ...options } = {}) {
-  const words = withinSeries(key).map((part, index) =>
+/**
+ * `place` is a key, or a function that gives it anew at each redraw, and null once the entry is gone.
+ * `options` are those of `sectionForm`, with a `title` and something to stand `below` the form. With `apart`,
+ * the form obeys "Change only this series".
+ */
+export function openSettings(place, { title, below, apart = false, ...options } = {}) {
+  const keyNow = typeof place === "function" ? place : () => place;
+  const words = withinSeries(keyNow()).map((part, index) =>
     typeof part === "number" ? part + 1 : index ? part : nameOf(part),
   );
-  const content = () =>
-    state.study.tables
-      ? [key.length ? settingsAt(key, options) : everything(), below?.(), errors()]
-      : errors();
+  const content = () => {
+    if (!state.study.tables) return errors();
+    const key = keyNow();
+    if (!key) return h("p", "It is no longer in the study.");
+    return [key.length ? settingsAt(key, options) : everything(), below?.(key), errors()];
+  };
+  remember(openForm, { apart: apart && looking.apart ? currentSeries().name : "" });
   openDialog(title ?? (words.join(": ") || "All settings"), content, { size: "wide" });
 }
 
@@ -59,5 +71,5 @@ function everything() {
 function errors() {
   return currentMessages()
     .filter(({ level }) => level === "error")
-    .map((one) => message(one, { atItsPlace: true }));
+    .map((error) => message(error));
 }

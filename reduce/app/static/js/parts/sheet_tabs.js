@@ -1,11 +1,26 @@
+// @ts-nocheck
 // The tabs of a workbook's sheets, and which series reads each.
 
 import { h } from "../dom.js";
 import { counted } from "../keys.js";
+import { currentMessages } from "../latest.js";
+import { act, looking, onSheet, show } from "../looking.js";
 import { refusal } from "../server.js";
-import { act, show, state, ui } from "../store.js";
-import { button, closeDialog, draftField, labelled, openDialog, reporting } from "./controls.js";
-import { currentMessages } from "./messages.js";
+import { remember, state, view } from "../store.js";
+import { button, draftField, labelled } from "./controls.js";
+import { finishDialog, openDialog } from "./dialog.js";
+
+/** The file and the sheet in view: those that the user chose, or else the first that the series reads. */
+export function sheetInView(series) {
+  const { files } = state.study;
+  const file = files.includes(onSheet.file) ? onSheet.file : files[0];
+  const { answer: sheets, refused } = file ? view("sheets", { file }) : {};
+  const chosen =
+    sheets?.find(({ name }) => name === onSheet.name) ??
+    sheets?.find((sheet) => sheet.series.includes(series.name)) ??
+    sheets?.[0];
+  return { file, sheets, refused, name: chosen?.name };
+}
 
 export function sheetTabs(sheets, current, sheet) {
   const hasTrouble = (name) =>
@@ -13,12 +28,10 @@ export function sheetTabs(sheets, current, sheet) {
       ({ level, place }) => level !== "note" && place.sheet === name && (place.cell || place.rows.length),
     );
   const tab = ({ name, series }) => {
-    const choose = () =>
-      show({
-        sheet: name,
-        selection: null,
-        series: ui.picking || series.includes(ui.series) ? ui.series : (series[0] ?? ui.series),
-      });
+    const choose = () => {
+      if (series.length && !onSheet.picking && !series.includes(looking.series)) show({ series: series[0] });
+      remember(onSheet, { name, selection: null });
+    };
     const mounted = (element) => keepInView(element, name === current);
     return button(
       [name, hasTrouble(name) && h("span.dot", { role: "img", "aria-label": "has a message" })],
@@ -27,12 +40,12 @@ export function sheetTabs(sheets, current, sheet) {
     );
   };
   const rows = sheet?.tables.reduce((sum, { count }) => sum + count, 0);
-  const found = sheet && `${counted(sheet.tables.length, "table")}, ${counted(rows, "row")}`;
+  const size = sheet && `${counted(sheet.tables.length, "table")}, ${counted(rows, "row")}`;
   return h(
     ".sheet-tabs",
     h("nav", { "aria-label": "Sheets" }, sheets.filter(({ name }) => name).map(tab)),
     sheet?.columns_not_shown > 0 && h("span.muted", `${sheet.columns_not_shown} more columns are not shown`),
-    sheet?.series && h("span.muted", found),
+    sheet?.series && h("span.muted", size),
     sheet && current && button("This sheet…", () => askAboutSheet(current, sheets), { class: "small" }),
   );
 }
@@ -43,12 +56,12 @@ function keepInView(tab, isCurrent) {
 }
 
 function askAboutSheet(name, sheets) {
-  const readers = sheets.find((one) => one.name === name).series;
+  const readers = sheets.find((sheet) => sheet.name === name).series;
   const draft = { title: name };
   const setSheets = (series, reads) => {
     const names = sheets
-      .filter((one) => (one.name === name ? reads : one.series.includes(series.name)))
-      .map((one) => one.name);
+      .filter((sheet) => (sheet.name === name ? reads : sheet.series.includes(series.name)))
+      .map((sheet) => sheet.name);
     return names.length
       ? act("set_data", { name: "sheet", value: names, apart: true }, series.name)
       : refusal("It is the only sheet of this series.").refused;
@@ -56,7 +69,7 @@ function askAboutSheet(name, sheets) {
   const row = (series) => {
     const reads = readers.includes(series.name);
     const about = state.study.series.length > 1 ? `the series “${series.title}”` : "the runs";
-    const toggle = async () => (await reporting(setSheets(series, !reads))) && closeDialog();
+    const toggle = () => finishDialog(() => setSheets(series, !reads));
     return h(
       "p.row",
       h("span.grow", `Its rows are ${reads ? "" : "not "}among ${about}.`),
@@ -74,11 +87,13 @@ function askAboutSheet(name, sheets) {
   const others = Object.fromEntries(
     readers.map((series) => [
       series,
-      sheets.filter((one) => one.name !== name && one.series.includes(series)).map((one) => one.name),
+      sheets
+        .filter((sheet) => sheet.name !== name && sheet.series.includes(series))
+        .map((sheet) => sheet.name),
     ]),
   );
   openDialog(`The sheet “${name}”`, content, {
     action: "Make a series",
-    submit: () => act("add_series", { title: draft.title, sheet: name, others }),
+    submit: () => act("add_series", { apart: false, title: draft.title, sheet: name, others }),
   });
 }

@@ -1,12 +1,14 @@
+// @ts-nocheck
 // One sheet, with its tables, constants and bad cells marked, and the roles over its columns.
 
 import { h } from "../dom.js";
 import { holds, parseRange } from "../keys.js";
-import { fileOf } from "../navigation.js";
-import { currentSeries, ui } from "../store.js";
+import { NO_READINGS, currentMessages } from "../latest.js";
+import { currentSeries, fileOf, onSheet } from "../looking.js";
 import { cellBar, constantsOf } from "./cell_bar.js";
 import { grid } from "./grid.js";
-import { NO_READINGS, currentMessages, message } from "./messages.js";
+import { linesLeftOut } from "./left_out.js";
+import { messageAtItsPlace } from "./messages.js";
 import { roleControls } from "./roles.js";
 
 /** `table` is the one whose columns get the controls. */
@@ -16,7 +18,8 @@ export function sheetView(sheet, series, table) {
   );
   const troubleAt = (row, column) => trouble.filter(({ place }) => isAt(place, table, row, column));
   const constants = constantsOf(sheet);
-  const tables = sheet.tables.map((one) => ({ ...one, range: parseRange(one.range) }));
+  const tables = sheet.tables.map((outlined) => ({ ...outlined, range: parseRange(outlined.range) }));
+  const leftOut = linesLeftOut(sheet);
   const classesOf = (row, column) => [
     ...tableClasses(
       tables.find(({ range }) => holds(range, row, column)),
@@ -24,19 +27,21 @@ export function sheetView(sheet, series, table) {
       column,
     ),
     constants.some(({ range }) => holds(range, row, column)) && "constant",
+    leftOut.find((lines) => lines.holds(row, column))?.look,
     troubleAt(row, column)[0]?.level,
   ];
   const remedies = [
-    ...troubleAt(ui.selection?.top, ui.selection?.left),
+    ...troubleAt(onSheet.selection?.top, onSheet.selection?.left),
     ...sheet.problems.filter(({ code }) => code !== NO_READINGS).slice(0, 1),
   ];
   const above = (number) => table && !table.transposed && overColumn(series, table, number);
   return [
-    cellBar(sheet, ui.picking ? currentSeries() : series),
+    cellBar(sheet, onSheet.picking ? currentSeries() : series),
     h(".sheet", table?.transposed && rolesOfRows(series, table), grid(sheet, { above, classesOf })),
     h(
       ".remedies",
-      remedies.map((one) => message(one, { atItsPlace: true })),
+      leftOut.find((lines) => lines.holds(onSheet.selection?.top, onSheet.selection?.left))?.remark(),
+      remedies.map(messageAtItsPlace),
     ),
   ];
 }
@@ -62,7 +67,7 @@ function tableClasses(table, row, column) {
 /** The number 0 is the margin. */
 function overColumn(series, table, number) {
   if (number === 0) return [h(".role-name", "Role"), h(".unit", "Unit")];
-  const column = table.columns.find((one) => one.number === number);
+  const column = table.columns.find((other) => other.number === number);
   return column && roleControls(series, column);
 }
 

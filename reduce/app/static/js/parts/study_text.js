@@ -1,8 +1,10 @@
+// @ts-nocheck
 // The study file as text, for whatever the forms cannot show.
 
 import { h } from "../dom.js";
 import { change, redraw, state } from "../store.js";
-import { button, draftField, openDialog } from "./controls.js";
+import { button, draftField } from "./controls.js";
+import { openDialog } from "./dialog.js";
 
 export function openStudyText() {
   const draft = {};

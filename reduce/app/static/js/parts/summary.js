@@ -1,21 +1,27 @@
+// @ts-nocheck
 // What stands beside every step: the correlation so far, its uncertainty, and what there is to do.
 
 import { h } from "../dom.js";
-import { capital, counted } from "../keys.js";
-import { showKey, showRun } from "../navigation.js";
-import { act, show, state, ui } from "../store.js";
+import { capital, counted, sameKey } from "../keys.js";
+import { NO_READINGS, currentMessages, latest } from "../latest.js";
+import { act, looking, show, showRun } from "../looking.js";
+import { showKey } from "../navigation.js";
+import { state } from "../store.js";
+import { positionsQuestion, usualAnswer } from "./assumptions.js";
 import { button, reporting, symbol } from "./controls.js";
 import { answersFor } from "./guesses.js";
+import { inPageWords } from "./message.js";
+import { isDoubt, messageList } from "./messages.js";
 import { openButton } from "./open_file.js";
-import { NO_READINGS, currentMessages, latest, message } from "./messages.js";
 import { chart } from "./plot.js";
 import { runCard } from "./run_card.js";
 
 export function summary() {
   const result = latest().answer;
   const messages = currentMessages();
-  const [errors, warnings, notes] = ["error", "warning", "note"].map((l) =>
-    messages.filter((m) => m.level === l),
+  const doubts = messages.filter(isDoubt);
+  const [errors, warnings, notes] = ["error", "warning", "note"].map((level) =>
+    messages.filter((said) => said.level === level && !isDoubt(said)),
   );
   const isBlank =
     !result?.has_result && errors.length > 0 && errors.every(({ code }) => code === NO_READINGS);
@@ -23,7 +29,7 @@ export function summary() {
     !isBlank && [
       stillNeeded(),
       errors.length > 0 && h("h3", "To mend before it can run"),
-      errors.map((one) => message(one)),
+      messageList(errors),
     ];
   return h(
     "aside.summary",
@@ -35,21 +41,20 @@ export function summary() {
     isBlank && waitingForReadings(),
     result?.has_result && h(".outcome", { class: result.failed && "stale" }, outcome(result)),
     !result && h("p.muted", "Reading…"),
+    doubts.length > 0 && h("h3", "In doubt, and left out of the fits"),
+    messageList(doubts),
+    positionsQuestion(),
     warnings.length > 0 && h("h3", `${counted(warnings.length, "thing")} to check`),
-    warnings.map((one) => message(one)),
+    messageList(warnings),
     notes.length > 0 &&
-      h(
-        "details",
-        h("summary", `${counted(notes.length, "note")} on what heatrig did`),
-        notes.map((one) => message(one)),
-      ),
+      h("details", h("summary", `${counted(notes.length, "note")} on what heatrig did`), messageList(notes)),
     result?.messages_not_shown > 0 && h("p.muted", `${result.messages_not_shown} more are in the report.`),
   );
 }
 
 // What matters now is at the top: a new page's plot, the run that was chosen, or what stops the study.
 function backToTop(element) {
-  const showing = JSON.stringify([ui.page, ui.run, latest().answer?.failed]);
+  const showing = JSON.stringify([looking.page, looking.run, latest().answer?.failed]);
   if (element.showing !== showing) Object.assign(element, { showing, scrollTop: 0 });
 }
 
@@ -68,10 +73,10 @@ function waitingForReadings() {
 
 function outcome(result) {
   const { subject, budget, synthetic } = result;
-  const onResults = ui.page === "results";
-  const marked = ui.run ? [ui.run.series, ui.run.label] : result.newest;
+  const onResults = looking.page === "results";
+  const marked = looking.run ? [looking.run.series, looking.run.label] : result.newest;
   return [
-    onResults && ui.run && runCard(ui.run),
+    onResults && looking.run && runCard(looking.run),
     !onResults && [
       h("h3", subject?.title ?? "Result", synthetic && SYNTHETIC),
       subject?.fits?.slice(0, 1).map((fit) => h("p.equation", { html: fit.equation })),
@@ -101,7 +106,9 @@ function budgetBars({ symbol: html, spread, shares, unknown, is_profile }) {
       spread &&
         h("span.muted", is_profile ? " at the middle station, at 95 %" : " in a typical run, at 95 %"),
     ),
-    shares.slice(0, 4).map(({ label, share }) => h(".share", h("span", capital(label)), bar(share))),
+    shares
+      .slice(0, 4)
+      .map(({ label, share }) => h(".share", h("span", inPageWords(capital(label))), bar(share))),
     unknown.length > 0 &&
       h("p.partial", spread && "Partial: ", button(lacking, toInstruments, { class: "link" })),
   );
@@ -112,14 +119,20 @@ export function bar(share) {
   return h("span.bar", h("span.track", h("span", { style: `width: ${percent}%` })), `${percent || "<1"} %`);
 }
 
+function usualAnswerAt(key, series) {
+  const { quantities = [] } = state.study.series.find(({ name }) => name === series) ?? {};
+  const quantity = quantities.find((q) => q.key && sameKey(q.key, key));
+  return quantity && usualAnswer(quantity, series);
+}
+
 function stillNeeded() {
   const { to_do, open_errors } = state.study;
   if (!to_do.length && !open_errors) return null;
   const item = ({ key, series, text }) =>
     h(
       "li",
-      button(capital(text), () => showKey(key, series), { class: "link" }),
-      h(".row.wrap", answersFor(key)),
+      button(inPageWords(capital(text)), () => showKey(key, series), { class: "link" }),
+      h(".row.wrap", usualAnswerAt(key, series) || answersFor(key)),
     );
   return h(
     "section.needed",
