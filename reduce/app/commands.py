@@ -138,10 +138,10 @@ def add_files(
 def guess_again(session: Session, version: str, rig: str | None = None) -> None:
     """Start the study afresh from its files, which are read as they are now."""
     workspace = session.study
-    layout = _outline(session, version, "main").layout
+    so_far = _outline(session, version, "main")
     with workspace.computing:
         is_copy = study(workspace)["is_copy"]
-        text = starting.guessed_text(workspace.files(), workspace.path.parent, rig, is_copy, layout)
+        text = starting.guessed_text(workspace.files(), workspace.path.parent, rig, is_copy, so_far)
     save_text(session, version, text)
 
 

@@ -28,7 +28,9 @@ class Export:
     def start(self, workspace: Workspace) -> None:
         if self.is_running:
             return
-        stamps, result = workspace.look(), current_result(workspace)
+        workspace.look()
+        result = current_result(workspace)
+        stamps = workspace.look()  # once more, as running it may have added anchors
         for kind in "processed", "reports":
             workspace.folder.path(workspace.folder.name(workspace.path.parent / kind / result.study.name))
         self.stage, self.done, self.total, self.messages, self.stamps = "Starting", 0, 0, (), None

@@ -14,7 +14,7 @@ from reduce.api.examples import bundled, copy_example, description
 from reduce.app.consequences import inputs_to_ask
 from reduce.app.error_actions import open_errors
 from reduce.app.folder import OpenFolder, safe_name, unused
-from reduce.app.outline import COPY
+from reduce.app.outline import COPY, SeriesOutline
 from reduce.app.study_file import StudyHistory
 from reduce.messages import Edit, InputError, Place
 from reduce.readers import Layout
@@ -29,12 +29,14 @@ def guessed_text(
     folder: Path,
     rig: str | None = None,
     is_copy: bool = False,
-    layout: Layout | None = None,
+    so_far: SeriesOutline | None = None,
 ) -> str:
-    """The study that `heatrig init` would write, but with unknown errors left out, so that it can run."""
-    text = guess_study(files, folder, rig=rig, layout=layout).text
+    """The study that `heatrig init` would write. It reads the files as the series `so_far` does."""
+    text = guess_study(files, folder, rig=rig, layout=so_far.layout if so_far else None).text
     study = loads(text)
-    edits = [*(Edit(key, action="remove") for key in open_errors(study)), *inputs_to_ask({}, study)]
+    reading = [entry for name, entry in so_far.data.items() if hasattr(Layout, name)] if so_far else []
+    edits = [Edit(entry.key, entry.value) for entry in reading if entry.key[-1] not in ("sheet", "range")]
+    edits += [*(Edit(key, action="remove") for key in open_errors(study)), *inputs_to_ask({}, study)]
     return rewritten(text, edited(study, edits), {("data", "file"): COPY} if is_copy else {})
 
 

@@ -17,15 +17,24 @@ _MOST_STEPS = 200
 
 @dataclass(frozen=True)
 class Revision:
-    """What the study file held at one moment. `is_ours` says that the app wrote it."""
+    """What the study file held at one moment.
+
+    is_ours  the app wrote it
+    amends   the version that it stands for, if the app has only added its anchors to that
+    """
 
     path: Path
     content: bytes
     is_ours: bool = False
+    amends: str = ""
 
     @cached_property
-    def version(self) -> str:
+    def digest(self) -> str:
         return hashlib.sha256(os.fsencode(self.path) + self.content).hexdigest()[:16]
+
+    @property
+    def version(self) -> str:
+        return self.amends or self.digest
 
     @cached_property
     def text(self) -> str:
@@ -39,6 +48,10 @@ class Revision:
         except InputError:
             return None
 
+    def in_its_style(self, text: str) -> bytes:
+        """Encode another text with the line ends of this one."""
+        return text.replace("\n", "\r\n" if b"\r\n" in self.content else "\n").encode(errors="replace")
+
 
 class StudyHistory:
     """A study file and its earlier texts. A save by another program is a step like any other."""
@@ -48,6 +61,7 @@ class StudyHistory:
         self.undone: list[bytes] = []
         self.earlier: list[bytes] = []
         self.is_missing = False
+        self.last_saved = ""  # the version that the latest edit gave
         self._known = Revision(path, b"")
         self._before_ours = self._ours = self._known  # the ends of the app's latest unbroken row of changes
 
@@ -79,14 +93,19 @@ class StudyHistory:
         before, ours, theirs = self._before_ours.tables, self._ours.tables, self._known.tables
         if self._known.is_ours or not (before and ours and theirs):
             return []
-        return list(_put_back(before, ours, theirs, ()))
+        return [edit for edit in _put_back(before, ours, theirs, ()) if edit.key[0] != "anchors"]
 
     def save(self, version: str, text: str) -> None:
         before = self.at(version)
         if text != before.text:
-            line_end = "\r\n" if b"\r\n" in before.content else "\n"
-            self._write(text.replace("\n", line_end).encode(errors="replace"))
+            self._write(before.in_its_style(text))
             self._remember(before)
+            self.last_saved = self._known.version
+
+    def amend(self, text: str) -> None:
+        """Change the text within the last step, so that neither Undo nor an open form notices."""
+        before = self._known
+        self._write(before.in_its_style(text), before.version)
 
     def undo(self, version: str) -> None:
         self._step(self.at(version), self.earlier, self.undone)
@@ -103,7 +122,7 @@ class StudyHistory:
             source.pop()
             target.append(present.content)
 
-    def _write(self, content: bytes) -> None:
+    def _write(self, content: bytes, amends: str = "") -> None:
         if self.is_missing:
             text = "The study file is no longer there: it was renamed, moved or deleted."
             raise InputError(Place(self.path.name), text, "Open it where it is now.", code="study_not_saved")
@@ -118,7 +137,7 @@ class StudyHistory:
             ) from None
         if not self._known.is_ours:
             self._before_ours = self._known
-        self._known = self._ours = Revision(self.path, content, is_ours=True)
+        self._known = self._ours = Revision(self.path, content, True, amends)
 
 
 def _put_back(before: Any, ours: Any, theirs: Any, key: KeyPath) -> Iterator[Edit]:

@@ -17,7 +17,9 @@ from reduce.app.folder import OpenFolder
 from reduce.app.outline import COPY, GUESS
 from reduce.app.study_file import Revision, StudyHistory
 from reduce.messages import Edit, InputError, KeyPath, Message, Place
-from reduce.study.writing import comments, rewritten
+from reduce.readers import growing
+from reduce.runs.decisions import anchor_edits
+from reduce.study.writing import comments, edited, rewritten
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Workspace:
         self.folder, self.path, self.history = folder, path, StudyHistory(path)
         self.editing, self.computing = threading.RLock(), threading.RLock()
         self._outcome, self._computed_for = Outcome(), ("", "")
-        self._data_stamp = ""
+        self._data_stamp, self._logs = "", GrowingFiles()
         self.look()
 
     @property
@@ -62,12 +64,11 @@ class Workspace:
         A result holds until the next look, so that a log that grows without pause is read once a look.
         """
         with self.editing:
-            self._data_stamp = stamp_of(self.files())
-            return {
-                "version": self.revision.version,
-                "data": self._data_stamp,
-                "is_missing": self.history.is_missing,
-            }
+            files, revision = self.files(), self.revision
+            self._data_stamp = stamp_of(files)
+            self._logs.look_at(files)
+            stamps = {"version": revision.version, "text": revision.digest, "data": self._data_stamp}
+            return stamps | {"is_missing": self.history.is_missing}
 
     def edit(self, version: str, edits: Sequence[Edit], confirmed: Iterable[KeyPath] = ()) -> None:
         """Make the edits in the revision that the page shows. The keys in `confirmed` are guesses no more."""
@@ -88,12 +89,25 @@ class Workspace:
 
     def outcome(self) -> Outcome:
         with self.computing:
-            while (wanted := (self.revision.version, self._data_stamp)) != self._computed_for:
+            while (wanted := (self.revision.digest, self._data_stamp)) != self._computed_for:
                 outcome = self._run(data_changed=wanted[0] == self._computed_for[0])
-                if self.revision.version == wanted[0]:  # else it may be of neither revision
+                if self.revision.digest == wanted[0]:  # else it may be of neither revision
                     self._outcome, self._computed_for = outcome, wanted
-                    break
+                    if outcome.errors or not self._anchored(outcome.result, wanted[0]):
+                        break
             return self._outcome
+
+    def _anchored(self, result: Result | None, digest: str) -> bool:
+        """Write down which readings the decisions are about, after an edit or when rows have moved."""
+        with self.editing, suppress(InputError):  # a study that cannot be written to still runs
+            revision = self.revision
+            if result is None or revision.digest != digest:
+                return False
+            has_moved = any(decision.has_moved for decision in result.decisions)
+            if (has_moved or revision.digest == self.history.last_saved) and (edits := anchor_edits(result)):
+                self.history.amend(rewritten(revision.text, edited(self.tables_of(revision), edits)))
+                return self.revision.digest != digest
+        return False
 
     def last_result(self) -> Result | None:
         """The latest good result, without waiting for a newer one."""
@@ -103,7 +117,8 @@ class Workspace:
         last = self._outcome
         try:
             self.folder.files_of(self.revision.tables or {}, self.path.parent)
-            result = run(self.path)
+            with growing(self._logs.paths):
+                result = run(self.path, out=self.path.parent)
         except InputError as error:
             return Outcome(last.result, error.messages, last.read_at, last.added)
         except Exception as error:  # the page must stay usable, so that the change can be undone
@@ -111,6 +126,29 @@ class Workspace:
             return Outcome(last.result, (fault_of_ours(error),), last.read_at, last.added)
         added = _added_runs(last.result, result) if data_changed and last.result else ()
         return Outcome(result, (), time.time(), added or last.added)
+
+
+class GrowingFiles:
+    """Tells the files that a logger is writing from those that a person saves: they only gain at the end."""
+
+    def __init__(self) -> None:
+        self.paths: frozenset[Path] = frozenset()
+        self._ends: dict[Path, tuple[int, bytes]] = {}  # each file's size, and the bytes just before its end
+
+    def look_at(self, files: Iterable[Path]) -> None:
+        for path in files:
+            with suppress(OSError):
+                size, old = path.stat().st_size, self._ends.get(path)
+                if old is None or size != old[0]:
+                    has_grown = old is not None and size > old[0] and _bytes_before(path, old[0]) == old[1]
+                    self.paths = self.paths | {path} if has_grown else self.paths - {path}
+                    self._ends[path] = size, _bytes_before(path, size)
+
+
+def _bytes_before(path: Path, end: int, count: int = 256) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(end - count, 0))
+        return file.read(min(end, count))
 
 
 def stamp_of(files: Iterable[Path]) -> str:

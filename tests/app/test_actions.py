@@ -175,3 +175,31 @@ def test_a_bare_number_takes_the_last_unit_typed_if_that_suited(serve, rod):
         ]
 
     assert typed("4 in", "5", "5 kg", "90") == ["4 in", "5 in", "5 kg", "90 mm"]
+
+
+def test_a_run_stays_left_out_when_a_row_is_put_in_above_it_and_one_undo_takes_it_back(serve, rod):
+    rod.write_text(study := STUDY.replace('run = "Run"\n', ""), encoding="utf-8")
+    client = serve(rod)
+    seen = client.act("leave_out", run="3", reason="A lead came loose")["stamps"]["version"]
+    client.view("results")
+    inserted = READINGS.replace("\n2,", "\n9,15.5,0.517,70.5,70.3,22.3,1.8\n2,")
+    (rod.parent / "readings.csv").write_text(inserted, encoding="utf-8")
+    client.view("results")
+
+    assert client.answer("study")["tables"]["data"]["exclude"] == {"4": "A lead came loose"}
+    assert [run["lines"] for run in client.view("runs_left_out", file="readings.csv", sheet="")] == [[5]]
+    client.answer("do/undo", version=seen)
+    client.view("results")
+    assert rod.read_text("utf-8") == study
+
+
+def test_a_line_that_is_being_written_waits_for_its_end_but_a_typed_one_counts(serve, rod):
+    readings, client = rod.parent / "readings.csv", serve(rod)
+
+    def runs_after(text):
+        readings.write_text(text, encoding="utf-8")
+        return len(client.view("runs", series="main")["rows"])
+
+    assert runs_after(READINGS + "9,24.9,0.830,69.7,69.6,23.0,1") == 8
+    assert runs_after(READINGS + "9,24.9,0.830,69.7,69.6,23.0,12.5\n") == 9
+    assert runs_after(READINGS.replace("14.8", "14.85").rstrip()) == 8

@@ -133,10 +133,10 @@ def upload(client, name, content):
 
 def test_an_upload_stays_in_the_folder_and_replaces_nothing(serve, lab):
     client = serve(lab)
-    first, second = (upload(client, "../../day 1.csv", READINGS.encode())["answer"] for _ in range(2))
+    first, second = (upload(client, "../../day 1.csv", READINGS.encode()) for _ in range(2))
 
-    assert (first["files"], second["files"]) == (["day 1/day 1.csv"], ["day 1 2/day 1.csv"])
-    assert first["is_copy"]
+    assert first["answer"]["files"] == ["day 1/day 1.csv"] and first["answer"]["is_copy"]
+    assert second["refused"][0]["code"] == "study_exists"
     assert [path.name for path in lab.parent.iterdir()] == ["lab"]
 
 

@@ -33,7 +33,7 @@ def study(workspace: Workspace) -> View:
     tables, notes = revision.tables or {}, comments(revision.text) if revision.tables and has_marks else {}
     every = outlines(tables).values() if revision.tables is not None else ()
     return {
-        "stamps": stamps | {"version": revision.version},
+        "stamps": stamps | {"version": revision.version, "text": revision.digest},
         "path": workspace.folder.name(workspace.path),
         "location": str(workspace.path),
         "title": str(tables.get("title") or tables.get("name") or _name(workspace)),

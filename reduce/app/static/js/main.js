@@ -3,7 +3,7 @@
 
 import { h, update } from "./dom.js";
 import { counted, fileName } from "./keys.js";
-import { latest } from "./latest.js";
+import { currentMessages, latest } from "./latest.js";
 import { looking, onSheet, show, showStudy } from "./looking.js";
 import { atTheRig } from "./pages/at_the_rig.js";
 import { exportPage } from "./pages/export.js";
@@ -156,6 +156,8 @@ function statusLine(next) {
       state.saving || busy ? "Working…" : "Saved",
     ),
     files.length > 0 && h("span.watching", { class: is_copy && "copy" }, source),
+    currentMessages().some(({ code }) => code === "half_written_line") &&
+      h("span.partial", "The last line waits for its line end"),
     useOriginal,
     files.length > 0 && openButton(files.includes(onSheet.file) ? onSheet.file : files[0], "link"),
     h(".grow"),
