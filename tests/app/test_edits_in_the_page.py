@@ -156,7 +156,7 @@ def test_a_file_with_a_stray_comma_is_shown_and_its_row_can_be_left_out(browse, 
     page.see("heatrig guessed")
 
     page.cell(5, 2).click()
-    assert "struck" in page.cell(5, 2).get_attribute("class")
+    page.tab.locator(".cell.struck.selected").wait_for()
     page.press("Take it back")
     assert not tables(lab / "rod.toml")["data"].get("skip_rows")
 
