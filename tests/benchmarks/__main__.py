@@ -17,6 +17,7 @@ BENCHMARKS = {
     "montecarlo": propagation.monte_carlo,
     "memory": commands.monte_carlo_memory,
     "startup": commands.start_up,
+    "auto": commands.monte_carlo_auto,
     "app": app.rows,
     "log": commands.long_log,
     "scaling": commands.scaling,

@@ -7,12 +7,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import openpyxl
 import pandas as pd
 
 from tests.benchmarks import thesis_rig
 from tests.benchmarks.measure import Row, best, processes
 
 THESIS = Path(__file__).resolve().parents[2] / "raw_data" / "thesis"
+PACKED_TUBE = THESIS.parents[2] / "shared" / "setup" / "files" / "packed_tube_by_hand.toml"
 
 
 def toml(value):
@@ -32,32 +34,48 @@ def study_folder(study, frame):
 
 
 def run(study, out, *options):
-    return ["-m", "reduce", "run", study, "--out", out, *options]
+    return ["-m", "heatrig", "run", study, "--out", out, *options]
 
 
-def html_alone(out):
-    copy = shutil.copytree(THESIS, out / "html")
-    with (copy / "study.toml").open("a", encoding="utf-8") as file:
-        file.write('\n[report]\nformats = ["html"]\n')
-    return copy
+def correct_a_reading(folder, by):
+    """Change one thermocouple's reading in the thesis workbook, as an author who mends a typo does."""
+    book = openpyxl.load_workbook(folder / "readings.xlsx")
+    book["Free"]["F7"].value += by
+    book.save(folder / "readings.xlsx")
+
+
+def over_pandas(work, commands, most):
+    """The quickest of some commands, over a process that only imports pandas and takes turns with them."""
+    rounds = [processes(command, ["-c", "import pandas"], times=1) for command in commands]
+    seconds, pandas = (min(seconds for seconds, _ in column) for column in zip(*rounds, strict=True))
+    return Row(work, f"{seconds:.2f} s; `import pandas` {pandas:.2f}", seconds / pandas, "times", most)
 
 
 def start_up():
-    with TemporaryDirectory() as out:
-        for work, command, times, most in (
-            ("`heatrig --help`", ["-m", "reduce", "--help"], 9, 0.5),
-            ("`heatrig run --no-report`, thesis example", run(THESIS, out, "--no-report"), 9, 2.5),
-            ("The full thesis report", run(THESIS, out), 3, 25),
-            ("The thesis report as HTML alone", run(html_alone(Path(out)), out), 3, 12),
-            (
-                "Monte Carlo of the thesis example, `auto`",
-                run(THESIS, out, "--no-report", "--monte-carlo", "auto"),
-                2,
-                40,
-            ),
-        ):
-            (seconds, _), (pandas, _) = processes(command, ["-c", "import pandas"], times=times)
-            yield Row(work, f"{seconds:.2f} s; `import pandas` {pandas:.2f}", seconds / pandas, "times", most)
+    with TemporaryDirectory() as name:
+        out = Path(name)
+        thesis = shutil.copytree(THESIS, out / "thesis")
+
+        def after_a_correction():
+            for _ in range(3):
+                correct_a_reading(thesis, 0.1)
+                yield run(thesis, out / "0")
+
+        yield over_pandas("`heatrig --help`", [["-m", "heatrig", "--help"]] * 9, 0.5)
+        yield over_pandas("Thesis example, `--no-report`", [run(THESIS, out, "--no-report")] * 9, 2.5)
+        fresh = [run(thesis, out / str(number)) for number in range(3)]
+        yield over_pandas("Thesis example, every format, the first time", fresh, 10)
+        yield over_pandas("The same after one reading has changed", after_a_correction(), 6)
+        small = [run(THESIS.with_name("heated_pipe"), out / str(number)) for number in range(3)]
+        yield over_pandas("A small study (`heated_pipe`), every format", small, 4.5)
+
+
+def monte_carlo_auto():
+    for work, study, most in ("Thesis example", THESIS, 15), ("A packed tube with stations", PACKED_TUBE, 25):
+        if study.exists():
+            with TemporaryDirectory() as out:
+                command = run(study, out, "--no-report", "--monte-carlo", "auto")
+                yield over_pandas(f"{work}, `--no-report --monte-carlo auto`", [command] * 3, most)
 
 
 def long_log(rows=1_000_000, plateaus=50):
