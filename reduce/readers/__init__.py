@@ -1,6 +1,6 @@
 """Files to tables of cells that remember where they came from."""
 
-from reduce.readers.cells.clock import is_clock, read_clock
+from reduce.readers.cells.clock import is_clock, read_clock, runs_backwards
 from reduce.readers.cells.column import DataColumn
 from reduce.readers.cells.grid import (
     CellGrid,
@@ -19,4 +19,4 @@ from reduce.readers.formats.source import DataFile, growing, is_pattern, missing
 from reduce.readers.frame import table_from_frame
 from reduce.readers.options import Layout
 from reduce.readers.shown import SheetCells, sheet_cells, sheet_names, sheet_texts
-from reduce.readers.tables import read_tables, warn_of_copies
+from reduce.readers.tables import read_tables, without_copies

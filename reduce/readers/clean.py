@@ -12,7 +12,7 @@ from reduce.readers.cells.column import DataColumn
 from reduce.readers.cells.heading import fold, names_runs
 from reduce.readers.cells.table import DataTable
 from reduce.readers.options import Layout
-from reduce.readers.tables import read_tables, warn_of_copies
+from reduce.readers.tables import read_tables, without_copies
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,16 +34,18 @@ def read_clean(path: Path, layout: Layout, messages: MessageLog) -> CleanTable:
     """The main tables of a file, end to end. A first column names them, if their sheets or titles differ."""
     first = MessageLog()
     tables = read_tables(path, layout, first)
-    messages.extend(one for one in first if one.code == "no_sheets")
+    messages.extend(message for message in first if message.code == "no_sheets")
     shown = main_tables(tables)
     for table in shown:
         table.remarks.tell(messages)
     for ref in layout.fill_down:
         shown[0].column(ref)
-    warn_of_copies(shown, messages)
+    shown = without_copies(shown, messages, may_differ=True)
     if len(tables) > 1:
         messages.note(Place(tables[0].file), _listed(tables, shown), code="several_tables")
-    columns = [_joined(parts, messages) for parts in zip(*(table.columns for table in shown), strict=True)]
+    columns = [
+        _end_to_end(parts, messages) for parts in zip(*(table.columns for table in shown), strict=True)
+    ]
     several_sheets = len({table.sheet for table in shown}) > 1
     names = [f"{table.sheet} {table.title}".strip() if several_sheets else table.title for table in shown]
     if len(set(names)) == 1:
@@ -87,8 +89,10 @@ def main_tables(tables: Sequence[DataTable]) -> list[DataTable]:
     def size(family: list[DataTable]) -> int:
         return sum(sum(table.readings) for table in family)
 
-    first = max((one for one in families if any(table.sheet == likely[0].sheet for table in one)), key=size)
-    recurring = max((one for one in families if len(one) > 1), key=size, default=first)
+    first = max(
+        (family for family in families if any(table.sheet == likely[0].sheet for table in family)), key=size
+    )
+    recurring = max((family for family in families if len(family) > 1), key=size, default=first)
     return recurring if size(recurring) > 3 * size(first) else first
 
 
@@ -136,12 +140,12 @@ def _listed(tables: list[DataTable], shown: list[DataTable]) -> str:
     return "\n".join(lines)
 
 
-def _joined(parts: Sequence[DataColumn], messages: MessageLog) -> np.ndarray | list[str | float]:
+def _end_to_end(parts: Sequence[DataColumn], messages: MessageLog) -> np.ndarray | list[str | float]:
     """One column of like tables, end to end. Formulas that were never calculated are warned of once."""
     remarks = MessageLog()
     pieces = [_cells(column, remarks) for column in parts]
-    repeated = [one for one in remarks if one.code == "not_calculated"][1:]
-    messages.extend(one for one in remarks if one not in repeated)
+    repeated = [remark for remark in remarks if remark.code == "not_calculated"][1:]
+    messages.extend(remark for remark in remarks if remark not in repeated)
     if all(isinstance(piece, np.ndarray) for piece in pieces):
         return np.concatenate(pieces)
     return [cell for piece in pieces for cell in (piece.tolist() if isinstance(piece, np.ndarray) else piece)]
@@ -162,13 +166,13 @@ def _cells(column: DataColumn, messages: MessageLog) -> np.ndarray | list[str | 
         if unsettled[row].code == "not_calculated" and _NAMES_A_CELL.search(texts[row])
     ]
     values, gaps, codes, blank = column.numbers(
-        messages, np.delete(np.arange(len(column.values)), [*strays, *derived])
+        messages, np.delete(np.arange(len(column.values)), [*strays, *derived]), asks=False
     )
     if marked := sorted(gaps.keys() - codes - blank):
         messages.note(column.at(marked), f"There is no reading where {gaps[marked[0]]}.", code="no_reading")
     if derived:
-        found = "The formulas from here on have no stored results, and were left empty."
-        messages.warn(column.at(derived[0]), found, unsettled[derived[0]].advice, code="not_calculated")
+        text = "The formulas from here on have no stored results, and were left empty."
+        messages.warn(column.at(derived[0]), text, unsettled[derived[0]].advice, code="not_calculated")
     if not strays:
         return values
     fault = strays[min(strays)]

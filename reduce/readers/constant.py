@@ -16,7 +16,7 @@ from reduce.readers.cells.numbers import RECALCULATE, read_column
 from reduce.readers.formats.source import DataFile, missing_sheet
 from reduce.readers.options import Layout
 from reduce.units import Unit
-from reduce.units.parse import known_unit
+from reduce.units.parse import is_ambiguous, known_unit
 
 _WITH_ERROR = re.compile(r"(.*?)\s*(?:±|\+ ?/? ?-)\s*(.*)")
 _UNITS_HEADER = re.compile(
@@ -24,6 +24,7 @@ _UNITS_HEADER = re.compile(
 )
 _ERRORS_HEADER = re.compile(r"(?i)(?:±|\+/?-)(?! ?\d)|uncert|error|accuracy|toleran")
 _BRACKETED = re.compile(r"\((.*)\)(.*)")  # "(12.7 ± 0.1) mm"
+_EXPONENT = re.compile(r"[eE][-+−]?\d+|\s*[x×*·]\s*10[-+−^*()\d⁻⁺⁰¹²³⁴-⁹]+")
 
 
 class CellValue(NamedTuple):
@@ -32,6 +33,7 @@ class CellValue(NamedTuple):
     value: float
     unit: Unit | None
     place: Place
+    label: str = ""  # the words to its left and right
 
 
 def read_cell(
@@ -62,25 +64,29 @@ def read_cells(file: DataFile, part: Range, messages: MessageLog, is_error: bool
     Of "12.7 ± 0.1 mm", this reads the value, or the error if `is_error`.
     """
     grid = sheet_of(file, part)
-    area, found = Area(grid, Range()), []
+    area, values = Area(grid, Range()), []
     bottom, right = (part.top + 1, part.left + 1) if part.is_cell else (part.bottom or np.inf, part.right)
     rows = np.flatnonzero((grid.lines > part.top) & (grid.lines <= bottom))
     for at, offset in np.argwhere(grid.kinds[rows, part.left : right] != EMPTY).tolist():
         row, column = int(rows[at]), part.left + offset
+        if not part.is_cell and grid.struck is not None and grid.struck[row, column]:
+            place = Place(file.name, grid.sheet, area.address(row, column))
+            messages.note(place, "What is struck out counts as no reading.", code="struck_out")
+            continue
         if is_error:
             headings = _error_headings(area, row, column)
         else:
             headings = _value_headings(area, row, column, part)
         bare = Heading(name=_label(area, row, column - 1).name)
-        heading = next((one for one in headings if one.unit and not one.is_guess), bare)
+        heading = next((heading for heading in headings if heading.unit and not heading.is_guess), bare)
         if is_error:  # which is a difference, whatever its label says
             heading = replace(heading, name="difference")
-        found.append(_read(area, row, column, heading, file.layout, is_error, messages))
-    if not found:
+        values.append(_read(area, row, column, heading, file.layout, is_error, messages))
+    if not values:
         place = Place(file.name, grid.sheet, cell_name(part.top, part.left))
         text = "The cell is empty." if part.is_cell else "The range that starts here is empty."
         raise InputError(place, text, "Check its address.", code="empty_cell")
-    return found
+    return values
 
 
 def sheet_of(file: DataFile, part: Range) -> CellGrid:
@@ -104,7 +110,10 @@ def _read(
 ) -> CellValue:
     grid = area.grid
     place = Place(grid.file, grid.sheet, area.address(row, column))
-    if text := _one_side(area.text(row, column), is_error):
+    if grid.struck is not None and grid.struck[row, column]:
+        advice = "Check the address, or remove the line through it."
+        raise InputError(place, "The value is struck out.", advice, code="struck_out")
+    if text := _one_side(area.text(row, column), is_error, place):
         kinds, values = classify([text], None)
         alone = replace(
             grid,
@@ -112,41 +121,58 @@ def _read(
             values=values[:, None],
             cells=lambda rows, _: [text] * len(rows),
             lines=grid.lines[[row]],
+            struck=None,
         )
-        found = read_column(Area(alone, Range()), np.array([0]), 0, heading, layout)
+        parsed = read_column(Area(alone, Range()), np.array([0]), 0, heading, layout)
     else:
-        found = read_column(area, np.array([row]), column, heading, layout)
-    if fault := (found.strays | found.unsettled).get(0):
-        advice = fault.advice if found.unsettled else "Check its address."
-        raise InputError(place, fault.text, advice, code=fault.code)
-    if found.gaps:
+        parsed = read_column(area, np.array([row]), column, heading, layout)
+    if fault := (parsed.strays | parsed.unsettled).get(0):
+        advice = fault.advice if fault.code != "not_a_number" or parsed.unsettled else "Check its address."
+        raise InputError(place, fault.text, advice, code=fault.code, fix=fault.fixes)
+    if parsed.gaps:
         advice = "Check its address, or fill it in."
-        raise InputError(place, f"The cell {found.gaps[0]}.", advice, code="empty_cell")
-    if doubt := found.doubts.get(0):
-        messages.warn(place, doubt.text, doubt.advice, code=doubt.code)
+        raise InputError(place, f"The cell {parsed.gaps[0]}.", advice, code="empty_cell")
+    if parsed.question:
+        raise InputError(place, *parsed.question[1][1:3], code="ambiguous_time", fix=parsed.question[1].fixes)
+    if note := parsed.notes.get(0):
+        messages.note(place, note.text, note.advice, code=note.code)
     if grid.formulas is not None and grid.formulas[row, column] == STORED_ZERO:
         text = "The formula is stored as 0, as if never calculated."
         messages.warn(place, text, RECALCULATE, code="not_calculated")
-    if grid.struck is not None and grid.struck[row, column]:
-        advice = "Check the address, or remove the line through it."
-        messages.warn(place, "The value is struck out, and was used.", advice, code="struck_out")
-    return CellValue(float(found.values[0]), found.unit, place)
+    left, right = (_label(area, row, column + side).header for side in (-1, 1))
+    return CellValue(
+        float(parsed.values[0]), parsed.unit, place, f"{left} ({right})" if is_ambiguous(right) else left
+    )
 
 
-def _one_side(text: str, is_error: bool) -> str:
-    """The value or the error in a cell that has a ±, with its unit; "" for any other cell."""
+def _one_side(text: str, is_error: bool, place: Place) -> str:
+    """The value or the error in a cell that has a ±, with the exponent and unit they share; else ""."""
     bracketed = _BRACKETED.fullmatch(text)
-    if not (match := _WITH_ERROR.fullmatch("".join(bracketed.groups()) if bracketed else text)):
+    inside, after = bracketed.groups() if bracketed else (text, "")
+    if not (match := _WITH_ERROR.fullmatch(inside)):
         return ""
-    value, error = match.groups()
-    own, shared = quantity(value), quantity(error)
-    if not shared or (value and not own):
+    value, error = (side and side + after for side in match.groups())
+    own, of_error = quantity(value), quantity(error)
+    if not of_error or (value and not own):
         return ""
+    if own and not _EXPONENT.search(value) and (exponent := _EXPONENT.search(error)):
+        digits = quantity(error[: exponent.start()])
+        if digits and (digits[0].point or digits[0].comma or 0) < abs(own[0].point or own[0].comma or 0):
+            both = f"({value} ± {error[: exponent.start()]}){error[exponent.start() :]}"
+            advice = f'If it is for both, write "{both}". If not, write the error without an exponent.'
+            raise InputError(
+                place,
+                f'The exponent in "{text}" may be that of the error alone.',
+                advice,
+                code="second_meaning",
+            )
     if is_error:
         return error
-    if own and not own[1] and shared[1] and not shared[1].is_percent:
-        return f"{value} {shared[1].text}"
-    return value
+    return (
+        f"{value} {of_error[1].text}"
+        if own and not own[1] and of_error[1] and not of_error[1].is_percent
+        else value
+    )
 
 
 def _value_headings(area: Area, row: int, column: int, part: Range) -> Iterator[Heading]:
@@ -179,7 +205,7 @@ def _unit_to_the_right(area: Area, row: int, column: int) -> Heading:
     unit = known_unit(text) if text else None
     if unit and len(text) == 1 and text != "%" and (area.kinds[row, column + 2 : column + 3] > TEXT).any():
         # In "D | 12.7 | L | 100", L is no litre; it is one only under a header that says so.
-        above = (area.across(one, [column + 1, column + 2]) for one in range(row - 1, max(row - 60, -1), -1))
+        above = (area.across(up, [column + 1, column + 2]) for up in range(row - 1, max(row - 60, -1), -1))
         if not any(_UNITS_HEADER.match(over) or _ERRORS_HEADER.match(next_over) for over, next_over in above):
             unit = None
     return Heading(label.header, label.name, text, unit)
@@ -190,7 +216,9 @@ def _headers_above(area: Area, row: int, column: int) -> Iterator[Heading]:
     while row and area.kinds[row - 1].any():
         row -= 1
         header = _label(area, row, column)
-        if header.header and not _one_side(header.header, is_error=True):
+        if header.header and not (
+            _WITH_ERROR.fullmatch(header.header) and re.search(r"(?:±|-) ?\d", header.header)
+        ):
             yield header
             if len(header.header) > 1 or header.header == "%":
                 yield Heading(unit=known_unit(header.header))

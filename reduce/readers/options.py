@@ -26,19 +26,20 @@ class Layout:
     missing: Sequence[float | str] = ()
     fill_down: Sequence[str] = ()
     skip_rows: Sequence[int | str] = ()
+    clock: Sequence[str] = ()
 
     @property
     def mark(self) -> str | None:
         """The decimal mark, if it is stated or follows from the thousands separator."""
-        if self.decimal not in (None, ".", ","):
-            raise bad_option("decimal", f'"{self.decimal}" is not a decimal mark.', 'Write "." or ",".')
+        if self.decimal not in (None, ".", ",", "/"):
+            raise bad_option("decimal", f'"{self.decimal}" is not a decimal mark.', 'Write ".", "," or "/".')
         if self.thousands and (self.thousands == self.decimal or self.thousands not in list(".,' _’\u00a0")):
             raise bad_option(
                 "thousands",
                 f'"{self.thousands}" cannot separate thousands here.',
                 "Write a comma, a point, a space or an apostrophe, other than the decimal mark.",
             )
-        return self.decimal or {".": ",", ",": "."}.get(self.thousands or "")
+        return "." if self.decimal == "/" else self.decimal or {".": ",", ",": "."}.get(self.thousands or "")
 
 
 def bad_option(name: str, text: str, advice: str) -> InputError:

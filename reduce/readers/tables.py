@@ -36,8 +36,8 @@ def read_tables(
     file = file if isinstance(file, DataFile) else DataFile(file, layout, name)
     wanted, parts = list(dict.fromkeys(map(str, wanted))), _ranges(layout)
     if not file.is_workbook and (layout.sheet or any(part.sheet for part in parts)):
-        found = "A text file has no sheets, so it was read whatever sheet was asked for."
-        messages.note(Place(file.name), found, code="no_sheets")
+        text = "A text file has no sheets, so it was read whatever sheet was asked for."
+        messages.note(Place(file.name), text, code="no_sheets")
     tables = [
         table
         for grid, part in _chosen(file, layout)
@@ -50,7 +50,7 @@ def read_tables(
         raise InputError(
             file.name,
             f"No table of readings was found{within}: there are no rows of numbers.",
-            "Check the file, and data.sheet, data.range, data.header_rows and data.delimiter.",
+            "Check the file, and data.sheet, data.range, data.header_rows, data.delimiter and data.decimal.",
             code="no_table",
         )
     scores = [sum(map(table.has, wanted)) for table in tables]
@@ -94,31 +94,48 @@ def _tables_of(grid: CellGrid, part: Range | None, layout: Layout, wanted: list[
             tables[0].title = ""
         for table in tables:
             if names_summary(table.title):
-                found = f'The table under "{table.title}" was read as more runs.'
-                advice = "If it only sums up others, choose those with data.range."
-                table.remarks.warn(table.at(), found, advice, code="doubtful_rows")
+                text = f'The table under "{table.title}" may only sum up others.'
+                advice = "If it does, choose those with data.range."
+                table.remarks.warn(table.at(np.arange(len(table))), text, advice, code="doubtful_rows")
         if len(grid.tables) >= _MOST_REMEMBERED:
             grid.tables.clear()
         grid.tables[key] = tables
     return tables
 
 
-def warn_of_copies(tables: Sequence[DataTable], messages: MessageLog) -> None:
-    """Warn of a table that repeats another: a backup would double its runs, and narrow every interval."""
+def without_copies(tables: Sequence[DataTable], messages: MessageLog, may_differ: bool) -> list[DataTable]:
+    """Leave out a table that only repeats another: a backup would double its runs.
+
+    A near copy is refused. Where tables `may_differ` by their names or constants, both draw a warning.
+    """
     seen: dict[tuple[object, ...], DataTable] = {}  # by one of their first rows, and its number
-    for table in tables if len(tables) > 1 else ():
-        rows = list(enumerate(table.contents(np.arange(min(len(table), _FIRST_ROWS)))))
-        alike = [seen.setdefault(row, table) for row in rows]
-        if first := next((other for other in alike if other is not table and _is_copy(table, other)), None):
-            found = f"The table at {table.range} has the same readings as {first.at()}, {first.range}."
-            key = "data.sheet or data.range" if first.file == table.file else "data.file"
-            advice = f"If one is a copy, leave it out of {key}: its runs count twice."
-            messages.warn(table.at(), found, advice, code="copied_readings")
+    copies = []
+    # The original of "day - Copy.csv" is "day.csv", unless the copy has gone on.
+    for table in sorted(tables, key=lambda table: (-len(table), len(table.file))) if len(tables) > 1 else ():
+        alike = [
+            seen.setdefault(row, table)
+            for row in enumerate(table.contents(np.arange(min(len(table), _FIRST_ROWS))))
+        ]
+        if not (
+            first := next((other for other in alike if other is not table and _is_copy(table, other)), None)
+        ):
+            continue
+        text = f"The table at {table.range} has the same readings as {first.at()}, {first.range}"
+        key = "data.sheet or data.range" if first.file == table.file else "data.file"
+        advice = f"If one is a copy, leave it out of {key}."
+        if may_differ:
+            messages.warn(table.at(), f"{text}.", advice, code="copied_readings")
+        elif table.contents(np.arange(len(table))) == first.contents(np.arange(len(table))):
+            messages.note(table.at(), f"{text}, and was left out.", code="copied_readings")
+            copies.append(table)
+        else:
+            advice += " If both were measured, make a series of each."
+            raise InputError(table.at(), f"{text}, but for a few.", advice, code="copied_readings")
+    return [table for table in tables if table not in copies]
 
 
 def _is_copy(table: DataTable, other: DataTable) -> bool:
-    """Whether two tables agree in nearly all the rows that both have, and in more than chance would give."""
-    count = min(len(table), len(other))
-    rows = np.linspace(0, count - 1, min(count, _COMPARED_ROWS)).astype(int)
-    same = [one for one, two in zip(table.contents(rows), other.contents(rows), strict=True) if one == two]
+    """Whether a table agrees with a longer one in nearly all its rows, and in more than chance would give."""
+    rows = np.linspace(0, len(table) - 1, min(len(table), _COMPARED_ROWS)).astype(int)
+    same = [row for row, twin in zip(table.contents(rows), other.contents(rows), strict=True) if row == twin]
     return len(same) >= _SHARED * len(rows) and len(set(same)) * sum(map(bool, table.readings)) >= 4

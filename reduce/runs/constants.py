@@ -13,6 +13,7 @@ from reduce.runs.channels import Channel
 from reduce.runs.expected import ExpectedInput
 from reduce.runs.log_times import interval_clock
 from reduce.runs.name_patterns import found_in_names
+from reduce.runs.second_meanings import refuse_second_meaning
 from reduce.runs.tables import TableRows, names_of, no_file
 from reduce.study.amounts import in_unit
 from reduce.study.keys import Key
@@ -158,6 +159,7 @@ def _one_range(
 
 
 def _in_si(wanted: ExpectedInput, cells: Sequence[CellValue], key: Key) -> tuple[Quantity, Array]:
+    refuse_second_meaning(cells[0].label, wanted.quantity, wanted.spec, wanted.key)
     return wanted.in_si(
         [(cell.value, cell.unit, f"The {cell.value:g} in {cell.place}", key) for cell in cells]
     )

@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from pathlib import PurePath
 
 import numpy as np
 
 from reduce.graph.tree import Array
-from reduce.messages import InputError, Message, MessageLog
+from reduce.messages import Edit, Fix, InputError, Message, MessageLog
 from reduce.runs.tables import TableRows, names_of
 from reduce.study.series import Series
+
+_REPEAT_SHARE, _REPEAT_DEGREES = 0.05, 3.0  # within which a setting is found again, as a rule
 
 
 @dataclass
@@ -69,11 +72,11 @@ class Runs:
         if (text := text.strip()) in self._by_label:
             return [self._by_label[text]]
         rests: list[set[str]] = [set() for _ in self.blocks]
-        for block, found in zip(self.blocks, rests, strict=True):
+        for block, labels in zip(self.blocks, rests, strict=True):
             after = [text[len(name) :].lstrip() for name in names_of(block) if text.startswith(name)]
-            found.update(rest[1:].strip() for rest in after if rest.startswith(":"))
-        labels = (self.plain or self.labels) if any(rests) else []
-        return [run for run, label in enumerate(labels) if label in rests[self.block_of[run]]]
+            labels.update(rest[1:].strip() for rest in after if rest.startswith(":"))
+        plain = (self.plain or self.labels) if any(rests) else []
+        return [run for run, label in enumerate(plain) if label in rests[self.block_of[run]]]
 
     @property
     def left_out(self) -> dict[int, str]:
@@ -148,22 +151,85 @@ def group_rows(series: Series, blocks: list[TableRows], messages: MessageLog) ->
     If a run takes many rows, as a curve does or a profile with a row for each station, it is then a table.
     """
     references = series.data.run if series.data else []
-    total = sum(len(block.rows) for block in blocks)
     many_rows = series.rig.has_curves or not series.positions.keys() >= set(series.profiles.values())
     if not references and not many_rows:
-        return Runs(blocks, list(map(str, range(1, total + 1))), np.arange(total))
-    found: dict[tuple[int, str], int] = {}
-    of_row = [
-        found.setdefault((index, label), len(found))
-        for index, block in enumerate(blocks)
-        for label in (row_labels(block, references, messages) or [str(index + 1)] * len(block.rows))
+        numbers = _numbers(blocks)
+        return with_doubts_told(
+            series, Runs(blocks, list(map(str, numbers)), np.arange(len(numbers))), messages
+        )
+    runs: dict[tuple[int, str], int] = {}
+    of_row = []
+    for index, block in enumerate(blocks):
+        labels = row_labels(block, references, messages) or [str(index + 1)] * len(block.rows)
+        labels = _told_apart(series, block, labels, asks=not many_rows)
+        of_row += [runs.setdefault((index, label), len(runs)) for label in labels]
+    return with_doubts_told(series, named_runs(blocks, list(runs), np.array(of_row)), messages)
+
+
+def _numbers(blocks: list[TableRows]) -> list[int]:
+    """Count the rows from 1. A struck-out row keeps its number, so that striking it renames no other run."""
+    numbers, before = list[int](), 0
+    for block in blocks:
+        struck = block.table.struck if len(block.rows) == len(block.table) else []
+        passed = np.searchsorted(struck, block.table.lines[block.rows]) if struck else 0
+        numbers += (before + 1 + np.arange(len(block.rows)) + passed).tolist()
+        before += len(block.rows) + len(struck)
+    return numbers
+
+
+def _told_apart(series: Series, block: TableRows, labels: list[str], asks: bool) -> list[str]:
+    """The labels, with "(2)" after those that come again as new runs. Refuses them if that is not known."""
+    stretches = [(label, len(list(rows))) for label, rows in groupby(labels)]
+    stated, times = series.data_spec.recurring, Counter[str]()
+    if stated == "repeats" or len(stretches) == len(set(labels)):
+        return labels
+    apart, firsts, pairs = list[str](), dict[str, int](), []
+    for label, size in stretches:
+        times[label] += 1
+        if firsts.setdefault(label, len(apart)) != len(apart):
+            pairs.append((firsts[label], len(apart)))
+        apart += [label if times[label] == 1 else f"{label} ({times[label]})"] * size
+    # A single label that was typed twice is a slip, which the check of repeats locates.
+    if not stated and asks and len(pairs) > 1 and (column := _unlike_column(series, block, np.array(pairs))):
+        key, place = series.data_key("recurring"), block.table.at(block.rows[pairs[0][1]])
+        text = (
+            f'The run label "{labels[pairs[0][1]]}" and others come again, with other readings of "{column}".'
+        )
+        choices = {"new_runs": "They are new runs", "repeats": "They repeat the runs above"}
+        fixes = [Fix(words, (Edit(key.parts, value),)) for value, words in choices.items()]
+        advice = 'Say what they are with data.recurring = "new_runs" or "repeats".'
+        raise InputError(place, text, advice, code="labels_start_again", fix=fixes)
+    return apart if stated else labels
+
+
+def _unlike_column(series: Series, block: TableRows, pairs: Array) -> str:
+    """The header of an input that, in most of these pairs of rows, differs by more than a repeat would."""
+    references = [
+        name for key, entry in series.inputs.items() if key != "time" for name in entry.spec.column_names
     ]
-    return named_runs(blocks, list(found), np.array(of_row))
+    for column in (block.table.column(name) for name in references if block.table.has(name)):
+        first, second = block.take(column.values)[pairs.T]
+        is_temperature = column.unit is not None and column.unit.is_temperature
+        allowed = _REPEAT_DEGREES if is_temperature else _REPEAT_SHARE * np.maximum(abs(first), abs(second))
+        if np.mean(abs(first - second) > allowed) > 0.5:
+            return column.header
+    return ""
 
 
-def named_runs(blocks: list[TableRows], found: list[tuple[int, str]], of_row: Array) -> Runs:
-    """Make runs with unique labels. `found` has each run's block and label."""
-    return Runs(blocks, _unique(found, blocks), of_row, plain=[label for _, label in found])
+def with_doubts_told(series: Series, runs: Runs, messages: MessageLog) -> Runs:
+    """Put in doubt the runs whose rows the reader took for readings, though they may be none."""
+    for index, block in enumerate(runs.blocks):
+        for doubt in (remark for remark in block.table.remarks if remark.code == "doubtful_rows"):
+            positions = np.flatnonzero(np.isin(block.table.lines[block.rows], doubt.place.rows))
+            doubted = np.unique(runs.of_row[runs._block_starts[index] + positions]).tolist()
+            named = tuple((series.name, runs.labels[run]) for run in doubted)
+            messages.extend([replace(doubt, place=replace(doubt.place, runs=named))])
+    return runs
+
+
+def named_runs(blocks: list[TableRows], places: list[tuple[int, str]], of_row: Array) -> Runs:
+    """Make runs with unique labels. `places` has each run's block and label."""
+    return Runs(blocks, _unique(places, blocks), of_row, plain=[label for _, label in places])
 
 
 def row_labels(block: TableRows, references: Sequence[str], messages: MessageLog) -> list[str]:
@@ -187,9 +253,9 @@ def row_labels(block: TableRows, references: Sequence[str], messages: MessageLog
     return parts[0] if len(parts) == 1 else [", ".join(labels) for labels in zip(*parts, strict=True)]
 
 
-def _unique(found: list[tuple[int, str]], blocks: list[TableRows]) -> list[str]:
+def _unique(places: list[tuple[int, str]], blocks: list[TableRows]) -> list[str]:
     """Put its table's name in front of a label that recurs in other tables."""
-    times, tables = Counter(label for _, label in found), [block.table for block in blocks]
+    times, tables = Counter(label for _, label in places), [block.table for block in blocks]
     files, stems = [table.file for table in tables], [PurePath(table.file).stem for table in tables]
     files = stems if len(set(stems)) == len(set(files)) else files
     choices = [
@@ -200,7 +266,7 @@ def _unique(found: list[tuple[int, str]], blocks: list[TableRows]) -> list[str]:
         [" ".join(filter(None, (file, t.sheet, t.title))) for t, file in zip(tables, files, strict=True)],
     ]
     for names in choices:
-        labels = [f"{names[block]}: {label}" if times[label] > 1 else label for block, label in found]
+        labels = [f"{names[block]}: {label}" if times[label] > 1 else label for block, label in places]
         if all(names) and len(set(names)) == len(names) and len(set(labels)) == len(labels):
             return labels
-    return [f"table {block + 1}: {label}" for block, label in found]
+    return [f"table {block + 1}: {label}" for block, label in places]

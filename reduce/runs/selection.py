@@ -12,6 +12,7 @@ from reduce.messages import MessageLog, counted
 from reduce.readers import DataColumn
 from reduce.runs.grouping import row_labels
 from reduce.runs.inputs import InputReader, RowValues
+from reduce.runs.log_times import oldest_first
 from reduce.runs.tables import TableRows
 from reduce.study.keys import Key
 from reduce.study.plan import SeriesPlan
@@ -20,8 +21,10 @@ from reduce.units import UnitError, parse_value
 
 
 def select_rows(plan: SeriesPlan, blocks: list[TableRows], messages: MessageLog) -> list[TableRows]:
-    """The blocks, with only the rows that meet `data.where`."""
+    """The blocks, with only the rows that meet `data.where`; those of a log in the order of time."""
     data, key = plan.series.data, plan.series.data_key("where")
+    if plan.series.rig.has_curves or (data and (data.steady or data.windows)):
+        blocks = [oldest_first(plan.series, block, messages) for block in blocks]
     if not data or not data.where:
         return blocks
     chosen = []
@@ -40,8 +43,8 @@ def select_rows(plan: SeriesPlan, blocks: list[TableRows], messages: MessageLog)
             code="no_rows_selected",
         )
     kept, total = (sum(len(block.rows) for block in some) for some in (chosen, blocks))
-    found = f'The series "{plan.series.name}" takes {kept:,} of {counted(total, "row")}.'
-    messages.note(key.place, found, code="rows_selected")
+    text = f'The series "{plan.series.name}" takes {kept:,} of {counted(total, "row")}.'
+    messages.note(key.place, text, code="rows_selected")
     return chosen
 
 
@@ -75,7 +78,7 @@ def _meets(text: str, plan: SeriesPlan, block: TableRows, key: Key, messages: Me
         raise key.error(str(error), code="bad_condition") from None
     for name in names(condition):
         if values[name].dtype != object and (unknown := np.isnan(values[name]) & ~keep).any():
-            found = f"{name} has no value here, so data.where left out the readings."
+            problem = f"{name} has no value here, so data.where left out the readings."
             advice = "If a value stands for a block of rows, use data.fill_down."
-            messages.warn(block.table.at(block.rows[unknown]), found, advice, code="rows_left_out")
+            messages.warn(block.table.at(block.rows[unknown]), problem, advice, code="rows_left_out")
     return keep

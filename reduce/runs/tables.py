@@ -24,11 +24,12 @@ from reduce.readers import (
     read_tables,
     rows_to_skip,
     table_from_frame,
-    warn_of_copies,
+    without_copies,
 )
 from reduce.runs.decisions import rewriting
 from reduce.runs.files import SeriesFiles, data_files
 from reduce.study.keys import Key
+from reduce.study.schema.inputs import NAME_PATTERNS
 from reduce.study.series import Series
 from reduce.study.study import Study
 
@@ -100,7 +101,13 @@ def read_series(
     except InputError as error:
         raise InputError.of(_in_series(message, series) for message in error.messages) from None
     finally:
-        messages.extend(_in_series(message, series) for message in log)
+        # A doubt about rows is told where they have become runs.
+        told = (
+            message
+            for message in log
+            if message.code != "doubtful_rows" or message.place.runs or not message.place.rows
+        )
+        messages.extend(_in_series(message, series) for message in told)
 
 
 def _refusal(
@@ -159,9 +166,17 @@ def find_blocks(
     if not blocks:
         text = "None of the files has the sheets and ranges that are asked for."
         raise series.data_key("file").error(text, "Check data.sheet and data.range.", code="no_rows_selected")
-    warn_of_copies([block.table for block in blocks], messages)
+    tables = without_copies([block.table for block in blocks], messages, _has_values_by_table(series))
+    blocks = [block for block in blocks if block.table in tables]
     _check_skipped_rows(series, blocks, messages)
     return blocks
+
+
+def _has_values_by_table(series: Series) -> bool:
+    """Whether the runs of a table take a value from its name or its own cells."""
+    specs = [entry.spec for entry in series.inputs.values()]
+    by_name = any(spec.stated(*NAME_PATTERNS) or (spec.cell and "!" not in spec.cell) for spec in specs)
+    return by_name or bool(series.data_spec.constants)
 
 
 def no_file(series: Series, text: str) -> InputError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from reduce.graph.tree import Array
 from reduce.messages import Edit, MessageLog, counted, listing, suggest
-from reduce.runs.grouping import Runs, named_runs
+from reduce.runs.grouping import Runs, named_runs, with_doubts_told
 from reduce.runs.log_times import duration, moment, seconds_of, time_column
 from reduce.runs.positions import RowPositions
 from reduce.runs.steady import row_count, steady_windows
@@ -43,7 +43,8 @@ def cut_log(plan: SeriesPlan, data: DataSpec, blocks: list[TableRows], messages:
             pieces += [(len(kept), label, len(rows)) for label, rows in windows]
             kept.append(replace(block, rows=block.rows[np.concatenate([rows for _, rows in windows])]))
     of_row = np.repeat(np.arange(len(pieces)), [size for _, _, size in pieces])
-    return replace(named_runs(kept, [(block, label) for block, label, _ in pieces], of_row), logged=True)
+    runs = replace(named_runs(kept, [(block, label) for block, label, _ in pieces], of_row), logged=True)
+    return with_doubts_told(series, runs, messages)
 
 
 def _account(block: TableRows, windows: Sequence[Window], noun: str) -> str:
@@ -125,7 +126,7 @@ def _rows(series: Series, spec: WindowSpec, block: TableRows, key: Key, messages
         span = counted(len(lines), "row")
     elif spec.rows:
         position, (low, high) = lines, spec.rows
-        span = f"rows {lines[0]} to {lines[-1]}"
+        span = f"rows {lines.min()} to {lines.max()}"
     else:
         column = time_column(series, block, key)
         position = seconds_of(column, block, series.data_key("time"), messages)

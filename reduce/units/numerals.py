@@ -11,6 +11,8 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u2060\ufeff", "")
     | {"’": "'", "٬": "'", "．": ".", "＋": "+", "،": ","}
 )
+_PERSIAN_SLASH = re.compile(r"(?<![/\d])([۰-۹]+)/([۰-۹]+)(?![/\d])")  # the decimal mark; a date has two
+_POWER_OF_TEN = re.compile(r"^([-+]?)(?=10(?:\^|[⁻⁺⁰¹²³⁴-⁹]+(?![CF])))")
 _LOWERED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _NUMERAL = re.compile(
     r"(?P<sign>[-+]?) *(?P<digits>(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d+|(?=[.,٫]\d))"
@@ -36,12 +38,12 @@ class Numeral(NamedTuple):
 
 def plain_digits(text: str) -> str:
     """The text with ASCII digits, signs and spaces, and without invisible marks."""
-    return (text if text.isascii() else text.translate(_PLAIN)).strip()
+    return (text if text.isascii() else _PERSIAN_SLASH.sub(r"\1٫\2", text).translate(_PLAIN)).strip()
 
 
 def read_numeral(text: str) -> Numeral | None:
     """The number at the start of `text`, or None if there is none."""
-    text = plain_digits(text)
+    text = _POWER_OF_TEN.sub(r"\g<1>1×", plain_digits(text))
     match = _NUMERAL.match(text)
     if match is None:
         return None

@@ -53,6 +53,7 @@ for _name, _symbol in SYMBOLS.items():
     # "(a)", "(H)" and "(n)" after a header are more often labels than amperes, hours and newtons.
     if len(_name) > 1 or _name in "VWCKFsm":
         _BY_LOWER_CASE.setdefault(_name.lower(), set()).add(_symbol)
+_FOREIGN = re.compile(r"[^\W\da-zA-Z_]+")  # a word in another script, as in Ом/Вт
 _FRACTION = re.compile(r"(?:(\d{1,6})[ -])?(\d{1,6})/([1-9]\d{0,5})(?![\d.,])\s*(.*)")
 
 
@@ -91,6 +92,11 @@ def _known_unit(text: str) -> Unit | None:
         return None
 
 
+def is_ambiguous(text: str) -> bool:
+    """Whether `text` is a unit with no one meaning, such as psig."""
+    return _normalise(text).lower() in AMBIGUOUS
+
+
 def factors(text: str) -> Factors:
     """The symbols of a unit with their powers, in the order written."""
     if len(text) > _LONGEST:
@@ -100,14 +106,21 @@ def factors(text: str) -> Factors:
         return []
     if plain.lower() in AMBIGUOUS:
         raise UnitError(f'The unit "{text}" {AMBIGUOUS[plain.lower()]}.')
-    plain = IDIOMS.get(plain.lower(), plain)
+    plain = IDIOMS.get(plain.lower()) or _FOREIGN.sub(
+        lambda word: IDIOMS.get(word[0].lower(), word[0]), plain
+    )
+    return _parsed(plain, text)
+
+
+def _parsed(plain: str, text: str) -> Factors:
+    """The factors of a unit in plain symbols. `text` is how it was written."""
     compound = bool(re.search(r"/|-\d|\d[A-Za-z]", plain))
     groups: list[Factors] = [[]]
     signs = [1]  # for each open bracket, whether a slash has been passed
     position = 0
     while position < len(plain):
         token = _TOKEN.match(plain, position)
-        if token is None:
+        if token is None or (token["word"] == ")" and len(groups) == 1):
             raise _UnknownUnit(text, text)
         position = token.end()
         power = int(token["power"] or token["bare"] or 1)
@@ -117,8 +130,6 @@ def factors(text: str) -> Factors:
         elif token["mark"] == "/":
             signs[-1] = -1
         elif token["word"] == ")":
-            if len(groups) == 1:
-                raise _UnknownUnit(text, text)
             inner = groups.pop()
             signs.pop()
             groups[-1] += [(symbol, own * power * signs[-1]) for symbol, own in inner]

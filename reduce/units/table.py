@@ -166,12 +166,12 @@ IDIOMS = {
 IDIOMS |= {
     word: unit
     for unit, words in {
-        "V": "فولت в 伏",
+        "V": "ولت فولت в 伏",
         "mV": "мв",
         "A": "أمبير امبير а 安",
         "mA": "ма",
         "W": "واط وات вт 瓦",
-        "ohm": "أوم اوم ом",
+        "ohm": "أوم اوم اهم ом",
         "degC": "مئوية سيليزية 摄氏度",
         "K": "كلفن",
         "m": "متر м 米",
@@ -195,12 +195,31 @@ _STANDARD = (
     "is a flow at standard conditions, which differ from meter to meter. "
     "Multiply by the meter's standard density to get a mass flow"
 )
+# These have a second meaning. Each stands with the unit that gives its size.
+GAUGE_UNITS = {
+    f"{unit.lower()}{mark}": unit
+    for unit in ("psi", "bar", "mbar", "Pa", "kPa", "MPa")
+    for mark in ("g", " g", "(g)", " (g)", " gauge", " (gauge)")
+}
+STANDARD_UNITS = {
+    spelling: unit
+    for unit, spellings in {
+        "L/min": "slpm slm nlpm nl/min sl/min ln/min",
+        "L/h": "nl/h slph",
+        "mL/min": "sccm nml/min",
+        "m3/h": "nm3/h nm3/hr sm3/h scmh",
+        "m3/min": "nm3/min sm3/min",
+        "m3/s": "nm3/s sm3/s",
+        "cfm": "scfm",
+        "cfh": "scfh",
+    }.items()
+    for spelling in spellings.split()
+}
 AMBIGUOUS = {
-    "psig": _GAUGE.format("psi"),
-    "barg": _GAUGE.format("bar"),
-    "kpag": _GAUGE.format("kPa"),
+    **{spelling: _GAUGE.format(unit) for spelling, unit in GAUGE_UNITS.items()},
+    **dict.fromkeys(STANDARD_UNITS, _STANDARD),
     "ton": "may be metric, short, long or of refrigeration. Write tonne, kg or kW",
     "oz": "may be a mass or a volume. Write g or mL",
     "mil": "may be a thousandth of an inch or a millimetre. Write in or mm",
     "mk/w": 'may be metre kelvin or millikelvin per watt. Write "m K/W" or "K/kW"',
-} | dict.fromkeys(("scfm", "scfh", "slpm", "slm", "sccm", "nm3/h", "nm3/hr", "nl/min", "nl/h"), _STANDARD)
+}

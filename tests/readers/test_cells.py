@@ -16,7 +16,9 @@ from tests.readers.refusals import refused
     [
         ("0,250 1,125", [0.25, 1.125]),
         ("1,125 2,250", [1.125, 2.25]),
-        ("1.125 2.250", [1.125, 2.25]),
+        ("0.125 2.250", [0.125, 2.25]),
+        ("۱۲/۱۸ ۱/۱۲۵", [12.18, 1.125]),
+        ("10³ 10^-2", [1000, 0.01]),
         ("12.345,6 2.345", [12345.6, 2345]),
         ("12,345.6 2,345", [12345.6, 2345]),
         ("1\u00a0234,5 1'234", [1234.5, 1234]),
@@ -41,10 +43,10 @@ def test_a_comma_that_may_mean_either_needs_a_key(text, content):
     assert text(content, thousands=",")["Re"] == [1125, 900]
 
 
-def test_thousands_inferred_from_other_numbers_are_warned_of(text):
+def test_thousands_inferred_from_other_numbers_are_noted(text):
     found = text("V;Re // 12,5;2.345 // 13,5;900")
     assert found["Re"] == [2345, 900]
-    assert '"2.345" was read as 2345' in found.warnings
+    assert '"2.345" was read as 2345' in found.notes
 
 
 def test_a_number_against_the_stated_mark_is_refused(text):
@@ -127,13 +129,13 @@ def test_times_are_seconds(text, header, cells, seconds):
     assert (found.table.column("Time").unit.text, found.warnings) == ("s", "")
 
 
-def test_times_that_may_mean_two_things_are_warned_of(text):
+def test_times_that_may_mean_two_things_are_noted(text):
     found = text("Time,T // 10:05,1 // 10:06,2")
     assert found["Time"] == [36300, 36360]
-    assert "(mm:ss)" in found.warnings
+    assert "mm:ss" in found.notes
     found = text("Time,T // 03/04/2024 23:00:00,1 // 03/05/2024 00:00:00,2")
     assert found["Time"] == [82800, 86400]
-    assert "month/day" in found.warnings
+    assert "month/day" in found.notes
 
 
 def test_stored_times(workbook, read):
@@ -231,12 +233,6 @@ def test_an_exact_name_wins_over_a_loose_one(text):
     assert [found[ref][0] for ref in ("t", "T", "airtemp", "Air Temp [degC]", "T_s (°C)")] == [1, 2, 3, 3, 5]
     with refused("ambiguous_column"):
         found["T_s"]
-
-
-def test_a_factor_in_the_header_is_warned_of(text):
-    found = text("Re ×10^-3,Nu // 1.5,20")
-    assert found["Re ×10^-3"] == [1.5]
-    assert found.said("factor_in_header")
 
 
 def test_constants_from_cells(workbook):

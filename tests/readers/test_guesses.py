@@ -31,10 +31,10 @@ def test_labels_that_only_sound_like_summaries_are_runs(text, labels):
         ",45,9,180",
     ],
 )
-def test_other_numbers_below_are_left_out_with_a_warning(text, below):
+def test_other_numbers_below_are_left_out_and_named(text, below):
     found = text(f"{NUMBERED} // {below}")
     assert found["V"] == [12, 14, 19]
-    assert found.said("summary_row") or found.said("rows_left_out")
+    assert found.said("summary_row") or found.said("rows_left_out") or found.said("summary_row", "note")
 
 
 @pytest.mark.parametrize("below", ["x̄,15,3,60", "SD,3.6,2.6,26.5", "Count,3,3,3"])
@@ -72,7 +72,7 @@ def test_settings_among_numbered_runs_are_not_runs(text):
 def test_unlabelled_means_between_blocks(text):
     found = text("Run,V,I // 1,10,1 // 2,12,3 // ,11,2 //  // 3,20,5 // 4,24,7 // ,22,6")
     assert found["V"] == [10, 12, 20, 24]
-    assert found.said("summary_row") == [(4, 8)]
+    assert found.said("summary_row", "note") == [(4, 8)]
 
 
 def test_rows_that_may_not_be_runs_are_used_with_a_warning(text):
@@ -161,7 +161,7 @@ def test_a_line_past_the_limit_is_refused(text, monkeypatch):
 def test_factors_and_absolute_pressures(text):
     found = text("Re (×10³),Nu // 1,2 // 3,4")
     assert found["Re"] == [1, 3]
-    assert "multiplied" in found.warnings
+    assert "multiplied" in found.notes
     assert parse_unit("kPa abs").same_as(parse_unit("kPa"))
     assert parse_unit("bar(a)").same_as(parse_unit("bar"))
 

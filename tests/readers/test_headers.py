@@ -43,12 +43,12 @@ def test_a_numbered_inlet_is_no_area(header, unit):
     assert read_heading(header).unit_text == unit
 
 
-@pytest.mark.parametrize(
-    ("headers", "warned"), [("P (MW),I (MA)", True), ("P (MW),I (mA)", False), ("P (MPa),D (MM)", False)]
-)
-def test_a_capital_m_read_in_two_ways(text, headers, warned):
-    found = text(f"{headers} // 480,400")
-    assert (found["P"], bool(found.said("milli_or_mega"))) == ([480], warned)
+def test_a_number_sign_is_no_degree_and_a_ratio_of_units_no_power(text):
+    columns = text('Sonde n°,"dR/dQ, Ом/Вт" // 1,6.1').table.columns
+    assert [(column.name, column.unit and column.unit.pretty) for column in columns] == [
+        ("Sonde n°", None),
+        ("dR/dQ", "Ω/W"),
+    ]
 
 
 def test_runs_in_columns_beside_a_column_of_units(text):

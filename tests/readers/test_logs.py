@@ -5,6 +5,7 @@ import datetime as dt
 import numpy as np
 import pytest
 
+from reduce.messages import InputError
 from tests.readers.refusals import refused
 
 
@@ -131,17 +132,21 @@ def test_a_character_that_is_half_written(tmp_path, read):
     assert read(tmp_path / "a.csv").table.column("T").unit_text == "°C"
 
 
-@pytest.mark.parametrize(("hours", "warned"), [(-1, True), (1, True), (0.7, False), (0, False)])
+@pytest.mark.parametrize(("hours", "changed"), [(-1, True), (1, True), (0.7, False), (0, False)])
 @pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M:%S", "%H:%M:%S"])
-def test_a_clock_that_jumps_by_an_hour(text, hours, warned, form):
+def test_a_clock_that_jumps_by_an_hour(text, hours, changed, form):
     times = [
         dt.datetime(2025, 10, 26, 2, 55) + dt.timedelta(hours * (at >= 10) / 24, 30 * at) for at in range(20)
     ]
     found = text("Time,T // " + " // ".join(f"{time:{form}},50" for time in times))
     found.table.column("Time").numbers(found.messages, np.arange(10))
     assert not found.warnings
-    assert len(found["Time"]) == 20
-    assert found.said("clock_jump") == [(12,)] * warned
+    if hours == 1:
+        with pytest.raises(InputError, match="paused"):
+            found["Time"]
+        found = text("Time,T // " + " // ".join(f"{time:{form}},50" for time in times), clock=["changed"])
+    assert np.ptp(found["Time"]) == pytest.approx(570 + 3600 * hours * (not changed))
+    assert found.said("clock_jump", "note") == [(12,)] * changed
 
 
 def test_runs_taken_about_an_hour_apart_are_no_jump(text):

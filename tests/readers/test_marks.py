@@ -8,6 +8,7 @@ from openpyxl.styles import Font
 from reduce.messages import MessageLog
 from reduce.readers import Layout, read_cell, sheet_cells, sheet_names, sheet_texts
 from tests.programs import office_convert
+from tests.readers.refusals import refused
 
 
 @pytest.fixture(scope="module", params=["xlsx", "xls", "ods"])
@@ -32,19 +33,60 @@ def marked(request, tmp_path_factory):
     return path if request.param == "xlsx" else office_convert(path, request.param, folder)
 
 
-def test_a_struck_out_row_is_used_with_a_warning_and_a_spacer_is_no_run(marked, read):
+def test_a_struck_out_row_and_a_spacer_are_no_runs(marked, read):
     found = read(marked)
-    assert found["V"] == [12, 21, 14, 16]
-    assert (found.said("struck_out"), found.said("rows_left_out", "note")) == ([(3,)], [(4,)])
+    assert (found["V"], found.warnings) == ([12, 14, 16], "")
+    assert (found.said("struck_out", "note"), found.said("rows_left_out", "note")) == ([(3,)], [(4,)])
 
 
-def test_a_struck_out_cell_is_warned_of_only_if_it_is_used(marked, read):
+def test_a_struck_out_cell_is_no_reading(marked, read):
     found = read(marked)
-    assert found["I"] == [0.5, 0.5, 0.7, 0.8]
-    assert found.said("struck_out") == [(3,), (6,)]
-    messages = MessageLog()
-    read_cell(marked, "C6", None, Layout(), messages)
-    assert [(one.code, one.place.cell) for one in messages] == [("struck_out", "C6")]
+    assert (found["I"], found.said("struck_out", "note")) == ([0.5, 0.7, None], [(3,), (6,)])
+    with refused("struck_out", cell="C6"):
+        read_cell(marked, "C6", None, Layout(), MessageLog())
+
+
+@pytest.fixture(scope="module", params=["xlsx", "xls", "ods"])
+def formatted(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("formatted")
+    columns = {
+        "Run": [(1.1, "0.0"), (1.1, "0.00"), (1.2, "0.0")],
+        "I (A)": [(800, '0 "mA"'), (1.2, '0.0\\ "A"'), (0.5, "0.00")],
+        "P (W)": [(1250, '[>=1000]0.0,"kW";0"W"'), (950, '[>=1000]0.0,"kW";0"W"'), (12000, "#,##0")],
+        "Q (kW)": [(1200, "0.0,")] * 3,
+        "Time": [(minutes / 1440, "h:mm") for minutes in (0, 15, 30)],
+    }
+    with xlsxwriter.Workbook(folder / "formatted.xlsx") as book:
+        sheet, raised = book.add_worksheet("Runs"), book.add_format({"font_script": 1})
+        sheet.write_row(0, 0, [*columns, "Re"])
+        for column, cells in enumerate(columns.values()):
+            for row, (value, number_format) in enumerate(cells, 1):
+                sheet.write(row, column, value, book.add_format({"num_format": number_format}))
+        sheet.write_rich_string("F2", "10", raised, "3")
+        sheet.write_rich_string("F3", "1.5×10", raised, "4")
+        sheet.write("F4", 103)
+    path = folder / "formatted.xlsx"
+    return path if request.param == "xlsx" else office_convert(path, request.param, folder)
+
+
+def test_a_cell_is_read_as_it_shows(formatted, read):
+    found = read(formatted)
+    assert (found["I"], found["P"], found["Re"]) == ([0.8, 1.2, 0.5], [1250, 950, 12000], [1000, 15000, 103])
+    assert (found.labels("Run"), found.warnings) == (["1.1", "1.10", "1.2"], "")
+    with refused("unit_in_format", '"1.2"', cell="D2"):
+        found["Q"]
+    with refused("ambiguous_time"):
+        found["Time"]
+    assert read(formatted, clock=["mm:ss"])["Time"] == [0, 15, 30]
+
+
+def test_working_under_a_table_is_no_run(read, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([["V", "R", "T"], [1, 90, 35], [2, 78, 45]]):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula("C6", "=C2+273", None, 308)
+    assert read(tmp_path / "a.xlsx")["T"] == [35, 45]
 
 
 def test_formulas_are_known_in_each_format(marked, read):
@@ -108,7 +150,7 @@ def test_cells_are_shown_in_their_formats_and_given_with_all_their_digits(tmp_pa
     book.save(path := tmp_path / "a.xlsx")
     sheet = sheet_cells(path, "Sheet", Layout())
     assert (sheet_names(path, Layout()), sheet.height, sheet.width) == (["Sheet", "Old"], 3, 8)
-    assert sheet.texts(2, 9) == [["", "2.35", "12,346", "1.9E-04", "007", "12.7 mm", "5 %", "0.3333333333"]]
+    assert sheet.texts(2, 9) == [["", "2.35", "12,346", "1.9E-04", "007", "12.7 mm", "5%", "0.3333333333"]]
     assert {name: rows[2][1] for name, rows in sheet_texts(path, Layout()).items()} == {"Sheet": "2.345"}
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from openpyxl.styles import Font
 
 import reduce
 from reduce.messages import InputError, MessageLog, Place
@@ -140,7 +139,6 @@ def test_a_row_that_goes_from_every_sheet_is_warned_of_and_one_from_none_is_refu
     [
         ("not_a_number", lambda book: book["B"].__setitem__("A3", "2..2")),
         ("hidden_cells", lambda book: setattr(book["B"].row_dimensions[3], "hidden", True)),
-        ("struck_out", lambda book: setattr(book["B"]["A3"], "font", Font(strike=True))),
     ],
 )
 def test_the_fix_for_a_row_leaves_out_that_row_and_no_other(code, spoil):
@@ -235,8 +233,8 @@ def test_the_input_time_gives_a_log_its_column_and_unit():
 
 def test_a_window_in_a_log_whose_clock_starts_again():
     save("a.csv", [["t (s)", "V (V)"], *([at % 4, at] for at in range(8))])
-    result = run({"file": "a.csv", "time": "t", "windows": [{"from": "2 s"}]})
-    assert [one.place.rows for one in said(result, "time_goes_back")] == [(6,)]
+    with refused("time_goes_back", rows=(6,)):
+        run({"file": "a.csv", "time": "t", "windows": [{"from": "2 s"}]})
 
 
 def test_an_interval_is_not_ignored_in_silence():

@@ -102,8 +102,8 @@ def test_a_saved_change_is_read(workbook, read):
 
 @pytest.mark.parametrize("cell", ["XFD1048576", "Z1048576"])
 def test_a_stray_cell_far_away_is_named(workbook, read, cell):
-    with refused("too_large", cell):
-        read(workbook("V,I // 1,2", lambda sheet: sheet.__setitem__(cell, "x")))
+    found = read(workbook("V,I // 1,2", lambda sheet: sheet.__setitem__(cell, "x")))
+    assert (found["V"], cell in found.notes) == ([1], True)
 
 
 def test_a_far_cell_with_only_a_format_is_harmless(workbook, read):

@@ -25,12 +25,28 @@ _TIME = (
 _SHAPE = re.compile(rf"(?:(?:{_DATE})(?:$|[t_]|,? +))?(?:{_TIME})?", re.IGNORECASE)
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _HOUR, _DAY = 3600, 86400
+_EARLIEST_HOUR = (
+    6  # at which a log with no dates is taken to start by the time of day, and not by a stopwatch
+)
+_TWO_PARTS = {"mm:ss": "minutes and seconds", "hh:mm": "hours and minutes"}
+_JUMPS = {"changed": "The clock was changed", "paused": "The log was paused for an hour"}
+
+
+class Question(NamedTuple):
+    """What the times alone do not say, from the row `at` on. `answers` are entries for `data.clock`."""
+
+    code: str
+    text: str
+    answers: dict[str, str]  # each with its meaning in words
+    is_settled: bool = False  # by the evidence, so that `text` says what was done
+    at: int = 0
 
 
 class Clock(NamedTuple):
     seconds: np.ndarray  # NaN for a date or a time that does not exist
-    doubt: str = ""  # what had to be assumed
-    advice: str = ""
+    questions: list[Question]
+    jump: int | None = None  # the first row after the clock was moved by an hour, which has been undone
+    two_parts: str = ""  # "mm:ss" or "hh:mm", if any time has only two
 
 
 def shapes_of(texts: Sequence[str]) -> dict[str, np.ndarray | slice]:
@@ -56,34 +72,88 @@ def _match(shape: str) -> re.Match[str] | None:
     return _SHAPE.fullmatch(shape) if shape else None
 
 
-def read_clock(texts: Sequence[str], header: str) -> Clock:
-    """Read texts that all pass `is_clock`. The header may say that "10:05" is minutes and seconds."""
+def read_clock(texts: Sequence[str], header: str, stated: Sequence[str] = ()) -> Clock:
+    """Read texts that all pass `is_clock`. `stated` are the entries of `data.clock`."""
     field = _fields(texts if "".join(texts).isascii() else [plain_digits(text) for text in texts])
-    dated, doubt = field["dated"] > 0, list[str]()
+    dated = field["dated"] > 0
     short = (field["parts"] == 2) & ~dated & (field["half"] == 0)
-    in_minutes = bool(re.search(r"(?i)(?<![:a-z])m(?:m|in)?:s", header))
-    if short.any() and not in_minutes and not re.search(r"(?i)\bh[hr]?:m", header):
-        in_minutes = bool(field["fraction"][short].any())
-        if not in_minutes:
-            in_minutes = bool(field["first"][short].max() > 24 or re.search(r"[(\[](min|s)[)\]]", header))
-            meant, other = ("minutes and seconds", "hh:mm") if in_minutes else ("hours and minutes", "mm:ss")
-            example = texts[int(short.argmax())]
-            doubt = [f'"{example}" was read as {meant}.', f"If that is wrong, put ({other}) in the header."]
-    elif in_minutes and not short.any() and field["first"].any() and not field["third"].any():
-        doubt = [f'"{texts[-1]}" was read as hh:mm:ss, as it is stored, though the header says mm:ss.']
+    # A spreadsheet stores a typed 12:30 as 12:30:00.
+    if not dated.any() and field["first"].any() and not field["third"].any():
+        is_asked = short.any() or "mm:ss" in (*stated, _two_parts_in(header))
+        short |= is_asked & (field["half"] == 0)
+    meant, questions = _two_parts(field, short, header, stated, texts) if short.any() else ("", [])
     hours = np.where(field["half"] > 0, field["first"] % 12 + 12 * (field["half"] - 1), field["first"])
     seconds = hours * 3600 + field["second"] * 60 + field["third"]
-    seconds = np.where(short & in_minutes, seconds / 60, seconds) + field["fraction"]
+    seconds = np.where(short & (meant == "mm:ss"), seconds / 60, seconds) + field["fraction"]
     seconds[(field["second"] > 59) | (field["third"] > 60)] = np.nan
     seconds -= field["zone"] - field["zone"][0]
+    if dated.any():
+        days, of_dates = _days(field, stated)
+        seconds, questions = np.where(dated, seconds + days * _DAY, np.nan), questions + of_dates
+    step = -1 if runs_backwards(seconds) else 1
     if not dated.any():
-        return Clock(_unwrap(seconds, 3600 if in_minutes and short.all() else _DAY), *doubt)
-    days, date_doubt = _days(field)
-    return Clock(np.where(dated, seconds + days * _DAY, np.nan), *(doubt or date_doubt))
+        seconds = _unwrap(seconds[::step], _HOUR if meant == "mm:ss" and short.all() else _DAY)[::step]
+    return _without_jump(seconds, step, questions, stated)._replace(two_parts=meant)
 
 
-def hour_jump(seconds: np.ndarray) -> int | None:
-    """Where an evenly kept log first jumps on or back by just an hour, as when summer time starts or ends."""
+def runs_backwards(seconds: np.ndarray) -> bool:
+    """Whether a log has its newest row first."""
+    back, on = np.count_nonzero(seconds[1:] < seconds[:-1]), np.count_nonzero(seconds[1:] > seconds[:-1])
+    return bool(back > max(4 * on, 1))  # a single step back may be midnight
+
+
+def _two_parts_in(header: str) -> str:
+    if re.search(r"(?i)(?<![:a-z])m(?:m|in)?:s", header):
+        return "mm:ss"
+    return "hh:mm" if re.search(r"(?i)\bh[hr]?:m", header) else ""
+
+
+def _two_parts(
+    field: dict[str, np.ndarray], short: np.ndarray, header: str, stated: Sequence[str], texts: Sequence[str]
+) -> tuple[str, list[Question]]:
+    """Whether "10:05" is "mm:ss" or "hh:mm"."""
+    said = next((entry for entry in stated if entry in _TWO_PARTS), _two_parts_in(header))
+    if said or field["fraction"][short].any():
+        return said or "mm:ss", []
+    first, example = field["first"][short], texts[int(np.flatnonzero(short)[-1])]
+    hours = first + field["second"][short] / 60
+    start, step = (
+        hours[-1 if runs_backwards(hours) else 0],
+        np.median(abs(np.diff(hours))) if len(hours) > 1 else 0,
+    )
+    if first.max() > 24 or re.search(r"[(\[](min|s)[)\]]", header):
+        meant, other = _TWO_PARTS
+    elif start >= max(_EARLIEST_HOUR, 3 * step):
+        other, meant = _TWO_PARTS
+    else:
+        text = f'"{example}" may be minutes and seconds, or hours and minutes.'
+        return "hh:mm", [
+            Question("ambiguous_time", text, {key: f"They are {words}" for key, words in _TWO_PARTS.items()})
+        ]
+    text = f'"{example}" was read as {_TWO_PARTS[meant]}.'
+    return meant, [
+        Question("ambiguous_time", text, {other: f"They are {_TWO_PARTS[other]}"}, is_settled=True)
+    ]
+
+
+def _without_jump(seconds: np.ndarray, step: int, questions: list[Question], stated: Sequence[str]) -> Clock:
+    """Undo the hour by which summer time starts or ends. A jump forward may as well be a pause."""
+    ordered = seconds[::step]
+    if "paused" in stated or (row := _hour_jump(ordered)) is None:
+        return Clock(seconds, questions)
+    at, goes_on = row if step > 0 else len(seconds) - row, bool(ordered[row] > ordered[row - 1])
+    if goes_on and "changed" not in stated:
+        text = "The clock jumps on by an hour here: summer time began, or the log was paused."
+        return Clock(seconds, [*questions, Question("clock_jump", text, _JUMPS, at=at)])
+    ordered[row:] += -_HOUR if goes_on else _HOUR
+    text = "The clock was changed by an hour here, as for summer time. The times go on evenly."
+    return Clock(
+        seconds, [*questions, Question("clock_jump", text, {"paused": _JUMPS["paused"]}, True, at)], at
+    )
+
+
+def _hour_jump(seconds: np.ndarray) -> int | None:
+    """Where an evenly kept log first jumps on or back by just an hour."""
     steps = np.diff(seconds)
     if len(steps) < 5 or not np.any(abs(steps) >= _HOUR / 2):
         return None
@@ -146,24 +216,29 @@ def _unwrap(seconds: np.ndarray, period: int) -> np.ndarray:
     return seconds + np.concatenate([[0], np.cumsum(turns)])
 
 
-def _days(field: dict[str, np.ndarray]) -> tuple[np.ndarray, list[str]]:
-    """Days from the first date. Of day/month and month/day, the one that exists, else the shorter log."""
+def _days(field: dict[str, np.ndarray], stated: Sequence[str]) -> tuple[np.ndarray, list[Question]]:
+    """Days from the start of the log. Of day/month and month/day, the one that exists, or the shorter."""
 
     def count(month: np.ndarray, day: np.ndarray) -> np.ndarray:
         start = ((field["year"] - 1970) * 12 + month - 1).astype("datetime64[M]")
         date = start.astype("datetime64[D]") + (day - 1)
         exists = (month >= 1) & (month <= 12) & (date.astype("datetime64[M]") == start)
         days = date.astype(float)
-        return np.where(exists, days - days[exists.argmax()], np.nan)
+        return np.where(exists, days - days[exists][[0, -1]].min() if exists.any() else days, np.nan)
 
     swap, month, day = field["swappable"] > 0, field["month"], field["day"]
     ways = {"day/month": count(month, day)}
     if swap.any():
         ways["month/day"] = count(np.where(swap, day, month), np.where(swap, month, day))
     best, *others = sorted(
-        ways, key=lambda way: (np.isnan(ways[way]).sum(), np.ptp(np.nan_to_num(ways[way])))
+        ways, key=lambda way: (way not in stated, np.isnan(ways[way]).sum(), np.ptp(np.nan_to_num(ways[way])))
     )
-    if others and not np.isnan(ways[others[0]]).any() and not np.array_equal(ways[best], ways[others[0]]):
-        doubt = f"The dates were read as {best}, for the shorter log."
-        return ways[best], [doubt, "If that is wrong, write the year first."]
+    if (
+        others
+        and best not in stated
+        and not np.isnan(ways[others[0]]).any()
+        and not np.array_equal(ways[best], ways[others[0]])
+    ):
+        text = f"The dates were read as {best}, for the shorter log."
+        return ways[best], [Question("ambiguous_time", text, {others[0]: f"They are {others[0]}"}, True)]
     return ways[best], []

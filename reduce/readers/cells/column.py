@@ -10,11 +10,12 @@ import numpy as np
 
 from reduce.messages import InputError, MessageLog, Place
 from reduce.readers.cells.grid import CALCULATED, STORED_ZERO, Area
-from reduce.readers.cells.heading import Heading
+from reduce.readers.cells.heading import Heading, factor_in
 from reduce.readers.cells.kinds import EMPTY, NUMBER, TEXT, holds_times, is_formula, quantity
 from reduce.readers.cells.numbers import (
     EMPTY_CELL,
     RECALCULATE,
+    STRUCK_OUT,
     CellFault,
     ParsedColumn,
     not_calculated,
@@ -24,16 +25,11 @@ from reduce.readers.options import Layout, data_fix
 from reduce.units import Unit
 from reduce.units.numerals import plain_digits
 
-_MEGA = re.compile(r"M(?:W|J|ohm|Ω)(?![A-Za-z])")
-_FACTOR = re.compile(r"[x×*·/] ?10(?:\^|\*\*|00|[⁻⁰¹²³⁴-⁹]|-\d)|[x×*] ?1[eE]-?\d")
-
 
 class Remarks(MessageLog):
     """What there is to say about a table, or to refuse it for, once it is used."""
 
     refusal: InputError | None = None
-    capital_milli = ""  # a header of the table whose M was read as milli, as in "I (MA)"
-    struck_rows: Sequence[int] = ()  # of the area: those that were warned of as a whole
 
     def tell(self, messages: MessageLog) -> None:
         if self.refusal:
@@ -46,7 +42,7 @@ class Numbers(NamedTuple):
 
     values: np.ndarray
     gaps: dict[int, str]
-    codes: frozenset[int]  # the gaps that hold a logger's fault code
+    codes: frozenset[int]  # the gaps that cost only their row: a logger's fault code, or a struck-out cell
     blank: frozenset[int]  # the gaps that are empty cells
 
 
@@ -116,14 +112,6 @@ class DataColumn:
             np.zeros_like(self._kinds) if marks is None else self._area.pick(marks, self._rows, self._index)
         )
 
-    @cached_property
-    def _struck(self) -> list[int]:
-        """The rows in which this cell is struck out, and the rest are not."""
-        if self._area.grid.struck is None:
-            return []
-        struck = self._area.pick(self._area.grid.struck, self._rows, self._index)
-        return np.flatnonzero(struck & ~np.isin(self._rows, self._remarks.struck_rows)).tolist()
-
     def texts(self) -> list[str]:
         """The cells as they are written."""
         return self._area.texts(self._rows, self._index)
@@ -137,7 +125,14 @@ class DataColumn:
         for index in np.flatnonzero(self.formulas).tolist():
             if is_formula(texts[index]):
                 raise self._refusal(index, not_calculated(texts[index]))
-        return [labels.get(text, text) for text in texts] if labels else texts
+        return [labels.get(text, text) for text in texts] if labels else self._told_apart(texts)
+
+    def _told_apart(self, texts: list[str]) -> list[str]:
+        """Labels such as 1.1 and 1.10 are stored alike, so they are taken as shown if that differs."""
+        if not self._area.grid.formats or not any("." in text for text in texts):
+            return texts
+        shown = [self._area.shown(row, self._index) for row in self._rows.tolist()]
+        return shown if len({*zip(texts, shown, strict=True)}) == len({*shown}) > len({*texts}) else texts
 
     def cell(self, i: int) -> str:
         return self._area.cell(self._rows[i], self._index)
@@ -157,85 +152,74 @@ class DataColumn:
             if row in self.reading.strays
             else ("", None)
         )
-        return InputError(self.at(row), fault.text, f"{fault.advice} {advice}", code=fault.code, fix=fix)
+        return InputError(
+            self.at(row), fault.text, f"{fault.advice} {advice}", code=fault.code, fix=fault.fixes or fix
+        )
 
-    def numbers(self, messages: MessageLog, rows: np.ndarray | None = None) -> Numbers:
-        """The values. A cell that is no number is refused if it is among `rows`, and NaN if it is not."""
+    def numbers(self, messages: MessageLog, rows: np.ndarray | None = None, asks: bool = True) -> Numbers:
+        """The values. A cell that is no number is refused if it is among `rows`, and NaN if it is not.
+
+        Times that can be read in two ways are refused if this `asks`, and else draw a warning.
+        """
         self._remarks.tell(messages)
         parsed, used = self.reading, np.full(len(self._rows), rows is None)
         if rows is not None and (
-            parsed.strays or parsed.unsettled or parsed.doubts or parsed.codes or self._struck
+            parsed.strays or parsed.unsettled or parsed.notes or parsed.gaps or parsed.question
         ):
             used[np.asarray(rows, int)] = True
         if clash := self.heading.clash:
-            found = f"The header gives the unit {self.heading.unit_text}, but the units row {clash}."
-            raise InputError(self.at(), found, "Correct one of them.", code="mixed_units")
+            text = f"The header gives the unit {self.heading.unit_text}, but the units row {clash}."
+            raise InputError(self.at(), text, "Correct one of them.", code="mixed_units")
         refused = parsed.strays | parsed.unsettled
         if (first := min((i for i in refused if used[i]), default=None)) is not None:
             raise self._refusal(first, refused[first])
-        if (first := min((i for i in parsed.doubts if used[i] or self.is_time), default=None)) is not None:
-            doubt = parsed.doubts[first]
-            messages.warn(self.at(first), doubt.text, doubt.advice, code=doubt.code)
-        if codes := [i for i in parsed.codes if used[i]]:
-            which = "The first of these cells" if len(codes) > 1 else "The cell"
-            found = f"{which} {parsed.gaps[codes[0]]}, and counts as no reading."
-            entry = f"not {parsed.gaps[codes[0]].rpartition(' ')[2]}"
-            advice = f'If that number is a true reading, add "{entry}" to data.missing.'
-            messages.warn(self.at(codes), found, advice, code="fault_code")
-        if struck := [i for i in self._struck if used[i]]:
-            advice, fix = self._area.skip_advice(self._rows[struck], "To leave out the whole row")
-            found = "The reading is struck out, and was used."
-            messages.warn(
-                self.at(struck),
-                found,
-                f"Clear it, or remove the line through it. {advice}",
-                code="struck_out",
-                fix=fix,
-            )
-        if parsed.jump is not None:
-            self._warn_of_jump(parsed.jump, rows, messages)
+        if parsed.question:
+            row, (code, text, advice, fixes) = parsed.question
+            if not asks:
+                messages.warn(self.at(row), text, advice, code=code, fix=fixes)
+            elif used[row:].any() and (not row or used[:row].any()):
+                raise InputError(self.at(row), text, advice, code=code, fix=fixes)
+        self._tell_of_cells(used, messages)
         self._warn_of_column(messages)
         parsed.values.flags.writeable = False  # every reader of the column shares them
         gaps = {i: f"{self.cell(i)} {parsed.gaps[i]}" for i in sorted(parsed.gaps)}
+        struck = [i for i in gaps if parsed.gaps[i] == STRUCK_OUT]
         blank = frozenset(i for i in gaps if parsed.gaps[i] == EMPTY_CELL)
-        return Numbers(parsed.values, gaps, frozenset(parsed.codes), blank)
+        return Numbers(parsed.values, gaps, frozenset([*parsed.codes, *struck]), blank)
 
-    def _warn_of_jump(self, row: int, rows: np.ndarray | None, messages: MessageLog) -> None:
-        if rows is None or (np.any(rows < row) and np.any(rows >= row)):
-            way = "on" if self.values[row] > self.values[row - 1] else "back"
-            found = f"The clock jumps {way} by an hour here, as when summer time starts or ends."
-            advice = "If the readings went on evenly, use data.interval, the time between rows, instead."
-            messages.warn(self.at(row), found, advice, code="clock_jump")
+    def _tell_of_cells(self, used: np.ndarray, messages: MessageLog) -> None:
+        parsed = self.reading
+        firsts = {note.code: row for row, note in reversed(parsed.notes.items()) if used[row] or self.is_time}
+        for row in firsts.values():
+            code, text, advice, fixes = parsed.notes[row]
+            messages.note(self.at(row), text, advice, code=code, fix=fixes)
+        if codes := [i for i in parsed.codes if used[i]]:
+            which = "The first of these cells" if len(codes) > 1 else "The cell"
+            text = f"{which} {parsed.gaps[codes[0]]}, and counts as no reading."
+            entry = f"not {parsed.gaps[codes[0]].rpartition(' ')[2]}"
+            advice = f'If that number is a true reading, add "{entry}" to data.missing.'
+            fix = data_fix("It is a true reading", "missing", entry, action="append")
+            messages.warn(self.at(codes), text, advice, code="fault_code", fix=fix)
+        if struck := [i for i, gap in parsed.gaps.items() if gap == STRUCK_OUT and used[i]]:
+            messages.note(self.at(struck), "What is struck out counts as no reading.", code="struck_out")
 
     def _warn_of_column(self, messages: MessageLog) -> None:
         if not self._area.turned and (doubt := self._area.grid.doubts.get(self._area.columns[self._index])):
             messages.extend([replace(doubt, place=self.at())])
         if (
-            self.heading.unit
-            and (milli := self._remarks.capital_milli)
-            and _MEGA.match(self.heading.unit_text)
-        ):
-            found = f'The M of {self.heading.unit_text} was read as mega, but that of "{milli}" as milli.'
-            advice = "Write m for milli in each header that means it."
-            messages.warn(self.at(), found, advice, code="milli_or_mega")
-        if (
             self._area.grid.formulas is not None
             and STORED_ZERO in self.formulas
             and CALCULATED not in self.formulas
         ):
-            found = "Every formula from here on is stored as 0, as if never calculated."
-            messages.warn(self.at(int(self.formulas.argmax())), found, RECALCULATE, code="not_calculated")
+            text = "Every formula from here on is stored as 0, as if never calculated."
+            messages.warn(self.at(int(self.formulas.argmax())), text, RECALCULATE, code="not_calculated")
         if self._area.columns[self._index] in self._area.hidden_columns:
             advice = "Check that it is the one you mean."
             messages.warn(self.at(), "The column is hidden, and was used.", advice, code="hidden_cells")
-        if _FACTOR.search(self.heading.name):
-            found = "The factor in the header was not applied; the numbers are taken as written."
-            messages.warn(
-                self.at(), found, "If it applies, multiply by it under [equations].", code="factor_in_header"
+        if self.heading.unit and factor_in(factor := self.heading.unit_text):
+            messages.note(
+                self.at(), f"The numbers were multiplied by the factor in {factor}.", code="factor_in_header"
             )
-        elif self.heading.unit and _FACTOR.match(factor := self.heading.unit_text):
-            found = f"The numbers were multiplied by the factor in {factor}."
-            messages.warn(self.at(), found, "Check its sense.", code="factor_in_header")
         kinds = self._kinds
         is_sparse = kinds[0] != EMPTY and 2 * np.count_nonzero(kinds) <= len(kinds) > 2
         if is_sparse and not np.logical_and(kinds[1:], kinds[:-1]).any():

@@ -4,7 +4,7 @@ Rows and columns count from 0 in the code.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import PurePosixPath
@@ -15,6 +15,7 @@ import numpy as np
 from reduce.messages import DATA_FRAME, Fix, InputError, Message, MessageLog, Place, listing, spans
 from reduce.readers.cells.heading import fold
 from reduce.readers.cells.kinds import NUMBER, text_of, texts_of
+from reduce.readers.cells.number_formats import as_shown
 from reduce.readers.options import ENCODING_ADVICE, bad_option, data_fix
 
 _CORNER = r"([A-Z]{1,3})?([1-9]\d{0,8})?"
@@ -58,7 +59,7 @@ def parse_range(text: str, where: Place) -> Range:
     match = _RANGE.fullmatch(re.sub(r"[$\s]", "", cells).upper())
     if match:
         left, top, colon, right, bottom = match.groups()
-        found = Range(
+        part = Range(
             _unquoted(sheet) or None,
             int(top or 1) - 1,
             column_index(left or "A"),
@@ -67,9 +68,9 @@ def parse_range(text: str, where: Place) -> Range:
             is_cell=bool(left and top and not colon),
             file=book[1].replace("\\", "/") if book else None,
         )
-        ordered = found.top < (found.bottom or found.top + 1) and found.left < (found.right or found.left + 1)
+        ordered = part.top < (part.bottom or part.top + 1) and part.left < (part.right or part.left + 1)
         if ordered and (top or (left and right)):
-            return found
+            return part
     raise InputError(
         where,
         f'"{text}" is not a cell or a range of cells.',
@@ -121,6 +122,7 @@ class CellGrid:
     formulas: np.ndarray | None = None  # 0, CALCULATED or STORED_ZERO for each cell
     struck: np.ndarray | None = None  # whether each cell is struck out
     totals: Sequence[tuple[int, int]] = ()  # cells that the workbook itself shows to sum up those above
+    formats: Mapping[tuple[int, int], str] = field(default_factory=dict)  # of numbers, in the first rows
     passed_over: Sequence[int] = ()  # lines of a text file that its format shows to hold no readings
     header_was_split: bool = False  # at another character than the lines below it
     is_cp1252: bool = False  # by assumption, since a text file was not UTF-8
@@ -184,7 +186,7 @@ class Area:
         self.hidden_columns = grid.hidden_rows if turned else grid.hidden_columns
         self.lost: dict[int, dict[int, str]] = {}  # by column and row: why a cell cannot be trusted
         self.row_word = "column" if turned else "line" if grid.delimiter else "row"
-        self.merges = [merge for found in grid.merges if (merge := self._inside(found))]
+        self.merges = list(filter(None, map(self._inside, grid.merges)))
 
     def _inside(self, merge: Merge) -> Merge | None:
         top, left, bottom, right = (merge[1], merge[0], merge[3], merge[2]) if self.turned else merge
@@ -216,6 +218,12 @@ class Area:
         return text_of(
             self.grid.cells([column], row)[0] if self.turned else self.grid.cells([row], column)[0]
         )
+
+    def shown(self, row: int, column: int) -> str:
+        """A cell in its number format."""
+        cell = self.rows.item(row), self.columns.item(column)
+        row, column = cell[::-1] if self.turned else cell
+        return as_shown(self.grid.cells([row], column)[0], self.grid.formats.get((row, column), ""))
 
     def across(self, row: int, columns: Sequence[int]) -> list[str]:
         return [self.text(row, column) for column in columns]

@@ -18,10 +18,13 @@ _BRACKETED = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\
 _DOUBTFUL = re.compile(
     r"[A-Za-z]1?|in\d?|min|sec|second|us|ms|[Ss]t|[Pp]a|bar|rad|rev|cal|hp|lb|cc|cp|Cp|day|amp|meter|gal|nm|dm|(?i:hr|ft|lt|fps)"
 )
+_FACTOR = re.compile(
+    r"[x×*·/] ?1(?:(?P<zeros>000+)|(?:0\^\(?|0\*\*|0(?=[-⁻⁰¹²³⁴-⁹])|[eE])(?P<power>[-⁻]?[\d⁰¹²³⁴-⁹]{1,2}))"
+)
 _PER = re.compile(r"[A-Za-z]+\d?_(?:s|h|hr|min|m2K?|m3|mK|kgK)")  # m_s, kg_h, W_m2K
 _RUNS = re.compile(
-    r"(?i)(?:run|test|trial|case|exp(?:eriment|t)?|series|label|id|no|nr|essai|versuch|#)"
-    r"(?:[ _.]*(?:no|nr|number|id|label|name|#))?\.?"
+    r"(?i)(?:run|test|trial|case|exp(?:eriment|t)?|series|label|id|no|nr|n[°º]|essai|versuch|#)"
+    r"(?:[ _.]*(?:no|nr|n[°º]|number|id|label|name|#))?\.?"
 )
 _USUAL = [
     (re.compile(names), parse_unit(unit).dimension, symbols.split())
@@ -97,6 +100,16 @@ def read_heading(header: str) -> Heading:
     return Heading(header, header)
 
 
+def factor_in(text: str) -> int:
+    """The power of ten in a name such as "Re ×10^-3" or "Re/1000"; 0 if it has none."""
+    if not (factor := _FACTOR.search(text)):
+        return 0
+    power = len(factor["zeros"] or "") or int(
+        unicodedata.normalize("NFKC", factor["power"]).replace("−", "-")
+    )
+    return -power if factor[0][0] == "/" else power
+
+
 def _unit(text: str) -> Unit | None:
     return known_unit(text) if text and not text.strip("()[]").isdigit() else None
 
@@ -106,7 +119,10 @@ def _trailing_unit(name: str, separator: str, tail: str) -> Unit | None:
     if separator == "_" and _PER.fullmatch(tail):
         tail = tail.replace("_", "/")
     unit = _unit(tail) if "_" not in tail.replace("deg_", "") and tail[0] not in "-×*." else None
-    if unit is None or describe(unit).startswith("a quantity in") or (separator == "_" and " " in tail):
+    if unit is None or (separator == "_" and " " in tail):
+        return None
+    is_ratio = "/" in tail and separator != "/" and not _DOUBTFUL.fullmatch(tail.partition("/")[0])  # Ω/W
+    if describe(unit).startswith("a quantity in") and not is_ratio:
         return None
     if "/" in tail and unit.dimension == DIMENSIONLESS:
         return None
@@ -118,7 +134,7 @@ def _trailing_unit(name: str, separator: str, tail: str) -> Unit | None:
 
 def _tails(text: str) -> Iterator[tuple[str, str, str]]:
     """Each way to cut the text in two at a separator, the longest tail first."""
-    for cut in re.finditer(r"\s+(in|en)\s+(?=\S)|\s*([/,_])\s*|\s+|(?=[°º℃℉])", text):
+    for cut in re.finditer(r"\s+(in|en)\s+(?=\S)|\s*([/,_])\s*|\s+|(?<!\b[nN])(?=[°º℃℉])", text):
         if cut.start() and cut.end() < len(text):
             yield text[: cut.start()], "in" if cut[1] else cut[2] or " ", text[cut.end() :]
 

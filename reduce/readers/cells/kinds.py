@@ -27,7 +27,9 @@ _NO_READING = re.compile(
     re.IGNORECASE,
 )
 _ERROR = re.compile(r"#(?:[^\W\d][\w/¡¿]*[!?]|¡.+!|¿.+\?|N/[AD]|NV|#+)|Err:\d{3}")
-_SPOILT = re.compile(r"[<>~≈≤≥(] ?[-+]?[\d.,]*\d\)?|[-+]?[\d.,]*\d ?(?:[-*?]+|(?:±|\+/?-).*)")
+_SPOILT = re.compile(
+    r"[<>~≈≤≥(] ?[-+]?[\d.,]*\d\)?|[-+]?[\d.,]*\d ?(?:[-*?]+|(?:±|\+/?-).*)|\(.*(?:±|\+/?-).*"
+)
 _NO_FORMULA = re.compile(r"\w \w|#(?![A-Z])|[-+*/<>=]$")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _INVISIBLE = dict.fromkeys([0, 0x1A, 0x61C, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, 0xFEFF])
@@ -39,13 +41,24 @@ _BATCH = 1024
 _PRINTABLE = bytes(range(32, 127))
 
 
-class Percent(str):
-    """A stored number as its percent format shows it. Its decimal mark is a point, whatever the file's is."""
+class Shown(str):
+    """A stored number as its format shows it, such as "5 %". Its decimal mark is a point in any file.
+
+    It `is_scaled` if the format shows it in thousands or millions, and does not say so.
+    """
+
+    stored: float
+    is_scaled: bool
+
+    def __new__(cls, text: str, stored: float, is_scaled: bool = False) -> "Shown":
+        shown = super().__new__(cls, text)
+        shown.stored, shown.is_scaled = stored, is_scaled
+        return shown
 
 
 def text_of(cell: Any) -> str:
     """A cell as one line of text. A stored 17.0 is "17", and a stored time is written the ISO way."""
-    if isinstance(cell, Percent):
+    if isinstance(cell, Shown):
         return cell
     if isinstance(cell, str):
         if not (cell.isascii() and cell.isprintable()):
@@ -131,8 +144,8 @@ def prevailing_mark(texts: Iterable[str]) -> str | None:
     for text in texts:
         if plain := _PLAIN.fullmatch(text):
             votes[plain["mark"]] += 1
-        elif (found := quantity(text)) and None in found[0][:2]:
-            votes["," if found[0].point is None else "."] += 1
+        elif (typed := quantity(text)) and None in typed[0][:2]:
+            votes["," if typed[0].point is None else "."] += 1
     del votes[None]  # whole numbers
     return max(".,", key=lambda mark: votes[mark]) if votes else None
 
@@ -158,8 +171,8 @@ def classify(cells: Sequence[Any], mark: str | None) -> tuple[np.ndarray, np.nda
             keys = batch if types == {str} else range(len(batch))
             cell_of = dict(zip(keys, batch, strict=True))
             order = dict(zip(cell_of, range(len(cell_of)), strict=True))
-            found = np.array([_classify_one(cell, mark) for cell in cell_of.values()], float)
-            kinds[part], values[part] = found[list(map(order.__getitem__, keys))].T
+            classified = np.array([_classify_cell(cell, mark) for cell in cell_of.values()], float)
+            kinds[part], values[part] = classified[list(map(order.__getitem__, keys))].T
     return kinds, values
 
 
@@ -178,11 +191,13 @@ def _bare_numerals(texts: Sequence[str], mark: str) -> list[float]:
     return numbers if len(numbers) == len(texts) else []
 
 
-def _classify_one(cell: Any, mark: str | None) -> tuple[int, float]:
+def _classify_cell(cell: Any, mark: str | None) -> tuple[int, float]:
     if type(cell) in (float, int):
         return NUMBER, cell
     if isinstance(cell, dt.date | dt.time):
         return TIME, np.nan
+    if isinstance(cell, Shown):
+        return (NUMBER if quantity(cell) and not cell.is_scaled else FAULT), np.nan
     text = text_of(cell)
     if mark and _SIMPLE[mark].fullmatch(text):
         return NUMBER, float(text.replace(",", "."))

@@ -1,6 +1,5 @@
 """A table of readings: columns found by name, and rows that know where they came from."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from math import isnan
@@ -12,7 +11,7 @@ from reduce.readers.cells.column import DataColumn, Remarks
 from reduce.readers.cells.grid import Area, CellGrid, Range, Rows
 from reduce.readers.cells.heading import Heading, HeadingIndex, names_runs
 from reduce.readers.cells.kinds import EMPTY, NUMBER, TEXT
-from reduce.readers.options import Layout
+from reduce.readers.options import Layout, data_fix
 from reduce.units import parse_unit
 
 _DITTO = {'"', "''", "”", "〃", "„", '-"-', "-do-", "ditto"}
@@ -34,7 +33,7 @@ class DataTable:
         self.transposed = area.turned
         self.lines: np.ndarray = area.lines(rows)
         self.remarks = Remarks()
-        self.remarks.capital_milli = next(filter(None, map(_with_capital_milli, headings.values())), "")
+        self.struck: list[int] = []  # the lines that were left out as struck out
         self.header_lines: list[int] = []  # numbered as the user sees them, like `lines`
         self._index = HeadingIndex(list(headings.values()))
         counts = Counter(heading.header for heading in headings.values())
@@ -62,6 +61,7 @@ class DataTable:
                     "Each entry was taken for the blank cells below it.",
                     "Type n/a where one was lost instead.",
                     code="filled_down",
+                    fix=data_fix("That is right", "fill_down", column.header, action="append"),
                 )
             self.columns.append(column)
             leading = leading and (source is not rows or not self.readings[position])
@@ -95,7 +95,7 @@ class DataTable:
 
     def origin(self, rows: Sequence[int]) -> str:
         """The file, sheet and rows of these readings."""
-        return f"{self.grid.place}, {self._area.name_lines([*map(self.lines.item, rows)])}"
+        return f"{self.grid.place}, {self._area.name_lines(sorted(map(self.lines.item, rows)))}"
 
     def row_origins(self, rows: np.ndarray) -> list[str]:
         """`origin` of each row by itself."""
@@ -147,12 +147,6 @@ class DataTable:
         return DataColumn(
             Area(grid, Range()), np.arange(len(self)), 0, heading, Layout(missing=["none"]), Remarks()
         )
-
-
-def _with_capital_milli(heading: Heading) -> str:
-    """The header, if its unit is written with M and was read as milli."""
-    is_milli = heading.unit and heading.unit.factors and heading.unit.factors[0][0].startswith("m")
-    return heading.header if is_milli and re.match("M[A-Za-z]$", heading.unit_text) else ""
 
 
 def _source_rows(area: Area, rows: np.ndarray, column: int) -> np.ndarray:

@@ -3,21 +3,28 @@
 import io
 import re
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from reduce.readers.cells.grid import Merge, letters
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TYPE = _OFFICE + "value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _TOTAL = re.compile(
     r"(?:_xlfn\.)?(?:SUM|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*|VAR[.A-Z]*|SUBTOTAL)\((?:\d+[,;] ?)?"
     r"\[?\.?\$?(?P<column>[A-Z]{1,3})\$?\d+:\.?\$?(?P=column)\$?(?P<last>\d+)\]?\)"
 )
+FORMATTED_ROWS = 1000  # further down, only formats that change a number's meaning are looked for
 _MOST_REPEATS = 10_000
+_RAISED = str.maketrans("0123456789-−+oO", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺°°")
+_SHOWN = re.compile(r"[-−]?(?P<whole>\d[\d\s]*)(?:[.,](?P<decimals>\d+))?(?P<words>[^\d.,:].*)?")
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _XLS_BEGIN, _XLS_END, _XLS_FORMULA = 0x809, 0x0A, 0x06  # records, from Microsoft's specification [MS-XLS]
 
 
@@ -31,8 +38,8 @@ class SheetMarks:
     hidden_rows: list[int] = field(default_factory=list)
     hidden_columns: list[int] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
-    texts: dict[tuple[int, int], str] = field(default_factory=dict)  # errors, and formulas with no result
-    percents: list[tuple[int, int]] = field(default_factory=list)  # cells that show 0.05 as 5 %
+    texts: dict[tuple[int, int], str] = field(default_factory=dict)  # errors, raised digits, bare formulas
+    formats: dict[tuple[int, int], str] = field(default_factory=dict)  # below FORMATTED_ROWS, only some
     formulas: list[tuple[int, int]] = field(default_factory=list)
     struck: list[tuple[int, int]] = field(default_factory=list)
     totals: list[tuple[int, int]] = field(default_factory=list)  # cells that sum up those above them
@@ -45,9 +52,13 @@ class SheetMarks:
             self.rightmost = (row, column)
 
 
-def shows_percent(number_format: str) -> bool:
-    """Whether a format multiplies by 100, as it does unless its % is quoted."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+def with_raised_digits(parts: Iterable[tuple[str, bool]]) -> str:
+    """A text whose parts are raised or not, if a raised one follows a digit: 10³ must not be read as 103."""
+    text, is_changed = "", False
+    for part, is_raised in parts:
+        raises = is_raised and bool(re.search(r"[\d⁻]$", text))
+        text, is_changed = text + (part.translate(_RAISED) if raises else part), is_changed or raises
+    return text if is_changed else ""
 
 
 def is_total(formula: str, row: int, column: int) -> bool:
@@ -68,27 +79,38 @@ def xls_marks(data: bytes) -> dict[str, SheetMarks]:
         ignore_workbook_corruption=True,
         logfile=io.StringIO(),
     )
-    codes = {key: entry.format_str or "" for key, entry in book.format_map.items()}
-    percent = {style.xf_index for style in book.xf_list if shows_percent(codes.get(style.format_key, ""))}
-    struck = {style.xf_index for style in book.xf_list if book.font_list[style.font_index].struck_out}
-    found = {}
-    for sheet, start in zip(book.sheets(), book._sh_abs_posn, strict=True):
-        found[sheet.name] = marks = SheetMarks(formulas=_xls_formulas(book.mem, start))
-        marks.hidden_rows = [row for row, info in sheet.rowinfo_map.items() if info.hidden]
-        marks.hidden_columns = [column for column, info in sheet.colinfo_map.items() if info.hidden]
-        for row in range(sheet.nrows):
-            for column, kind in enumerate(sheet.row_types(row)):
-                if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                    marks.reach(row, column)
-                if struck and sheet.cell_xf_index(row, column) in struck:
-                    marks.struck.append((row, column))
-                if kind == xlrd.XL_CELL_ERROR:
-                    marks.texts[row, column] = xlrd.error_text_from_code.get(
-                        sheet.cell_value(row, column), "#N/A"
-                    )
-                elif kind == xlrd.XL_CELL_NUMBER and sheet.cell_xf_index(row, column) in percent:
-                    marks.percents.append((row, column))
-    return found
+    starts = zip(book.sheets(), book._sh_abs_posn, strict=True)
+    return {sheet.name: _xls_sheet_marks(book, sheet, start) for sheet, start in starts}
+
+
+def _xls_sheet_marks(book: Any, sheet: Any, start: int) -> SheetMarks:
+    import xlrd
+
+    marks = SheetMarks(formulas=_xls_formulas(book.mem, start))
+    marks.hidden_rows = [row for row, info in sheet.rowinfo_map.items() if info.hidden]
+    marks.hidden_columns = [column for column, info in sheet.colinfo_map.items() if info.hidden]
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                continue
+            style = book.xf_list[sheet.cell_xf_index(row, column)]
+            marks.reach(row, column)
+            marks.struck += [(row, column)] if book.font_list[style.font_index].struck_out else []
+            if kind == xlrd.XL_CELL_ERROR:
+                marks.texts[row, column] = xlrd.error_text_from_code.get(
+                    sheet.cell_value(row, column), "#N/A"
+                )
+            elif style.format_key and style.format_key in book.format_map:
+                marks.formats[row, column] = book.format_map[style.format_key].format_str or ""
+    for cell, fonts in sheet.rich_text_runlist_map.items():
+        text, ends = sheet.cell_value(*cell), [*(offset for offset, _ in fonts), None]
+        parts = [
+            (text[at:end], book.font_list[font].escapement == 1)
+            for (at, font), end in zip(fonts, ends[1:], strict=True)
+        ]
+        if raised := with_raised_digits([(text[: ends[0]], False), *parts]):
+            marks.texts[cell] = raised
+    return marks
 
 
 def _xls_formulas(stream: bytes, at: int) -> list[tuple[int, int]]:
@@ -105,42 +127,50 @@ def _xls_formulas(stream: bytes, at: int) -> list[tuple[int, int]]:
     return cells
 
 
+@dataclass
+class _OdsStyles:
+    """The names of the styles that strike text out or raise it, and the default style of each column."""
+
+    struck: set[str] = field(default_factory=set)
+    raised: set[str] = field(default_factory=set)
+    of_columns: list[str] = field(default_factory=list)
+
+    def add(self, style: ElementTree.Element) -> None:
+        for part in style:
+            if part.get(_STYLE + "text-line-through-style", "none") != "none":
+                self.struck.add(style.get(_STYLE + "name", ""))
+            if re.match(r"super|[1-9]", part.get(_STYLE + "text-position", "")):
+                self.raised.add(style.get(_STYLE + "name", ""))
+
+
 def ods_marks(archive: ZipFile) -> dict[str, SheetMarks]:
     """The marks of each sheet of an ods file."""
-    found, marks, row, column = {}, SheetMarks(), 0, 0
-    struck = set[str]()  # names of styles
-    column_styles: list[str] = []
+    sheets, marks, styles, row, column = {}, SheetMarks(), _OdsStyles(), 0, 0
     with archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):
             if element.tag == _TABLE + "table-row":
                 height = int(element.get(_TABLE + "number-rows-repeated", 1))
-                _mark_ods_row(marks, element, row, height, struck, column_styles)
+                _mark_ods_row(marks, element, row, height, styles)
                 row += height
                 element.clear()
             elif element.tag == _TABLE + "table-column":
                 width = int(element.get(_TABLE + "number-columns-repeated", 1))
                 if element.get(_TABLE + "visibility") == "collapse":
                     marks.hidden_columns += range(column, min(column + width, _MOST_REPEATS))
-                column_styles += [element.get(_TABLE + "default-cell-style-name", "")] * min(
+                styles.of_columns += [element.get(_TABLE + "default-cell-style-name", "")] * min(
                     width, _MOST_REPEATS
                 )
                 column += width
             elif element.tag == _STYLE + "style":
-                if any(part.get(_STYLE + "text-line-through-style", "none") != "none" for part in element):
-                    struck.add(element.get(_STYLE + "name", ""))
+                styles.add(element)
             elif element.tag == _TABLE + "table":
-                found[element.get(_TABLE + "name", "")] = marks
-                marks, row, column, column_styles = SheetMarks(), 0, 0, []
-    return found
+                sheets[element.get(_TABLE + "name", "")] = marks
+                marks, row, column, styles.of_columns = SheetMarks(), 0, 0, []
+    return sheets
 
 
 def _mark_ods_row(
-    marks: SheetMarks,
-    element: ElementTree.Element,
-    row: int,
-    height: int,
-    struck: set[str],
-    column_styles: list[str],
+    marks: SheetMarks, element: ElementTree.Element, row: int, height: int, styles: _OdsStyles
 ) -> None:
     rows, column = range(row, row + min(height, _MOST_REPEATS)), 0
     if element.get(_TABLE + "visibility") in ("collapse", "filter"):
@@ -153,17 +183,50 @@ def _mark_ods_row(
             marks.merges.append((row, column, row + down - 1, column + across - 1))
         if kind or formula:
             marks.reach(row + height - 1, column + width - 1, height * width)
-        style = cell.get(_TABLE + "style-name") or "".join(column_styles[column : column + 1])
-        if (
-            formula or kind == "percentage" or (kind and style in struck)
-        ) and height * width <= _MOST_REPEATS:
+        if (kind or formula) and height * width <= _MOST_REPEATS:
             places = [(r, c) for r in rows for c in range(column, column + width)]
-            marks.struck += places if style in struck else []
-            marks.totals += places if is_total((formula or "").partition("=")[2], row, column) else []
+            style = cell.get(_TABLE + "style-name") or "".join(styles.of_columns[column : column + 1])
+            marks.struck += places if style in styles.struck else []
+            marks.totals += places if formula and is_total(formula.partition("=")[2], row, column) else []
             marks.formulas += places if formula else []
-            marks.percents += places if kind == "percentage" else []
-            if cell.get(_CALC_TYPE) == "error":
-                marks.texts |= dict.fromkeys(places, "".join(cell.itertext()).strip())
-            elif formula and not kind and not len(cell):
-                marks.texts |= dict.fromkeys(places, "=" + formula.partition("=")[2])
+            if text := _ods_text(cell, styles):
+                marks.texts |= dict.fromkeys(places, text)
+            elif number_format := _ods_format(cell):
+                marks.formats |= dict.fromkeys(places, number_format)
         column += width
+
+
+def _ods_text(cell: ElementTree.Element, styles: _OdsStyles) -> str:
+    """A cell's error, its formula if that has no result, or its text if that has raised digits."""
+    if cell.get(_CALC_TYPE) == "error":
+        return "".join(cell.itertext()).strip()
+    if (line := cell.find(_TEXT + "p")) is None:
+        return "" if cell.get(_TYPE) else "=" + cell.get(_TABLE + "formula", "").partition("=")[2]
+    parts = [(line.text or "", False)]
+    for span in line:
+        parts += [
+            (span.text or "", span.get(_TEXT + "style-name") in styles.raised),
+            (span.tail or "", False),
+        ]
+    return with_raised_digits(parts)
+
+
+def _ods_format(cell: ElementTree.Element) -> str:
+    """The format, as Excel would write it, that gives the text which an ods file keeps beside a number."""
+    line, kind, stored = cell.find(_TEXT + "p"), cell.get(_TYPE), cell.get(_OFFICE + "value")
+    text = "" if line is None else "".join(line.itertext())
+    if kind == "time" and text.count(":") == 1 and re.search(r"M00S", cell.get(_OFFICE + "time-value", "")):
+        return "h:mm"
+    if kind not in ("float", "percentage") or text == stored:
+        return ""
+    if not (shown := _SHOWN.fullmatch(re.sub(r"[.,](?=\d{3}[.,])", "", text))):
+        return "0%" if kind == "percentage" else ""
+    decimals, words = shown["decimals"] or "", shown["words"] or ""
+    digits = "0." + "0" * len(decimals) if decimals else "0"
+    if kind == "percentage" or re.fullmatch(r"E[-+]\d+", words):
+        return digits + ("%" if kind == "percentage" else "E+00")
+    whole, size = float(re.sub(r"\s", "", shown["whole"])), abs(float(stored or 0))
+    if len(decimals) == 3 and abs(whole * 1000 + float(decimals) - size) <= 0.5 < whole:
+        return f'#,##0"{words}"'
+    ratio = size / (float(f"{whole:.0f}.{decimals}") or size or 1)
+    return f'{digits}{",," if ratio > 5e5 else "," if ratio > 500 else ""}"{words}"'

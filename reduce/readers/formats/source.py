@@ -1,5 +1,6 @@
 """Opening a data file, whatever its name says it is, and choosing its sheets."""
 
+import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -67,7 +68,10 @@ class DataFile:
         layout, is_growing = self.layout, bool(_GROWING.get()) and self.path.resolve() in _GROWING.get()
         options = () if self.is_workbook else (layout.encoding, layout.delimiter, layout.mark, is_growing)
         parse = _parse_small if len(self.data) < _SMALL else _parse_large
-        return parse(_Content(self.data), self.name, *options)
+        data = self.data
+        if layout.decimal == "/" and not self.is_workbook:  # as in Persian; a date has two slashes
+            data = re.sub(rb"(?<![\d/])(\d+)/(\d+)(?![\d/])", rb"\1.\2", data)
+        return parse(_Content(data), self.name, *options)
 
     @property
     def sheets(self) -> list[str]:

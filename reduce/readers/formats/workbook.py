@@ -1,6 +1,8 @@
 """A workbook (xlsx, xlsm, xls or ods) as grids, one for each sheet."""
 
+import datetime as dt
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -21,12 +23,13 @@ from python_calamine import (
     ZipError,
 )
 
-from reduce.messages import InputError, Place
-from reduce.readers.cells.grid import CALCULATED, STORED_ZERO, CellGrid
-from reduce.readers.cells.kinds import EMPTY, FAULT, NUMBER, TEXT, Percent, classify, prevailing_mark, text_of
+from reduce.messages import InputError, Place, listing
+from reduce.readers.cells.grid import CALCULATED, STORED_ZERO, CellGrid, cell_name
+from reduce.readers.cells.kinds import EMPTY, FAULT, NUMBER, TEXT, Shown, classify, prevailing_mark, text_of
+from reduce.readers.cells.number_formats import as_meant, changes_meaning
 from reduce.readers.formats import limits
 from reduce.readers.formats.marks import SheetMarks, ods_marks, xls_marks
-from reduce.readers.formats.xlsx import xlsx_marks
+from reduce.readers.formats.xlsx import without_strays, xlsx_marks
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # What damaged bytes raise. The other subclasses of CalamineError are about how it was called.
@@ -81,8 +84,8 @@ class Workbook:
         elif "encrypted-package" in names:
             raise PasswordError
         else:
-            found = "This is not an xlsx, xlsm, xls or ods workbook."
-            raise InputError(self.name, found, "Save it as xlsx or CSV.", code="not_a_table")
+            text = "This is not an xlsx, xlsm, xls or ods workbook."
+            raise InputError(self.name, text, "Save it as xlsx or CSV.", code="not_a_table")
 
     def _check(self, sheet: str, marks: SheetMarks) -> None:
         limits.check_sheet(Place(self.name, sheet), marks.lowest, marks.rightmost, marks.filled)
@@ -112,20 +115,29 @@ class Workbook:
     def _load(self, sheet: str) -> CellGrid:
         with self._reading():
             marks = xlsx_marks(self._xlsx, sheet) if self._xlsx else self._marks.get(sheet, SheetMarks())
+            book, strays = self._book, list[tuple[int, int]]()
+            fits = limits.sheet_fits(marks.lowest[0] + 1, marks.rightmost[1] + 1, marks.filled)
+            if self._xlsx and not fits and (trimmed := without_strays(self._xlsx, sheet)):
+                book, strays = CalamineWorkbook.from_filelike(io.BytesIO(trimmed[0])), trimmed[1]
+                marks = xlsx_marks(zipfile.ZipFile(io.BytesIO(trimmed[0])), sheet)
             self._check(sheet, marks)
             # calamine has no merged cells for ods, so those are among its marks already.
-            loaded = self._book.get_sheet_by_name(sheet, load_merged_cells=not self._is_ods)
+            loaded = book.get_sheet_by_name(sheet, load_merged_cells=not self._is_ods)
             rows = loaded.to_python(skip_empty_area=False)
             if not self._is_ods:
                 marks.merges += [(*first, *last) for first, last in loaded.merged_cell_ranges]
             del loaded
         grid = _grid(self.name, sheet, rows, marks)
+        if strays:
+            names = listing(cell_name(*cell) for cell in strays)
+            text = f"A stray cell far below the rest was left out: {names}."
+            grid.remarks.note(grid.place, text, code="rows_left_out")
         if sheet in self._hidden:
             advice = "Choose sheets with data.sheet."
             grid.remarks.warn(grid.place, "The sheet is hidden, and was used.", advice, code="hidden_cells")
         if not self._has_marks:
-            found = "Only the values could be read, so hidden rows and percent formats were not seen."
-            grid.remarks.warn(Place(self.name), found, "Save the workbook as xlsx.", code="unreadable_file")
+            text = "Only the values could be read, so hidden rows and number formats were not seen."
+            grid.remarks.warn(Place(self.name), text, "Save the workbook as xlsx.", code="unreadable_file")
         return grid
 
 
@@ -142,7 +154,8 @@ def _reader_failed(name: str, error: BaseException) -> InputError:
     )
 
 
-def _grid(name: str, sheet: str, rows: list[list[Any]], marks: SheetMarks) -> CellGrid:
+def _as_shown(rows: list[list[Any]], marks: SheetMarks) -> tuple[int, int]:
+    """Fill the rows out to a rectangle, put in what the marks add to the stored values, and give its size."""
     height = max([len(rows), *(row + 1 for row, _ in marks.texts)])
     width = max([len(rows[0]) if rows else 0, *(column + 1 for _, column in marks.texts)])
     rows += [[] for _ in range(height - len(rows))]
@@ -150,16 +163,25 @@ def _grid(name: str, sheet: str, rows: list[list[Any]], marks: SheetMarks) -> Ce
         row += [""] * (width - len(row))
     for (r, c), text in marks.texts.items():
         rows[r][c] = text
-    for r, c in marks.percents:
-        if r < height and c < width and type(rows[r][c]) in (float, int):
-            rows[r][c] = Percent(f"{rows[r][c] * 100:.15g} %")
+    meaningful = set(filter(changes_meaning, set(marks.formats.values())))
+    for (r, c), number_format in marks.formats.items():
+        cell = rows[r][c] if r < height and c < width else ""
+        if number_format in meaningful and type(cell) in (float, int):
+            rows[r][c] = as_meant(cell, number_format)
+        elif isinstance(cell, dt.time) and not cell.second and re.fullmatch(r"(?i)h+:mm(;@)?", number_format):
+            rows[r][c] = f"{cell:%H:%M}"  # a spreadsheet takes a stopwatch's 00:15 for a quarter of an hour
+    return height, width
+
+
+def _grid(name: str, sheet: str, rows: list[list[Any]], marks: SheetMarks) -> CellGrid:
+    height, width = _as_shown(rows, marks)
     kinds, values = np.zeros((width, height), np.uint8).T, np.zeros((width, height)).T
     for c in range(width):
         kinds[:, c], values[:, c] = classify([row[c] for row in rows], None)
     formulas = np.zeros_like(kinds) if marks.formulas else None
     for r, c in marks.formulas:
         if formulas is not None and r < height and c < width:
-            formulas[r, c] = STORED_ZERO if rows[r][c] == 0 else CALCULATED
+            formulas[r, c] = STORED_ZERO if getattr(rows[r][c], "stored", rows[r][c]) == 0 else CALCULATED
     for r, c in np.argwhere(kinds == FAULT).tolist():
         if (r, c) not in marks.texts and text_of(rows[r][c]).startswith("="):  # typed as text, so no formula
             kinds[r, c] = TEXT
@@ -168,7 +190,7 @@ def _grid(name: str, sheet: str, rows: list[list[Any]], marks: SheetMarks) -> Ce
         if struck is not None and r < height and c < width:
             struck[r, c] = kinds[r, c] != EMPTY
     unread = (rows[r][c] for r, c in np.argwhere((kinds == NUMBER) & np.isnan(values)))
-    typed = (text_of(cell) for cell in unread if not isinstance(cell, Percent))
+    typed = (text_of(cell) for cell in unread if not isinstance(cell, Shown))
     return CellGrid(
         name,
         sheet,
@@ -183,4 +205,5 @@ def _grid(name: str, sheet: str, rows: list[list[Any]], marks: SheetMarks) -> Ce
         formulas=formulas,
         struck=struck,
         totals=marks.totals,
+        formats=marks.formats,
     )

@@ -45,6 +45,7 @@ class BlockRows:
         self.units_below: list[int] = []
         self._drop_spacers()
         self._drop_totals()
+        self._drop_working()
         self._sort_words()
         self.summaries = summary_rows(
             area, block.columns, np.flatnonzero(self.data) + block.start, self.numeric
@@ -76,11 +77,9 @@ class BlockRows:
     def doubt(self, rows: np.ndarray, why: str, advice: str = "") -> None:
         """Warn of rows that are read as readings, though they may be none."""
         first = self.texts(rows[0] - self.block.start)[0][:40]
-        found = f'{self.area.rows_were(rows)} read as readings ("{first}"), though {why}.'
-        skip, fix = self.area.skip_advice(rows, "If that is wrong")
-        self.remarks.warn(
-            self.area.at(rows), found, f"{skip} {advice}".strip(), code="doubtful_rows", fix=fix
-        )
+        text = f'This may be no run ("{first}"): {why}.'
+        skip, fix = self.area.skip_advice(rows, "If it is none")
+        self.remarks.warn(self.area.at(rows), text, f"{skip} {advice}".strip(), code="doubtful_rows", fix=fix)
 
     def _formulas(self, indices: np.ndarray) -> np.ndarray:
         """The marks of the formulas in some rows of the block."""
@@ -115,6 +114,18 @@ class BlockRows:
         totals = at[~((self.kinds[at] == NUMBER) & (self._formulas(at) == 0)).any(axis=1)]
         self.data[totals] = self.filled[totals] = False
         self.leave_out(totals + self.block.start, "as a summary of other rows", code="summary_row")
+
+    def _drop_working(self) -> None:
+        """Leave out rows of formulas only, which stand after a gap under a table of typed readings."""
+        at = np.flatnonzero(self.data)
+        if self.area.grid.formulas is None or len(starts := stretch_starts(at)) < 2:
+            return
+        typed = ((self.kinds[at] == NUMBER) & (self._formulas(at) == 0)).any(axis=1)
+        is_sparse = self.count[at] < np.median(self.count[at[: starts[1]]])
+        is_working = np.logical_and.reduceat(~typed & is_sparse, starts) & typed[: starts[1]].all()
+        working = at[np.repeat(is_working, np.diff(starts, append=len(at)))]
+        self.data[working] = self.filled[working] = False
+        self.leave_out(working + self.block.start, "as working, with no typed reading", code="rows_left_out")
 
     def _tell_summaries(self) -> None:
         """A summary that its numbers bear out needs only a note, unless it may as well be a run."""
@@ -151,8 +162,8 @@ class BlockRows:
         rows, start = at + self.block.start, starts[-1]
         stems = [_stem(text) for text in self.area.texts(rows, self.block.columns[0])]
         if set(stems[:start]).isdisjoint(stems[start:]):
-            advice = "If it is right, remove the gap."
-            self.doubt(rows[start:], "set off by a gap and labelled unlike the others", advice)
+            advice = "If it is one, remove the gap."
+            self.doubt(rows[start:], "it is set off by a gap and labelled unlike the others", advice)
 
     def _sort_words(self) -> None:
         """Tell rules, remarks and repeated headers from runs that have words in place of numbers."""
@@ -170,30 +181,34 @@ class BlockRows:
         data[worded[(self.count[worded] == 1) & (self.numeric.sum() > 3)]] = False  # "S/D, 1.6"
         self._sort_settings()
         for index in np.flatnonzero(self.filled & ~data & ~self.repeated & (self.count == 0)).tolist():
-            texts = self.texts(index)
-            if repeats_header(self.area, self.block, index + self.block.start):
-                self.repeated[index] = True
-            elif (
-                index == len(data) - 1
-                and (index == 1 or self.area.turned)
-                and self.wordy[index]
-                and is_units_row(texts)
-            ):
-                self.units_below, self.filled[index] = [index + self.block.start], False  # name, value, unit
-            elif len(texts) == 1 and names_summary(texts[0]) and data[:index].any():
-                after = data[index + 1 : index + 20]
-                under = index + 1 + np.arange(np.argmin(np.append(after, False)))
-                data[under] = self.filled[under] = False
-                why, advice = f'as a summary, under "{texts[0]}"', "If they are runs, change that caption."
-                self.leave_out(under + self.block.start, why, advice, code="summary_row")
-            elif (len(texts) > 1 or kinds.shape[1] == 1) and self.wordy[index] and not _NOTE.search(texts[0]):
-                follows = index == 0 or data[index - 1]
-                leads = index + 1 < len(data) and data[index + 1]
-                spoilt = kinds[index, self.numeric].all() and max(map(len, texts)) <= 12
-                brief = " " not in texts[-1] or bool(re.search(r"\d", texts[-1]) and len(texts) > 2)
-                data[index] = (leads and (follows or spoilt)) or (follows and spoilt and brief)
-            elif len(texts) == 1 and not self.wordy[index] and data[min(abs(index - 1), len(data) - 1)]:
-                data[index] = self._is_bare_label(index, texts[0])
+            self._sort_row_of_words(index)
+
+    def _sort_row_of_words(self, index: int) -> None:
+        """A row with no number is the header again, its units, a summary's caption, or a spoilt run."""
+        data, kinds, texts = self.data, self.kinds, self.texts(index)
+        if repeats_header(self.area, self.block, index + self.block.start):
+            self.repeated[index] = True
+        elif (
+            index == len(data) - 1
+            and (index == 1 or self.area.turned)
+            and self.wordy[index]
+            and is_units_row(texts)
+        ):
+            self.units_below, self.filled[index] = [index + self.block.start], False  # name, value, unit
+        elif len(texts) == 1 and names_summary(texts[0]) and data[:index].any():
+            after = data[index + 1 : index + 20]
+            under = index + 1 + np.arange(np.argmin(np.append(after, False)))
+            data[under] = self.filled[under] = False
+            why, advice = f'as a summary, under "{texts[0]}"', "If they are runs, change that caption."
+            self.leave_out(under + self.block.start, why, advice, code="summary_row")
+        elif (len(texts) > 1 or kinds.shape[1] == 1) and self.wordy[index] and not _NOTE.search(texts[0]):
+            follows = index == 0 or data[index - 1]
+            leads = index + 1 < len(data) and data[index + 1]
+            spoilt = kinds[index, self.numeric].all() and max(map(len, texts)) <= 12
+            brief = " " not in texts[-1] or bool(re.search(r"\d", texts[-1]) and len(texts) > 2)
+            data[index] = (leads and (follows or spoilt)) or (follows and spoilt and brief)
+        elif len(texts) == 1 and not self.wordy[index] and data[min(abs(index - 1), len(data) - 1)]:
+            data[index] = self._is_bare_label(index, texts[0])
 
     def _sort_settings(self) -> None:
         """Take out settings that touch the table: "Diameter (mm), 12.7" or "Flow, 7, L/min"."""

@@ -45,9 +45,10 @@ def captioned_rows(body: BlockRows) -> list[CaptionedRows]:
             cuts.append((position, caption, start + heading))
             others[captions.get(position, at[0])] = False
         elif caption and _heads_rows(body, captions[position], at[position]):
-            found = f'The rows under "{caption[:40]}" were read as more runs.'
+            text = f'The rows under "{caption[:40]}" may be no runs.'
+            under = at[position : min((after for after in captions if after > position), default=len(at))]
             advice = "If they are something else, choose the runs with data.range."
-            body.remarks.warn(body.area.at(at[position] + start), found, advice, code="doubtful_rows")
+            body.remarks.warn(body.area.at(under + start), text, advice, code="doubtful_rows")
     others[captions.get(0, at[0])] = False
     notes = np.flatnonzero(others[: at[-1] + 2] & ~body.told[: at[-1] + 2])
     if body.block.stop < len(body.area.kinds):  # the last may be the next table's caption

@@ -16,6 +16,7 @@ from reduce.readers.layout.sheet import find_tables
 from reduce.readers.options import Layout, data_fix
 
 _MOST_QUANTITIES = 500
+_SETTING = re.compile(r"(?:^|[ =])[\d.,]+$")
 _RUN = re.compile(
     r"(?i)(?:run|test|trial|case|exp(?:eriment)?|point|reading|essai|versuch)?[\s#._-]*(\d{1,4})"
 )
@@ -67,8 +68,8 @@ def _score(tables: list[DataTable], wanted: Sequence[str]) -> tuple[int, int]:
     """The most wanted columns that one table has, and how many of them hold numbers."""
 
     def score(table: DataTable) -> tuple[int, int]:
-        found = [table.find(ref)[0] for ref in wanted if table.has(ref)]
-        return len(found), sum(table.readings[position] > 0 for position in found)
+        positions = [table.find(ref)[0] for ref in wanted if table.has(ref)]
+        return len(positions), sum(table.readings[position] > 0 for position in positions)
 
     return max(map(score, tables), default=(0, 0))
 
@@ -77,36 +78,49 @@ def _looks_turned(table: DataTable) -> bool:
     """Whether a leading column names quantities, while the top row has no units or counts the runs."""
     labels = list(takewhile(lambda column: column.is_text or not any(column.texts()), table.columns))
     others = table.columns[len(labels) :]
-    if (
-        not labels
-        or not others
-        or any(one.heading.unit and not one.heading.is_guess for one in table.columns[1:])
-    ):
+    has_units = any(column.heading.unit and not column.heading.is_guess for column in table.columns[1:])
+    if not labels or not others or has_units:
         return False
     units = [column for column in [*labels[1:], others[-1]] if _lists_units(column)]
     if others[-1] in units and len(others) < 3:  # a list of constants
         return False
     first = max(
-        (column for column in labels if column not in units), key=lambda one: sum(map(bool, one.texts()))
+        (column for column in labels if column not in units),
+        key=lambda column: sum(map(bool, column.texts())),
     )
     texts = first.texts()
-    names, is_stacked = list(dict.fromkeys(texts)), len(set(texts)) < len(texts)
-    recurs = all(after == texts[1] != text for text, after in pairwise(texts) if text == texts[0])
+    names = list(dict.fromkeys(texts))
+    is_stacked = len(names) < len(texts)
     # With one column of numbers, names that recur are those of a log with a row for each sensor.
-    if len(names) < 2 or (is_stacked and (not recurs or sum(map(bool, table.readings)) < 3)):
+    if len(names) < 2 or (is_stacked and not (_recur_in_order(texts) and sum(map(bool, table.readings)) > 2)):
         return False
-    settings = re.compile(r"(?:^|[ =])[\d.,]+$")  # "fan 5 V" is a label, not a quantity in volts
-    headings = [heading for heading in map(read_heading, names) if not settings.search(heading.name)]
-    if units or 2 * sum(heading.unit is not None for heading in headings) >= len(names):
+    if units or _name_quantities(names):
         return True
-    if is_stacked:
-        return False
-    typed = [found[1] for text in others[-1].texts() if (found := quantity(text))]
-    if len({unit.dimension for unit in typed if unit}) > 1:
-        return True
-    top = [_RUN.fullmatch(column.heading.header or column.texts()[0]) for column in others]
-    enough = len(top) > (1 if first.heading.header or names_runs(names[0]) else 2)
-    return enough and [int(run[1]) if run else 0 for run in top] == list(range(1, len(top) + 1))
+    fewest_runs = 2 if first.heading.header or names_runs(names[0]) else 3
+    return not is_stacked and (_has_unlike_units(others[-1]) or _count_runs(others, fewest_runs))
+
+
+def _recur_in_order(names: list[str]) -> bool:
+    return all(after == names[1] != name for name, after in pairwise(names) if name == names[0])
+
+
+def _name_quantities(names: list[str]) -> bool:
+    """Whether most names have a unit. "fan 5 V" is a label, not a quantity in volts."""
+    headings = [heading for heading in map(read_heading, names) if not _SETTING.search(heading.name)]
+    return 2 * sum(heading.unit is not None for heading in headings) >= len(names)
+
+
+def _has_unlike_units(column: DataColumn) -> bool:
+    units = [typed[1] for text in column.texts() if (typed := quantity(text))]
+    return len({unit.dimension for unit in units if unit}) > 1
+
+
+def _count_runs(columns: list[DataColumn], fewest: int) -> bool:
+    """Whether the tops of the columns read 1, 2, 3 or "Run 1", "Run 2"."""
+    tops = [_RUN.fullmatch(column.heading.header or column.texts()[0]) for column in columns]
+    return len(tops) >= fewest and [int(top[1]) if top else 0 for top in tops] == list(
+        range(1, len(tops) + 1)
+    )
 
 
 def _lists_units(column: DataColumn) -> bool:

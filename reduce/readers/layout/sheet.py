@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.readers.cells.column import Remarks
 from reduce.readers.cells.grid import Area, Range
 from reduce.readers.cells.heading import Heading, count_wanted, names_runs
 from reduce.readers.cells.kinds import EMPTY, NUMBER, TEXT
@@ -19,7 +18,7 @@ from reduce.readers.layout.header_rows import TableBlock
 from reduce.readers.layout.summaries import unlabelled_summaries
 from reduce.readers.options import Layout, data_fix
 
-_Found = tuple[TableBlock, list[DataTable]]
+_BlockTables = tuple[TableBlock, list[DataTable]]
 
 
 def find_tables(area: Area, part: Range | None, layout: Layout, wanted: Sequence[str]) -> list[DataTable]:
@@ -34,20 +33,20 @@ def find_tables(area: Area, part: Range | None, layout: Layout, wanted: Sequence
     if layout.header_rows:
         bodies = _with_stated_header(area, bodies, layout.header_rows, from_top=part is not None)
     bodies = [body for body in bodies if body.data.any()]
-    found = [(body.block, _tables(body, part, layout, wanted)) for body in bodies]
-    found = _without_settings(found, wanted)
-    if part is not None and part.is_cell and found:
-        found = [min(found, key=lambda entry: (entry[0].columns[0], entry[0].start))]
-    spans = {(block.columns[0], block.columns[-1]) for block, _ in found}
+    of_blocks = [(body.block, _tables(body, part, layout, wanted)) for body in bodies]
+    of_blocks = _without_settings([entry for entry in of_blocks if entry[1]], wanted)
+    if part is not None and part.is_cell and of_blocks:
+        of_blocks = [min(of_blocks, key=lambda entry: (entry[0].columns[0], entry[0].start))]
+    spans = {(block.columns[0], block.columns[-1]) for block, _ in of_blocks}
     stack = {left: min(other for other, right in spans if left <= right) for left, _ in spans}
-    found.sort(key=lambda entry: (stack[entry[0].columns[0]], entry[0].start))
-    return [table for _, tables in found for table in tables]
+    of_blocks.sort(key=lambda entry: (stack[entry[0].columns[0]], entry[0].start))
+    return [table for _, tables in of_blocks for table in tables]
 
 
-def _without_settings(found: list[_Found], wanted: Sequence[str]) -> list[_Found]:
+def _without_settings(of_blocks: list[_BlockTables], wanted: Sequence[str]) -> list[_BlockTables]:
     """Drop lists of settings and stray numbers, unless they are all there is, or what is wanted."""
-    sizes = [sum(sum(table.readings) for table in tables) for _, tables in found]
-    asked = [sum(map(tables[0].has, wanted)) for _, tables in found]
+    sizes = [sum(sum(table.readings) for table in tables) for _, tables in of_blocks]
+    asked = [sum(map(tables[0].has, wanted)) for _, tables in of_blocks]
     largest, most = max(sizes, default=0), max(asked, default=0)
 
     def is_settings(block: TableBlock, tables: list[DataTable]) -> bool:
@@ -58,7 +57,7 @@ def _without_settings(found: list[_Found], wanted: Sequence[str]) -> list[_Found
 
     return [
         entry
-        for entry, size, score in zip(found, sizes, asked, strict=True)
+        for entry, size, score in zip(of_blocks, sizes, asked, strict=True)
         if size == largest or not is_settings(*entry) or (entry[0].header and score == most > 0)
     ]
 
@@ -140,6 +139,11 @@ def _tables(body: BlockRows, part: Range | None, layout: Layout, wanted: Sequenc
     for piece in captioned_rows(body):
         sums = unlabelled_summaries(area, block.columns, piece.rows, body.numeric)
         rows = np.setdiff1d(piece.rows, sums) if len(sums) else piece.rows
+        kept = _without_struck_rows(area, block, rows)
+        rows, struck = kept, np.setdiff1d(rows, kept) if len(kept) < len(rows) else rows[:0]
+        if not len(rows):
+            body.leave_out(struck, "as struck out", code="struck_out")
+            continue
         table = DataTable(area, rows, headings, layout)
         table.title, remarks = piece.title, table.remarks
         table.header_lines = area.lines(block.header).tolist()
@@ -161,33 +165,39 @@ def _tables(body: BlockRows, part: Range | None, layout: Layout, wanted: Sequenc
                 fix=fix,
             )
         remarks.extend([*grid.remarks, *body.remarks])
-        if len(sums):
-            found = f"{area.rows_were(sums)} left out as the mean or sum of the rows above."
-            remarks.warn(
-                area.at(sums), found, "If it is a run, label it like the others.", code="summary_row"
-            )
-        _warn_of_marked_rows(area, block, rows, remarks)
+        _tell_of_rows(area, table, rows, sums, struck)
         tables.append(table)
     return tables
 
 
-def _warn_of_marked_rows(area: Area, block: TableBlock, rows: np.ndarray, remarks: Remarks) -> None:
-    """Rows that are hidden or struck out are used, since only the study may leave readings out."""
+def _without_struck_rows(area: Area, block: TableBlock, rows: np.ndarray) -> np.ndarray:
+    """Leave out each row whose run label, or most of whose cells, are struck out."""
+    if area.grid.struck is None:
+        return rows
+    struck = area.marked(area.grid.struck, rows, block.columns)
+    filled = np.count_nonzero(area.kinds[rows][:, block.columns], axis=1)
+    has_labels = bool(block.header) and names_runs(area.text(block.header[0], block.columns[0]))
+    return rows[(2 * struck.sum(axis=1) <= filled) & ~(struck[:, 0] & has_labels)]
+
+
+def _tell_of_rows(
+    area: Area, table: DataTable, rows: np.ndarray, sums: np.ndarray, struck: np.ndarray
+) -> None:
+    """Say which rows were left out, and which are hidden: a filter hides rows that are sound."""
+    if len(sums):
+        text = f"{area.rows_were(sums)} left out as the mean or sum of the rows above."
+        table.remarks.note(
+            area.at(sums), text, "If it is a run, label it like the others.", code="summary_row"
+        )
+    if len(struck):
+        table.struck = area.lines(struck).tolist()
+        table.remarks.note(
+            area.at(struck), f"{area.rows_were(struck)} left out, as struck out.", code="struck_out"
+        )
     if len(area.hidden_rows) and len(hidden := rows[np.isin(area.rows[rows], area.hidden_rows)]):
         advice, fix = area.skip_advice(hidden, "If that is wrong")
-        found = f"{area.rows_were(hidden)} used, though hidden."
-        remarks.warn(area.at(hidden), found, advice, code="hidden_cells", fix=fix)
-    if area.grid.struck is not None:
-        struck = area.marked(area.grid.struck, rows, block.columns)
-        filled = np.count_nonzero(area.kinds[rows][:, block.columns], axis=1)
-        is_label = struck[:, 0] & names_runs(
-            area.text(block.header[0], block.columns[0]) if block.header else ""
-        )
-        if len(whole := rows[(2 * struck.sum(axis=1) > filled) | is_label]):
-            advice, fix = area.skip_advice(whole, "If that is wrong")
-            found = f"{area.rows_were(whole)} used, though struck out."
-            remarks.warn(area.at(whole), found, advice, code="struck_out", fix=fix)
-            remarks.struck_rows = whole.tolist()
+        text = f"{area.rows_were(hidden)} used, though hidden."
+        table.remarks.warn(area.at(hidden), text, advice, code="hidden_cells", fix=fix)
 
 
 def _headings_above(area: Area, block: TableBlock, wanted: Sequence[str]) -> list[Heading]:

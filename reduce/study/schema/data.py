@@ -31,7 +31,7 @@ class FileSpec(StudyTable):
     delimiter: str | None = Field(
         default=None, description="What separates the fields: a character, tab or space"
     )
-    decimal: str | None = Field(default=None, description="The decimal mark: a point or a comma")
+    decimal: str | None = Field(default=None, description="The decimal mark: a point, a comma or a slash")
     thousands: str | None = Field(default=None, description="What separates thousands")
     missing: Annotated[list[Amount], OneOrMore] = Field(
         default=[], description="Your own codes for no reading"
@@ -42,6 +42,9 @@ class FileSpec(StudyTable):
     skip_rows: Annotated[list[int | str], OneOrMore] = Field(
         default=[], description="Rows to ignore, such as Runs!7"
     )
+    clock: Annotated[
+        list[Literal["mm:ss", "hh:mm", "day/month", "month/day", "changed", "paused"]], OneOrMore
+    ] = Field(default=[], description="What times mean, where they can be read in two ways")
 
     @property
     def layout(self) -> Layout:
@@ -52,6 +55,9 @@ class DataSpec(FileSpec):
     """The files, and how their rows make runs."""
 
     run: Labels = Field(default=[], description="The column of run labels; rows that share one are repeats")
+    recurring: Literal["repeats", "new_runs"] | None = Field(
+        default=None, description="What the rows are whose labels come again further down"
+    )
     where: Annotated[dict[str, Labels], BeforeValidator(_condition)] = Field(
         default={}, description="A condition for the rows to take"
     )
