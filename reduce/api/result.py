@@ -1,7 +1,7 @@
 """The public `Result`: a reduced study, with its tables, figures and outputs."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -129,6 +129,43 @@ class Result(StudyResult):
     def figure(self, name: str) -> "Figure":
         """One of `figures` as a new Matplotlib figure, to restyle and save."""
         return self._parts.figure(name)
+
+    def next_runs(
+        self, n: int = 8, fit: str | None = None, ranges: Mapping[str, Sequence[float]] | None = None
+    ) -> "pd.DataFrame":
+        """The `n` runs that would most narrow a fit or its optimum, in the order to make them.
+
+        The columns are the fit's variables in SI, the readings to set the rig to, `series` and `purpose`.
+        `attrs["promises"]` has each 95 % half-width `now` and `after` them, and what it is `limited_by`.
+
+        Parameters
+        ----------
+        fit
+            The fit to narrow; by default the first that has an optimum, or else the first.
+        ranges
+            For some variables, in SI, a tuple for the range or a list of the values that the rig can take,
+            as in `{"Re": (1000, 8000), "S_D": [1.2, 1.6, 2]}`. The others keep the range of the runs.
+        """
+        import pandas as pd
+
+        from reduce.planning.next_runs import next_runs
+
+        plan = next_runs(self, n, fit, ranges)
+        frame = pd.DataFrame(
+            run.values
+            | {
+                c.header: c.displayed
+                for c in run.controls
+                if run.values.keys().isdisjoint([c.header, c.quantity.name])
+            }
+            | {"series": run.series, "purpose": run.purpose}
+            for run in plan.runs
+        )
+        frame.attrs["promises"] = [
+            vars(promise) | {"limited_by": promise.limited_by.name if promise.limited_by else ""}
+            for promise in plan.promises
+        ]
+        return frame
 
     def explain(self, run: str | int) -> str:
         """The worked calculation and budget of the run with this label; "SERIES/RUN" picks among series."""

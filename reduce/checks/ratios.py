@@ -46,10 +46,16 @@ def _greatest(comparison: Comparison, best: RatioGroup, reduction: Reduction) ->
     )
     if not comparison.shows_gain:
         claim = " That shows no enhancement." if comparison.baselines and best.low95 < best.high95 else ""
+    if (remounting := comparison.remounting) and remounting.hides_gain:
+        claim = (
+            f" Remounting alone could give that {gain}, so no enhancement is claimed. It would take "
+            f"a gain of {percent(remounting.gain_needed)}, or mountings that are shown to repeat within "
+            f"±{percent(remounting.repeatability)}."
+        )
     if len(comparison.groups) == 1:
         return claim
     ratio, low, high = (
-        rounded(one, (best.high95 - best.low95) / 2)[0] for one in (best.ratio, best.low95, best.high95)
+        rounded(size, (best.high95 - best.low95) / 2)[0] for size in (best.ratio, best.low95, best.high95)
     )
     text = (
         f" It is greatest at {setting(reduction, best.settings)}"
@@ -65,7 +71,7 @@ def _greatest(comparison: Comparison, best: RatioGroup, reduction: Reduction) ->
 def unlike_baseline(comparison: Comparison) -> Iterator[Message]:
     for name in comparison.means if comparison.baselines else ():
         points = Points(
-            tuple((one.reduction, one.runs) for one in comparison.ratios if one.reduction.name == name)
+            tuple((some.reduction, some.runs) for some in comparison.ratios if some.reduction.name == name)
         )
         yield from _unlike_nusselt(points, comparison.baselines, Place(comparison=comparison.name))
 
@@ -86,7 +92,7 @@ def _unlike_nusselt(points: Points, fits: Sequence[FitResult], place: Place) -> 
         return
     ours, theirs = steps[0].needs, steps[1].needs
     h = next((name for name in ours if name in theirs and (name == "h" or name.startswith("h_"))), None)
-    if h is None or not all(one.has(h) for one, _ in (*points.picks, *baseline.picks)):
+    if h is None or not all(series.has(h) for series, _ in (*points.picks, *baseline.picks)):
         return
     # The nearest of the baseline's own is taken, since a `by` may hold several sizes.
     scale, known = points.column(y) / points.column(h), baseline.column(y) / baseline.column(h)

@@ -28,8 +28,8 @@ _WORDS = {
     ),
     "uncovered_baseline": (
         "In {}, the baseline and each configuration were mounted once as far as the study shows. An error of "
-        "mounting passes for a gain or a loss, and no interval covers it.",
-        "Remount the baseline a few times and name the column that counts the mountings in its fit's "
+        "mounting passes for a gain or a loss. No interval covers it, so only a larger gain is claimed.",
+        "Mount the baseline three times and name the column that counts the mountings in its fit's "
         "configuration, or state the error of a mounting with per.",
     ),
 }
@@ -38,10 +38,7 @@ _WORDS = {
 def uncovered(subject: FitResult | Comparison) -> list[str]:
     """List the codes of what the intervals of a fit or a comparison do not cover."""
     if isinstance(subject, Comparison):
-        parts = [source for some in subject.ratios for source in some.ratio.parts]
-        stated = any(source.per and not source.component for source in parts)
-        seen = not subject.matched and any(fit.scatter_model.levels for fit in subject.baselines)
-        return ["uncovered_baseline"] if subject.baselines and not (stated or seen) else []
+        return ["uncovered_baseline"] if subject.remounting else []
     model, unseen = subject.model, len(subject.configurations) > 1 and not subject.scatter_model.levels
     replicated = len(subject.configurations) < len(subject.points)
     applies = {
@@ -67,13 +64,13 @@ def _in_order(fit: FitResult) -> bool:
 
 def notes(result: StudyResult) -> Iterator[Message]:
     own = {spec.label for spec in result.study.file.fits}
-    found: dict[str, dict[str, Place]] = {}
+    by_code: dict[str, dict[str, Place]] = {}
     for fit in result.fits.values():
         for code in uncovered(fit) if fit.spec.label in own else ():
-            found.setdefault(code, {}).setdefault(f'"{fit.spec.label}"', Place(fit=fit.name))
+            by_code.setdefault(code, {}).setdefault(f'"{fit.spec.label}"', Place(fit=fit.name))
     for name, comparison in result.comparisons.items():
         for code in uncovered(comparison):
-            found.setdefault(code, {})[f'"{name}"'] = Place(comparison=name)
-    for code, places in found.items():
+            by_code.setdefault(code, {})[f'"{name}"'] = Place(comparison=name)
+    for code, places in by_code.items():
         text, advice = _WORDS[code]
         yield Message(code, "note", text.format(listing(places)), advice, next(iter(places.values())))

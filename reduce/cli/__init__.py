@@ -17,6 +17,7 @@ from reduce.cli import (
     explain,
     fit,
     init,
+    next_runs,
     pack,
     plan,
     read,
@@ -51,12 +52,13 @@ for command in (
     read.read,
     fit.fit,
     plan.plan,
+    next_runs.next_runs,
     diff.diff,
     pack.pack,
     simulate.simulate,
     example.example,
 ):
-    _commands.command()(command)
+    _commands.command(command.__name__.removesuffix("_runs"))(command)
 
 
 def _show_version(asked: bool) -> None:

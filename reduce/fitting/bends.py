@@ -38,9 +38,12 @@ class Linearised:
 
 
 class RicherFit:
-    """A linear problem with more columns. Its `coefficients` are the steps of theta, and then theirs."""
+    """A linear problem with more columns. Its `coefficients` are the steps of theta, and then theirs.
 
-    def __init__(self, problem: Linearised, columns: Sequence[Array]) -> None:
+    With `robust`, its errors allow for a scatter that changes along the curve.
+    """
+
+    def __init__(self, problem: Linearised, columns: Sequence[Array], robust: bool = False) -> None:
         self.problem, root, before = problem, problem.root, problem.scatter
         self.design = np.column_stack([problem.design, *columns])
         self.basis, triangle = np.linalg.qr(self.design)
@@ -56,7 +59,7 @@ class RicherFit:
         )
         self.seen = {
             Source(kind, "systematic", dof=self.scatter.dof_of(kind)): factor
-            for kind, factor in self.scatter.factors(self.solver * root).items()
+            for kind, factor in self.scatter.factors(self.solver * root, robust).items()
         }
         # A zero error bends a power law, and a remounting shifts a group: neither is a pattern of nature.
         weights = self.solver * root
@@ -90,7 +93,7 @@ class RicherFit:
             return f_tail(float(coefficients @ np.linalg.pinv(covariance) @ coefficients) / count, count, dof)
 
         by_runs = tail(stated + (solver * of_runs) @ solver.T, self.scatter.dof)
-        return by_runs, max(by_runs, tail(whole, dof)) if self.scatter.strata else by_runs
+        return by_runs, max(by_runs, tail(whole, dof))
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,7 @@ class _Trial:
     model: Model
     problems: list[Linearised]
     error: float
+    scatters_unequally: bool = False
 
 
 def choose_form(laws: Sequence[FitResult], own: Sequence[Model]) -> tuple[Model, tuple[TriedForm, ...]]:
@@ -49,7 +50,8 @@ def choose_form(laws: Sequence[FitResult], own: Sequence[Model]) -> tuple[Model,
 
     def is_beaten(trial: _Trial, by: _Trial) -> bool:
         lacks = set(trial.model.dropped) - set(by.model.dropped)
-        only_lacks = lacks and set(by.model.free) - lacks == set(trial.model.free)
+        others = {name for name in by.model.free if name.removesuffix("_squared") not in lacks}
+        only_lacks = lacks and others == set(trial.model.free)
         if only_lacks and any(_effect(fit, name) > SMALL_EFFECT for fit in laws for name in lacks):
             return math.isfinite(by.error)
         return by.error < trial.error and chance(trial, by) < (MATTERS if only_lacks else level)
@@ -97,7 +99,8 @@ def _try(model: Model, laws: Sequence[FitResult]) -> _Trial:
         group = law.configurations.index if law.judged_by == "configurations" else None
         errors.append(left_out_residuals(problem.root[:, None] * design, problem.root * residuals, group))
         errors[-1] /= problem.root
-    return _Trial(model, problems, float(np.sqrt(np.mean(np.concatenate(errors) ** 2))))
+    error = float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
+    return _Trial(model, problems, error, any("unequal_scatter" in law.rivals for law in laws))
 
 
 def _has_two_ranges(flow: Array, at: float) -> bool:
@@ -106,8 +109,12 @@ def _has_two_ranges(flow: Array, at: float) -> bool:
 
 
 def _effect(law: FitResult, name: str) -> float:
-    """Give how much a variable changes ln y over its range, by the power law."""
-    return float(abs(law.theta[law.model.free.index(name)]) * np.ptp(np.log(law.range[name])))
+    """Give how much a variable changes ln y: by its exponent, and by how its configurations differ."""
+    effect = law.theta[law.model.free.index(name)] * np.log(law.values[name])
+    if name in law.configurations.names:
+        index = law.points.groups([name])[1]
+        effect = np.bincount(index, effect + np.log1p(law.deviations / 100)) / np.bincount(index)
+    return float(np.ptp(effect))
 
 
 def _chance(trial: _Trial, rival: _Trial) -> float:
@@ -120,7 +127,8 @@ def _chance(trial: _Trial, rival: _Trial) -> float:
     for own, other in zip(trial.problems, rival.problems, strict=True):
         difference = beyond(orthonormal(own.design), own.residuals - other.residuals)
         if difference @ difference > 1e-6 * own.least_variance:
-            least = min(least, RicherFit(own, [difference]).chance([own.design.shape[1]], more)[1])
+            richer = RicherFit(own, [difference], trial.scatters_unequally)
+            least = min(least, richer.chance([own.design.shape[1]], more)[1])
     return least * len(trial.problems)
 
 

@@ -19,6 +19,7 @@ from reduce.fitting.curves import (
 from reduce.fitting.fit import FitResult
 from reduce.fitting.points import NO_RUN_MEETS, Points, meeting
 from reduce.fitting.ratio_groups import RatioGroup, SeriesRatios, comparison_settings, ratio_groups
+from reduce.fitting.remounting import ASSUMED_SD, Remounting, allow_for_remounting, seen_between_mountings
 from reduce.graph.evaluation import Flags
 from reduce.graph.tree import Apply, Array, Name, Node, evaluate, names
 from reduce.messages import Edit, Fix, MessageLog, Place, counted, listing
@@ -65,9 +66,10 @@ class Ratios:
 class Comparison:
     """`correlation` is set if `with` names a published one, and `baselines` if a fit is the reference.
 
-    matched   the settings at which a series that is the baseline was matched exactly
-    settings  those that make the `groups`
-    means     for each series, its mean ratio and the U95 of that
+    matched     the settings at which a series that is the baseline was matched exactly
+    settings    those that make the `groups`
+    means       for each series, its mean ratio and the U95 of that
+    remounting  what a gain must exceed, if the error of mounting the baseline is in no interval
     """
 
     name: str
@@ -79,6 +81,7 @@ class Comparison:
     settings: tuple[str, ...]
     groups: list[RatioGroup]
     means: dict[str, tuple[float, float]]
+    remounting: Remounting | None = None
 
     @property
     def references(self) -> Array:
@@ -97,7 +100,9 @@ class Comparison:
 
     @property
     def shows_gain(self) -> bool:
-        """Whether the greatest ratio is above 1 by more than its errors, of which it must have some."""
+        """Whether the greatest ratio is above 1 by more than its errors, and than remounting could do."""
+        if self.remounting and self.remounting.hides_gain:
+            return False
         return self.best is not None and 1 < self.best.low95 < self.best.high95
 
     @property
@@ -150,10 +155,21 @@ def compare(
     series = dict(_by_series(ratios, chosen, None if flow and points.is_profile(flow) else flow))
     if baselines or chosen:
         ratios = [_with_seen_scatter(some, series.get(some.reduction.name)) for some in ratios]
-    groups = ratio_groups(list(series.values()))
-    used = tuple(name for name in chosen if any(name in one.configurations.names for one in series.values()))
-    means = {name: one.mean() for name, one in series.items()}
-    return Comparison(spec.label, spec, correlation, baselines, ratios, tuple(matched), used, groups, means)
+    is_unknown = bool(baselines) and not _mounting_is_known(ratios, [] if matched else baselines)
+    seen = seen_between_mountings(fits.values(), spec.series) if is_unknown else 0.0
+    groups = ratio_groups(list(series.values()), ASSUMED_SD if seen is None else seen)
+    used = tuple(name for name in chosen if any(name in s.configurations.names for s in series.values()))
+    means = {name: of_series.mean() for name, of_series in series.items()}
+    remounting = allow_for_remounting(groups, seen) if is_unknown and groups else None
+    return Comparison(
+        spec.label, spec, correlation, baselines, ratios, tuple(matched), used, groups, means, remounting
+    )
+
+
+def _mounting_is_known(ratios: Sequence[Ratios], baselines: Sequence[FitResult]) -> bool:
+    """Tell whether the study states an error between mountings, or the baseline's own mountings show it."""
+    is_stated = any(source.per and not source.component for some in ratios for source in some.ratio.parts)
+    return is_stated or any(fit.scatter_model.levels and not fit.configurations.are_runs for fit in baselines)
 
 
 def _in_order(ratios: Iterable[Ratios], reductions: Sequence[Reduction]) -> list[Ratios]:
@@ -205,10 +221,10 @@ def _against_fits(
     by = baselines[0].spec.by if spec.baseline == baselines[0].spec.label else []
     place = Place(comparison=spec.label)
     if matched:
-        found = matching_configurations(baselines[0], matched, points) >= 0
-        if len(some := points.take(found)):
+        has_match = matching_configurations(baselines[0], matched, points) >= 0
+        if len(some := points.take(has_match)):
             yield from _against_curve(spec.y, matched_curve(baselines[0], matched, some), some)
-        if not len(points := points.take(~found)):
+        if not len(points := points.take(~has_match)):
             return
         messages.warn(
             replace(place, runs=points.labels()),
@@ -218,11 +234,11 @@ def _against_fits(
             "Measure the baseline at those settings too.",
             code="unmatched_settings",
         )
-    if not (found := own_fits(baselines, by, points) >= 0).all():
-        lost = points.take(~found)
+    if not (has_fit := own_fits(baselines, by, points) >= 0).all():
+        lost = points.take(~has_fit)
         text = f"It leaves out {counted(lost.run_count, 'run')}, whose {listing(by)} has no such fit."
         messages.warn(replace(place, runs=lost.labels()), text, code="no_baseline")
-    if len(points := points.take(found)):
+    if len(points := points.take(has_fit)):
         yield from _against_curve(spec.y, curve_at(baselines, by, points, "baseline"), points, baselines)
 
 
@@ -269,7 +285,7 @@ def _flow(points: Points, baselines: Sequence[FitResult], correlation: Correlati
     if baselines:
         return baselines[0].flow
     first = list(correlation.parameters)[:1] if correlation else []
-    return next((name for name in first if all(one.has(name) for one, _ in points.picks)), None)
+    return next((name for name in first if all(series.has(name) for series, _ in points.picks)), None)
 
 
 def _new_mounting(fit: FitResult, ratios: Ratios, settings: Sequence[str]) -> Parts:

@@ -1,6 +1,6 @@
 """Fits at the runs of a series: as the baseline of a comparison, or as a quantity of that series."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -71,27 +71,27 @@ def _estimates(names: Sequence[str], values: Array, effects: _Effects) -> dict[s
 
 def _effects(fit: FitResult, by: Sequence[str], points: Points, mine: Array) -> _Effects:
     """Give the errors of theta at the points `mine`. The fits of a `by` share sources, drawn for each."""
-    name, found = fit.spec.label if by else fit.name, _Effects()
+    name, effects = fit.spec.label if by else fit.name, dict(fit.rival_shifts)
     for kind, factor in fit.scatter_factors.items():
-        found |= zip(
+        effects |= zip(
             components(replace(fit.source_of(kind, name), per=tuple(by)), fit.theta), factor.T, strict=True
         )
     for source, shift in fit.shifts.items():
         if not source.per:
-            found[source] = shift.vectors[0]
+            effects[source] = shift.vectors[0]
             continue
         # A point shares the draw of its own group with the fit. The other groups' draws are independent.
         basis, triangle = np.linalg.qr(shift.vectors)
         rows = dict(zip(shift.groups, basis, strict=True))
         groups, index = points.groups(source.per)
         present, place = np.unique(index[mine], return_inverse=True)
-        own = np.array([rows.get(groups[one], np.zeros(len(triangle))) for one in present.tolist()])[place]
-        found[source] = own @ triangle
+        own = np.array([rows.get(groups[at], np.zeros(len(triangle))) for at in present.tolist()])[place]
+        effects[source] = own @ triangle
         weight = 1 / (1 + np.sqrt(np.maximum(1 - np.sum(own**2, axis=1), 0)))
         others = through(source, name, by if set(by) <= set(source.per) else ())
         for row, component in enumerate(components(others, triangle)):
-            found[component] = triangle[row] - (weight * own[:, row])[:, None] * found[source]
-    return found
+            effects[component] = triangle[row] - (weight * own[:, row])[:, None] * effects[source]
+    return effects
 
 
 def curve_at(fits: Sequence[FitResult], by: Sequence[str], points: Points, label: str) -> FittedCurve:
@@ -99,16 +99,32 @@ def curve_at(fits: Sequence[FitResult], by: Sequence[str], points: Points, label
     model = fits[0].model
     fitted_as = {"C": "ln C"} if model.is_logarithmic else {}
     names = {name: f"{label}[{fitted_as.get(name, name)}]" for name in model.free}
-    values = points.columns(model.variables)
+    values, misfit = points.columns(model.variables), np.zeros(len(points))
     beyond = {name: np.zeros(len(points), dtype=bool) for name in values}
     for fit, mine in zip(fits, _members(own_fits(fits, by, points), len(fits)), strict=True):
-        for name, outside in fit.outside({name: value[mine] for name, value in values.items()}).items():
+        at = {name: value[mine] for name, value in values.items()}
+        for name, outside in fit.outside(at).items():
             beyond[name][mine] = outside
+        if fit.bends.likely and len(mine):
+            misfit[mine] = _misfit(fit, at)
     parameters = {names[name]: estimate for name, estimate in parameters_at(fits, by, points).items()}
+    if misfit.any():
+        first, source = (
+            parameters[names[model.free[0]]],
+            Source(f"{fits[0].spec.label} (lack of fit)", "systematic"),
+        )
+        first.parts = {**first.parts, source: misfit}
     slots: dict[str, Node] = {slot(name): Name(new) for name, new in names.items()}
     if model.is_logarithmic and "C" in names:
         slots[slot("C")] = Apply("exp", (Name(names["C"]),))
     return FittedCurve(substitute(model.written, slots), parameters, beyond)
+
+
+def _misfit(fit: FitResult, values: Mapping[str, Array]) -> Array:
+    """Give the change of the first parameter that takes the curve to the bend that its runs show."""
+    with np.errstate(all="ignore"):
+        curve, gradient = fit.curve(values)
+        return np.nan_to_num((fit.bends.curve(values)[0] - curve) / gradient[:, 0], posinf=0, neginf=0)
 
 
 def shared_settings(fit: FitResult, points: Points) -> list[str]:

@@ -178,7 +178,15 @@ class FitResult:
         value, gradient = self.theta[index], np.eye(len(self.theta))[index]
         if self.model.is_logarithmic and parameter == "C":
             value, gradient = np.exp(value), gradient * np.exp(value)
-        return Estimate(np.asarray(value), self.parts(gradient))
+        moved = {source: gradient @ shift for source, shift in self.rival_shifts.items()}
+        return Estimate(np.asarray(value), self.parts(gradient) | moved)
+
+    @property
+    def rival_shifts(self) -> Parts:
+        """How far the fit with errors in x lies from theta: an error of all that is computed from the fit."""
+        if not isinstance(york := self.rivals.get("errors_in_x"), FitResult):
+            return {}
+        return {Source(f"{self.name} (errors in x)", "systematic"): york.theta - self.theta}
 
     @cached_property
     def _half_widths(self) -> Array:

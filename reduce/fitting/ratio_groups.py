@@ -59,15 +59,15 @@ def comparison_settings(
     Unless the study gives them, they are the `known` ones, the settings of the series' fits, the names in a
     `per`, and the user's own exact columns that only label the runs.
     """
-    found = [*also, *(spec.configuration or ())]
+    names = [*also, *(spec.configuration or ())]
     of_fits = [(set(fit.spec.series), fit.configurations.names) for fit in fits]
     one_station_each = {pick[0].name: pick for pick in points.picks if len(pick[1])}
     for series, pick in one_station_each.items() if spec.configuration is None else ():
         some = Points((pick,))
-        mine = [*known, *(name for fitted, names in of_fits if series in fitted for name in names)]
+        mine = [*known, *(name for fitted, of_fit in of_fits if series in fitted for name in of_fit)]
         mine = [name for name in (*mine, *stated_groups(some, [spec.y])) if name != flow and name not in RUN]
-        found += _with_labels(spec, some, mine, flow)
-    return [name for name in dict.fromkeys(found) if not points.is_profile(name) and name not in RUN]
+        names += _with_labels(spec, some, mine, flow)
+    return [name for name in dict.fromkeys(names) if not points.is_profile(name) and name not in RUN]
 
 
 def _with_labels(spec: CompareSpec, points: Points, settings: list[str], flow: str | None) -> list[str]:
@@ -75,14 +75,14 @@ def _with_labels(spec: CompareSpec, points: Points, settings: list[str], flow: s
 
     A column that y or the flow is computed from is a reading, and one that leaves single runs sets the flow.
     """
-    reduction, found = points.picks[0][0], list(settings)
+    reduction, names = points.picks[0][0], list(settings)
     definitions = reduction.plan.definitions
     readings = upstream(definitions.needs, filter(None, [spec.y, spec.reference, flow]))
     for name in reduction.series.inputs:
         is_label = name in definitions.own and name not in readings and not error_kinds(points, name)
-        if is_label and is_setting(points, name) and len(points.groups([*found, name])[0]) <= len(points) / 2:
-            found.append(name)
-    return found
+        if is_label and is_setting(points, name) and len(points.groups([*names, name])[0]) <= len(points) / 2:
+            names.append(name)
+    return names
 
 
 class SeriesRatios:
@@ -139,16 +139,19 @@ class SeriesRatios:
     def mean(self) -> tuple[float, float]:
         """Give the mean of all the ratios, and its U95."""
         own, shared = self.means(np.zeros(len(self.points), dtype=int))
-        return float(own.value[0]), float(half_width(Estimate(own.value, own.parts | shared.parts))[0])
+        return float(own.value[0]), float(half_width(Estimate(own.value, {**own.parts, **shared.parts}))[0])
 
 
-def ratio_groups(series: Sequence[SeriesRatios]) -> list[RatioGroup]:
-    """Give a group for each configuration of each series, and mark the greatest and its rivals."""
+def ratio_groups(series: Sequence[SeriesRatios], mounting: float = 0.0) -> list[RatioGroup]:
+    """Give a group for each configuration of each series, and mark the greatest and its rivals.
+
+    `mounting` is the relative deviation that remounting could give each, beyond the errors of its ratios.
+    """
     groups, alone, together = list[RatioGroup](), list[float](), list[float]()
-    for one in series:
-        (reduction, runs), configurations = one.points.picks[0], one.configurations
-        own, shared = one.means(configurations.index)
-        U95 = half_width(Estimate(own.value, own.parts | shared.parts))
+    for ratios in series:
+        (reduction, runs), configurations = ratios.points.picks[0], ratios.configurations
+        own, shared = ratios.means(configurations.index)
+        U95 = half_width(Estimate(own.value, {**own.parts, **shared.parts}))
         order = np.argsort(configurations.index, kind="stable")
         members = np.split(runs[order], np.cumsum(np.bincount(configurations.index))[:-1])
         for key, some, mean, half in zip(
@@ -162,7 +165,9 @@ def ratio_groups(series: Sequence[SeriesRatios]) -> list[RatioGroup]:
         return []
     means = np.array([group.ratio for group in groups])
     top = int(np.argmax(means))
-    rivals = means[top] - means <= np.hypot(alone, alone[top])
+    rivals = means[top] - means <= np.hypot(
+        np.hypot(alone, alone[top]), Z95 * mounting * np.hypot(means, means[top])
+    )
     groups = [
         replace(group, rival=True) if rival else group for group, rival in zip(groups, rivals, strict=True)
     ]

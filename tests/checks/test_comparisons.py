@@ -121,6 +121,21 @@ def test_no_enhancement_is_claimed_where_there_is_none():
 
 
 @pytest.mark.parametrize(
+    ("gain", "stated", "claimed"), [(1.05, "", False), (1.05, "1 %", True), (1.2, "", True)]
+)
+def test_a_gain_over_a_baseline_that_was_mounted_once_must_exceed_remounting(gain, stated, claimed):
+    study, table = cylinder(0, 12, 2, Nu=lambda Re, S_D: np.where(S_D > 1.2, gain, 1) / S_D**0.3)
+    study["inputs"]["Q_in"]["systematic"] = {"bound": stated, "per": "S_D"} if stated else "1 %"
+    study["fits"] = [{"name": "plain", "y": "Nu", "x": ["Re"], "where": "S_D == 1.2"}]
+    study["compare"] = [{"y": "Nu", "baseline": "plain", "where": "S_D > 1.2"}]
+    (comparison,) = reduce.run(study, table).comparisons.values()
+    assert comparison.best.low95 > 1 and comparison.shows_gain == claimed
+    if not claimed:  # two mountings of 2.5 % each differ by up to 1.96 x 1.414 x 2.5 % = 6.9 % in ln Nu
+        assert comparison.remounting.allowance == pytest.approx(np.expm1(0.0693), abs=1e-4)
+        assert "It would take a gain of 7." in found((study, table), "ratio")[0].text
+
+
+@pytest.mark.parametrize(
     ("changed", "warned"), [({}, False), ({"D": "25 mm"}, True), ({"k": "2 W/(m K)"}, True)]
 )
 def test_nusselt_numbers_on_unlike_lengths_or_conductivities(changed, warned):

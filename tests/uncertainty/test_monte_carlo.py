@@ -305,7 +305,7 @@ def test_what_rests_on_a_free_wilson_exponent_is_left_out_and_named(tmp_path):
 
 def test_the_constant_of_a_power_law_is_drawn_as_its_logarithm():
     result = from_a_fit("power", {"c": "C", "n": "m"}, "c * m**n")
-    band = result.fits["f"].predict(m=0.04)
+    band = result.fits["f"].alone.predict(m=0.04)
     assert ends(result.monte_carlo.runs[0]) == approx([band.low95[0], band.high95[0]], rel=1e-3)
 
 
