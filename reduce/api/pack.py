@@ -4,24 +4,37 @@ import os
 import platform
 import shutil
 import zipfile
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from reduce.api.functions import run
 from reduce.api.result import Result
-from reduce.messages import InputError, Message
+from reduce.messages import InputError, Message, MessageLog, Place
+from reduce.output.private_parts import without_private_parts
+from reduce.output.whole_file import replacing
+from reduce.readers import DataFile, Layout
+from reduce.runs.decisions import anchor_edits
+from reduce.study.loading import load_toml
+from reduce.study.writing import edited, rewritten
 from reduce.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "python-calamine", "CoolProp")
 
 
 def pack(
-    study: Path, target: Path | None = None, *, monte_carlo: int | str | None = None, seed: int = 0
+    study: Path,
+    target: Path | None = None,
+    *,
+    monte_carlo: int | str | None = None,
+    seed: int = 0,
+    as_is: bool = False,
 ) -> tuple[Path, Result, tuple[Message, ...]]:
     """Write the zip file, by default <name>.zip. Returns its path, the result, and what writing had to say.
 
     The outputs are made from the packed copies, which proves that nothing is missing from them.
+    Workbooks lose their comments, properties and unused hidden sheets, unless they are packed `as_is`.
     """
     original = run(study)
     target = target or Path(f"{original.study.name}.zip")
@@ -30,7 +43,9 @@ def pack(
         with TemporaryDirectory() as scratch:
             top = Path(scratch).resolve() / "packed"
             copy = _copy_inputs(original, top / "raw_data")
-            result = run(copy, monte_carlo=monte_carlo, seed=seed)
+            _write_anchors(original, copy)
+            notes = [] if as_is else _make_workbooks_public(copy, top)
+            result = run(copy, monte_carlo=monte_carlo, seed=seed, out=top)
             for path, name in result.files.items():
                 if not Path(os.path.abspath(path)).is_relative_to(top):
                     raise result.study.key.error(
@@ -44,10 +59,10 @@ def pack(
             (top / "README.txt").write_text(text, encoding="utf-8")
             _zip(top, target)
     except OSError as error:
-        found = f"The file cannot be written: {error.strerror or error}."
+        text = f"The file cannot be written: {error.strerror or error}."
         advice = "Put that right, or give another with --out."
-        raise InputError(str(target), found, advice, code="output_not_written") from None
-    return target, result, written.messages
+        raise InputError(str(target), text, advice, code="output_not_written") from None
+    return target, result, (*notes, *written.messages)
 
 
 def _check_target(target: Path) -> None:
@@ -60,8 +75,8 @@ def _check_target(target: Path) -> None:
     except (OSError, zipfile.BadZipFile):
         ours = False
     if not ours:
-        found = "This exists, and heatrig did not write it."
-        raise InputError(str(target), found, "Give another file with --out.", code="output_blocked")
+        text = "This exists, and heatrig did not write it."
+        raise InputError(str(target), text, "Give another file with --out.", code="output_blocked")
 
 
 def _copy_inputs(result: Result, folder: Path) -> Path:
@@ -77,8 +92,51 @@ def _copy_inputs(result: Result, folder: Path) -> Path:
     return folder / study.relative_to(common)
 
 
+def _write_anchors(result: Result, copy: Path) -> None:
+    """The record of the last run is not packed, so the copy of a study must say what it followed."""
+    if any(decision.has_moved for decision in result.decisions):
+        text = copy.read_text(encoding="utf-8-sig")
+        copy.write_text(rewritten(text, edited(load_toml(copy), anchor_edits(result))), encoding="utf-8")
+
+
+def _make_workbooks_public(study: Path, top: Path) -> list[Message]:
+    """Take the private parts out of the workbooks under `top`. A hidden sheet stays if it is needed."""
+    whole, notes = run(study, out=top), MessageLog()
+
+    def gives_the_same(path: Path, workbook: bytes) -> bool:
+        path.write_bytes(workbook)
+        with suppress(InputError):
+            return bool(run(study, out=top).runs.equals(whole.runs))
+        return False
+
+    for path, name in whole.files.items():
+        if (
+            not Path(os.path.abspath(path)).is_relative_to(top)
+            or not (file := DataFile(path, Layout(), name)).is_workbook
+        ):
+            continue
+        left_out = list[str]()
+        if not file.data.startswith(b"PK") or not gives_the_same(
+            path, without_private_parts(file.data, left_out)
+        ):
+            text = "This workbook cannot be packed without its author's name, comments and hidden sheets."
+            advice = "Save it as xlsx; or look through it, and give --as-is."
+            raise InputError(name, text, advice, code="private_parts")
+        for sheet in file.hidden_sheets:
+            left_out += (
+                [sheet] if gives_the_same(path, without_private_parts(file.data, [*left_out, sheet])) else []
+            )
+        path.write_bytes(without_private_parts(file.data, left_out))
+        text = "The packed copy has the cells and formulas, but no comments, charts, macros or properties."
+        for sheet in file.hidden_sheets:
+            fate = "left out" if sheet in left_out else "packed, since the study reads it"
+            text += f' The hidden sheet "{sheet}" was {fate}.'
+        notes.note(Place(name), text, "To pack the file itself, give --as-is.", code="private_parts")
+    return list(notes)
+
+
 def _instructions(result: Result, study: str, options: str) -> str:
-    installed = {one.name.lower(): one.version for one in metadata.distributions()}
+    installed = {library.name.lower(): library.version for library in metadata.distributions()}
     versions = [f"{name} {installed[name.lower()]}" for name in _LIBRARIES if name.lower() in installed]
     name = result.study.name
     lines = (
@@ -104,18 +162,9 @@ def _instructions(result: Result, study: str, options: str) -> str:
 
 def _zip(top: Path, target: Path) -> None:
     """The file appears whole or not at all, and has the same bytes on every run."""
-    partial = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        with zipfile.ZipFile(partial, "w") as archive:
-            archive.comment = b"heatrig pack"
-            for path in sorted(path for path in top.rglob("*") if path.is_file()):
-                entry = zipfile.ZipInfo(path.relative_to(top).as_posix())
-                entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-                with (
-                    path.open("rb") as source,
-                    archive.open(entry, "w", force_zip64=path.stat().st_size > 2**30) as packed,
-                ):
-                    shutil.copyfileobj(source, packed)
-        os.replace(partial, target)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(target) as file, zipfile.ZipFile(file, "w") as archive:
+        archive.comment = b"heatrig pack"
+        for path in sorted(path for path in top.rglob("*") if path.is_file()):
+            entry = zipfile.ZipInfo(path.relative_to(top).as_posix())
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)

@@ -14,6 +14,9 @@ def pack(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The zip file. Default: NAME.zip.")] = None,
     monte_carlo: Trials = None,
     seed: Seed = None,
+    as_is: Annotated[
+        bool, typer.Option("--as-is", help="Keep workbooks' comments, names and hidden sheets.")
+    ] = False,
 ) -> None:
     """Zip a study, its data and its outputs, for an examiner to rerun."""
     from reduce.api.pack import pack as write_pack
@@ -21,6 +24,6 @@ def pack(
 
     trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
     with showing_progress():
-        target, result, messages = write_pack(study, out, monte_carlo=trials, seed=number)
+        target, result, messages = write_pack(study, out, monte_carlo=trials, seed=number, as_is=as_is)
     show_result_messages(result, messages)
     print(printable(f"Packed {target}. Its README.txt says how to run it again."))

@@ -53,8 +53,7 @@ def sheet_texts(
     file = DataFile(path, layout)
     return {
         grid.sheet: [list(map(text_of, row)) for row in _stored(grid, 0, most_rows, most_columns)]
-        for grid in map(file.grid, file.sheets)
-        if not any(remark.code == "hidden_cells" for remark in grid.remarks)
+        for grid in (file.grid(sheet) for sheet in file.sheets if sheet not in file.hidden_sheets)
     }
 
 

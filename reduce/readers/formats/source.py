@@ -78,6 +78,10 @@ class DataFile:
         """The names of the sheets. A text file has one, with no name."""
         return self._parsed.sheets if isinstance(self._parsed, Workbook) else [""]
 
+    @property
+    def hidden_sheets(self) -> list[str]:
+        return self._parsed.hidden if isinstance(self._parsed, Workbook) else []
+
     def grid(self, sheet: str) -> CellGrid:
         return self._parsed.grid(sheet) if isinstance(self._parsed, Workbook) else self._parsed
 

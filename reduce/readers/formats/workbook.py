@@ -59,7 +59,7 @@ class Workbook:
                     self._has_marks = False
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.sheets = [sheet.name for sheet in sheets]
-        self._hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
+        self.hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]
 
     def _open_archive(self, archive: zipfile.ZipFile) -> None:
         size = sum(member.file_size for member in archive.infolist())
@@ -132,7 +132,7 @@ class Workbook:
             names = listing(cell_name(*cell) for cell in strays)
             text = f"A stray cell far below the rest was left out: {names}."
             grid.remarks.note(grid.place, text, code="rows_left_out")
-        if sheet in self._hidden:
+        if sheet in self.hidden:
             advice = "Choose sheets with data.sheet."
             grid.remarks.warn(grid.place, "The sheet is hidden, and was used.", advice, code="hidden_cells")
         if not self._has_marks:
