@@ -96,5 +96,14 @@ def _ods(source: ZipFile, sheets: Collection[str]) -> dict[str, Any]:
         return str(element.get(f"{{{etree.QName(element).namespace}}}{attribute}"))
 
     _remove(table for table in parts["content.xml"].iter("{*}table") if named(table, "name") in sheets)
+    for name in list(parts["content.xml"].iter("{*}named-range", "{*}named-expression", "{*}database-range")):
+        keys = [
+            key
+            for key, value in name.items()
+            if any(re.search(rf"{re.escape(sheet)}'?\.", value) for sheet in sheets)
+        ]
+        if any(not key.endswith("}base-cell-address") for key in keys):
+            _remove([name])
+        etree.strip_attributes(name, *keys)
     _remove(entry for entry in parts[_ODS_PARTS[-1]] if named(entry, "full-path") not in ("/", *parts))
     return {"mimetype": source.read("mimetype"), **parts}
