@@ -94,9 +94,9 @@ def try_bundle(bundle: Bundle) -> None:
         address = app.stdout.readline().strip()
         _expect(address.startswith("http://127.0.0.1:"), "the app starts", address)
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for path, words in (("", b"heatrig"), ("plotly.js", b"plotly")):
-            with direct.open(address + path, timeout=120) as answer:
-                _expect(words in answer.read(), f"the app serves /{path}")
+        for page, words in ((address, "heatrig"), (address.replace("?token=", "") + "/plotly.js", "plotly")):
+            with direct.open(page, timeout=120) as answer:
+                _expect(words.encode() in answer.read(), f"the app serves {words}")
     finally:
         app.kill()
 
