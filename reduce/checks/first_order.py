@@ -108,7 +108,7 @@ def _trials(reduction: Reduction, graph: Graph, runs: Array) -> dict[str, Array]
                 draws[term.source] = generator.standard_normal(_TRIALS)
             disturbed = (
                 disturbed
-                + (term.size(value) if term.relative else of_runs(term.absolute)) * draws[term.source]
+                + (term.size(value) if term.varies else of_runs(term.absolute)) * draws[term.source]
             )
         return disturbed
 

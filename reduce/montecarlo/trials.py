@@ -128,7 +128,7 @@ class _Errors:
         first_order = self.sampler.first_order[self.reduction.name]
         for term in self.reduction.terms[name]:
             if term.source.kind in self.sampler.kinds and term.source not in first_order:
-                size = term.size(value) if term.relative else _of_runs(term.absolute, self.runs)
+                size = term.size(value) if term.varies else _of_runs(term.absolute, self.runs)
                 disturbed = disturbed + size * self._draw(term.source)
         if name in self.sampler.logarithmic[self.reduction.name]:
             return value * np.exp(disturbed / value - 1)

@@ -12,7 +12,7 @@ import numpy as np
 from reduce.planning.targets import Factors, Target
 from reduce.study.amounts import amount_at
 from reduce.study.keys import Key
-from reduce.study.schema.errors import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec, digits_in
 from reduce.study.study import Study
 from reduce.uncertainty.sources import REPEATS, Source
 
@@ -83,8 +83,11 @@ def _stated(study: Study, targets: Sequence[Target]) -> Iterator[tuple[Key, Key,
 
 def _amounts(spec: ErrorSpec) -> list[tuple[float, str]]:
     """The size and unit of each addend, as in "0.5 % + 0.02 V"."""
-    found = [amount_at(addend, Key("")) for addend in spec.addends]
-    return [(size, unit.text if unit else "") for size, unit in found]
+    if spec.sensor_class:
+        return [(spec.sensor_class.kelvin, "K")]
+    amounts = [amount_at(addend, Key("")) for addend in spec.addends if digits_in(addend) is None]
+    digits = [] if spec.digits is None else [(spec.digits, "digits")]
+    return [*((size, unit.text if unit else "") for size, unit in amounts), *digits]
 
 
 def _written(spec: ErrorSpec, factor: float) -> str:

@@ -17,11 +17,12 @@ from reduce.graph.tree import Array, Name
 from reduce.runs.grouping import Runs
 from reduce.runs.readings import Readings
 from reduce.runs.series_graph import SeriesGraph, series_graph
+from reduce.runs.unknown_errors import ErrorGap, error_gap
 from reduce.study.dimensions import Dimensions
 from reduce.study.plan import SeriesPlan
 from reduce.study.series import Series
 from reduce.uncertainty.linear import Estimate, propagate
-from reduce.uncertainty.sources import REPEATS, Source, Term
+from reduce.uncertainty.sources import Term
 
 T = TypeVar("T")
 
@@ -172,45 +173,30 @@ class Reduction:
 
     @cached_property
     def taken_as_exact(self) -> list[str]:
-        """The measured inputs behind the results that have no stated error. Any makes an interval partial."""
+        """The inputs behind the results that have an unknown error. Any makes an interval partial."""
         return self.exact_behind(self.plan.results)
 
     def exact_behind(self, names: Iterable[str]) -> list[str]:
-        """The measured inputs without a stated error on which some quantities depend."""
-        if not self._without_errors:
+        """The inputs with an unknown error on which some quantities depend."""
+        if not self.unknown_errors:
             return []
         behind = set(upstream(self.plan.definitions.needs, names))
-        return [name for name in self._without_errors if name in behind]
+        return [name for name in self.unknown_errors if name in behind]
 
     @cached_property
-    def _without_errors(self) -> list[str]:
-        """A custom rig has none, since nothing tells its measurements from its constants and settings."""
-        inputs = self.series.inputs if self.series.rig.results else {}
-        return [
-            name
-            for name, entry in inputs.items()
+    def unknown_errors(self) -> dict[str, ErrorGap]:
+        """The measured inputs whose own error the study does not state, each with all that it does state."""
+        return {
+            name: gap
+            for name in self.series.inputs
             if (name in self.estimates or name in self.profiles)
-            and not entry.spec.stated("systematic", "fit")
-            and self._is_measured(name)
-            and not any(_is_stated(source) for source in self.estimates[self.nodes(name)[0]].parts)
-        ]
-
-    def _is_measured(self, name: str) -> bool:
-        """Counts, constants of 0, clocks, listed positions and the user's own pure numbers are not."""
-        value, unit = self.estimates[self.nodes(name)[0]].value, self.quantity(name).unit
-        if name == "time" or name in self.series.positions or (np.ndim(value) == 0 and value == 0):
-            return False
-        return bool(unit) or not (name in self.plan.definitions.own or np.all(value == np.round(value)))
+            and (gap := error_gap(self.plan, name, self.quantity(name), self.estimates[self.nodes(name)[0]]))
+        }
 
 
 def _laid_over(few: dict[str, T], many: Mapping[str, T]) -> Mapping[str, T]:
     """Both as one, without a copy of the many."""
     return ChainMap(few, cast(dict[str, T], many))
-
-
-def _is_stated(source: Source) -> bool:
-    """The scatter of repeated rows says nothing of an instrument's own error."""
-    return source.whole != REPEATS
 
 
 def reduce_series(plan: SeriesPlan, readings: Readings) -> Reduction:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from reduce.graph.quantities import Quantity
+from reduce.graph.tree import Array
 from reduce.messages import Faults, MessageLog, listing, suggest
 from reduce.runs.channels import Channel
 from reduce.runs.constants import cells_at
@@ -159,11 +160,13 @@ class _StatedErrors:
             channel.quantity.display,
             channel.result.display,
             len(channel.stages),
+            any(error.digits for error in errors) and channel.reference,
         )
         if case not in self._sized:
             stages = [channel.quantity, channel.result] if channel.stages else [channel.quantity]
             own = channel.input in self.plan.definitions.own
-            self._sized[case] = _sized(errors, detail, stages, key, own, name)
+            readings = None if channel.is_label else channel.values if channel.repeats is None else channel.repeats
+            self._sized[case] = _sized(errors, detail, stages, key, own, name, readings)
         return _of(name, self._sized[case]) if detail else self._sized[case]
 
 
@@ -187,26 +190,26 @@ def model_terms(plan: SeriesPlan, quantity: Quantity) -> list[Term]:
 
 
 def _sized(
-    errors: Sequence[ErrorSpec], detail: str, stages: Sequence[Quantity], key: Key, own: bool, name: str = ""
+    errors: Sequence[ErrorSpec], detail: str, stages: Sequence[Quantity], key: Key, own: bool, name: str = "", readings: Array | None = None
 ) -> list[_StagedTerm]:
     """Make the terms of some errors. Their sources have the `detail`, or an instrument's `name` alone.
 
-    `stages` are a raw reading and, if it is converted, the result. An error's unit says which it is of.
+    `stages` are a raw reading and, if it is converted, the result. An error's unit says which it is of;
+    digits are those of the raw `readings`.
     """
     staged = []
     for index, error in enumerate(errors):
         number, at = (f" {index + 1}", key / index) if len(errors) > 1 else ("", key)
         source = source_of(error, name + number, "random" if detail == "random" else "systematic", at)
         source, raw = replace(source, detail=detail + number) if detail else source, True
-        if len(stages) > 1 and error.of != "reading":
+        if len(stages) > 1 and error.of != "reading" and error.digits is None:
             unit = error_size(error, at)[1]
             raw = (unit.si if unit else "") == stages[0].unit != stages[1].unit and not (
                 unit and unit.is_percent
             )
         quantity = stages[0 if raw else -1]
-        staged.append(
-            _StagedTerm(term_of(error, source, quantity, at, own and len(stages) == 1), raw, quantity.unit)
-        )
+        term = term_of(error, source, quantity, at, own and len(stages) == 1, readings=readings)
+        staged.append(_StagedTerm(term, raw, quantity.unit))
     return staged
 
 
@@ -214,11 +217,7 @@ def _of(quantity: str, sized: Iterable[_StagedTerm]) -> list[_StagedTerm]:
     """Make terms the errors of one quantity, with sources that are its own."""
     return [
         _StagedTerm(
-            Term(
-                _named(term.source, quantity, term.source.detail), term.absolute, term.relative, term.origin
-            ),
-            raw,
-            unit,
+            replace(term, source=_named(term.source, quantity, term.source.detail)), raw, unit
         )
         for term, raw, unit in sized
     ]
@@ -229,7 +228,8 @@ def _named(like: Source, quantity: str, detail: str) -> Source:
     return Source(name, like.kind, like.key, like.shape, like.dof, like.per, quantity=quantity, detail=detail)
 
 
-def _alike(one: _StagedTerm, other: _StagedTerm) -> bool:
-    a, b = one.term, other.term
+def _alike(first: _StagedTerm, second: _StagedTerm) -> bool:
+    a, b = first.term, second.term
     same_source = replace(a.source, name="", key="") == replace(b.source, name="", key="")
-    return same_source and math.isclose(a.absolute, b.absolute) and math.isclose(a.relative, b.relative)
+    same_size = math.isclose(a.absolute, b.absolute) and math.isclose(a.relative, b.relative)
+    return same_source and same_size and (a.tolerance, a.times) == (b.tolerance, b.times)

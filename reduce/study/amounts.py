@@ -4,10 +4,13 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
+
 from reduce.graph.quantities import Quantity
-from reduce.physics.constants import ICE_POINT
+from reduce.physics.constants import ICE_POINT, Array
 from reduce.study.keys import Key
-from reduce.study.schema.errors import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec, digits_in
+from reduce.uncertainty.digits import LastDigit, last_digit
 from reduce.uncertainty.sources import Kind, Shape, Source, Term
 from reduce.uncertainty.student import Z95
 from reduce.units import Unit, UnitError, describe, parse_unit, parse_value
@@ -89,7 +92,10 @@ def source_of(error: ErrorSpec, name: str, kind: Kind, key: Key) -> Source:
 
 
 def error_size(error: ErrorSpec, key: Key) -> tuple[float, Unit | None]:
-    """Give the standard uncertainty in its own unit; of a sum, the part that is not in per cent."""
+    """Give the standard uncertainty in its own unit.
+
+    Of a sum it is the part that is not in per cent, of a class its least size, and of digits nothing.
+    """
     return _error_sizes(error, key)[0]
 
 
@@ -97,13 +103,20 @@ def _error_sizes(error: ErrorSpec, key: Key) -> list[tuple[float, Unit | None]]:
     if error.cell is not None:
         advice = "Write the number here, with its unit."
         raise key.error("Only an input's own errors can come from a cell.", advice, code="bad_error")
-    found = sorted((amount_at(part, key) for part in error.addends), key=lambda part: _is_percent(part[1]))
-    if any(number < 0 for number, _ in found):
+    if graded := error.sensor_class:
+        return [(graded.kelvin / _divisor(error), parse_unit("K"))]
+    amounts = [amount_at(addend if digits_in(addend) is None else 0.0, key) for addend in error.addends]
+    amounts.sort(key=lambda amount: _is_percent(amount[1]))
+    if any(number < 0 for number, _ in amounts):
         raise key.error(f"Found the negative error {error.size}.", "Leave out its sign.", code="bad_error")
-    if len(found) > 1 and [_is_percent(unit) for _, unit in found] != [False, True]:
+    if len(amounts) > 1 and [_is_percent(unit) for _, unit in amounts] != [False, True]:
         advice = 'Add a percentage and an amount, as in "0.5 % + 0.02 V". List independent errors in [ ].'
         raise key.error(f'"{error.size}" is not a sum that heatrig knows.', advice, code="bad_error")
-    return [(number / (error.k or _DIVISORS[error.form]), unit) for number, unit in found]
+    return [(number / _divisor(error), unit) for number, unit in amounts]
+
+
+def _divisor(error: ErrorSpec) -> float:
+    return error.k or _DIVISORS[error.form]
 
 
 def _is_percent(unit: Unit | None) -> bool:
@@ -111,9 +124,23 @@ def _is_percent(unit: Unit | None) -> bool:
 
 
 def term_of(
-    error: ErrorSpec, source: Source, quantity: Quantity, key: Key, own: bool = False, what: str = "The error"
+    error: ErrorSpec,
+    source: Source,
+    quantity: Quantity,
+    key: Key,
+    own: bool = False,
+    what: str = "The error",
+    readings: Array | None = None,
 ) -> Term:
-    """Make the term of `error` on `quantity`. On one's `own` name, a bare number in SI will do."""
+    """Make the term of `error` on `quantity`. On one's `own` name, a bare number in SI will do.
+
+    The `readings`, in SI, show how large a digit is.
+    """
+    if graded := error.sensor_class:
+        if quantity.unit != "K" or quantity.difference:
+            advice = "Give the size of the error, with its unit."
+            raise key.error(f"{graded.name} is for a temperature, which this is not.", advice, code="bad_error")
+        return Term(source, tolerance=graded, times=1 / _divisor(error))
     absolute, relative, origin, written = 0.0, 0.0, 0.0, quantity.display_unit
     for size, unit in _error_sizes(error, key):
         if not _is_percent(unit):
@@ -127,4 +154,22 @@ def term_of(
         else:
             origin = ICE_POINT if written.is_temperature and not quantity.difference else 0.0
             relative = size / 100
-    return Term(source, absolute, relative, origin)
+    if error.digits is None:
+        return Term(source, absolute, relative, origin)
+    digit = _one_digit(error, quantity, key, readings)
+    return Term(source, absolute, relative, origin, digit, error.digits / _divisor(error))
+
+
+def _one_digit(error: ErrorSpec, quantity: Quantity, key: Key, readings: Array | None) -> LastDigit:
+    """Give the digit that the error states, or else the one that the readings show."""
+    written = quantity.display_unit
+    if error.digit is not None:
+        size, unit = amount_at(error.digit, key / "digit")
+        _check_unit(quantity, unit, key / "digit", "The digit")
+        return LastDigit((0.0,), (abs(size),), unit.scale if unit else 1.0)
+    offset = 0.0 if quantity.difference else written.offset
+    shown = np.empty(0) if readings is None else np.ravel(quantity.displayed(readings))
+    if (digit := last_digit(shown.round(10) if offset else shown, written.scale, offset)) is None:
+        advice = f'Give it, as in {{ limit = "{error.size}", digit = "0.01 {written.text}" }}.'
+        raise key.error("The readings do not show how large one digit is.", advice, code="bad_error")
+    return digit

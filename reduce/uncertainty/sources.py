@@ -1,6 +1,7 @@
 """Named sources of error, and where each enters the graph."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -55,15 +56,24 @@ class Term:
     """A source's effect on one quantity: `absolute + relative * (value - origin)` for each unit drawn.
 
     Where it has both, as a data sheet's "0.5 % + 0.02 V" does, their sizes add whatever the value's sign.
+    `times` the `tolerance` at the value, a sensor's class or a display's digit, adds to the absolute part.
     """
 
     source: Source
     absolute: Array | float = 0.0
     relative: float = 0.0
     origin: float = 0.0
+    tolerance: Callable[[Array], Array] | None = None
+    times: float = 0.0
+
+    @property
+    def varies(self) -> bool:
+        """Whether its size depends on the quantity's value."""
+        return bool(self.relative or self.tolerance)
 
     def size(self, value: Array) -> Array | float:
+        absolute = self.absolute + self.times * self.tolerance(value) if self.tolerance else self.absolute
         if not self.relative:
-            return self.absolute
+            return absolute
         shift = self.relative * (value - self.origin)
-        return shift + np.copysign(self.absolute, shift) if np.any(self.absolute) else shift
+        return shift + np.copysign(absolute, shift) if np.any(absolute) else shift

@@ -1,0 +1,58 @@
+"""Tells whether the study states an input's own error. One that is not known is never taken to be zero."""
+
+from typing import Literal
+
+import numpy as np
+
+from reduce.graph.quantities import Quantity
+from reduce.study.plan import SeriesPlan
+from reduce.study.schema.inputs import InputSpec
+from reduce.uncertainty.linear import Estimate
+from reduce.uncertainty.sources import REPEATS
+
+# All that is stated: nothing, the error of the logger that reads the sensor, the last digit, or the scatter.
+ErrorGap = Literal["nothing", "logger", "last_digit", "scatter"]
+
+
+def error_gap(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimate) -> ErrorGap | None:
+    """Say what an input has in place of an error of its own; None if it has one, or needs none."""
+    spec = plan.series.inputs[name].spec
+    if spec.stated("fit", "mean_of") or not _is_measured(plan, name, quantity, estimate):
+        return None
+    if spec.stated("systematic", "instrument", "calibration", "random"):
+        return _gap_in(spec, quantity, plan)
+    others = [source for source in estimate.parts if source.whole != REPEATS]
+    # A column that two inputs read has its errors under either. A constant's repeats stand for its error.
+    is_known = any(source.kind == "systematic" for source in others) and not (spec.spread or spec.needs)
+    return None if is_known else "nothing"
+
+
+def _gap_in(spec: InputSpec, quantity: Quantity, plan: SeriesPlan) -> ErrorGap | None:
+    own = [error for error in spec.systematic if error.form != "resolution"]
+    if any(curve.systematic or not (curve.polynomial or curve.table) for curve in spec.calibration):
+        return None
+    if any(not (spec.is_converted and (error.of or error.digits)) for error in own):
+        return None
+    if own or spec.instrument:
+        is_thermometer = quantity.unit == "K" and not quantity.difference
+        return "logger" if spec.is_converted or (is_thermometer and _shares_logger(spec, plan)) else None
+    if not (errors := [*spec.systematic, *spec.random]):
+        return "nothing"
+    return "last_digit" if all(error.form == "resolution" for error in errors) else "scatter"
+
+
+def _shares_logger(spec: InputSpec, plan: SeriesPlan) -> bool:
+    """An error that several thermometers share cancels in their differences, so it is not that of each."""
+    entries = plan.series.inputs.values()
+    return all(
+        sum(max(len(entry.spec.columns), 1) for entry in entries if instrument in entry.spec.instrument) > 1
+        for instrument in spec.instrument
+    )
+
+
+def _is_measured(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimate) -> bool:
+    """Counts, constants of 0, clocks, listed positions and the user's own pure numbers are not."""
+    value = estimate.value
+    if name == "time" or name in plan.series.positions or (np.ndim(value) == 0 and value == 0):
+        return False
+    return bool(quantity.unit) or not (name in plan.definitions.own or np.all(value == np.round(value)))
