@@ -8,7 +8,7 @@ Outcome = Literal["understood", "ambiguous", "refused", "in_doubt", "widened", "
 # stay out of fits and comparisons. The nearer a code comes to the cause, the earlier it stands.
 IN_DOUBT = (
     "frozen_sensor", "odd_reading", "rows_disagree", "odd_cell", "faulty_sensor", "impossible_result",
-    "formula_slip",
+    "implausible", "not_a_line", "formula_slip",
 )  # fmt: skip
 
 _CODES: dict[Outcome, tuple[str, ...]] = {"in_doubt": IN_DOUBT}

@@ -1,4 +1,4 @@
-"""Units that do not agree, in an equation, a mixture's rule, a fit's form or a condition."""
+"""Refuses units that do not agree, in an equation, a mixture's rule, a fit's form or a condition."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -9,7 +9,7 @@ from reduce.graph.dimensions import DimensionError, Powers, dimension_of, in_wor
 from reduce.graph.parser import ExpressionError, parse, parse_condition
 from reduce.graph.properties import UNITS, Mixture
 from reduce.graph.tree import Node, names
-from reduce.messages import InputError, Message, suggest
+from reduce.messages import Edit, Fix, InputError, Message, suggest
 from reduce.runs.reduction import Reduction
 from reduce.study.definitions import define
 from reduce.study.dimensions import Dimensions, dimensions_of
@@ -65,7 +65,7 @@ def check_equation(
 
 
 def disagreeing_units(study: Study, reduction: Reduction) -> Iterator[Message]:
-    """The warnings for everything that is written as an expression and applies to a series."""
+    """The refusals of everything that is written as an expression and applies to a series."""
     series, dimensions = reduction.series, reduction.dimensions
     for name, equation in series.equations.items():
         if reduction.computes(name):
@@ -89,13 +89,20 @@ def disagreeing_units(study: Study, reduction: Reduction) -> Iterator[Message]:
 
 def _of_equation(name: str, key: Key, dimensions: Dimensions) -> Iterator[Message]:
     if name in dimensions.disagreeing:
-        yield Message("units_disagree", "warning", dimensions.disagreeing[name], _EMPIRICAL, key.place)
+        yield _refusal(key, dimensions.disagreeing[name], _EMPIRICAL, "units_disagree", (_empirical(key),))
     if factor := dimensions.converted.get(name):
-        found = f"the formula of {name} has the factor {factor:g}, as if to convert it to its unit."
-        advice = "The key unit converts it already: if that is the factor's purpose, remove the factor."
-        yield Message(
-            "converted_twice", "warning", found, f"{advice} If not, add empirical = true.", key.place
-        )
+        text = f"The formula of {name} has the factor {factor:g}, as if to convert it to its unit."
+        advice = "The key unit converts it already: if that is the factor's purpose, remove the factor. "
+        keep = _empirical(key, "The factor is no conversion")
+        yield _refusal(key, text, f"{advice}If not, add empirical = true.", "converted_twice", (keep,))
+
+
+def _empirical(key: Key, label: str = "It is an empirical formula in SI units") -> Fix:
+    return Fix(label, (Edit((key / "empirical").parts, True),))
+
+
+def _refusal(key: Key, text: str, advice: str, code: str, fixes: tuple[Fix, ...]) -> Message:
+    return key.error(text[0].upper() + text[1:], advice, code=code, fix=fixes).messages[0]
 
 
 def _of_mixtures(series: Series, powers: Mapping[str, Powers | None]) -> Iterator[Message]:
@@ -104,7 +111,9 @@ def _of_mixtures(series: Series, powers: Mapping[str, Powers | None]) -> Iterato
         key = series.fluid_key if role == "fluid" else series.fluid_key / role
         for name, rule in fluid.rules.items() if isinstance(fluid, Mixture) else ():
             if isinstance(fluid, Mixture) and name not in fluid.empirical and names(rule):
-                yield from _of_expression(rule, known[name], known, key / name, _EMPIRICAL)
+                yield from _of_expression(
+                    rule, known[name], known, key / name, _EMPIRICAL, (_empirical(key / name),)
+                )
 
 
 def _of_expression(
@@ -113,6 +122,7 @@ def _of_expression(
     known: Mapping[str, Powers | None],
     key: Key,
     advice: str,
+    fixes: tuple[Fix, ...] = (),
     fitted: bool = False,
 ) -> Iterator[Message]:
     try:
@@ -120,4 +130,4 @@ def _of_expression(
         if powers is not None and wanted is not None and powers != wanted:
             raise DimensionError(f"the formula is {in_words(powers)}, but it should be {in_words(wanted)}.")
     except DimensionError as error:
-        yield Message("units_disagree", "warning", str(error), advice, key.place)
+        yield _refusal(key, str(error), advice, "units_disagree", fixes)

@@ -10,13 +10,14 @@ from reduce.checks.dimensions import disagreeing_units
 from reduce.checks.first_order import flag_first_order
 from reduce.checks.flagged_runs import Run, flagged_runs, place_of
 from reduce.checks.methods import presumed_methods
-from reduce.checks.partial_budgets import partial_budgets
+from reduce.checks.partial_budgets import beyond_their_class, partial_budgets
 from reduce.checks.slopes import crooked_slopes
 from reduce.checks.unused_entries import unused_entries
 from reduce.graph.order import upstream
 from reduce.graph.tree import Array
-from reduce.messages import Edit, Fix, InputError, Message, MessageLog, counted, listing, suggest
+from reduce.messages import InputError, Message, MessageLog, counted, listing, suggest
 from reduce.outcomes import IN_DOUBT
+from reduce.runs.expected import difference_or_temperature
 from reduce.runs.grouping import Runs
 from reduce.runs.reduction import Reduction
 from reduce.study.keys import Key
@@ -29,25 +30,28 @@ _COLDEST = 150  # K; a temperature of the user's own below this is more likely a
 
 
 def review_series(reduction: Reduction, messages: MessageLog) -> None:
+    """Refuse the entries of a series that its readings belie, and note what else was done with them."""
+    if faults := [*_unmarked_differences(reduction), *beyond_their_class(reduction)]:
+        raise InputError.of(faults)
     _refuse_impossible_constants(reduction)
     messages.extend(presumed_methods(reduction))
     _replaced_steps(reduction, messages)
-    _unmarked_differences(reduction, messages)
     _left_out(reduction, messages)
     messages.extend(crooked_slopes(reduction))
     flag_first_order(reduction)
 
 
 def review_study(study: Study, reductions: Mapping[str, Reduction], messages: MessageLog) -> None:
-    """Refuse the names that match nothing; then say, once for all series, what else is amiss."""
+    """Refuse the names that match nothing and the units that disagree; then say what else is amiss."""
     every = list(reductions.values())
-    if faults := [*_unknown_quantities(study, every), *_unknown_runs(every)]:
+    faults = [*_unknown_quantities(study, every), *_unknown_runs(every)]
+    faults += [fault for series in every for fault in disagreeing_units(study, series)]
+    unused = [] if faults else list(unused_entries(study, every))
+    if faults := faults or [message for message in unused if message.level == "error"]:
         raise InputError.of(faults)
-    for one in every:
-        messages.extend(disagreeing_units(study, one))
     messages.extend(_implausible_inputs(every))
     messages.extend(flagged_runs(every))
-    messages.extend(unused_entries(study, every))
+    messages.extend(unused)
     messages.extend(partial_budgets(study, every))
 
 
@@ -132,34 +136,31 @@ def _replaced_steps(reduction: Reduction, messages: MessageLog) -> None:
     for name in reduction.replaced:
         quantity, place = reduction.quantity(name), reduction.series.stated[name].key.place
         text = f"{name} ({quantity.description}) replaces the rig's own step."
-        if quantity.supplied:
-            messages.note(place, text, code="step_replaced")
-        else:
-            messages.warn(place, text, "If you mean another quantity, rename it.", code="step_replaced")
+        advice = "" if quantity.supplied else "If you mean another quantity, rename it."
+        messages.note(place, text, advice, code="step_replaced")
 
 
 def _implausible_inputs(every: list[Reduction]) -> Iterator[Message]:
-    """One warning for each entry, however many runs and series it reaches."""
-    found: dict[Key, str] = {}
-    odd: dict[Key, list[Run]] = defaultdict(list)
-    inputs = [(one, name, entry) for one in every for name, entry in one.series.inputs.items()]
-    for one, name, entry in inputs:
-        if one.nodes(name)[0] not in one.estimates or not (quantity := one.quantity(name)).plausible:
-            continue
-        values, (low, high) = _values(one, name), quantity.plausible
-        outside = (values < low) | (values > high)
-        if name in one.series.profiles.values():
-            outside &= values != 0  # the first station often lies at the origin
-        if runs := np.flatnonzero(outside.any(axis=0) & one.runs.included(np.arange(one.count))).tolist():
-            value = values[outside[:, runs[0]].argmax(), runs[0]]
-            found.setdefault(entry.key, f"{name} ({quantity.description}) is {quantity.show(value)}")
-            odd[entry.key] += [] if entry.spec.is_constant else [(one, run) for run in runs]
-    for key, text in found.items():
-        place = replace(key.place, runs=place_of(odd[key]).runs) if odd[key] else key.place
-        where = f" in run {place.runs[0][1]}" if place.runs else ""
-        where += f" (and {len(place.runs) - 1:,} more)" if len(place.runs) > 1 else ""
-        advice = "Check the value and its unit."
-        yield Message("implausible", "warning", f"{text}{where}, which is implausible.", advice, place)
+    """Give one message for each entry, with all the runs and series that it reaches."""
+    texts: dict[Key, str] = {}
+    reached: dict[Key, list[Run]] = defaultdict(list)
+    for series in every:
+        included = series.runs.included(np.arange(series.count))
+        for name, entry in series.series.inputs.items():
+            if series.nodes(name)[0] not in series.estimates or not series.quantity(name).plausible:
+                continue
+            quantity, values = series.quantity(name), _values(series, name)
+            outside = np.abs(np.clip(values, *quantity.plausible or ()) - values) > 0
+            if name in series.series.profiles.values():
+                outside &= values != 0  # the first station often lies at the origin
+            if runs := np.flatnonzero(outside.any(axis=0) & included).tolist():
+                value = quantity.show(values[outside[:, runs[0]].argmax(), runs[0]])
+                where = "" if entry.spec.is_single else f" in run {series.runs.labels[runs[0]]}"
+                texts.setdefault(entry.key, f"{name} ({quantity.description}) is {value}{where}")
+                reached[entry.key] += [(series, run) for run in runs]
+    for key, text in texts.items():
+        place, advice = replace(key.place, runs=place_of(reached[key]).runs), "Check the value and its unit."
+        yield Message("implausible", "warning", f"{text}, which is implausible.", advice, place)
 
 
 def _values(reduction: Reduction, name: str) -> Array:
@@ -167,7 +168,7 @@ def _values(reduction: Reduction, name: str) -> Array:
     return np.array([reduction.column(node) for node in reduction.nodes(name)])
 
 
-def _unmarked_differences(reduction: Reduction, messages: MessageLog) -> None:
+def _unmarked_differences(reduction: Reduction) -> Iterator[Message]:
     """A rise of 12 K that is taken for a temperature shows as -261 °C, and 10 % of it is 26 K."""
     for name, entry in reduction.series.stated.items():
         if name not in reduction.plan.definitions.own or reduction.nodes(name)[0] not in reduction.estimates:
@@ -175,12 +176,7 @@ def _unmarked_differences(reduction: Reduction, messages: MessageLog) -> None:
         quantity, value = reduction.quantity(name), _values(reduction, name)
         in_percent = any(term.relative and term.origin for term in reduction.terms[reduction.nodes(name)[0]])
         in_celsius = name in reduction.series.equations and quantity.display_unit.offset
-        if not quantity.difference and (in_percent or in_celsius) and (value < _COLDEST).any():
-            messages.warn(
-                entry.key.place,
-                f"{name} is taken as a temperature, of {np.nanmin(value):.4g} K, "
-                f"and {'its error in % is of' if in_percent else 'is shown as'} the Celsius value.",
-                "If it is a difference, add difference = true.",
-                code="unmarked_difference",
-                fix=Fix("It is a difference", (Edit((entry.key / "difference").parts, True),)),
-            )
+        is_said = quantity.difference or entry.spec.stated("difference")
+        if not is_said and (in_percent or in_celsius) and (value < _COLDEST).any():
+            text = f"{name}, of {np.nanmin(value):.4g} K, may be a temperature or a difference of two."
+            yield from difference_or_temperature(entry.key, text).messages

@@ -107,8 +107,7 @@ def _trials(reduction: Reduction, graph: Graph, runs: Array) -> dict[str, Array]
             if term.source not in draws:
                 draws[term.source] = generator.standard_normal(_TRIALS)
             disturbed = (
-                disturbed
-                + (term.size(value) if term.varies else of_runs(term.absolute)) * draws[term.source]
+                disturbed + (term.size(value) if term.varies else of_runs(term.absolute)) * draws[term.source]
             )
         return disturbed
 

@@ -25,7 +25,9 @@ def partial_budgets(study: Study, reductions: Sequence[Reduction]) -> Iterator[M
     if not partial:
         return
     gaps = {name: series.unknown_errors[name] for series in partial for name in series.taken_as_exact}
-    by_gap = {words: [name for name in gaps if gaps[name] == gap] for gap, words in _ALL_THAT_IS_STATED.items()}
+    by_gap = {
+        words: [name for name in gaps if gaps[name] == gap] for gap, words in _ALL_THAT_IS_STATED.items()
+    }
     lacks = "; ".join(
         f"{listing(names, 30)} {'has' if len(names) == 1 else 'have'} {words}"
         for words, names in by_gap.items()
@@ -33,7 +35,9 @@ def partial_budgets(study: Study, reductions: Sequence[Reduction]) -> Iterator[M
     )
     if len(partial) < len(reductions):
         lacks += f" in the series {listing(series.name for series in partial)}"
-    results = {name: None for series in partial for name in series.plan.results if series.exact_behind([name])}
+    results = {
+        name: None for series in partial for name in series.plan.results if series.exact_behind([name])
+    }
     yield Message(
         "partial_budget",
         "warning" if any(map(_misleads, partial)) else "note",

@@ -34,8 +34,6 @@ def impossible_results(reduction: Reduction) -> Impossible | None:
     included = reduction.runs.included(np.arange(reduction.count))
     if not reduction.series.rig.expectations or not included.any():
         return None
-    if reduction.dimensions.disagreeing:  # the equation is the likelier cause, and has its own warning
-        return None
     if reduction.series.rig.has_curves and (found := _curve_in_two_scales(reduction, included)):
         return found
     failed = np.flatnonzero(included & ~reduction.usable)

@@ -38,8 +38,7 @@ def crooked_slopes(reduction: Reduction) -> Iterator[Message]:
                         "warning",
                         f"{texts[0]} does not lie on a line in {texts[1]}, in {counted(len(runs), 'run')} of "
                         f"{reduction.count:,}. In run {labels[0]}, station {stations[0]} is off it by "
-                        f"{percent(shares[0])} of the whole change. "
-                        f"The uncertainty of {name} does not allow for that.",
+                        f"{percent(shares[0])} of the whole change, and {name} rests on that line.",
                         "Check that sensor and its position, and whether the profile should be straight.",
                         replace(entry.key.place, runs=tuple((reduction.name, label) for label in labels)),
                     )

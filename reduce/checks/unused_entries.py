@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from reduce.checks.series import method_fix
 from reduce.graph.order import CycleError, upstream
 from reduce.graph.tree import names
-from reduce.messages import Message, listing, suggest
+from reduce.messages import Edit, Fix, Message, listing, suggest
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import names_of
 from reduce.study.definitions import define
@@ -15,12 +16,24 @@ from reduce.study.schema.base import MOVE_UP, TOP_LEVEL_KEYS
 from reduce.study.series import Series
 from reduce.study.study import Study, condition_at
 
-_Unused = Iterator[tuple[Key, str, str]]  # an entry, what to say of it, and what to do
+_Unused = Iterator[Message]
 
 
-def unused_entries(study: Study, every: Sequence[Reduction]) -> Iterator[Message]:
-    for key, found, advice in (*_tables(every), *_inputs(every), *_settings(every), *_shared(study, every)):
-        yield Message("unused_entry", "warning", found, advice, key.place)
+def unused_entries(study: Study, every: Sequence[Reduction]) -> list[Message]:
+    """Warn of idle entries. One that would change the results if it were applied is refused."""
+    return [*_tables(every), *_inputs(every), *_settings(every), *_shared(study, every)]
+
+
+def _idle(key: Key, text: str, advice: str = "") -> Message:
+    return Message("unused_entry", "warning", text, advice, key.place, (_removal(key),))
+
+
+def _unapplied(key: Key, text: str, advice: str, fixes: Sequence[Fix] = ()) -> Message:
+    return key.error(text, advice, code="unapplied_entry", fix=fixes or _removal(key)).messages[0]
+
+
+def _removal(key: Key) -> Fix:
+    return Fix("Remove it", (Edit(key.parts, action="remove"),))
 
 
 def _unused(uses: Iterable[tuple[Key, bool]]) -> list[Key]:
@@ -33,21 +46,22 @@ def _unused(uses: Iterable[tuple[Key, bool]]) -> list[Key]:
 
 def _inputs(every: Sequence[Reduction]) -> _Unused:
     """Inputs that lie idle for one reason, such as a method that is not chosen, share a warning."""
-    inputs = [(name, entry.key, one) for one in every for name, entry in one.series.inputs.items()]
-    used = {one.name: _used_names(one) for one in every}
-    idle = set(_unused((key, name in used[one.name]) for name, key, one in inputs))
-    by_advice: dict[tuple[str, Key | None], dict[str, Key]] = defaultdict(dict)
-    for name, key, one in inputs:
+    inputs = [(name, entry.key, series) for series in every for name, entry in series.series.inputs.items()]
+    used = {series.name: _used_names(series) for series in every}
+    idle = set(_unused((key, name in used[series.name]) for name, key, series in inputs))
+    by_reason: dict[tuple[str, Key | None], dict[str, Key]] = defaultdict(dict)
+    choices: dict[str, list[Fix]] = {}
+    for name, key, series in inputs:
         if key in idle:
             idle.remove(key)
-            if way := _way_to_use(name, one):
-                by_advice[way, None].setdefault(name, key)
-            else:
-                advice = MOVE_UP if name in TOP_LEVEL_KEYS else "Check its name and the methods."
-                by_advice[advice, key][name] = key
-    for (advice, _), keys in by_advice.items():
+            way, choices[name] = _way_to_use(name, series)
+            advice = way or (MOVE_UP if name in TOP_LEVEL_KEYS else "Check its name and the methods.")
+            by_reason[advice, None if way else key].setdefault(name, key)
+    for (advice, _), keys in by_reason.items():
         first, *others = keys
-        yield keys[first], f"nothing uses this input{f', nor {listing(others)}' if others else ''}.", advice
+        text = f"Nothing uses this input{f', nor {listing(others)}' if others else ''}."
+        fixes = choices[first]
+        yield _unapplied(keys[first], text, advice, fixes) if fixes else _idle(keys[first], text, advice)
 
 
 def _used_names(reduction: Reduction) -> set[str]:
@@ -60,11 +74,14 @@ def _used_names(reduction: Reduction) -> set[str]:
     return {*watched, *wanted, *reduction.readings.tested, *(["time"] if reduction.runs.logged else [])}
 
 
-def _way_to_use(name: str, reduction: Reduction) -> str:
-    """Advice on the replaced step or the method that keeps one of the rig's inputs from the results."""
+def _way_to_use(name: str, reduction: Reduction) -> tuple[str, list[Fix]]:
+    """Give advice on the replaced step or the method that keeps one of the rig's inputs from the results.
+
+    If it is a method that the study leaves to its default, give a fix for each choice too.
+    """
     series = reduction.series
     if name in reduction.plan.definitions.own:
-        return ""
+        return "", []
 
     def reaches_a_result(other: Series) -> bool:
         try:
@@ -76,27 +93,34 @@ def _way_to_use(name: str, reduction: Reduction) -> str:
         inputs = {other: entry for other, entry in series.inputs.items() if other != step}
         equations = {other: entry for other, entry in series.equations.items() if other != step}
         if reaches_a_result(replace(series, inputs=inputs, equations=equations)):
-            return f"The study gives {step} itself, so that is not computed. Keep whichever you mean."
+            return f"The study gives {step} itself, so that is not computed. Keep whichever you mean.", []
     for key, options in series.rig.methods.items():
         others = [
             one for one in options if reaches_a_result(replace(series, methods=series.methods | {key: one}))
         ]
         if others and series.methods[key] not in others:
             choices = " or ".join(f'"{one}"' for one in others)
-            return f'methods.{key} is "{series.methods[key]}". If your rig is otherwise, set it to {choices}.'
-    return ""
+            advice = (
+                f'methods.{key} is "{series.methods[key]}". If your rig is otherwise, set it to {choices}.'
+            )
+            if key in series.stated_methods:
+                return advice, []
+            offered = [*others, series.methods[key]]
+            fixes = [method_fix(series, f'Use {key} = "{option}"', key, option) for option in offered]
+            return f"{advice} If not, state it as it is.", fixes
+    return "", []
 
 
 def _settings(every: Sequence[Reduction]) -> _Unused:
     methods = [(name, entry.key, one) for one in every for name, entry in one.series.stated_methods.items()]
     for key in _unused((key, name in (*one.methods, *one.series.rig.remarks)) for name, key, one in methods):
-        yield key, "no step that is computed uses this method, so it has no effect.", ""
+        yield _idle(key, "No step that is computed uses this method, so it has no effect.")
     timed = [one for one in every if one.series.data and one.series.data.time]
     for key in _unused((one.series.data_key("time"), one.runs.logged) for one in timed):
-        yield key, "this has no effect without data.steady or data.windows.", ""
+        yield _idle(key, "This has no effect without data.steady or data.windows.")
     errors = [(name, entry.key, one) for one in every for name, entry in one.series.model_uncertainty.items()]
     for key in _unused((key, one.computes(name)) for name, key, one in errors):
-        yield key, f"{key.parts[-1]} is not computed, so this error has no effect.", ""
+        yield _idle(key, f"{key.parts[-1]} is not computed, so this error has no effect.")
 
 
 def _shared(study: Study, every: Sequence[Reduction]) -> _Unused:
@@ -110,14 +134,14 @@ def _shared(study: Study, every: Sequence[Reduction]) -> _Unused:
     ]
     instruments = {name for spec in specs for name in spec.instrument}
     for name in (name for name in study.file.instruments if name not in instruments):
-        found = "no input names this instrument, so its error is not counted."
+        text = "No input names this instrument, so its error is not counted."
         advice = f'Add instrument = "{name}" to the inputs that it reads.'
-        yield study.key / "instruments" / name, found, advice
+        yield _idle(study.key / "instruments" / name, text, advice)
     calibrations = {curve.name for spec in specs for curve in spec.calibration}
     for name in (name for name in study.file.calibrations if name not in calibrations):
-        found = "no input names this calibration, so it is not applied."
+        text = "No input names this calibration, so it is not applied."
         advice = f'Add calibration = "{name}" to the inputs whose readings it converts.'
-        yield study.key / "calibrations" / name, found, advice
+        yield _unapplied(study.key / "calibrations" / name, text, advice)
 
 
 def _tables(every: Sequence[Reduction]) -> _Unused:
@@ -129,5 +153,5 @@ def _tables(every: Sequence[Reduction]) -> _Unused:
             read[one.series.data_key("constants") / table, table] += called
     for (key, table), called in read.items():
         if table not in called:
-            found = f'no sheet, file or table that was read is called "{table}", so this was not used.'
-            yield key, found, suggest(table, called).strip()
+            text = f'No sheet, file or table that was read is called "{table}".'
+            yield _unapplied(key, text, f"{suggest(table, called)}Correct the name, or remove the entry.")

@@ -8,14 +8,21 @@ import numpy as np
 
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
-from reduce.messages import Edit, Fix, MessageLog
+from reduce.messages import Edit, Fix, InputError, MessageLog
 from reduce.readers import DataColumn
 from reduce.study.amounts import amount_at, in_unit, unit_at
 from reduce.study.keys import Key
 from reduce.study.schema.inputs import InputSpec
 from reduce.units import Unit, parse_unit
 
-_LOOKS_LIKE_A_DIFFERENCE = re.compile(r"Δ|∆|delta|diff|rise|drop|^dT", re.IGNORECASE)
+_LOOKS_LIKE_A_DIFFERENCE = re.compile(r"Δ|∆|delta|diff(?!us)|rise(?!r)|drop(?!let)|^dT", re.IGNORECASE)
+
+
+def difference_or_temperature(key: Key, text: str) -> InputError:
+    """The refusal of an entry that may be either, with a fix for each."""
+    edit = (key / "difference").parts
+    fixes = Fix("It is a difference", (Edit(edit, True),)), Fix("It is a temperature", (Edit(edit, False),))
+    return key.error(text, "Write difference = true, or false.", code="unmarked_difference", fix=fixes)
 
 
 @dataclass(frozen=True)
@@ -86,14 +93,11 @@ class ExpectedInput:
             fix = Fix(f"The header is wrong: it is in {stated.text}", (edit,))
             raise (key / "unit").error(text, "Correct the one that is wrong.", code="two_units", fix=fix)
         unit = stated or self._unit_in_header(column, messages)
-        may_be_difference = unit and unit.offset and self.own and not self.quantity.difference
+        is_said = self.quantity.difference or self.spec.stated("difference")
+        may_be_difference = unit and unit.offset and self.own and not is_said
         if may_be_difference and any(map(_LOOKS_LIKE_A_DIFFERENCE.search, (self.name, column.name))):
-            text, advice = (
-                f"{self.name} was read as a temperature.",
-                "If it is a difference, add difference = true.",
-            )
-            fix = Fix("It is a difference", (Edit((key / "difference").parts, True),))
-            messages.warn(key.place, text, advice, code="unmarked_difference", fix=fix)
+            text = f'"{column.header}" may be a temperature or a difference of two.'
+            raise difference_or_temperature(key, text)
         return unit
 
     def _unit_in_header(self, column: DataColumn, messages: MessageLog) -> Unit | None:

@@ -165,7 +165,9 @@ class _StatedErrors:
         if case not in self._sized:
             stages = [channel.quantity, channel.result] if channel.stages else [channel.quantity]
             own = channel.input in self.plan.definitions.own
-            readings = None if channel.is_label else channel.values if channel.repeats is None else channel.repeats
+            readings = (
+                None if channel.is_label else channel.values if channel.repeats is None else channel.repeats
+            )
             self._sized[case] = _sized(errors, detail, stages, key, own, name, readings)
         return _of(name, self._sized[case]) if detail else self._sized[case]
 
@@ -190,7 +192,13 @@ def model_terms(plan: SeriesPlan, quantity: Quantity) -> list[Term]:
 
 
 def _sized(
-    errors: Sequence[ErrorSpec], detail: str, stages: Sequence[Quantity], key: Key, own: bool, name: str = "", readings: Array | None = None
+    errors: Sequence[ErrorSpec],
+    detail: str,
+    stages: Sequence[Quantity],
+    key: Key,
+    own: bool,
+    name: str = "",
+    readings: Array | None = None,
 ) -> list[_StagedTerm]:
     """Make the terms of some errors. Their sources have the `detail`, or an instrument's `name` alone.
 
@@ -216,9 +224,7 @@ def _sized(
 def _of(quantity: str, sized: Iterable[_StagedTerm]) -> list[_StagedTerm]:
     """Make terms the errors of one quantity, with sources that are its own."""
     return [
-        _StagedTerm(
-            replace(term, source=_named(term.source, quantity, term.source.detail)), raw, unit
-        )
+        _StagedTerm(replace(term, source=_named(term.source, quantity, term.source.detail)), raw, unit)
         for term, raw, unit in sized
     ]
 

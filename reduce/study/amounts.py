@@ -139,7 +139,9 @@ def term_of(
     if graded := error.sensor_class:
         if quantity.unit != "K" or quantity.difference:
             advice = "Give the size of the error, with its unit."
-            raise key.error(f"{graded.name} is for a temperature, which this is not.", advice, code="bad_error")
+            raise key.error(
+                f"{graded.name} is for a temperature, which this is not.", advice, code="bad_error"
+            )
         return Term(source, tolerance=graded, times=1 / _divisor(error))
     absolute, relative, origin, written = 0.0, 0.0, 0.0, quantity.display_unit
     for size, unit in _error_sizes(error, key):

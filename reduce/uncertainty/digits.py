@@ -47,7 +47,9 @@ def last_digit(readings: Array, scale: float = 1.0, offset: float = 0.0) -> Last
         return None
     finest = np.minimum.accumulate(np.minimum(first - figures + 1, 0)[::-1])[::-1]
     finest = finest[np.minimum(np.arange(len(sizes)), max(len(sizes) - _WITNESSES, 0))]
-    powers, starts = np.unique(np.maximum(finest, np.minimum(first - figures.max() + 1, 0)), return_index=True)
+    powers, starts = np.unique(
+        np.maximum(finest, np.minimum(first - figures.max() + 1, 0)), return_index=True
+    )
     # A run's mean may lie a little under the least reading of its range.
     edges = [0.0, *((sizes[start - 1] + sizes[start]) / 2 for start in starts[1:])]
     return LastDigit(tuple(edges), tuple(10.0**powers), scale, offset)

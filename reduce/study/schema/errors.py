@@ -55,7 +55,9 @@ class ErrorSpec(StudyTable):
             raise KeyProblem("k", "expanded and k go together.", 'Write { expanded = "0.4 K", k = 2 }.')
         if self.cell is None and _CLASS.search(str(self.size)) and not self.sensor_class:
             known = listing(SENSOR_CLASSES, len(SENSOR_CLASSES))
-            raise ValueError(f'"{self.size}" is no class of sensor that heatrig knows. Write one of: {known}.')
+            raise ValueError(
+                f'"{self.size}" is no class of sensor that heatrig knows. Write one of: {known}.'
+            )
         if self.digit is not None and self.digits is None:
             raise KeyProblem("digit", "The error counts no digits.", 'Write it like "0.5 % + 2 digits".')
         return self
