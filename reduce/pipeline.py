@@ -1,24 +1,25 @@
-"""The whole job: read -> evaluate -> propagate -> fit -> compare -> check -> Monte Carlo."""
+"""The whole job: read -> reduce -> fit -> compare -> check, again without runs in doubt -> Monte Carlo."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from reduce.checks.causes import review_readings
-from reduce.checks.doubts import further_doubts, mark_doubts, with_doubts
+from reduce.checks.doubts import further_doubts, marked_with, with_doubts
 from reduce.checks.entries import review_series, review_study
-from reduce.checks.methods import with_better_methods
-from reduce.checks.review import review_results
-from reduce.fitting.compare import compare
+from reduce.checks.methods import with_better_defaults
+from reduce.checks.review import checked
+from reduce.fitting.compare import Comparison, compare
 from reduce.fitting.configurations import class_groups
 from reduce.fitting.fit import FitResult
 from reduce.fitting.fitted_inputs import reduce_with_fits, series_in_order
 from reduce.fitting.regression import make_fits
 from reduce.messages import Faults, MessageLog
 from reduce.result import Doubt, StudyResult, files_read, study_files
+from reduce.runs.binding import bind
 from reduce.runs.checksum import Checksum
+from reduce.runs.readings import Readings
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import check_stand_in
 from reduce.study.plan import SeriesPlan, plan_series, plan_study
@@ -41,9 +42,14 @@ def run_study(
     plans = plan_study(study, faults)
     data = Path(data) if isinstance(data, str | os.PathLike) else data
     check_stand_in(study, data)
-    doubts: list[Doubt] = []
-    while True:
-        result = _analyse(study, plans, data, doubts)
+    readings = _read(study, {name: plans[name] for name in series_in_order(study, plans)}, data)
+    checksums, doubts = _checksums(study, readings.values()), list[Doubt]()
+    while True:  # a run in doubt changes the fits, and so all that follows from them
+        messages = MessageLog()
+        series, fits = _reduce_and_fit(study, readings, data, doubts, messages)
+        review_study(study, series, messages)
+        comparisons = _compare(study, series, fits, messages)
+        result = checked(StudyResult(study, series, fits, comparisons, tuple(messages), checksums=checksums))
         if not (further := further_doubts(result, doubts)):
             break
         doubts += further
@@ -57,57 +63,56 @@ def run_study(
     return result
 
 
-def _analyse(study: Study, plans: Mapping[str, SeriesPlan], data: Any, doubts: list[Doubt]) -> StudyResult:
-    messages = MessageLog()
-    series, fits = _reduce_and_fit(study, plans, data, doubts, messages)
-    checksums = _checksums(study, series)
-    review_study(study, series, messages)
+def _read(study: Study, plans: Mapping[str, SeriesPlan], data: Any) -> dict[str, Readings]:
+    """Read each series, or refuse all their faults together."""
+    faults, readings = Faults(), {}
+    for name, plan in plans.items():
+        with faults.gathered():
+            readings[name] = bind(study, plan, data)
+    faults.refuse()
+    return readings
 
-    comparisons = {}
-    for name, entry in study.comparisons.items():
-        if comparison := compare(
-            entry, [series[one] for one in entry.spec.series], fits, messages, class_groups(study)
-        ):
-            comparisons[name] = comparison
-    result = StudyResult(study, series, fits, comparisons, tuple(messages), checksums=checksums)
-    return review_readings(replace(result, checks=tuple(review_results(result))))
+
+def _checksums(study: Study, readings: Iterable[Readings]) -> dict[str, str]:
+    """Hash each input file now, so that a later save cannot change the record."""
+    checksums = {name: str(Checksum(path)) for path, name in study_files(study).items()}
+    for files in files_read(readings):
+        checksums |= {name: str(checksum) for name, checksum in files.checksums.items()}
+    return checksums
 
 
 def _reduce_and_fit(
-    study: Study, plans: Mapping[str, SeriesPlan], data: Any, doubts: list[Doubt], messages: MessageLog
+    study: Study, readings: Mapping[str, Readings], data: Any, doubts: list[Doubt], messages: MessageLog
 ) -> tuple[dict[str, Reduction], dict[str, FitResult]]:
     """Each fit is made as soon as its series are reduced, since a later series may take an input from it."""
-    faults = Faults()
+    faults, marked = Faults(), {name: marked_with(read, doubts) for name, read in readings.items()}
     series, fits, pending = dict[str, Reduction](), dict[str, FitResult](), dict(study.fits)
-    for name in series_in_order(study, plans):
-        if faults.messages and any(entry.spec.fit for entry in plans[name].series.inputs.values()):
+    for name, read in marked.items():
+        if faults.messages and any(entry.spec.fit for entry in read.plan.series.inputs.values()):
             continue  # its fit may be missing only because of an earlier fault
         with faults.gathered():
-            remarks = MessageLog()
-            series[name] = reduce_with_fits(study, plans, name, data, fits, remarks)
-            if better := with_better_methods(series[name]):
-                plans, remarks = {**plans, name: plan_series(study, better)}, MessageLog()
-                series[name] = reduce_with_fits(study, plans, name, data, fits, remarks)
-            messages.extend(remarks)
-            mark_doubts(series[name].readings, doubts)
-            review_series(series[name], messages)
+            series[name] = reduce_with_fits(study, marked, name, fits, messages)
+            if better := with_better_defaults(study, series[name]):
+                marked[name] = marked_with(bind(study, plan_series(study, better), data), doubts)
+                series[name] = reduce_with_fits(study, marked, name, fits, messages)
+            messages.extend(marked[name].remarks)
+            review_series(study, series[name], messages)
         for label, entry in list(pending.items()):
             if all(needed in series for needed in entry.spec.series):
                 with faults.gathered():
-                    fits |= make_fits(
-                        pending.pop(label),
-                        [series[one] for one in entry.spec.series],
-                        messages,
-                        class_groups(study),
-                    )
+                    fitted = [series[needed] for needed in entry.spec.series]
+                    fits |= make_fits(pending.pop(label), fitted, messages, class_groups(study))
     faults.refuse()
     in_order = {name: fit for label in study.fits for name, fit in fits.items() if fit.spec.label == label}
     return {name: series[name] for name in study.series}, in_order
 
 
-def _checksums(study: Study, series: Mapping[str, Reduction]) -> dict[str, str]:
-    """Hash each input file now, so that a later save cannot change the record."""
-    found = {name: str(Checksum(path)) for path, name in study_files(study).items()}
-    for files in files_read(series.values()):
-        found |= {name: str(checksum) for name, checksum in files.checksums.items()}
-    return found
+def _compare(
+    study: Study, series: Mapping[str, Reduction], fits: Mapping[str, FitResult], messages: MessageLog
+) -> dict[str, Comparison]:
+    comparisons = {}
+    for label, entry in study.comparisons.items():
+        compared = [series[name] for name in entry.spec.series]
+        if comparison := compare(entry, compared, fits, messages, class_groups(study)):
+            comparisons[label] = comparison
+    return comparisons

@@ -13,6 +13,7 @@ from reduce.runs.readings import Readings
 from reduce.runs.reduction import Reduction
 
 _FEW_RUNS = 3  # more are kept by the code of their cause, and not one by one
+_FIT_NOT_MADE = ("too_few_runs", "constant_variable")
 _REASON = "checked against my notes"
 
 
@@ -52,17 +53,19 @@ def _kept_runs(reduction: Reduction) -> dict[int, str]:
     return {run: reason or _REASON for label, reason in keep.items() for run in reduction.runs.named(label)}
 
 
-def mark_doubts(readings: Readings, doubts: Iterable[Doubt]) -> None:
+def marked_with(read: Readings, doubts: Iterable[Doubt]) -> Readings:
     """Flag the runs of a series that are in doubt, and hold back those that the study does not keep."""
-    for doubt in doubts:
-        if doubt.series == readings.plan.series.name:
-            verdict = f"kept ({doubt.kept}), though in doubt" if doubt.kept else "in doubt"
-            text = f"{verdict}: {doubt.cause.text.removesuffix('.')}"
-            where = doubt.cause.place
-            place = Place(where.file, where.sheet, where.cell, where.rows, where.column, where.key)
-            readings.flags.add(doubt.index, text, code="in_doubt", place=place)
-            if not doubt.kept:
-                readings.runs.in_doubt[doubt.index] = doubt.cause
+    own = [doubt for doubt in doubts if doubt.series == read.plan.series.name]
+    if not own:
+        return read
+    readings = read.copy()
+    readings.runs = replace(read.runs, in_doubt={doubt.index: doubt.cause for doubt in own if not doubt.kept})
+    for doubt in own:
+        verdict = f"kept ({doubt.kept}), though in doubt" if doubt.kept else "in doubt"
+        text, where = f"{verdict}: {doubt.cause.text.removesuffix('.')}", doubt.cause.place
+        place = Place(where.file, where.sheet, where.cell, where.rows, where.column, where.key)
+        readings.flags.add(doubt.index, text, code="in_doubt", place=place)
+    return readings
 
 
 def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
@@ -75,15 +78,19 @@ def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
         by_cause.setdefault(id(doubt.cause), []).append(doubt)
     groups = sorted(by_cause.values(), key=len, reverse=True)
     told = [_told(group, result) for group in groups]
-    doubted = {(doubt.series, doubt.run) for doubt in doubts}
+    settled = {(doubt.series, doubt.run) for doubt in doubts}
+    for name, series in result.series.items():
+        settled |= {(name, series.runs.labels[run]) for run in series.runs.excluded}
     held_back = {(doubt.series, doubt.run) for doubt in doubts if not doubt.kept}
 
     def others(messages: Iterable[Message]) -> Iterable[Message]:
         for message in messages:
             runs = message.place.runs
-            if message.code in IN_DOUBT and runs and doubted.issuperset(runs):
-                continue
-            yield replace(message, level="note") if runs and held_back.issuperset(runs) else message
+            entry = result.study.fit_named(message.place.fit) if message.code in _FIT_NOT_MADE else None
+            if entry and any(name in entry.spec.series for name, _ in held_back):
+                yield replace(message, level="note", advice="The runs in doubt do not count.")
+            elif not (message.code in IN_DOUBT and runs and settled.issuperset(runs)):
+                yield replace(message, level="note") if runs and held_back.issuperset(runs) else message
 
     return replace(
         result,

@@ -9,7 +9,7 @@ import numpy as np
 from reduce.checks.dimensions import disagreeing_units
 from reduce.checks.first_order import flag_first_order
 from reduce.checks.flagged_runs import Run, flagged_runs, place_of
-from reduce.checks.methods import presumed_methods
+from reduce.checks.methods import counted_spreads, presumed_methods
 from reduce.checks.partial_budgets import beyond_their_class, partial_budgets
 from reduce.checks.slopes import crooked_slopes
 from reduce.checks.unused_entries import unused_entries
@@ -29,12 +29,12 @@ _NO_VALUE = ("step_without_value", "out_of_bounds", "no_root", "several_roots")
 _COLDEST = 150  # K; a temperature of the user's own below this is more likely a difference
 
 
-def review_series(reduction: Reduction, messages: MessageLog) -> None:
+def review_series(study: Study, reduction: Reduction, messages: MessageLog) -> None:
     """Refuse the entries of a series that its readings belie, and note what else was done with them."""
     if faults := [*_unmarked_differences(reduction), *beyond_their_class(reduction)]:
         raise InputError.of(faults)
     _refuse_impossible_constants(reduction)
-    messages.extend(presumed_methods(reduction))
+    messages.extend([*presumed_methods(reduction), *counted_spreads(study, reduction)])
     _replaced_steps(reduction, messages)
     _left_out(reduction, messages)
     messages.extend(crooked_slopes(reduction))

@@ -1,4 +1,4 @@
-"""A default method that the readings belie is changed if the right one is known, and refused if not."""
+"""A default that the readings belie is changed if the right one is known, and refused if not."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,13 +6,41 @@ from dataclasses import replace
 import numpy as np
 
 from reduce.checks.series import experiment_of, method_fix, worded
-from reduce.messages import InputError, Message
+from reduce.checks.series_sensors import uneven_inputs
+from reduce.messages import Edit, Fix, InputError, Message
 from reduce.rigs.rig import Presumption
 from reduce.runs.reduction import Reduction
 from reduce.study.series import Series
+from reduce.study.study import Study
 
 
-def with_better_methods(reduction: Reduction) -> Series | None:
+def with_better_defaults(study: Study, reduction: Reduction) -> Series | None:
+    """The series with the method and the spreads that its results call for, or None if its defaults hold."""
+    better = _with_better_methods(reduction)
+    with np.errstate(all="ignore"):
+        uneven = uneven_inputs(reduction, experiment_of(reduction))
+    if not (better or uneven):
+        return None
+    series = better or reduction.series
+    inputs = dict(study.series[series.name].inputs)  # as the study has them, before any cell was read
+    for name in uneven:
+        inputs[name] = replace(inputs[name], spec=inputs[name].spec.model_copy(update={"spread": True}))
+    return replace(study.series[series.name], methods=series.methods, presumed=series.presumed, inputs=inputs)
+
+
+def counted_spreads(study: Study, reduction: Reduction) -> Iterator[Message]:
+    """Note each input whose spread is counted though the study does not ask for it."""
+    for name, entry in study.series[reduction.name].inputs.items():
+        if reduction.series.inputs[name].spec.spread and not entry.spec.spread:
+            text = f"The sensors of {name} differ from place to place, so their spread counts as an error."
+            advice = (
+                "If one is faulty, exclude it. If they sample a known pattern evenly, write spread = false."
+            )
+            fix = Fix("They sample a known pattern", (Edit((entry.key / "spread").parts, False),))
+            yield Message("spread_counted", "note", text, advice, entry.key.place, (fix,))
+
+
+def _with_better_methods(reduction: Reduction) -> Series | None:
     """The series with the method that its results call for, or None if its defaults hold.
 
     A method that the study states is the author's decision, and is left to the ordinary checks.

@@ -1,44 +1,75 @@
-"""Every check of the experiment, the fits and the comparisons. A new check is a function and a line here."""
+"""Every check of the readings, the experiment, the fits and the comparisons.."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from reduce.checks import audit, parameters, ratios, shape, uncovered
+from reduce.checks.drift import still_drifting
 from reduce.checks.exponents import published_exponent
 from reduce.checks.outliers import OddRuns
 from reduce.checks.residuals import Residuals
+from reduce.checks.rows import odd_rows
+from reduce.checks.sensor_errors import beyond_calibration, uncounted_spread
 from reduce.checks.series import series_findings
+from reduce.checks.slips import odd_cells
 from reduce.fitting.fit import FitResult
 from reduce.fitting.regression import refit
 from reduce.messages import Message
 from reduce.result import StudyResult
+from reduce.runs.reduction import Reduction
 
+OF_READINGS = (odd_rows, still_drifting, uncounted_spread, beyond_calibration)
 OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled, shape.scatter)
 OF_A_COMPARISON = (audit.audit, ratios.mean_ratio, ratios.unlike_baseline)
 
 
-def review_results(result: StudyResult) -> list[Message]:
+def checked(result: StudyResult) -> StudyResult:
+    """Add to a result what the checks say of its readings, its experiment, its fits and comparisons."""
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
-        of_series = [f for series in result.series.values() for f in series_findings(series)]
-        found = [f for fit in result.fits.values() for f in _of_fit(fit, result)]
-        found += [f for one in result.comparisons.values() for check in OF_A_COMPARISON for f in check(one)]
-        found += [f for series in result.series.values() for f in ratios.unlike_curves(series, result.fits)]
-    impossible = [one for one in of_series if one.code == "impossible_result"]
-    found = [one for one in found if not _follows_from(one, impossible, result)]
-    return [*of_series, *found, *uncovered.notes(result)]
+        said = _merged(
+            message for series in result.series.values() for message in _of_readings(series, result)
+        )
+    return replace(result, checks=(*said, *review_results(result)))
 
 
-def _follows_from(finding: Message, impossible: list[Message], result: StudyResult) -> bool:
-    """Tell whether a finding sets against theory a series of which most runs cannot be right."""
-    if finding.code not in ("ratio", "published_exponent"):
-        return False
-    place = finding.place
-    spec = result.fits[place.fit].spec if place.fit else result.comparisons[place.comparison].spec
-    return any(
-        one.place.series in spec.series and 2 * len(one.place.runs) > result.series[one.place.series].count
-        for one in impossible
-    )
+def review_results(result: StudyResult) -> list[Message]:
+    """Check the experiment, the fits and the comparisons."""
+    every, comparisons = result.series.values(), result.comparisons.values()
+    with np.errstate(all="ignore"):
+        return [
+            *(message for series in every for message in series_findings(series)),
+            *(message for fit in result.fits.values() for message in _of_fit(fit, result)),
+            *(
+                message
+                for compared in comparisons
+                for check in OF_A_COMPARISON
+                for message in check(compared)
+            ),
+            *(message for series in every for message in ratios.unlike_curves(series, result.fits)),
+            *uncovered.notes(result),
+        ]
+
+
+def _of_readings(series: Reduction, result: StudyResult) -> Iterator[Message]:
+    for check in OF_READINGS:
+        yield from check(series)
+    fits = [entry.spec for entry in result.study.fits.values() if series.name in entry.spec.series]
+    fitted = [(fit.y, tuple(fit.x)) for fit in fits if {fit.y, *fit.x} <= series.estimates.keys()]
+    yield from odd_cells(series, list(dict.fromkeys(fitted)))
+
+
+def _merged(messages: Iterable[Message]) -> list[Message]:
+    """Join what several series say of the same cells, or of the same entry of the study."""
+    merged: dict[object, Message] = {}
+    for message in messages:
+        place = message.place
+        shared = (message.code, replace(place, series="", runs=())) if place.file else message
+        first = merged.setdefault(shared, message)
+        if first is not message:
+            merged[shared] = replace(first, place=replace(first.place, runs=first.place.runs + place.runs))
+    return list(merged.values())
 
 
 def _of_fit(fit: FitResult, result: StudyResult) -> Iterator[Message]:

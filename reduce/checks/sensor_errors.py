@@ -21,7 +21,7 @@ _MOST_BEYOND = 0.1  # of the span of a calibration's points
 def uncounted_spread(reduction: Reduction) -> Iterator[Message]:
     """Offer the spread of an input's sensors as an error, where it is more than their own errors explain."""
     for name, entry in reduction.series.inputs.items():
-        if len(entry.spec.columns) < 2 or entry.spec.spread or name not in reduction.readings.steps:
+        if len(entry.spec.columns) < 2 or entry.spec.stated("spread") or name not in reduction.readings.steps:
             continue
         sensors = [one for one in reduction.readings.channels if one.input == name and one.columns]
         usable = np.flatnonzero(reduction.usable)[:1000]
@@ -51,7 +51,7 @@ def uncounted_spread(reduction: Reduction) -> Iterator[Message]:
             )
             fix = Fix("Count their spread as an error", (Edit(key.parts, True),))
             yield Message(
-                "sensor_spread", "note", text, advice, replace(entry.key.place, series=reduction.name), fix
+                "sensor_spread", "note", text, advice, replace(entry.key.place, series=reduction.name), (fix,)
             )
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from reduce.checks.phrases import labels, some_runs
-from reduce.messages import Edit, Fix, Message, Place, as_fixes
+from reduce.messages import Edit, Fix, Fixes, Message, Place, as_fixes
 from reduce.physics.constants import Array
 from reduce.rigs.experiment import Experiment, allowance, worst
 from reduce.runs.channels import Channel
@@ -19,62 +20,112 @@ LEAST_KELVIN = 2.0  # for a temperature, where the rig has no dT
 # A station's temperature difference over the next highest, and the next lowest over it.
 HOTTEST_STATION, COLDEST_STATION = 2.2, 8.0
 _MOST_JUDGED = 8
+_NEARLY = 0.5  # of the harmless gap: a sensor that is so far off in the other runs too shows a pattern
+_FEW = 0.2  # of the runs: typos are rarer
 _LEAVE_OUT = "leave it out under the input's exclude, with the reason"
 _FAULTY_ADVICE = f"That is too much to be real: check its unit and its contact. If it failed, {_LEAVE_OUT}."
 
 
+class _Disagreement(NamedTuple):
+    """How the sensors of one input differ. The arrays go by sensor and run.
+
+    gaps    how far each reads above the mean of the others
+    sizes   the same without its sign, and 0 where it is harmless or the stated errors explain it
+    limits  for each run, the gap that hardly matters, and the one that is too great to be real
+    """
+
+    channels: list[Channel]
+    gaps: Array
+    sizes: Array
+    limits: tuple[Array, Array]
+
+    @property
+    def runs(self) -> Array:
+        return np.flatnonzero(self.sizes.any(axis=0))
+
+    def is_a_pattern(self, included: Array) -> bool:
+        """Tell a quantity that differs from place to place from a typo, or a sensor that came loose."""
+        (harmless, faulty), odd = self.limits, self.sizes.any(axis=0)
+        if (self.sizes > faulty).any():
+            return False
+        sensor, run = np.unravel_index(self.sizes.argmax(), self.sizes.shape)
+        shares = (np.sign(self.gaps[sensor, run]) * self.gaps[sensor] / harmless)[included & ~odd]
+        if len(shares) < 2 or np.nanmedian(shares) > _NEARLY:
+            return True
+        came_loose = len(self.channels) > 2 and odd[included][odd[included].argmax() :].all()
+        return not came_loose and odd.sum() > max(1, _FEW * included.sum())
+
+
+def uneven_inputs(reduction: Reduction, series: Experiment) -> list[str]:
+    """Name the inputs whose sensors differ as a pattern, where the study does not say what to make of it."""
+    return [
+        name
+        for name, entry in reduction.series.inputs.items()
+        if not entry.spec.stated("spread")
+        and (disagreement := _disagreement(reduction, series, name))
+        and disagreement.is_a_pattern(series.included)
+    ]
+
+
 def odd_sensors(reduction: Reduction, series: Experiment) -> Iterator[Message]:
+    """Yield a message for each input in which a sensor stands apart, and not as a pattern."""
     has_stations = "dT_x" in reduction.profiles and "dT_x" not in series.own
     for name in reduction.series.inputs:
-        if name not in reduction.profiles:
-            yield from _sensors(reduction, series, name)
-        elif has_stations and name in ("T_s", "T_wall"):
+        if disagreement := _disagreement(reduction, series, name):
+            if not disagreement.is_a_pattern(series.included):
+                yield _odd_sensor(reduction, name, disagreement)
+        elif has_stations and name in reduction.profiles and name in ("T_s", "T_wall"):
             yield from _stations(reduction, series, name)
 
 
-def _sensors(reduction: Reduction, series: Experiment, name: str) -> Iterator[Message]:
-    """Find the runs in which one of the sensors that the input `name` averages stands apart."""
-    entry = reduction.series.inputs[name]
-    channels = [one for one in reduction.readings.channels if one.input == name and one.columns]
+def _disagreement(reduction: Reduction, series: Experiment, name: str) -> _Disagreement | None:
+    """Set each of the sensors that the input `name` averages against the others."""
+    channels = [
+        channel for channel in reduction.readings.channels if channel.input == name and channel.columns
+    ]
     if len(channels) < 2 or name not in series.estimates:
-        return
+        return None
     # A sensor is a part of the mean, so it is further from the others than from the mean.
     stretch, harmless = len(channels) / (len(channels) - 1), _harmless(series, name)
     spread = reduction.series.rig.spreads.get(name, lambda _: 0.0)(series)
-    faulty_beyond = FAULTY / LEAST_DISAGREEMENT * harmless + spread
-    least = faulty_beyond if entry.spec.spread else harmless + spread
-    gaps = stretch * (np.array([series.column(one.result.name) for one in channels]) - series.column(name))
-    sizes = np.where((np.abs(gaps) > least) & series.included, np.abs(gaps), 0)
+    limits = harmless + spread, FAULTY / LEAST_DISAGREEMENT * harmless + spread
+    is_counted = reduction.series.inputs[name].spec.spread
+    readings = np.array([series.column(channel.result.name) for channel in channels])
+    gaps = stretch * (readings - series.column(name))
+    sizes = np.where((np.abs(gaps) > limits[is_counted]) & series.included, np.abs(gaps), 0)
     # Following a gap's errors takes as long as there are sensors, so only the widest gaps are judged.
-    widest = [int(i) for i in np.argsort(-sizes.max(axis=1))[:_MOST_JUDGED] if sizes[i].any()]
-    offsets = {i: series.difference(channels[i].result.name, name) for i in widest}
-    beyond = np.zeros(sizes.shape, dtype=bool)
-    for i, offset in offsets.items():  # a counted spread would excuse the very sensor that causes it
-        beyond[i] = sizes[i] > (0 if entry.spec.spread else stretch * allowance(offset, gaps.size))
-    if not len(runs := series.runs_where(beyond.sum(axis=0) > 0)):
-        return
-    sizes = np.where(beyond, sizes, 0)
-    run = worst(runs, sizes.max(axis=0))
-    odd, quantity = int(sizes[:, run].argmax()), series.quantities[name]
+    order = np.argsort(-sizes.max(axis=1))
+    sizes[order[_MOST_JUDGED:]] = 0
+    # A counted spread would excuse the very sensor that causes it.
+    for sensor in (sensor for sensor in order.tolist() if sizes[sensor].any() and not is_counted):
+        explained = stretch * allowance(series.difference(channels[sensor].result.name, name), gaps.size)
+        sizes[sensor] = np.where(sizes[sensor] > explained, sizes[sensor], 0)
+    return _Disagreement(channels, gaps, sizes, limits) if sizes.any() else None
+
+
+def _odd_sensor(reduction: Reduction, name: str, disagreement: _Disagreement) -> Message:
+    channels, gaps, sizes, (_, faulty) = disagreement
+    odd, run = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
     others = f'"{channels[1 - odd].reference}"' if len(channels) == 2 else "the mean of the others"
-    U95 = 0 if entry.spec.spread else stretch * np.broadcast_to(offsets[odd].U95, series.count)[run]
-    error = f"; the stated errors explain ±{shown(quantity, U95, 2, True)}" if U95 > 0 else ""
+    size = shown(reduction.quantity(name), sizes[odd, run], 2, True)
     text = (
-        f'the sensors of {name} disagree: in run {series.labels[run]}, "{channels[odd].reference}" reads '
-        f"{shown(quantity, sizes[odd, run], 2, True)} {'above' if gaps[odd, run] > 0 else 'below'} "
-        f"{others}{error}."
+        f'the sensors of {name} disagree: in run {reduction.runs.labels[run]}, "{channels[odd].reference}" '
+        f"reads {size} {'above' if gaps[odd, run] > 0 else 'below'} {others}."
     )
     cell = _furthest_cell(reduction, channels[odd], run, gaps[odd, run])
-    if sizes[odd, run] > faulty_beyond[run]:
-        yield _warning("faulty_sensor", reduction, runs, text, _FAULTY_ADVICE, cell)
-    elif 2 * len(runs) > series.included.sum():
-        advice = f"If a sensor is faulty, {_LEAVE_OUT}. If {name} really differs from place to place, "
-        advice += "add spread = true, which counts that as an error of the mean."
-        fix = Fix("The difference is real", (Edit((*entry.key.parts, "spread"), True),))
-        yield _warning("sensors", reduction, runs, text, advice, entry.key.place, fix)
-    else:
-        advice = f"Check the cell against your notes. If the sensor failed in those runs, {_LEAVE_OUT}."
-        yield _warning("sensors", reduction, runs, text, advice, cell)
+    is_faulty = (sizes > faulty).any(axis=0)
+    # Once the plainly faulty runs are set aside, the lesser gaps may well be a pattern.
+    runs = np.flatnonzero(is_faulty) if is_faulty.any() else disagreement.runs
+    entry, fixes = reduction.series.inputs[name], list[Fix]()
+    if len(channels) > 2 and channels[odd].reference not in entry.spec.exclude:
+        why: dict[str, object] = {"reason": "it disagrees with the other sensors"}
+        why |= {"runs": [reduction.runs.labels[run] for run in runs]} if len(runs) < reduction.count else {}
+        edit = Edit((entry.key / "exclude" / channels[odd].reference).parts, why)
+        fixes.append(Fix(f'Do without "{channels[odd].reference}" there', (edit,)))
+    if is_faulty.any():
+        return _warning("faulty_sensor", reduction, runs, text, _FAULTY_ADVICE, cell, fixes)
+    advice = f"Check the cell against your notes. If the sensor failed in those runs, {_LEAVE_OUT}."
+    return _warning("sensors", reduction, runs, text, advice, cell, fixes)
 
 
 def _stations(reduction: Reduction, series: Experiment, name: str) -> Iterator[Message]:
@@ -106,7 +157,7 @@ def _stations(reduction: Reduction, series: Experiment, name: str) -> Iterator[M
 
 
 def _warning(
-    code: str, reduction: Reduction, runs: Array, text: str, advice: str, place: Place, fix: Fix | None = None
+    code: str, reduction: Reduction, runs: Array, text: str, advice: str, place: Place, fix: Fixes = None
 ) -> Message:
     named = labels([(reduction, run) for run in runs.tolist()])
     text = f"In {some_runs(reduction, runs.tolist())}, {text}"

@@ -39,8 +39,8 @@ class ExpectedMean(NamedTuple):
 Suspect = tuple[ExpectedMean, ...]
 
 
-def odd_cells(reduction: Reduction, fitted: Sequence[Relation], known: Sequence[int]) -> Iterator[Message]:
-    """Yield a message for each slip. `fitted` has the study's fits; the `known` runs are named already."""
+def odd_cells(reduction: Reduction, fitted: Sequence[Relation]) -> Iterator[Message]:
+    """Yield a message for each slip. `fitted` has the study's fits."""
     channels = measured(reduction)
     if not FEWEST_RUNS <= reduction.count <= MOST_RUNS or len(channels) > MOST_COLUMNS:
         return
@@ -50,7 +50,6 @@ def odd_cells(reduction: Reduction, fitted: Sequence[Relation], known: Sequence[
         -1, reduction.count
     )
     kept = np.isfinite(means).all(axis=0) & reduction.runs.included(np.arange(reduction.count))
-    kept[list(known)] = False
     for _ in range(_MOST_SLIPS):
         if kept.sum() < FEWEST_RUNS or not (suspects := _suspects(reduction, channels, means, kept)):
             return

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from reduce.graph.quantities import Quantity
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array
 from reduce.messages import Edit, Fix, MessageLog, Place, listing, suggest
-from reduce.runs.binding import bind
 from reduce.runs.channels import Channel
 from reduce.runs.readings import Readings
 from reduce.runs.reduction import Reduction, reduce_series
@@ -91,41 +89,37 @@ def _needs_itself(plan: SeriesPlan, name: str) -> Exception:
 
 
 def reduce_with_fits(
-    study: Study, plans: Plans, series: str, data: Any, fits: Fits, messages: MessageLog
+    study: Study, readings: Mapping[str, Readings], series: str, fits: Fits, messages: MessageLog
 ) -> Reduction:
-    """Read and reduce a series, with what it takes from fits.
+    """Reduce one of the series that were read, with what it takes from fits.
 
     An input that differs between runs, or comes from a fit of these very runs, needs the runs first. So such
     a series is reduced twice: the first time that input has no value.
     """
-    plan = plans[series]
-    draft, late = _draft(study, plan, data, fits, messages)
+    draft, late = _draft(readings[series], fits, messages)
     if not late:
         return draft
     drafts = {series: draft}
-    for entry in {one.spec.label: one for one in _entries(study, plan).values()}.values():
+    for entry in {entry.spec.label: entry for entry in _entries(study, draft.plan).values()}.values():
         if series in entry.spec.series and not _named(entry.spec.label, fits):
             for other in entry.spec.series:
-                drafts[other] = drafts.get(other) or _draft(study, plans[other], data, fits, messages)[0]
+                drafts[other] = drafts.get(other) or _draft(readings[other], fits, messages)[0]
             fitted = [drafts[name] for name in entry.spec.series]
             fits = {**fits, **make_fits(entry, fitted, MessageLog(), class_groups(study))}
     for name in late:
         _add_late_input(study, draft, name, fits, messages)
-    return reduce_series(plan, draft.readings)
+    return reduce_series(draft.readings)
 
 
-def _draft(
-    study: Study, plan: SeriesPlan, data: Any, fits: Fits, messages: MessageLog
-) -> tuple[Reduction, list[str]]:
+def _draft(read: Readings, fits: Fits, messages: MessageLog) -> tuple[Reduction, list[str]]:
     """Reduce a series with the parameters that all its runs share, and list the inputs that must wait."""
-    estimates, late = {}, []
-    for name, reference in _references(plan).items():
-        if reference in fits and (parameter := _parameter(plan, name, fits[reference], messages)):
-            estimates[name] = fits[reference].estimate(parameter)
+    readings, late = read.copy(), []
+    for name, reference in _references(read.plan).items():
+        if reference in fits and (parameter := _parameter(read.plan, name, fits[reference], messages)):
+            _set_leaf(readings, readings.quantities[name], name, fits[reference].estimate(parameter))
         else:
-            estimates[name] = Estimate(np.asarray(np.nan))
             late.append(name)
-    return reduce_series(plan, bind(study, plan, data, estimates, messages)), late
+    return reduce_series(readings), late
 
 
 def _parameter(plan: SeriesPlan, name: str, fit: FitResult, messages: MessageLog) -> str | None:
@@ -162,14 +156,15 @@ def _only_parameter(plan: SeriesPlan, name: str, fit: FitResult, messages: Messa
     is_curve = re.fullmatch(rf"{re.escape(y)}(_\w+|\d+)", name) is not None
     taken, other = (y, only) if is_curve else (only, y)
     words = {y: f"the curve of {y}", only: f"the parameter {only}"}
-    say = messages.warn if is_curve and name not in (f"{y}_0", f"{y}0") else messages.note
-    say(
-        key.place,
-        f'{name} was taken to be {words[taken]} of the fit "{fit.spec.label}", and not {words[other]}.',
-        f'Write parameter = "{taken}" if that is right, and otherwise "{other}".',
-        code="parameter_or_curve",
-        fix=Fix(f"It is {words[taken]}", (Edit((*key.parts, "parameter"), taken),)),
-    )
+    fixes = [
+        Fix(f"It is {words[meant]}", (Edit((*key.parts, "parameter"), meant),)) for meant in (taken, other)
+    ]
+    advice, of_fit = f'Write parameter = "{taken}" or "{other}".', f'of the fit "{fit.spec.label}"'
+    if is_curve and name not in (f"{y}_0", f"{y}0"):  # as Nu_n may be the exponent of Nu
+        text = f"{name} may be {words[taken]} or {words[other]} {of_fit}."
+        raise key.error(text, advice, code="parameter_or_curve", fix=fixes)
+    text = f"{name} was taken to be {words[taken]} {of_fit}, and not {words[other]}."
+    messages.note(key.place, text, advice, code="parameter_or_curve", fix=fixes)
     return None if is_curve else only
 
 
@@ -260,7 +255,7 @@ def _own_parameter(fits: Sequence[FitResult], by: Sequence[str], points: Points,
 
 def _set_leaf(readings: Readings, quantity: Quantity, input_: str, estimate: Estimate) -> None:
     def stored(values: Array) -> Array:
-        return np.asarray(values[0]) if np.all(values == values[0]) else values
+        return np.asarray(first) if np.all(values == (first := np.ravel(values)[0])) else values
 
     name, value = quantity.name, stored(estimate.value)
     readings.channels[:] = [channel for channel in readings.channels if channel.quantity.name != name]

@@ -100,6 +100,8 @@ def _of_operation(node: Apply, args: list[Powers | None]) -> Powers | None:
     if op in ("neg", "abs"):
         return args[0]
     if op in ("+", "-"):
+        if _is_an_origin(node, args):
+            return args[0] if names(node.args[0]) else args[1]
         return _common(node.args, args, "added to" if op == "+" else "subtracted from")
     if op in ("min", "max", "where", *COMPARISONS):
         # A limit or a fallback that is a bare number is in SI, whatever it stands beside.
@@ -112,6 +114,15 @@ def _of_operation(node: Apply, args: list[Powers | None]) -> Powers | None:
         return _raised(args[0], Number(0.5))
     _expect(node.args[-1], args[-1], "", "An exponent" if op == "**" else f"The argument of {op}")
     return _raised(args[0], node.args[1]) if op == "**" else PURE
+
+
+def _is_an_origin(node: Apply, args: list[Powers | None]) -> bool:
+    """Tell whether a bare number can only be in SI: a temperature in kelvin taken off, or an atmosphere."""
+    left, right = node.args
+    if node.op == "-" and args[0] == powers_of("K"):
+        return isinstance(right, Number) and right.value > 200
+    numbers = [side.value for side in (left, right) if isinstance(side, Number)]
+    return powers_of("Pa") in args and any(8e4 < number < 1.05e5 for number in numbers)
 
 
 def _raised(base: Powers | None, exponent: Node) -> Powers | None:

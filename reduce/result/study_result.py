@@ -13,6 +13,7 @@ from reduce.messages import Message, MessageLog, printed
 from reduce.result.monte_carlo import MonteCarlo
 from reduce.runs.decisions import Decision
 from reduce.runs.files import SeriesFiles
+from reduce.runs.readings import Readings
 from reduce.runs.reduction import Reduction
 from reduce.runs.tables import is_simulated
 from reduce.study.study import Study
@@ -103,18 +104,25 @@ class StudyResult:
     @property
     def decisions(self) -> list[Decision]:
         """Each run, row and cell that the study points at, and where it is now."""
-        return [decision for files in files_read(self.series.values()) for decision in files.decisions.met]
+        return [decision for files in self._files_read for decision in files.decisions.met]
 
     @property
     def stand_in(self) -> str:
         """The name of the file that took the place of `data.file`, if one did."""
-        return next((files.stand_in for files in files_read(self.series.values()) if files.stand_in), "")
+        return next(
+            (files.stand_in for files in self._files_read if files.stand_in),
+            "",
+        )
+
+    @property
+    def _files_read(self) -> list[SeriesFiles]:
+        return files_read(reduction.readings for reduction in self.series.values())
 
     @property
     def files(self) -> dict[Path, str]:
         """The files that were read, with what the study calls them."""
         files = study_files(self.study)
-        for some in files_read(self.series.values()):
+        for some in self._files_read:
             files |= {path: file.name for path, file in some.opened.items()}
         return files
 
@@ -124,9 +132,9 @@ def _without_doubts(reduction: Reduction) -> Reduction:
     return replace(reduction, readings=replace(reduction.readings, runs=runs))
 
 
-def files_read(series: Iterable[Reduction]) -> list[SeriesFiles]:
+def files_read(series: Iterable[Readings]) -> list[SeriesFiles]:
     """What opened the files of these series: their readings, cells, calibrations and separate tests."""
-    tables = [rows for one in series for rows in (*one.runs.blocks, *one.readings.side_tables)]
+    tables = [rows for readings in series for rows in (*readings.runs.blocks, *readings.side_tables)]
     return list(dict.fromkeys(rows.files for rows in tables))
 
 

@@ -16,7 +16,7 @@ from reduce.graph.tree import Array
 from reduce.messages import Faults, MessageLog, counted, listing
 from reduce.runs.calibrations import with_calibrations
 from reduce.runs.channels import Channel, mean_of
-from reduce.runs.curves import fit_curves, has_curves
+from reduce.runs.curves import has_curves
 from reduce.runs.grouping import Runs, group_rows
 from reduce.runs.inputs import InputReader
 from reduce.runs.named_runs import with_present_labels
@@ -35,37 +35,37 @@ from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.sources import Term
 
 
-def bind(
-    study: Study, plan: SeriesPlan, data: Any, fitted: Mapping[str, Estimate], messages: MessageLog
-) -> Readings:
-    """Read a series. `data`, a path or a DataFrame, stands in for `data.file`; fits give `fitted`."""
+def bind(study: Study, plan: SeriesPlan, data: Any) -> Readings:
+    """Read a series. `data`, a path or a DataFrame, stands in for `data.file`.
+
+    An input that a fit gives has no value yet.
+    """
 
     def read(left_out: Collection[Path], log: MessageLog) -> Readings:
-        return _bind(study, plan, _find_blocks(study, plan, data, log, left_out), data, fitted, log)
+        return _bind(study, plan, _find_blocks(study, plan, data, log, left_out), data, log)
 
-    return read_series(plan.series, study.folder, data, messages, read)
+    remarks = MessageLog()
+    return replace(read_series(plan.series, study.folder, data, remarks, read), remarks=remarks)
 
 
 def _bind(
-    study: Study,
-    plan: SeriesPlan,
-    blocks: list[TableRows],
-    data: Any,
-    fitted: Mapping[str, Estimate],
-    messages: MessageLog,
+    study: Study, plan: SeriesPlan, blocks: list[TableRows], data: Any, messages: MessageLog
 ) -> Readings:
     plan, side_tables = with_calibrations(study, plan, blocks, messages)
-    runs, estimates, tested = _find_runs(plan, blocks, messages), dict(fitted), set[str]()
+    runs, estimates, tested = _find_runs(plan, blocks, messages), dict[str, Estimate](), set[str]()
     if plan.series.data == study.series[plan.series.name].data:  # and so not a separate test
         plan = with_present_labels(plan, runs)
     reasons = plan.series.data_spec.exclude
     runs.excluded = {run: reason for label, reason in reasons.items() for run in runs.named(label)}
-    given = {name: _from_fit(plan, name, estimate) for name, estimate in fitted.items()}
+    given = {
+        name: _from_fit(plan, name) for name in plan.inputs if plan.series.inputs[name].spec.fit is not None
+    }
     for name in plan.inputs:
         if (spec := plan.series.inputs[name].spec).mean_of is not None:
             stand_in = data if isinstance(data, Path) and not spec.file else None
-            of_test = bind(study, plan_test(plan, name), stand_in, {}, messages)
-            test = reduce_series(of_test.plan, of_test)
+            of_test = bind(study, plan_test(plan, name), stand_in)
+            messages.extend(of_test.remarks)
+            test = reduce_series(of_test)
             estimates[name] = mean_of_test(test, name, messages)
             given[name] = Channel(name, test.graph.quantities[name], estimates[name].value)
             side_tables += [*test.runs.blocks, *of_test.side_tables]
@@ -77,7 +77,9 @@ def _bind(
         inputs = _read_inputs(plan, runs, given, MessageLog())
     plan = with_errors_from_cells(plan, [channels[0] for channels in inputs.values()], runs.blocks, messages)
 
-    readings = Readings(plan, runs, Flags(len(runs)), side_tables=side_tables, tested=tested)
+    readings = Readings(
+        plan, runs, Flags(len(runs)), side_tables=side_tables, tested=tested, has_curves=curves
+    )
     for run, reason in runs.excluded.items():
         readings.flags.add(run, f"excluded: {reason}", code="run_excluded")
     for channels in inputs.values():
@@ -88,9 +90,7 @@ def _bind(
     for name, estimate in estimates.items():
         readings.terms[name] += [Term(source, float(part)) for source, part in estimate.parts.items()]
     add_spreads(readings)
-    if curves:
-        fit_curves(readings)
-    elif not plan.series.rig.has_curves:
+    if not plan.series.rig.has_curves:
         add_repeats(readings, messages)
     return readings
 
@@ -146,12 +146,12 @@ def _rows_with_fault_codes(runs: Runs, inputs: Mapping[str, list[Channel]], mess
     return dropped
 
 
-def _from_fit(plan: SeriesPlan, name: str, estimate: Estimate) -> Channel:
+def _from_fit(plan: SeriesPlan, name: str) -> Channel:
     entry, quantity = plan.series.inputs[name], plan.definitions.quantities[name]
     if entry.spec.unit is not None:  # a fit's parameters are in SI, so this sets only the display
         unit = unit_at(entry.spec.unit, entry.key / "unit")
         quantity = in_unit(quantity, unit, entry.key / "unit", f'"{unit.text}"', name in plan.definitions.own)
-    return Channel(name, quantity, estimate.value)
+    return Channel(name, quantity, np.asarray(np.nan))
 
 
 def _add_input(readings: Readings, channels: list[Channel], messages: MessageLog, skip_gaps: bool) -> None:

@@ -1,7 +1,7 @@
 """The readings of a series, run by run: the leaves of its graph and the errors that enter there."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from reduce.graph.evaluation import Flags
 from reduce.graph.quantities import Quantity
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array
+from reduce.messages import MessageLog
 from reduce.runs.channels import Channel
 from reduce.runs.grouping import Runs
 from reduce.runs.tables import TableRows
@@ -49,6 +50,8 @@ class Readings:
     records     the runs that are curves and could be fitted
     side_tables  the tables that were read for calibrations and separate tests
     tested      the inputs of the series that its separate tests use
+    remarks     what was said of the files and the study while they were read
+    has_curves  each run is a curve, which is fitted when the series is reduced
     """
 
     plan: SeriesPlan
@@ -64,6 +67,21 @@ class Readings:
     records: dict[int, CoolingRecord] = field(default_factory=dict)
     side_tables: list[TableRows] = field(default_factory=list)
     tested: set[str] = field(default_factory=set)
+    remarks: MessageLog = field(default_factory=MessageLog)
+    has_curves: bool = False
+
+    def copy(self) -> "Readings":
+        """Give a copy to which reducing the series can add flags, leaves and errors. Arrays are shared."""
+        return replace(
+            self,
+            flags=Flags(self.flags.count, {run: list(flags) for run, flags in self.flags.reasons.items()}),
+            channels=list(self.channels),
+            quantities=dict(self.quantities),
+            leaves=dict(self.leaves),
+            steps=dict(self.steps),
+            terms=dict(self.terms),
+            records={},
+        )
 
     def cells(self, run: int, most: int | None = None) -> Iterator[CellReading]:
         """Yield a run's readings, column by column; of each column at `most` the first so many rows."""

@@ -14,6 +14,7 @@ from reduce.graph.profiles import Expansion, presence, station_name
 from reduce.graph.quantities import Quantity
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array, Name
+from reduce.runs.curves import fit_curves
 from reduce.runs.grouping import Runs
 from reduce.runs.readings import Readings
 from reduce.runs.series_graph import SeriesGraph, series_graph
@@ -199,8 +200,10 @@ def _laid_over(few: dict[str, T], many: Mapping[str, T]) -> Mapping[str, T]:
     return ChainMap(few, cast(dict[str, T], many))
 
 
-def reduce_series(plan: SeriesPlan, readings: Readings) -> Reduction:
-    """Evaluate and propagate a series. The plan in its readings has what the study takes from sheets."""
+def reduce_series(readings: Readings) -> Reduction:
+    """Evaluate a series and propagate its errors. This adds to the flags of the `readings`."""
+    if readings.has_curves:
+        fit_curves(readings)
     plan, read = readings.plan, readings.quantities
     absent = [name for name in plan.series.inputs if name not in read and station_name(name, 1) not in read]
     built = series_graph(plan, readings, plan.order(absent))

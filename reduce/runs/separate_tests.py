@@ -87,8 +87,8 @@ def mean_of_test(test: Reduction, name: str, messages: MessageLog) -> Estimate:
         found = f"The test gives no {name} in {test.runs.origin(row)}: {test.flags.text(row)}."
         raise key.error(found, "Mend that row, or give the range of the others.", code="test_row_failed")
     if disagreement := test.dimensions.disagreeing.get(name):
-        advice = "Check the formula, and that each input in it has its unit."
-        messages.warn(key.place, disagreement, advice, code="units_disagree")
+        advice = "Check the formula, and that each input in it has its unit. Give a constant as an input."
+        raise key.error(disagreement[0].upper() + disagreement[1:], advice, code="units_disagree")
     each, count = test.estimates[name].take(rows), len(rows)
     parts = {s: part.mean() for s, part in each.parts.items() if s.kind == "systematic" and not s.per}
     # A remounting error is drawn once for the test, and not with any group of the campaign's runs.

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import NamedTuple
 
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
-from reduce.messages import Faults, MessageLog, listing, suggest
+from reduce.messages import Faults, InputError, MessageLog, listing, suggest
 from reduce.runs.channels import Channel
 from reduce.runs.constants import cells_at
 from reduce.runs.sensors import calibration_name, calibration_of
@@ -37,14 +38,17 @@ def with_errors_from_cells(
     """Give the plan with each error that comes from a cell written out as a bound."""
     inputs = dict(plan.series.inputs)
 
-    def written(error: ErrorSpec, quantity: Quantity, key: Key) -> ErrorSpec:
+    def written(error: ErrorSpec, quantity: Quantity, key: Key) -> ErrorSpec | None:
         if error.cell is None:
             return error
-        cells = [
-            cell
-            for some in cells_at(error.cell, key / "cell", plan.series, blocks, messages, False)
-            for cell in some
-        ]
+        try:
+            cells = list(chain(*cells_at(error.cell, key / "cell", plan.series, blocks, messages, False)))
+        except InputError as refusal:
+            if refusal.messages[0].code != "empty_cell":
+                raise
+            text = "The cell is empty, so this error is not known."
+            messages.note(refusal.messages[0].place, text, code="error_cell_empty")
+            return None
         if len({(cell.value, cell.unit) for cell in cells}) > 1:
             found = f"These cells give different errors: {listing((cell.place for cell in cells), 3)}."
             raise (key / "cell").error(
@@ -66,7 +70,7 @@ def with_errors_from_cells(
                     written(error, channel.quantity, entry.key / kind) for error in getattr(entry.spec, kind)
                 ]
                 inputs[channel.input] = entry = replace(
-                    entry, spec=entry.spec.model_copy(update={kind: errors})
+                    entry, spec=entry.spec.model_copy(update={kind: list(filter(None, errors))})
                 )
     return replace(plan, series=replace(plan.series, inputs=inputs))
 

@@ -1,4 +1,4 @@
-"""Units that disagree draw one warning, and those that agree give an equation its unit."""
+"""Units that disagree are refused, and those that agree give an equation its unit."""
 
 import pandas as pd
 import pytest
@@ -7,6 +7,7 @@ import reduce
 from reduce.checks.dimensions import check_equation
 from reduce.messages import key_text
 from reduce.study.study import load_study
+from reduce.study.writing import edited
 
 ROD = {
     "D": "25 mm", "L": "200 mm", "emissivity": 0, "Q_in": "50 W", "T_s": "70 degC", "T_inf": "20 degC",
@@ -18,12 +19,10 @@ def rod(equations, **keys):
     return reduce.run({"rig": "heated_surface", "inputs": ROD, "equations": equations, **keys})
 
 
-def warned(result):
-    return [
-        key_text(one.place.key)
-        for one in result.messages
-        if one.code in ("units_disagree", "converted_twice")
-    ]
+def refusals(run, *arguments):
+    with pytest.raises(reduce.InputError) as refusal:
+        run(*arguments)
+    return refusal.value.messages
 
 
 @pytest.mark.parametrize(
@@ -36,6 +35,8 @@ def warned(result):
         ("L * sin(tilt) + D * tilt", "m"),
         ("max(D, 0.05) + where(T_s > 300, L, 0)", "m"),
         ("hilpert(Re, Pr) * k_air(T_film) / D", "W/(m2 K)"),
+        ("T_s - 273.15", "K"),
+        ("pressure - 101325", "Pa"),
         ("1000 * D", ""),  # which may be in mm
         ("rho * 9.81 * L", ""),
         ({"formula": "5.7 + 3.8 * velocity", "empirical": True}, ""),
@@ -43,7 +44,7 @@ def warned(result):
 )
 def test_a_sound_equation_gets_its_unit(formula, unit):
     result = rod({"y": formula})
-    assert (result.series["main"].graph.quantities["y"].unit, warned(result)) == (unit, [])
+    assert result.series["main"].graph.quantities["y"].unit == unit
 
 
 @pytest.mark.parametrize(
@@ -51,7 +52,9 @@ def test_a_sound_equation_gets_its_unit(formula, unit):
     [
         ("A_s", "pi * D**2 * L"),
         ("y", "Q_in + T_s"),
-        ("y", "T_s - 273.15"),
+        ("y", "T_s + 273.15"),
+        ("y", "T_s - 20"),
+        ("y", "pressure + 101.3"),
         ("y", "exp(-L)"),
         ("y", "Re**D"),
         ("y", "max(D, T_s)"),
@@ -64,13 +67,20 @@ def test_a_sound_equation_gets_its_unit(formula, unit):
         ("y", {"solve": "y * L = Q_in", "between": ["0 W/m2", "1e6 W/m2"]}),
     ],
 )
-def test_a_slip_is_pointed_out_once_and_the_study_still_runs(name, equation):
-    assert warned(rod({name: equation, "later": f"2 * {name} / Re"})) == [f"equations.{name}"]
+def test_a_slip_is_refused_once_and_its_fix_settles_it(name, equation):
+    study = {
+        "rig": "heated_surface",
+        "inputs": ROD,
+        "equations": {name: equation, "later": f"2 * {name} / Re"},
+    }
+    (refusal,) = refusals(reduce.run, study)
+    assert refusal.place.key == ("equations", name)
+    assert "later" in reduce.run(edited(study, refusal.fix.edits)).runs
 
 
-def test_the_warning_gives_both_units():
-    (warning,) = [one for one in rod({"A_s": "pi * D**2 * L"}).messages if one.code == "units_disagree"]
-    assert "is in m³, but it should be in m²" in warning.text
+def test_the_refusal_gives_both_units():
+    (refusal,) = refusals(rod, {"A_s": "pi * D**2 * L"})
+    assert "is in m³, but it should be in m²" in refusal.text
 
 
 def test_an_inferred_unit_does_not_change_what_a_percentage_is_of():
@@ -90,8 +100,15 @@ def test_forms_conditions_and_mixtures_are_checked():
             {"name": "not", "y": "q", "x": "U", "form": "a * exp(U)", "where": "U < q"},
         ],
     }
-    result = reduce.run(study, pd.DataFrame({"U (m/s)": [1.0, 2, 3, 4], "q (W)": [10.0, 15, 19, 22]}))
-    assert sorted(warned(result)) == ["data.where", "fits[2].form", "fits[2].where", "fluid.rho"]
+    faults = refusals(
+        reduce.run, study, pd.DataFrame({"U (m/s)": [1.0, 2, 3, 4], "q (W)": [10.0, 15, 19, 22]})
+    )
+    assert sorted(key_text(fault.place.key) for fault in faults) == [
+        "data.where",
+        "fits[2].form",
+        "fits[2].where",
+        "fluid.rho",
+    ]
 
 
 @pytest.mark.parametrize(

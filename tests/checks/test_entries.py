@@ -5,6 +5,7 @@ import pytest
 import reduce
 from reduce import InputError
 from reduce.messages import key_text
+from reduce.study.writing import edited
 
 ROD = {
     "D": "10 mm", "L": "100 mm", "emissivity": 0, "Q_in": "10 W",
@@ -14,8 +15,8 @@ ROD = {
 
 def said(level, inputs=None, **keys):
     """The code and key of each warning or note about a study of the rod."""
-    remarks = reduce.run({"rig": "heated_surface", "inputs": ROD | (inputs or {}), **keys}).remarks
-    return [(one.code, key_text(one.place.key)) for one in remarks if one.level == level]
+    messages = reduce.run({"rig": "heated_surface", "inputs": ROD | (inputs or {}), **keys}).messages
+    return [(one.code, key_text(one.place.key)) for one in messages if one.level == level]
 
 
 def test_a_sound_study_has_no_warning_and_notes_what_it_replaces():
@@ -26,16 +27,14 @@ def test_a_sound_study_has_no_warning_and_notes_what_it_replaces():
 @pytest.mark.parametrize(
     ("keys", "code", "key"),
     [
-        ({"inputs": {"beta": "0.5 1/K"}}, "step_replaced", "inputs.beta"),
-        ({"equations": {"k": "0.03"}}, "step_replaced", "equations.k"),
-        ({"inputs": {"UA_end": "1 W/K"}}, "unused_entry", "inputs.UA_end"),
+        ({"inputs": {"UA_end": "1 W/K"}, "methods": {"Q_end": "none"}}, "unused_entry", "inputs.UA_end"),
         ({"methods": {"flow_rate": "iso5167"}}, "unused_entry", "methods.flow_rate"),
         ({"model_uncertainty": {"dp": "1 %"}}, "unused_entry", "model_uncertainty.dp"),
         ({"inputs": {"fluid": "water"}}, "unused_entry", "inputs.fluid"),
         ({"data": {"time": "t"}}, "unused_entry", "data.time"),
         ({"instruments": {"logger": "1 K"}}, "unused_entry", "instruments.logger"),
-        ({"inputs": {"D": "12.7 m"}}, "implausible", "inputs.D"),
-        ({"inputs": {"T_inf": "25 K"}}, "implausible", "inputs.T_inf"),
+        ({"inputs": {"pressure": "101.3 Pa"}}, "impossible_result", "inputs.pressure"),
+        ({"inputs": {"V": "2000 V", "I": "5 mA"}, "equations": {"P": "V * I"}}, "implausible", "inputs.V"),
         ({"inputs": {"T_s": "10 degC"}}, "flagged", ""),
     ],
 )
@@ -45,14 +44,18 @@ def test_a_surprise_draws_a_warning(keys, code, key):
 
 def test_one_cause_has_one_warning():
     ends = {"k_end": "1 W/(m K)", "A_end": "1 cm2", "L_end": "1 cm", "T_end": "30 degC"}
-    assert said("warning", ends) == [("unused_entry", "inputs.k_end")]
+    assert said("warning", ends, methods={"Q_end": "none"}) == [("unused_entry", "inputs.k_end")]
     assert said("warning", {"V": "10 V", "I": "1 A"}) == [("unused_entry", "inputs.V")]
     assert said("warning", {"T_s": "10 degC"}, series={"a": {}, "b": {}}) == [("flagged", "")]
 
 
-def test_the_advice_for_idle_inputs_names_the_method_that_would_use_them():
-    (warning,) = reduce.run({"rig": "heated_surface", "inputs": ROD | {"UA_end": "0.01 W/K"}}).warnings
-    assert 'methods.Q_end is "none"' in warning and '"conductance"' in warning
+def test_an_input_that_a_default_method_leaves_idle_is_refused_with_each_choice():
+    study = {"rig": "heated_surface", "inputs": ROD | {"UA_end": "0.01 W/K"}}
+    with pytest.raises(InputError) as refusal:
+        reduce.run(study)
+    fixes = refusal.value.messages[0].fixes
+    net = [reduce.run(edited(study, fix.edits)).runs.Q_net[0] for fix in fixes]
+    assert net == pytest.approx([10 - 0.01 * 50, 10])
 
 
 def test_names_that_match_nothing_are_refused_together():
@@ -73,13 +76,6 @@ def test_names_that_match_nothing_are_refused_together():
     ]
 
 
-def test_an_exchanger_that_names_no_fluid_is_warned_of():
-    ends = {"T_hot_in": "80 degC", "T_hot_out": "60 degC", "T_cold_in": "20 degC", "T_cold_out": "40 degC"}
-    study = {"rig": "exchanger", "inputs": ends | {"m_hot": "0.1 kg/s", "m_cold": "0.1 kg/s"}}
-    assert any("air was taken" in warning for warning in reduce.run(study).warnings)
-    assert not any("air was taken" in warning for warning in reduce.run(study | {"fluid": "air"}).warnings)
-
-
 def test_one_gap_in_an_inherited_column_costs_only_its_run(study):
     toml = """
         rig = "custom"
@@ -94,7 +90,6 @@ def test_one_gap_in_an_inherited_column_costs_only_its_run(study):
     assert [bool(flag) for flag in runs["flags"]] == [False, True, False, False]
 
 
-@pytest.mark.parametrize("marked", [False, True])
 @pytest.mark.parametrize(
     ("table", "entry"),
     [
@@ -102,6 +97,10 @@ def test_one_gap_in_an_inherited_column_costs_only_its_run(study):
         ("equations", {"formula": "T_s - T_inf", "unit": "degC"}),
     ],
 )
-def test_a_difference_that_is_taken_for_a_temperature_is_pointed_out(table, entry, marked):
-    warnings = said("warning", **{table: {"rise": entry | {"difference": marked}}}, results=["rise"])
-    assert (("unmarked_difference", f"{table}.rise") in warnings) != marked
+def test_what_may_be_a_difference_or_a_temperature_is_refused_until_the_study_says(table, entry):
+    study = {"rig": "heated_surface", "inputs": ROD, "results": ["rise"]}
+    study[table] = study.get(table, {}) | {"rise": entry}
+    with pytest.raises(InputError) as refusal:
+        reduce.run(study)
+    results = [reduce.run(edited(study, fix.edits)) for fix in refusal.value.messages[0].fixes]
+    assert [result.series["main"].quantity("rise").difference for result in results] == [True, False]

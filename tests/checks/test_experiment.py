@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import reduce
+from reduce.study.writing import edited
 from tests.checks.campaigns import cylinder, found
 
 
@@ -134,14 +136,17 @@ def test_a_small_rise_along_a_pipe():
 def test_a_wall_may_warm_along_a_pipe():
     study, _ = pipe("4200 W", T_wall={"columns": ["a", "b", "c"], "unit": "degC"})
     assert not found((study, pd.DataFrame({"a": [55], "b": [60], "c": [65]})))
-    assert found((study, pd.DataFrame({"a": [55], "b": [46], "c": [65]})), "sensors")
+    uneven = reduce.run(study, pd.DataFrame({"a": [55], "b": [46], "c": [65]}))
+    assert "spread_counted" in [message.code for message in uneven.messages]
 
 
 def test_the_users_own_names_are_not_the_rigs():
     own = {"Ri": 5, "Bi": 3, "imbalance": 0.9, "Q_in": "1 W", "Q_rad": "0.9 W", "Q_net": "0.1 W"}
     own |= {"T_s": "150 degC", "pressure": "1 bar", "dT": uncertain("1 K", "1 K")}
     study, _ = one_run("custom", fluid="water", **own)
-    assert not found((study | {"equations": {"total": " + ".join(own)}}, None))
+    assert not found(
+        (study | {"equations": {"total": {"formula": " + ".join(own), "empirical": True}}}, None)
+    )
 
 
 def cooling(k_s, methods=None, **more):
@@ -176,12 +181,22 @@ def test_a_sensor_in_another_unit_is_faulty_even_if_the_spread_is_counted(spread
     assert faulty.place.column == "T2 (K)"
 
 
-def test_a_real_difference_between_sensors_is_settled_by_counting_it():
+def test_a_real_difference_between_sensors_is_counted_unless_the_study_says_otherwise():
     study, table = cylinder()
     table["T2 (K)"] -= 8
-    (edit,) = found((study, table), "sensors")[0].fix.edits
-    study["inputs"]["T_s"][edit.key[-1]] = edit.value
-    assert not found((study, table), "sensors")
+    result = reduce.run(study, table)
+    # The readings 0, -8 and 0 have s / sqrt(3) = 8 / 3.
+    assert list(result.runs.T_s_u) == pytest.approx([8 / 3] * len(table), rel=0.15) and not result.doubts
+    study["inputs"]["T_s"]["spread"] = False
+    assert reduce.run(study, table).runs.T_s_u.max() < 0.3
+
+
+def test_a_sensor_that_came_loose_puts_the_later_runs_in_doubt_and_can_be_done_without():
+    study, table = cylinder()
+    table.loc[4:, "T2 (K)"] -= 8
+    result = reduce.run(study, table)
+    assert [doubt.index for doubt in result.doubts] == list(range(4, len(table)))
+    assert not reduce.run(edited(study, result.doubts[0].cause.fix.edits), table).doubts
 
 
 @pytest.mark.parametrize(

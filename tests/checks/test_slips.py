@@ -43,12 +43,6 @@ def test_a_run_in_a_colder_room_or_at_another_power_is_no_slip():
     assert not warnings(study, table)
 
 
-def test_what_a_slip_explains_stays_among_the_notes():
-    study, table = cylinder(fitted=True)
-    table.loc[3, "I (A)"] *= 0.5
-    assert ("outlier", "note") in [(one.code, one.level) for one in reduce.run(study, table).messages]
-
-
 def test_a_slip_silences_nothing_that_is_true_of_the_other_runs():
     study, table = cylinder(fitted=True)
     study["inputs"]["emissivity"]["value"] = 0.95

@@ -104,10 +104,11 @@ def test_a_value_is_taken_from_the_title_of_each_table(study):
     assert list(runs.x) == [1.2, 1.2, 1.6, 1.6]
 
 
-def test_a_sheets_constants_beat_its_files_and_a_stray_key_is_said(run):
-    result = run("", data='constants = { "SD 2".n = 2, b.n = 1, "SD 1.5".n = 7 }')
+def test_a_sheets_constants_beat_its_files_and_a_stray_key_is_refused(run):
+    result = run("", data='constants = { "SD 2".n = 2, b.n = 1 }')
     assert list(result.runs.n) == [1, 1, 2, 2]
-    assert any('called "SD 1.5"' in text and 'Did you mean "SD 1,5"' in text for text in result.warnings)
+    with pytest.raises(InputError, match=r'called "SD 1.5".\s+Did you mean "SD 1,5"'):
+        run("", data='constants = { "SD 2".n = 2, b.n = 1, "SD 1.5".n = 7 }')
     with pytest.raises(InputError, match=r'No n is given for b.xlsx, sheet "SD 1,5"'):
         run("", data='constants = { "SD 2".n = 2 }')
 

@@ -181,6 +181,6 @@ def test_a_constant_is_no_record(refused):
         run(TIME, lumped(), LUMP | {"time": "3 s"})
 
 
-def test_a_helper_name_is_not_captured():
-    found = one(TIME, lumped(), top={"equations": {"dT_mean": "2 * tau"}})
-    assert (found.h, found.dT_mean) == pytest.approx((60, 2 * TAU))
+def test_a_name_of_the_rigs_for_another_kind_of_quantity_is_refused():
+    with pytest.raises(reduce.InputError, match="is in s, but it should be in K"):
+        one(TIME, lumped(), top={"equations": {"dT_mean": "2 * tau"}})

@@ -85,14 +85,16 @@ def test_a_name_of_the_users_own_takes_any_unit_or_none(run):
     assert (runs.D[0], runs.T_s[0], runs.fan[0], runs.n[0]) == (2, 70, "top", 0.003)
 
 
-def test_a_difference_takes_no_offset(run, said):
+def test_a_difference_takes_no_offset(run):
     assert run(ROD + 'dT.column = "delta T"', "delta T (°C) // 12").runs.T_s[0] == pytest.approx(305.15)
     result = run(
-        CUSTOM + 'LMTD = "9 degF"\nx = { value = "5 degC", difference = true }\nrise.column = "a"',
+        CUSTOM + 'LMTD = "9 degF"\nx = { value = "5 degC", difference = true }\nT.column = "a"',
         "a (°C) // 5",
     )
     assert (result.runs.LMTD[0], result.runs.x[0]) == pytest.approx((5, 5))
-    assert said(result, "unmarked_difference")[0].fix.edits[0].key == ("inputs", "rise", "difference")
+    with pytest.raises(InputError) as refusal:
+        run(CUSTOM + 'rise.column = "a"', "a (°C) // 5")
+    assert [fix.edits[0].value for fix in refusal.value.messages[0].fixes] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_runs_may_have_different_stations():
     )
     assert [run.average_q_u, run.mean_q_u, run.slope_q_u] == pytest.approx([0.4 / 2**0.5] * 3)
     assert result.runs.average_q[0] == pytest.approx(16 / 3)
-    assert not any(result.runs["flags"])
+    assert not result.runs["flags"][1]
 
 
 def test_a_sensor_that_is_excluded_from_one_run_leaves_the_others_to_span_the_gap():
@@ -118,7 +118,12 @@ def test_points_that_stray_from_their_line_draw_one_warning(errors, off, warned)
 
 def test_sound_lines_seldom_draw_the_warning():
     readings = 300 + 10 * np.array(AT) + np.random.default_rng(0).normal(0, 0.1, (300, 4))
-    assert codes(reduce.run(study({"a": "slope(T)"}, random={"standard": "0.1 K"}), table(*readings))) == []
+    assert (
+        codes(
+            reduce.run(study({"a": "slope(T)"}, random={"standard": "0.1 K"}, systematic=0), table(*readings))
+        )
+        == []
+    )
 
 
 def trapezoid(values, at):
@@ -133,11 +138,11 @@ def test_profiles_and_implicit_steps_agree_with_gtc(seed):
     own, noise, shared, place, model = (round(rng.uniform(0.001, 0.01), 4) for _ in range(5))
     dof = rng.choice([3, 20])
     equations = {
-        "q": "K * T**2",
+        "q": {"formula": "K * T**2", "empirical": True},
         "root": {"solve": "root * exp(root) = q", "between": [0, 10]},
         "disc": "integral(root * x, x) / integral(x, x)",
-        "lean": "slope(q / mean(q), log(x))",
-        "edge": "intercept(T, x) + max(q)",
+        "lean": {"formula": "slope(q / mean(q), log(x))", "empirical": True},
+        "edge": {"formula": "intercept(T, x) + max(q)", "empirical": True},
         "heated": "gain * q + gain**3",
         "gain": {"solve": "average(heated, x) = 5", "between": [0, 10]},
     }

@@ -178,7 +178,7 @@ def test_a_sensor_left_out_of_every_run_need_not_be_there(run):
     result = run('T = { columns = ["a", "b", "z"], exclude = { z = "came unstuck" } }', LEFT_OUT)
     assert list(result.runs["T"] - CELSIUS) == pytest.approx([15] * 3)
     assert set(result.runs["flags"]) == {"without the sensor z: came unstuck"}
-    assert 'the sensor "z" is left out of every run: came unstuck' in result.notes[-1]
+    assert any('the sensor "z" is left out of every run: came unstuck' in note for note in result.notes)
     assert not MessageLog(result.remarks).warnings
 
 

@@ -60,7 +60,7 @@ def test_rows_are_stations_in_rising_order_and_runs_may_differ(run):
     assert profile(result) == pytest.approx(np.array([[300, 310, 340], [300, 320, np.nan]]), nan_ok=True)
     assert list(result.runs.mean_T) == pytest.approx([955 / 3, 310])
     assert list(result.runs.mean_T_u) == pytest.approx(np.sqrt([4 + WEIGHTS @ WEIGHTS, 4.5]))
-    assert not result.warnings
+    assert result.series["main"].taken_as_exact == ["x"]
     cells = [one.cell for one in result.series["main"].readings.cells(1) if one.header == "T (K)"]
     assert cells == ["line 3", "line 5"]
 
