@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from reduce.findings.facts import Finding
     from reduce.report.parts import ReportParts
 
 
@@ -56,6 +57,13 @@ class Result(StudyResult):
     """
 
     fits: Mapping[str, Fit]
+
+    @cached_property
+    def findings(self) -> "tuple[Finding, ...]":
+        """What the runs show, as the chapter states it: trends, optima, verdicts, gains and so on."""
+        from reduce.findings.of_study import findings_of
+
+        return findings_of(self)
 
     @cached_property
     def runs(self) -> "pd.DataFrame":

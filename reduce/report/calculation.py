@@ -1,17 +1,17 @@
 """The worked calculation of a run: its readings with their cells, and each step with its numbers."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from reduce.document.model import Block, Cell, Column, Equation, Paragraph, Rich, Table, Value
+from reduce.document.model import Block, Cell, Column, Equation, LeftToRight, Paragraph, Rich, Table, Value
 from reduce.graph.order import upstream
 from reduce.graph.roots import Root
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array, Number, evaluate
-from reduce.report.shown_quantity import ShownQuantity, capital, joined, meaning, symbols_of
+from reduce.report.language import capital, say, sentences, separated, translate
+from reduce.report.shown_quantity import ShownQuantity, caption_of, headings, shown, symbols_of
 from reduce.report.step_text import printable, routine_words, shown_station, station_words, written
 from reduce.runs.readings import CellReading
 from reduce.runs.reduction import Reduction
@@ -24,13 +24,15 @@ _AGREEMENT = 2e-5  # between a step's result and what its printed numbers give
 class Calculation:
     """The steps of some `runs` of a series. Its methods take a run's position among those.
 
-    Of a profile it shows one `station`. For the manuscript it is not `traced` to headers and keys.
+    Of a profile it shows one `station`. A run's page, in English, is `traced` to headers and keys.
     """
 
     def __init__(self, reduction: Reduction, runs: Array, traced: bool = True) -> None:
         self.reduction, self.runs, self.traced, graph = reduction, runs.tolist(), traced, reduction.graph
         self.symbols, self.station = symbols_of(reduction), shown_station(reduction)
-        self.names = [name for name, one in graph.quantities.items() if one.station in (0, self.station)]
+        self.names = [
+            name for name, quantity in graph.quantities.items() if quantity.station in (0, self.station)
+        ]
         steps = {name: graph.steps[name] for name in self.names if name in graph.steps}
         worked = {name: step for name, step in steps.items() if step.written is None}
         wanted = {*self.names, *(need for step in worked.values() for need in step.needs)}
@@ -51,66 +53,80 @@ class Calculation:
         self.further = [name for name in steps if name not in needed]
 
     def _note(self, step: Step) -> Rich:
-        quantity = self.reduction.graph.quantities[step.name]
-        clauses = [meaning(quantity)] if quantity.description else []
+        measure = shown(self.reduction, step.name)
+        quantity, title = measure.quantity, list[Rich]([measure.meaning])
         if quantity.station:
-            clauses.append(f"at station {quantity.station}")
+            title.append(say("station {number}", number=quantity.station))
         if isinstance(step.formula, Root):
-            clauses.append("the root of this equation")
+            title.append(say("the root of this equation"))
         if self.traced:
-            clauses += [*station_words(step), *(f"{key} = {option}" for key, option in step.methods)]
-            if quantity.inferred:
-                clauses.append("its unit is inferred from the equation")
-        return capital(joined([*clauses, *routine_words(step)], "; "))
+            title += [f"{key} = {option}" for key, option in step.methods]
+            title += ["its unit is inferred from the equation"] if quantity.inferred else []
+        remarks = [*(station_words(step) if self.traced else ()), *routine_words(step, measure.label)]
+        heading = separated(title, semicolons=True)
+        return sentences(heading and caption_of(heading), *remarks) if remarks else capital(heading)
 
     def _si(self, name: str, at: int) -> Value:
         unit = self.reduction.graph.quantities[name].unit
         return Value(self.values[name][at], None, unit, self.digits[name])
 
-    def readings(self, at: int, name: Callable[..., str] = str) -> list[Block]:
-        """The cells of the run, and the values that come from elsewhere. `name` names the tables."""
-        reduction, run = self.reduction, self.runs[at]
+    def _cells(self, at: int) -> dict[str, list[CellReading]]:
         cells: dict[str, list[CellReading]] = defaultdict(list)
-        for reading in reduction.readings.cells(run, _MOST_ROWS):
+        for reading in self.reduction.readings.cells(self.runs[at], _MOST_ROWS):
             if reading.quantity.station in (0, self.station):
                 cells[reading.quantity.name].append(reading)
-        blocks: list[Block] = []
-        if cells:
-            count, label = int(reduction.runs.counts[run]), reduction.runs.labels[run]
-            last = "In SI" if count == 1 else "Mean, in SI"
-            where = ["Column", "Cell"] if self.traced else ["Meaning"]
-            rows = [self._reading_row(key, found, at) for key, found in cells.items()]
-            once = "" if self.traced else ", and equal readings once"
-            notes = [f"The first {_MOST_ROWS} of the run's {count} rows are shown{once}."] * (
-                count > _MOST_ROWS
-            )
-            notes += [f"Of each profile, station {self.station} is shown."] if self.station else []
-            caption = f"Readings of run {label}" + (
-                f": {reduction.runs.origin(run)}." if self.traced else "."
-            )
-            columns = list(map(Column, ["Quantity", *where, "Reading", last]))
-            blocks.append(Table(name("readings"), caption, columns, rows, notes))
-        leaves = [key for key in self.names if key not in reduction.graph.steps and key not in cells]
-        if given := [self._given_row(key, at) for key in leaves]:
-            columns = list(map(Column, ["Quantity", "Meaning", "Value", "In SI", "From"][: len(given[0])]))
-            blocks.append(Table(name("constants"), "Constants and other given values.", columns, given))
-        return blocks
+        return cells
 
-    def _reading_row(self, name: str, found: list[CellReading], at: int) -> list[Cell]:
-        measure = ShownQuantity(found[0].quantity)
-        if not self.traced and len({reading.value for reading in found}) == 1:
-            found = found[:1]
-        shown: list[Rich] = [
+    def readings(self, at: int, name: str = "readings") -> Table | None:
+        """List the cells of the run."""
+        runs, run, cells = self.reduction.runs, self.runs[at], self._cells(at)
+        where = ["Column", "Cell"] if self.traced else [translate("Meaning")]
+        last = translate("In SI") if runs.counts[run] == 1 else translate("Mean, in SI")
+        notes = [
+            say("Only the first {count} rows of the run are shown.", count=_MOST_ROWS)
+            if runs.counts[run] > _MOST_ROWS
+            else "",
+            say("Of each profile, station {number} is shown.", number=self.station) if self.station else "",
+        ]
+        caption = caption_of(
+            say("Readings of run {label}", label=runs.labels[run]), runs.origin(run) if self.traced else ""
+        )
+        columns = headings(translate("Quantity"), *where, translate("Reading"), last)
+        rows = [self._reading_row(key, readings, at) for key, readings in cells.items()]
+        return Table(name, caption, columns, rows, list(filter(None, notes))) if rows else None
+
+    def constants(self, at: int, name: str = "constants") -> Table | None:
+        """List the values of the run that come from elsewhere than its cells."""
+        taken = {*self.reduction.graph.steps, *self._cells(at)}
+        rows = [self._given_row(key, at) for key in self.names if key not in taken]
+        columns = headings(
+            translate("Quantity"), translate("Meaning"), translate("Value"), translate("In SI")
+        )
+        columns += [Column("From")] if self.traced else []
+        return Table(name, say("Constants and other given values."), columns, rows) if rows else None
+
+    def _reading_row(self, name: str, readings: list[CellReading], at: int) -> list[Cell]:
+        measure = ShownQuantity(readings[0].quantity)
+        if not self.traced and len({reading.value for reading in readings}) == 1:
+            readings = readings[:1]
+        values: list[Rich] = [
             r.value
             if isinstance(r.value, str)
-            else Value(_tidy(measure.quantity.displayed(r.value)), None, measure.unit * (r is found[-1]), 8)
-            for r in found
+            else Value(
+                _tidy(measure.quantity.displayed(r.value)), None, measure.unit * (r is readings[-1]), 8
+            )
+            for r in readings
         ]
-        headers = ", ".join(dict.fromkeys(reading.header for reading in found))
-        places = ", ".join(reading.cell for reading in found).replace(", line ", ", ")
+        headers = ", ".join(dict.fromkeys(reading.header for reading in readings))
+        places = ", ".join(reading.cell for reading in readings).replace(", line ", ", ")
         si = self._si(name, at) if name in self.values else None
-        where: list[Cell] = [headers, places] if self.traced else [measure.quantity.description]
-        return [self.symbols(name), *where, shown[0] if len(shown) == 1 else joined(shown, "; "), si]
+        where: list[Cell] = [headers, places] if self.traced else [measure.meaning]
+        return [
+            self.symbols(name),
+            *where,
+            values[0] if len(values) == 1 else LeftToRight(separated(values, semicolons=True)),
+            si,
+        ]
 
     def _given_row(self, name: str, at: int) -> list[Cell]:
         series, quantity = self.reduction.series, self.reduction.graph.quantities[name]
@@ -118,17 +134,16 @@ class Calculation:
         if entry := series.inputs.get(quantity.input or name):
             spec = entry.spec
             origin = entry.key.path if spec.is_constant else series.data_key("constants").path
-            origin += (
-                f", the fit {spec.fit}" if spec.fit else f", mean of {len(spec.values)}" * bool(spec.values)
-            )
+            origin += f", the fit {spec.fit}" if spec.fit else ""
+            origin += f", mean of {len(spec.values)}" if spec.values else ""
         value = ShownQuantity(quantity).amount(self.values[name][at], digits=self.digits[name])
-        row: list[Cell] = [self.symbols(name), quantity.description, value, self._si(name, at)]
+        row: list[Cell] = [self.symbols(name), shown(self.reduction, name).meaning, value, self._si(name, at)]
         return [*row, origin] if self.traced else row
 
     def steps(self, at: int) -> list[Block]:
         blocks = [block for name in self.main for block in self._equations(name, at)]
         if self.further:
-            blocks.append(Paragraph("The other quantities of the run follow."))
+            blocks.append(Paragraph(say("The other quantities of the run follow.")))
             blocks += [block for name in self.further for block in self._equations(name, at)]
         return blocks
 

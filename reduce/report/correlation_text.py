@@ -1,22 +1,29 @@
 """A fit in print: its equation, and the facts that must be quoted with it."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from reduce.document.math.symbols import symbol
-from reduce.document.model import Formula, Rich, Value, power_law
+from reduce.document.model import Formula, LeftToRight, Rich, Value, power_law
 from reduce.document.writers.text import named_text
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.fitting.model import slot
 from reduce.graph.parser import parse_condition
 from reduce.graph.tree import Apply, Name, Node, Number, fold, is_operation, rebuilt, substitute
-from reduce.report.sample import Sample, series_title
-from reduce.report.shown_quantity import ShownQuantity, joined, percent, shown, symbols_of
+from reduce.report.language import capital, from_to, listed, say, separated, translatable, translate
+from reduce.report.sample import Sample, of_series, series_title, titles
+from reduce.report.shown_quantity import ShownQuantity, marked_if_partial, percent, shown, symbols_of
 from reduce.uncertainty.rounding import rounded
 
+_ROLES = {
+    "squared": translatable("curvature in {variable}"),
+    "break": translatable("{variable} at the break"),
+    "change": translatable("change of the exponent of {variable}"),
+}
 _FAITHFUL = 0.002  # how far the printed equation may lie from the fitted curve
 
 
@@ -58,6 +65,8 @@ def _signed(curve: Node, values: dict[str, str]) -> Node:
                 return negated(name)
             case Apply("+"), [left, Apply("*", (Name(name), x))] if values.get(name, "").startswith("-"):
                 return Apply("-", (left, Apply("*", (negated(name), x))))
+            case Apply("exp"), [Apply("*", (Name(name), x))] if values.get(name, "").startswith("-"):
+                return Apply("exp", (Apply("*", (Apply("neg", (negated(name),)), x)),))
         return rebuilt(node, args)
 
     def negated(name: str) -> Node:
@@ -87,12 +96,18 @@ def _resolved(row: dict[str, float]) -> float:
 
 
 def interval(low: float, high: float, u: float) -> Rich:
+    """'0.80 to 0.82', rounded to the standard uncertainty `u`."""
     if np.isinf(low) or np.isinf(high):
-        ends: list[Rich] = [Value(end, digits=2) if np.isfinite(end) else "no bound" for end in (low, high)]
-        return [ends[0], " to ", ends[1]] if np.isfinite([low, high]).any() else "no bound"
+        ends = [Value(end, digits=2) if np.isfinite(end) else say("no bound") for end in (low, high)]
+        return from_to(*ends) if np.isfinite([low, high]).any() else ends[0]
     if 0 < 10 * low < min(u, high):  # a lopsided interval, whose lower end would be rounded to nothing
-        return [Value(low, digits=2), " to ", Value(high, digits=2)]
-    return [Value(low, u, show_u=False), " to ", Value(high, u, show_u=False)]
+        return from_to(Value(low, digits=2), Value(high, digits=2))
+    return from_to(Value(low, u, show_u=False), Value(high, u, show_u=False))
+
+
+def parameter_cells(row: Mapping[str, float]) -> list[Rich]:
+    """Give the value and the interval of a row of a fit's `parameter_table`."""
+    return [Value(row["value"], row["u"], show_u=False), interval(row["low95"], row["high95"], row["u"])]
 
 
 def measure_of(fit: FitResult, name: str) -> ShownQuantity:
@@ -107,14 +122,14 @@ def varying(fit: FitResult) -> list[str]:
 def ranges(fit: FitResult) -> Rich:
     """'1100 ≤ Re ≤ 8300; 1.2 ≤ S/D ≤ 2'."""
     measures = [measure_of(fit, name) for name in fit.range]
-    return joined((measure.bounds(*fit.range[measure.name]) for measure in measures), "; ")
+    return separated((measure.bounds(*fit.range[measure.name]) for measure in measures), semicolons=True)
 
 
-def in_si(fit: FitResult) -> str:
-    """A reminder, if any of its quantities has a unit."""
-    units = {measure_of(fit, name).quantity.unit for name in (fit.model.y, *fit.model.variables)} - {""}
-    kelvin = ", with temperatures in kelvin" if "K" in units else ""
-    return f" It takes and gives SI units{kelvin}." if units else ""
+def in_si(fit: FitResult) -> Rich:
+    """Remind the reader of the units, if any quantity of the fit has one."""
+    if any(measure_of(fit, name).quantity.unit for name in (fit.model.y, *fit.model.variables)):
+        return say("It takes and gives SI units, with any temperature in kelvin.")
+    return ""
 
 
 def deviations(fit: FitResult) -> list[Value]:
@@ -130,9 +145,9 @@ def scatter(fit: FitResult) -> list[Rich]:
     return [rms, " rms, ", most, " at most"]
 
 
-def partial_mark(fit: FitResult) -> str:
-    """What follows an interval of the fit, if it leaves out the error of a measured input."""
-    return " (partial)" if Sample(fit.points).taken_as_exact(fit.model.y, *fit.model.variables) else ""
+def is_partial(fit: FitResult) -> bool:
+    """Tell whether the fit's intervals leave out the error of a measured input."""
+    return bool(Sample(fit.points).taken_as_exact(fit.model.y, *fit.model.variables))
 
 
 def is_relative(fit: FitResult) -> bool:
@@ -140,25 +155,34 @@ def is_relative(fit: FitResult) -> bool:
 
 
 def band_width(fit: FitResult, of: str = "") -> Rich:
-    """The typical half-width of the curve's 95 % band, or with `of` = "new_" of a new run's range."""
+    """Give the typical half-width of the curve's 95 % band, or with `of` = "new_" of a new run's range."""
     band, y = fit.band(fit.values), measure_of(fit, fit.model.y)
     half = (band[f"{of}high95"] - band[f"{of}low95"]) / 2
-    if is_relative(fit):
-        return ["±", percent(100 * float(np.median(half / band["value"])))]
-    return ["±", Value(float(y.spreads(np.median(half))), None, y.unit, 2)]
+    absolute = Value(float(y.spreads(np.median(half))), None, y.unit, 2)
+    size = percent(100 * float(np.median(half / band["value"]))) if is_relative(fit) else absolute
+    return marked_if_partial(LeftToRight(["±", size]), is_partial(fit))
 
 
 def parameter_name(fit: FitResult, name: str) -> Rich:
-    if name == "C" or not fit.model.is_standard:
+    """Give a formula's parameter its symbol, and say in words what one of a built-in form is."""
+    variable, _, role = name.rpartition("_")
+    if name == "C" or fit.model.is_formula:
         return symbol(name)
-    return ["exponent of " if fit.model.is_power else "slope of ", measure_of(fit, name).label]
+    if name in fit.model.variables:
+        text = (
+            translatable("slope of {variable}")
+            if fit.model.form == "linear"
+            else translatable("exponent of {variable}")
+        )
+        return say(text, variable=measure_of(fit, name).label)
+    return say(_ROLES[role], variable=measure_of(fit, variable).label) if role in _ROLES else symbol(name)
 
 
 def group_words(fit: FitResult) -> Rich:
     """'S/D = 1.2', for one of the fits of a `by`."""
     sample = Sample(fit.points)
-    found = (sample.levels(sample.measure(name)) for name in fit.spec.by)
-    return joined(levels.setting(0) for levels in found if levels)
+    groups = (sample.levels(sample.measure(name)) for name in fit.spec.by)
+    return separated(levels.setting(0) for levels in groups if levels)
 
 
 def condition_words(where: str, sample: Sample) -> Rich:
@@ -166,25 +190,33 @@ def condition_words(where: str, sample: Sample) -> Rich:
 
 
 def fit_title(fit: FitResult, group: bool = True) -> Rich:
-    """Its title; or else that of its series, if it is named after that; or else what it relates."""
+    """Give its title; or else that of its series, if it is named after that; or else what it relates."""
     spec, title = fit.spec, _stated_title(fit)
     if not title:
         against = [name for name in spec.x or spec.variables if name in varying(fit)]
         y, *xs = (measure_of(fit, name).label for name in (spec.y, *against))
-        runs = joined(filter(None, [_runs_fitted(fit), "linear" if fit.model.form == "linear" else ""]))
-        title = [
-            [y, " against ", joined(xs, last=" and ")] if xs else ["Mean of ", y],
-            runs and [" (", runs, ")"],
-        ]
-    return [title, ", ", group_words(fit)] if group and fit.group else title
+        title = y_against_x(y, listed(xs)) if xs else say("Mean of {quantity}", quantity=y)
+        runs = separated([_runs_fitted(fit), say("linear") if fit.model.form == "linear" else ""])
+        title = [title, " (", runs, ")"] if runs else title
+    return separated([title, group_words(fit)]) if group and fit.group else title
 
 
-def fit_lead(fit: FitResult, group: bool = False) -> Rich:
-    """'Row, free: ', to open a caption or a sentence that names the fit's quantities itself; or nothing."""
-    words = [_stated_title(fit) or _runs_fitted(fit), group_words(fit) if group else ""]
-    if words[1] and not words[0]:
-        return ["With ", words[1], ", "]
-    return [joined(filter(None, words)), ": "] if any(words) else ""
+def y_against_x(y: Rich, x: Rich) -> Rich:
+    return say("{y} against {x}", y=y, x=x)
+
+
+def fit_label(fit: FitResult) -> Rich:
+    """'Row, free', to end a caption that names the fit's quantities itself; or nothing."""
+    return _stated_title(fit) or _runs_fitted(fit)
+
+
+def fit_subject(fit: FitResult, name_series: bool) -> Rich:
+    """'the Nusselt number Nu of the series “Row” with S/D = 1.6'."""
+    sample = Sample(fit.points)
+    quantity = sample.measure(fit.model.y).the
+    quantity = of_series(quantity, sample.series) if name_series else quantity
+    chosen = listed([group_words(fit), condition_words(fit.spec.where, sample) if fit.spec.where else ""])
+    return say("{quantity} with {settings}", quantity=quantity, settings=chosen) if chosen else quantity
 
 
 def _stated_title(fit: FitResult) -> Rich:
@@ -196,25 +228,42 @@ def _runs_fitted(fit: FitResult) -> Rich:
     """Which of the study's runs a fit takes, or nothing if that goes without saying."""
     sample = Sample(fit.points)
     words: list[Rich] = [
-        series_title(one) for one in sample.series if len(sample.series) == 1 and one.name != "main"
+        series_title(series) for series in sample.series if len(sample.series) == 1 and series.name != "main"
     ]
-    return joined([*words, condition_words(fit.spec.where, sample)] if fit.spec.where else words)
+    return separated([*words, condition_words(fit.spec.where, sample)] if fit.spec.where else words)
 
 
 def comparison_title(comparison: Comparison) -> Rich:
     spec, series = comparison.spec, Sample.compared(comparison).series
     if spec.title or not series:
-        return spec.title or "Comparison"
-    of = f" ({series_title(series[0])})" if len(series) == 1 and series[0].name != "main" else ""
-    return [shown(series[0], spec.y).label, of, " against ", reference_words(comparison)]
+        return spec.title or say("Comparison")
+    measure = shown(series[0], spec.y)
+    quantity = measure.meaning or measure.label
+    quantity = of_series(quantity, series) if len(series) == 1 and series[0].name != "main" else quantity
+    return capital(y_against_x(quantity, reference_words(comparison)))
+
+
+def ratio_words(comparison: Comparison, name_series: bool) -> Rich:
+    """'the ratio Nu/Nu_0 of “Row” to “Single”'."""
+    sample = Sample.compared(comparison)
+    plain = Sample.pooled([Sample(fit.points) for fit in comparison.baselines]).series
+    if not name_series:
+        return say("the ratio {symbol}", symbol=sample.ratio)
+    differ = {series.name for series in plain} - {series.name for series in sample.series}
+    slots = {"symbol": sample.ratio, "runs": titles(sample.series)}
+    return say(
+        "the ratio {symbol} of {runs} to {reference}",
+        reference=titles(plain) if differ else reference_words(comparison),
+        **slots,
+    )
 
 
 def reference_words(comparison: Comparison) -> Rich:
     if comparison.correlation:
-        return comparison.correlation.source
+        return translate(comparison.correlation.source)
     if comparison.spec.reference and comparison.ratios:
         return shown(comparison.ratios[0].reduction, comparison.spec.reference).label
-    return "the baseline"
+    return say("the baseline")
 
 
 def equation_text(fit: FitResult) -> str:

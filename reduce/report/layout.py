@@ -17,7 +17,9 @@ from reduce.messages import MessageLog, listing, suggest
 from reduce.physics.correlations import CORRELATIONS
 from reduce.physics.publications import Publication
 from reduce.readers import Layout, read_tables
+from reduce.report.catalogues import catalogue_of
 from reduce.report.correlation_text import fit_title
+from reduce.report.language import translate
 from reduce.report.sample import MOST_LEVELS, RATIO, Levels, Sample, crossed
 from reduce.report.shown_quantity import ShownQuantity, spaced, symbols_of
 from reduce.result import StudyResult
@@ -59,7 +61,7 @@ class ReferencePoints:
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class OwnExhibit:
     """A table or a figure: its runs, and by key its quantities and the levels of those that group."""
 
     spec: ExhibitSpec
@@ -72,11 +74,12 @@ class Exhibit:
     band: Band | None = None
 
 
-def check_layout(result: StudyResult, messages: MessageLog) -> list[Exhibit]:
+def check_layout(result: StudyResult, messages: MessageLog) -> list[OwnExhibit]:
     """The tables and then the figures. What cannot be shown is refused with its key."""
-    file, found = result.study.file, []
+    file, exhibits = result.study.file, []
     _check_symbols(result, messages)
     report_groups(result)
+    catalogue_of(result.study)
     for table, specs in ("tables", file.tables), ("figures", file.figures):
         for index, spec in enumerate(specs):
             key = result.study.key / table / index
@@ -84,11 +87,11 @@ def check_layout(result: StudyResult, messages: MessageLog) -> list[Exhibit]:
                 raise (key / "name").error(
                     f'Two {table} are named "{spec.name}".', "Rename one.", code="duplicate_name"
                 )
-            found.append(_exhibit(result, spec, key, messages))
-    return [exhibit for exhibit in found if exhibit]
+            exhibits.append(_exhibit(result, spec, key, messages))
+    return [exhibit for exhibit in exhibits if exhibit]
 
 
-def _exhibit(result: StudyResult, spec: ExhibitSpec, key: Key, messages: MessageLog) -> Exhibit | None:
+def _exhibit(result: StudyResult, spec: ExhibitSpec, key: Key, messages: MessageLog) -> OwnExhibit | None:
     for name in spec.series:
         _known(name, list(result.series), "series", key / "series")
     series, fits = result.of(dict.fromkeys(spec.series) or result.series), []
@@ -100,16 +103,21 @@ def _exhibit(result: StudyResult, spec: ExhibitSpec, key: Key, messages: Message
     elif isinstance(spec, FigureSpec) and spec.fit is not None:
         _known(spec.fit, list(dict.fromkeys([*result.study.fits, *result.fits])), "fit", key / "fit")
         fits = [fit for name, fit in result.fits.items() if spec.fit in (name, fit.spec.label)][:MOST_LEVELS]
-        sample = Sample.joined([Sample(fit.points) for fit in fits])
+        sample = Sample.pooled([Sample(fit.points) for fit in fits])
     series = (
-        result.of(one.name for one in sample.series if one.name in (spec.series or result.series)) or series
+        result.of(
+            reduction.name for reduction in sample.series if reduction.name in (spec.series or result.series)
+        )
+        or series
     )
     for request in where_names(spec.where, key / "where"):
         _have(request.name, series, request.key, every=True)
     sample = sample.within(
-        gather([view for one in series for view in one.stations(spec.quantities)], spec.where, key)
+        gather(
+            [view for reduction in series for view in reduction.stations(spec.quantities)], spec.where, key
+        )
     )
-    series = result.of(one.name for one in sample.series) or series
+    series = result.of(reduction.name for reduction in sample.series) or series
     measures = {
         field: [
             _measure(
@@ -124,8 +132,8 @@ def _exhibit(result: StudyResult, spec: ExhibitSpec, key: Key, messages: Message
         for field, items in spec.shown.items()
     }
     if not len(sample):
-        found = f'"{spec.name}" has no run to show, and is left out of the report.'
-        messages.warn(key.place, found, "Choose other runs, or remove it.", code="exhibit_empty")
+        text = f'"{spec.name}" has no run to show, and is left out of the report.'
+        messages.warn(key.place, text, "Choose other runs, or remove it.", code="exhibit_empty")
         return None
     for field in "value", "y":
         for measure in measures.get(field, []):
@@ -134,15 +142,17 @@ def _exhibit(result: StudyResult, spec: ExhibitSpec, key: Key, messages: Message
                 raise (key / field).error(f"{measure.name} holds labels.", advice, code="exhibit_labels")
     most = _MOST_LEVELS if isinstance(spec, TableSpec) else {"group": MOST_LEVELS, "panels": _MOST_PANELS}
     levels = {f: [_levels(sample, m, most[f], key / f) for m in measures.get(f, [])] for f in most}
-    exhibit = Exhibit(spec, sample, measures, levels, fits, band=result.study.file.report.band)
+    exhibit = OwnExhibit(spec, sample, measures, levels, fits, band=result.study.file.report.band)
     if not isinstance(spec, FigureSpec):
         return exhibit
     _check_figure(spec, exhibit, key)
     axes = [measures["x"][0], measures["y"][0]]
     curves = [
-        _curve(result, one, sample, axes[1].name, key / "curves" / n) for n, one in enumerate(spec.curves)
+        _curve(result, curve, sample, axes[1].name, key / "curves" / n) for n, curve in enumerate(spec.curves)
     ]
-    points = [_points(result, one, axes, key / "points" / n, messages) for n, one in enumerate(spec.points)]
+    points = [
+        _points(result, theirs, axes, key / "points" / n, messages) for n, theirs in enumerate(spec.points)
+    ]
     return replace(exhibit, curves=curves, points=points)
 
 
@@ -152,20 +162,22 @@ def report_groups(result: StudyResult) -> Levels | None:
         return None
     key, series = result.study.key / "report" / "by", list(result.series.values())
     _have(by, series, key)
-    if not (picks := tuple((one, np.arange(one.count)) for one in series if one.has(by))):
+    if not (
+        picks := tuple((reduction, np.arange(reduction.count)) for reduction in series if reduction.has(by))
+    ):
         raise key.error(f"{by} is a profile.", "Name an input with one value a run.", code="exhibit_levels")
     sample = Sample(Points(picks))
     return _levels(sample, sample.measure(by), _MOST_GROUPS, key)
 
 
 def _check_symbols(result: StudyResult, messages: MessageLog) -> None:
-    for one in result.series.values():
-        for name, stated in symbols_of(one).stated:
-            entry = one.series.inputs.get(name) or one.series.equations.get(name)
+    for series in result.series.values():
+        for name, stated in symbols_of(series).stated:
+            entry = series.series.inputs.get(name) or series.series.equations.get(name)
             if entry and not read_symbol(stated):
-                found = f'The symbol "{stated}" cannot be read, so the report makes one from the name {name}.'
+                text = f'The symbol "{stated}" cannot be read, so the report makes one from the name {name}.'
                 advice = r"Write letters with scripts and accents, such as 'T_w' or '\dot{m}_\mathrm{air}'."
-                messages.warn((entry.key / "symbol").place, found, advice, code="symbol_unread")
+                messages.warn((entry.key / "symbol").place, text, advice, code="symbol_unread")
 
 
 def _curve(result: StudyResult, spec: CurveSpec, sample: Sample, y: str, key: Key) -> ReferenceCurve:
@@ -178,10 +190,14 @@ def _curve(result: StudyResult, spec: CurveSpec, sample: Sample, y: str, key: Ke
         curve, gives = ReferenceCurve(fit_title(fit), substitute(fit.model.value, numbers)), fit.model.y
     elif known := CORRELATIONS.get(text):
         parameters = known.parameters.values()
-        optional = [one.name for one in parameters if one.default is not one.empty]
-        given = [one.name for one in parameters if one.name not in optional or all(map(sample.has, optional))]
+        optional = [parameter.name for parameter in parameters if parameter.default is not parameter.empty]
+        given = [
+            parameter.name
+            for parameter in parameters
+            if parameter.name not in optional or all(map(sample.has, optional))
+        ]
         call = Call(known.name, known.function, tuple(map(Name, given)))
-        curve = ReferenceCurve(known.source, call, known.publications)
+        curve = ReferenceCurve(translate(known.source), call, known.publications)
         gives = y if y in sample.series[0].plan.definitions.own else known.gives
     else:
         with key.holding_an_expression():
@@ -215,19 +231,19 @@ def _points(
     tables = read_tables(
         result.study.folder / spec.file.replace("\\", "/"), layout, messages, headers, spec.file
     )
-    table = next((one for one in tables if all(map(one.has, headers))), None)
+    table = next((table for table in tables if all(map(table.has, headers))), None)
     if table is None:
-        there = listing(column.header for one in tables[:1] for column in one.columns)
-        found = f'"{spec.file}" has no table with the columns "{headers[0]}" and "{headers[1]}".'
-        raise key.error(found, f"Name its columns with x and y. It has: {there}.", code="figure_points")
+        there = listing(column.header for table in tables[:1] for column in table.columns)
+        text = f'"{spec.file}" has no table with the columns "{headers[0]}" and "{headers[1]}".'
+        raise key.error(text, f"Name its columns with x and y. It has: {there}.", code="figure_points")
     columns = []
     for header, axis in zip(headers, axes, strict=True):
         column, expected = table.column(header), axis.quantity.display_unit
         unit = column.unit or parse_unit("")
         if unit.dimension != expected.dimension:
-            found = f'The column "{header}" of "{spec.file}" is not in a unit of {axis.name}.'
+            text = f'The column "{header}" of "{spec.file}" is not in a unit of {axis.name}.'
             advice = f'Put its own unit in its header, as in "{column.name} [{expected.text or "-"}]".'
-            raise key.error(found, advice, code="figure_points")
+            raise key.error(text, advice, code="figure_points")
         columns.append(np.asarray(unit.to_si(column.numbers(messages).values, axis.quantity.difference)))
     x, y = (values[np.isfinite(columns[0] + columns[1])] for values in columns)
     return ReferencePoints(spec.label or spaced(PurePath(spec.file).stem), x, y)
@@ -240,10 +256,16 @@ def _known(name: str, names: list[str], what: str, key: Key) -> None:
 
 
 def _have(name: str, series: list[Reduction], key: Key, every: bool = False) -> None:
-    lacking = [one.name for one in series if not (one.has(name) or one.computes(name))]
+    lacking = [
+        reduction.name for reduction in series if not (reduction.has(name) or reduction.computes(name))
+    ]
     if len(lacking) == len(series):
         names = list(
-            dict.fromkeys(n for one in series for n in [*one.names, *one.profiles, *one.readings.labels])
+            dict.fromkeys(
+                n
+                for reduction in series
+                for n in [*reduction.names, *reduction.profiles, *reduction.readings.labels]
+            )
         )
         raise key.error(
             f"There is no quantity {name} in the series {listing(lacking)}.",
@@ -265,7 +287,11 @@ def _measure(
     if name != RATIO:
         _have(name, series, key)
     measure = sample.measure(name)
-    units = {one.quantity(name).unit for one in series if name in one.estimates or name in one.profiles}
+    units = {
+        reduction.quantity(name).unit
+        for reduction in series
+        if name in reduction.estimates or name in reduction.profiles
+    }
     if len(units) > 1:
         raise key.error(
             f"{name} has different units in the series.",
@@ -281,7 +307,8 @@ def _measure(
         # Nothing tells the dimension of an equation that was given no unit.
         bare = not quantity.unit and not quantity.display
         own = bare and any(
-            name in one.series.equations and name in one.plan.definitions.own for one in series
+            name in reduction.series.equations and name in reduction.plan.definitions.own
+            for reduction in series
         )
         quantity = in_unit(quantity, unit_at(item.unit, key), key, f'"{item.unit}"', own)
     heading = measure.heading if item.label is None else item.label
@@ -300,34 +327,32 @@ def _levels(sample: Sample, measure: ShownQuantity, most: int, key: Key) -> Leve
     return levels
 
 
-def _check_figure(spec: FigureSpec, exhibit: Exhibit, key: Key) -> None:
+def _check_figure(spec: FigureSpec, exhibit: OwnExhibit, key: Key) -> None:
     sample, fits, (x,), ys = exhibit.sample, exhibit.fits, exhibit.measures["x"], exhibit.measures["y"]
     for fit in fits:
         if [y.name for y in ys] != [fit.model.y]:
-            found = f'The fit "{fit.name}" gives {fit.model.y}.'
-            raise (key / "y").error(found, f'Write y = "{fit.model.y}".', code="figure_fit")
+            text = f'The fit "{fit.name}" gives {fit.model.y}.'
+            raise (key / "y").error(text, f'Write y = "{fit.model.y}".', code="figure_fit")
         if x.name not in fit.model.variables:
-            found = f'{x.name} is not a variable of the fit "{fit.name}".'
-            raise (key / "x").error(found, f"Name one of: {listing(fit.model.variables)}.", code="figure_fit")
+            text = f'{x.name} is not a variable of the fit "{fit.name}".'
+            raise (key / "x").error(text, f"Name one of: {listing(fit.model.variables)}.", code="figure_fit")
     if len(fits) > 1 and spec.group:
         raise (key / "group").error(
             "The fit's by already groups the runs.", "Remove group.", code="figure_fit"
         )
     if (markers := len(crossed(exhibit.levels["group"]) or [0])) > _MOST_MARKERS:
-        found = f"These make {markers} groups, and a figure can tell {_MOST_MARKERS} apart."
-        raise (key / "group").error(found, "Move one of them to panels.", code="exhibit_levels")
+        text = f"These make {markers} groups, and a figure can tell {_MOST_MARKERS} apart."
+        raise (key / "group").error(text, "Move one of them to panels.", code="exhibit_levels")
     if (panels := len(ys) * max(map(len, exhibit.levels["panels"]), default=1)) > 2 * _MOST_PANELS:
         raise (key / "y").error(
             f"These make {panels} panels.", "Make several figures.", code="exhibit_levels"
         )
     if (spec.curves or spec.points) and (sample.is_label(x.name) or len({y.unit for y in ys}) > 1):
-        found = "Curves and points need numbers along x, and one unit along y."
-        raise (key / ("curves" if spec.curves else "points")).error(
-            found, "Remove them.", code="figure_curve"
-        )
+        text = "Curves and points need numbers along x, and one unit along y."
+        raise (key / ("curves" if spec.curves else "points")).error(text, "Remove them.", code="figure_curve")
     for axis, measure in [("x", x), *(("y", y) for y in ys)]:
         if label := sample.is_label(measure.name):
             _levels(sample, measure, _MOST_LEVELS["across"], key / axis)
         if spec.log in (axis, "both") and (label or (measure.values(sample.values(measure.name)) <= 0).any()):
-            found = f"{measure.name} is not above zero in every run."
-            raise (key / "log").error(found, "Use a linear axis.", code="figure_log")
+            text = f"{measure.name} is not above zero in every run."
+            raise (key / "log").error(text, "Use a linear axis.", code="figure_log")

@@ -3,32 +3,34 @@
 import numpy as np
 
 from reduce.document.model import Cell, Column, Live, Table, Value
+from reduce.document.writers.content import plain
 from reduce.graph.tree import Apply, Name, Node, Number
 from reduce.report.context import ReportContext
-from reduce.report.sample import series_title
+from reduce.report.language import say, translatable, translate
+from reduce.report.run_tables import some_shown
 from reduce.report.shown_quantity import ShownQuantity
 from reduce.runs.reduction import Reduction
 
 _DIGITS = 6
 _MOST_COLUMNS, _MOST_CELLS = 8000, 100_000
-_NOTES = (
-    "Change a reading or a constant, and the sheet recalculates. Formulas work in SI units.",
-    "A reading is the mean of its run's rows. Fluid properties, and other steps that come from a table or a "
-    "routine, are values: they do not follow a change.",
+_NOTE = translatable(
+    "Change a reading or a constant, and the sheet recalculates, in SI units. A reading is the mean of its "
+    "run's rows. Fluid properties, and other steps that come from a table or a routine, do not follow a "
+    "change."
 )
 
 
-def live_table(context: ReportContext, one: Reduction) -> Table | None:
+def live_table(context: ReportContext, series: Reduction) -> Table | None:
     """A column for each quantity, headed as in runs.csv. What all runs share is in the first row.
 
     There is no sheet for a series with more quantities and stations than a workbook can well hold.
     """
-    runs, graph = context.shown[one.name], one.graph
+    runs, graph = context.shown[series.name], series.graph
     if len(graph.quantities) * len(runs) > _MOST_CELLS or len(graph.quantities) > _MOST_COLUMNS:
         return None
-    shared = {name for name, e in one.estimates.items() if not np.ndim(e.value) and one.count > 1}
-    columns = [Column("Run")]
-    cells: list[list[Cell]] = [["All runs", *(one.runs.labels[run] for run in runs.tolist())]]
+    shared = {name for name, e in series.estimates.items() if not np.ndim(e.value) and series.count > 1}
+    columns = [Column(translate("Run"))]
+    cells: list[list[Cell]] = [[translate("All runs"), *(series.runs.labels[run] for run in runs.tolist())]]
     places: dict[str, int | tuple[int, int]] = {}
 
     def add(
@@ -44,17 +46,22 @@ def live_table(context: ReportContext, one: Reduction) -> Table | None:
         cells.append([*made, *[None] * len(runs)] if name in shared else [None, *made])
 
     for name, quantity in graph.quantities.items():
-        values, step = one.column(name)[runs], graph.steps.get(name)
+        values, step = series.column(name)[runs], graph.steps.get(name)
         node, needs = (step.formula, step.needs) if step else (None, ())
         if not step and (node := _to_si(measure := ShownQuantity(quantity))):
-            add(name, Column(f"{name} as read", measure.unit), measure.values(values).tolist(), None, ())
+            add(
+                name,
+                Column(plain(say("{name} as read", name=name)), measure.unit),
+                measure.values(values).tolist(),
+                None,
+                (),
+            )
             needs = (name,)
         add(name, Column(name, quantity.unit), values.tolist(), node if needs else None, needs)
     rows = list(zip(*cells, strict=True))[0 if shared else 1 :]
-    thinned = [f"{len(runs):,} of the {one.count:,} runs are shown."] * (len(runs) < one.count)
-    caption = ["The reduction as live formulas", f": {series_title(one)}" * context.several, "."]
-    name = context.name("live", one.name * context.several)
-    return Table(name, caption, columns, rows, [*_NOTES, *thinned])
+    caption = context.caption(series, say("The reduction as live formulas"))
+    name = context.exhibits.new_name(f"live-{context.stem(series)}")
+    return Table(name, caption, columns, rows, [say(_NOTE), *some_shown(len(runs), series.count)])
 
 
 def _to_si(measure: ShownQuantity) -> Node | None:

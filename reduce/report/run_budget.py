@@ -1,18 +1,27 @@
 """The error budget of one result in one run, in the form of ASME PTC 19.1."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Callable
 
 import numpy as np
 
 from reduce.document.math.symbols import Symbols
-from reduce.document.model import Bars, Block, Cell, Column, Facts, Paragraph, Rich, Table, UnitText, Value
+from reduce.document.model import Bars, Block, Cell, Column, Facts, Paragraph, Rich, Table, Value
 from reduce.fitting.points import Points
 from reduce.graph.order import upstream
 from reduce.graph.tree import Array
+from reduce.report.language import say, sentences, translatable, translate
 from reduce.report.sample import Sample
-from reduce.report.shown_quantity import ShownQuantity, spaced, symbols_of
+from reduce.report.shown_quantity import (
+    EQUALS,
+    ShownQuantity,
+    headings,
+    marked_if_partial,
+    shown,
+    spaced,
+    symbols_of,
+)
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import budget
 from reduce.uncertainty.sources import Source, Term
@@ -20,23 +29,42 @@ from reduce.uncertainty.sources import Source, Term
 _MOST_BARS, _MOST_ROWS = 8, 40
 
 
+# The words in the name of a source of error.
+_DETAILS = (
+    translatable("systematic"), translatable("random"), translatable("repeats"), translatable("mean of"),
+    translatable("calibration fit"), translatable("spread of its sensors"),
+    translatable("scatter about the curve"),
+    translatable("scatter of the fit"),
+    translatable("scatter between mountings"), translatable("scatter of the mountings' slopes"),
+    translatable("creep towards the steady state"), translatable("drift with no end in sight"),
+    translatable("curvature"),
+)  # fmt: skip
+_DETAIL = re.compile(rf"\b(?:{'|'.join(_DETAILS)})\b")
+
+
 def source_label(source: Source, symbols: Symbols, kind: bool = True) -> Rich:
     """'T_s[T1] (random)' with the quantity as its symbol; without its `kind` where a column has that."""
-    if not source.quantity:
-        return spaced(source.name)
-    detail = source.detail if kind else source.detail.removeprefix(source.kind).lstrip()
-    return [symbols(source.quantity), f" ({spaced(detail)})"] if detail else symbols(source.quantity)
+    name, detail = source.name.removesuffix(")").partition(" (")[::2]
+    if source.quantity:
+        detail = source.detail if kind else source.detail.removeprefix(source.kind).lstrip()
+    detail = re.sub(r" of \d+ rows$", "", detail)
+    label = symbols(source.quantity) if source.quantity else translate(spaced(name))
+    return (
+        [label, " (", _DETAIL.sub(lambda words: translate(words[0]), spaced(detail)), ")"]
+        if detail
+        else label
+    )
 
 
 class RunBudget:
     """The budgets of `name` in some `runs` of a series. Its methods take a run's position among those."""
 
     def __init__(self, reduction: Reduction, name: str, runs: Array) -> None:
-        self.measure = measure = ShownQuantity(reduction.graph.quantities[name])
+        self.measure = measure = shown(reduction, name)
         self.estimate = estimate = reduction.estimates[name].take(runs)
-        found = budget(estimate, len(runs))
-        self.sources, self.shares = found.sources, found.shares.tolist()
-        self.contributions = measure.spreads(found.contributions).tolist()
+        shares = budget(estimate, len(runs))
+        self.sources, self.shares = shares.sources, shares.shares.tolist()
+        self.contributions = measure.spreads(shares.contributions).tolist()
         self.kinds = {
             kind: measure.spreads(np.broadcast_to(np.sqrt(estimate.variance(kind)), len(runs)))
             for kind in ("systematic", "random")
@@ -48,54 +76,58 @@ class RunBudget:
         self.sizes = [_size(reduction, entries[source], runs) for source in self.sources]
         symbols = symbols_of(reduction)
         self.labels = [
-            (source_label(one, symbols, False), source_label(one, symbols)) for one in self.sources
+            (source_label(source, symbols, False), source_label(source, symbols)) for source in self.sources
         ]
         self.partial = Sample(Points(((reduction, runs),))).partial_note(name)
 
     def result(self, at: int) -> Value:
         return self.measure.amount(self.estimate.value[at], self.estimate.U95[at], digits=6)
 
-    def blocks(self, at: int, name: Callable[..., str] = str, with_bars: bool = True) -> list[Block]:
-        label, u = self.measure.label, float(self.estimate.u[at])
-        if not math.isfinite(self.estimate.value[at]):
-            return [Paragraph([label, " has no value in this run."])]
-        if not u > 0:
-            why = "no stated error reaches it" if u == 0 else "its uncertainty cannot be propagated here"
-            return [Paragraph([label, " = ", self.result(at), f"; {why}."])]
+    def _order(self, at: int) -> list[int]:
         shares = self.shares[at]
-        order = sorted(range(len(shares)), key=lambda index: -round(shares[index], 12))
-        unit = self.measure.unit
-        columns = [Column("Source"), Column("Kind"), Column("Standard uncertainty"), Column("Sensitivity")]
-        columns += [Column("Contribution", unit), Column("Share", "%")]
-        note: Rich = [
-            "The sensitivity is the change in ", label, [" in ", UnitText(unit)] if unit else "",
-            " for one unit of the source.", self.partial,
-            " A dash marks a source that has no one size." * any(math.isnan(s[at]) for s, _ in self.sizes),
-        ]  # fmt: skip
+        return sorted(range(len(shares)), key=lambda index: -round(shares[index], 12))
+
+    def table(self, at: int, name: str) -> Table | None:
+        """List the sources, the largest first. There is no table for a result without an uncertainty."""
+        if not self.estimate.u[at] > 0:
+            return None
+        order, label = self._order(at), self.measure.label
+        columns = headings(
+            translate("Source"),
+            translate("Kind"),
+            translate("Standard uncertainty"),
+            translate("Sensitivity"),
+        )
+        columns += [Column(translate("Contribution"), self.measure.unit), Column(translate("Share"), "%")]
         rows = [self._row(index, at) for index in order[:_MOST_ROWS]]
         if others := order[_MOST_ROWS:]:
-            size, share = (
-                math.hypot(*(self.contributions[at][i] for i in others)),
-                sum(shares[i] for i in others),
+            size = Value(math.hypot(*(self.contributions[at][index] for index in others)), digits=2)
+            share = Value(100 * sum(self.shares[at][index] for index in others), decimals=1)
+            rows.append([say("all others"), None, None, None, size, share])
+        unsized = any(math.isnan(sizes[at]) for sizes, _ in self.sizes)
+        note = sentences(
+            say("The sensitivity is the contribution for one unit of the source."),
+            say("A dash marks a source that has no one size.") if unsized else "",
+            self.partial,
+        )
+        return Table(name, say("The error budget of {quantity}.", quantity=label), columns, rows, [note])
+
+    def blocks(self, at: int, name: str) -> list[Block]:
+        """Give the table, its totals and its bars, for the page of a run."""
+        label, order, shares = self.measure.label, self._order(at), self.shares[at]
+        if not math.isfinite(self.estimate.value[at]):
+            return [Paragraph([label, " has no value in this run."])]
+        if not (table := self.table(at, name)):
+            why = (
+                "no stated error reaches it"
+                if self.estimate.u[at] == 0
+                else "its uncertainty cannot be propagated here"
             )
-            rows.append(
-                [
-                    f"{len(others)} others",
-                    None,
-                    None,
-                    None,
-                    Value(size, digits=2),
-                    Value(100 * share, decimals=1),
-                ]
-            )
+            return [Paragraph([label, " = ", self.result(at), f"; {why}."])]
         bars: list[tuple[Rich, float]] = [(self.labels[i][1], shares[i]) for i in order[:_MOST_BARS]]
         if rest := order[_MOST_BARS:]:
             bars.append(("all others", sum(shares[index] for index in rest)))
-        table = Table(
-            name(f"budget-{self.measure.name}"), ["Error budget of ", label, "."], columns, rows, [note]
-        )
-        blocks: list[Block] = [table, self._totals(at)]
-        return [*blocks, Bars(bars, ["Shares of the variance of ", label, "."])] if with_bars else blocks
+        return [table, self.totals(at), Bars(bars, ["Shares of the variance of ", label, "."])]
 
     def _row(self, index: int, at: int) -> list[Cell]:
         (sizes, unit), share = self.sizes[index], self.shares[at][index]
@@ -104,14 +136,14 @@ class RunBudget:
             size, contribution = -size, -contribution
         return [
             self.labels[index][0],
-            self.sources[index].kind,
+            translate(self.sources[index].kind),
             Value(size, None, unit, 3),
             Value(contribution / size if size else math.nan, digits=3),
             Value(contribution, digits=3),
             Value(100 * share, decimals=1),
         ]
 
-    def _totals(self, at: int) -> Facts:
+    def totals(self, at: int) -> Facts:
         measure, estimate = self.measure, self.estimate
         u, U95, dof = (
             float(np.broadcast_to(x, len(self.shares))[at]) for x in (estimate.u, estimate.U95, estimate.dof)
@@ -120,19 +152,22 @@ class RunBudget:
         def amount(value: float) -> Value:
             return Value(float(value), None, measure.unit, 3)
 
-        freedom: Rich = "very many" if dof > 1000 else Value(dof, decimals=1)
+        result = marked_if_partial([measure.label, EQUALS, self.result(at)], bool(self.partial))
         return Facts(
             [
-                ("Systematic standard uncertainty", amount(self.kinds["systematic"][at])),
-                ("Random standard uncertainty", amount(self.kinds["random"][at])),
-                ("Combined standard uncertainty", amount(float(measure.spreads(u)))),
-                ("Coverage factor", [Value(U95 / u, decimals=2), ", at ", freedom, " degrees of freedom"]),
-                (
-                    "Result, at 95 % confidence",
-                    [measure.label, " = ", self.result(at), " (partial)" if self.partial else ""],
-                ),
+                (say("Systematic standard uncertainty"), amount(self.kinds["systematic"][at])),
+                (say("Random standard uncertainty"), amount(self.kinds["random"][at])),
+                (say("Combined standard uncertainty"), amount(float(measure.spreads(u)))),
+                (say("Degrees of freedom"), degrees_of_freedom(dof)),
+                (say("Coverage factor"), Value(U95 / u, decimals=2)),
+                (say("Result, at 95 % confidence"), result),
             ]
         )
+
+
+def degrees_of_freedom(dof: float) -> Value:
+    """Show so many that they no longer matter as infinite."""
+    return Value(math.inf if dof > 1000 else dof, decimals=0 if dof >= 10 else 1)
 
 
 def _size(reduction: Reduction, entries: list[tuple[str, Term]], runs: Array) -> tuple[list[float], str]:

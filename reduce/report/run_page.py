@@ -7,17 +7,18 @@ import numpy as np
 
 from reduce.document.model import Block, Document, Facts, Link, Notice, Paragraph, Rich, Section, Value
 from reduce.document.writers.names import file_name
+from reduce.findings.of_fits import stated_fits
 from reduce.fitting.points import Points
 from reduce.graph.tree import Array
 from reduce.messages import Message
 from reduce.report.calculation import Calculation
-from reduce.report.context import banner_of, stated_fits
+from reduce.report.context import banner_of
 from reduce.report.correlation_text import is_relative
 from reduce.report.fixed_words import ENGLISH
+from reduce.report.language import capital, sentences
 from reduce.report.run_budget import RunBudget
-from reduce.report.run_tables import AT_95, station_table
+from reduce.report.run_tables import at_95, positions_of, station_table
 from reduce.report.sample import Sample, series_title
-from reduce.report.shown_quantity import capital
 from reduce.result import StudyResult
 from reduce.runs.reduction import Reduction
 
@@ -39,10 +40,10 @@ class RunPages:
         self.standing: dict[int, list[tuple[Rich, Rich]]] = defaultdict(list)
         self._add_fits()
         self._add_comparisons()
-        self.findings: dict[str, list[Message]] = defaultdict(list)
-        for finding in (*result.remarks, *result.findings):
-            for label in {label for series, label in finding.place.runs if series == reduction.name}:
-                self.findings[label].append(finding)
+        self.remarks: dict[str, list[Message]] = defaultdict(list)
+        for message in (*result.remarks, *result.checks):
+            for label in {label for series, label in message.place.runs if series == reduction.name}:
+                self.remarks[label].append(message)
 
     def _among(self, reduction: Reduction, runs: Array) -> list[int]:
         return (
@@ -53,8 +54,8 @@ class RunPages:
 
     def _add_fits(self) -> None:
         for fit in stated_fits(self.result):
-            for one, runs, span in fit.points.spans() if is_relative(fit) else ():
-                for at in self._among(one, runs):
+            for series, runs, span in fit.points.spans() if is_relative(fit) else ():
+                for at in self._among(series, runs):
                     deviation = Value(float(fit.deviations[span][at]), unit="%", decimals=1)
                     self.standing[int(runs[at])].append((f'Deviation from the fit "{fit.name}"', deviation))
 
@@ -72,7 +73,7 @@ class RunPages:
     def _notices(self, label: str) -> list[Block]:
         """What the checks say of a run."""
         lines = {
-            level: [str(f) for f in self.findings[label] if f.level == level] for level in ("warning", "note")
+            level: [str(f) for f in self.remarks[label] if f.level == level] for level in ("warning", "note")
         }
         boxes = Notice(lines["warning"], "warning", "Warning"), Notice(lines["note"], title="Checks")
         return [box for box in boxes if box.lines]
@@ -82,22 +83,31 @@ class RunPages:
         result, reduction, run = self.result, self.reduction, int(self.runs[at])
         label, taken = reduction.runs.labels[run], set[str]()
         results: list[tuple[Rich, Rich]] = [
-            (capital(one.measure.words), one.result(at)) for one in self.budgets.values()
+            (capital(budget.measure.words), budget.result(at)) for budget in self.budgets.values()
         ]
         top: list[Block] = [Facts([*results, *self.standing[run]])]
         if any(value.u for _, value in results if isinstance(value, Value)):
-            top.append(Paragraph([AT_95, self.partial]))
+            top.append(Paragraph(sentences(at_95(), self.partial)))
         if reasons := reduction.flags.reasons.get(run):
             top.append(Notice([flag.text for flag in reasons], "warning", "This run is flagged"))
         steps = self.calculation.steps(at)
-        budgets = [b for one in self.budgets.values() for b in one.blocks(at, lambda n: file_name(n, taken))]
+        budgets = [
+            block
+            for name, budget in self.budgets.items()
+            for block in budget.blocks(at, file_name(f"budget-{name}", taken))
+        ]
+        readings = filter(None, [self.calculation.readings(at), self.calculation.constants(at)])
+        local = [
+            station_table(reduction, along, np.array([run]), "Local values.", file_name("stations", taken))
+            for along in positions_of(reduction)
+        ]
         sections = [
             Section(
                 "Results",
                 "results",
-                [*top, *self._notices(label), *station_table(reduction, np.array([run]), "stations", "")],
+                [*top, *self._notices(label), *local],
             ),
-            Section("Readings", "readings", self.calculation.readings(at)),
+            Section("Readings", "readings", list(readings)),
             Section("Calculation", "calculation", steps and [Paragraph(IN_SI), *steps]),
             Section("Uncertainty", "uncertainty", budgets),
         ]

@@ -5,15 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.document.model import Block, Cell, Column, Group, Rich, Table, UnitText, Value
+from reduce.document.model import Cell, Column, Group, Rich, Table, UnitText, Value
 from reduce.graph.tree import Array
 from reduce.report.context import ReportContext
+from reduce.report.language import from_to, runs_counted, say, sentences, translate
 from reduce.report.sample import MOST_RUNS, Levels, Sample, configurations, evenly
-from reduce.report.shown_quantity import ShownQuantity, joined, shown
+from reduce.report.shown_quantity import ShownQuantity, shown
 from reduce.runs.reduction import Reduction
 
-AT_95 = "Each ± is the expanded uncertainty at 95 % confidence."
 _MOST_STATIONS = 40
+
+
+def at_95() -> Rich:
+    return say("Each ± is the expanded uncertainty at 95 % confidence.")
+
+
+def some_shown(shown_runs: int, runs: int) -> list[Rich]:
+    """Give the note of a table that is thinned, if it is."""
+    return (
+        [say("Only {shown} of the {runs} are shown.", shown=shown_runs, runs=runs_counted(runs))]
+        if shown_runs < runs
+        else []
+    )
 
 
 def run_table(
@@ -31,21 +44,23 @@ def run_table(
     rank = np.arange(len(runs)) if order is None else np.argsort(order)
     rows: list[Sequence[Cell] | Group] = []
     for heading, positions in configurations(groups, len(runs)):
-        rows += [Group(heading)] * bool(heading)
+        rows += [Group(heading)] if heading else []
         for at in positions[np.argsort(rank[positions])].tolist():
-            one, run = runs[at]
-            link = context.link(one, run)
+            series, run = runs[at]
+            link = context.link(series, run)
             rows.append(
-                [[link, "*"] if run in one.flags.reasons else link, *(column[at] for column in columns)]
+                [[link, "*"] if run in series.flags.reasons else link, *(column[at] for column in columns)]
             )
     uncertain = any(
         isinstance(cell, Value) and cell.u and cell.show_u for column in columns for cell in column
     )
     partial = sample.partial_note(*(measure.name for measure in measures))
-    notes = [*notes, [AT_95, partial]] if uncertain else notes
-    if any(run in one.flags.reasons for one, run in runs):
-        notes = [*notes, "* The run is excluded or flagged. The appendix on provenance says why."]
-    return Table(name, caption, [Column("Run"), *(measure.column for measure in measures)], rows, notes)
+    notes = [*notes, sentences(at_95(), partial)] if uncertain else notes
+    if any(run in series.flags.reasons for series, run in runs):
+        notes = [*notes, say("* The run is left out or flagged.")]
+    return Table(
+        name, caption, [Column(translate("Run")), *(measure.column for measure in measures)], rows, notes
+    )
 
 
 def _cells(sample: Sample, measure: ShownQuantity) -> Sequence[Cell]:
@@ -55,44 +70,39 @@ def _cells(sample: Sample, measure: ShownQuantity) -> Sequence[Cell]:
     return measure.cells(values, sample.U95(measure.name))
 
 
-def station_table(one: Reduction, runs: Array, name: str, of: str) -> list[Block]:
-    """A table for each position: the readings and results at each station of some runs."""
-    tables: list[Block] = []
-    for along in dict.fromkeys(profile.along for profile in one.profiles.values()):
-        wanted = dict.fromkeys([along, *one.series.inputs, *one.profile_results])
-        measures = [
-            shown(one, key) for key in wanted if key in one.profiles and one.profiles[key].along == along
-        ]
-        present = one.profiles[along].present
-        stations = evenly(len(present), _MOST_STATIONS)
-        some = runs[evenly(len(runs), max(MOST_RUNS // len(stations), 1))]
-        columns = [_station_cells(one, measure, stations, some) for measure in measures]
-        rows: list[Sequence[Cell] | Group] = []
-        for at, run in enumerate(some.tolist()):
-            rows += [Group(f"Run {one.runs.labels[run]}")] if len(runs) > 1 else []
-            for n, station in enumerate(stations):
-                if present[station, run]:
-                    rows.append([str(station + 1), *(column[n * len(some) + at] for column in columns)])
-        notes: list[Rich] = [[AT_95, Sample.usable([one], [along]).partial_note(*one.profile_results)]]
-        if len(some) < len(runs) or len(stations) < len(present):
-            notes.append(
-                f"{len(stations)} of {len(present)} stations are shown, in {len(some)} of {len(runs)} runs."
-            )
-        headings = [Column("Station"), *(measure.column for measure in measures)]
-        tables.append(
-            Table(
-                f"{name}-{len(tables) + 1}" if tables else name, f"Local values{of}.", headings, rows, notes
-            )
-        )
-    return tables
+def positions_of(series: Reduction) -> list[str]:
+    """Name the positions along which a series has profiles."""
+    return list(dict.fromkeys(profile.along for profile in series.profiles.values()))
 
 
-def _station_cells(one: Reduction, measure: ShownQuantity, stations: list[int], runs: Array) -> list[Value]:
+def station_table(series: Reduction, along: str, runs: Array, caption: Rich, name: str) -> Table:
+    """List the readings and results of some runs at each station `along` one position."""
+    wanted = dict.fromkeys([along, *series.series.inputs, *series.profile_results])
+    profiles = [key for key in wanted if key in series.profiles and series.profiles[key].along == along]
+    measures, present = [shown(series, key) for key in profiles], series.profiles[along].present
+    stations = evenly(len(present), _MOST_STATIONS)
+    some = runs[evenly(len(runs), max(MOST_RUNS // len(stations), 1))]
+    columns = [_station_cells(series, measure, stations, some) for measure in measures]
+    rows: list[Sequence[Cell] | Group] = []
+    for at, run in enumerate(some.tolist()):
+        rows += [Group(say("Run {label}", label=series.runs.labels[run]))] if len(runs) > 1 else []
+        for n, station in enumerate(stations):
+            if present[station, run]:
+                rows.append([str(station + 1), *(column[n * len(some) + at] for column in columns)])
+    partial = Sample.usable([series], [along]).partial_note(*series.profile_results)
+    notes = [sentences(at_95(), partial), *some_shown(len(some), len(runs))]
+    notes += [say("Not every station is shown.")] if len(stations) < len(present) else []
+    return Table(name, caption, [Column(translate("Station")), *(m.column for m in measures)], rows, notes)
+
+
+def _station_cells(
+    series: Reduction, measure: ShownQuantity, stations: list[int], runs: Array
+) -> list[Value]:
     """Station by station, and within a station run by run. Only a result shows its uncertainty."""
-    estimates = [one.estimates[one.profiles[measure.name].nodes[station]] for station in stations]
-    values = np.concatenate([np.broadcast_to(estimate.value, one.count)[runs] for estimate in estimates])
-    U95 = np.concatenate([np.broadcast_to(estimate.U95, one.count)[runs] for estimate in estimates])
-    return measure.cells(values, U95 if measure.name in one.profile_results else np.zeros(len(U95)))
+    estimates = [series.estimates[series.profiles[measure.name].nodes[station]] for station in stations]
+    values = np.concatenate([np.broadcast_to(estimate.value, series.count)[runs] for estimate in estimates])
+    U95 = np.concatenate([np.broadcast_to(estimate.U95, series.count)[runs] for estimate in estimates])
+    return measure.cells(values, U95 if measure.name in series.profile_results else np.zeros(len(U95)))
 
 
 def pivot_table(
@@ -108,43 +118,39 @@ def pivot_table(
     """A cell of one run shows that run, with its uncertainty. A cell of several shows their mean."""
     values, U95 = sample.values(value.name), sample.U95(value.name)
     known = np.isfinite(values) & (rows.index >= 0) & (across.index >= 0)
-    starts = [(span.start, one, runs) for one, runs, span in sample.points.spans()]
+    starts = [(span.start, series, runs) for series, runs, span in sample.points.spans()]
     body: list[Sequence[Cell] | Group] = []
     counts = set[int]()
     typical = (np.median(x[known], keepdims=True) if known.any() else np.zeros(1) for x in (values, U95))
     plain = replace(value, uncertainty=False).cells(*typical)[0]
     plain = plain if plain.u or value.decimals is not None else Value(0.0)
 
-    def cell(found: Array) -> Cell:
-        if not len(found):
+    def cell(points: Array) -> Cell:
+        if not len(points):
             return Value(np.nan)
-        counts.add(len(found))
-        if len(found) > 1:  # its runs share errors, so neither their U95 nor their scatter is the mean's
-            return replace(plain, value=float(value.values(values[found].mean())))
-        shown = value.cells(values[found], U95[found])[0]
-        start, one, runs = next(span for span in reversed(starts) if span[0] <= found[0])
-        return context.link(one, int(runs[found[0] - start]), shown)
+        counts.add(len(points))
+        if len(points) > 1:  # its runs share errors, so neither their U95 nor their scatter is the mean's
+            return replace(plain, value=float(value.values(values[points].mean())))
+        shown = value.cells(values[points], U95[points])[0]
+        start, series, runs = next(span for span in reversed(starts) if span[0] <= points[0])
+        return context.link(series, int(runs[points[0] - start]), shown)
 
     for heading, positions in configurations(groups, len(sample)):
-        body += [Group(heading)] * bool(heading)
+        body += [Group(heading)] if heading else []
         positions = positions[known[positions]]
         for level in np.unique(rows.index[positions]).tolist():
             mine = positions[rows.index[positions] == level]
             body.append(
                 [rows.text(level), *(cell(mine[across.index[mine] == n]) for n in range(len(across)))]
             )
-    unit: Rich = [" in ", UnitText(value.unit)] if value.unit else ""
-    notes: list[Rich] = [["The cells hold ", value.words, unit, "."]]
+    held = [value.the, " [", UnitText(value.unit), "]"] if value.unit else value.the
+    notes = [say("The cells hold {quantity}.", quantity=held)]
     if 1 in counts and value.uncertainty and value.decimals is None and (U95 > 0).any():
-        notes.append([AT_95, sample.partial_note(value.name)])
+        notes += [at_95(), sample.partial_note(value.name)]
     if several := sorted(counts - {1}):
-        runs = f"{several[0]}" if len(several) == 1 else f"{several[0]} to {several[-1]}"
-        notes.append(
-            f"A number without ± is the mean of {runs} runs."
-            if 1 in counts
-            else f"Each is the mean of {runs} runs."
-        )
-    if left := int((~known).sum()):
-        notes.append(f"Runs that lack a value are left out: {left}.")
+        most = runs_counted(several[-1])
+        runs = from_to(Value(several[0], decimals=0), most) if len(several) > 1 else most
+        notes.append(say("A number without ± is the mean of {runs}.", runs=runs))
+    notes += [] if known.all() else [say("Runs that lack a value are left out.")]
     columns = [rows.measure.column, *(Column(across.setting(level)) for level in range(len(across)))]
-    return Table(name, caption, columns, body, [joined(notes, " ")])
+    return Table(name, caption, columns, body, [sentences(*notes)])

@@ -7,14 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from reduce.document.math.symbols import Symbol, SymbolPart
-from reduce.document.model import Rich, Value
-from reduce.document.writers.content import plain
+from reduce.document.model import LeftToRight, Rich, Value
 from reduce.fitting.compare import Comparison
 from reduce.fitting.points import Points
 from reduce.graph.order import upstream
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
-from reduce.report.shown_quantity import ShownQuantity, capital, count_of, joined, shown, spaced
+from reduce.report.language import capital, listed, runs_counted, say, say_count, separated, translate
+from reduce.report.shown_quantity import EQUALS, ShownQuantity, shown, spaced
 from reduce.runs.reduction import Reduction
 
 RATIO = "the ratio"  # not an identifier, so no quantity has this name
@@ -46,15 +46,18 @@ class Levels:
         centre = self.centres[level]
         if isinstance(centre, str):
             return self.words[level] if self.words else centre
-        return Value(float(self.measure.values(centre)), digits=6 if self.exact else 3)
+        return replace(
+            self.measure.setting(centre) if self.exact else self.measure.amount(centre, digits=3), unit=""
+        )
 
     def setting(self, level: int) -> Rich:
         """'S/D = 1.6'."""
         centre = self.centres[level]
         if isinstance(centre, str):
-            return centre if self.measure.name == "series" else [self.measure.label, "\u00a0=\u00a0", centre]
-        sign, digits = ("\u00a0=\u00a0", 6) if self.exact else ("\u00a0≈\u00a0", 3)
-        return [self.measure.label, sign, self.measure.amount(centre, digits=digits)]
+            return centre if self.measure.name == "series" else [self.measure.label, EQUALS, centre]
+        if self.exact:
+            return self.measure.equal_to(centre)
+        return LeftToRight([self.measure.label, "\u00a0≈\u00a0", self.measure.amount(centre, digits=3)])
 
     @property
     def middle(self) -> int:
@@ -75,23 +78,23 @@ class Sample:
     @classmethod
     def usable(cls, reductions: Iterable[Reduction], names: Sequence[str] = ()) -> "Sample":
         """The usable runs; at each station, if one of `names` is a profile."""
-        views = [view for one in reductions for view in one.stations(names)]
-        return cls(Points(tuple((one, np.flatnonzero(one.usable)) for one in views)))
+        views = [view for series in reductions for view in series.stations(names)]
+        return cls(Points(tuple((series, np.flatnonzero(series.usable)) for series in views)))
 
     @classmethod
     def compared(cls, comparison: Comparison) -> "Sample":
         """The runs that have a ratio."""
-        found = [(some, some.usable) for some in comparison.ratios]
-        value = np.concatenate([[], *(some.ratio.value[keep] for some, keep in found)])
-        U95 = [np.broadcast_to(some.ratio.U95, len(keep))[keep] for some, keep in found]
-        points = Points(tuple((some.reduction, some.runs[keep]) for some, keep in found))
+        usable = [(some, some.usable) for some in comparison.ratios]
+        value = np.concatenate([[], *(some.ratio.value[keep] for some, keep in usable)])
+        U95 = [np.broadcast_to(some.ratio.U95, len(keep))[keep] for some, keep in usable]
+        points = Points(tuple((some.reduction, some.runs[keep]) for some, keep in usable))
         return cls(points, {RATIO: (value, np.concatenate([[], *U95]))}, _ratio_symbol(comparison))
 
     @classmethod
-    def joined(cls, samples: Sequence["Sample"]) -> "Sample":
+    def pooled(cls, samples: Sequence["Sample"]) -> "Sample":
         extra = {}
         for name in samples[0].extra if samples else ():
-            values, U95 = zip(*(one.extra[name] for one in samples), strict=True)
+            values, U95 = zip(*(sample.extra[name] for sample in samples), strict=True)
             extra[name] = np.concatenate(values), np.concatenate(U95)
         return cls(
             Points(tuple(pick for sample in samples for pick in sample.points.picks)),
@@ -108,14 +111,18 @@ class Sample:
         return self.points.run_count
 
     @property
-    def extent(self) -> str:
+    def extent(self) -> Rich:
         """'6 runs', or '30 points of 6 runs'."""
-        runs = count_of(self.run_count, "run")
-        return runs if self.run_count == len(self) else f"{len(self)} points of {runs}"
+        runs = runs_counted(self.run_count)
+        return (
+            runs
+            if self.run_count == len(self)
+            else say_count("{count} point of {runs}", "{count} points of {runs}", len(self), runs=runs)
+        )
 
     @property
     def series(self) -> list[Reduction]:
-        return list({one.name: one for one, runs in self.points.picks if len(runs)}.values())
+        return list({series.name: series for series, runs in self.points.picks if len(runs)}.values())
 
     def take(self, mask: Array) -> "Sample":
         return Sample(
@@ -129,89 +136,103 @@ class Sample:
         theirs: dict[tuple[str, int], list[Array]] = {}
         for other, runs in points.picks:
             theirs.setdefault((other.name, other.station), []).append(runs)
-        found = [
+        masks = [
             np.isin(
                 runs,
-                np.concatenate([[], *(theirs.get((one.name, one.station)) or theirs.get((one.name, 0), []))]),
+                np.concatenate(
+                    [[], *(theirs.get((series.name, series.station)) or theirs.get((series.name, 0), []))]
+                ),
             )
-            for one, runs in self.points.picks
+            for series, runs in self.points.picks
         ]
-        return self.take(np.concatenate([np.empty(0, dtype=bool), *found]))
+        return self.take(np.concatenate([np.empty(0, dtype=bool), *masks]))
 
     def has(self, name: str) -> bool:
-        return name in self.extra or all(one.has(name) for one in self.series)
+        return name in self.extra or all(series.has(name) for series in self.series)
 
     def is_label(self, name: str) -> bool:
-        return name in ("series", "run") or any(name in one.readings.labels for one, _ in self.points.picks)
+        return name in ("series", "run") or any(
+            name in series.readings.labels for series, _ in self.points.picks
+        )
 
     def measure(self, name: str) -> ShownQuantity:
-        if name == RATIO or name in ("series", "run"):
-            return ShownQuantity(Quantity(name, ""), self.ratio if name == RATIO else name.capitalize())
-        found = [shown(one, name) for one, _ in self.points.picks if one.has(name)]
-        if len({one.quantity.symbol for one in found}) > 1:  # the series define it differently
-            return ShownQuantity(replace(found[0].quantity, symbol=""))
-        return found[0]
+        if name in (RATIO, "series", "run"):
+            heading = {RATIO: self.ratio, "series": translate("Series"), "run": translate("Run")}[name]
+            return ShownQuantity(Quantity(name, ""), heading)
+        measures = [shown(series, name) for series, _ in self.points.picks if series.computes(name)]
+        if len({measure.quantity.symbol for measure in measures}) > 1:  # the series define it differently
+            return ShownQuantity(replace(measures[0].quantity, symbol=""))
+        return replace(measures[0], heading=measures[0].meaning) if self.is_label(name) else measures[0]
+
+    def setting(self, name: str, value: object) -> Rich:
+        """'S/D = 1.6', for a number or a label."""
+        measure = self.measure(name)
+        return (
+            measure.equal_to(value) if isinstance(value, float | int) else [measure.label, EQUALS, str(value)]
+        )
 
     def values(self, name: str) -> Array:
         """In SI, or text. NaN, or no text, in a series that lacks the quantity."""
         if name in self.extra:
             return self.extra[name][0]
-        label, found = self.is_label(name), []
-        for one, runs in self.points.picks:
+        label, columns = self.is_label(name), []
+        for series, runs in self.points.picks:
             if name == "series":
-                found.append(np.full(len(runs), series_title(one), dtype=object))
-            elif not one.has(name):
-                found.append(np.full(len(runs), "" if label else np.nan, dtype=object if label else float))
+                columns.append(np.full(len(runs), series_title(series), dtype=object))
+            elif not series.has(name):
+                columns.append(np.full(len(runs), "" if label else np.nan, dtype=object if label else float))
             else:
-                values = one.column(name)[runs]
-                found.append(np.array(list(map(str, values)), dtype=object) if label else values)
-        return np.concatenate([np.empty(0, dtype=object if label else float), *found])
+                values = series.column(name)[runs]
+                columns.append(np.array(list(map(str, values)), dtype=object) if label else values)
+        return np.concatenate([np.empty(0, dtype=object if label else float), *columns])
 
     def U95(self, name: str) -> Array:
         if name in self.extra:
             return self.extra[name][1]
-        found = [
-            np.broadcast_to(one.estimates[name].U95 if name in one.estimates else 0.0, one.count)[runs]
-            for one, runs in self.points.picks
+        columns = [
+            np.broadcast_to(series.estimates[name].U95 if name in series.estimates else 0.0, series.count)[
+                runs
+            ]
+            for series, runs in self.points.picks
         ]
-        return np.concatenate([[], *found])
+        return np.concatenate([[], *columns])
 
     def unshared_U95(self, name: str) -> Array:
         """The part of U95 that is left without the errors which every point shares."""
-        if name in self.extra or not all(name in one.estimates for one, _ in self.points.picks):
+        if name in self.extra or not all(name in series.estimates for series, _ in self.points.picks):
             return self.U95(name)
-        picks = [(one.estimates[name], runs) for one, runs in self.points.picks if len(runs)]
+        picks = [(series.estimates[name], runs) for series, runs in self.points.picks if len(runs)]
         shared = [
             source
             for source in (picks[0][0].parts if picks else ())
             if source.kind == "systematic" and not source.per and all(source in e.parts for e, _ in picks)
         ]
-        found = []
+        columns = []
         for estimate, runs in picks:
             own = replace(estimate, parts={s: part for s, part in estimate.parts.items() if s not in shared})
-            found.append(np.broadcast_to(own.take(runs).U95, len(runs)))
-        return np.concatenate([[], *found])
+            columns.append(np.broadcast_to(own.take(runs).U95, len(runs)))
+        return np.concatenate([[], *columns])
 
     def taken_as_exact(self, *names: str) -> list[ShownQuantity]:
         """The measured inputs behind `names` that have no stated error, and so make an interval partial."""
-        found: dict[str, ShownQuantity] = {}
-        for one in self.series:
-            behind = one.exact_behind(
+        exact: dict[str, ShownQuantity] = {}
+        for series in self.series:
+            behind = series.exact_behind(
                 [
-                    one.graph.quantities[n].input or n if n in one.graph.quantities else n
+                    series.graph.quantities[n].input or n if n in series.graph.quantities else n
                     for n in names
-                    if one.computes(n) and not self.is_label(n)
+                    if series.computes(n) and not self.is_label(n)
                 ]
             )
-            found |= {name: shown(one, name) for name in behind}
-        return list(found.values())
+            exact |= {name: shown(series, name) for name in behind}
+        return list(exact.values())
 
     def partial_note(self, *names: str) -> Rich:
-        """A sentence with a space before it if the uncertainties of `names` are partial; else nothing."""
-        if not (exact := self.taken_as_exact(*names)):
-            return ""
-        labels = joined((one.label for one in exact), last=" and ")
-        return [" The uncertainties are partial: no error was stated for ", labels, "."]
+        """Say that the uncertainties of `names` are partial, if they are."""
+        labels = listed(measure.label for measure in self.taken_as_exact(*names))
+        return labels and say(
+            "The uncertainties are partial: no error was stated for {inputs}.", inputs=labels
+        )
 
     def relative_U95(self, name: str) -> Array:
         """In per cent, for the runs in which that has a meaning."""
@@ -225,25 +246,25 @@ class Sample:
         order = np.argsort(values, kind="stable")
         middle = order[[(len(order) - 1) // 2, len(order) // 2]]
         picks = order[:1], middle, order[-1:]
-        found = replace(measure, uncertainty=False).cells(
+        cells = replace(measure, uncertainty=False).cells(
             *(np.array([x[at].mean() for at in picks]) for x in (values, U95))
         )
-        return [replace(value, unit=measure.unit * unit) for value in found]
+        return [replace(value, unit=measure.unit * unit) for value in cells]
 
     def levels(self, measure: ShownQuantity, most: int = MOST_LEVELS) -> Levels | None:
         """None if the quantity takes more than `most` values, even roughly."""
         name, values = measure.name, self.values(measure.name)
         if self.is_label(name):
-            found: dict[str, int] = {}
-            index = np.array([found.setdefault(text, len(found)) for text in values], dtype=int)
-            return Levels(measure, list(found), index) if 0 < len(found) <= most else None
+            positions: dict[str, int] = {}
+            index = np.array([positions.setdefault(text, len(positions)) for text in values], dtype=int)
+            return Levels(measure, list(positions), index) if 0 < len(positions) <= most else None
         known = np.isfinite(values)
         distinct = np.unique(values[known])
         if not len(distinct):
             return None
         # Means of equal repeats, and one length in two units, differ in their last bits.
         distinct = distinct[np.diff(distinct, prepend=-np.inf) > 1e-10 * np.abs(distinct)]
-        measured = (self.U95(name) > 0).any() or any(name in one.graph.steps for one in self.series)
+        measured = (self.U95(name) > 0).any() or any(name in series.graph.steps for series in self.series)
         starts = _clusters(np.sort(values[known]), most) if measured else None
         if starts is None or len(starts) == len(distinct):
             if len(distinct) > most:
@@ -257,17 +278,17 @@ class Sample:
 
     def settings(self) -> list[Levels]:
         """What makes a configuration: inputs that are set, not read, and whose values several runs share."""
-        found: list[Levels] = []
+        settings: list[Levels] = []
         first, cells = self.series[:1], np.zeros(len(self), dtype=int)
-        for one in first:
-            for name in one.series.inputs:
-                if not (_is_set(one, name) and self.has(name)):
+        for series in first:
+            for name in series.series.inputs:
+                if not (_is_set(series, name) and self.has(name)):
                     continue
                 if (levels := self.levels(self.measure(name), 24)) and len(levels) > 1 and levels.exact:
                     distinct, finer = np.unique(cells * 25 + levels.index + 1, return_inverse=True)
                     if cells.max() + 1 < len(distinct) <= self.run_count / 2:
-                        found, cells = [*found, levels], finer
-        return found
+                        settings, cells = [*settings, levels], finer
+        return settings
 
     def varies(self, name: str) -> bool:
         if not self.has(name) or self.is_label(name):
@@ -279,34 +300,34 @@ class Sample:
     def driver(self, y: str, preferred: Iterable[str] = ()) -> str | None:
         """What to plot `y` against: a customary variable, or else a varying input, first one of its own."""
         inputs: list[str] = []
-        for one in self.series[:1]:
-            needed = set(upstream(one.graph.needs, [y]))
-            inputs = sorted(one.series.inputs, key=lambda name: name not in needed)
+        for series in self.series[:1]:
+            needed = set(upstream(series.graph.needs, [y]))
+            inputs = sorted(series.series.inputs, key=lambda name: name not in needed)
         return next((x for x in (*preferred, *DRIVERS, *inputs) if x != y and self.varies(x)), None)
 
 
-def _is_set(one: Reduction, name: str) -> bool:
+def _is_set(series: Reduction, name: str) -> bool:
     """A label, one of the user's own exact inputs, or a pure number without scatter, such as S/D."""
-    own = name in one.plan.definitions.own
-    if name not in one.estimates or name in one.profiles:
-        return own and name in one.readings.labels
-    sources = one.estimates[name].parts
-    steady = not one.quantity(name).unit and all(source.kind == "systematic" for source in sources)
-    return (own and not sources) or (steady and not one.series.inputs[name].spec.fit)
+    own = name in series.plan.definitions.own
+    if name not in series.estimates or name in series.profiles:
+        return own and name in series.readings.labels
+    sources = series.estimates[name].parts
+    steady = not series.quantity(name).unit and all(source.kind == "systematic" for source in sources)
+    return (own and not sources) or (steady and not series.series.inputs[name].spec.fit)
 
 
 def _ratio_symbol(comparison: Comparison) -> Rich:
     """Nu/Nu_0 against a baseline, Nu/Nu_ref against a published correlation, or the two quantities."""
     if not comparison.ratios:
         return ""
-    one, spec = comparison.ratios[0].reduction, comparison.spec
-    above = shown(one, spec.y).symbol
+    series, spec = comparison.ratios[0].reduction, comparison.spec
+    above = shown(series, spec.y).symbol
     if spec.reference and not comparison.correlation:
-        below = shown(one, spec.reference).symbol
+        below = shown(series, spec.reference).symbol
     else:
         below = above.indexed("ref" if comparison.correlation else "0")
     if above.is_ratio or below.is_ratio:
-        return [above, " over its reference"]
+        return say("{quantity} over its reference", quantity=above)
     return Symbol("ratio", (*above.parts, SymbolPart("/"), *below.parts))
 
 
@@ -329,19 +350,24 @@ def configurations(settings: Sequence[Levels], count: int) -> Iterator[tuple[Ric
     keys, index = np.unique([levels.index for levels in settings], axis=1, return_inverse=True)
     for number, key in enumerate(keys.T.tolist()):
         words = [
-            levels.setting(level) if level >= 0 else ["no ", levels.measure.label]
+            levels.setting(level) if level >= 0 else say("no {quantity}", quantity=levels.measure.label)
             for levels, level in zip(settings, key, strict=True)
         ]
-        yield joined(words), np.flatnonzero(index.ravel() == number)
+        yield separated(words), np.flatnonzero(index.ravel() == number)
 
 
 def series_title(reduction: Reduction) -> str:
     return reduction.series.title or str(capital(spaced(reduction.name)))
 
 
-def titles(series: Iterable[Reduction]) -> str:
-    """In quotes, for running text."""
-    return plain(joined((f"“{series_title(one)}”" for one in series), last=" and "))
+def titles(several: Iterable[Reduction]) -> Rich:
+    """Give the titles of some series in quotes, for running text."""
+    return listed(say("“{title}”", title=series_title(series)) for series in several)
+
+
+def of_series(quantity: Rich, several: Sequence[Reduction]) -> Rich:
+    """'the Nusselt number Nu of the series “Row”'."""
+    return say("{quantity} of the series {titles}", quantity=quantity, titles=titles(several))
 
 
 def evenly(count: int, most: int) -> list[int]:

@@ -25,20 +25,15 @@ from reduce.graph.tree import (
 )
 from reduce.physics.correlations import CORRELATIONS, Correlation
 from reduce.physics.publications import Publication
+from reduce.report.language import say, translatable, translate
 from reduce.rigs.wording import FUNCTION_WORDS
 from reduce.runs.reduction import Reduction
 
-_TRAPEZOIDS = "an integral is taken over the stations by the trapezoid rule"
-_TO_LIMITS = f"{_TRAPEZOIDS}, and the outer stations' values hold out to its limits"
-_OVER_STATIONS = {
-    "average": _TRAPEZOIDS,
-    "integral": _TRAPEZOIDS,
-    "slope": "the slope is that of the least-squares line through the stations",
-    "intercept": "the intercept is that of the least-squares line through the stations",
-    "mean": "the mean is over the stations",
-    "max": "an extreme is that of the stations",
-    "min": "an extreme is that of the stations",
-}
+_TRAPEZOIDS = translatable("An integral is taken over the stations by the trapezoid rule.")
+_TO_LIMITS = translatable("The values of the outer stations hold out to the limits of the integral.")
+_LINE = translatable("A slope or an intercept is that of the least-squares line through the stations.")
+_OF_STATIONS = translatable("A mean or an extreme is that of the stations.")
+_OVER_STATIONS = {"average": _TRAPEZOIDS, "integral": _TRAPEZOIDS, "slope": _LINE, "intercept": _LINE}
 # These functions guard their digits or their range, and so cannot be traced. a, b, ... are their arguments.
 _IN_PRINT = {
     "log_mean": "(a - b) / log(a / b)",
@@ -93,25 +88,35 @@ def calls_in(step: Step) -> list[Call]:
     return [node for node in walk(step.written or step.formula) if isinstance(node, Call)]
 
 
-def station_words(step: Step) -> list[str]:
-    """A clause for each way in which a step makes one number of a profile."""
+def station_words(step: Step) -> list[Rich]:
+    """Say in a sentence each way in which a step makes one number of a profile."""
     calls = [call for call in calls_in(step) if isinstance(call, Over)]
-    clauses = (_TO_LIMITS if len(call.args) > 2 else _OVER_STATIONS.get(call.name) for call in calls)
-    return list(dict.fromkeys(filter(None, clauses)))
+    texts = [_OVER_STATIONS.get(call.name, _OF_STATIONS) for call in calls]
+    texts += [_TO_LIMITS for call in calls if len(call.args) > 2]
+    return [say(text) for text in dict.fromkeys(texts)]
 
 
-def routine_words(step: Step) -> list[Rich]:
-    """A clause for each published correlation in a step, and for each function that has no closed form."""
+def routine_words(step: Step, symbol: Rich) -> list[Rich]:
+    """Name each published correlation in the step for `symbol`, and each function with no closed form."""
     unwritten = {node.name for node in walk(written(step)) if isinstance(node, Call)}
-    clauses: dict[str, Rich] = {}
+    text: dict[str, Rich] = {}
     for call in (call for call in calls_in(step) if not (isinstance(call, Over) or is_lookup(call))):
         name, known = function_symbol(call.name), CORRELATIONS.get(call.name)
         if known and known.publications and call.name not in FUNCTION_WORDS:
-            subject = name if call.name in unwritten else "the correlation"
-            clauses[call.name] = [subject, f" is from {known.source}"]
+            text[call.name] = say(
+                "The correlation for {symbol} is from {source}.",
+                symbol=symbol,
+                source=translate(known.source),
+            )
         elif call.name in unwritten:
-            clauses[call.name] = [name, " is ", FUNCTION_WORDS.get(call.name, "evaluated numerically")]
-    return list(clauses.values())
+            meaning = translate(FUNCTION_WORDS.get(call.name, translatable("a numerical routine")))
+            text[call.name] = say(
+                "In the equation for {symbol}, {function} is {meaning}.",
+                symbol=symbol,
+                function=name,
+                meaning=meaning,
+            )
+    return list(text.values())
 
 
 def publications_in(step: Step) -> list[Publication]:
@@ -119,6 +124,6 @@ def publications_in(step: Step) -> list[Publication]:
     return [publication for known in calls if known for publication in known.publications]
 
 
-def shown_station(one: Reduction) -> int:
+def shown_station(series: Reduction) -> int:
     """The station at which a calculation is worked through: a middle one; 0 if there are no profiles."""
-    return min(((len(profile.nodes) + 1) // 2 for profile in one.profiles.values()), default=0)
+    return min(((len(profile.nodes) + 1) // 2 for profile in series.profiles.values()), default=0)

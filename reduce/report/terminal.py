@@ -1,13 +1,16 @@
 """What the terminal says of a result: a screen at most. The rest is in the report."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from reduce.document.model import Rich
 from reduce.document.writers.text import named_text
-from reduce.fitting.compare import Comparison
+from reduce.findings.facts import Crossing, Finding, Gain, Optimum, PumpingPower, Spread, Trend, Verdict
+from reduce.findings.of_fits import stated_fits
+from reduce.findings.of_study import findings_of
 from reduce.fitting.fit import FitResult
 from reduce.graph.quantities import Quantity
 from reduce.messages import Message, counted
@@ -15,7 +18,7 @@ from reduce.report.correlation_text import (
     deviations,
     equation_text,
     interval,
-    partial_mark,
+    is_partial,
     printed_parameters,
     ranges,
     scatter,
@@ -25,7 +28,6 @@ from reduce.report.sample import RATIO, Sample
 from reduce.result import StudyResult
 from reduce.result.monte_carlo import Judged, MonteCarlo
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.linear import budget
 from reduce.uncertainty.rounding import plus_minus, rounded, significant
 
 _MOST_RESULTS = 8
@@ -35,17 +37,22 @@ _SUMMARY_ROWS, _WARNING_ROWS = 15, 8
 
 def summary(result: StudyResult) -> str:
     """Give the fullest account that fits its share of the screen. The correlations are the last to go."""
-    stated = {spec.label for spec in result.study.file.fits}
-    fits = [fit for fit in result.fits.values() if fit.spec.label in stated]
-    compared = [line for comparison in result.comparisons.values() for line in _comparison_lines(comparison)]
+    fits, findings = stated_fits(result), findings_of(result)
+    compared = _optimum_lines([finding for finding in findings if isinstance(finding, Optimum)])
+    compared += [line for name in result.comparisons for line in _comparison_lines(result, name, findings)]
+    compared += [_pumping_line(finding) for finding in findings if isinstance(finding, PumpingPower)]
     trials = _monte_carlo_lines(result.monte_carlo) if result.monte_carlo else []
     verdict = [_monte_carlo_verdict(result.monte_carlo)] if result.monte_carlo else []
-    series, title = overview(result), [f"{_title(result)}: {counted(_count(result), 'run')}"]
+    series, title = overview(result, findings), [f"{_title(result)}: {counted(_count(result), 'run')}"]
     full, short = ([line for fit in fits for line in lines(fit)] for lines in (fit_lines, _short_fit_lines))
     accounts = [[*series, *full, *compared, *trials], [*series, *short, *compared, *trials]]
     accounts += [[*series, *short, *compared, *verdict], [*title, *full, *compared, *verdict]]
-    last = [*title, *verdict, *short, *compared] if fits else [*title, *verdict, *compared, *series[1:]]
-    if lines := next((one for one in accounts[: 4 if fits else 3] if _rows(one) <= _SUMMARY_ROWS), None):
+    accounts += [[*title, *verdict, *short, *compared]]
+    equations = [line for fit in fits for line in _short_fit_lines(fit)[:1]]
+    last = [*title, *verdict, *equations, *compared] if fits else [*title, *verdict, *compared, *series[1:]]
+    if lines := next(
+        (lines for lines in accounts[: 5 if fits else 3] if _rows(lines) <= _SUMMARY_ROWS), None
+    ):
         return "\n".join(lines)
     kept = _fitting(last, _SUMMARY_ROWS)
     return "\n".join(last if kept == len(last) else [*last[: max(kept - 1, 1)], "The report has the rest."])
@@ -72,19 +79,22 @@ def _title(result: StudyResult) -> str:
 
 
 def _count(result: StudyResult) -> int:
-    return sum(one.count for one in result.series.values())
+    return sum(series.count for series in result.series.values())
 
 
-def overview(result: StudyResult) -> list[str]:
-    """The study's title, and each series with the range of its results and their largest error."""
+def overview(result: StudyResult, findings: Iterable[Finding] | None = None) -> list[str]:
+    """Give the study's title, and each series with the range of its results and their largest error."""
+    spreads = [f for f in (findings_of(result) if findings is None else findings) if isinstance(f, Spread)]
     lines = [_title(result)]
-    for one in result.series.values():
-        left = one.count - int(one.usable.sum())
+    for series in result.series.values():
+        doubted = len(series.runs.left_out) - len(series.runs.excluded)
+        left = series.count - int(series.usable.sum()) - doubted
         aside = f", {left:,} of them excluded or not reduced" if left else ""
-        lines.append(f"Series {one.name}: {counted(one.count, 'run')}{aside}")
-        if one.usable.any():
-            lines += [f"  {_result_line(one, name)}" for name in one.results[:_MOST_RESULTS]]
-            lines += [f"  {_profile_line(one, name)}" for name in one.profile_results[:_MOST_RESULTS]]
+        aside += f", {doubted:,} in doubt and left out of fits" if doubted else ""
+        lines.append(f"Series {series.name}: {counted(series.count, 'run')}{aside}")
+        lines += [f"  {_result_line(series, s)}" for s in spreads if s.subject == series.name][:_MOST_RESULTS]
+        if series.usable.any():
+            lines += [f"  {_profile_line(series, name)}" for name in series.profile_results[:_MOST_RESULTS]]
     return lines
 
 
@@ -93,49 +103,47 @@ def _unit(quantity: Quantity) -> str:
     return f"{unit} (inferred)" if unit and quantity.inferred else unit
 
 
-def _profile_line(one: Reduction, name: str) -> str:
-    quantity, values = one.quantity(name), Sample.usable([one], [name]).values(name)
+def _profile_line(series: Reduction, name: str) -> str:
+    quantity, values = series.quantity(name), Sample.usable([series], [name]).values(name)
     ends = (
         " to ".join(significant(quantity.displayed(end)) for end in (values.min(), values.max()))
         if len(values)
         else ""
     )
-    return f"{name} {ends} {_unit(quantity)}".strip() + f", at {counted(len(one.nodes(name)), 'station')}"
+    return f"{name} {ends} {_unit(quantity)}".strip() + f", at {counted(len(series.nodes(name)), 'station')}"
 
 
-def _result_line(reduction: Reduction, name: str) -> str:
-    runs, quantity = np.flatnonzero(reduction.usable), reduction.graph.quantities[name]
-    estimate, unit = reduction.estimates[name].take(runs), _unit(quantity)
-    values, U95 = quantity.displayed(estimate.value), quantity.displayed(estimate.U95, difference=True)
-    level = " (95 %, partial)" if reduction.exact_behind([name]) else " (95 %)"
-    if len(runs) == 1:
-        text = f"{name} = {plus_minus(values[0], U95[0])} {unit}".strip() + (level if U95[0] > 0 else "")
-    else:
-        text = f"{name} {significant(values.min())} to {significant(values.max())} {unit}".strip()
-    uncertain = U95 > 0
-    if not uncertain.any():
-        return f"{text}; no uncertainty" + ("" if estimate.parts else " is stated")
-    if len(runs) > 1 and (unit == "%" or values.min() * values.max() <= 0):
-        text += f", typically ±{significant(np.median(U95[uncertain]), 2)} {unit}".rstrip() + level
-    elif len(runs) > 1 and not quantity.display_unit.offset:
-        text += f", typically ±{significant(100 * np.median(np.abs(U95 / values)[uncertain]), 2)} %{level}"
-    shared = budget(estimate, len(runs))
-    shares = shared.shares[uncertain].mean(axis=0)
-    largest = shared.sources[shares.argmax()].name
-    return f"{text}; largest error source: {largest}, {100 * shares.max():.0f} % of the variance"
+def _result_line(series: Reduction, spread: Spread) -> str:
+    quantity, several = series.quantity(spread.y), series.usable.sum() > 1
+    low, high = (float(quantity.displayed(end.value)) for end in (spread.lowest, spread.highest))
+    U95, unit = float(quantity.displayed(spread.U95, difference=True)), _unit(quantity)
+    text = (
+        f"{spread.y} {significant(low)} to {significant(high)}"
+        if several
+        else f"{spread.y} = {plus_minus(low, U95)}"
+    )
+    text = f"{text} {unit}".strip()
+    if spread.source is None:
+        return f"{text}; no uncertainty" + ("" if series.estimates[spread.y].parts else " is stated")
+    if several and spread.relative_U95 is not None:
+        text += f", typically ±{significant(100 * spread.relative_U95, 2)} %"
+    elif several:
+        text += f", typically ±{significant(U95, 2)} {unit}".rstrip()
+    level = "95 %, partial" if spread.partial else "95 %"
+    largest = f"{spread.source.name}, {100 * spread.share:.0f} % of the variance"
+    return f"{text} ({level}); largest error source: {largest}"
 
 
 def _short_fit_lines(fit: FitResult) -> list[str]:
-    extremes = [f"; {at.kind} at {name} = {significant(at.value, 3)}" for name, at in fit.optima.items()]
-    facts = f"{Sample(fit.points).extent}; {_text(ranges(fit))}; mean deviation {_text(deviations(fit)[0])}"
-    return [f"Fit {fit.name}: {equation_text(fit)}", f"  {facts}{''.join(extremes)}"]
+    facts = _text([Sample(fit.points).extent, "; ", ranges(fit), "; mean deviation ", deviations(fit)[0]])
+    return [f"Fit {fit.name}: {equation_text(fit)}", f"  {facts}"]
 
 
 def fit_lines(fit: FitResult) -> list[str]:
     """A correlation, its parameters with their intervals, and its largest error source."""
     model, table, texts = fit.model, fit.parameter_table, printed_parameters(fit)
     lines, width = _short_fit_lines(fit), max(map(len, table))
-    level = "95 %, partial" if partial_mark(fit) else "95 %"
+    level = "95 %, partial" if is_partial(fit) else "95 %"
     for name, row in table.items():
         ends = f"{level}: {_text(interval(row['low95'], row['high95'], row['u']))}"
         lines.append(f"  {name:<{width}}  {texts[name]:>9}  ({'fixed' if name in model.fixed else ends})")
@@ -162,47 +170,93 @@ def _text(text: Rich) -> str:
     return named_text(text).replace("−", "-").replace("≤", "<=")
 
 
-def _comparison_lines(comparison: Comparison) -> list[str]:
-    spec, ratios, best = comparison.spec, Sample.compared(comparison).values(RATIO), comparison.best
-    if not len(ratios):
+def _comparison_lines(result: StudyResult, name: str, findings: Iterable[Finding]) -> list[str]:
+    comparison = result.comparisons[name]
+    if not len(ratios := Sample.compared(comparison).values(RATIO)):
         return []
     low, middle, high = (significant(value, 3) for value in np.quantile(ratios, [0, 0.5, 1]))
-    line = f"Compare {comparison.name}: {comparison.quotient} is {low} to {high}, median {middle}"
-    if spec.baseline and best and comparison.shows_gain and comparison.shows_optimum and best.settings:
-        values = (f"{v:g}" if isinstance(v, float) else v for v in best.settings.values())
-        line += "; best at " + ", ".join(
-            f"{name} = {v}" for name, v in zip(best.settings, values, strict=True)
+    notes = (_in_brief(f) for f in findings if (f.about, f.subject) == ("comparison", name))
+    return [
+        "; ".join(
+            [
+                f"Compare {name}: {comparison.quotient} is {low} to {high}, median {middle}",
+                *dict.fromkeys(filter(None, notes)),
+            ]
         )
-    return [line]
+    ]
+
+
+def _in_brief(finding: Finding) -> str:
+    """Give a finding of a comparison in a few words."""
+    match finding:
+        case Verdict(verdict="close"):
+            return f"agrees within {100 * finding.allowance:.0f} %"
+        case Verdict():
+            return finding.verdict
+        case Trend():
+            return f"{finding.direction} with {finding.x}"
+        case Crossing():
+            return f"passes 1 at {significant(finding.at.value, 3)}"
+        case Gain(verdict="gain") if finding.settings:
+            settings = (
+                f"{name} = {x:g}" if isinstance(x, float) else f"{name} = {x}"
+                for name, x in finding.settings.items()
+            )
+            return f"best at {', '.join(settings)}"
+        case Gain(verdict="unclaimed" | "unresolved"):
+            return "no overall gain shown"
+    return ""
+
+
+def _optimum_lines(optima: Sequence[Optimum]) -> list[str]:
+    places: dict[str, list[str]] = defaultdict(list)
+    for optimum in optima:
+        place = f"{optimum.x} = {significant(optimum.at.value, 3)}"
+        places[f"Optimum of {optimum.subject}: {optimum.y} is {optimum.extreme} at "].append(place)
+    return [lead + ", ".join(some) for lead, some in places.items()]
+
+
+def _pumping_line(finding: PumpingPower) -> str:
+    factor = f"{significant(finding.lowest.value, 3)} to {significant(finding.highest.value, 3)}"
+    return (
+        f"At equal pumping power, {finding.subject}: {finding.verdict}, with a performance factor of {factor}"
+    )
 
 
 def _monte_carlo_verdict(outcome: MonteCarlo) -> str:
-    judged = [*(one.found for one in outcome.series), *(found for _, found in outcome.fits.values())]
-    agreeing, count = sum(int(one.agrees.sum()) for one in judged), sum(len(one.agrees) for one in judged)
+    judged = [
+        *(some.found for some in outcome.series),
+        *(parameters for _, parameters in outcome.fits.values()),
+    ]
+    agreeing, count = sum(int(some.agrees.sum()) for some in judged), sum(len(some.agrees) for some in judged)
     verdict = f"{agreeing:,} of {count:,} linear intervals agree"
     return f"Monte Carlo: {outcome.trials:,} trials, seed {outcome.seed}; {verdict}"
 
 
 def _monte_carlo_lines(outcome: MonteCarlo) -> list[str]:
     lines = [f"Monte Carlo: {outcome.trials:,} trials, seed {outcome.seed}"]
-    for one in outcome.series:
-        reduction, found = one.reduction, one.found
-        for index, name in enumerate(one.names[:_MOST_RESULTS]):
-            if not len(rows := np.flatnonzero(one.quantities == index)):
+    for some in outcome.series:
+        reduction, judged = some.reduction, some.found
+        for index, name in enumerate(some.names[:_MOST_RESULTS]):
+            if not len(rows := np.flatnonzero(some.quantities == index)):
                 continue
             text = (
-                f"the linear interval agrees in {found.agrees[rows].sum():,} of {counted(len(rows), 'run')}"
+                f"the linear interval agrees in {judged.agrees[rows].sum():,} of {counted(len(rows), 'run')}"
             )
             if len(rows) == 1:
-                text = _verdict(found, rows[0], reduction.graph.quantities[name])
+                text = _verdict(judged, rows[0], reduction.graph.quantities[name])
             lines.append(f"  Series {reduction.name}, {name}: {text}")
-    for fit, (names, found) in outcome.fits.items():
-        lines += [f"  Fit {fit}, {n}: {_verdict(found, row, Quantity(n, ''))}" for row, n in enumerate(names)]
+    for fit, (names, judged) in outcome.fits.items():
+        lines += [
+            f"  Fit {fit}, {n}: {_verdict(judged, row, Quantity(n, ''))}" for row, n in enumerate(names)
+        ]
     return lines
 
 
-def _verdict(found: Judged, row: int, quantity: Quantity) -> str:
-    low, high = (float(quantity.displayed(end[row])) for end in (found.low95, found.high95))
+def _verdict(judged: Judged, row: int, quantity: Quantity) -> str:
+    low, high = (float(quantity.displayed(end[row])) for end in (judged.low95, judged.high95))
     a, b = (rounded(end, (high - low) / 4)[0] for end in (low, high))
-    word = "agrees" if found.agrees[row] else "differs" if found.fails[row] else "needs more trials to judge"
+    word = (
+        "agrees" if judged.agrees[row] else "differs" if judged.fails[row] else "needs more trials to judge"
+    )
     return f"{a} to {b} {quantity.display_unit.pretty}".strip() + f" (95 %); the linear interval {word}"

@@ -26,15 +26,17 @@ def equations(result):
 
 @pytest.mark.parametrize("name", ["exchanger", "finned_coil", "flat_plate", "nanofluid", "tube_bank"])
 def test_every_formula_with_numbers_gives_its_result(name):
-    worked = [one for one in equations(reduce.run(EXAMPLES / name)) if one.values and one.result]
+    worked = [block for block in equations(reduce.run(EXAMPLES / name)) if block.values and block.result]
 
     assert len(worked) > 15
-    for one in worked:
-        assert evaluate(one.node, one.values) == pytest.approx(one.result.value, rel=1e-5), plain(one.sides)
+    for block in worked:
+        assert evaluate(block.node, block.values) == pytest.approx(block.result.value, rel=1e-5), plain(
+            block.sides
+        )
 
 
 def test_the_validation_prints_the_published_formula():
-    (law,) = (one for one in equations(reduce.run(EXAMPLES / "nanofluid")) if "reference" in one.anchor)
+    (law,) = (block for block in equations(reduce.run(EXAMPLES / "nanofluid")) if "reference" in block.anchor)
 
     assert [plain(side) for side in law.sides] == ["Nu_ref", "0.023 Re^0.8 Pr^0.4"]
 
@@ -47,19 +49,21 @@ def test_the_logarithmic_mean_is_written_out_and_has_no_numbers_at_equal_ends():
     ends = {"Hot in": 60.0, "Hot out": 50.0, "Cold in": 20.0, "Cold out": 30.0}
     readings = {f"{name} (degC)": [value] for name, value in ends.items()}
     frame = pd.DataFrame(readings | {"Hot flow (kg/s)": [0.1], "Cold flow (kg/s)": [0.1]})
-    found = [one for one in equations(reduce.run(study, frame)) if one.name == "LMTD"]
-    stated, worked, *slopes = found
+    blocks = [block for block in equations(reduce.run(study, frame)) if block.name == "LMTD"]
+    stated, worked, *slopes = blocks
 
     assert plain(stated.sides[1]) == "(ΔT_1 − ΔT_2)/(ln(ΔT_1/ΔT_2))"
     assert worked.values is None and worked.result.value == pytest.approx(30)
-    assert [one.result.value for one in slopes] == pytest.approx([0.5, 0.5], rel=1e-4)
-    assert all(one.values is None for one in slopes)
+    assert [block.result.value for block in slopes] == pytest.approx([0.5, 0.5], rel=1e-4)
+    assert all(block.values is None for block in slopes)
 
 
 def test_a_mean_between_limits_is_an_integral():
-    stated = next(one for one in equations(reduce.run(EXAMPLES / "flat_plate")) if one.name == "T_s_mean")
+    stated = next(
+        block for block in equations(reduce.run(EXAMPLES / "flat_plate")) if block.name == "T_s_mean"
+    )
 
-    assert plain(stated.sides[1]) == "1/(L − ξ) ∫_ξ^L T_s dx"
+    assert plain(stated.sides[1]) == "1/L ∫_0^L T_s dx"  # the plate has no unheated start
 
 
 def test_a_derivative_beside_a_property_is_a_formula_and_the_property_is_cited():
@@ -67,7 +71,7 @@ def test_a_derivative_beside_a_property_is_a_formula_and_the_property_is_cited()
     inputs["Pr"] = {"value": 8, "systematic": 0.1}
     study = {"rig": "custom", "inputs": inputs, "equations": {"Nu": "h * D / k_water(T) * Pr**(2/3)"}}
     result = reduce.run(study)
-    slopes = {one.by: plain(one.sides[1]) for one in equations(result) if one.by}
+    slopes = {block.by: plain(block.sides[1]) for block in equations(result) if block.by}
 
     assert "k_water" in slopes["h"] and slopes["Pr"].startswith("(2 h D)/(3 ")
     assert "The properties of water follow" in manuscript(result)
@@ -85,7 +89,7 @@ def test_an_input_from_a_fit_leaves_the_sizes_in_the_budget_of_another_result():
     rows = {(plain(row[0]), row[1]): row for row in parts.tables["sample-tape-budget-Nu"].rows}
 
     assert number_in(rows["T_out", "systematic"][2]).value == pytest.approx(0.05 / 1.96, rel=1e-3)
-    assert "performance factor" in manuscript(parts.result).partition("Apparatus and instruments The")[0]
+    assert "performance factor" in manuscript(parts.result).partition("The fluid flowed")[0]
 
 
 def test_a_ratio_with_an_error_is_still_a_setting():
@@ -117,7 +121,7 @@ def test_a_budget_of_one_source_is_a_file_but_no_figure_of_the_manuscript(tmp_pa
     _, report = result.write(tmp_path)
 
     assert (report / "figures/budget-y.svg").exists()
-    assert "The error budget of y, by input" not in manuscript(result)
+    assert "budget-y" not in [figure.name for figure in ReportParts(result).document.figures]
 
 
 @pytest.mark.parametrize("name", ["gnielinski", "churchill_bernstein", "plate_laminar_thermal_thickness"])
@@ -130,7 +134,7 @@ def test_a_printed_correlation_has_the_value_of_the_computed_one(name):
 
 def test_the_range_of_a_recorded_temperature_is_that_of_its_rows():
     rows = ReportParts(reduce.run(EXAMPLES / "cooling_curve")).tables["instruments"].rows
-    (extent,) = (plain(row[2]) for row in rows if row[1] == "recorded temperature")
+    (extent,) = (plain(row[3]) for row in rows if row[1] == "recorded temperature")
     recorded = pd.read_csv(EXAMPLES / "cooling_curve/synthetic_readings.csv", comment="#").filter(like="°C")
 
     assert extent.split(" to ")[1].startswith(f"{recorded.max().max():.1f}")

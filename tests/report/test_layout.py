@@ -14,16 +14,13 @@ from reduce.document.model import Group
 from reduce.document.writers.content import number_in, plain, unit_heading
 from reduce.messages import InputError, MessageLog, key_text
 from reduce.pipeline import run_study
-from reduce.report.context import ReportContext
 from reduce.report.layout import check_layout
 from reduce.report.parts import ReportParts
-from reduce.report.sections.results import own_exhibits
 from tests.report.conftest import ROW, row_readings, words_of
 
 
 def shown(result):
-    (block,) = own_exhibits(ReportContext(result))
-    return block
+    return ReportParts(result).piece("table.mine")
 
 
 def test_a_table_takes_its_columns_units_labels_groups_and_order(reduced):
@@ -123,13 +120,13 @@ def test_the_manuals_examples_fit_the_thesis_example():
     study = tomllib.loads((root / "raw_data/thesis/study.toml").read_text("utf-8")) | tomllib.loads(example)
     study["data"]["file"] = str(root / "raw_data/thesis" / study["data"]["file"])
     result = run_study(study)
-    context = ReportContext(result)
-    listed, pivot, figure, *_ = own_exhibits(context)
+    parts = ReportParts(result)
+    listed, pivot = parts.piece("table.middle"), parts.piece("table.enhancement")
 
     # Five spacings at six flows.
     assert len(listed.rows) == 5 * (1 + 6)
     assert (len(pivot.rows), len(pivot.columns)) == (6, 1 + 5)
-    assert sum(len(dots.runs) for dots in context.charts[figure.name].panels[0].dots) == 30
+    assert sum(len(dots.runs) for dots in parts.chart("front").panels[0].dots) == 30
 
 
 def chart(reduced, keys, name="mine"):

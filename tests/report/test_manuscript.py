@@ -42,18 +42,19 @@ def test_no_example_has_an_internal_name_before_its_provenance_and_each_fits_a_s
     assert len(summary(result).splitlines()) + len(to_act_on(result.messages)[0]) <= 20
 
 
-def test_the_thesis_states_its_optimum_and_tells_its_two_nusselt_numbers_apart():
+def test_the_thesis_states_its_optimum_and_its_main_trends_and_ends_in_conclusions():
     result = reduce.run(next(study for study in EXAMPLES if study.parent.name == "thesis"))
-    text = manuscript(result)
+    parts = ReportParts(result)
+    conclusions = " ".join(plain(parts.piece("section.conclusions").blocks[0].items).split())
 
     # The simulator puts the peak at this spacing and position.
-    assert "Nu is greatest at S/D = 1.6 and n = 3." in text and "Nueff is greatest at S/D = 1.6" in text
-    order = "Validation", "Effect of the velocity", "Enhancement", "Correlations", "Uncertainty", "References"
-    titles = [
-        plain(block.title) for block in ReportParts(result).document.walk() if hasattr(block, "numbering")
-    ]
-    assert [title for title in titles if title in order] == list(order)
-    assert "peak at S_D = 1.6" in summary(result)
+    assert "Nu is greatest at S/D = 1.6 of" in conclusions and "Nu_eff is greatest at n = 3 of" in conclusions
+    assert "rises with Re, from 0.8" in conclusions and "passes 1 at Re = 24" in conclusions
+    assert "falls with u, from 6." in conclusions and "is well above published work" in conclusions
+    order = ["validation", "results", "enhancement", "correlations", "uncertainty", "conclusions", "sample"]
+    assert [anchor for anchor in parts.document.sections if anchor in order] == order
+    assert "Al-Sammarai, A. T. A. (2002)" in plain(parts.piece("section.references").blocks[0].items)
+    assert "passes 1 at 24" in summary(result) and "Nu is greatest at S_D = 1.6" in summary(result)
 
 
 def test_each_printed_derivative_gives_its_number_and_the_terms_give_the_uncertainty(reduced):
@@ -122,9 +123,9 @@ def test_a_gain_and_an_optimum_are_claimed_only_where_the_runs_bear_them_out():
         with_baseline([1.1, 1.5, 1.2]),
     )
 
-    assert "establish no enhancement" in none and "Enhancement" not in none and "best" not in none
-    assert "greatest enhancement" in even and "cannot be told from" in even and "best config" not in even
-    assert "with s = 2. That is the best configuration" in clear
+    assert "no overall gain" in none and "Enhancement" not in none and "an enhancement" not in none
+    assert "an enhancement by" in even and "no one configuration stands out" in even
+    assert "is greatest with s = 2" in clear
 
 
 def test_a_users_quantity_takes_its_symbol_and_its_name_and_an_inferred_unit_is_shown():
@@ -166,7 +167,7 @@ def test_an_implicit_step_is_shown_as_its_equation_and_its_root():
         reduce.run({"rig": "custom", "inputs": {"a": {"value": 8, "random": 0.1}}, "equations": equations})
     )
 
-    assert "y is the root of y3=a" in text and "y=2" in text
+    assert "y3=a" in text and "y is solved numerically" in text and "y=2" in text
 
 
 def test_the_review_says_each_thing_once_with_the_worst_first_and_shows_the_cell(study):
@@ -211,7 +212,7 @@ def test_each_group_of_a_class_gets_a_report_set_against_the_class(tmp_path):
         words_of((reports / "groups" / name / "report.html").read_text("utf-8")) for name in ("A", "B-2", "C")
     )
 
-    assert "Team B/2" in second and "Against the class" in second and "The study has 4 runs." in second
+    assert "Team B/2" in second and "Against the class" in second and "The study comprises 4 runs." in second
     assert "y=2.000x0.500" in first.replace("0000", "000") and "y=2.200" in second and "too few runs" in third
     assert 'href="groups/B-2/report.html"' in (reports / "report.html").read_text("utf-8")
 

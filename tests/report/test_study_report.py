@@ -41,13 +41,13 @@ def test_the_findings_come_first_and_the_figures_suit_the_study(written):
     _, _, reports = written
     page = (reports / "report.html").read_text("utf-8")
 
-    assert re.findall('<section id="([a-z]+)"', page)[:2] == ["findings", "rig"]
+    assert re.findall('<section id="([a-z]+)"', page)[:2] == ["summary", "apparatus"]
     assert page.index('class="plot cover"') < page.index("<section") and 'href="review.html"' in page
     expected = {"curve-row", "effects-row", "parity-row", "ratio-theory", "power", "budget-Nu"}
     for ending in "svg", "pdf", "png":
         assert expected <= {file.stem for file in reports.glob(f"figures/*.{ending}")}
     assert len(list(reports.glob("runs/*.html"))) == 27
-    assert "Run R7: excluded: lead came loose" in words(reports / "report.html")
+    assert "R7 lead came loose" in words(reports / "report.html")
 
 
 def test_synthetic_data_is_labelled_in_every_file(written):
@@ -116,7 +116,7 @@ def test_the_office_files_follow_their_schemas_and_have_fields_vectors_and_chart
     assert sum(name.endswith(".svg") for name in names) == len(list(reports.glob("figures/*.svg")))
 
     book = openpyxl.load_workbook(reports / "tables.xlsx")
-    assert book.active.title == "Summary" and "Nu = " in book.active["A4"].value and book.active._charts
+    assert book.active.title == "Summary" and "Nu = " in book.active["A5"].value and book.active._charts
     sheet = book["figure-curve-row"]
     plotted = [cell[0].value for cell in sheet[sheet._charts[0].series[0].yVal.numRef.f.split("!")[1]]]
     assert plotted == pytest.approx(result.runs.query("n == 2 and S_D == 1.2").Nu.tolist())
@@ -207,10 +207,10 @@ def custom(**more):
         (
             custom(inputs={"x": {"value": 4, "systematic": 0.4}}),
             None,
-            "= 2.00 ± 0.10",
+            "is 2.00 ± 0.10",
         ),  # dy = dx / (2 sqrt x)
-        (custom(), [4.0], "It states no errors"),
-        (custom(), [-1.0, -4.0], "2 are excluded or could not be reduced"),
+        (custom(), [4.0], "No errors were stated"),
+        (custom(), [-1.0, -4.0], "Of these, 2 are left out"),
     ],
 )
 def test_a_study_with_little_in_it_still_reports(study, x, expected, tmp_path):
@@ -226,7 +226,7 @@ def test_a_large_study_is_thinned_and_says_so(tmp_path):
 
     text, pages = words(reports / "report.html"), {file.name for file in reports.glob("runs/*.html")}
     assert len(pages) == context.THINNED_RUNS and {"1.html", "3000.html"} <= pages
-    assert "This report is thinned" in text and "over 3000 runs" in text and "Not every run is drawn" in text
+    assert "This report is thinned" in text and "to 3000 runs" in text and "Not every run is drawn" in text
     assert set(re.findall('href="runs/([^"]*)"', (reports / "report.html").read_text("utf-8"))) == pages
 
 

@@ -16,7 +16,7 @@ from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.messages import counted
 from reduce.report import correlation_text
-from reduce.report.charts import comparison_charts, curve_charts, fit_charts, own_charts
+from reduce.report.charts import comparison_charts, fit_charts, own_charts
 from reduce.report.ranking import worst_first
 from reduce.runs.reduction import Reduction
 
@@ -123,7 +123,7 @@ def _with_runs_in_doubt(result: Result, fits: list[FitResult], drawn: list[View]
             for x, y, run in zip(dots["x"], dots["y"], dots["runs"], strict=False)
             if run in doubted
         ]
-        for panel in panels(curve_charts(wider))
+        for panel in panels(fit_charts(wider)[:1])
     }
     return [panel | {"in_doubt": points.get(panel["name"], [])} for panel in drawn]
 

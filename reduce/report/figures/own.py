@@ -9,16 +9,25 @@ from reduce.document.model import Rich
 from reduce.graph.evaluation import Flags, flag_calls_out_of_range
 from reduce.graph.tree import Array, evaluate, names
 from reduce.report.correlation_text import group_words
-from reduce.report.figures.trends import ALONG_A_CURVE, MarkedRuns, TrendOptions, joined_up, split, trend
-from reduce.report.layout import Exhibit, ReferenceCurve
+from reduce.report.figures.trends import (
+    ALONG_A_CURVE,
+    MarkedRuns,
+    TrendOptions,
+    joined_up,
+    split,
+    trend,
+    with_references,
+)
+from reduce.report.language import say, separated
+from reduce.report.layout import OwnExhibit, ReferenceCurve
 from reduce.report.sample import RATIO, Levels, Sample, crossed
-from reduce.report.shown_quantity import ShownQuantity, joined
+from reduce.report.shown_quantity import ShownQuantity
 from reduce.study.schema.report import FigureSpec
 
 _FOLLOWS = 0.99  # the correlation above which a quantity is taken to vary with x, as Re does with velocity
 
 
-def own_panels(exhibit: Exhibit, spec: FigureSpec) -> list[Panel]:
+def own_panels(exhibit: OwnExhibit, spec: FigureSpec) -> list[Panel]:
     """Make a panel for each level of `panels` and each y. Ungrouped quantities of one unit share a panel."""
     sample, ys, groups = exhibit.sample, exhibit.measures["y"], exhibit.levels["group"]
     group = crossed(groups) or sample.levels(sample.measure("series"))
@@ -33,18 +42,18 @@ def own_panels(exhibit: Exhibit, spec: FigureSpec) -> list[Panel]:
         some, marks = sample.take(keep), group and replace(group, index=group.index[keep])
         each = [_panel(exhibit, spec, some, y, marks) for y in ys]
         for panel in [_overlaid(each, ys)] if together else each:
-            panels.append(replace(_with_references(exhibit, some, panel, ys[0]), title=title))
+            panels.append(replace(_with_other_work(exhibit, some, panel, ys[0]), title=title))
     return panels
 
 
 def _panel(
-    exhibit: Exhibit, spec: FigureSpec, sample: Sample, y: ShownQuantity, group: Levels | None
+    exhibit: OwnExhibit, spec: FigureSpec, sample: Sample, y: ShownQuantity, group: Levels | None
 ) -> Panel:
     fits = exhibit.fits
     sets = split(sample, group, fits[0] if fits else None)
     if len(fits) > 1:
         sets = [MarkedRuns(group_words(fit), sample.within(fit.points), fit, n) for n, fit in enumerate(fits)]
-        group, sets = None, [one for one in sets if len(one.sample)]
+        group, sets = None, [marked for marked in sets if len(marked.sample)]
     log = spec.log in ("x", "both"), spec.log in ("y", "both")
     referred = bool(exhibit.curves or exhibit.points) or y.name == RATIO
     panel = trend(
@@ -60,19 +69,18 @@ def _overlaid(panels: list[Panel], ys: list[ShownQuantity]) -> Panel:
         replace(panel.dots[0], label=y.label, style=n)
         for n, (panel, y) in enumerate(zip(panels, ys, strict=True))
     ]
-    up = Axis(joined(y.label for y in ys), ys[0].unit, all(panel.y.log for panel in panels))
+    up = Axis(separated(y.label for y in ys), ys[0].unit, all(panel.y.log for panel in panels))
     return replace(
         panels[0], y=up, dots=dots, shared=next((panel.shared for panel in panels if panel.shared), "")
     )
 
 
-def _with_references(exhibit: Exhibit, sample: Sample, panel: Panel, y: ShownQuantity) -> Panel:
+def _with_other_work(exhibit: OwnExhibit, sample: Sample, panel: Panel, y: ShownQuantity) -> Panel:
     """Add the curves and the other authors' points, in styles that the runs do not have."""
     if not (exhibit.curves or exhibit.points):
         return panel
     x, first = exhibit.measures["x"][0], max(dots.style for dots in panel.dots) + 1
-    key: Rich = [panel.key, ": "] if panel.key else ""  # the heading would not hold for the new entries
-    dots = [replace(one, label=[key, one.label] if one.label else "This work") for one in panel.dots]
+    dots = []
     for style, theirs in enumerate(exhibit.points, first):
         none = np.zeros(len(theirs.x))
         dots.append(Dots(x.values(theirs.x), y.values(theirs.y), none, none, (), theirs.label, style))
@@ -82,9 +90,9 @@ def _with_references(exhibit: Exhibit, sample: Sample, panel: Panel, y: ShownQua
     )
     curves = [
         _reference(reference, sample, x, y, along, style)
-        for style, reference in enumerate(exhibit.curves, first if panel.curves else 0)
+        for style, reference in enumerate(exhibit.curves, first + len(exhibit.points))
     ]
-    return replace(panel, dots=dots, curves=[*panel.curves, *curves], key="")
+    return with_references(panel, dots, curves)
 
 
 def _reference(
@@ -94,7 +102,11 @@ def _reference(
     flags = Flags(len(along))
     flag_calls_out_of_range(reference.formula, values, flags)
     curve = np.broadcast_to(evaluate(reference.formula, values), len(along))
-    label = [reference.label, ", beyond its range in places" if flags.reasons else ""]
+    label = (
+        say("{curve}, beyond its range in places", curve=reference.label)
+        if flags.reasons
+        else reference.label
+    )
     return Curve(x.values(along), y.values(np.where(np.isfinite(curve), curve, np.nan)), label, style)
 
 

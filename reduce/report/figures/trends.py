@@ -8,12 +8,13 @@ import numpy as np
 
 from reduce.document.chart import Axis, Curve, Dots, Panel
 from reduce.document.math.symbols import Symbol, SymbolPart
-from reduce.document.model import Rich, UnitText, Value
+from reduce.document.model import LeftToRight, Rich, UnitText, Value
 from reduce.fitting.fit import FitResult
 from reduce.graph.tree import Array
 from reduce.report.correlation_text import measure_of, printed_parameters
+from reduce.report.language import say, separated, translate
 from reduce.report.sample import MOST_LEVELS, MOST_RUNS, Levels, Sample
-from reduce.report.shown_quantity import ShownQuantity, joined, percent
+from reduce.report.shown_quantity import ShownQuantity, percent
 from reduce.study.schema.report import Band
 
 ALONG_A_CURVE = 25
@@ -36,7 +37,9 @@ def split(sample: Sample, group: Levels | None, fit: FitResult | None = None) ->
     """Give each level of `group` its own marker, which it keeps whichever other levels have runs."""
     if group is None:
         return [MarkedRuns("", sample, fit)]
-    labels = {level: group.text(level) or "(blank)" for level in range(len(group))} | {-1: "none"}
+    labels = {level: group.text(level) or translate("(blank)") for level in range(len(group))} | {
+        -1: translate("none")
+    }
     return [
         MarkedRuns(label if len(group) > 1 else "", sample.take(group.index == level), fit, style)
         for style, (level, label) in enumerate(labels.items())
@@ -49,7 +52,18 @@ def key_of(group: Levels | None) -> Rich:
     if group is None or group.measure.name == "series":
         return ""
     unit: Rich = [" [", UnitText(group.measure.unit), "]"] if group.measure.unit else []
-    return [group.measure.label, unit, "" if group.exact else ", about"]
+    return (
+        [group.measure.label, unit]
+        if group.exact
+        else say("{quantity}, about", quantity=[group.measure.label, unit])
+    )
+
+
+def with_references(panel: Panel, dots: Sequence[Dots], curves: Sequence[Curve]) -> Panel:
+    """Add other authors' points and curves. The legend's heading then goes into each of our entries."""
+    key: Rich = [panel.key, ": "] if panel.key else ""
+    ours = [replace(runs, label=[key, runs.label] if runs.label else say("This work")) for runs in panel.dots]
+    return replace(panel, dots=[*ours, *dots], curves=[*panel.curves, *curves], key="")
 
 
 def dots_of(sample: Sample, x: Array, y: Array, dx: Array, dy: Array, most: int) -> Dots:
@@ -59,7 +73,7 @@ def dots_of(sample: Sample, x: Array, y: Array, dx: Array, dy: Array, most: int)
         spaced = keep[np.linspace(0, len(keep) - 1, most).astype(int)]
         keep = np.union1d(spaced, keep[[y[keep].argmin(), y[keep].argmax()]])
     runs = sample.points.take(np.isin(np.arange(len(x)), keep)).runs()
-    names = [(one.name, one.runs.labels[run]) for one, run in runs]
+    names = [(marked.name, marked.runs.labels[run]) for marked, run in runs]
     return Dots(x[keep], y[keep], np.nan_to_num(dx[keep]), np.nan_to_num(dy[keep]), names)
 
 
@@ -86,30 +100,31 @@ def trend(
     options: TrendOptions,
 ) -> Panel:
     """Plot `y` against `x`. Unless `group` is a variable of their fit, the sets share one curve."""
-    whole = Sample.joined([one.sample for one in sets])
+    whole = Sample.pooled([marked.sample for marked in sets])
     one_curve, across = _share_a_curve(sets, group), _x_axis(whole, x)
     x = replace(x, uncertainty=x.uncertainty and len(sets) <= 2)  # bars both ways would hide more markers
     shared = "" if options.whole_bars or not y.uncertainty else hidden_errors(whole, y)
     errors = _bars(whole, x, bool(shared)), _bars(whole, y, bool(shared))
     most = MOST_RUNS // len(sets) if len(whole) > MOST_RUNS else MOST_RUNS
     dots, adjusted, start = [], dict[str, None](), 0
-    for one in sets:
-        span = slice(start, start := start + len(one.sample))
-        held = _held(one.fit, whole if one_curve else one.sample, x)
-        values, factor, moved = moved_along_fit(one.fit, one.sample, y.name, held)
+    for marked in sets:
+        span = slice(start, start := start + len(marked.sample))
+        held = _held(marked.fit, whole if one_curve else marked.sample, x)
+        values, factor, moved = moved_along_fit(marked.fit, marked.sample, y.name, held)
         adjusted |= dict.fromkeys(name for name in moved if name not in options.over)
-        at, scale = one.sample.values(x.name), _scale(one.fit, held, options.over)
+        at, scale = marked.sample.values(x.name), _scale(marked.fit, held, options.over)
         at = np.array(list(map(list(across.names).index, at)), dtype=float) if across.names else x.values(at)
         bars = errors[0][span], errors[1][span] * factor * scale
-        found = dots_of(one.sample, at, y.values(values) * scale, *bars, most)
-        dots.append(replace(found, label=one.label, style=one.style))
-    label: Rich = [_divided(y, sets[0].fit, options.over), ", adjusted" if adjusted else ""]
+        drawn = dots_of(marked.sample, at, y.values(values) * scale, *bars, most)
+        dots.append(replace(drawn, label=marked.label, style=marked.style))
+    label = _divided(y, sets[0].fit, options.over)
+    label = say("{quantity}, adjusted", quantity=label) if adjusted else label
     return Panel(
-        replace(across, log=options.log[0] and all((one.x > one.dx).all() for one in dots)),
-        Axis(label, y.unit, options.log[1] and all((one.y > one.dy).all() for one in dots)),
+        replace(across, log=options.log[0] and all((marked.x > marked.dx).all() for marked in dots)),
+        Axis(label, y.unit, options.log[1] and all((marked.y > marked.dy).all() for marked in dots)),
         dots,
         _curves([replace(sets[0], sample=whole, style=0)] if one_curve else sets, x, y, options),
-        key_of(group) if any(one.label for one in sets) else "",
+        key_of(group) if any(marked.label for marked in sets) else "",
         adjusted=[whole.measure(name).label for name in adjusted],
         thinned=len(whole) > MOST_RUNS,
         shared=shared,
@@ -126,8 +141,8 @@ def hidden_errors(sample: Sample, y: ShownQuantity, span: float | None = None) -
     if not np.nanmedian(shared) > max(_HIDING * span, np.nanmedian(own)):
         return ""
     if y.is_relative and (values > 0).all():
-        return ["±", percent(100 * float(np.nanmedian(shared / values)))]
-    return ["±", Value(float(y.spreads(np.nanmedian(shared))), None, y.unit, 2)]
+        return LeftToRight(["±", percent(100 * float(np.nanmedian(shared / values)))])
+    return LeftToRight(["±", Value(float(y.spreads(np.nanmedian(shared))), None, y.unit, 2)])
 
 
 def _bars(sample: Sample, shown: ShownQuantity, unshared: bool) -> Array:
@@ -152,7 +167,7 @@ def _divided(y: ShownQuantity, fit: FitResult | None, over: Sequence[str]) -> Ri
 
 
 def _share_a_curve(sets: Sequence[MarkedRuns], group: Levels | None) -> bool:
-    fits = list({one.fit.name: one.fit for one in sets if one.fit}.values())
+    fits = list({marked.fit.name: marked.fit for marked in sets if marked.fit}.values())
     return len(fits) == 1 and not (group and group.measure.name in fits[0].model.variables)
 
 
@@ -201,10 +216,10 @@ def _curves(
 ) -> list[Curve]:
     """Draw each fit over its runs, but not beyond its own range. Of several, the middle one has bands."""
     curves, wanted = [], options.band or ("both" if len(sets) == 1 else "none")
-    for one in sets:
-        if not (fit := one.fit):
+    for marked in sets:
+        if not (fit := marked.fit):
             continue
-        at, held = one.sample.values(x.name), _held(fit, one.sample, x)
+        at, held = marked.sample.values(x.name), _held(fit, marked.sample, x)
         low, high = np.clip([np.nanmin(at), np.nanmax(at)], *fit.range[x.name])
         along = (np.geomspace if fit.model.is_power else np.linspace)(low, high, ALONG_A_CURVE)
         band = fit.band({x.name: along, **{name: np.full(len(along), value) for name, value in held.items()}})
@@ -213,10 +228,10 @@ def _curves(
             key: y.values(band[key]) * scale
             for key in ("value", "low95", "high95", "new_low95", "new_high95")
         }
-        curve = Curve(x.values(along), lines["value"], style=one.style)
-        if one is sets[len(sets) // 2] and wanted in ("curve", "both"):
+        curve = Curve(x.values(along), lines["value"], style=marked.style)
+        if marked is sets[len(sets) // 2] and wanted in ("curve", "both"):
             curve = replace(curve, band=(lines["low95"], lines["high95"]))
-        if one is sets[len(sets) // 2] and wanted in ("new_run", "both"):
+        if marked is sets[len(sets) // 2] and wanted in ("new_run", "both"):
             curve = replace(curve, new_run=(lines["new_low95"], lines["new_high95"]))
         curves.append(curve)
     return curves
@@ -230,7 +245,7 @@ def _sliced(sample: Sample, settings: Sequence[Levels], free: Levels) -> tuple[A
             level = replace(other, index=other.index[keep]).middle
             keep &= other.index == level
             words.append(other.setting(level))
-    return keep, joined(words)
+    return keep, separated(words)
 
 
 def by_setting(
@@ -242,8 +257,8 @@ def by_setting(
     options: TrendOptions,
 ) -> list[Panel]:
     """Plot `y` against `x` in a panel for each setting, with a marker for each of its levels."""
-    panels, settings = [], [one for one in settings if one.measure.name != x.name]
-    for group in [one for one in settings if len(one) <= MOST_LEVELS][:MOST_SETTINGS]:
+    panels, settings = [], [levels for levels in settings if levels.measure.name != x.name]
+    for group in [levels for levels in settings if len(levels) <= MOST_LEVELS][:MOST_SETTINGS]:
         keep, title = _sliced(sample, settings, group)
         sets = split(sample.take(keep), replace(group, index=group.index[keep]), fit)
         panels.append(replace(trend(sets, x, y, group, options), title=title))
@@ -277,7 +292,7 @@ def effect_of(fit: FitResult, along: Levels, settings: Sequence[Levels]) -> Pane
     """
     sample = Sample(fit.points)
     y, x = sample.measure(fit.model.y), along.measure
-    group = next((one for one in settings if one is not along and len(one) <= MOST_LEVELS), None)
+    group = next((levels for levels in settings if levels is not along and len(levels) <= MOST_LEVELS), None)
     kept = [x.name, group.measure.name if group else ""]
     others = [sample.measure(name) for name in fit.model.variables if name not in kept]
     held = {other.name: _typical(sample, other) for other in others}
@@ -292,8 +307,8 @@ def effect_of(fit: FitResult, along: Levels, settings: Sequence[Levels]) -> Pane
         at = x.values(np.array(along.centres, dtype=float)[levels])
         label = group.text(style) if group else ""
         dots.append(Dots(at, y.values(means), np.zeros(len(at)), bars, (), label, style, joined=True))
-    where = joined([o.label, "\u00a0=\u00a0", o.amount(held[o.name])] for o in others if o.name in moved)
-    up = Axis([y.label, " at ", where] if where else y.label, y.unit)
+    where = separated(other.equal_to(held[other.name]) for other in others if other.name in moved)
+    up = Axis(say("{quantity} at {settings}", quantity=y.label, settings=where) if where else y.label, y.unit)
     return Panel(_x_axis(sample, x), up, dots, key=key_of(group), shared=shared)
 
 

@@ -1,1 +1,1 @@
-"""The sections of a study's report. Each takes the ReportContext and gives its blocks."""
+"""The sections of the chapter. In each module, `plan` lists the tables and figures that its text asks for."""

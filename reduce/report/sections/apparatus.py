@@ -1,260 +1,241 @@
-"""The apparatus and the data reduction: the methods in words, the numbered equations, and the losses."""
+"""The apparatus: each rig in words, its instruments with their errors, its dimensions, and its bed."""
 
+import math
+import re
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from reduce.document.model import (
-    Block,
-    Cell,
-    Column,
-    Emphasis,
-    Equation,
-    Formula,
-    Group,
-    Paragraph,
-    Reference,
-    Rich,
-    Section,
-    Table,
-    Value,
-)
-from reduce.document.writers.content import plain
+from reduce.document.model import Block, Cell, Column, Group, LeftToRight, Reference, Rich, Table, Value
 from reduce.graph.properties import Mixture
-from reduce.graph.roots import Root
-from reduce.graph.steps import Step
-from reduce.graph.tree import Name, Number, children
-from reduce.physics.fluids import AIR, WATER, Fluid
-from reduce.report.charts import charts_of
-from reduce.report.context import ReportContext, references_to
-from reduce.report.figures.shares import NET, POWER, power_shares, power_stack
-from reduce.report.instruments import instruments_table
-from reduce.report.sample import series_title, titles
-from reduce.report.shown_quantity import capital, count_of, joined, percent, shown, spaced, symbols_of
-from reduce.report.step_text import (
-    calls_in,
-    is_lookup,
-    publications_in,
-    routine_words,
-    station_words,
-    written,
+from reduce.graph.tree import Array
+from reduce.physics.fluids import Fluid
+from reduce.report.context import ReportContext, is_own_result, paragraph
+from reduce.report.exhibits import Planned
+from reduce.report.language import (
+    from_to,
+    listed,
+    say,
+    say_count,
+    sentences,
+    separated,
+    translatable,
+    translate,
 )
+from reduce.report.run_tables import at_95
+from reduce.report.sample import MOST_LEVELS, Sample, series_title, titles
+from reduce.report.shown_quantity import ShownQuantity, headings, shown, spaced
+from reduce.report.step_text import is_lookup
 from reduce.runs.reduction import Reduction
+from reduce.study.schema.errors import ErrorSpec
+
+_OF_A_BED = ("d_p", "porosity", "permeability", "k_eff")
+_MOST_BEDS = 6
+_FORMS = {
+    "standard": translatable("{size} (standard uncertainty)"),
+    "limit": translatable("{size} (limit)"),
+    "resolution": translatable("{size} (resolution)"),
+}
+Users = list[tuple[Reduction, str]]  # the series that take one entry of the study, each with its name there
+
+
+def plan(context: ReportContext) -> Iterator[Planned]:
+    yield Planned("table", "instruments", "instruments", partial(_inputs_table, context, True))
+    yield Planned("table", "dimensions", "dimensions", partial(_inputs_table, context, False))
+    yield Planned("table", "bed", "bed", partial(_bed_table, context))
 
 
 def apparatus(context: ReportContext) -> list[Block]:
-    alike: dict[tuple[object, ...], list[Reduction]] = {}
-    for one in context.series:
-        fluids = [fluid.name for fluid in one.series.fluids.values()]
-        alike.setdefault((one.series.rig.name, *fluids, *one.methods.items(), *one.replaced), []).append(one)
-    described: list[Block | None] = [_rig(context, group) for group in alike.values()]
-    if table := instruments_table(context):
-        lead: Rich = [
-            Reference(table.anchor),
-            " lists the measured and given quantities, with their stated errors.",
-        ]
-        described += [Paragraph(lead), table]
-    parts = [
-        Section("Apparatus and instruments", "instruments", [block for block in described if block]),
-        Section("Data reduction", "methods", _Methods(context).blocks()),
-        Section("Heat losses", "losses", _losses(context)),
+    alike: dict[tuple[str, ...], list[Reduction]] = {}
+    for series in context.series:
+        fluids = [fluid.name for fluid in series.series.fluids.values()]
+        alike.setdefault((series.series.rig.name, *fluids), []).append(series)
+    leads = {
+        "instruments": translatable(
+            "The measured quantities and the errors of their instruments are listed in {table}."
+        ),
+        "dimensions": translatable(
+            "The dimensions, the settings and the other given values are listed in {table}."
+        ),
+        "bed": translatable("The properties of the bed are listed in {table}."),
+    }
+    tables = [(lead, table) for place, lead in leads.items() for table in context.exhibits.at(place)]
+    return [
+        *(block for several in alike.values() for block in paragraph(*_rig(context, several))),
+        *paragraph(*(say(lead, table=Reference(table.anchor)) for lead, table in tables)),
+        *(table for _, table in tables),
     ]
-    return [part for part in parts if part.blocks]
 
 
-def _rig(context: ReportContext, group: list[Reduction]) -> Block | None:
-    """Describe series that are reduced alike."""
-    one, text = group[0], list[Rich]()
-    if context.several:
-        counts = (f"“{series_title(s)}” ({count_of(len(context.members[s.name]), 'run')})" for s in group)
-        text.append(["Series ", joined(counts, last=" and "), ". "])
-    if one.series.rig.results:  # a custom rig is only its equations
-        text.append(f"{one.series.rig.apparatus} ")
-    elif text:
-        text.append("Its results follow from the equations below. ")
-    if one.series.rig.results and any(is_lookup(step.formula) for step in one.graph.steps.values()):
-        fluids = list(dict.fromkeys(_fluid_words(fluid) for fluid in one.series.fluids.values()))
-        text.append(
-            ["The fluid was " if len(fluids) == 1 else "The fluids were ", joined(fluids, last=" and "), "."]
+def _rig(context: ReportContext, several: list[Reduction]) -> Iterator[Rich]:
+    """Describe the series of one rig and fluid. A custom rig is only its equations."""
+    series, rig = several[0], several[0].series.rig
+    if not rig.results:
+        return
+    yield say(rig.apparatus)
+    if any(is_lookup(step.formula) for step in series.graph.steps.values()):
+        fluids = {fluid.name: _fluid_words(fluid) for fluid in series.series.fluids.values()}
+        yield say_count(
+            "The fluid was {fluids}.",
+            "The fluids were {fluids}.",
+            len(fluids),
+            fluids=listed(fluids.values()),
         )
-    return Paragraph(text) if text else None
+    if len(several) < len(context.series):
+        yield say("This rig gave the series {titles}.", titles=titles(several))
 
 
-def _fluid_words(fluid: Fluid) -> str:
+def _fluid_words(fluid: Fluid) -> Rich:
     if isinstance(fluid, Mixture):
-        return f"a mixture based on {fluid.base.name}"
-    return spaced(fluid.name)
+        return say("a mixture based on {fluid}", fluid=translate(fluid.base.name))
+    return translate(spaced(fluid.name))
 
 
-class _Methods:
-    """Writes the steps of every series as text and numbered equations. What series share is said once."""
+def _entries(context: ReportContext, measured: bool) -> list[Users]:
+    """Gather the inputs that were read in each run, or else all the others, and the errors of models."""
+    users: dict[str, Users] = {}
+    audited = {c.spec.reference for c in context.result.comparisons.values() if is_own_result(c)}
+    for series in context.series:
+        settings = [levels.measure.name for levels in Sample.usable([series]).settings()]
+        for name, entry in series.series.inputs.items():
+            is_read = bool(entry.spec.column_names) and name not in (*settings, *series.readings.labels)
+            if series.computes(name) and is_read == measured and not entry.spec.fit and name not in audited:
+                users.setdefault(f"{entry.key.path} {name}", []).append((series, name))
+        for name, model in series.series.model_uncertainty.items():
+            if series.computes(name) and not measured:
+                users.setdefault(model.key.path, []).append((series, name))
+    return sorted(users.values(), key=lambda entry: -len(entry))
 
-    def __init__(self, context: ReportContext) -> None:
-        self.context, self.said, self.text, self.done = context, set[str](), list[Rich](), list[Block]()
 
-    def blocks(self) -> list[Block]:
-        for one in self.context.series:
-            start, opening = len(self.done), bool(self.done)
-            for sentence in self.given(one):
-                self.say(sentence)
-            used = self.context.used(one)
-            steps = {name: step for name, step in self.steps(one) if name in used}
-            for name, step in steps.items():
-                self.step(one, name, step, steps)
-            self.end_paragraph()
-            if opening and len(self.done) > start and isinstance(first := self.done[start], Paragraph):
-                self.done[start] = Paragraph([Emphasis(f"{series_title(one)}. ", strong=True), first.text])
-        if len(self.context.series) > 1 and self.done:
-            first_series = titles(self.context.series[:1])
-            lead = (
-                f"These are the steps for {first_series}. For each other series, only what differs is given."
-            )
-            return [Paragraph(lead), *self.done]
-        return self.done
-
-    def say(self, sentence: Rich) -> None:
-        if sentence and plain(sentence) not in self.said:
-            self.said.add(plain(sentence))
-            self.text += [" " if self.text else "", sentence]
-
-    def end_paragraph(self) -> None:
-        if self.text:
-            self.done.append(Paragraph(self.text))
-        self.text = []
-
-    def given(self, one: Reduction) -> Iterator[Rich]:
-        """What was measured in place of a step, and how the sensors gave each input."""
-        questions = one.series.rig.questions
-        yield from (
-            questions[name].given_sentence
-            for name in one.replaced
-            if name in questions and name in one.series.inputs
+def _inputs_table(context: ReportContext, measured: bool, name: str) -> Table | None:
+    """Give a row to each entry of the study that is used, under the series that use it."""
+    groups: dict[tuple[str, ...], list[list[Cell]]] = {}
+    for users in _entries(context, measured):
+        # A custom series does not know what a name means.
+        measure = max((shown(*user) for user in users), key=lambda measure: bool(measure.meaning))
+        row: list[Cell] = [measure.label, measure.meaning, _instrument(context, *users[0])]
+        row += [_extent(context, measure, users), *_stated_errors(context, *users[0])]
+        groups.setdefault(tuple(series.name for series, _ in users), []).append(row)
+    if not groups:
+        return None
+    columns = headings(translate("Quantity"), translate("Meaning"), translate("Instrument"))
+    columns += headings(translate("Value or range"), translate("Systematic error"), translate("Random error"))
+    filled = [n for n in range(len(columns)) if any(row[n] for rows in groups.values() for row in rows)]
+    body: list[list[Cell] | Group] = []
+    for names, rows in groups.items():
+        some = separated(map(series_title, context.result.of(names)), semicolons=True)
+        body += (
+            [Group(say("All series") if len(names) == len(context.series) else some)]
+            if len(groups) > 1
+            else []
         )
-        for name in one.series.inputs:
-            if not one.computes(name):
-                continue
-            the = capital(shown(one, name).the)
-            parts = [quantity for quantity in one.graph.quantities.values() if quantity.input == name]
-            if any(part.stage not in ("", "weight", "parameter", "summary") for part in parts):
-                yield [the, " was converted from the sensors' raw readings."]
-            if (
-                len(sensors := {part.sensor for part in parts if part.sensor}) > 1
-                and name not in one.profiles
-            ):
-                yield [the, f" is the mean of {len(sensors)} sensors."]
-            if name in one.profiles and (along := one.profiles[name].along) != name:
-                yield [
-                    the,
-                    f" was read at {len(one.profiles[name].nodes)} stations along ",
-                    shown(one, along).label,
-                    ".",
-                ]
-        if fitted := [
-            shown(one, n).label
-            for n, entry in one.series.inputs.items()
-            if entry.spec.fit and one.computes(n)
-        ]:
-            yield [
-                "A fitted correlation gives ",
-                joined(fitted, last=" and "),
-                ", with the fit's uncertainty.",
-            ]
-
-    def steps(self, one: Reduction) -> Iterator[tuple[str, Step]]:
-        """Each step by its plain name, that of a profile once for all its stations."""
-        for node, step in one.graph.steps.items():
-            quantity = one.graph.quantities[node]
-            name = quantity.input or node
-            if name not in one.series.inputs and (not quantity.input or quantity.station == 1):
-                yield name, one.plan.definitions.steps.get(name, step) if quantity.input else step
-
-    def step(self, one: Reduction, name: str, step: Step, steps: dict[str, Step]) -> None:
-        measure, formula, symbols = shown(one, name), written(step), symbols_of(one)
-        for key, choice in step.methods:
-            if option := one.series.rig.questions[key].options.get(choice):
-                self.say(
-                    option.sentence
-                    and [option.sentence.removesuffix("."), self.context.cite(option.cites), "."]
-                )
-        if is_lookup(formula):
-            self.properties(one, step, steps)
-        elif isinstance(formula, Name):
-            self.say([capital(measure.the), " is taken as ", symbols(formula.name), "."])
-        elif isinstance(formula, Number):
-            self.say(
-                [capital(measure.the), " is ", measure.amount(formula.value, digits=6), "."]
-                if formula.value
-                else ""
-            )
-        else:
-            implicit = isinstance(step.formula, Root)
-            equation = Equation("" if implicit else name, formula, symbols=symbols)
-            if (text := plain(equation.sides)) in self.said:
-                return
-            self.said.add(text)
-            lead = [capital(measure.the), " is the root of" if implicit else " is"]
-            self.text += [" " if self.text else "", lead]
-            self.end_paragraph()
-            self.done.append(replace(equation, anchor=self.context.anchor("equation", name)))
-            self.context.cite(publications_in(step))
-            clauses = [*routine_words(step), *(one for one in station_words(step) if one not in self.said)]
-            self.said.update(station_words(step))
-            if clauses:
-                self.text = ["where ", joined(clauses, "; "), "."]
-            self.property_sources(one, step)
-
-    def properties(self, one: Reduction, step: Step, steps: dict[str, Step]) -> None:
-        """Say in one sentence which properties are looked up at the state of this step."""
-        symbols = symbols_of(one)
-
-        def state(other: Step) -> list[Rich]:
-            return [Formula(node, symbols=symbols) for node in children(other.formula)[:2]]
-
-        alike = [
-            name
-            for name, other in steps.items()
-            if is_lookup(other.formula) and plain(state(other)) == plain(state(step))
-        ]
-        words = joined((shown(one, name).the for name in alike), last=" and ")
-        verb = " is evaluated at " if len(alike) == 1 else " are evaluated at "
-        self.say([capital(words), verb, joined(state(step), last=" and "), "."])
-        self.property_sources(one, step)
-
-    def property_sources(self, one: Reduction, step: Step) -> None:
-        """Cite each fluid whose properties a step looks up. An equation may name air or water itself."""
-        own = (fluid.base if isinstance(fluid, Mixture) else fluid for fluid in one.series.fluids.values())
-        fluids = {fluid.name: fluid for fluid in (AIR, WATER, *own)}
-        for name, fluid in fluids.items():
-            used = any(is_lookup(call) and call.name.endswith(f"_{name}") for call in calls_in(step))
-            if used and (sources := self.context.cite(fluid.publications)):
-                self.say([f"The properties of {spaced(name)} follow reference formulations", sources, "."])
-
-
-def _losses(context: ReportContext) -> list[Block]:
-    shares = {one.name: found for one in context.series if set(found := power_shares(one)) - {NET}}
-    series = context.result.of(shares)
-    rows: list[list[Cell] | Group] = []
-    for one in series:
-        rows += [Group(series_title(one))] if context.several else []
-        for name, share in shares[one.name].items():
-            spread = (Value(float(x), decimals=1) for x in np.quantile(share, [0, 0.5, 1]))
-            rows.append([shown(one, name).label, one.quantity(name).description, *spread])
-    if not rows:
-        return []
-    columns = [
-        Column("Quantity"),
-        Column("Meaning"),
-        *(Column(x, "%") for x in ("Lowest", "Median", "Highest")),
-    ]
-    caption = ["The shares of the power ", shown(series[0], POWER).label, " over the runs."]
-    table = Table(context.name("losses"), caption, columns, rows)
-    figures = context.figures(charts_of("power", "The losses in each run.", [power_stack(series)]))
-    lost = 100 - np.concatenate([found.get(NET, np.zeros(1)) for found in shares.values()])
-    extent: Rich = (
-        [percent(float(lost.min())), " to ", percent(float(lost.max()))]
-        if len(lost) > 1
-        else percent(float(lost[0]))
+        body += [[row[n] for n in filled] for row in rows]
+    note = say(
+        "An error is a 95 % bound unless it is marked otherwise. A systematic error is the same in every "
+        "run, and that of a named instrument is the same in every quantity that it reads."
     )
-    shown_in = references_to([table, *figures])
-    return [Paragraph(["The losses took ", extent, " of the input power (", shown_in, ")."]), table, *figures]
+    caption = (
+        say("The instruments and their errors.")
+        if measured
+        else say("Dimensions, settings and other given values.")
+    )
+    return Table(name, caption, [columns[n] for n in filled], body, [note] if filled[-1] > 3 else [])
+
+
+def _instrument(context: ReportContext, series: Reduction, name: str) -> Rich:
+    """Give the author's words for what measured an input, and what the study shows of its sensors."""
+    if name not in series.series.inputs:
+        return ""
+    spec = series.series.inputs[name].spec
+    words: list[Rich] = [context.spec.instruments.get(name, ""), spec.rtd or ""]
+    if spec.thermocouple:
+        words.append(say("type {letter} thermocouple", letter=spec.thermocouple))
+    if len(spec.columns) > 1:
+        words.append(say_count("{count} sensor", "{count} sensors", len(spec.column_names)))
+    return separated([*words, *map(spaced, spec.instrument)])
+
+
+def _extent(context: ReportContext, measure: ShownQuantity, users: Users) -> Rich:
+    if labels := {str(text): None for series, name in users for text in series.readings.labels.get(name, ())}:
+        return separated([*labels][:MOST_LEVELS] + ["…"] * (len(labels) > MOST_LEVELS))
+    arrays = [some for series, name in users for some in _values(series, name, context.members[series.name])]
+    values = np.concatenate([[], *arrays])
+    if not len(values := values[np.isfinite(values)]):
+        return ""
+    low, high = measure.values(np.array([values.min(), values.max()])).tolist()
+    if math.isclose(low, high, rel_tol=1e-9):
+        return [measure.setting(values[0])]
+    digits = next(n for n in range(3, 18) if f"{low:.{n}g}" != f"{high:.{n}g}")
+    return from_to(Value(low, digits=digits), Value(high, unit=measure.unit, digits=digits))
+
+
+def _values(series: Reduction, name: str, runs: Array) -> list[Array]:
+    """Give an input in some runs; of a record in time, all its rows, since their mean says nothing."""
+    records = [series.readings.records[run] for run in runs.tolist() if run in series.readings.records]
+    if records and name in ("time", "T_s"):
+        return [record.time if name == "time" else record.T_s for record in records]
+    return [series.column(node)[runs] for node in series.nodes(name)]
+
+
+def _stated_errors(context: ReportContext, series: Reduction, name: str) -> tuple[Rich, Rich]:
+    """Give the systematic and the random errors of an input, or the error of a model."""
+    if name not in series.series.inputs:
+        return separated((_error(series, e) for e in series.series.model_uncertainty[name].spec), True), ""
+    spec, instruments = series.series.inputs[name].spec, context.result.study.file.instruments
+    systematic = [_error(series, error) for error in spec.systematic]
+    systematic += [
+        [_error(series, e), f" ({spaced(key)})"] for key in spec.instrument for e in instruments.get(key, [])
+    ]
+    return separated(systematic, semicolons=True), separated((_error(series, e) for e in spec.random), True)
+
+
+def _error(series: Reduction, error: ErrorSpec) -> Rich:
+    if error.form == "cell":
+        return say("as on the data sheet")
+    if error.size in (0, "0"):
+        return say("none")
+    addends = [part for addend in error.addends for part in (" + ", _amount(addend))][1:]
+    size: Rich = LeftToRight(["" if error.form in ("standard", "resolution") else "±", addends])
+    text = [say(_FORMS[error.form], size=size) if error.form in _FORMS else size]
+    text += [LeftToRight(["k = ", Value(error.k)])] if error.k else []
+    text += [say("{number} degrees of freedom", number=Value(error.dof))] if math.isfinite(error.dof) else []
+    if error.per:
+        names = (
+            shown(series, n).label if n in series.series.inputs else translate(spaced(n)) for n in error.per
+        )
+        text.append(say("anew for each {settings}", settings=listed(names)))
+    return separated(text)
+
+
+def _amount(size: float | str) -> Rich:
+    """Give a size as the study has it, with a power of ten and a unit in print's own form."""
+    match = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*(.*?)\s*", str(size))
+    return (
+        Value(float(match[1]), unit=translate(match[2]), digits=12) if match else translate(str(size).strip())
+    )
+
+
+def _bed_table(context: ReportContext, name: str) -> Table | None:
+    """Give a row to each bed, which is a grain size with a porosity."""
+    sample = Sample.usable(s for s in context.series if "porosity" in s.estimates and s.usable.any())
+    if not len(sample):
+        return None
+    measures = [sample.measure(key) for key in _OF_A_BED if sample.has(key)]
+    beds, index = sample.points.groups([key for key in ("d_p", "porosity") if sample.has(key)])
+    if len(measures) < 2 or len(beds) > _MOST_BEDS:
+        return None
+    rows: list[list[Cell]] = []
+    for measure in measures:
+        values, U95 = sample.values(measure.name), sample.U95(measure.name)
+        cells = (
+            measure.amount(np.median(values[index == n]), np.median(U95[index == n]))
+            for n in range(len(beds))
+        )
+        rows.append([measure.label, measure.meaning, *([cell] for cell in cells)])
+    columns = headings(translate("Quantity"), translate("Meaning"))
+    columns += [
+        Column(say("Bed {number}", number=n + 1) if len(beds) > 1 else say("Value")) for n in range(len(beds))
+    ]
+    note = sentences(at_95(), say("A property that changes from run to run is given at its median."))
+    return Table(name, say("The properties of the bed."), columns, rows, [note], 2)

@@ -1,170 +1,162 @@
-"""The back of the report: every run's readings and results, the nomenclature, references and provenance."""
+"""The appendices of tables: further detail, every run's readings and results, and the provenance."""
 
-import unicodedata
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from reduce.document.model import (
-    Block,
-    Cell,
-    Column,
-    Facts,
-    Items,
-    Paragraph,
-    Rich,
-    Section,
-    Table,
-    UnitText,
-)
+from reduce.document.model import Block, Cell, Facts, LeftToRight, Rich, Table
+from reduce.document.writers.content import plain
 from reduce.fitting.points import Points
-from reduce.messages import counted, listing
 from reduce.output.manifest import manifest
-from reduce.report.bibliography import in_order, reference_text
-from reduce.report.context import MOST_FIGURES, MOST_LINES, ReportContext
-from reduce.report.run_tables import run_table, station_table
-from reduce.report.sample import MOST_RUNS, Sample, series_title
-from reduce.report.shown_quantity import ShownQuantity, decimals_of, shown
+from reduce.report.context import MOST_LINES, ReportContext, paragraph
+from reduce.report.exhibits import Planned
+from reduce.report.language import say, say_count, separated, translate
+from reduce.report.run_tables import positions_of, run_table, some_shown, station_table
+from reduce.report.sample import MOST_LEVELS, Sample
+from reduce.report.sections.comparisons import compared_in, subsections
+from reduce.report.sections.worked import by_series
+from reduce.report.shown_quantity import ShownQuantity, decimals_of, headings, shown
 from reduce.runs.reduction import Reduction
 
 _ON_THE_WAY = ("velocity", "dT", "Q_net")  # the steps that a thesis lists before its results
 
 
+def plan(context: ReportContext) -> Iterator[Planned]:
+    for series in (series for series in context.series if series.runs.blocks):
+        stem, place = context.stem(series), context.anchor("runs", series.name)
+        yield Planned("table", f"readings-{stem}", place, partial(_readings, context, series))
+        yield Planned("table", f"results-{stem}", place, partial(_results, context, series))
+        for along in positions_of(series):
+            caption, runs = context.caption(series, say("Local values")), context.shown[series.name]
+            yield Planned(
+                "table", f"stations-{stem}", place, partial(station_table, series, along, runs, caption)
+            )
+    yield Planned("table", "names", "provenance", partial(_names, context))
+
+
+def supplement(context: ReportContext) -> list[Block]:
+    """Gather what the chapter only points to, and the checks against the author's own spreadsheet."""
+    return [
+        *context.exhibits.at(None, aside=True),
+        *subsections(context, compared_in(context, "supplement"), True),
+    ]
+
+
 def run_tables(context: ReportContext) -> list[Block]:
-    tables = [(one, _tables(context, one)) for one in context.series if one.runs.blocks]
-    if not context.several:
-        return [table for _, found in tables for table in found]
-    return [Section(series_title(one), context.anchor("runs", one.name), found) for one, found in tables]
+    parts = [(s, list[Block](context.exhibits.at(context.anchor("runs", s.name)))) for s in context.series]
+    return by_series(context, "runs", parts)
 
 
-def _tables(context: ReportContext, one: Reduction) -> list[Block]:
-    sample = Sample(Points(((one, context.shown[one.name]),)))
-    settings = sample.settings()
+def _listed_runs(context: ReportContext, series: Reduction) -> tuple[Sample, list[Rich]]:
+    sample = Sample(Points(((series, context.shown[series.name]),)))
+    return sample, some_shown(len(sample), len(context.members[series.name]))
+
+
+def _readings(context: ReportContext, series: Reduction, name: str) -> Table | None:
+    (sample, notes), repeated = _listed_runs(context, series), bool((series.runs.counts > 1).any())
+    settings, columns = sample.settings(), []
     grouped = {levels.measure.name for levels in settings}
-    of, stem = f": {series_title(one)}" * context.several, one.name * context.several
-    thinned = [f"{len(sample)} of the {len(context.members[one.name])} runs are shown."] * (
-        len(sample) < len(context.members[one.name])
-    )
-    repeated = bool((one.runs.counts > 1).any())
-    readings = []
-    for channel in one.readings.channels:
+    for channel in series.readings.channels:
         measure = ShownQuantity(channel.quantity)
         if (
             channel.values.ndim
             and measure.name not in grouped
-            and one.has(measure.name)
+            and series.has(measure.name)
             and not measure.quantity.station
         ):
             places = None if channel.is_label else decimals_of(measure.values(channel.values))
-            readings.append(
+            columns.append(
                 replace(measure, decimals=places if places is None else places + repeated, uncertainty=False)
             )
-    blocks: list[Block] = []
-    if readings:
-        notes = [*thinned, *["A reading is the mean of its run's rows."] * repeated]
-        name = context.name("readings", stem)
-        blocks.append(run_table(context, name, f"Readings{of}.", sample, readings, settings, None, notes))
-    fitted = [n for fit in context.fits if one.name in fit.spec.series for n in (*fit.spec.x, fit.model.y)]
-    steps = [name for name in _ON_THE_WAY if name in one.graph.steps and np.ndim(one.estimates[name].value)]
-    names = dict.fromkeys([*steps, *one.results, *(name for name in fitted if name in one.graph.steps)])
-    measures = [
-        replace(sample.measure(name), uncertainty=name not in steps or name in one.results) for name in names
+    notes += [say("A reading is the mean of its run's rows.")] if repeated else []
+    caption = context.caption(series, say("Readings"))
+    return run_table(context, name, caption, sample, columns, settings, None, notes) if columns else None
+
+
+def _results(context: ReportContext, series: Reduction, name: str) -> Table | None:
+    (sample, notes), steps = _listed_runs(context, series), series.graph.steps
+    fitted = [n for fit in context.fits if series.name in fit.spec.series for n in (*fit.spec.x, fit.model.y)]
+    before = [
+        key
+        for key in _ON_THE_WAY
+        if key in steps and key in series.estimates and np.ndim(series.estimates[key].value)
     ]
-    if measures or not one.profiles:
-        name = context.name("results", stem)
-        blocks.append(run_table(context, name, f"Results{of}.", sample, measures, settings, None, thinned))
-    return blocks + station_table(one, context.shown[one.name], context.name("stations", stem), of)
-
-
-def nomenclature(context: ReportContext) -> list[Block]:
-    """Each symbol with its meaning and its unit: the Latin letters, and then the Greek."""
-    known: dict[tuple[str, str], ShownQuantity] = {}
-    for one in context.series:
-        used = context.used(one)
-        for measure in (shown(one, name) for name in (*one.names, *one.profiles) if name in used):
-            key = measure.symbol.plain, measure.name
-            if key not in known or not known[key].quantity.description:  # a custom series knows no meanings
-                known[key] = measure
-    rows: list[list[Cell]] = [
-        [known[key].label, known[key].quantity.description, UnitText(known[key].quantity.unit)]
-        for key in sorted(known, key=lambda key: (unicodedata.normalize("NFD", key[0]).casefold(), key))
+    keys = dict.fromkeys([*before, *series.results, *(key for key in fitted if key in steps)])
+    columns = [
+        replace(sample.measure(key), uncertainty=key not in before or key in series.results) for key in keys
     ]
-    columns = list(map(Column, ("Symbol", "Meaning", "SI unit")))
-    return [Table(context.name("symbols"), "Nomenclature.", columns, rows)] if rows else []
-
-
-def references(context: ReportContext) -> list[Block]:
-    entries = list(map(reference_text, in_order(context.cited.values())))
-    return [Items(entries, hanging=True)] if entries else []
-
-
-def _names(context: ReportContext) -> list[Block]:
-    """What the study file calls each quantity, and where each input was read."""
-    rows: dict[tuple[str, ...], list[Cell]] = {}
-    for one in context.series:
-        for name in (*one.names, *one.profiles):
-            measure = shown(one, name)
-            origin = _origin(one, name) if name in one.series.inputs else "computed"
-            origin += "; its unit is inferred" if measure.quantity.inferred else ""
-            rows[name.casefold(), name, measure.symbol.plain, origin] = [measure.label, name, origin]
-    columns = list(map(Column, ("Symbol", "Name", "Source")))
-    caption = "The names of the quantities in the study file and in runs.csv."
-    return (
-        [Table(context.name("names"), caption, columns, [rows[key] for key in sorted(rows)])] if rows else []
+    if series.profiles and not columns:
+        return None
+    return run_table(
+        context,
+        name,
+        context.caption(series, say("Results")),
+        sample,
+        columns,
+        sample.settings(),
+        None,
+        notes,
     )
 
 
-def _origin(one: Reduction, name: str) -> str:
-    channels, spec = [c for c in one.readings.channels if c.input == name], one.series.inputs[name].spec
-    if headers := dict.fromkeys(column.name for c in channels for block in c.columns for column in block):
-        return f"{'columns' if len(headers) > 1 else 'column'} {listing(headers)}"
-    if spec.cell or spec.cells:
-        return f"cell {spec.cell}" if spec.cell else f"cells {spec.cells}"
-    return f"the fit {spec.fit}" if spec.fit else "the study file"
+def _names(context: ReportContext, name: str) -> Table | None:
+    """List what the study file calls each quantity, and where each input was read."""
+    rows: dict[tuple[str, ...], list[Cell]] = {}
+    for series in context.series:
+        for key in (*series.names, *series.profiles):
+            measure = shown(series, key)
+            origin = _origin(series, key) if key in series.series.inputs else say("computed")
+            origin = separated(
+                [origin, say("its unit is inferred") if measure.quantity.inferred else ""], True
+            )
+            rows[key.casefold(), key, measure.symbol.plain, plain(origin)] = [measure.label, key, origin]
+    columns = headings(translate("Symbol"), translate("Name"), translate("Origin"))
+    caption = say("The names of the quantities in the study file and in runs.csv.")
+    return Table(name, caption, columns, [rows[key] for key in sorted(rows)]) if rows else None
 
 
-def _thinning(context: ReportContext) -> list[Block]:
-    lines = []
-    if (shown_runs := sum(map(len, context.shown.values()))) < context.count:
-        lines.append(
-            f"This report is thinned: the study has more than {MOST_RUNS} runs, so only {shown_runs} of them "
-            "have a page, a row in the tables and a row of live formulas. Fits and summaries use every run, "
-            "runs.csv holds them all, and heatrig explain works through any one."
-        )
-    if context.offered > MOST_FIGURES:
-        lines.append(
-            f"Only the first {MOST_FIGURES} of {context.offered} figures are drawn. Ask for others "
-            "with [[figures]]."
-        )
-    return [Paragraph(line) for line in lines]
+def _origin(series: Reduction, name: str) -> Rich:
+    channels, spec = [c for c in series.readings.channels if c.input == name], series.series.inputs[name].spec
+    if headers := [*{column.name: None for c in channels for block in c.columns for column in block}]:
+        names = separated([*headers[:MOST_LEVELS], "…" if len(headers) > MOST_LEVELS else ""])
+        return say_count("column {names}", "columns {names}", len(headers), names=names)
+    if cell := spec.cell or spec.cells:
+        return say("cell {cell}", cell=cell)
+    return say("the fit {name}", name=spec.fit) if spec.fit else say("the study file")
 
 
 def provenance(context: ReportContext) -> list[Block]:
-    result = context.result
+    result, names = context.result, context.exhibits.at("provenance")
     versions = ", ".join(f"{name} {version}" for name, version in manifest(result)["versions"].items())
-    hashed = " The files that were read have these SHA-256 checksums." if result.checksums else ""
-    blocks: list[Block] = [Paragraph(f"Made with {versions}.{hashed}")]
+    text = [say("This report was made with {versions}.", versions=LeftToRight(versions))]
+    if flagged := _flagged(context):
+        text.append(say("These runs carry a flag, which is given in runs.csv: {runs}.", runs=flagged))
+    if sum(map(len, context.shown.values())) < context.count:
+        text.append(
+            say(
+                "This report is thinned: its tables list only some of the runs. Fits and summaries use "
+                "every run, and runs.csv holds them all."
+            )
+        )
+    if context.exhibits.left_out:
+        text.append(say("Not every figure is drawn."))
     files: list[tuple[Rich, Rich]] = list(result.checksums.items())
-    more = [("Other files", "are in manifest.json")] * (len(files) > MOST_LINES)
-    blocks += [Facts([*files[:MOST_LINES], *more])] if files else []
-    flagged = [
-        (one, run)
-        for one in context.series
-        for run in np.intersect1d(context.members[one.name], list(one.flags.reasons)).astype(int).tolist()
+    text += (
+        [say("The files that were read have these SHA-256 checksums, which are also in manifest.json:")]
+        if files
+        else []
+    )
+    return [*paragraph(*text), *([Facts(files[:MOST_LINES])] if files else []), *names]
+
+
+def _flagged(context: ReportContext) -> Rich:
+    links = [
+        context.link(series, run, f"{series.name}/{series.runs.labels[run]}" if context.several else "")
+        for series in context.series
+        for run in np.intersect1d(context.members[series.name], list(series.flags.reasons))
+        .astype(int)
+        .tolist()
     ]
-    if flagged:
-        items: list[Rich] = [
-            [
-                f"{one.name}, run " if context.several else "Run ",
-                context.link(one, run),
-                f": {one.flags.text(run)}.",
-            ]
-            for one, run in flagged[:MOST_LINES]
-        ]
-        items += [f"{len(flagged) - MOST_LINES:,} more are in runs.csv."] * (len(flagged) > MOST_LINES)
-        blocks += [Paragraph("These runs are excluded or flagged."), Items(items)]
-    else:
-        blocks.append(Paragraph("No run is excluded or flagged."))
-    warnings = counted(len(result.warnings), "warning") if result.warnings else "no warning"
-    blocks.append(Paragraph(f"The checks gave {warnings}. The file review.html has their findings."))
-    return [*blocks, *_thinning(context), *_names(context)]
+    return separated([*links[:MOST_LINES], "…" if len(links) > MOST_LINES else ""])

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,279 +13,255 @@ from reduce.document.model import (
     Block,
     Cell,
     Column,
+    Emphasis,
     Equation,
     Group,
-    Paragraph,
+    LeftToRight,
     Rich,
     Section,
     Table,
     Value,
 )
+from reduce.findings.facts import Gain, HeatBalance, PumpingPower, Verdict
+from reduce.findings.of_comparisons import distinct_settings, is_thermal
 from reduce.fitting.compare import Comparison
 from reduce.fitting.ratio_groups import RatioGroup
-from reduce.physics.correlations import Correlation
-from reduce.report.charts import compared_along, comparison_charts
-from reduce.report.context import ReportContext, see
-from reduce.report.correlation_text import comparison_title, equation, interval, ranges, reference_words
+from reduce.physics.catalogue import Correlation
+from reduce.report.charts import compared_along, comparison_chart
+from reduce.report.context import ReportContext, explain_here, paragraph, section_of, see
+from reduce.report.correlation_text import comparison_title, equation, interval, reference_words
+from reduce.report.exhibits import Planned
+from reduce.report.language import for_the_author, listed, say, sentences, translate
 from reduce.report.qualifiers import qualifiers
 from reduce.report.run_tables import run_table
-from reduce.report.sample import RATIO, Sample, series_title, titles
-from reduce.report.shown_quantity import capital, count_of, joined, percent, symbols_of
+from reduce.report.sample import RATIO, Sample, of_series, series_title
+from reduce.report.shown_quantity import ShownQuantity, headings, percent, symbols_of
 from reduce.report.step_text import closed_form
 
 _LISTED, _MOST_GROUPS = 30, 200  # the runs and the configurations up to which each has a row
 _REFERENCE = "the reference"
-_THERMAL = ("Nu", "h", "j", "St", "U", "UA")  # a rise of one of these is an enhancement
+
+
+def plan(context: ReportContext) -> Iterator[Planned]:
+    for label, comparison in context.result.comparisons.items():
+        place = context.anchor("compare", label)
+        yield Planned("figure", f"ratio-{label}", place, partial(comparison_chart, comparison))
+        few = 0 < sum(int(some.usable.sum()) for some in comparison.ratios) <= _LISTED
+        if few:
+            yield Planned("table", f"ratios-{label}", place, partial(_runs_table, context, comparison), True)
+        if len(comparison.groups) > 1:
+            words = f"groups-{label}" if few else f"ratios-{label}"
+            yield Planned("table", words, place, partial(_groups_table, comparison), aside=True)
+
+
+def compared_in(context: ReportContext, section: str) -> list[Comparison]:
+    return [c for c in context.result.comparisons.values() if section_of(c) == section]
 
 
 def validation(context: ReportContext) -> list[Block]:
-    return _sections(context, [one for one in context.result.comparisons.values() if not one.spec.baseline])
+    balances = paragraph(context.state(context.of_kind(HeatBalance)))
+    return [*balances, *subsections(context, compared_in(context, "validation"), bool(balances))]
 
 
 def enhancement(context: ReportContext) -> list[Block]:
-    return _sections(context, [one for one in context.result.comparisons.values() if one.spec.baseline])
+    weighed = context.of_kind(PumpingPower)
+    blocks = subsections(context, compared_in(context, "enhancement"), bool(weighed))
+    if weighed and blocks:
+        return [
+            *blocks,
+            Section(
+                say("Performance at equal pumping power"), "pumping-power", paragraph(context.state(weighed))
+            ),
+        ]
+    if weighed:
+        return paragraph(context.state(weighed))
+    return [*paragraph(not_weighed(context)), *blocks]
 
 
-def enhancement_title(context: ReportContext) -> str:
-    """The heading claims an enhancement only if a comparison bears one out."""
-    shown = any(
-        one.spec.baseline and one.shows_gain and _is_thermal(one)
-        for one in context.result.comparisons.values()
-    )
-    return "Enhancement" if shown else "Comparison with the baseline"
+def not_weighed(context: ReportContext) -> Rich:
+    """Say so, if a gain in heat transfer is claimed and nothing is known of its cost."""
+    if _enhances(context) and not context.of_kind(PumpingPower):
+        return say(
+            "The gains are taken at equal flow, and have not been weighed against the pumping power that "
+            "they cost."
+        )
+    return ""
 
 
-def _is_thermal(comparison: Comparison) -> bool:
-    return comparison.spec.y.partition("_")[0] in _THERMAL
+def _enhances(context: ReportContext) -> bool:
+    return any(gain.verdict == "gain" and is_thermal(gain.y) for gain in context.of_kind(Gain))
 
 
-def _sections(context: ReportContext, comparisons: list[Comparison]) -> list[Block]:
-    if len(comparisons) == 1:
+def enhancement_title(context: ReportContext) -> Rich:
+    """Claim an enhancement in the heading only if a comparison bears one out."""
+    return say("Enhancement") if _enhances(context) else say("Comparison with the baseline")
+
+
+def subsections(context: ReportContext, comparisons: list[Comparison], always: bool = False) -> list[Block]:
+    """Give each comparison a subsection, unless it is alone."""
+    if len(comparisons) == 1 and not always:
         return _comparison(context, comparisons[0])
     return [
-        Section(
-            capital(comparison_title(one)), context.anchor("compare", one.name), _comparison(context, one)
-        )
-        for one in comparisons
+        Section(comparison_title(c), context.anchor("compare", c.name), _comparison(context, c))
+        for c in comparisons
     ]
-
-
-def verdict(comparison: Comparison, brief: bool = False) -> Rich:
-    """What a comparison shows, in a few sentences; nothing if no run has a ratio."""
-    if not len(sample := Sample.compared(comparison)):
-        return ""
-    (low, _, high), ratios, U95 = sample.extremes(RATIO), sample.values(RATIO), sample.U95(RATIO)
-    partial = " (partial)" if sample.taken_as_exact(comparison.spec.y) else ""
-    if len(sample) == 1:
-        return [sample.ratio, " is ", sample.measure(RATIO).amount(ratios[0], U95[0]), partial, "."]
-    text: list[Rich] = [sample.ratio, " is ", low, " to ", high]
-    if len(comparison.means) == 1 and not (brief and comparison.spec.baseline):
-        ((mean, width),) = comparison.means.values()
-        text += [", and ", sample.measure(RATIO).amount(mean, width), partial, " on average"]
-    text.append(".")
-    if comparison.spec.baseline:
-        return [*text, _gain(comparison, sample, partial)]
-    text += [
-        " The mean absolute deviation from the reference is ",
-        percent(100 * float(np.abs(ratios - 1).mean())),
-    ]
-    if (U95 > 0).any() and not brief:
-        agreeing = int((np.abs(ratios - 1) <= U95).sum())
-        text.append(
-            f", and the reference lies within the uncertainty of {agreeing} of the {len(sample)} points"
-        )
-    return [*text, "."]
-
-
-def _gain(comparison: Comparison, sample: Sample, partial: str) -> Rich:
-    """Claim a gain, and a best configuration, only where the intervals bear them out."""
-    best, noun = comparison.best, "enhancement" if _is_thermal(comparison) else "increase"
-    if best is None or not comparison.shows_gain:
-        lower = comparison.groups and all(group.high95 < 1 for group in comparison.groups)
-        return " It lies below the baseline throughout." if lower else f" The runs establish no {noun}."
-    u = (best.high95 - best.low95) / 4
-    size: list[Rich]
-    if best.ratio < 2:
-        size = [Value(100 * (best.ratio - 1), 100 * u, "%", show_u=False), " (95\u00a0% interval "]
-        size += [interval(100 * (best.low95 - 1), 100 * (best.high95 - 1), 100 * u), "\u00a0%)"]
-    else:
-        size = ["a factor of ", Value(best.ratio, u, show_u=False), " (95\u00a0% interval "]
-        size += [interval(best.low95, best.high95, u), ")"]
-    if len(comparison.groups) == 1:
-        return [f" That is an {noun} of ", size, partial, "."]
-    text: Rich = [
-        f" The greatest {noun} is ",
-        size,
-        partial,
-        ", as a mean over the runs with ",
-        _configuration(sample, best),
-    ]
-    if comparison.shows_optimum:
-        return [text, ". That is the best configuration."]
-    rivals = sum(group.rival and not group.best for group in comparison.groups)
-    return [text, f". But {count_of(rivals, 'other configuration')} cannot be told from that one."]
-
-
-def _configuration(sample: Sample, group: RatioGroup) -> Rich:
-    words: list[Rich] = (
-        [titles(one for one in sample.series if one.name == group.series)] if len(sample.series) > 1 else []
-    )
-    for name, value in group.settings.items():
-        if value is not None:
-            words.append([sample.measure(name).label, "\u00a0=\u00a0", _setting(sample, name, value)])
-    return joined(words)
-
-
-def _setting(sample: Sample, name: str, value: object) -> Rich:
-    return (
-        sample.measure(name).amount(value, digits=6) if isinstance(value, float | int) else str(value or "")
-    )
 
 
 def _comparison(context: ReportContext, comparison: Comparison) -> list[Block]:
-    sample = Sample.compared(comparison)
-    if not len(sample):
-        return [Paragraph("No run has a ratio to the reference.")]
-    blocks = _reference(context, comparison, sample)
-    figures, tables = context.figures(comparison_charts(comparison)), _tables(context, comparison, sample)
-    text: list[Rich] = [verdict(comparison)]
-    if beyond := sum(int((some.beyond & some.usable).sum()) for some in comparison.ratios):
-        text.append(f" The reference is used outside its range at {count_of(beyond, 'point')}.")
-    text.append(qualifiers(context.result, "comparison", [comparison.name]))
-    text.append(see([*figures, *tables]))
-    return [*blocks, Paragraph(text), *figures, *tables]
-
-
-def _reference(context: ReportContext, comparison: Comparison, sample: Sample) -> list[Block]:
-    """Say what the runs are set against."""
-    y = sample.measure(comparison.spec.y)
-    lead: Rich = [
-        capital(y.the),
-        f" of {titles(sample.series)}" if context.several else "",
-        " is compared with ",
+    if not len(sample := Sample.compared(comparison)):
+        return paragraph(say("No run has a ratio to the reference."))
+    place = context.anchor("compare", comparison.name)
+    findings = [
+        f for f in context.findings_about("comparison", comparison.name) if not isinstance(f, PumpingPower)
     ]
-    if known := comparison.correlation:
-        context.cite(known.publications)
-        unchecked = "" if known.verified else " Its formula has not been checked against that source."
-        text = [
-            lead,
-            y.symbol.indexed("ref"),
-            f" from {known.source} ({known.title[:1].lower()}{known.title[1:]})",
-        ]
-        symbols = symbols_of(*sample.series)
-        text += [_limits(known, symbols), ".", unchecked, f" {known.unverified}".rstrip()]
-        if (formula := closed_form(known)) is None:
-            return [Paragraph(text)]
-        symbols = Symbols((*symbols.stated, (_REFERENCE, y.symbol.indexed("ref").mathtext)))
-        anchor = context.anchor("equation", "reference", comparison.name)
-        return [Paragraph([text, " It reads"]), Equation(_REFERENCE, formula, symbols=symbols, anchor=anchor)]
-    if not comparison.spec.baseline:
-        return [Paragraph([lead, sample.measure(comparison.spec.reference or "").the, "."])]
-    fit, base = comparison.baselines[0], y.symbol.indexed("0")
-    source = Sample.joined([Sample(one.points) for one in comparison.baselines])
-    of = f"{source.extent} of {titles(source.series)}"
-    if comparison.matched:
-        same = joined((sample.measure(name).label for name in comparison.matched), last=" and ")
-        return [Paragraph([lead, "a baseline ", base, f" from {of}, fitted at the run's own ", same, "."])]
-    if len(comparison.baselines) > 1:
-        return [Paragraph([lead, "a baseline ", base, f" from {of}, fitted to the run's own group."])]
+    figures, text = context.exhibits.at(place), context.state(findings)
+    remarks = qualifiers(context.result, "comparison", [comparison.name])
+    if beyond := sum(int((some.beyond & some.usable).sum()) for some in comparison.ratios):
+        remarks.insert(
+            0,
+            say(
+                "The reference is used outside its range at {beyond} of the {points} points.",
+                beyond=beyond,
+                points=len(sample),
+            ),
+        )
+    if comparison.remounting:
+        size = LeftToRight(["±", percent(100 * comparison.remounting.allowance)])
+        remarks.append(
+            say("The baseline was mounted once, so these intervals include {size} for remounting.", size=size)
+        )
+    remarks.append(sample.partial_note(comparison.spec.y))
+    unexplained = comparison.baselines or any(
+        isinstance(f, Verdict) and f.verdict == "differs" for f in findings
+    )
+    lead = paragraph(
+        text, *remarks, see(figures), context.detail(place), explain_here() if unexplained else ""
+    )
+    reference = (
+        _baseline(context, comparison, sample)
+        if comparison.baselines
+        else _published(context, comparison, sample)
+    )
+    return [*lead, *reference, *figures]
+
+
+def _published(context: ReportContext, comparison: Comparison, sample: Sample) -> list[Block]:
+    """Give the source of a published correlation, its range and its formula."""
+    if not (known := comparison.correlation):
+        return []
+    context.cite(known.publications)
+    symbols, reference = symbols_of(*sample.series), sample.measure(comparison.spec.y).symbol.indexed("ref")
+    text = [say("The reference {symbol} is from {source}.", symbol=reference, source=translate(known.source))]
+    if limits := _limits(known, symbols):
+        text.append(say("It holds for {ranges}.", ranges=limits))
+    if known.unverified or not known.verified:
+        text.append(for_the_author(say("[Check its range and attribution against the source.]")))
+    if (formula := closed_form(known)) is None:
+        return paragraph(*text)
+    symbols = Symbols((*symbols.stated, (_REFERENCE, reference.mathtext)))
+    law = Equation(
+        _REFERENCE, formula, symbols=symbols, anchor=context.anchor("equation-reference", comparison.name)
+    )
+    return [*paragraph(*text, say("It reads:")), law]
+
+
+def _baseline(context: ReportContext, comparison: Comparison, sample: Sample) -> list[Block]:
+    """Say which runs the baseline is fitted to, and give its equation if it has only one."""
+    fit, base = comparison.baselines[0], sample.measure(comparison.spec.y).symbol.indexed("0")
+    source = Sample.pooled([Sample(baseline.points) for baseline in comparison.baselines])
+    runs = of_series(source.extent, source.series) if context.several else source.extent
+    if same := comparison.matched or (fit.spec.by if len(comparison.baselines) > 1 else ()):
+        settings = listed(source.measure(name).label for name in same)
+        return paragraph(
+            say(
+                "The baseline {symbol} is fitted to {runs}, separately for each {settings}.",
+                symbol=base,
+                runs=runs,
+                settings=settings,
+            )
+        )
     law = equation(fit)
     law = replace(law, symbols=Symbols((*law.symbols.stated, (fit.model.y, base.mathtext))))
-    within: Rich = [" for ", ranges(fit)] if fit.range else ""
-    lead = [lead, "a baseline ", base, f", which is this fit to {of}", within, ":"]
-    return [
-        Paragraph(lead),
-        Equation("", law, anchor=context.anchor("equation", "baseline", comparison.name)),
-    ]
+    lead = say("The baseline {symbol} is this fit to {runs}:", symbol=base, runs=runs)
+    return [*paragraph(lead), Equation("", law, anchor=context.anchor("equation-baseline", comparison.name))]
 
 
 def _limits(known: Correlation, symbols: Symbols) -> Rich:
-    """', for 0.2 ≤ Re Pr and Re ≤ 10⁷'."""
-    found: list[Rich] = []
+    """Give '0.2 ≤ Re Pr and Re ≤ 10⁷'. A limit that only words can state is left to the runs' flags."""
+    limits: list[Rich] = []
     for label, bounds in known.limits.items():
-        name = [symbols(word) if _is_name(word) else word for word in re.split(r"([A-Za-z_]+)", label)]
+        if re.search(r"(?<![\w/])[a-z]{2,}(?![\w/)])", label) or label == "Q_fluid":
+            continue
+        name = [symbols(word) if word.isidentifier() else word for word in re.split(r"([A-Za-z_]+)", label)]
         low, high = (Value(end, digits=6) for end in (bounds.low, bounds.high))
         if math.isinf(bounds.high):
-            found.append([name, "\u00a0≥\u00a0", low])
+            limits.append(LeftToRight([name, "\u00a0≥\u00a0", low]))
         else:
-            found.append(
-                [[low, "\u00a0≤\u00a0"] if math.isfinite(bounds.low) else "", name, "\u00a0≤\u00a0", high]
+            limits.append(
+                LeftToRight(
+                    [[low, "\u00a0≤\u00a0"] if math.isfinite(bounds.low) else "", name, "\u00a0≤\u00a0", high]
+                )
             )
-    return [", which holds for ", joined(found, last=" and ")] if found else ""
+    return listed(limits)
 
 
-def _is_name(word: str) -> bool:
-    return word.isidentifier() and (
-        "_" in word or word in ("mu", "porosity") or (len(word) == 1 and word.isupper())
-    )
+def _runs_table(context: ReportContext, comparison: Comparison, name: str) -> Table:
+    sample = Sample.compared(comparison)
+    (x, settings), ours = compared_along(comparison, sample), sample.measure(comparison.spec.y)
+    both = replace(sample, extra={**sample.extra, _REFERENCE: (comparison.references, np.zeros(len(sample)))})
+    heading: Rich = ours.symbol.indexed("ref" if comparison.correlation else "0")
+    if comparison.spec.reference and not comparison.correlation:
+        heading = reference_words(comparison)
+    theirs = replace(ours, quantity=replace(ours.quantity, name=_REFERENCE), heading=heading)
+    profile = sample.series[0].profiles.get(comparison.spec.y)
+    keys = ["series" if len(sample.series) > 1 else "", profile.along if profile else "", x]
+    columns = [
+        *(sample.measure(key) for key in dict.fromkeys(keys) if key),
+        ours,
+        theirs,
+        sample.measure(RATIO),
+    ]
+    caption = say("{title}: the ratio in each run.", title=comparison_title(comparison))
+    return run_table(context, name, caption, both, columns, settings)
 
 
-def _tables(context: ReportContext, comparison: Comparison, sample: Sample) -> list[Table]:
-    """A row for each run if they are few, and a row for each configuration if there are several."""
-    title, tables = capital(comparison_title(comparison)), []
-    if len(sample) <= _LISTED:
-        x, settings = compared_along(comparison, sample)
-        references = comparison.references, np.zeros(len(sample))
-        both, ours = (
-            replace(sample, extra={**sample.extra, _REFERENCE: references}),
-            sample.measure(comparison.spec.y),
-        )
-        heading = ours.symbol.indexed("ref" if comparison.correlation else "0")
-        named = comparison.spec.reference and not comparison.correlation
-        theirs = replace(
-            ours,
-            quantity=replace(ours.quantity, name=_REFERENCE),
-            heading=reference_words(comparison) if named else heading,
-        )
-        profile = sample.series[0].profiles.get(comparison.spec.y)
-        keys = ["series" if len(sample.series) > 1 else "", profile.along if profile else "", x]
-        places = [sample.measure(key) for key in dict.fromkeys(keys) if key]
-        columns = [*places, ours, theirs, sample.measure(RATIO)]
-        tables.append(
-            run_table(
-                context,
-                context.name("ratios", comparison.name),
-                [title, ": run by run."],
-                both,
-                columns,
-                settings,
-            )
-        )
-    if len(comparison.groups) > 1:
-        name = context.name("groups" if tables else "ratios", comparison.name)
-        tables.append(_group_table(comparison, sample, name, [title, ": the ratio by configuration."]))
-    return tables
-
-
-def _group_table(comparison: Comparison, sample: Sample, name: str, caption: Rich) -> Table:
-    measures = [sample.measure(key) for key in comparison.settings]
+def _groups_table(comparison: Comparison, name: str) -> Table:
+    sample = Sample.compared(comparison)
+    measures = [sample.measure(key) for key in distinct_settings(sample.points, comparison.settings)]
     rows: list[list[Cell] | Group] = []
-    marked = comparison.spec.baseline and comparison.shows_gain
-    for one in sample.series:
-        rows += [Group(series_title(one))] if len(sample.series) > 1 and measures else []
-        for group in [group for group in comparison.groups if group.series == one.name][:_MOST_GROUPS]:
-            u, values = (group.high95 - group.low95) / 4, [group.settings.get(m.name) for m in measures]
-            settings: list[Cell] = [
-                Value(float(m.values(v)), digits=6) if isinstance(v, float | int) else str(v or "")
-                for m, v in zip(measures, values, strict=True)
-            ]
-            mark = ("greatest" if group.best else "as great" if group.rival else "") if marked else ""
-            ratio = Value(group.ratio, u if u > 0 else None, show_u=False)
-            rows.append(
-                [
-                    *(settings or [series_title(one)]),
-                    Value(group.runs, decimals=0),
-                    ratio,
-                    interval(group.low95, group.high95, u),
-                    mark,
-                ]
-            )
-    first = [measure.column for measure in measures] or [Column("Series")]
-    columns = [*first, Column("Runs"), Column(sample.ratio), Column("95 % interval"), Column("")]
-    note = "Each ratio is the mean of a configuration's runs."
-    note += " The interval of the greatest allows for its having been picked."
-    note += (
-        " One marked “as great” cannot be told from it." if marked and not comparison.shows_optimum else ""
+    for series in sample.series:
+        rows += [Group(series_title(series))] if len(sample.series) > 1 and measures else []
+        for group in [group for group in comparison.groups if group.series == series.name][:_MOST_GROUPS]:
+            settings = [_setting_cell(measure, group.settings.get(measure.name)) for measure in measures]
+            rows.append([*(settings or [series_title(series)]), *_group_cells(comparison, group)])
+    first = [measure.column for measure in measures] or headings(translate("Series"))
+    columns = [*first, Column(say("Runs")), Column(sample.ratio), Column(say("95 % interval"))]
+    note = sentences(
+        say(
+            "Each ratio is the mean of a configuration's runs. The interval of the greatest allows for its "
+            "having been picked."
+        ),
+        say("The greatest, and any that cannot be told from it, are in bold.")
+        if _is_marked(comparison)
+        else "",
+        say("Not every configuration is listed.") if len(comparison.groups) > _MOST_GROUPS else "",
+        sample.partial_note(comparison.spec.y),
     )
-    note += f" Only the first {_MOST_GROUPS} are listed." if len(comparison.groups) > _MOST_GROUPS else ""
-    return Table(name, caption, columns, rows, [[note, sample.partial_note(comparison.spec.y)]], len(first))
+    caption = say("{title}: the ratio in each configuration.", title=comparison_title(comparison))
+    return Table(name, caption, columns, rows, [note], len(first))
+
+
+def _is_marked(comparison: Comparison) -> bool:
+    return bool(comparison.baselines) and comparison.shows_gain
+
+
+def _setting_cell(measure: ShownQuantity, value: object) -> Cell:
+    return replace(measure.setting(value), unit="") if isinstance(value, float | int) else str(value or "")
+
+
+def _group_cells(comparison: Comparison, group: RatioGroup) -> list[Cell]:
+    u = (group.high95 - group.low95) / 4
+    ratio: Rich = Value(group.ratio, u if u > 0 else None, show_u=False)
+    if _is_marked(comparison) and (group.best or group.rival):
+        ratio = Emphasis(ratio, strong=True)
+    return [Value(group.runs, decimals=0), ratio, interval(group.low95, group.high95, u)]

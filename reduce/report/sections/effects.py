@@ -1,155 +1,94 @@
-"""The effect of each variable of the fits: its figures, and a few sentences of what the numbers show."""
+"""The effect of each variable of the fits: what was found, and the figures that show it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
 
-import numpy as np
-
-from reduce.document.model import Block, Figure, Paragraph, Rich, Section, Value
-from reduce.document.writers.content import plain
+from reduce.document.model import Block, Rich, Section
+from reduce.document.writers.names import file_name
+from reduce.findings.facts import Finding
+from reduce.fitting.configurations import is_flow
 from reduce.fitting.fit import FitResult
-from reduce.fitting.optimum import Optimum
-from reduce.report.charts import curve_charts, effect_charts, fit_settings, main_variable
-from reduce.report.context import ReportContext, see
-from reduce.report.correlation_text import fit_lead, interval, measure_of, partial_mark, varying
-from reduce.report.sample import MOST_LEVELS, Sample
-from reduce.report.shown_quantity import capital, joined, percent
-
-_FLOW = ("Re", "Pe", "Re_max", "Pe_max", "Re_p", "velocity")  # each stands for the velocity
+from reduce.report.charts import curve_chart, effect_chart, every_configuration, fit_settings, main_variable
+from reduce.report.context import ReportContext, explain_here, paragraph, see
+from reduce.report.correlation_text import measure_of
+from reduce.report.exhibits import Planned
+from reduce.report.language import say, sentences
+from reduce.report.sample import MOST_LEVELS, Levels
 
 
-def effects(context: ReportContext) -> list[Block]:
-    """A section for each variable, which gathers what every fit says of it."""
-    main: dict[str, tuple[Rich, list[Block]]] = {}
-    others: dict[str, tuple[Rich, list[Block]]] = {}
-
-    def lead(fit: FitResult, group: bool = False) -> Rich:
-        return fit_lead(fit, group) if len(context.fits) > 1 else ""
-
-    def add(to: dict[str, tuple[Rich, list[Block]]], title: Rich, text: Rich, figures: list[Figure]) -> None:
-        blocks = (main.get(plain(title)) or to.setdefault(plain(title), (title, [])))[1]
-        blocks += [Paragraph([capital(text), see(figures)]), *figures]
-
-    for fits in (fits for fits in context.families if fits[0].spec.variables):
-        fit, x = fits[0], main_variable(fits[0])
-        text = joined(([lead(one, True), _trend(one, x)] for one in fits[:MOST_LEVELS]), " ")
-        add(main, _title(fit, x), text, context.figures(curve_charts(fits, context.spec.band)))
-        settings = fit_settings(fit) if len(fits) == 1 else []
-        for along in settings:
-            figures = context.figures(effect_charts(fit, along, settings))
-            add(
-                others, _title(fit, along.measure.name), [lead(fit), _trend(fit, along.measure.name)], figures
-            )
-    found = [*main.values(), *others.values()]
-    return [
-        Section(title, context.anchor("effect", str(n)), blocks) for n, (title, blocks) in enumerate(found, 1)
-    ]
+def effect_anchor(name: str) -> str:
+    """Name the subsection on a variable. Every measure of the flow shares one."""
+    is_velocity = is_flow(name) and not name.startswith(("Ra", "Gr"))
+    return "effect-flow" if is_velocity else f"effect-{file_name(name, set()).lower()}"
 
 
-def _title(fit: FitResult, name: str) -> Rich:
-    sample, measure = Sample(fit.points), measure_of(fit, name)
-    if name in _FLOW and sample.varies("velocity"):
-        return "Effect of the velocity"
-    about = measure.quantity.description
-    return f"Effect of the {about}" if about else ["Effect of ", measure.label]
+def _place(context: ReportContext, fit: FitResult, x: str) -> str:
+    return f"{effect_anchor(x)} {context.leading[fit.spec.label]}"
 
 
-def _trend(fit: FitResult, x: str) -> Rich:
-    """Say how y changes with a variable, as far as its interval bears that out."""
-    y, along = measure_of(fit, fit.model.y), measure_of(fit, x)
-    if peak := _peak_in(fit, x):
-        return _peak_words(fit, peak)
-    over: Rich = [" over ", along.bounds(*fit.range[x])]
-    if not fit.model.is_standard or x in fit.model.fixed:
-        return _course(fit, x)
-    row = fit.parameter_table[x]
-    ends: Rich = [
-        "95\u00a0% interval ",
-        interval(row["low95"], row["high95"], row["u"]),
-        partial_mark(fit).replace(" (partial)", ", partial"),
-    ]
-    kind = "exponent" if fit.model.is_power else "slope"
-    if not (row["low95"] > 0 or row["high95"] < 0):
-        return [
-            "the runs resolve no effect of ",
-            along.label,
-            " on ",
-            y.label,
-            over,
-            f" ({kind}: ",
-            ends,
-            ").",
-        ]
-    verb, value = (
-        " rises with " if row["value"] > 0 else " falls with ",
-        Value(row["value"], row["u"], show_u=False),
-    )
-    text: list[Rich] = [y.label, verb, along.label, f", with the {kind} ", value, " (", ends, ")."]
-    if fit.model.is_power:
-        factor = (fit.range[x][1] / fit.range[x][0]) ** row["value"]
-        size: Rich = (
-            ["a factor of ", Value(factor, digits=2)] if factor >= 2 else percent(100 * abs(factor - 1))
+def _settings(fits: list[FitResult]) -> list[Levels]:
+    return fit_settings(fits[0]) if len(fits) == 1 else []
+
+
+def plan(context: ReportContext) -> Iterator[Planned]:
+    """A rival form's figures stand aside, but for that of a setting which the leading fit lacks."""
+    for label, fits in context.families.items():
+        fit, leading = fits[0], context.families[context.leading[label]][0]
+        if not fit.spec.variables:
+            continue
+        main, settings, is_rival = (
+            _place(context, fit, main_variable(fit)),
+            _settings(fits),
+            fit is not leading,
         )
-        text += [
-            " Over ",
-            along.bounds(*fit.range[x]),
-            " that is a rise by " if factor > 1 else " that is a fall by ",
-            size,
-            ".",
-        ]
-    return text
+        aside = context.anchor("fit", label)
+        curve = partial(curve_chart, fits, context.spec.band)
+        yield Planned("figure", f"curve-{label}", aside if is_rival else main, curve, is_rival)
+        for along in settings:
+            if not (is_rival and along.measure.name in leading.spec.x):
+                place = _place(context, fit, along.measure.name)
+                yield Planned(
+                    "figure", f"effects-{label}", place, partial(effect_chart, fit, along, settings)
+                )
+        if len(settings) > 1 and not is_rival:
+            yield Planned(
+                "figure", f"configurations-{label}", main, partial(every_configuration, fit, settings), True
+            )
 
 
-def _course(fit: FitResult, x: str) -> Rich:
-    """Give the fitted y at both ends of a variable's range, for a form with no one parameter for it."""
-    y, along = measure_of(fit, fit.model.y), measure_of(fit, x)
-    others = [name for name in fit.model.variables if name != x]
-    at = {name: np.full(2, np.median(fit.values[name])) for name in others} | {x: np.array(fit.range[x])}
-    band = fit.band(at)
-    ends = [
-        replace(y.amount(value, 2 * u), show_u=False)
-        for value, u in zip(band["value"], band["u"], strict=True)
-    ]
-    low, high = map(along.amount, fit.range[x])
-    held = ", with the other variables at their medians" if set(others) & set(varying(fit)) else ""
+def effects(context: ReportContext) -> list[Section]:
+    """Give each variable a subsection, with a paragraph for each set of runs. The swept ones come first."""
+    places: dict[str, tuple[FitResult, str]] = {}
+    fitted = [fits for fits in context.families.values() if fits[0].spec.variables]
+    pairs = [(fits[0], main_variable(fits[0])) for fits in fitted]
+    for fit, x in [*pairs, *((fits[0], along.measure.name) for fits in fitted for along in _settings(fits))]:
+        places.setdefault(_place(context, fit, x), (fit, x))
+    findings: dict[str, list[Finding]] = defaultdict(list)
+    for finding in context.findings_about(
+        "fit", *(fit.name for fits in fitted for fit in fits[:MOST_LEVELS])
+    ):
+        fit = context.result.fits[finding.subject]
+        place = _place(context, fit, getattr(finding, "x", ""))
+        findings[place if place in places else _place(context, fit, main_variable(fit))].append(finding)
+    sections: dict[str, tuple[Rich, list[Rich], list[Block]]] = {}
+    for place, (fit, x) in places.items():
+        figures = context.exhibits.at(place)
+        _, texts, exhibits = sections.setdefault(effect_anchor(x), (_title(fit, x), [], []))
+        texts.append(sentences(context.state(findings[place]), see(figures), context.detail(place)))
+        exhibits += figures
     return [
-        "the fitted ",
-        y.label,
-        " goes from ",
-        ends[0],
-        " at ",
-        along.label,
-        "\u00a0=\u00a0",
-        low,
-        " to ",
-        ends[1],
-        " at ",
-        high,
-        held,
-        ".",
+        Section(
+            title,
+            anchor,
+            [*(b for text in texts for b in paragraph(text)), *paragraph(explain_here()), *exhibits],
+        )
+        for anchor, (title, texts, exhibits) in sections.items()
     ]
 
 
-def _peak_in(fit: FitResult, name: str) -> Optimum | None:
-    return (fit.optima | fit.missed_optima).get(name)
-
-
-def _peak_words(fit: FitResult, peak: Optimum) -> Rich:
-    return _extreme(fit, [peak])
-
-
-def _extreme(fit: FitResult, found: Sequence[Optimum]) -> Rich:
-    places: list[Rich] = []
-    for peak in found:
-        along = measure_of(fit, peak.variable)
-        unsure = [" (or anywhere in ", along.bounds(peak.low95, peak.high95), ")"]
-        places.append([along.label, "\u00a0=\u00a0", along.amount(peak.value, digits=3), unsure])
-    word = " is greatest at " if found[0].kind == "maximum" else " is least at "
-    return [measure_of(fit, fit.model.y).label, word, joined(places, last=" and "), "."]
-
-
-def optimum(fit: FitResult) -> Rich:
-    """' Nu is greatest at S/D = 1.6 and n = 3.', if the runs bear that out."""
-    found = (fit.optima | fit.missed_optima).values()
-    kinds = ([peak for peak in found if peak.kind == kind] for kind in ("maximum", "minimum"))
-    return [[" ", _extreme(fit, some)] for some in kinds if some]
+def _title(fit: FitResult, x: str) -> Rich:
+    measure = measure_of(fit, x)
+    if effect_anchor(x) == "effect-flow":
+        return say("Effect of the flow")
+    return say("Effect of {variable}", variable=measure.the)

@@ -1,121 +1,133 @@
-"""The summary: what a reader who stops after the first page should know."""
+"""The summary and the conclusions: the findings that a reader who reads nothing else should know."""
 
-import numpy as np
+from collections.abc import Iterator
 
-from reduce.document.model import Block, Emphasis, Items, Paragraph, Rich, Value
-from reduce.document.writers.content import plain
-from reduce.fitting.fit import FitResult
-from reduce.report.context import ReportContext
-from reduce.report.correlation_text import (
-    comparison_title,
-    deviations,
-    equation,
-    fit_title,
-    in_si,
-    interval,
-    parameter_name,
-    partial_mark,
-    ranges,
+from reduce.document.model import Block, Items, Rich
+from reduce.findings.facts import (
+    Finding,
+    Gain,
+    HeatBalance,
+    LocalExtremes,
+    Optimum,
+    PumpingPower,
+    Verdict,
 )
+from reduce.fitting.fit import FitResult
+from reduce.report.bibliography import publications_named
+from reduce.report.context import ReportContext, paragraph
+from reduce.report.correlation_text import deviations, parameter_cells, parameter_name
+from reduce.report.language import about, listed, runs_counted, say, say_count, sentences
 from reduce.report.qualifiers import unsettled
-from reduce.report.sample import Sample, series_title
-from reduce.report.sections.comparisons import verdict
-from reduce.report.sections.effects import optimum
-from reduce.report.shown_quantity import capital, count_of, joined, percent
-from reduce.runs.reduction import Reduction
+from reduce.report.sample import MOST_LEVELS, Sample, of_series
+from reduce.report.sections.comparisons import compared_in, not_weighed
+from reduce.report.sections.correlations import closest_fit, correlation_sentence, law_or_number
+from reduce.report.sections.results import of_the_series
+from reduce.report.sections.uncertainty import uncertainty_found
+from reduce.report.shown_quantity import EQUALS
 
-_LONGEST = 90  # characters of an equation that is stated here
-_MOST = 8  # correlations, comparisons or results that are stated here
+_IN_A_SUMMARY = 3  # of the verdicts, the correlations, or the comparisons with a baseline
 
 
 def summary(context: ReportContext) -> list[Block]:
-    description, lines = context.result.study.file.description, findings(context)
-    blocks: list[Block] = [Paragraph(description)] if description else []
-    blocks += [Paragraph(_extent(context)), Items(lines)] if lines else [Paragraph(_extent(context))]
-    return [*blocks, Paragraph(doubts)] if (doubts := unsettled(context.result)) else blocks
-
-
-def findings(context: ReportContext) -> list[Rich]:
-    """A sentence or two for each correlation and comparison, and for each result that they leave unsaid."""
-    lines = [_correlation(fit) for fit in context.fits[:_MOST]]
-    if len(context.fits) > _MOST:
-        lines.append(f"There are {len(context.fits) - _MOST} more correlations.")
-    lines += [line for one in context.series[:_MOST] for line in _results(context, one)]
-    for comparison in list(context.result.comparisons.values())[:_MOST]:
-        if text := verdict(comparison, brief=True):
-            lines.append([Emphasis(capital([comparison_title(comparison), ". "]), strong=True), text])
-    return lines
-
-
-def _extent(context: ReportContext) -> Rich:
-    left = context.count - sum(int(one.usable.sum()) for one in context.series)
-    text = f"The study has {count_of(context.count, 'run')}"
-    text += f" in {len(context.series)} series" if len(context.series) > 1 else ""
-    text += (
-        f", of which {left} {'is' if left == 1 else 'are'} excluded or could not be reduced." if left else "."
-    )
-    if not any(terms for one in context.series for terms in one.terms.values()):
-        return f"{text} It states no errors, so its runs have no uncertainty."
-    results = [name for one in context.series for name in one.plan.results]
-    partial = Sample.usable(context.series).partial_note(*results)
-    return [text, " Uncertainties and intervals are at 95\u00a0% confidence.", partial]
-
-
-def _correlation(fit: FitResult) -> Rich:
-    title = Emphasis(capital([fit_title(fit), ". "]), strong=True)
-    within = [" for ", ranges(fit)] if fit.range else ""
-    deviation: Rich = [
-        ", with a mean absolute deviation of ",
-        deviations(fit)[0],
-        f" over {Sample(fit.points).extent}.",
-    ]
-    if fit.model.is_standard:
-        return [title, equation(fit), within, deviation, in_si(fit), optimum(fit)]
-    # In a form of the user's own, the parameters are often what was sought.
-    rows = [(parameter_name(fit, name), fit.parameter_table[name]) for name in fit.model.free]
-    values = (
-        [
-            label,
-            "\u00a0=\u00a0",
-            Value(row["value"], row["u"], show_u=False),
-            " (",
-            interval(row["low95"], row["high95"], row["u"]),
-            ")",
-        ]
-        for label, row in rows
-    )
-    formula = equation(fit)
-    law: Rich = formula if len(plain(formula)) <= _LONGEST else "The fitted form holds"
+    description = context.result.study.file.description
+    context.cite(publications_named(description))
     return [
-        title,
-        law,
-        within,
-        deviation,
-        " In SI units, ",
-        joined(values, last=" and "),
-        partial_mark(fit),
-        ".",
+        *paragraph(description),
+        *paragraph(*_extent(context), *abstract(context)),
+        *paragraph(unsettled(context.result)),
     ]
 
 
-def _results(context: ReportContext, one: Reduction) -> list[Rich]:
-    """Without correlations, every result; with them, those of the study's own equations that none shows."""
-    lines, wanted = list[Rich](), [*one.results, *one.profile_results]
-    if context.fits:
-        fitted = {name for fit in context.fits for name in (fit.model.y, *fit.model.variables)}
-        wanted = [name for name in one.results if name in one.series.equations and name not in fitted]
-    for name in wanted[:_MOST]:
-        if not len(sample := Sample.usable([one], [name])):
-            continue
-        measure = sample.measure(name)
-        line: list[Rich] = (
-            [series_title(one), ": ", measure.words] if context.several else [capital(measure.words)]
+def abstract(context: ReportContext) -> list[Rich]:
+    """State the main findings, each in its first sentence."""
+    text: list[Rich] = [
+        context.state([verdict], brief=True) for verdict in _verdicts(context)[:_IN_A_SUMMARY]
+    ]
+    leading = [fit for fit in context.fits if context.leading[fit.spec.label] == fit.spec.label]
+    most = max((fit.points.run_count for fit in leading), default=0)
+    for fit in [fit for fit in leading if 2 * fit.points.run_count > most][:_IN_A_SUMMARY]:
+        optima = [finding for finding in _of_rivals(context, fit) if isinstance(finding, Optimum)]
+        text += [correlation_sentence(context, fit), context.state(optima, brief=True, known=True)]
+    for comparison in compared_in(context, "enhancement")[:_IN_A_SUMMARY]:
+        findings = [
+            f
+            for f in context.findings_about("comparison", comparison.name)
+            if not isinstance(f, PumpingPower)
+        ]
+        text.append(context.state([f for f in findings if not isinstance(f, Gain)] or findings, brief=True))
+    text.append(context.state(context.of_kind(PumpingPower), brief=True))
+    return list(filter(None, [*text, context.state(_unfitted(context), brief=True)]))
+
+
+def _unfitted(context: ReportContext) -> list[Finding]:
+    """List the findings of the series, without those that only restate a fitted Nusselt number."""
+    fitted = {name for fit in context.fits for name in fit.spec.series if fit.model.y == "Nu"}
+    return [f for f in of_the_series(context) if not (f.y == "h" and f.subject in fitted)]
+
+
+def _extent(context: ReportContext) -> Iterator[Rich]:
+    runs = runs_counted(context.count)
+    if 1 < len(context.series) <= MOST_LEVELS:
+        runs = listed(of_series(runs_counted(len(context.members[s.name])), [s]) for s in context.series)
+    yield say("The study comprises {runs}.", runs=runs)
+    if left := context.count - sum(int(series.usable.sum()) for series in context.series):
+        yield say_count("Of these, {count} is left out.", "Of these, {count} are left out.", left)
+    if not any(terms for series in context.series for terms in series.terms.values()):
+        yield say("No errors were stated for the inputs, so the runs have no uncertainty.")
+        return
+    yield say("Uncertainties and intervals are given at 95 % confidence.")
+    yield Sample.usable(context.series).partial_note(*(n for s in context.series for n in s.plan.results))
+
+
+def _verdicts(context: ReportContext) -> list[Finding]:
+    names = [comparison.name for comparison in compared_in(context, "validation")]
+    return [verdict for verdict in context.of_kind(Verdict) if verdict.subject in names]
+
+
+def _of_rivals(context: ReportContext, fit: FitResult) -> list[Finding]:
+    """List the findings of a leading fit and of the other forms for the same runs."""
+    rivals = [
+        f.name
+        for f in context.fits
+        if (context.leading[f.spec.label], f.group) == (fit.spec.label, fit.group)
+    ]
+    return context.findings_about("fit", *rivals)
+
+
+def conclusions(context: ReportContext) -> list[Block]:
+    items = [
+        context.state([finding], brief=True)
+        for finding in [*context.of_kind(HeatBalance), *_verdicts(context)]
+    ]
+    for label in dict.fromkeys(context.leading.values()):
+        items += [_of_a_fit(context, fit) for fit in context.families[label][:MOST_LEVELS]]
+    items += [context.state([f]) for f in [*_unfitted(context), *context.of_kind(LocalExtremes)]]
+    for comparison in compared_in(context, "enhancement"):
+        findings = context.findings_about("comparison", comparison.name)
+        items.append(context.state((f for f in findings if not isinstance(f, PumpingPower)), brief=True))
+    items += [context.state(context.of_kind(PumpingPower), brief=True), sentences(not_weighed(context))]
+    items.append(sentences(*uncertainty_found(context)))
+    return [Items(items, numbered=True)] if (items := list(filter(None, items))) else []
+
+
+def _of_a_fit(context: ReportContext, fit: FitResult) -> list[Rich]:
+    text = [correlation_sentence(context, fit)]
+    closest = closest_fit(context, fit.spec.label)
+    if closest.spec.label != fit.spec.label and not fit.group:
+        law = law_or_number(context, closest, 0)
+        text.append(
+            say(
+                "The form of {equation} brings that deviation down to {size}.",
+                equation=law,
+                size=deviations(closest)[0],
+            )
         )
-        if sample.varies(name):
-            line += [" from ", sample.extremes(name, False)[0], " to ", sample.extremes(name)[2]]
-            if len(relative := sample.relative_U95(name)):
-                line += [", typically ±", percent(float(np.median(relative)))]
-        else:
-            line += [" = ", measure.amount(sample.values(name)[0], sample.U95(name).max(), digits=6)]
-        lines.append([line, " (partial)." if sample.taken_as_exact(name) and sample.U95(name).any() else "."])
-    return lines
+    if fit.model.is_formula:  # its parameters are often what was sought
+        rows = ((name, fit.parameter_table[name]) for name in fit.model.free)
+        values = (
+            [parameter_name(fit, name), EQUALS, value, " (", ends, ")"]
+            for name, row in rows
+            for value, ends in [parameter_cells(row)]
+        )
+        text.append(say("Its parameters, with their 95 % intervals, are {values}.", values=listed(values)))
+    return sentences(*about(fit.name, text), context.state(_of_rivals(context, fit), brief=True, known=True))

@@ -1,57 +1,84 @@
 """The sample calculation: one typical run of each rig, from its readings to its error budget."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+
 import numpy as np
 
-from reduce.document.model import Block, Paragraph, Section
+from reduce.document.model import Block, Piece, Section, Table
 from reduce.report.calculation import Calculation
-from reduce.report.context import ReportContext
+from reduce.report.context import ReportContext, paragraph
+from reduce.report.exhibits import Planned
+from reduce.report.language import say
 from reduce.report.run_budget import RunBudget
-from reduce.report.sample import series_title, titles
-from reduce.report.sections.uncertainty import headline
+from reduce.report.sample import series_title
 from reduce.runs.reduction import Reduction
 
 _MOST = 3
-_DIGITS = (
-    "The steps are in SI units, with temperatures in kelvin and angles in radians. They carry more digits "
-    "than the uncertainty warrants, so that each can be checked."
-)
 
 
 def sample_runs(context: ReportContext) -> list[tuple[Reduction, int]]:
-    """For each rig, the run of its largest series with the median result, and if possible with no flag."""
-    largest: dict[str, Reduction] = {}
-    for one in context.series:
-        rival = largest.setdefault(one.series.rig.name, one)
-        largest[one.series.rig.name] = one if one.usable.sum() > rival.usable.sum() else rival
-    found = []
-    for one in [one for one in largest.values() if one.count][:_MOST]:
-        runs, name = context.shown[one.name], headline(context, one)
-        sound = runs[one.usable[runs] & ~np.isin(runs, list(one.flags.reasons))]
-        runs = next(some for some in (sound, runs[one.usable[runs]], runs) if len(some))
-        order = np.argsort(one.column(name)[runs], kind="stable") if name else np.arange(len(runs))
-        found.append((one, int(runs[order[len(order) // 2]])))
-    return found
+    """Pick for each rig the run of its largest series with the median result, if possible with no flag."""
+    chosen = []
+    for series in [*context.main_series.values()][:_MOST]:
+        runs, name = context.shown[series.name], context.headline(series)
+        usable = runs[series.usable[runs]]
+        runs = next(
+            some for some in (np.setdiff1d(usable, list(series.flags.reasons)), usable, runs) if len(some)
+        )
+        order = np.argsort(series.column(name)[runs], kind="stable") if name else np.arange(len(runs))
+        chosen.append((series, int(runs[order[len(order) // 2]])))
+    return chosen
+
+
+def plan(context: ReportContext) -> Iterator[Planned]:
+    for series, run in sample_runs(context):
+        stem, place = f"sample-{context.stem(series)}", context.anchor("worked", series.name)
+        for word, table in ("readings", Calculation.readings), ("constants", Calculation.constants):
+            yield Planned("table", f"{stem}-{word}", place, partial(_given, table, series, run))
+        if result := context.headline(series):
+            yield Planned(
+                "table", f"{stem}-budget-{result}", f"{place} budget", partial(_budget, series, run, result)
+            )
+
+
+def _given(table: Callable[..., Table | None], series: Reduction, run: int, name: str) -> Table | None:
+    return table(Calculation(series, np.array([run]), traced=False), 0, name)
+
+
+def _budget(series: Reduction, run: int, result: str, name: str) -> Table | None:
+    return RunBudget(series, result, np.array([run])).table(0, name)
 
 
 def worked(context: ReportContext) -> list[Block]:
-    chosen = sample_runs(context)
-    if len(chosen) == 1:
-        return _run(context, *chosen[0])
+    return by_series(
+        context, "worked", [(series, _run(context, series, run)) for series, run in sample_runs(context)]
+    )
+
+
+def by_series(context: ReportContext, kind: str, parts: list[tuple[Reduction, list[Block]]]) -> list[Block]:
+    """Give the blocks of each series a subsection, unless the study has only one series."""
+    if not context.several:
+        return [block for _, blocks in parts for block in blocks]
     return [
-        Section(series_title(one), context.anchor("worked", one.name), _run(context, one, run))
-        for one, run in chosen
+        Section(series_title(series), context.anchor(kind, series.name), blocks)
+        for series, blocks in parts
+        if blocks
     ]
 
 
-def _run(context: ReportContext, one: Reduction, run: int) -> list[Block]:
-    def table_name(text: str) -> str:
-        return context.name("sample", context.stem(one, text))
-
-    calculation, name = Calculation(one, np.array([run]), traced=False), headline(context, one)
-    used = context.used(one)
+def _run(context: ReportContext, series: Reduction, run: int) -> list[Block]:
+    calculation, used = Calculation(series, np.array([run]), traced=False), context.used(series)
     calculation.further = [step for step in calculation.further if step in used]
-    of = f" of {titles([one])}" if context.several else ""
-    flag = ", which is flagged" if run in one.flags.reasons else ""
-    lead = ["This is run ", context.link(one, run), f"{of}{flag}. {_DIGITS}"]
-    budget = RunBudget(one, name, np.array([run])).blocks(0, table_name, with_bars=False) if name else []
-    return [Paragraph(lead), *calculation.readings(0, table_name), *calculation.steps(0), *budget]
+    lead = paragraph(
+        say("This is run {label}.", label=Piece("", context.link(series, run))),
+        say(
+            "The steps are in SI units, with temperatures in kelvin and angles in radians. They carry more "
+            "digits than the uncertainty warrants, so that each can be checked."
+        ),
+    )
+    place = context.anchor("worked", series.name)
+    budget: list[Block] = [*context.exhibits.at(f"{place} budget")]
+    if budget and (result := context.headline(series)):
+        budget.append(RunBudget(series, result, np.array([run])).totals(0))
+    return [*lead, *context.exhibits.at(place), *calculation.steps(0), *budget]

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -14,6 +14,12 @@ from reduce.study.schema.base import Names, OneOrMore, StudyTable, short_for
 
 Format = Literal["html", "runs", "pdf", "docx", "xlsx", "latex", "figures"]
 FORMATS: tuple[Format, ...] = ("html", "runs", "pdf", "docx", "xlsx", "latex", "figures")
+SectionName = Literal[
+    "summary", "apparatus", "reduction", "validation", "results", "enhancement", "correlations", "groups",
+    "uncertainty", "conclusions", "nomenclature", "references",
+    "supplement", "sample", "derivatives", "runs", "residuals", "provenance",
+]  # fmt: skip
+LANGUAGES = ("en", "ar", "fa")
 Band = Literal["curve", "new_run", "both", "none"]
 _INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72}
 
@@ -29,6 +35,18 @@ def inches(width: str) -> float:
 def _checked_width(width: str) -> str:
     inches(width)
     return width
+
+
+def _checked_language(language: str) -> str:
+    if language not in LANGUAGES and not language.lower().endswith(".po"):
+        raise ValueError(
+            'Write "en", "ar" or "fa", or the name of a catalogue beside the study, such as "tr.po".'
+        )
+    return language
+
+
+def _each_once(sections: list[SectionName]) -> list[SectionName]:
+    return list(dict.fromkeys(sections))
 
 
 def _also(**words: Any) -> BeforeValidator:
@@ -65,20 +83,21 @@ class ExhibitSpec(StudyTable):
     series: Names = Field(default=[], description="The series to show; all if none is named")
     where: str | None = Field(default=None, description="A condition on the runs, with numbers in SI")
     compare: str | None = Field(default=None, description="A comparison whose runs and ratio it shows")
+    section: SectionName | None = Field(default=None, description="Its section, if not that of its subject")
 
     @property
     def shown(self) -> dict[str, list[ShownSpec]]:
         """The quantities under each of its keys."""
-        found = {key: value if isinstance(value, list) else [value] for key, value in self}
-        return {key: items for key, items in found.items() if items and isinstance(items[0], ShownSpec)}
+        lists = {key: value if isinstance(value, list) else [value] for key, value in self}
+        return {key: items for key, items in lists.items() if items and isinstance(items[0], ShownSpec)}
 
     @property
     def quantities(self) -> list[str]:
         """The quantities that it shows or selects by."""
-        found = [item.name for items in self.shown.values() for item in items]
+        used = [item.name for items in self.shown.values() for item in items]
         with suppress(ExpressionError):  # it is refused with its key when the runs are selected
-            found += names(parse_condition(self.where)) if self.where is not None else ()
-        return [name for name in dict.fromkeys(found) if name != "ratio" or self.compare is None]
+            used += names(parse_condition(self.where)) if self.where is not None else ()
+        return [name for name in dict.fromkeys(used) if name != "ratio" or self.compare is None]
 
 
 class TableSpec(ExhibitSpec):
@@ -108,6 +127,7 @@ class CurveSpec(StudyTable):
 
     formula: str = Field(description="The name of a published correlation or of a fit, or a formula in SI")
     label: str | None = Field(default=None, description="Its words in the legend")
+    source: str = Field(default="", description="Its entry in the list of references")
 
     @model_validator(mode="before")
     @classmethod
@@ -133,6 +153,7 @@ class PointsSpec(StudyTable):
     x: str | None = Field(default=None, description="The column for x, if it is not named as the quantity")
     y: str | None = Field(default=None, description="The column for y, if it is not named as the quantity")
     label: str | None = Field(default=None, description="Their words in the legend")
+    source: str = Field(default="", description="Their entry in the list of references")
 
 
 class FigureSpec(ExhibitSpec):
@@ -165,8 +186,18 @@ class FigureSpec(ExhibitSpec):
 
 
 class ReportSpec(StudyTable):
-    """The table `[report]`: the house style, the files to write, and a report for each group."""
+    """The table `[report]`: the chapter's language and sections, the house style, and the files to write."""
 
+    language: Annotated[
+        str, _also(english="en", arabic="ar", persian="fa", farsi="fa"), AfterValidator(_checked_language)
+    ] = Field(default="en", description="The chapter's language: en, ar, fa, or a catalogue's .po file")
+    chapter: int | None = Field(default=None, ge=1, le=99, description="Its number as a chapter of a thesis")
+    sections: Annotated[
+        list[Annotated[SectionName, _also(abstract="summary")]], OneOrMore, AfterValidator(_each_once)
+    ] = Field(default=list(get_args(SectionName)), min_length=1, description="The sections, in their order")
+    instruments: dict[str, str] = Field(
+        default={}, description="What measured each input, such as its make and model"
+    )
     font: str | None = Field(default=None, description="The font of the figures, such as Arial")
     font_size: Annotated[float, BeforeValidator(_points)] = Field(
         default=9.0, ge=5, le=20, description="The size of the figures' labels, in points"
@@ -188,3 +219,8 @@ class ReportSpec(StudyTable):
     @property
     def quantities(self) -> list[str]:
         return [self.by] if self.by else []
+
+    @property
+    def catalogue(self) -> str:
+        """The user's own catalogue, if the language is one, as a path from the study's folder."""
+        return "" if self.language in LANGUAGES else self.language.replace("\\", "/")

@@ -1,0 +1,118 @@
+"""Any section, figure, table or number can be asked for by name, and the author's own find their place."""
+
+import tomllib
+
+import pandas as pd
+import pytest
+
+import reduce
+from reduce.document.model import Equation, Figure, Section, Table, walk_blocks
+from reduce.document.writers.content import plain
+from reduce.messages import InputError
+from reduce.report.parts import ReportParts
+from tests.report.conftest import ROW, manuscript, row_readings
+
+
+def content(piece):
+    """All that a piece prints."""
+    blocks = walk_blocks([piece]) if isinstance(piece, Section | Table | Figure) else [piece]
+    return [repr(block) for block in blocks]
+
+
+def test_a_piece_is_the_same_alone_as_after_all_the_others(reduced):
+    result = reduced()
+    whole = ReportParts(result)
+    names = [name for name in whole.names() if name.startswith(("section.", "table.", "figure."))]
+    backwards = ReportParts(result)
+
+    assert {"section.validation", "figure.curve-row", "figure.effects-row-2", "table.ranges"} <= set(names)
+    for name in reversed(names):
+        assert content(backwards.piece(name)) == content(whole.piece(name)), name
+    assert plain(whole.piece("fit.row.runs")) == "26"
+
+
+def test_one_table_makes_nothing_else(reduced):
+    parts = ReportParts(reduced())
+    parts.piece("table.parameters-row")
+
+    assert list(parts.context.exhibits._made) == ["parameters-row"] and "findings" not in vars(parts.context)
+
+
+def test_a_mistyped_name_gets_the_nearest(reduced):
+    with pytest.raises(InputError, match=r'Did you mean "figure\.curve-row"'):
+        ReportParts(reduced()).piece("figure.curves-row")
+
+
+def test_sections_choose_the_order_and_a_chapter_its_numbers(reduced):
+    parts = ReportParts(
+        reduced('[report]\nchapter = 4\nsections = ["conclusions", "validation", "references"]')
+    )
+    document = parts.document
+
+    assert [(s.anchor, document.number(s)) for s in document.blocks] == [
+        ("conclusions", "4.1"), ("validation", "4.2"), ("references", ""),
+    ]  # fmt: skip
+    assert "Kline" not in manuscript(parts.result) and "Further detail" not in manuscript(parts.result)
+    assert "uncertainty" in [extra.anchor for extra in parts.extras]
+
+
+def test_the_authors_figures_stand_by_their_subject_and_their_sources_are_listed(reduced):
+    parts = ReportParts(
+        reduced(
+            """
+            [[figures]]
+            name = "spacing"
+            x = "S_D"
+            y = "h"
+            [[figures]]
+            name = "literature"
+            x = "Re"
+            y = "Nu"
+            section = "validation"
+            curves = [{ formula = "0.6 * Re**0.47", label = "Hilpert (1933)" },
+                      { formula = "0.5 * Re**0.5", label = "Doe (1999)", source = "Doe, J. (1999). Rods." },
+                      { formula = "0.4 * Re**0.5", label = "Roe (2001)" }]
+            """
+        )
+    )
+
+    def figures(section):
+        return [block.name for block in parts.piece(section).blocks if isinstance(block, Figure)]
+
+    assert "spacing" in figures("section.effect-s_d") and "literature" in figures("section.validation")
+    references = plain(parts.piece("section.references").blocks[0].items)
+    assert "Hilpert, R. (1933)" in references and "Doe, J. (1999). Rods." in references
+    assert "Roe (2001) [Complete this reference.]" in references
+    (panel,) = parts.chart("literature").panels
+    assert len({mark.style for mark in (*panel.dots, *panel.curves)}) == 4
+
+
+def test_a_method_is_stated_only_if_it_ran():
+    study = tomllib.loads(ROW)
+    own = study | {"equations": {"L_c": "pi * D / 2"}}
+    usual, changed = (manuscript(reduce.run(each, row_readings())) for each in (study, own))
+
+    assert "its diameter is the characteristic length" in usual and "is taken as D" not in usual
+    assert "its diameter is the characteristic length" not in changed
+
+
+def test_a_step_that_is_zero_or_only_renames_another_is_put_into_those_that_read_it():
+    study = tomllib.loads(ROW) | {"methods": {"Q_end": "conductance"}, "model_uncertainty": {}}
+    section = ReportParts(reduce.run(study, row_readings())).piece("section.reduction")
+    printed = {b.name: plain(b.sides[1]) for b in walk_blocks([section]) if isinstance(b, Equation)}
+
+    assert printed["Q_net"] == "Q_in − Q_rad − Q_end" and printed["Nu"] == "(h D)/k"
+
+
+def test_a_ratio_of_two_lengths_is_printed_as_one_and_the_nomenclature_has_three_parts(reduced):
+    study = {
+        "rig": "custom",
+        "inputs": {"d_p": {"column": "d"}, "D": "4 cm"},
+        "equations": {"dp_D": "d_p / D"},
+    }
+    rows = ReportParts(reduce.run(study, pd.DataFrame({"d (mm)": [4.0, 8]}))).table_rows("symbols")
+    assert "d_p/D" in [row[0] for row in rows]
+
+    firsts = [row[0] for row in ReportParts(reduced()).table_rows("symbols")]
+    order = "Latin letters", "Re", "Greek letters", "ρ", "Subscripts", "∞"
+    assert [first for first in firsts if first in order] == list(order)
