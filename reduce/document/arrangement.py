@@ -8,7 +8,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import groupby
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 from matplotlib import rcParams
@@ -22,8 +24,10 @@ from matplotlib.ticker import FixedFormatter
 
 from reduce.document import plotting
 from reduce.document.chart import Axis, Chart, Panel, Stack
+from reduce.document.fonts import fonts_for
+from reduce.document.lettering import OTHER_SCRIPT, letter
 from reduce.document.math.typography import unit_type, xml_text
-from reduce.document.model import Figure, Rich, with_decimal_comma
+from reduce.document.model import Figure, Rich, UnitText, with_decimal_comma
 from reduce.document.painter import LegendEntry, paint_marks
 from reduce.document.plotting import COLUMN, PAGE, POINTS, Canvas, label
 from reduce.document.writers.content import parts, plain
@@ -75,6 +79,8 @@ class _PanelGrid:
 
     def __init__(self, chart: Chart, canvas: Canvas) -> None:
         self.canvas, self.size, self.banner = canvas, chart.style.size, chart.banner
+        self.right_to_left = chart.language.right_to_left
+        self.side: Any = "right" if self.right_to_left else "left"
         self.panels = with_decimal_comma(list(chart.panels)) if chart.style.comma else list(chart.panels)
         count, wide = len(self.panels), isinstance(self.panels[0], Stack)
         self.width = POINTS * (chart.style.width or (PAGE if wide or count > 1 else COLUMN))
@@ -86,19 +92,19 @@ class _PanelGrid:
         ticks = int(np.clip(self.cell / (3.8 * self.size), 3, 6))
         pairs = zip(self.axes, self.panels, strict=True)
         self.entries = [paint_marks(axes, panel, chart.style, chart.language, ticks) for axes, panel in pairs]
-        for letter, axes, panel in zip(ascii_lowercase, self.axes, self.panels, strict=False):
-            title = [f"({letter}) " if count > 1 else "", panel.title if isinstance(panel, Panel) else ""]
+        for mark, axes, panel in zip(ascii_lowercase, self.axes, self.panels, strict=False):
+            title = [f"({mark}) " if count > 1 else "", panel.title if isinstance(panel, Panel) else ""]
             if plain(title):  # a stated y is not searched for
-                axes.set_title(_wrapped(title, self.cell - 50, self.size), loc="left", y=1.0, pad=_GAP)
-            axes.set_xlabel(_wrapped(_words(panel.x), self.cell - 50, self.size))
-            axes.set_ylabel(_wrapped(_words(panel.y), self.high + 10, self.size))
+                axes.set_title(self.wrapped(title, self.cell - 50, self.size), loc=self.side, y=1.0, pad=_GAP)
+            axes.set_xlabel(self.wrapped(_words(panel.x), self.cell - 50, self.size))
+            axes.set_ylabel(self.wrapped(_words(panel.y), self.high + 10, self.size))
 
     def place(self) -> None:
         """Find the room that each row needs, size the canvas, and then set the rows from the top."""
         common, own = self.legends()
         rows = [range(n, min(n + self.across, len(self.axes))) for n in range(0, len(self.axes), self.across)]
         ticks = max(_tick_extent(axes.xaxis, self.size)[1] for axes in self.axes) + _GAP
-        above = max(self.lines(axes.get_title("left")) for axes in self.axes) + _GAP
+        above = max(self.lines(axes.get_title(self.side)) for axes in self.axes) + _GAP
         below = ticks + max(self.lines(axes.get_xlabel()) for axes in self.axes) + _GAP
         under = [max(_height(own[n]) for n in row) for row in rows]
         top = 10.0 if self.banner else 2.0
@@ -154,12 +160,21 @@ class _PanelGrid:
         for rows in range(1, len(widths) + 1):
             if sum(max(widths[at : at + rows]) for at in range(0, len(widths), rows)) <= room:
                 break
-        texts = [_wrapped(text, room - (handle + 1.5) * size, size) for _, text in entries]
-        return self.canvas.legend(
-            [mark for mark, _ in entries], texts, title=_wrapped(key, room, size), title_fontsize=size,
+        if self.right_to_left and rows == 1:  # it is read from the right
+            entries = entries[::-1]
+        texts = [self.wrapped(text, room - (handle + 1.5) * size, size) for _, text in entries]
+        legend = self.canvas.legend(
+            [mark for mark, _ in entries], texts, title=self.wrapped(key, room, size), title_fontsize=size,
             loc="upper center", ncols=math.ceil(len(entries) / rows), borderaxespad=0, borderpad=0,
             handlelength=handle, handletextpad=0.4, columnspacing=1.5, labelspacing=0.3,
+            markerfirst=not self.right_to_left,
         )  # fmt: skip
+        letter(legend)
+        return legend
+
+    def wrapped(self, text: Rich, room: float, size: float) -> str:
+        """Make a label whose lines break between words where they would be wider than the `room`."""
+        return "\n".join(label(line, self.right_to_left) for line in _lines(text, room, size))
 
 
 def _look(handle: object) -> object:
@@ -174,22 +189,25 @@ def _height(legend: Legend | None) -> float:
 
 
 def _words(axis: Axis) -> Rich:
-    unit = unit_type(axis.unit).replace(" ", "\u00a0")
-    return [axis.label, f" [{unit}]"] if unit else axis.label
+    return [axis.label, " [", UnitText(axis.unit), "]"] if unit_type(axis.unit) else axis.label
 
 
-def _wrapped(text: Rich, room: float, size: float) -> str:
-    """Make a label whose lines break between words where they would be wider than the `room`."""
+def _lines(text: Rich, room: float, size: float) -> Iterator[Rich]:
     words: list[Rich] = []
     for part in parts(text):
         words += re.findall(r" ?[^ ]{1,40}| ", part) if isinstance(part, str) else [part]
     lines: list[list[Rich]] = [[]]
-    for word in words:
-        if isinstance(word, str) and lines[-1] and _width(plain([*lines[-1], word]), size) > room:
+    for index, word in enumerate(words):
+        ahead = words[index : index + 3] if word == " [" else word  # a unit moves with its brackets
+        may_break = isinstance(word, str) and lines[-1] and (word[0] == " " or len(word) >= 40)
+        if isinstance(word, str) and may_break and _width(plain([*lines[-1], ahead]), size) > room:
             lines.append([word.lstrip(" ")])
         else:
             lines[-1].append(word)
-    return "\n".join(map(label, lines))
+    for line in lines:  # with each phrase in one piece again, for its direction
+        yield [
+            "".join(map(str, group)) if kind is str else list(group) for kind, group in groupby(line, type)
+        ]
 
 
 def _width(text: str, size: float) -> float:
@@ -199,7 +217,7 @@ def _width(text: str, size: float) -> float:
 @lru_cache(maxsize=4096)
 def _measured(text: str, family: Sequence[str]) -> float:
     """The width of plain text in type of one point."""
-    font = FontProperties(family=list(family), size=100)
+    font = FontProperties(family=[*family, *(fonts_for(text) if OTHER_SCRIPT.search(text) else ())], size=100)
     return float(text_to_path.get_text_width_height_descent(text.replace("_", ""), font, False)[0]) / 100
 
 

@@ -1,5 +1,6 @@
 """A document's language: its direction, and the few fixed words that the writers print."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -47,6 +48,12 @@ class Language:
     points_or_line: str = ""
     runs: str = ""
     fit: str = ""
+
+    @property
+    def primary_code(self) -> str:
+        """The code without its region or script, or "und" if it is not of two or three letters."""
+        code = re.match("[a-z]{2,3}(?![a-z])", self.code.lower())
+        return code[0] if code else "und"
 
     def around_number(self, label: Label) -> tuple[str, str]:
         """The words before and after a label's number."""

@@ -15,6 +15,7 @@ from matplotlib.ticker import FixedFormatter, FixedLocator, MaxNLocator, NullLoc
 
 from reduce.document.chart import Axis, Curve, Dots, HouseStyle, Panel, Stack
 from reduce.document.language import Language
+from reduce.document.lettering import letter
 from reduce.document.model import Rich, Value
 from reduce.document.plotting import axis_label, label, line, markers
 from reduce.graph.tree import Array
@@ -35,12 +36,15 @@ _NEW_RUN: dict[str, Any] = {"color": "0.35", "lw": 0.6, "ls": ":"}
 def paint_panel(axes: Axes, panel: Panel | Stack, language: Language) -> None:
     """Paint one panel with its labels and its legend, on Axes that the caller has laid out."""
     entries = paint_marks(axes, panel, HouseStyle(), language)
-    axes.set(xlabel=axis_label(panel.x.label, panel.x.unit), ylabel=axis_label(panel.y.label, panel.y.unit))
+    way = language.right_to_left
+    axes.set_xlabel(axis_label(panel.x.label, panel.x.unit, way))
+    axes.set_ylabel(axis_label(panel.y.label, panel.y.unit, way))
     if isinstance(panel, Panel) and panel.title:
-        axes.set_title(label(panel.title), loc="left")
+        axes.set_title(label(panel.title, way), loc="left")
     if entries:
-        key = label(panel.key) if isinstance(panel, Panel) else ""
-        axes.legend([handle for handle, _ in entries], [label(text) for _, text in entries], title=key)
+        key = label(panel.key, way) if isinstance(panel, Panel) else ""
+        axes.legend([handle for handle, _ in entries], [label(text, way) for _, text in entries], title=key)
+    letter(axes)
 
 
 def paint_marks(

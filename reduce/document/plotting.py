@@ -16,7 +16,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import matplotlib.style
 from matplotlib.figure import Figure as Canvas
@@ -24,9 +24,13 @@ from matplotlib.font_manager import fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from reduce.document.chart import HouseStyle, colour_of
+from reduce.document.fonts import warn_of_missing_fonts
+from reduce.document.lettering import letter
 from reduce.document.math.symbols import Symbol
 from reduce.document.math.typography import printable, unit_type
-from reduce.document.model import Figure, LeftToRight, Piece, Rich, Sentence, UnitText, Value
+from reduce.document.model import Figure, LeftToRight, Piece, Rich, Sentence, UnitText
+from reduce.document.writers.content import parts, plain
+from reduce.document.writers.direction import ISOLATE, ISOLATE_END, RIGHT_MARK, directed, has_right_to_left
 from reduce.messages import MessageLog, Place
 
 COLUMN, PAGE = 3.5, 6.3  # printed widths [in]
@@ -67,15 +71,27 @@ def line(index: int, colour: bool = True) -> dict[str, Any]:
     return {"color": colour_of(index, colour), "linestyle": _DASHES[index % len(_DASHES)]}
 
 
-def label(text: Rich) -> str:
+def label(text: Rich, right_to_left: bool = False) -> str:
     """Strings, symbols, units and values for matplotlib. Only a symbol is set as mathematics."""
+    if right_to_left and has_right_to_left(text):
+        return RIGHT_MARK + _isolated(text)
     joined = _mathtext(text)
     return _NOTHING + joined if joined.startswith("_") else joined  # a legend would leave it out
 
 
-def axis_label(text: Rich, unit: str = "") -> str:
+def axis_label(text: Rich, unit: str = "", right_to_left: bool = False) -> str:
     """'h [W/(m² K)]'; no brackets for a pure number."""
-    return label([text, " [", UnitText(unit), "]"] if unit_type(unit) else text)
+    return label([text, " [", UnitText(unit), "]"] if unit_type(unit) else text, right_to_left)
+
+
+def _isolated(text: Rich) -> str:
+    """A right-to-left label, as `lettering` reads it."""
+    return "".join(
+        ISOLATE + _mathtext(part) + ISOLATE_END
+        if isinstance(part, LeftToRight)
+        else _mathtext(cast(Rich, part))
+        for part in directed(list(parts(text)), True)
+    )
 
 
 def _mathtext(text: Rich) -> str:
@@ -84,20 +100,15 @@ def _mathtext(text: Rich) -> str:
             escaped = printable(text).replace("$", r"\$")
             return escaped + _NOTHING if escaped.endswith("\\") else escaped  # it would escape a symbol's $
         case Symbol():
-            if not any(
-                part.italic or part.subscript or part.superscript or part.accent for part in text.parts
-            ):
-                return _mathtext(text.plain)
-            return Symbol(text.name, text.parts).mathtext + _mathtext(text.label)
-        case UnitText():
-            return _mathtext(unit_type(text.text))
-        case Value():
-            return _mathtext(text.text)
+            is_plain = not any(p.italic or p.subscript or p.superscript or p.accent for p in text.parts)
+            return (
+                _mathtext(text.plain) if is_plain else Symbol("", text.parts).mathtext + _mathtext(text.label)
+            )
         case Sentence() | Piece() | LeftToRight():
             return _mathtext(text.text)
         case list() | tuple():
             return "".join(map(_mathtext, text))
-    raise TypeError(f"A figure cannot show {type(text).__name__}.")
+    return _mathtext(plain(text))
 
 
 def installed_font(name: str) -> str | None:
@@ -132,6 +143,7 @@ def painted(paint: Callable[[Canvas], object], size: tuple[float, float], banner
     if banner:
         y = None if automatic else 0.995  # the layout makes room only for a title whose height it may choose
         canvas.suptitle(label(banner), x=0.99, y=y, ha="right", fontsize=8, style="italic", color="0.3")
+    letter(canvas)
     if automatic:  # lay it out once, and not again for each format
         canvas.draw_without_rendering()
         canvas.set_layout_engine(None)
@@ -160,21 +172,15 @@ def draw(
             canvas.savefig(files[ending], format=ending, dpi=DPI, **_SAVING[ending])
     messages, place = MessageLog() if messages is None else messages, Place(f"figures/{name}.png")
     if installed_font(style.font) is None:
-        found = f'This computer has no font "{style.font}", so the figures have the usual one.'
+        lack = f'This computer has no font "{style.font}", so the figures have the usual one.'
         advice = "Install it, or name another, such as DejaVu Sans."
-        messages.warn(Place(key=("report", "font")), found, advice, code="figure_font")
+        messages.warn(Place(key=("report", "font")), lack, advice, code="figure_font")
     for warning in caught:
-        if str(warning.message).startswith("Glyph"):
-            found = "The font lacks some letters of the labels, and shows boxes."
-            messages.warn(
-                place,
-                found,
-                "Name a font that has them under [report], or use other letters.",
-                code="figure_letters",
-            )
+        if glyph := re.match(r"Glyph (\d+)", str(warning.message)):
+            warn_of_missing_fonts(chr(int(glyph[1])), Place("figures"), messages)
         else:
-            found = f"It may be drawn badly: {warning.message}"
-            messages.warn(place, found, "Look at it before you use it.", code="figure_drawing")
+            fault = f"It may be drawn badly: {warning.message}"
+            messages.warn(place, fault, "Look at it before you use it.", code="figure_drawing")
     png, svg, pdf = (file.getvalue() for file in files.values())
     # Few computers have STIX, and Times has the same widths.
     text = re.sub(

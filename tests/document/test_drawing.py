@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from reduce.document import drawing
-from reduce.document.chart import Axis, Chart, Dots, Panel
+from reduce.document.chart import Axis, Chart, Dots, HouseStyle, Panel
 from reduce.messages import MessageLog
 
 SCRIPT = """
@@ -20,8 +20,11 @@ print(len(draw_charts(charts(), MessageLog())))
 
 def charts():
     x = np.arange(3.0)
-    panels = [Panel(Axis("温度"), Axis("y"), [Dots(x, x * n, 0 * x, 0 * x)]) for n in range(6)]
-    return [Chart(f"c{n}", "", [panel], endings=["svg"]) for n, panel in enumerate(panels)]
+    panels = [Panel(Axis("x"), Axis("y"), [Dots(x, x * n, 0 * x, 0 * x)]) for n in range(6)]
+    return [
+        Chart(f"c{n}", "", [panel], style=HouseStyle("No Such"), endings=["svg"])
+        for n, panel in enumerate(panels)
+    ]
 
 
 def test_a_helper_gives_the_same_bytes_and_the_same_warnings():
@@ -29,7 +32,7 @@ def test_a_helper_gives_the_same_bytes_and_the_same_warnings():
     drawing._feed_helper(waiting, done)
 
     assert done["c0"] == (drawing.draw_charts(charts()[:1], messages)["c0"], list(messages))
-    assert [message.code for message in messages] == ["figure_letters"]
+    assert [message.code for message in messages] == ["figure_font"]
 
 
 def test_every_chart_is_drawn_where_no_helper_can_start(monkeypatch):

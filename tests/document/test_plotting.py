@@ -3,6 +3,7 @@
 import matplotlib
 import pytest
 
+from reduce.document import fonts
 from reduce.document.math.symbols import symbol
 from reduce.document.plotting import axis_label, draw, figure_files, label, line, markers
 from reduce.messages import MessageLog
@@ -39,11 +40,23 @@ def test_users_text_is_neither_mathematics_nor_dropped(text):
     assert messages.warnings == []
 
 
-def test_letters_that_the_font_lacks_draw_a_warning():
-    messages = MessageLog()
-    drawn("温度", messages=messages)
+def test_a_script_that_no_font_has_is_named(monkeypatch):
+    monkeypatch.setattr(fonts, "_font_with", lambda letter: "")
+    drawn("温度", messages=(messages := MessageLog()))
 
-    assert len(messages.warnings) == 1 and "lacks some letters" in messages.warnings[0]
+    assert messages.warnings == [
+        "figures: This computer has no font with Chinese letters, so they show as boxes. "
+        "Install one, such as Noto Sans CJK."
+    ]
+
+
+@pytest.mark.parametrize("text", ["温度", "온도", "อุณหภูมิ", "می‌شود"])
+def test_other_scripts_use_an_installed_font_also_beside_a_symbol(text, caplog):
+    if not fonts.fonts_for(text):
+        pytest.skip("no font for this script is installed")
+    drawn(text, messages=(messages := MessageLog()))
+
+    assert (messages.warnings, caplog.messages) == ([], [])
 
 
 def test_an_axis_shows_a_unit_only_if_there_is_one():

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from reduce.document.math.symbols import GREEK
-from reduce.document.math.typography import SUPERSCRIPTS, printable
+from reduce.document.math.typography import RIGHT_TO_LEFT, SUPERSCRIPTS, printable
 
 # Prints text in a script that TeX's usual fonts lack: \heatrigscript{script}{code points}{text}.
 SCRIPT_COMMAND = "\\heatrigscript"
@@ -15,6 +15,8 @@ SCRIPT_DEFINITION = r"""\ifdefined\heatrigscript\else
 \gdef\heatrigfontsArabic{Noto Naskh Arabic,Amiri,Arial,DejaVu Sans}%
 \gdef\heatrigfontsHebrew{Noto Serif Hebrew,Arial,DejaVu Sans}%
 \gdef\heatrigfontsCJK{Noto Serif CJK SC,Noto Sans CJK SC,SimSun,Songti SC,FandolSong-Regular.otf}%
+\gdef\heatrigfontsThai{Noto Serif Thai,Leelawadee UI,Thonburi,Garuda}%
+\gdef\heatrigfontsHangul{Noto Serif CJK KR,Noto Sans CJK KR,Malgun Gothic,AppleMyungjo}%
 \gdef\heatrigfontsDefault{Noto Serif,DejaVu Serif,Times New Roman}%
 \ExplSyntaxOn
 \cs_new_protected:Npn \heatrigscript #1#2#3 {
@@ -64,13 +66,20 @@ _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 @lru_cache(maxsize=4096)
-def tex_text(text: str) -> str:
-    """The text, escaped once. Where it uses SCRIPT_COMMAND, the file must define that."""
+def tex_text(text: str, right_to_left: bool = False) -> str:
+    """The text, escaped once. Where it uses SCRIPT_COMMAND, the file must define that.
+
+    A `right_to_left` document has its own font for Arabic or Hebrew, which then stand as they are.
+    """
+    if right_to_left:
+        pieces = re.split("([\u0590-\u08ff\u200c\u200d\ufb1d-\ufdff\ufe70-\ufefc«»]+)", text)
+        return "".join(piece if n % 2 else tex_text(piece) for n, piece in enumerate(pieces))
     text = unicodedata.normalize("NFC", printable(text))
     kinds = [_kind(c) for c in text]
+    for phrase in RIGHT_TO_LEFT.finditer(text):  # it stays together, and so keeps its order
+        kinds[phrase.start() : phrase.end()] = [kinds[phrase.start()]] * len(phrase[0])
     for i in range(1, len(text) - 1):
-        # Words of one script stay together, so that Arabic keeps its order.
-        if text[i] in " \u200c\u200d" and kinds[i - 1] == kinds[i + 1]:
+        if text[i] == " " and kinds[i - 1] == kinds[i + 1]:
             kinds[i] = kinds[i - 1]
     runs = groupby(zip(kinds, text, strict=True), key=lambda pair: pair[0])
     return "".join(_run(kind, "".join(c for _, c in pairs)) for kind, pairs in runs)
@@ -102,8 +111,8 @@ def _kind(character: str) -> str:
     if _latin(character) is not None:
         return "latin"
     name = unicodedata.name(character, "")
-    if name.startswith(("ARABIC", "HEBREW")):
-        return name[:6].title()
+    if name.startswith(("ARABIC", "HEBREW", "THAI ", "HANGUL")):
+        return name.split()[0].split("-")[0].title()
     return "CJK" if unicodedata.east_asian_width(character) in "WFH" else "Default"
 
 

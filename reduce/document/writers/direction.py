@@ -11,9 +11,10 @@ from reduce.document import model
 from reduce.document.math.symbols import Symbol
 from reduce.document.math.typography import RIGHT_TO_LEFT
 from reduce.document.model import Cell, Inline, LeftToRight, Value
-from reduce.document.writers.content import outer_parts
+from reduce.document.writers.content import outer_parts, plain
 
 LEFT_MARK, RIGHT_MARK = "\u200e", "\u200f"  # unseen letters, one of each direction
+ISOLATE, ISOLATE_END = "\u2066", "\u2069"  # around left-to-right text
 _WORD = r"[0-9A-Za-z\u00b2\u00b3\u00b5\u00c0-\u058f\u2070-\u209f\u0900-\u1fff\u3000-\ud7ff]+"
 _SIGNS = r" \u00a0=<>≤≥≈±×·/^_+−–,;-"
 _LEFT_TO_RIGHT = re.compile(rf"((?:(?<!\S)[±+−-])?{_WORD}(?:[.:{_SIGNS}]+{_WORD})*(?:[ \u00a0]?%)?)")
@@ -31,7 +32,7 @@ def has_right_to_left(text: Cell) -> bool:
     """Whether a text has right-to-left letters outside its symbols and formulas."""
     if isinstance(text, str):
         return not text.isascii() and bool(RIGHT_TO_LEFT.search(text))
-    return any(
+    return type(text) is not Value and any(
         has_right_to_left(part if isinstance(part, str) else part.text)
         for part in outer_parts(text)
         if isinstance(part, str | model.Span)
@@ -54,13 +55,16 @@ def directed(text: Cell, right_to_left: bool) -> Iterator[Inline | RightToLeft]:
 
 def _stretches(text: Cell) -> Iterator[Inline]:
     """The parts of right-to-left text, with each number, symbol and Latin phrase as a LeftToRight."""
-    if not has_right_to_left(text) and not _refers(text) and not isinstance(text, str):
-        yield LeftToRight(list(outer_parts(text)))
+    if not (has_right_to_left(text) or _refers(text)):
+        if plain(text).strip():
+            yield LeftToRight(list(outer_parts(text)))
         return
     for part in outer_parts(text):
         if isinstance(part, str):
             yield from _split(part)
-        elif isinstance(part, LeftToRight) or has_right_to_left(part) or _refers(part):
+        elif isinstance(part, LeftToRight):
+            yield LeftToRight([_unbroken(p) if isinstance(p, str) else p for p in outer_parts(part.text)])
+        elif has_right_to_left(part) or _refers(part):
             yield part
         else:
             yield LeftToRight(part)
@@ -93,10 +97,15 @@ def _with_units(stretches: list[Inline]) -> list[Inline]:
             # A symbol and its value with only a space between are two words of the sentence.
             apart = between == " " and isinstance(before.text, Symbol) and _is_number(stretch.text)
             if _JOINER.fullmatch(between) and not apart:
-                joined[start:] = [LeftToRight([before.text, between, stretch.text])]
+                joined[start:] = [LeftToRight([before.text, _unbroken(between), stretch.text])]
                 continue
         joined.append(stretch)
     return joined
+
+
+def _unbroken(between: str) -> str:
+    """A relation that a line break has cut in two is hard to read from the right."""
+    return between.replace(" ", "\u00a0") if re.fullmatch(" ?[=<>≤≥≈±×–] ?", between) else between
 
 
 def _is_number(text: Cell) -> bool:

@@ -1,8 +1,10 @@
 """A document as one HTML page that needs no script and no network."""
 
 import re
+from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib.resources import files
+from typing import Any
 
 from reduce.document import model
 from reduce.document.language import Language
@@ -15,11 +17,13 @@ from reduce.document.writers.content import (
     bar_rows,
     cells,
     is_numeric,
+    outer_parts,
     padded_rows,
     shapes,
     typeset_side,
     unit_heading,
 )
+from reduce.document.writers.direction import directed
 
 _PRINTED_WIDTH = 105  # characters of a table that fit across the paper
 
@@ -38,17 +42,20 @@ def to_html(document: Document, stylesheet_file: str | None = None) -> str:
     if document.banner:  # on every printed page
         escaped = "".join(c if c.isalnum() and c.isascii() else f"\\{ord(c):x} " for c in document.banner)
         style += f'<style>@page {{ @top-center {{ content: "{escaped}"; font: 9pt sans-serif }} }}</style>'
+    direction = ' dir="rtl"' if document.language.right_to_left else ""
     links = "".join(page.text(link) for link in document.navigation)
     lines = [
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<!DOCTYPE html>\n<html lang="{xml_text(document.language.code)}"{direction}>',
+        '<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<title>{title}</title>\n<link rel="icon" href="data:,">',
         style,
         "</head>\n<body>",
-        document.banner and f'<p class="banner">{_text(document.banner)}</p>',
+        document.banner and f'<p class="banner">{page.text(document.banner)}</p>',
         '<div class="page">\n<header>',
         links and f'<nav class="links">{links}</nav>',
-        f'<h1 dir="auto">{title}</h1>',
+        document.chapter_text and f'<p class="subtitle">{page.text(document.chapter_text)}</p>',
+        f"<h1>{page.text(document.title)}</h1>",
         f'<p class="subtitle">{page.text(document.subtitle)}</p>' if document.subtitle else "",
         "</header>",
         "<main>",
@@ -74,8 +81,7 @@ def inline_html(text: Cell) -> str:
 @lru_cache(maxsize=8192)
 def _text(text: str) -> str:
     """Right-to-left text is kept from reordering the numbers and brackets around it."""
-    escaped = xml_text(text)
-    return f'<bdi dir="auto">{escaped}</bdi>' if RIGHT_TO_LEFT.search(text) else escaped
+    return RIGHT_TO_LEFT.sub(r'<bdi dir="rtl">\1</bdi>', xml_text(text))
 
 
 @lru_cache(maxsize=4096)
@@ -98,8 +104,18 @@ def _formula(formula: Formula, lead: str = "", display: bool = False) -> str:
 class _HtmlWriter:
     def __init__(self, document: Document) -> None:
         self.document, self.labels = document, document.label_texts
+        self.text = self.right_to_left if document.language.right_to_left else self.left_to_right
 
-    def text(self, text: Cell) -> str:
+    def right_to_left(self, text: Cell) -> str:
+        out = ""
+        for part in directed(text, True):
+            if isinstance(part, model.LeftToRight):
+                out += f'<bdi dir="ltr">{self.left_to_right(part.text)}</bdi>'
+            else:
+                out += xml_text(part) if isinstance(part, str) else self.span(part, self.right_to_left)
+        return out
+
+    def left_to_right(self, text: Cell) -> str:
         match text:
             case str():
                 return _text(text)
@@ -107,23 +123,24 @@ class _HtmlWriter:
                 return _text(text.text)
             case Symbol():
                 return _symbol(text)
-            case None:
-                return ""
-            case model.Link(inner, target):
-                return f'<a href="{xml_text(target)}">{self.text(inner)}</a>'
-            case model.Reference(anchor):
-                return f'<a href="#{anchor}">{self.text(self.labels[anchor])}</a>'
-            case model.Emphasis(inner, strong):
-                return f"<strong>{self.text(inner)}</strong>" if strong else f"<em>{self.text(inner)}</em>"
+            case list() | tuple() | model.Live() | None:
+                return "".join(map(self.left_to_right, outer_parts(text)))
             case model.UnitText(unit):
                 return _text(unit_type(unit))
             case Formula():
                 return f'<span class="formula">{_formula(text)}</span>'
-            case model.Sentence() | model.Piece() | model.LeftToRight():
-                return self.text(text.text)
-            case model.Live():
-                return self.text(text.value)
-        return "".join(map(self.text, text))
+        return self.span(text, self.left_to_right)
+
+    def span(self, span: Any, write: Callable[[Cell], str]) -> str:
+        """A reference, or a part that holds further text."""
+        match span:
+            case model.Link(inner, target):
+                return f'<a href="{xml_text(target)}">{write(inner)}</a>'
+            case model.Reference(anchor):
+                return f'<a href="#{anchor}">{self.text(self.labels[anchor])}</a>'
+            case model.Emphasis(inner, strong):
+                return f"<strong>{write(inner)}</strong>" if strong else f"<em>{write(inner)}</em>"
+        return write(span.text)
 
     def cover(self) -> str:
         if not (figure := self.document.cover):
@@ -134,13 +151,16 @@ class _HtmlWriter:
     def contents(self) -> str:
         if not self.document.contents:
             return ""
+        document = self.document
         items = [
-            f'<li class="level{number.count(".") + 1}"><a href="#{block.anchor}">'
-            f'<span class="number">{number}</span> <span>{self.text(block.title)}</span></a></li>'
-            for block in self.document.walk()
-            if isinstance(block, model.Section) and (number := self.document.number(block)).count(".") < 2
+            f'<li class="level{depth}"><a href="#{anchor}">'
+            f'<span class="number">{document.number(section)}</span> '
+            f"<span>{self.text(section.title)}</span></a></li>"
+            for anchor, section in document.sections.items()
+            if (depth := document.depths[anchor]) <= 2
         ]
-        return f'<nav class="contents" aria-label="Contents"><ol>{"".join(items)}</ol></nav>' if items else ""
+        start = f'<nav class="contents" aria-label="{xml_text(document.language.contents)}">'
+        return f"{start}<ol>{''.join(items)}</ol></nav>" if items else ""
 
     def block(self, block: Block) -> str:
         match block:
@@ -148,7 +168,7 @@ class _HtmlWriter:
                 return self.equation(block)
             case model.Section(title, anchor, blocks):
                 number = self.document.number(block)
-                tag = f"h{min(number.count('.') + 2, 6)}"
+                tag = f"h{min(self.document.depths[anchor] + 1, 6)}"
                 number = number and f'<span class="number">{number}</span> '
                 heading = f"<{tag}>{number}{self.text(title)}</{tag}>"
                 return "\n".join(
@@ -158,7 +178,8 @@ class _HtmlWriter:
                 return f"<p>{self.text(text)}</p>"
             case model.Items(items, hanging):
                 body = "".join(f"<li>{self.text(item)}</li>" for item in items)
-                return f'<ul class="hanging">{body}</ul>' if hanging else f"<ul>{body}</ul>"
+                tag = "ol" if block.numbered else "ul"
+                return f'<ul class="hanging" dir="auto">{body}</ul>' if hanging else f"<{tag}>{body}</{tag}>"
             case model.Notice(lines, kind):
                 body = "".join(f"<p>{self.text(line)}</p>" for line in lines)
                 heading = f'<p class="title">{self.text(block.title)}</p>' if block.title else ""
@@ -171,7 +192,8 @@ class _HtmlWriter:
             case model.Bars(_, caption):
                 body = "".join(
                     f'<span>{self.text(label)}</span><span class="track">'
-                    f'<span style="width:{length:.1%}"></span></span><span class="n">{share}</span>'
+                    f'<span style="width:{length:.1%}"></span></span>'
+                    f'<span class="n">{self.text(share)}</span>'
                     for label, length, share in bar_rows(block)
                 )
                 below = f"<figcaption>{self.text(caption)}</figcaption>" if caption else ""
@@ -213,7 +235,7 @@ class _HtmlWriter:
             zoom = f' style="--printed:{_PRINTED_WIDTH / width:.2f}"'
         head = "".join(
             f'<th scope="col"{kind}>{self.text(column.label)}'
-            + (unit and f' <span class="unit">{_text(unit)}</span>')
+            + (unit and f' <span class="unit">{self.text(unit)}</span>')
             + "</th>"
             for column, kind, unit in zip(
                 table.columns, classes, map(unit_heading, table.columns), strict=True
@@ -234,7 +256,7 @@ class _HtmlWriter:
         )
 
     def cell(self, cell: Cell, kind: str) -> str:
-        text = _text(cell) if type(cell) is str else self.text(cell)
+        text = self.text(cell)
         # Short labels stay on one line; only long text may wrap.
         if not kind and len(text) > 30 and len(re.sub("<[^>]*>", "", text)) > 30:
             kind = ' class="long"'

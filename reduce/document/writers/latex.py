@@ -4,7 +4,9 @@ import math
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from reduce.document import model
 from reduce.document.math.layout import typeset_symbol
@@ -26,6 +28,8 @@ from reduce.document.writers.content import (
     typeset_side,
     unit_heading,
 )
+from reduce.document.writers.direction import directed, has_right_to_left
+from reduce.document.writers.latex_preamble import DECIMAL_COMMA, DEFINITIONS, LEFT_TO_RIGHT, preamble
 
 MACROS = "macros"  # the stem of the file of headline numbers, which no table may take
 _PAGE_WIDTH = 84  # characters of the smallest type that fit a journal's single-column page
@@ -43,20 +47,7 @@ _FLOAT = r"""\ifdefined\heatrigbox\else\newsavebox{\heatrigbox}\fi
     \def\heatrigplace{\heatrigfloat{table*}{!tp}}\heatrigfit\textwidth\fi\fi
   \ifdim\wd\heatrigbox>\textwidth\heatrigset\scriptsize{.3em}\fi
   \heatrigplace}"""
-_PREAMBLE = r"""\documentclass[a4paper,11pt]{article}
-\usepackage[margin=25mm]{geometry}
-\usepackage{iftex,amsmath,booktabs,siunitx,graphicx,float}
-\ifPDFTeX\usepackage[T1]{fontenc}\else\usepackage{fontspec}\fi
-\IfFileExists{lmodern.sty}{\ifPDFTeX\usepackage{lmodern}\fi}{}
-\usepackage[section]{placeins}
-\usepackage[hidelinks]{hyperref}
-\extrafloats{400}
-\renewcommand{\topfraction}{.9}\renewcommand{\textfraction}{.05}\renewcommand{\floatpagefraction}{.75}
-\setlength{\parindent}{0pt}\setlength{\parskip}{.6ex}\setlength{\emergencystretch}{3em}
-% Makes a formula or a picture smaller if it is wider than #1.
-\newcommand{\fitted}[2]{\sbox0{#2}\ifdim\wd0>#1\resizebox{#1}{!}{\usebox0}\else\usebox0\fi}"""
 _CHECKSUM = re.compile("[0-9a-f]{32}(?=[0-9a-f]{32})")  # its first half, after which a line may break
-_COMMA = r"\sisetup{output-decimal-marker={,}}"
 _LOOK_UP = (
     r"\providecommand{\heatrig}[1]{}\DeclareRobustCommand{\heatrig}[1]{%" "\n"
     r"  \ifcsname heatrig:\detokenize{#1}\endcsname\csname heatrig:\detokenize{#1}\endcsname" "\n"
@@ -75,7 +66,7 @@ def to_latex(document: Document, macros: Mapping[str, Rich] | None = None) -> di
         raise ValueError(f"A table cannot be named {MACROS}.")
     lines = [r"% Needs \usepackage{siunitx}. \heatrig{KEY} prints a number, in text or in a formula."]
     lines += [f"% {tex_text(document.banner)}", _LOOK_UP] if document.banner else [_LOOK_UP]
-    mark = _COMMA if document.comma else ""
+    mark = DECIMAL_COMMA if document.comma else ""
     for key, text in (macros or {}).items():
         if not re.fullmatch(r"[A-Za-z0-9_.-]+", key):
             raise ValueError(f"{key!r} cannot name a macro: make it with file_name.")
@@ -92,8 +83,17 @@ def table_latex(document: Document, table: Table) -> str:
 
 
 def _file(text: str) -> str:
-    script = SCRIPT_DEFINITION if SCRIPT_COMMAND in text else ""
+    commands = DEFINITIONS | {SCRIPT_COMMAND: SCRIPT_DEFINITION}
+    script = "".join(definition for command, definition in commands.items() if command in text)
     return f"% Written by heatrig, and replaced by its next run.\n{script}{text}\n"
+
+
+def _short(latex: str, text: Rich, document: Document) -> str:
+    """The entry for a list of contents, if it must differ: that is read before our commands are defined."""
+    if r"\heatrig" not in latex:
+        return ""
+    words = tex_text(plain(text, document.label_texts), document.language.right_to_left)
+    return f"[{{{without_scripts(words)}}}]"
 
 
 def _number(number: Value) -> str:
@@ -114,45 +114,56 @@ class _LatexWriter:
     def __init__(self, document: Document) -> None:
         self.document = document
 
-    def text(self, text: Cell) -> str:
-        out = ""
-        for part in parts(text):
-            match part:
-                case Value():
-                    out += _number(part)
-                case Symbol():
-                    out += rf"\ensuremath{{{typeset_symbol(LATEX, part)}}}"
-                case Formula():
-                    out += rf"\ensuremath{{{typeset_side(LATEX, part)}}}"
-                case model.Emphasis(inner, strong):
-                    out += (r"\textbf{" if strong else r"\emph{") + self.text(inner) + "}"
-                case model.Link(inner):
-                    out += self.text(inner)
-                case model.Reference(anchor):
-                    out += self.reference(anchor)
-                case _:
-                    out += tex_text(plain(part))
-        return out
+    def text(self, text: Cell, right_to_left: bool | None = None) -> str:
+        """By default the text has the document's direction."""
+        right_to_left = self.document.language.right_to_left if right_to_left is None else right_to_left
+        stretches = directed(text, True) if right_to_left else parts(text)
+        return "".join(self.inline(part, right_to_left) for part in stretches)
+
+    def inline(self, part: Any, right_to_left: bool) -> str:
+        match part:
+            case model.LeftToRight(inner):
+                return f"{LEFT_TO_RIGHT}{{{self.text(inner, False)}}}"
+            case Value():
+                return _number(part)
+            case Symbol():
+                return rf"\ensuremath{{{typeset_symbol(LATEX, part)}}}"
+            case Formula():
+                return rf"\ensuremath{{{typeset_side(LATEX, part)}}}"
+            case model.Emphasis(inner, strong):
+                return (r"\textbf{" if strong else r"\emph{") + self.text(inner, right_to_left) + "}"
+            case model.Link() | model.Sentence() | model.Piece():
+                return self.text(part.text, right_to_left)
+            case model.Reference(anchor):
+                return self.reference(anchor)
+        return tex_text(plain(part), right_to_left)
 
     def reference(self, anchor: str) -> str:
-        """A thesis numbers its own tables, and may leave some out."""
-        return tex_text(
-            self.document.language.elsewhere.format(label=plain(self.document.label_texts[anchor]))
-        )
+        """A thesis numbers its own tables and figures, and one that it leaves out is named in the report."""
+        language, label = self.document.language, self.document.labels[anchor]
+        if not label.number:
+            return self.text(self.document.label_texts[anchor])
+        key = re.sub("^table-", "tab:", re.sub("^figure-", "fig:", anchor))
+        before, after = (tex_text(words, language.right_to_left) for words in language.around_number(label))
+        number = rf"\{'eqref' if label.kind == 'equation' else 'ref'}{{{key}}}"
+        number = f"{LEFT_TO_RIGHT}{{{number}}}" if language.right_to_left else number
+        absent = self.text(language.elsewhere.format(label=language.label_text(label)))
+        return rf"\heatrigref{{{key}}}{{{before.replace(' ', '~')}{number}{after}}}{{{absent}}}"
 
-    def caption(self, text: Rich) -> str:
-        """The list of tables is read before a table's file, so its entry can use no command of ours."""
-        caption, banner = self.text(text), tex_text(self.document.banner)
-        caption += banner and rf" \textbf{{({banner})}}"
-        short = f"[{{{without_scripts(caption)}}}]" if SCRIPT_COMMAND in caption else ""
-        return rf"\caption{short}{{{caption}}}"
+    def caption(self, text: Rich, banner: str = "") -> str:
+        caption = self.text(text) + (banner and " " + self.text(model.Emphasis(["(", banner, ")"], True)))
+        return rf"\caption{_short(caption, text, self.document)}{{{caption}}}"
 
     def table(self, table: Table) -> str:
         """One float, or several if the table is too wide or too long for a page."""
         pages, name = page_parts(table, _PAGE_WIDTH), f"tab:{table.name}"
         labels = [name, *(f"{name}:{n}" for n in range(2, len(pages) + 1))]
-        caption = self.caption(table.caption) + "".join(rf"\label{{{label}}}" for label in labels)
-        continued = rf"{{\centering\small\tablename~\ref{{{name}}}, continued\par}}"
+        caption = self.caption(table.caption, self.document.banner) + "".join(
+            rf"\label{{{label}}}" for label in labels
+        )
+        before, _, after = self.document.language.continued.partition("{label}")
+        words = (tex_text(part, self.document.language.right_to_left) for part in (before, after))
+        continued = r"{\centering\small " + rf"\tablename~\ref{{{name}}}".join(words) + r"\par}"
         notes = "".join(rf"{{\footnotesize\noindent {self.text(note)}\par}}" for note in table.notes)
         bodies = [body for shapes in pages for body in self.tabulars(table, shapes)]
         lines = [
@@ -160,7 +171,7 @@ class _LatexWriter:
             r"\begingroup",
             _FLOAT,
         ]
-        lines += [_COMMA] if self.document.comma else []
+        lines += [DECIMAL_COMMA] if self.document.comma else []
         for n, body in enumerate(bodies, 1):
             head, foot = caption if n == 1 else continued, notes if n == len(bodies) else ""
             lines.append(f"\\heatrigtable{{{head}}}{{%\n{body}}}{{{foot}}}")
@@ -178,7 +189,8 @@ class _LatexWriter:
             body = []
             for row in piece:
                 if isinstance(row, Group):
-                    side = "l" if len(plain(row.label)) < 60 else "p{28em}"
+                    side = "c" if self.document.language.right_to_left else "l"
+                    side = side if len(plain(row.label)) < 60 else "p{28em}"
                     label = rf"\multicolumn{{{sum(spans)}}}{{{side}}}{{\itshape {self.text(row.label)}}}"
                     body.append(rf"\addlinespace{label} \\")
                 else:
@@ -188,8 +200,11 @@ class _LatexWriter:
     def column(self, column: Sequence[Cell], shape: Shape) -> tuple[str, list[str]]:
         """Its specification and its cells. Numbers line up at their ± or their points."""
         if shape.wraps:
-            spec = rf">{{\raggedright\arraybackslash}}p{{{0.48 * (shape.width - 2):.1f}em}}"
+            side = "centering" if self.document.language.right_to_left else "raggedright"
+            spec = rf">{{\{side}\arraybackslash}}p{{{0.48 * (shape.width - 2):.1f}em}}"
             return spec, list(map(self.text, column))
+        if self.document.language.right_to_left:  # programs disagree on which side is l and which r
+            return "c", list(map(self.text, column))
         if not is_aligned(column):
             return "r" if shape.numeric else "l", list(map(self.text, column))
         texts = [
@@ -208,10 +223,12 @@ class _LatexWriter:
 
     def heading(self, column: Column, shape: Shape, span: int) -> str:
         lines = [self.text(column.label)]
-        if isinstance(column.label, str):
-            lines = list(map(tex_text, textwrap.wrap(column.label, shape.width - 2, break_long_words=False)))
-        lines += filter(None, [tex_text(unit_heading(column))])
-        side, stack = "c" if shape.numeric else "l", r"\\".join(lines)
+        if all(isinstance(part, str) for part in parts(column.label)):
+            lines = list(
+                map(self.text, textwrap.wrap(plain(column.label), shape.width - 2, break_long_words=False))
+            )
+        lines += filter(None, [self.text(unit_heading(column))])
+        side, stack = "c" if shape.numeric or self.document.language.right_to_left else "l", r"\\".join(lines)
         if len(lines) > 1:
             stack = rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{stack}\end{{tabular}}"
         return rf"\multicolumn{{{span}}}{{{side}}}{{{stack}}}"
@@ -239,33 +256,56 @@ def _pieces(table: Table, shapes: list[Shape]) -> list[list[Sequence[Cell] | Gro
 
 def whole_latex(document: Document) -> str:
     """The document as a file that compiles, with its tables and figures in tables/ and figures/."""
-    writer = _LatexDocumentWriter(document)
-    title, banner = tex_text(document.title), tex_text(document.banner)
-    subtitle = rf"\\[1ex]\large {writer.text(document.subtitle)}" if document.subtitle else ""
-    lines = [_PREAMBLE, _COMMA if document.comma else ""]
-    lines.append(banner and rf"\pagestyle{{myheadings}}\markright{{\textbf{{{banner}}}}}")
-    lines += r"\begin{document}", rf"\begin{{center}}\LARGE {title}{subtitle}\end{{center}}"
+    writer = _LatexDocumentWriter(document, is_whole=True)
+    heading = [writer.text(document.chapter_text), writer.text(document.title)]
+    heading += [rf"\large {writer.text(document.subtitle)}"] if document.subtitle else []
+    lines = [
+        preamble(document),
+        r"\begin{center}\LARGE " + r"\\[1ex]".join(filter(None, heading)) + r"\end{center}",
+    ]
+    if document.banner:
+        lines.append(rf"\pagestyle{{myheadings}}\markright{{\textbf{{{writer.text(document.banner)}}}}}")
     lines.append(r"{\setlength{\parskip}{0pt}\tableofcontents}" if document.contents else "")
-    for before, block in pairwise([None, *document.walk()]):
-        assert block is not None
-        if isinstance(block, model.Equation) and not block.note:  # an empty line would leave a gap above it
-            lines[-1] += "\n" + writer.block(block)
-        elif isinstance(block, Table) and isinstance(before, model.Section):  # floating would strand that
-            lines.append(rf"{{\def\heatrighere{{}}{writer.block(block)}}}")
-        else:
-            lines.append(writer.block(block))
-    return _file("\n\n".join(filter(None, [*lines, r"\end{document}"])))
+    return _file("\n\n".join(filter(None, [*lines, writer.blocks(document.blocks), r"\end{document}"])))
+
+
+def latex_pieces(document: Document, extras: Sequence[Block] = ()) -> dict[str, str]:
+    r"""The files that a thesis can \input, by path: chapter.tex, sections/NAME.tex and figures/NAME.tex.
+
+    `extras` get a file too, but are not in the chapter. Each section says so if its data is synthetic.
+    """
+    writer = _LatexDocumentWriter(replace(document, blocks=[*document.blocks, *extras]), is_whole=False)
+    pieces: dict[str, Sequence[Block]] = {"chapter": document.blocks}
+    pieces |= {f"sections/{anchor}": [section] for anchor, section in writer.document.sections.items()}
+    pieces |= {f"figures/{figure.name}": [figure] for figure in writer.document.figures}
+    comma = f"{DECIMAL_COMMA}\n" if document.comma else ""
+    texts = {name: writer.blocks(blocks) for name, blocks in pieces.items()}
+    return {
+        f"{name}.tex": _file(f"\\begingroup\n{comma}{text}\n\\par\\endgroup") for name, text in texts.items()
+    }
 
 
 class _LatexDocumentWriter(_LatexWriter):
-    def reference(self, anchor: str) -> str:
-        label = self.document.labels[anchor]
-        if not label.number:
-            return self.text(self.document.label_texts[anchor])
-        key = re.sub("^table-", "tab:", re.sub("^figure-", "fig:", anchor))
-        before, after = map(tex_text, self.document.language.around_number(label))
-        command = "eqref" if label.kind == "equation" else "ref"
-        return rf"{before.replace(' ', '~')}\{command}{{{key}}}{after}"
+    """Unless it `is_whole`, the text is for a thesis whose preamble is not ours."""
+
+    def __init__(self, document: Document, is_whole: bool) -> None:
+        super().__init__(document)
+        self.is_whole = is_whole
+
+    def blocks(self, blocks: Sequence[Block]) -> str:
+        lines = [""]
+        for before, block in pairwise([None, *model.walk_blocks(blocks)]):
+            assert block is not None
+            text = self.block(block)
+            if isinstance(block, model.Equation) and not block.note:  # an empty line would leave a gap
+                lines[-1] += f"\n{text}"
+            elif isinstance(block, Table) and isinstance(before, model.Section) and self.is_whole:
+                lines.append(rf"{{\def\heatrighere{{}}{text}}}")  # floating would strand the heading
+            elif isinstance(block, model.Section) and block in blocks and not self.is_whole:
+                lines += text, self.text(model.Emphasis(self.document.banner)) if self.document.banner else ""
+            else:
+                lines.append(text)
+        return "\n\n".join(filter(None, lines))
 
     def block(self, block: Block) -> str:
         match block:
@@ -274,9 +314,11 @@ class _LatexDocumentWriter(_LatexWriter):
             case model.Paragraph(text):
                 return self.text(text)
             case model.Items(items, True):
-                return "\n".join(rf"{{\raggedright\hangindent1.5em {self.text(item)}\par}}" for item in items)
+                return "\n".join(map(self.entry, items))
             case model.Items(items):
-                return self.itemized(list(map(self.text, items)))
+                return self.itemized(
+                    list(map(self.text, items)), "enumerate" if block.numbered else "itemize"
+                )
             case model.Notice(lines):
                 return rf"\textbf{{{self.text(block.title)}}}" + self.itemized(list(map(self.text, lines)))
             case model.Facts(pairs):
@@ -285,36 +327,53 @@ class _LatexDocumentWriter(_LatexWriter):
                     [_CHECKSUM.sub(r"\g<0>\\hfil\\allowbreak\\hfilneg{}", fact) for fact in facts]
                 )
             case model.Bars(_, caption):
-                shares = [f"{self.text(label)}: {tex_text(share)}" for label, _, share in bar_rows(block)]
+                shares = [f"{self.text(label)}: {self.text(share)}" for label, _, share in bar_rows(block)]
                 return self.text(caption) + self.itemized(shares)
             case model.Equation():
                 return self.equation(block)
             case Table():
-                return rf"\input{{tables/{block.name}}}"
+                return rf"\input{{\heatrigfolder tables/{block.name}}}"
             case model.Figure(name, caption):
-                picture = rf"\fitted{{\linewidth}}{{\includegraphics{{figures/{name}.pdf}}}}"
-                caption = rf"\caption{{{self.text(caption)}}}\label{{fig:{name}}}"
+                picture = (
+                    rf"\heatrigfitted{{\linewidth}}{{\includegraphics{{\heatrigfolder figures/{name}.pdf}}}}"
+                )
+                caption = rf"{self.caption(caption)}\label{{fig:{name}}}"
                 return f"\\begin{{figure}}[!htbp]\\centering{picture}\n{caption}\n\\end{{figure}}"
 
-    def itemized(self, items: list[str]) -> str:
+    def entry(self, text: Rich) -> str:
+        """An entry of the references. Where the report runs from the right, a Latin one does not."""
+        if self.is_whole and self.document.language.right_to_left and not has_right_to_left(text):
+            entry = rf"\hangindent1.5em {self.text(text, False)}\par"
+            return rf"\begin{{otherlanguage}}{{english}}{entry}\end{{otherlanguage}}"
+        return rf"{{\raggedright\hangindent1.5em {self.text(text)}\par}}"
+
+    def itemized(self, items: list[str], kind: str = "itemize") -> str:
         body = "".join(f"\\item{{}}{item}\n" for item in items)
-        return body and f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{body}\\end{{itemize}}"
+        return body and f"\\begin{{{kind}}}\\setlength{{\\itemsep}}{{0pt}}\n{body}\\end{{{kind}}}"
 
     def section(self, section: model.Section) -> str:
-        number, title = self.document.number(section), self.text(section.title)
-        command = "sub" * min(self.document.depths[section.anchor] - 1, 2) + "section"
-        bookmark = without_scripts(tex_text(plain(section.title)))
-        short = rf"\texorpdfstring{{{without_scripts(title)}}}{{{bookmark}}}"
+        document, title = self.document, self.text(section.title)
+        number, command = (
+            document.number(section),
+            "sub" * min(document.depths[section.anchor] - 1, 2) + "section",
+        )
+        short = without_scripts(tex_text(plain(section.title), document.language.right_to_left))
+        start = r"\FloatBarrier" if self.is_whole and command == "section" else ""
+        if number == "A" and self.is_whole:
+            counters = () if document.chapter is None else ("table", "figure", "equation")
+            start += r"\appendix" + "".join(rf"\numberwithin{{{name}}}{{section}}" for name in counters)
+            start += (
+                r"\renewcommand{\thesection}{\csname @Alph\endcsname{\value{section}}}"  # in any language
+            )
         if not number:
-            return rf"\FloatBarrier\{command}*{{{title}}}\addcontentsline{{toc}}{{{command}}}{{{short}}}"
-        start = r"\FloatBarrier\appendix" if number == "A" else r"\FloatBarrier"
+            return rf"{start}\{command}*{{{title}}}\addcontentsline{{toc}}{{{command}}}{{{short}}}"
         return rf"{start}\{command}[{{{short}}}]{{{title}}}\label{{{section.anchor}}}"
 
     def equation(self, equation: model.Equation) -> str:
         lines = equation_lines(LATEX, equation) or [""]
         rows = r"\\".join(f"&{line}" for line in lines)
         body = lines[0] if len(lines) == 1 else rf"\begin{{aligned}}{rows}\end{{aligned}}"
-        body = rf"\fitted{{.9\linewidth}}{{$\displaystyle {body}$}}"
+        body = rf"\heatrigfitted{{.9\linewidth}}{{$\displaystyle {body}$}}"
         note = rf"{{\small {self.text(equation.note)}}}\nopagebreak" + "\n" if equation.note else ""
         if equation.anchor:
             return rf"{note}\begin{{equation}}\label{{{equation.anchor}}}{body}\end{{equation}}"

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from reduce.document import model
 from reduce.document.math.notations import TYPST
@@ -26,36 +27,47 @@ from reduce.document.writers.content import (
     typeset_side,
     unit_heading,
 )
+from reduce.document.writers.direction import ISOLATE, ISOLATE_END, LEFT_MARK, directed, has_right_to_left
+from reduce.messages import MessageLog, Place
 
 PDF_MISSING = "It was not written.", "To get it, install the typesetter: pip install typst"
 # Text outside these ranges may need the computer's fonts. Typst's own give the same PDF everywhere.
 _OTHER_SCRIPT = re.compile("[^\0-\u045f\u1e00-\u1eff\u2000-\u22ff\ufffd]")
 _ONE_LINE = re.compile(r'"[^"\\\u2028\u2029]*"')
 _BAND = 10
-_UNBROKEN_LINES = 20  # a table this short stays on one page
+_UNBROKEN_LINES = 12  # a table this short stays on one page; a longer one would leave too much of it empty
 _NARROW_COLUMN = 40  # characters
 
 
-def to_pdf(document: Document) -> bytes | None:
+def to_pdf(document: Document, messages: MessageLog | None = None) -> bytes | None:
     """None if the extra `pdf` is not installed: PDF_MISSING then tells the user."""
     try:
         import typst
     except ImportError:
         return None
-    source = _TypstWriter(document).source()
+    source, fonts, folders = _TypstWriter(document).source(), ["Libertinus Serif"], []
+    if letters := "".join(dict.fromkeys(_OTHER_SCRIPT.findall(source))):
+        from matplotlib import get_data_path
+
+        from reduce.document.fonts import fonts_for, warn_of_missing_fonts
+
+        fonts, folders = fonts + fonts_for(letters), [str(Path(get_data_path(), "fonts", "ttf"))]
+        warn_of_missing_fonts(letters, Place("report.pdf"), MessageLog() if messages is None else messages)
     with tempfile.TemporaryDirectory() as folder:
         main = Path(folder, "report.typ")
-        main.write_text(source, encoding="utf-8")
+        main.write_text(f"#let fonts = {_array(map(typst_string, fonts))}\n{source}", encoding="utf-8")
         for figure in document.figures:
             Path(folder, f"{figure.anchor}.pdf").write_bytes(figure.pdf)
-        return typst.compile(str(main), root=folder, ignore_system_fonts=not _OTHER_SCRIPT.search(source))
+        return typst.compile(str(main), root=folder, font_paths=folders, ignore_system_fonts=not letters)
 
 
-def _string(text: str) -> str:
-    """Right-to-left words are kept from reordering what is around them, and a long hash may break."""
+def _string(text: str, right_to_left: bool = False) -> str:
+    """Right-to-left words are kept from reordering left-to-right text, and a long hash may break."""
     if len(text) > 40:
-        text = re.sub(r"([^\s]{40})(?=\S)", "\\1\u200b", text)
-    return typst_string(RIGHT_TO_LEFT.sub("\\1\u200e", text))
+        text = re.sub(r"([!-~]{40})(?=\S)", "\\1\u200b", text)
+    return typst_string(
+        text if right_to_left or text.isascii() else RIGHT_TO_LEFT.sub("\u2067\\1\u2069", text)
+    )
 
 
 def _symbol_part(part: SymbolPart) -> str:
@@ -84,51 +96,68 @@ class _TypstWriter:
         self.document = document
 
     def source(self) -> str:
-        d = self.document
-        contents = str(d.contents).lower()
-        start = _call("report.with", _string(d.title), self.text(d.subtitle), _string(d.banner), contents)
+        document, language = self.document, self.document.language
         look = files("reduce.document.writers").joinpath("report.typ").read_text(encoding="utf-8")
-        blocks = list(d.walk())
-        calls = [
-            # A paragraph that leads into an equation stays on its page.
-            f"#lead({self.block(block)})\n"
-            if isinstance(block, model.Paragraph) and isinstance(after, model.Equation)
-            else f"#{self.block(block)}\n"
-            for block, after in zip(blocks, [*blocks[1:], None], strict=False)
-        ]
-        return "\n".join([look, f"#show: {start}", *calls])
+        heading = map(
+            self.optional, (document.chapter_text, document.title, document.subtitle, document.banner)
+        )
+        way = f'"{language.primary_code}"', "rtl" if language.right_to_left else "ltr"
+        start = _call(
+            "report.with", typst_string(document.title), *way, *heading, str(document.contents).lower()
+        )
+        calls = [look, f"#show: {start}"]
+        for top in document.blocks:
+            # Figures float in the text, so that no page is left half empty, but stay put in an appendix.
+            floats = isinstance(top, model.Section) and top.numbering == "number"
+            blocks = list(model.walk_blocks([top]))
+            calls += [] if floats else ["#place.flush()"]
+            for before, block, after in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
+                call = self.block(block)
+                if isinstance(block, model.Paragraph) and isinstance(after, model.Equation | model.Items):
+                    call = f"lead({call})"  # it stays on the page of what it leads into
+                elif isinstance(block, model.Figure) and floats and not isinstance(before, model.Section):
+                    call = f"floating({call})"
+                calls.append(f"#{call}\n")
+        return "\n".join(calls)
 
-    def text(self, text: Cell) -> str:
-        if isinstance(text, str):
+    def text(self, text: Cell, right_to_left: bool | None = None) -> str:
+        """By default the text has the document's direction."""
+        right_to_left = self.document.language.right_to_left if right_to_left is None else right_to_left
+        if isinstance(text, str) and not right_to_left:
             return _string(text)
-        out: list[str] = []
-        for part in parts(text):
-            match part:
-                case Symbol():
-                    out += map(_symbol_part, part.parts)
-                    out.append(_string(part.label))
-                case Formula():
-                    out.append(f"${typeset_side(TYPST, part).strip()}$")
-                case model.Emphasis(inner, strong):
-                    out.append(_call("strong" if strong else "emph", self.text(inner)))
-                case model.Link(inner):
-                    out.append(self.text(inner))
-                case model.Reference(anchor):
-                    out.append(
-                        _call(
-                            "link",
-                            f'label("{anchor}")',
-                            self.text(self.document.label_texts[anchor]),
-                        )
-                    )
-                case _:
-                    out.append(_string(plain(part)))
+        stretches = directed(text, True) if right_to_left else parts(text)
+        out = [call for part in stretches for call in self.inline(part, right_to_left)]
         if all(map(_ONE_LINE.fullmatch, out)):
             return '"' + "".join(string[1:-1] for string in out) + '"'
         return out[0] if len(out) == 1 else f"({' + '.join(out)})"
 
+    def inline(self, part: Any, right_to_left: bool) -> list[str]:
+        match part:
+            case model.LeftToRight(inner):  # the mark keeps the spaces that line up a column
+                return [f'"{ISOLATE}"', self.text(inner, False), f'"{LEFT_MARK}{ISOLATE_END}"']
+            case Symbol():
+                return [*map(_symbol_part, part.parts), _string(part.label)]
+            case Formula():
+                return [f"${typeset_side(TYPST, part).strip()}$"]
+            case model.Emphasis(inner, strong):
+                return [_call("strong" if strong else "emph", self.text(inner, right_to_left))]
+            case model.Link() | model.Sentence() | model.Piece():
+                return [self.text(part.text, right_to_left)]
+            case model.Reference(anchor):
+                words = self.document.label_texts[anchor]
+                unbroken = (
+                    plain(words).replace(" ", "\u00a0") if self.document.labels[anchor].number else words
+                )
+                return [_call("link", f'label("{anchor}")', self.text(unbroken))]
+        return [_string(plain(part), right_to_left)]
+
     def optional(self, text: Rich) -> str:
         return self.text(text) if text else "none"
+
+    def entry(self, text: Rich) -> str:
+        """An entry of the references runs as its own words do."""
+        way = self.document.language.right_to_left and has_right_to_left(text)
+        return f"({'rtl' if way else 'ltr'}, {self.text(text, way)})"
 
     def block(self, block: Block) -> str:
         """A section gives only its heading."""
@@ -141,10 +170,12 @@ class _TypstWriter:
                 return f'[#{heading}#label("{anchor}")]'
             case model.Paragraph(text):
                 return _call("par", self.text(text))
-            case model.Items(items, hanging):
-                return _call("hanging" if hanging else "list", *map(self.text, items))
+            case model.Items(items, True):
+                return _call("hanging", *(self.entry(item) for item in items))
+            case model.Items(items):
+                return _call("enum" if block.numbered else "list", *map(self.text, items))
             case model.Notice(lines, kind):
-                return _call("notice", f'"{kind}"', self.text(block.title), *map(self.text, lines))
+                return _call("notice", f'"{kind}"', self.optional(block.title), *map(self.text, lines))
             case model.Facts(pairs):
                 keys = "38%" if any(len(plain(key)) > 36 for key, _ in pairs) else "auto"
                 return _call("facts", keys, *(self.text(side) for pair in pairs for side in pair))
@@ -158,7 +189,9 @@ class _TypstWriter:
                 )
                 return f'[#{call}#label("{block.anchor}")]' if block.anchor else call
             case model.Bars(_, caption):
-                rows = (f'{self.text(a)}, bar({length:.1%}), "{b}"' for a, length, b in bar_rows(block))
+                rows = (
+                    f"{self.text(a)}, bar({length:.1%}), {self.text(b)}" for a, length, b in bar_rows(block)
+                )
                 return _call("bars", self.optional(caption), *rows)
             case model.Figure():
                 file, caption = f'"{block.anchor}.pdf"', self.caption(block, block.caption)
@@ -193,7 +226,9 @@ class _TypstWriter:
         head = []
         for column in (table.columns[shape.index] for shape in shapes):
             unit = unit_heading(column)
-            head.append(self.text([column.label, unit and f"\n{unit}"]))
+            head.append(
+                " + linebreak() + ".join(map(self.text, [column.label, unit] if unit else [column.label]))
+            )
         fixed = [_is_plain_numbers(cells(table, shape.index)) for shape in shapes]
         widths = (
             f"{4 * s.width + 1.5}pt" if known or s.wraps else "auto"
@@ -214,7 +249,7 @@ class _TypstWriter:
             _array(map(self.text, table.notes if last else ())),
             "true" if sum(map(_lines, rows)) > _UNBROKEN_LINES else "false",
             _array(widths),
-            _array("right" if shape.numeric else "left" for shape in shapes),
+            _array("right" if shape.numeric else "start" for shape in shapes),
             _array(head),
             *body,
             *_bands(lines, shapes, fixed),

@@ -16,7 +16,7 @@ PAPER = (  # A4
 )
 KEEP = "<w:keepNext/>"
 ACCENT = "1D4F7C"
-_HANGING = '<w:lvlJc w:val="left"/><w:pPr><w:ind w:left="680" w:hanging="680"/></w:pPr>'
+_HANGING = '<w:pPr><w:ind w:left="680" w:hanging="680"/></w:pPr>'
 
 
 def numbered(level: int, is_appendix: bool) -> str:
@@ -80,9 +80,9 @@ _PARAGRAPHS = {
         )
         for n, points in enumerate([15, 12.5, 11, 11])
     },
-    "toc 1": (_TAB.format(400) + _spacing(40, 0), ""),
-    "toc 2": (_TAB.format(960) + _spacing(0, 0) + '<w:ind w:left="400"/>', _type(10)),
-    "caption": ("<w:keepLines/>" + _spacing(200, 100), _type(10)),
+    "toc 1": (_TAB.format(480) + _spacing(40, 0), ""),
+    "toc 2": (_TAB.format(1160) + _spacing(0, 0) + '<w:ind w:left="480"/>', _type(10)),
+    "caption": ("<w:keepLines/>" + _spacing(200, 100) + _CENTRE, _type(10)),
     "header": (_CENTRE, _type(9.5, "8A5A00", bold=True)),
     "footer": (_CENTRE, _type(9.5)),
     "List Bullet": ('<w:numPr><w:numId w:val="1"/></w:numPr><w:contextualSpacing/>', ""),
@@ -138,7 +138,7 @@ def numbering(language: Language, chapter: int | None) -> str:
     return (
         f'<w:numbering {NAMESPACES}><w:abstractNum w:abstractNumId="0"><w:lvl w:ilvl="0"><w:start w:val="1"/>'
         '<w:numFmt w:val="bullet"/><w:pStyle w:val="ListBullet"/><w:lvlText w:val="•"/>'
-        '<w:lvlJc w:val="left"/><w:pPr><w:ind w:left="400" w:hanging="260"/></w:pPr></w:lvl></w:abstractNum>'
+        '<w:pPr><w:ind w:left="400" w:hanging="260"/></w:pPr></w:lvl></w:abstractNum>'
         + _outline(1, "decimal", 1 if chapter is None else chapter, sections)
         + _outline(2, "upperLetter", 1, appendices)
         + "".join(f'<w:num w:numId="{n + 1}"><w:abstractNumId w:val="{n}"/></w:num>' for n in range(3))

@@ -294,14 +294,16 @@ class WordWriter:
                 + run(form.separator, _Look(self.setting.right_to_left and form.separator != ".", bold))
                 + runs
             )
+        if self.setting.right_to_left and form.chapter and form.separator == ".":
+            runs = run(LEFT_MARK) + runs + run(LEFT_MARK)
         runs = self.mixed(form.before, bold) + runs
         after = run(form.after, _Look(is_caption and self.setting.right_to_left, bold))
         return self._target(anchor, runs) + after if is_caption else self._target(anchor, runs + after)
 
     def _cell(self, style: str, text: Cell, more: str = "", bold: bool = False) -> str:
         """In a right-to-left table every cell is flush right, and one with no such words runs as it is."""
-        if type(text) is str and RIGHT_TO_LEFT.fullmatch(text) and not self.setting.right_to_left:
-            return paragraph(style, run(text, _Look(True, bold)), more)
+        if has_right_to_left(text) and RIGHT_TO_LEFT.fullmatch(plain(text)) and not self.direction:
+            return paragraph(style, run(plain(text), _Look(True, bold)), more)
         if not self.setting.right_to_left:
             return paragraph(style, self.text(text, _Look(bold=True) if bold else _PLAIN), more)
         if has_right_to_left(plain(text, self.document.label_texts)):
@@ -343,7 +345,7 @@ class WordWriter:
         columns = "".join(f'<w:gridCol w:w="{column}"/>' for column in widths)
         return (
             f'<w:tbl><w:tblPr><w:tblStyle w:val="{style}"/>{self.direction and "<w:bidiVisual/>"}'
-            f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>'
+            f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:jc w:val="center"/><w:tblLayout w:type="fixed"/>'
             '<w:tblLook w:val="0420" w:firstRow="1" w:noVBand="1"/></w:tblPr><w:tblGrid>'
             f"{columns}</w:tblGrid>{body}</w:tbl>{gap}"
         )
