@@ -3,13 +3,13 @@
 import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from reduce.app import actions, error_actions, starting
-from reduce.app.export import report_folder
+from reduce.app import actions, error_actions, jobs, starting
 from reduce.app.folder import READINGS
 from reduce.app.outline import SeriesOutline, listed
 from reduce.app.series_apart import set_apart
@@ -161,23 +161,41 @@ def redo(session: Session, version: str) -> None:
 
 
 def launch(session: Session, file: str | None = None) -> None:
-    """Open one of the study's files of readings in its usual program; or else show the report's folder."""
-    path = report_folder(session.study) if file is None else session.folder.path(file)
-    # Only a file of readings, and never a program that a study names as one.
+    """Open a file of readings or a Word file in its usual program; or else show the report's folder."""
+    path = jobs.report_folder(session.study) if file is None else session.folder.path(file)
+    # Only a document, and never a program that a study names as one.
     is_readings = path is not None and path in session.study.files() and path.suffix.lower() in READINGS
     is_report = file is None and path is not None and path.is_dir() and session.folder.holds(path)
-    if not (is_readings or is_report) or click.launch(str(path)):
+    is_word = path is not None and path.suffix.lower() == ".docx" and path.is_file()
+    if not (is_readings or is_word or is_report) or click.launch(str(path)):
         text, advice = "It cannot be opened from here.", f"Open it yourself: {path}"
         raise InputError(Place(file or ""), text, advice, code="not_launched")
 
 
 def export(session: Session) -> None:
-    session.export.start(session.study)
+    workspace = session.study
+    for kind in "processed", "reports":  # a link must not lead the outputs out of the open folder
+        outputs = workspace.path.parent / kind / workspace.current_result().study.name
+        workspace.folder.path(workspace.folder.name(outputs))
+    session.jobs.start(workspace, "export", lambda: jobs.write_report(workspace))
+
+
+def update_word(session: Session, file: str | None = None) -> None:
+    """Bring a Word file's live pieces up to date; with no `file`, start a new one."""
+    workspace = session.study
+    work = partial(jobs.update_word_file, workspace, session.folder.path(file)) if file else None
+    session.jobs.start(workspace, "update_word", work or partial(jobs.new_word_file, workspace))
+
+
+def monte_carlo(session: Session) -> None:
+    workspace = session.study
+    session.jobs.start(workspace, "monte_carlo", lambda: {"messages": workspace.add_monte_carlo()})
 
 
 def _outline(session: Session, version: str, series: str, apart: bool = False) -> SeriesOutline:
     with session.study.editing:
-        return SeriesOutline(session.study.tables_of(session.study.history.at(version)), series, apart)
+        tables = session.study.tables_of(session.study.history.at(version))
+    return SeriesOutline(session.study.completed(tables), series, apart)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -197,5 +215,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
         redo,
         launch,
         export,
+        update_word,
+        monte_carlo,
     )
 }

@@ -4,6 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 from reduce.messages import InputError, KeyPath, Place
 
 READINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".dat", ".lvm", ".log", ".prn")
+_KINDS = {".toml": "study", ".docx": "word"} | dict.fromkeys(READINGS, "readings")
 _MOST_LISTED = 2000
 _UNSAFE = re.compile(r'[<>:"/\\|?*\[\]\x00-\x1f]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -103,12 +105,21 @@ def unused(path: Path, keep_ending: bool = True) -> Path:
     return next(path.parent / name for name in names if not os.path.lexists(path.parent / name))
 
 
+@contextmanager
+def writing_in(folder: Path) -> Iterator[None]:
+    """Refuse in plain words if the block cannot write into the folder."""
+    try:
+        yield
+    except OSError as error:
+        text = f"Nothing can be saved in this folder: {error.strerror}."
+        advice = "Work in a folder of your own, with the readings copied into it."
+        raise InputError(Place(folder.name), text, advice, code="folder_not_writable") from None
+
+
 def _kind(path: Path) -> str:
     if os.path.isdir(path):
         return "folder"
-    if path.suffix.lower() == ".toml":
-        return "study"
-    return "readings" if path.suffix.lower() in READINGS else ""
+    return _KINDS.get(path.suffix.lower(), "")
 
 
 def _file_names(value: Any, key: KeyPath) -> Iterator[tuple[KeyPath, str]]:

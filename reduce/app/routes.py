@@ -13,8 +13,8 @@ from werkzeug.exceptions import HTTPException
 
 from reduce.app import starting
 from reduce.app.commands import COMMANDS
-from reduce.app.export import report_folder
 from reduce.app.guards import DOCUMENT_POLICY, guard
+from reduce.app.jobs import report_folder
 from reduce.app.session import Session
 from reduce.app.views import budget, equations, exhibits, logs, newest, results, runs, sheets, study
 from reduce.app.workspace import fault_of_ours
@@ -45,6 +45,9 @@ VIEWS: dict[str, Callable[..., Any]] = {
         newest.newest,
         exhibits.exhibits,
         exhibits.table,
+        exhibits.written,
+        exhibits.pieces,
+        exhibits.word_files,
     )
 }
 # Stated here, since Windows takes them from its registry, where .js may be plain text.
@@ -132,9 +135,9 @@ def _add_data(app: Flask, session: Session, token: str) -> None:
 
     app.post(f"/{token}/api/study")(open_study)
 
-    @app.post(f"/{token}/api/export")
-    def export() -> Response:
-        return answer(session.export.status() | exhibits.written(session.study))
+    @app.post(f"/{token}/api/jobs")
+    def jobs() -> Response:
+        return answer(session.jobs.status())
 
     @app.post(f"/{token}/api/view/<name>")
     def view(name: str) -> Response:

@@ -30,7 +30,7 @@ class Server:
         self._server = waitress.create_server(
             make_app(self.session, self.token, self.port),
             sockets=[listener],
-            threads=8,
+            threads=16,
             max_request_body_size=FILE_BYTES,
             ident="heatrig",
         )
@@ -45,8 +45,8 @@ class Server:
             pass
 
     def stop(self) -> None:
-        """Finish the report that is being written and the replies that are under way, then close."""
-        self.session.export.wait()
+        """Finish the job that is running and the replies that are under way, then close."""
+        self.session.jobs.wait()
         self._server.task_dispatcher.shutdown()
         self._server.trigger.pull_trigger(lambda: waitress.wasyncore.close_all(self._server._map))
         self._thread.join(5)

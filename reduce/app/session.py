@@ -4,8 +4,8 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from reduce.app.export import Export
 from reduce.app.folder import OpenFolder
+from reduce.app.jobs import Jobs
 from reduce.app.starting import study_for
 from reduce.app.workspace import Workspace
 from reduce.messages import InputError, Message, Place
@@ -23,7 +23,7 @@ class Session:
         path = path.resolve()
         self.folder = OpenFolder(path if path.is_dir() else path.parent)
         self.workspace: Workspace | None = None
-        self.export = Export()
+        self.jobs = Jobs()
         self.ended = threading.Event()
         self.refusal: tuple[Message, ...] = ()  # of the file that the app was started on
         if path.is_file():
@@ -37,10 +37,10 @@ class Session:
 
     def open_study(self, path: Path) -> None:
         """Open a study. If it is open already, its history stays."""
-        self.export.wait()
+        self.jobs.wait()
         self.refusal = ()
         if self.workspace is None or self.workspace.path != path:
-            self.workspace, self.export = Workspace(self.folder, path), Export()
+            self.workspace, self.jobs = Workspace(self.folder, path), Jobs()
 
     @property
     def study(self) -> Workspace:

@@ -12,8 +12,7 @@ from typing import IO, Any
 
 from reduce.api.examples import bundled, copy_example, description
 from reduce.app.consequences import inputs_to_ask
-from reduce.app.error_actions import open_errors
-from reduce.app.folder import OpenFolder, safe_name, unused
+from reduce.app.folder import OpenFolder, safe_name, unused, writing_in
 from reduce.app.outline import COPY, SeriesOutline
 from reduce.app.study_file import StudyHistory
 from reduce.messages import Edit, InputError, Place
@@ -36,7 +35,7 @@ def guessed_text(
     study = loads(text)
     reading = [entry for name, entry in so_far.data.items() if hasattr(Layout, name)] if so_far else []
     edits = [Edit(entry.key, entry.value) for entry in reading if entry.key[-1] not in ("sheet", "range")]
-    edits += [*(Edit(key, action="remove") for key in open_errors(study)), *inputs_to_ask({}, study)]
+    edits += inputs_to_ask({}, study)
     return rewritten(text, edited(study, edits), {("data", "file"): COPY} if is_copy else {})
 
 
@@ -56,7 +55,7 @@ def study_for(
         names = [Path(os.path.relpath(file, beside)).as_posix() for file in files]
         text = study_text({"data": {"file": names}}, {("data", "file"): COPY} if is_copy else {})
     path = unused(beside / f"{safe_name(files[0].stem)}.toml")
-    with _writing(beside), path.open("x", encoding="utf-8") as file:
+    with writing_in(beside), path.open("x", encoding="utf-8") as file:
         file.write(text)
     return path
 
@@ -82,7 +81,7 @@ def study_for_copies(folder: OpenFolder, parent: Path, uploads: Uploads, earlier
     if earlier_study != "keep":
         text = f"You made the study {folder.name(study)} for a file of this name."
         raise InputError(Place(names[0]), text, "Is this a newer version of it?", code="study_exists")
-    with _writing(study.parent):
+    with writing_in(study.parent):
         for name, (_, content) in zip(names, uploads, strict=True):
             copy = study.parent / name
             copy.rename(unused(copy.with_stem(f"{copy.stem} earlier")))
@@ -141,20 +140,10 @@ def _reads(folder: OpenFolder, study: Path, files: Sequence[Path]) -> bool:
 def _new_folder(parent: Path, name: str) -> Iterator[Path]:
     """A folder that did not exist. It is taken away again if nothing comes of it."""
     target = unused(parent / name, keep_ending=False)
-    with _writing(parent):
+    with writing_in(parent):
         target.mkdir()
         try:
             yield target
         except BaseException:
             shutil.rmtree(target, ignore_errors=True)
             raise
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        text = f"Nothing can be saved in this folder: {error.strerror}."
-        advice = "Work in a folder of your own, with the readings copied into it."
-        raise InputError(Place(folder.name), text, advice, code="folder_not_writable") from None

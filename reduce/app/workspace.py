@@ -4,7 +4,7 @@ import hashlib
 import logging
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,8 +17,10 @@ from reduce.app.folder import OpenFolder
 from reduce.app.outline import COPY, GUESS
 from reduce.app.study_file import Revision, StudyHistory
 from reduce.messages import Edit, InputError, KeyPath, Message, Place
+from reduce.montecarlo.settings import AUTO
 from reduce.readers import growing
 from reduce.runs.decisions import anchor_edits
+from reduce.study.constants_sheet import with_constants_sheet
 from reduce.study.writing import comments, edited, rewritten
 
 
@@ -51,6 +53,14 @@ class Workspace:
     def revision(self) -> Revision:
         with self.editing:
             return self.history.current()
+
+    def completed(self, tables: dict[str, Any] | None) -> Mapping[str, Any]:
+        """Add to the study's tables what the Constants sheet of a blank workbook states, as a run does."""
+        if tables and "constants_sheet" in tables:
+            with self.computing, suppress(InputError):  # running the study reports it
+                self.folder.files_of(tables, self.path.parent)
+                return with_constants_sheet(tables, self.path.parent)
+        return tables or {}
 
     def files(self) -> list[Path]:
         """The data files that the study names, as far as they exist and may be read."""
@@ -109,16 +119,32 @@ class Workspace:
                 return self.revision.digest != digest
         return False
 
+    def current_result(self) -> Result:
+        """The result of the study as it is now. A stale one must never be exported."""
+        outcome = self.outcome()
+        if outcome.errors or outcome.result is None:
+            advice = "Settle what is listed beside the plot first."
+            raise InputError(Place(), "The study does not run yet.", advice, code="nothing_to_export")
+        return outcome.result
+
+    def add_monte_carlo(self) -> tuple[Message, ...]:
+        """Run the study again with Monte Carlo, which then holds until the next change. Gives any faults."""
+        with self.computing:
+            self.outcome()
+            checked = self._run(data_changed=False, monte_carlo=AUTO)
+            self._outcome = self._outcome if checked.errors else checked
+            return checked.errors
+
     def last_result(self) -> Result | None:
         """The latest good result, without waiting for a newer one."""
         return self._outcome.result
 
-    def _run(self, data_changed: bool) -> Outcome:
+    def _run(self, data_changed: bool, monte_carlo: str | None = None) -> Outcome:
         last = self._outcome
         try:
             self.folder.files_of(self.revision.tables or {}, self.path.parent)
             with growing(self._logs.paths):
-                result = run(self.path, out=self.path.parent)
+                result = run(self.path, out=self.path.parent, monte_carlo=monte_carlo)
         except InputError as error:
             return Outcome(last.result, error.messages, last.read_at, last.added)
         except Exception as error:  # the page must stay usable, so that the change can be undone

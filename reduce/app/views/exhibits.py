@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from reduce.app.export import DRAWING, current_result, report_folder
+from reduce.app.jobs import DRAWING, report_folder
 from reduce.app.workspace import Workspace
 from reduce.report.parts import ReportParts
 
@@ -20,6 +20,7 @@ _FILES = {
 
 def written(workspace: Workspace) -> View:
     """The main files of the report that is on disk."""
+    workspace.outcome()
     folder = report_folder(workspace)
     if folder is None:
         return {"folder": "", "files": []}
@@ -31,6 +32,21 @@ def exhibits(workspace: Workspace) -> list[View]:
     with workspace.computing:
         listing = _parts(workspace).listing()
     return [{"name": name, "kind": kind, "caption": caption} for name, kind, caption in listing]
+
+
+def pieces(workspace: Workspace) -> dict[str, str]:
+    """Each name that a Word file may hold in double braces, with today's value."""
+    from reduce.report.live_word import piece_values
+
+    with workspace.computing:
+        return piece_values(_parts(workspace))
+
+
+def word_files(workspace: Workspace) -> list[str]:
+    """The Word files beside the study, the latest first, without Word's own locks and the dated copies."""
+    paths = [path for path in workspace.path.parent.glob("[!~]*.docx") if workspace.folder.holds(path)]
+    paths = [path for path in paths if ".before-" not in path.name and path.is_file()]
+    return [workspace.folder.name(path) for path in sorted(paths, key=lambda path: -path.stat().st_mtime)]
 
 
 def table(workspace: Workspace, name: str) -> View:
@@ -53,11 +69,11 @@ def figure_file(workspace: Workspace, name: str, ending: str) -> bytes:
 
 
 def _parts(workspace: Workspace) -> ReportParts:
-    current_result(workspace)
+    workspace.current_result()
     return _parts_read_at(workspace, workspace.outcome().read_at)
 
 
 @lru_cache(maxsize=1)
 def _parts_read_at(workspace: Workspace, read_at: float) -> ReportParts:
     """Kept until the study is run again, at another time than `read_at`."""
-    return ReportParts(current_result(workspace))
+    return ReportParts(workspace.current_result())

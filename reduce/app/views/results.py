@@ -9,9 +9,10 @@ import numpy as np
 from reduce.api.result import Result
 from reduce.app.views.budget import budget_of
 from reduce.app.views.charts import panels, profile_chart
-from reduce.app.views.typeset import inline_html, plain
+from reduce.app.views.typeset import inline_html, plain, symbol_html
 from reduce.app.workspace import Workspace
 from reduce.document.model import Value
+from reduce.document.writers.names import file_name
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.messages import counted
@@ -48,6 +49,7 @@ def results(workspace: Workspace, series: str = "", subject: str = "") -> View:
         "subjects": subjects,
         "subject": chosen and chosen | _details(result, reduction, chosen["kind"], chosen["name"]),
         "budget": budget_of(reduction),
+        "monte_carlo": _monte_carlo(result),
         "presumed": {key: presumed.option for key, presumed in reduction.series.presumed.items()},
         "newest": outcome.added[-1] if outcome.added else None,
     }
@@ -94,8 +96,14 @@ def _details(result: Result, reduction: Reduction, kind: str, name: str) -> View
         fits: list[FitResult] = [fit for fit in result.fits.values() if fit.spec.label == name]
         drawn = panels(fit_charts(fits) if fits else [])
         drawn = _with_runs_in_doubt(result, fits, drawn)
+        taken = set[str]()
+        pieces = {name: f"fit.{file_name(name, taken)}" for name in result.fits}
         overview = _with_published_line(result, fits[0], drawn[0]) if drawn else None
-        return {"fits": [_fit(fit) for fit in fits[:_MOST_FITS]], "panels": drawn, "overview": overview}
+        return {
+            "fits": [_fit(fit) | {"piece": pieces[fit.name]} for fit in fits[:_MOST_FITS]],
+            "panels": drawn,
+            "overview": overview,
+        }
     comparison = result.comparisons.get(name) if kind == "compare" else None
     charts = [chart for chart in own_charts(result) if chart.name == name] if kind == "figures" else []
     drawn = panels(comparison_charts(comparison) if comparison else charts)
@@ -143,6 +151,7 @@ def _fit(fit: FitResult) -> View:
     equation = correlation_text.equation(fit)
     parameters = [
         {
+            "key": name,
             "name": inline_html(correlation_text.parameter_name(fit, name)),
             "value": Value(row["value"], row["u"], show_u=False).text,
             "interval": plain(correlation_text.interval(row["low95"], row["high95"], row["u"])),
@@ -156,9 +165,49 @@ def _fit(fit: FitResult) -> View:
         "facts": inline_html([counted(fit.points.run_count, "run"), "; ", correlation_text.ranges(fit)]),
         "scatter": inline_html(correlation_text.scatter(fit)),
         "parameters": parameters,
+        "tried": fit.tried,
+        "judged_by": fit.judged_by,
+        "optima": [_optimum(fit, name) for name in dict.fromkeys([*fit.model.turned, *fit.optima])],
         "partial": any(
             series.exact_behind([fit.model.y, *fit.model.variables]) for series, _ in fit.points.picks
         ),
+    }
+
+
+def _optimum(fit: FitResult, name: str) -> View:
+    """Describe the optimum of one variable. It has no `value` if there is none within the runs."""
+    optimum, shown = fit.optima.get(name), correlation_text.measure_of(fit, name)
+    if optimum is None:
+        return {"symbol": symbol_html(name)}
+    value, low, high = (
+        shown.amount(x, digits=3).text for x in (optimum.value, optimum.low95, optimum.high95)
+    )
+    return {"symbol": symbol_html(name), "kind": optimum.kind, "value": value, "interval": f"{low} to {high}"}
+
+
+def _monte_carlo(result: Result) -> View | None:
+    trials = result.monte_carlo
+    if trials is None:
+        return None
+    parameters = []
+    for drawn in trials.parameters:
+        fit = result.fits[drawn.fit]
+        row = fit.parameter_table[drawn.parameter]
+        parameters.append(
+            {
+                "fit": drawn.fit,
+                "name": inline_html(correlation_text.parameter_name(fit, drawn.parameter)),
+                "linear": plain(correlation_text.interval(row["low95"], row["high95"], row["u"])),
+                "drawn": plain(correlation_text.interval(drawn.low95, drawn.high95, row["u"])),
+                "agrees": drawn.agrees,
+            }
+        )
+    agreeing = sum(run.agrees for run in trials.runs)
+    return {
+        "trials": trials.trials,
+        "agreeing": agreeing,
+        "results": len(trials.runs),
+        "parameters": parameters,
     }
 
 

@@ -31,7 +31,7 @@ def study(workspace: Workspace) -> View:
         steps |= {"overwritten": history.overwritten()}
     has_marks = any(mark in revision.text for mark in (GUESS, COPY, MARK))  # tomlkit is slow to parse
     tables, notes = revision.tables or {}, comments(revision.text) if revision.tables and has_marks else {}
-    every = outlines(tables).values() if revision.tables is not None else ()
+    every = outlines(workspace.completed(tables)).values() if revision.tables is not None else ()
     return {
         "stamps": stamps | {"version": revision.version, "text": revision.digest},
         "path": workspace.folder.name(workspace.path),

@@ -81,6 +81,11 @@ export function view(name, parameters = {}, { keep = false } = {}) {
   return { ...(keep || entry.about === about ? entry.reply : {}), busy: entry.busy };
 }
 
+/** Have every view asked for again, though the study is the same. */
+export function forgetViews() {
+  for (const entry of views.values()) entry.asked = null;
+}
+
 /** Commands run one after another. Gives the messages of a refusal, or nothing. */
 export function send(path, makeBody) {
   state.saving += 1;

@@ -2,37 +2,22 @@
 // Step 5: the whole report, and any table or figure of it by itself.
 
 import { h } from "../dom.js";
+import { accountOf, isJobRunning, progressOf, startJob } from "../jobs.js";
 import { latest } from "../latest.js";
 import { askForFigure, askForTable, openEntry } from "../parts/additions.js";
-import { button, field, reporting, say } from "../parts/controls.js";
+import { button, field, reporting, select } from "../parts/controls.js";
 import { openDialog } from "../parts/dialog.js";
 import { linkedMessage } from "../parts/messages.js";
 import { openSettings } from "../parts/settings.js";
-import { address, ask } from "../server.js";
-import { command, edit, memory, remember, stamp, state, view } from "../store.js";
+import { blob, copy, placeholderButton, wordCard } from "../parts/word_file.js";
+import { address, refusal } from "../server.js";
+import { command, edit, stamp, state, view } from "../store.js";
 
-const PROGRESS_MS = 300;
-const exporting = memory({ written: null, followed: null });
-
-async function follow() {
-  const { answer } = await ask("export");
-  remember(exporting, { written: answer });
-  if (answer?.running) setTimeout(follow, PROGRESS_MS);
-}
-
-async function write() {
-  remember(exporting, { written: { ...exporting.written, running: true, stage: "Starting", total: 0 } });
-  await reporting(command("export"));
-  follow();
-}
+const LANGUAGES = { en: "English", ar: "العربية (Arabic)", fa: "فارسی (Persian)" };
 
 export function exportPage() {
   const result = latest().answer;
   const isReady = Boolean(result && !result.failed);
-  if (result && exporting.followed !== result.has_result) {
-    exporting.followed = result.has_result;
-    follow();
-  }
   const title = field(
     "title",
     null,
@@ -49,27 +34,50 @@ export function exportPage() {
         h("h2", "The report"),
         h("label.inline.grow", h("span.unseen", "Title"), title),
         button("Style and formats…", () => openSettings(["report"], { title: "Style and formats", first })),
-        button("Write the report", write, {
+        button("Write the report", () => startJob("export"), {
           class: "primary",
-          disabled: !isReady || exporting.written?.running,
+          disabled: !isReady || isJobRunning(),
         }),
       ),
+      languageAndChapter(),
       result?.failed &&
         h("p.muted", "It can be written as soon as the study runs. See the list on the right."),
-      h("div", { role: "status" }, exporting.written && written(exporting.written)),
+      h("div", { role: "status" }, progressOf("export") ?? written()),
     ),
+    wordCard(isReady),
     isReady && exhibits(),
   ];
 }
 
-function written({ running, stage, done, total, files, folder, stamps, messages }) {
-  if (running)
-    return h(
-      ".row",
-      h("progress.grow", { "aria-label": stage, ...(total ? { max: total, value: done } : {}) }),
-      h("span.stage", `${stage}…`),
-    );
-  const isCurrent = JSON.stringify(stamps) === stamp();
+function languageAndChapter() {
+  const { language = "en", chapter = "" } = state.study.tables.report ?? {};
+  const put = (name, value) => edit([{ key: ["report", name], value }]);
+  const choices = Object.entries({ [language]: language, ...LANGUAGES }).map(([value, label]) => ({
+    value,
+    label,
+  }));
+  const saveChapter = (text) =>
+    /^\d*$/.test(text)
+      ? put("chapter", Number(text) || null)
+      : refusal("Type a whole number, such as 4.").refused;
+  return h(
+    ".row.wrap",
+    h(
+      "label.inline",
+      "Language",
+      select("language", null, language, choices, (value) => put("language", value)),
+    ),
+    h(
+      "label.inline.chapter",
+      "Chapter number",
+      field("chapter", null, chapter, saveChapter, { placeholder: "None" }),
+    ),
+  );
+}
+
+function written() {
+  const { files = [], folder } = view("written").answer ?? {};
+  const { isCurrent, messages = [] } = accountOf("export") ?? {};
   const link = ({ name, label }) =>
     h(
       "a.card.way",
@@ -105,6 +113,7 @@ function exhibits() {
         class: "file grow",
         title: caption,
       }),
+      placeholderButton(`${kind}.${name}`),
       state.study.labels[`${kind}s`].includes(name) &&
         button("Change…", () => openEntry(`${kind}s`, name), { class: "link" }),
     );
@@ -122,17 +131,6 @@ function exhibits() {
     h(".columns", column("figure", "One figure", askForFigure), column("table", "One table", askForTable)),
   ];
 }
-
-async function copy(what, parts) {
-  try {
-    await navigator.clipboard.write([new ClipboardItem(parts)]);
-    say(`Copied. Paste it into ${what}.`);
-  } catch {
-    say("The browser did not allow copying. Select it, or save it as a file, instead.", "error");
-  }
-}
-
-const blob = (type, text) => ({ [type]: new Blob([text], { type }) });
 
 /** The report's table without its links into the report, with rules, and with the label of synthetic data. */
 function standingAlone({ html, banner }) {

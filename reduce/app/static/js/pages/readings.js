@@ -97,7 +97,7 @@ export function chooseFiles(replace) {
       change("add_files", { series: currentSeries().name, paths, replace, apart: looking.apart }),
     );
   const picker = filePicker(replace ? "" : state.study.path.split("/").slice(0, -1).join("/"), choose, {
-    studies: false,
+    kinds: ["readings"],
   });
   openDialog(replace ? "Which file holds the readings?" : "Add files with the same columns", picker.draw);
 }

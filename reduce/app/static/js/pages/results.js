@@ -6,12 +6,14 @@ import { currentMessages, latest } from "../latest.js";
 import { currentSeries, inRuns, looking, show, showRun, showSeries } from "../looking.js";
 import { askForComparison, askForFigure, askForFit, openEntry } from "../parts/additions.js";
 import { button, select, symbol } from "../parts/controls.js";
+import { fitButtons, optimumLines } from "../parts/fit_details.js";
 import { guessTag } from "../parts/guesses.js";
 import { inPageWords } from "../parts/message.js";
 import { messageAtItsPlace } from "../parts/messages.js";
 import { chart } from "../parts/plot.js";
 import { seriesSelect } from "../parts/series_bar.js";
 import { SYNTHETIC } from "../parts/summary.js";
+import { placeholderButton } from "../parts/word_file.js";
 import { memory, remember, state, view } from "../store.js";
 
 const GROUPS = { fits: "Fits", compare: "Comparisons", figures: "Your figures", profiles: "Local results" };
@@ -113,13 +115,15 @@ function subjectView(subject, result) {
         "p.equation",
         fit.group && h("span.muted", { html: `${fit.group}: ` }),
         h("span", { html: fit.equation }),
+        placeholderButton(`${fit.piece}.equation`),
       ),
     ),
+    fits.map(optimumLines),
     h(
       ".row",
       h(
         ".grow",
-        panels.length > 1 && plotChoice,
+        h(".row.wrap", panels.length > 1 && plotChoice, fits.length > 0 && fitButtons(subject)),
         panel && chart(panel, { id: `${id}${index}`, marked, choose }),
       ),
       h(
@@ -133,9 +137,14 @@ function subjectView(subject, result) {
   );
 }
 
-function fitFacts({ parameters, facts, scatter, partial, group }) {
-  const row = ({ name, value, interval }) =>
-    h("tr", h("th", { scope: "row", html: name }), h("td", h("strong", value), h("small", interval)));
+function fitFacts({ parameters, facts, scatter, partial, group, piece }) {
+  const row = ({ key, name, value, interval }) =>
+    h(
+      "tr",
+      h("th", { scope: "row", html: name }),
+      h("td", h("strong", value), h("small", interval)),
+      h("td", placeholderButton(`${piece}.${key}.value`)),
+    );
   return [
     group && h("h3", { html: group }),
     h(

@@ -6,7 +6,7 @@ import { listed, typedNumber } from "../keys.js";
 import { currentSeries, looking, show } from "../looking.js";
 import { refusal } from "../server.js";
 import { edit, state } from "../store.js";
-import { button, checkbox, draftField, draftSelect, labelled } from "./controls.js";
+import { button, checkbox, draftField, draftSelect, labelled, select } from "./controls.js";
 import { finishDialog, openDialog } from "./dialog.js";
 import { quantityChoices } from "./form_words.js";
 import { inPageWords } from "./message.js";
@@ -14,7 +14,7 @@ import { openSettings } from "./settings.js";
 
 const NOUNS = { fits: "fit", compare: "comparison", figures: "figure", tables: "table" };
 const FIRST = {
-  fits: ["title", "form", "fixed", "where", "by"],
+  fits: ["title", "form", "forms", "fixed", "where", "by"],
   compare: ["title", "where"],
   figures: ["caption", "group", "panels", "join", "fit", "curves", "points", "log"],
   tables: ["caption", "columns", "group", "sort"],
@@ -80,7 +80,11 @@ function severalOf(legend, chosen, likely) {
 
 export function askForFit() {
   const series = currentSeries();
-  const draft = { ...usualAxes(), form: "power" };
+  const draft = usualAxes();
+  // Until the user chooses, a fit with a setting, such as a spacing, takes the form that its runs call for.
+  const isSetting = (name) =>
+    series.quantities.some((q) => q.name === name && q.given && !DRIVERS.includes(name));
+  const form = () => draft.form ?? (against.size > 1 && [...against].some(isSetting) ? "best" : "power");
   const against = new Set([draft.x]);
   const exponents = {};
   const likely = (name) =>
@@ -89,13 +93,18 @@ export function askForFit() {
     );
   const forms = [
     { value: "power", label: "A power law, y = C xᵃ" },
+    { value: "best", label: "The simplest usual form that predicts well" },
+    { value: "turning", label: "A power law that may have an optimum" },
     { value: "linear", label: "A straight line, y = C + a x" },
   ];
   const content = () => [
     labelled("Fit", draftSelect(draft, "y", quantityChoices())),
     severalOf("Against", against, likely),
-    labelled("As", draftSelect(draft, "form", forms)),
-    draft.form !== "linear" &&
+    labelled(
+      "As",
+      select("draft-form", null, form(), forms, (chosen) => void (draft.form = chosen)),
+    ),
+    form() !== "linear" &&
       h(
         "fieldset.exponents",
         h("legend", "Exponents to hold fixed, such as 1/3 for Pr"),
@@ -110,7 +119,7 @@ export function askForFit() {
       ),
   ];
   const submit = () => {
-    const held = [...against].filter((name) => draft.form !== "linear" && exponents[name]?.trim());
+    const held = [...against].filter((name) => form() !== "linear" && exponents[name]?.trim());
     const fixed = Object.fromEntries(held.map((name) => [name, typedNumber(exponents[name])]));
     if (!against.size) return refusal("Tick what it depends on.").refused;
     if (Object.values(fixed).some(Number.isNaN))
@@ -119,7 +128,7 @@ export function askForFit() {
       y: draft.y,
       x: [...against].filter((name) => !held.includes(name)),
       ...(held.length > 0 && { fixed }),
-      ...(draft.form !== "power" && { form: draft.form }),
+      ...(form() !== "power" && { form: form() }),
     });
   };
   openDialog("Add a fit", content, { action: "Add the fit", submit });

@@ -6,16 +6,16 @@ import { ask } from "../server.js";
 import { redraw } from "../store.js";
 import { button, checkbox } from "./controls.js";
 
-const KINDS = { folder: "Folder", study: "Study", readings: "Readings" };
+const KINDS = { folder: "Folder", study: "Study", readings: "Readings", word: "Word" };
 
 /** A picker with its own state. `open` takes a list of paths. Several files of readings can be ticked. */
-export function filePicker(start, open, { studies = true } = {}) {
+export function filePicker(start, open, { kinds = ["study", "readings"] } = {}) {
   const picker = { listing: null, ticked: new Set(), draw };
-  let latest;
+  let entered;
   async function enter(path) {
-    latest = path;
+    entered = path;
     const { answer, refused } = await ask("folder", { path });
-    if (latest !== path) return;
+    if (entered !== path) return;
     Object.assign(picker, { listing: answer ?? picker.listing, refused });
     picker.ticked.clear();
     redraw();
@@ -40,7 +40,7 @@ export function filePicker(start, open, { studies = true } = {}) {
     const { trail, entries, more } = picker.listing;
     const order = Object.keys(KINDS);
     const shown = entries
-      .filter(({ kind }) => studies || kind !== "study")
+      .filter(({ kind }) => kind === "folder" || kinds.includes(kind))
       .toSorted((a, b) => order.indexOf(a.kind) - order.indexOf(b.kind));
     return h(
       ".picker",
@@ -53,7 +53,7 @@ export function filePicker(start, open, { studies = true } = {}) {
       h(
         "ul",
         shown.map(row),
-        !shown.length && h("li.muted", "This folder has no readings."),
+        !shown.length && h("li.muted", "This folder has no such file."),
         more > 0 && h("li.muted", `${more} more are not listed.`),
       ),
       picker.ticked.size > 0 &&

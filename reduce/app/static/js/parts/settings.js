@@ -12,7 +12,16 @@ import { control, openForm, sectionForm } from "./form.js";
 import { nameOf } from "./form_words.js";
 import { message } from "./message.js";
 
-const WITH_A_PAGE = ["format", "inputs", "equations", "methods", "rig", "instruments"];
+const WITH_A_PAGE = [
+  "format",
+  "anchors",
+  "constants_sheet",
+  "inputs",
+  "equations",
+  "methods",
+  "rig",
+  "instruments",
+];
 const LONG = ["data", "series", "fits", "compare", "tables", "figures", "calibrations", "report"];
 
 export function formAt(key) {
