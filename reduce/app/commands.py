@@ -18,6 +18,7 @@ from reduce.app.views.budget import hottest_reading
 from reduce.app.views.logs import found_windows
 from reduce.app.views.study import study
 from reduce.messages import Edit, Fix, InputError, Place
+from reduce.planning.next_runs import next_runs
 
 Key = list[str | int]
 _ON_THE_RIG = (
@@ -192,6 +193,12 @@ def monte_carlo(session: Session) -> None:
     session.jobs.start(workspace, "monte_carlo", lambda: {"messages": workspace.add_monte_carlo()})
 
 
+def plan_runs(session: Session, count: int, fit: str) -> None:
+    with session.study.computing:
+        result = session.study.current_result()
+        session.study.plan = next_runs(result, count, fit), result
+
+
 def _outline(session: Session, version: str, series: str, apart: bool = False) -> SeriesOutline:
     with session.study.editing:
         tables = session.study.tables_of(session.study.history.at(version))
@@ -217,5 +224,6 @@ COMMANDS: dict[str, Callable[..., None]] = {
         export,
         update_word,
         monte_carlo,
+        plan_runs,
     )
 }

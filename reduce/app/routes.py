@@ -16,14 +16,25 @@ from reduce.app.commands import COMMANDS
 from reduce.app.guards import DOCUMENT_POLICY, guard
 from reduce.app.jobs import report_folder
 from reduce.app.session import Session
-from reduce.app.views import budget, equations, exhibits, logs, newest, results, runs, sheets, study
+from reduce.app.views import (
+    budget,
+    equations,
+    exhibits,
+    logs,
+    newest,
+    next_runs,
+    results,
+    runs,
+    sheets,
+    study,
+)
 from reduce.app.workspace import fault_of_ours
 from reduce.messages import InputError, Message
 from reduce.physics.correlations import CORRELATIONS
 from reduce.readers.formats.limits import FILE_BYTES
 from reduce.rigs import RIGS
 from reduce.rigs.wording import QUESTIONS
-from reduce.setup import TEMPLATE_RIGS
+from reduce.setup import TEMPLATE_RIGS, sheet_of_runs
 from reduce.study.schema_forms import study_form
 
 VIEWS: dict[str, Callable[..., Any]] = {
@@ -43,6 +54,7 @@ VIEWS: dict[str, Callable[..., Any]] = {
         runs.run_at,
         runs.runs_left_out,
         newest.newest,
+        next_runs.next_runs,
         exhibits.exhibits,
         exhibits.table,
         exhibits.written,
@@ -171,6 +183,11 @@ def _add_documents(app: Flask, session: Session, token: str) -> None:
     def figure(name: str, ending: str) -> Response:
         content = exhibits.figure_file(session.study, name, ending)
         return as_document(Response(content, mimetype=_TYPES[f".{ending}"]))
+
+    @app.get(f"/{token}/next-runs.xlsx")
+    def blank_sheet() -> Response:
+        plan, result = session.study.plan or abort(404)
+        return Response(sheet_of_runs(result.study.title, *plan.sheet), mimetype="application/octet-stream")
 
     @app.get(f"/{token}/report/<path:name>")
     def report(name: str) -> Response:

@@ -18,6 +18,7 @@ from reduce.app.outline import COPY, GUESS
 from reduce.app.study_file import Revision, StudyHistory
 from reduce.messages import Edit, InputError, KeyPath, Message, Place
 from reduce.montecarlo.settings import AUTO
+from reduce.planning.next_runs import NextRuns
 from reduce.readers import growing
 from reduce.runs.decisions import anchor_edits
 from reduce.study.constants_sheet import with_constants_sheet
@@ -47,6 +48,7 @@ class Workspace:
         self.editing, self.computing = threading.RLock(), threading.RLock()
         self._outcome, self._computed_for = Outcome(), ("", "")
         self._data_stamp, self._logs = "", GrowingFiles()
+        self.plan: tuple[NextRuns, Result] | None = None  # proposed runs, and the result that they were for
         self.look()
 
     @property

@@ -76,7 +76,7 @@ class AppPage:
     def settle(self):
         """Wait until the last change is saved and its result is drawn."""
         self.tab.evaluate("new Promise(done => setTimeout(done, 30))")
-        self.tab.locator("[data-busy], [aria-busy=true]").wait_for(state="detached")
+        self.tab.locator("[data-busy], [aria-busy=true]").first.wait_for(state="detached")
 
     def press(self, name, within="body"):
         scope = "dialog" if self.tab.locator("dialog").count() else within

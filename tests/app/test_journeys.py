@@ -2,9 +2,11 @@
 
 import csv
 import json
+import re
 import shutil
 import tomllib
 
+import docx
 import openpyxl
 import pytest
 
@@ -168,3 +170,39 @@ def test_a_logger_file_that_is_still_being_written(browse, lab):
     assert fit["parameters"]["Re"]["value"] == pytest.approx(
         0.5, abs=0.01
     )  # the film temperature varies a little
+
+
+def test_forms_monte_carlo_the_next_runs_and_a_word_file_that_follows_a_reading(browse, rod):
+    page, readings = browse(rod), rod.parent / "readings.csv"
+    page.press("Compare forms")
+    page.press("Try them")
+    page.see("Chosen")
+    page.press("Close")
+    page.press("Monte Carlo")
+    page.press("Run the trials")
+    page.see("By Monte Carlo")
+    page.press("Close")
+
+    page.press("Copy {{fit.main.Re.value}}")
+    page.see("Copied")
+    thesis = docx.Document()
+    thesis.add_paragraph(f"The exponent is {page.tab.evaluate('navigator.clipboard.readText()')}.")
+    thesis.save(rod.parent / "thesis.docx")
+
+    page.step("At the rig")
+    page.press("Which runs next?")
+    page.press("Propose them")
+    speed = float(page.tab.locator(".next-runs td").nth(1).inner_text())
+    current = 0.494 * (speed / 1.5) ** 0.25  # so that the power goes with the root of the speed, as before
+    readings.write_text(f"{READINGS}9,{30 * current:.1f},{current:.3f},70.3,70.0,22.7,{speed}\n", "utf-8")
+    page.see("✓ Run 9")
+    assert page.tab.locator(".next-runs .made").count() == 1
+
+    page.step("Export")
+    page.press("Update my Word file")
+    page.see("thesis.docx is up to date")
+    words = "".join(docx.Document(rod.parent / "thesis.docx").element.xpath("//w:t/text()"))
+    written = float(re.search(r"The exponent is (0\.\d+)", words)[1])
+    assert written == pytest.approx(reduce.run(rod).fits["main"].parameters["value"]["Re"], abs=1e-3)
+    readings.write_text(READINGS, encoding="utf-8")
+    page.see("have changed since thesis.docx was updated")

@@ -9,7 +9,7 @@ import numpy as np
 from reduce.api.result import Result
 from reduce.app.views.budget import budget_of
 from reduce.app.views.charts import panels, profile_chart
-from reduce.app.views.typeset import inline_html, plain, symbol_html
+from reduce.app.views.typeset import inline_html, plain
 from reduce.app.workspace import Workspace
 from reduce.document.model import Value
 from reduce.document.writers.names import file_name
@@ -160,6 +160,7 @@ def _fit(fit: FitResult) -> View:
         if name in fit.model.free
     ]
     return {
+        "name": fit.name,
         "group": inline_html(correlation_text.group_words(fit)),
         "equation": inline_html(equation),
         "facts": inline_html([counted(fit.points.run_count, "run"), "; ", correlation_text.ranges(fit)]),
@@ -178,11 +179,16 @@ def _optimum(fit: FitResult, name: str) -> View:
     """Describe the optimum of one variable. It has no `value` if there is none within the runs."""
     optimum, shown = fit.optima.get(name), correlation_text.measure_of(fit, name)
     if optimum is None:
-        return {"symbol": symbol_html(name)}
+        return {"symbol": inline_html(shown.label)}
     value, low, high = (
         shown.amount(x, digits=3).text for x in (optimum.value, optimum.low95, optimum.high95)
     )
-    return {"symbol": symbol_html(name), "kind": optimum.kind, "value": value, "interval": f"{low} to {high}"}
+    return {
+        "symbol": inline_html(shown.label),
+        "kind": optimum.kind,
+        "value": value,
+        "interval": f"{low} to {high}",
+    }
 
 
 def _monte_carlo(result: Result) -> View | None:

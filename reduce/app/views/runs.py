@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reduce.app.views.typeset import symbol_html, unit_text
+from reduce.app.views.typeset import inline_html, unit_text
 from reduce.app.workspace import Workspace
 from reduce.document.writers.html import to_html
 from reduce.graph.tree import Array
@@ -121,7 +121,7 @@ def column_of(reduction: Reduction, name: str, chosen: Array) -> View:
     shown, estimate = ShownQuantity(reduction.graph.quantities[name]), reduction.estimates[name].take(chosen)
     spreads = np.broadcast_to(estimate.U95, len(chosen))
     texts = [value.text for value in shown.cells(estimate.value, spreads)]
-    return {"name": name, "symbol": symbol_html(name), "unit": unit_text(shown.unit), "texts": texts}
+    return {"name": name, "symbol": inline_html(shown.label), "unit": unit_text(shown.unit), "texts": texts}
 
 
 def _station_column(station: Reduction, name: str, chosen: Array) -> View:

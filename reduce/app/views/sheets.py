@@ -97,7 +97,7 @@ def _skipped(series: SeriesOutline, file: str, sheet: str) -> Iterator[View]:
             if is_named(rows := rows_to_skip(entry), file, sheet):
                 yield {
                     "first": rows.top + 1,
-                    "last": rows.bottom,
+                    "last": rows.bottom or rows.top + 1,
                     "key": (*series.data["skip_rows"].key, index),
                 }
 

@@ -154,10 +154,11 @@ def _quantity(series: SeriesOutline, name: str) -> View:
     entry = table_at(written.value) if written else {}
     is_computed = name in series.needs and not is_given
     unit = usual_unit(series, name)
+    stated_symbol = str(entry.get("symbol") or (quantity.symbol if quantity else ""))
     described = {
         "name": name,
-        "symbol": symbol_html(name),
-        "has_symbol": _has_symbol(name)
+        "symbol": symbol_html(name, stated_symbol),
+        "has_symbol": _has_symbol(stated_symbol or name)
         and bool(entry.get("description") or (quantity and quantity.description)),
         "description": str(entry.get("description") or (quantity.description if quantity else "")),
         "unit": unit,

@@ -8,15 +8,12 @@ from reduce.document.writers.content import plain
 from reduce.document.writers.html import inline_html
 from reduce.units import UnitError
 
-__all__ = ["inline_html", "plain", "symbol_html", "symbol_text", "unit_text"]
+__all__ = ["inline_html", "plain", "symbol_html", "unit_text"]
 
 
-def symbol_html(name: str) -> str:
-    return inline_html(symbol(name))
-
-
-def symbol_text(name: str) -> str:
-    return symbol(name).plain
+def symbol_html(name: str, stated: str = "") -> str:
+    """Typeset a quantity's symbol: the `stated` one, or else the one that follows from its name."""
+    return inline_html(symbol(name, stated))
 
 
 def unit_text(unit: str) -> str:

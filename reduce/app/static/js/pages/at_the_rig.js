@@ -8,6 +8,7 @@ import { currentSeries, show, showRun } from "../looking.js";
 import { button, symbol } from "../parts/controls.js";
 import { logOf, tracePlot } from "../parts/log.js";
 import { linkedMessage } from "../parts/messages.js";
+import { nextRuns } from "../parts/next_runs.js";
 import { chart } from "../parts/plot.js";
 import { seriesSelect } from "../parts/series_bar.js";
 import { sheetInView } from "../parts/sheet_tabs.js";
@@ -33,8 +34,8 @@ export function atTheRig() {
     h(
       ".now",
       h(
-        ".row",
-        h("h1.grow", run ? `Run ${run.label}` : "No run yet"),
+        ".row.wrap",
+        h("h1", run ? `Run ${run.label}` : "No run yet"),
         result?.synthetic && SYNTHETIC,
         seriesSelect(),
       ),
@@ -57,6 +58,7 @@ export function atTheRig() {
         steadiness(isWaiting ? false : run?.steady, failed && !isWaiting),
         run && !failed && agreement(run),
       ),
+      nextRuns(),
       errors.slice(0, 2).map(linkedMessage),
       failed &&
         !errors.length &&

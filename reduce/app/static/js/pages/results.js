@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { currentMessages, latest } from "../latest.js";
 import { currentSeries, inRuns, looking, show, showRun, showSeries } from "../looking.js";
 import { askForComparison, askForFigure, askForFit, openEntry } from "../parts/additions.js";
-import { button, select, symbol } from "../parts/controls.js";
+import { button, equationLine, select, symbol } from "../parts/controls.js";
 import { fitButtons, optimumLines } from "../parts/fit_details.js";
 import { guessTag } from "../parts/guesses.js";
 import { inPageWords } from "../parts/message.js";
@@ -110,22 +110,14 @@ function subjectView(subject, result) {
     level !== "note" && (kind === "fits" ? place.fit.split("[")[0] : place.comparison) === name;
   return h(
     "section.card.subject",
-    fits.map((fit) =>
-      h(
-        "p.equation",
-        fit.group && h("span.muted", { html: `${fit.group}: ` }),
-        h("span", { html: fit.equation }),
-        placeholderButton(`${fit.piece}.equation`),
-      ),
+    fits.map(({ group, equation, piece }) =>
+      equationLine(group ? `${group}: ${equation}` : equation, placeholderButton(`${piece}.equation`)),
     ),
     fits.map(optimumLines),
+    h(".row.plot-tools", panels.length > 1 && plotChoice, h(".grow"), fits.length > 0 && fitButtons(subject)),
     h(
       ".row",
-      h(
-        ".grow",
-        h(".row.wrap", panels.length > 1 && plotChoice, fits.length > 0 && fitButtons(subject)),
-        panel && chart(panel, { id: `${id}${index}`, marked, choose }),
-      ),
+      h(".grow", panel && chart(panel, { id: `${id}${index}`, marked, choose })),
       h(
         ".facts",
         fits.map(fitFacts),

@@ -147,3 +147,16 @@ export function draftSelect(draft, name, choices) {
 }
 
 export const symbol = (html) => h("span.math", { html });
+
+/** A typeset equation, in type small enough for its room. */
+export function equationLine(html, ...after) {
+  const mounted = (line) => {
+    if (line.fitted === html + line.clientWidth) return;
+    line.style.fontSize = "";
+    const size = parseFloat(getComputedStyle(line).fontSize);
+    if (line.scrollWidth > line.clientWidth)
+      line.style.fontSize = `${Math.max(11, (0.95 * size * line.clientWidth) / line.scrollWidth)}px`;
+    line.fitted = html + line.clientWidth;
+  };
+  return h("p.equation", { mounted }, h("span", { html }), after);
+}

@@ -2,9 +2,10 @@
 
 import { h } from "../dom.js";
 import { accountOf, isJobRunning, progressOf, startJob } from "../jobs.js";
+import { capital } from "../keys.js";
 import { latest } from "../latest.js";
 import { edit, state } from "../store.js";
-import { button, reporting, symbol } from "./controls.js";
+import { button, equationLine, reporting, symbol } from "./controls.js";
 import { openDialog } from "./dialog.js";
 import { inPageWords, message } from "./message.js";
 
@@ -72,13 +73,13 @@ function formsTable({ group, tried, judged_by, equation }) {
     h(
       "tr",
       { class: chosen && "chosen" },
-      h("th", { scope: "row" }, inPageWords(form), chosen && h("span.tag.constant", "Chosen")),
+      h("th", { scope: "row" }, inPageWords(capital(form)), chosen && h("span.tag.constant", "Chosen")),
       h("td", parameters),
       h("td", error_percent == null ? "Too few runs" : `${error_percent.toPrecision(2)} %`),
     );
   return [
     group && h("h3", { html: group }),
-    h("p.equation", { html: equation }),
+    equationLine(equation),
     table(["Form", "Parameters", `Error on ${judged_by} that were left out`], tried.map(row)),
     h("p.muted", "The simplest form that predicts about as well as any is chosen."),
   ];

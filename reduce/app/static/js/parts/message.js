@@ -11,6 +11,11 @@ import { button, reporting, symbol } from "./controls.js";
  *   fixes?: Fix[] }} Message
  */
 
+// Advice that spells a key, an option or an output file is for those who work without the page. Where there
+// are buttons they do the same, and otherwise it is folded away.
+const OF_FILES_AND_COMMANDS =
+  /\w = [["{\dtf]|\b(data|inputs|methods|report)\.[a-z]|\[\[?[a-z_]+\]| --[a-z]|`heatrig|\b(compare|runs|budget|montecarlo)\w*\.csv/;
+
 /**
  * A text in which the study file's names, such as S_D and volt_amp, stand as the page shows them.
  * @param {string} text
@@ -33,20 +38,22 @@ export function inPageWords(text) {
  * @param {Message} said
  * @param {{ heading?: any, actions?: any[], settled?: () => void }} options
  */
-export function message({ level, text, advice, place, fixes = [] }, { heading, actions = [], settled } = {}) {
+export function message({ level, text, advice, fixes = [] }, { heading, actions = [], settled } = {}) {
   const answers = fixes.map(({ label, edits }) =>
     button(inPageWords(label), async () => (await reporting(edit(edits))) && settled?.(), { class: "small" }),
   );
   const buttons = [...answers, ...actions.filter(Boolean)];
-  // Advice on a key says how to write in the study file what the buttons write.
-  const buttonsSayIt = fixes.length > 0 && place?.key?.length > 0 && !place.cell;
+  const sentences = (advice ?? "").split(/(?<=[.?!])\s+(?=[A-Z`])/).filter(Boolean);
+  const plain = sentences.filter((sentence) => !OF_FILES_AND_COMMANDS.test(sentence));
+  const technical = fixes.length ? [] : sentences.filter((sentence) => !plain.includes(sentence));
   return h(
     ".message",
     { class: level },
     h("span.unseen", `${capital(level)}: `),
     heading && h(".where", heading),
     h("p", inPageWords(capital(text))),
-    advice && !buttonsSayIt && h("p.advice", inPageWords(advice)),
+    plain.length > 0 && h("p.advice", inPageWords(plain.join(" "))),
+    technical.length > 0 && h("details.advice", h("summary", "In the study file"), technical.join(" ")),
     buttons.length > 0 && h(".actions", buttons),
   );
 }

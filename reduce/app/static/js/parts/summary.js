@@ -8,7 +8,7 @@ import { act, looking, show, showRun } from "../looking.js";
 import { showKey } from "../navigation.js";
 import { state } from "../store.js";
 import { positionsQuestion, usualAnswer } from "./assumptions.js";
-import { button, reporting, symbol } from "./controls.js";
+import { button, equationLine, reporting, symbol } from "./controls.js";
 import { answersFor } from "./guesses.js";
 import { inPageWords } from "./message.js";
 import { isDoubt, messageList } from "./messages.js";
@@ -79,7 +79,7 @@ function outcome(result) {
     onResults && looking.run && runCard(looking.run),
     !onResults && [
       h("h3", subject?.title ?? "Result", synthetic && SYNTHETIC),
-      subject?.fits?.slice(0, 1).map((fit) => h("p.equation", { html: fit.equation })),
+      subject?.fits?.slice(0, 1).map((fit) => equationLine(fit.equation)),
       subject?.overview && chart(subject.overview, { id: subject.id, small: true, marked, choose: showRun }),
       !subject &&
         h(
