@@ -41,7 +41,10 @@ def turned_wrongly(reduction: Reduction) -> Iterator[Message]:
         else:
             continue
         stated = entry.spec.model_dump(exclude_unset=True)
-        choices = {f"Write {mended}": {"formula": mended}, "It is right": {"empirical": True}}
+        choices: dict[str, dict[str, object]] = {
+            f"Write {mended}": {"formula": mended},
+            "It is right": {"empirical": True},
+        }
         fixes = [Fix(label, (Edit(entry.key.parts, stated | keys),)) for label, keys in choices.items()]
         advice = f'Write "{mended}". If the formula is right, add empirical = true.'
         yield from entry.key.error(text, advice, code="second_meaning", fix=fixes).messages

@@ -79,15 +79,15 @@ def differences(old: Stored, new: Stored) -> list[str]:
     }
     synthetic = " [SYNTHETIC DATA]" if old.manifest.get("synthetic") or new.manifest.get("synthetic") else ""
     lines = [f"{old.folder} -> {new.folder}{synthetic}"]
-    for title, found in sections.items():
-        lines += ["", title, *(f"  {line}" for line in found)] if found else []
+    for title, changes in sections.items():
+        lines += ["", title, *(f"  {line}" for line in changes)] if changes else []
     if not any(list(sections.values())[1:]):
         lines.append("No input, run or fit parameter has changed.")
     return lines
 
 
 def _names(key: str, *both: Stored) -> list[str]:
-    return list({name: None for one in both for names in one.manifest[key].values() for name in names})
+    return list({name: None for stored in both for names in stored.manifest[key].values() for name in names})
 
 
 def _files(old: Stored, new: Stored) -> Iterator[str]:
@@ -114,7 +114,7 @@ def _label(run: Run, new: Stored) -> str:
 
 
 def _move(old: Stored, new: Stored, run: Run, name: str) -> _Move:
-    return _Move(*(one.number(run, column) for column in (name, f"{name}_U95") for one in (old, new)))
+    return _Move(*(stored.number(run, column) for column in (name, f"{name}_U95") for stored in (old, new)))
 
 
 def _quantity(old: Stored, new: Stored, runs: list[Run], name: str) -> Iterator[str]:

@@ -74,24 +74,28 @@ def runs_table(result: StudyResult) -> LongTable:
 
 def stations_table(result: StudyResult) -> LongTable:
     """A row for each station that a run has."""
-    reductions = [one for one in result.series.values() if one.profiles]
-    numbers = [name + end for one in reductions for name in one.profiles for end in ("", "_u", "_U95")]
+    reductions = [reduction for reduction in result.series.values() if reduction.profiles]
+    numbers = [
+        name + end for reduction in reductions for name in reduction.profiles for end in ("", "_u", "_U95")
+    ]
 
     def pieces() -> Iterator[tuple[int, Mapping[str, Cells]]]:
-        for one in reductions:
-            present = np.zeros((one.count, max(len(p.nodes) for p in one.profiles.values())), dtype=bool)
-            for profile in one.profiles.values():
+        for reduction in reductions:
+            present = np.zeros(
+                (reduction.count, max(len(p.nodes) for p in reduction.profiles.values())), dtype=bool
+            )
+            for profile in reduction.profiles.values():
                 present[:, : len(profile.nodes)] |= profile.present.T
             run, station = np.nonzero(present)
             cells: dict[str, Cells] = {
-                "series": one.name,
-                "run": Coded(one.runs.labels, run),
+                "series": reduction.name,
+                "run": Coded(reduction.runs.labels, run),
                 "station": station + 1,
             }
-            for name, profile in one.profiles.items():
+            for name, profile in reduction.profiles.items():
                 figures = np.full((3, *present.shape), np.nan)
                 for index, node in enumerate(profile.nodes):
-                    estimate = one.estimates[node]
+                    estimate = reduction.estimates[node]
                     for row, figure in zip(figures, (estimate.value, estimate.u, estimate.U95), strict=True):
                         row[:, index] = figure
                 cells |= zip((name, f"{name}_u", f"{name}_U95"), figures[:, present], strict=True)
@@ -106,10 +110,10 @@ def budget_table(result: StudyResult) -> LongTable:
             for start in range(0, reduction.count if reduction.results else 0, _RUNS_AT_ONCE):
                 runs = np.arange(start, min(start + _RUNS_AT_ONCE, reduction.count))
                 budgets = {n: budget(reduction.estimates[n].take(runs), len(runs)) for n in reduction.results}
-                entries = [(name, source) for name, one in budgets.items() for source in one.sources]
+                entries = [(name, source) for name, budget in budgets.items() for source in budget.sources]
                 shares, effects = np.empty((2, len(runs), len(entries)))
-                np.concatenate([one.shares for one in budgets.values()], axis=1, out=shares)
-                np.concatenate([one.contributions for one in budgets.values()], axis=1, out=effects)
+                np.concatenate([budget.shares for budget in budgets.values()], axis=1, out=shares)
+                np.concatenate([budget.contributions for budget in budgets.values()], axis=1, out=effects)
                 kept, small = shares > 0, np.min_scalar_type(len(entries))
                 run = np.arange(len(runs), dtype=np.int16).repeat(kept.sum(axis=1))
                 entry = np.broadcast_to(np.arange(len(entries), dtype=small), kept.shape)[kept]
@@ -143,18 +147,18 @@ def compare_table(result: StudyResult) -> LongTable:
                 }  # fmt: skip
 
     numbers = dict.fromkeys(["ratio", "ratio_u", "ratio_U95"], False)
-    reductions = [some.reduction for one in result.comparisons.values() for some in one.ratios]
+    reductions = [some.reduction for comparison in result.comparisons.values() for some in comparison.ratios]
     return LongTable(_ratio_keys(reductions) | numbers | {"flags": True}, pieces())
 
 
 def _ratio_keys(reductions: Iterable[Reduction]) -> dict[str, bool]:
     """The columns that say which ratio a row is. There is one for the station only if a ratio has one."""
     keys = dict.fromkeys(["name", "series", "run"], True)
-    return keys | {"station": False} if any(one.station for one in reductions) else keys
+    return keys | {"station": False} if any(reduction.station for reduction in reductions) else keys
 
 
 def compare_groups_table(result: StudyResult) -> LongTable:
-    groups = [(name, group) for name, one in result.comparisons.items() for group in one.groups]
+    groups = [(name, group) for name, comparison in result.comparisons.items() for group in comparison.groups]
     settings = {key: isinstance(value, str) for _, group in groups for key, value in group.settings.items()}
     settings |= {
         key: True for _, group in groups for key, value in group.settings.items() if isinstance(value, str)
@@ -177,12 +181,12 @@ def compare_groups_table(result: StudyResult) -> LongTable:
 
 def monte_carlo_table(outcome: MonteCarlo) -> LongTable:
     def pieces() -> Iterator[tuple[int, Mapping[str, Cells]]]:
-        for one in outcome.series:
-            yield len(one.runs), {
-                "series": one.reduction.name,
-                "run": Coded(one.reduction.runs.labels, one.runs),
-                "quantity": Coded(one.names, one.quantities),
-                **{name: getattr(one.found, name) for name in FIGURES},
+        for simulated in outcome.series:
+            yield len(simulated.runs), {
+                "series": simulated.reduction.name,
+                "run": Coded(simulated.reduction.runs.labels, simulated.runs),
+                "quantity": Coded(simulated.names, simulated.quantities),
+                **{name: getattr(simulated.found, name) for name in FIGURES},
             }  # fmt: skip
 
     return LongTable(

@@ -19,4 +19,4 @@ from reduce.readers.formats.source import DataFile, growing, is_pattern, missing
 from reduce.readers.frame import table_from_frame
 from reduce.readers.options import Layout
 from reduce.readers.shown import SheetCells, sheet_cells, sheet_names, sheet_texts
-from reduce.readers.tables import read_tables, without_copies
+from reduce.readers.tables import copies_among, read_tables

@@ -12,7 +12,7 @@ from reduce.readers.cells.column import DataColumn
 from reduce.readers.cells.heading import fold, names_runs
 from reduce.readers.cells.table import DataTable
 from reduce.readers.options import Layout
-from reduce.readers.tables import read_tables, without_copies
+from reduce.readers.tables import copies_among, read_tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +40,7 @@ def read_clean(path: Path, layout: Layout, messages: MessageLog) -> CleanTable:
         table.remarks.tell(messages)
     for ref in layout.fill_down:
         shown[0].column(ref)
-    shown = without_copies(shown, messages, may_differ=True)
+    messages.extend(copies_among(shown).values())
     if len(tables) > 1:
         messages.note(Place(tables[0].file), _listed(tables, shown), code="several_tables")
     columns = [

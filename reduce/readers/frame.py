@@ -21,8 +21,8 @@ def table_from_frame(frame: Any, messages: MessageLog, layout: Layout | None = N
     Every row is a reading, and a blank stays blank unless `layout` names its column in `fill_down`.
     """
     if not hasattr(frame, "iloc") or frame.ndim != 2:
-        found = f"A pandas DataFrame is needed, not a {type(frame).__name__}."
-        raise InputError(Place(option="data"), found, code="not_a_table")
+        text = f"A pandas DataFrame is needed, not a {type(frame).__name__}."
+        raise InputError(Place(option="data"), text, code="not_a_table")
     if frame.empty:
         raise InputError(DATA_FRAME, "There are no readings in it.", code="no_table")
     if any(name is not None and name not in frame.columns for name in frame.index.names):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from reduce.messages import InputError, MessageLog, Place
+from reduce.messages import InputError, Message, MessageLog, Place
 from reduce.readers.cells.grid import CellGrid, Range, names_file, parse_range
 from reduce.readers.cells.table import DataTable
 from reduce.readers.formats.source import DataFile, missing_sheet
@@ -103,35 +103,27 @@ def _tables_of(grid: CellGrid, part: Range | None, layout: Layout, wanted: list[
     return tables
 
 
-def without_copies(tables: Sequence[DataTable], messages: MessageLog, may_differ: bool) -> list[DataTable]:
-    """Leave out a table that only repeats another: a backup would double its runs.
+def copies_among(tables: Sequence[DataTable]) -> dict[DataTable, Message]:
+    """The tables that repeat another, which would count its runs twice.
 
-    A near copy is refused. Where tables `may_differ` by their names or constants, both draw a warning.
+    An exact copy in another file is a backup, and has a note. Any other has a warning.
     """
     seen: dict[tuple[object, ...], DataTable] = {}  # by one of their first rows, and its number
-    copies = []
+    copies = {}
     # The original of "day - Copy.csv" is "day.csv", unless the copy has gone on.
     for table in sorted(tables, key=lambda table: (-len(table), len(table.file))) if len(tables) > 1 else ():
-        alike = [
-            seen.setdefault(row, table)
-            for row in enumerate(table.contents(np.arange(min(len(table), _FIRST_ROWS))))
-        ]
-        if not (
-            first := next((other for other in alike if other is not table and _is_copy(table, other)), None)
-        ):
-            continue
-        text = f"The table at {table.range} has the same readings as {first.at()}, {first.range}"
-        key = "data.sheet or data.range" if first.file == table.file else "data.file"
-        advice = f"If one is a copy, leave it out of {key}."
-        if may_differ:
-            messages.warn(table.at(), f"{text}.", advice, code="copied_readings")
-        elif table.contents(np.arange(len(table))) == first.contents(np.arange(len(table))):
-            messages.note(table.at(), f"{text}, and was left out.", code="copied_readings")
-            copies.append(table)
-        else:
-            advice += " If both were measured, make a series of each."
-            raise InputError(table.at(), f"{text}, but for a few.", advice, code="copied_readings")
-    return [table for table in tables if table not in copies]
+        rows = np.arange(len(table))
+        alike = [seen.setdefault(row, table) for row in enumerate(table.contents(rows[:_FIRST_ROWS]))]
+        if first := next((other for other in alike if other is not table and _is_copy(table, other)), None):
+            text = f"The table at {table.range} has the same readings as {first.at()}, {first.range}"
+            key = "data.sheet or data.range" if first.file == table.file else "data.file"
+            advice = f"If one is a copy, leave it out of {key}."
+            copies[table] = Message("copied_readings", "warning", f"{text}.", advice, table.at())
+            if first.file != table.file and table.contents(rows) == first.contents(rows):
+                copies[table] = Message(
+                    "copied_readings", "note", f"{text}, and was left out.", "", table.at()
+                )
+    return copies
 
 
 def _is_copy(table: DataTable, other: DataTable) -> bool:

@@ -219,8 +219,12 @@ def _unlike_column(series: Series, block: TableRows, pairs: Array) -> str:
 def with_doubts_told(series: Series, runs: Runs, messages: MessageLog) -> Runs:
     """Put in doubt the runs whose rows the reader took for readings, though they may be none."""
     for index, block in enumerate(runs.blocks):
-        for doubt in (remark for remark in block.table.remarks if remark.code == "doubtful_rows"):
-            positions = np.flatnonzero(np.isin(block.table.lines[block.rows], doubt.place.rows))
+        doubts = [
+            remark for remark in block.table.remarks if remark.code == "doubtful_rows" and remark.place.rows
+        ]
+        for doubt in filter(None, [*doubts, block.doubt]):
+            lines = block.table.lines[block.rows]
+            positions = np.flatnonzero(np.isin(lines, doubt.place.rows or lines))
             doubted = np.unique(runs.of_row[runs._block_starts[index] + positions]).tolist()
             named = tuple((series.name, runs.labels[run]) for run in doubted)
             messages.extend([replace(doubt, place=replace(doubt.place, runs=named))])

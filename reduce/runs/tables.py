@@ -16,6 +16,7 @@ from reduce.readers import (
     DataTable,
     Layout,
     Range,
+    copies_among,
     is_named,
     is_pattern,
     missing_sheet,
@@ -24,7 +25,6 @@ from reduce.readers import (
     read_tables,
     rows_to_skip,
     table_from_frame,
-    without_copies,
 )
 from reduce.runs.decisions import rewriting
 from reduce.runs.files import SeriesFiles, data_files
@@ -45,6 +45,7 @@ class TableRows:
     rows: Array
     file: DataFile | None
     files: SeriesFiles  # all that the series reads
+    doubt: Message | None = None  # about all its runs
 
     @property
     def path(self) -> Path | None:
@@ -166,17 +167,24 @@ def find_blocks(
     if not blocks:
         text = "None of the files has the sheets and ranges that are asked for."
         raise series.data_key("file").error(text, "Check data.sheet and data.range.", code="no_rows_selected")
-    tables = without_copies([block.table for block in blocks], messages, _has_values_by_table(series))
-    blocks = [block for block in blocks if block.table in tables]
+    blocks = _without_copies(series, blocks, messages)
     _check_skipped_rows(series, blocks, messages)
     return blocks
 
 
-def _has_values_by_table(series: Series) -> bool:
-    """Whether the runs of a table take a value from its name or its own cells."""
-    specs = [entry.spec for entry in series.inputs.values()]
+def _without_copies(series: Series, blocks: list[TableRows], messages: MessageLog) -> list[TableRows]:
+    """Leave out backups, and put other copies in doubt. Tables with values of their own may be sound."""
+    specs, kept = [entry.spec for entry in series.inputs.values()], []
     by_name = any(spec.stated(*NAME_PATTERNS) or (spec.cell and "!" not in spec.cell) for spec in specs)
-    return by_name or bool(series.data_spec.constants)
+    copies = copies_among([block.table for block in blocks])
+    for block in blocks:
+        copy = copies.get(block.table)
+        if copy and (copy.level == "note" or by_name or series.data_spec.constants):
+            messages.extend([copy])
+            kept += [] if copy.level == "note" else [block]
+        else:
+            kept.append(replace(block, doubt=copy))
+    return kept
 
 
 def no_file(series: Series, text: str) -> InputError:

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from reduce.messages import MessageLog
-from reduce.readers import Layout, read_tables, without_copies
+from reduce.readers import Layout, copies_among, read_tables
 
 
 class Read:
@@ -13,7 +13,7 @@ class Read:
     def __init__(self, path, wanted=(), **layout):
         self.messages = MessageLog()
         self.tables = read_tables(path, Layout(**layout), self.messages, wanted)
-        without_copies(self.tables, self.messages, may_differ=True)
+        self.messages.extend(copies_among(self.tables).values())
         self.fitting = [table for table in self.tables if all(map(table.has, wanted))]
 
     @property

@@ -108,14 +108,13 @@ def test_a_slash_as_the_decimal_mark():
     assert reduce.run(study).runs.y.tolist() == [12.18]
 
 
-def test_a_copy_is_left_out_and_a_near_copy_refused():
+def test_a_copy_is_left_out_and_a_near_copy_in_doubt():
     readings = "V,I // " + " // ".join(f"{volts},0.{volts}" for volts in range(11, 19))
     study = study_of(readings, {"V": {"column": "V"}}, name="a - Copy.csv", data={"file": "a*.csv"})
     study_of(readings, {"V": {}})
     assert reduce.run(study).runs.origin.str.startswith("a.csv").tolist() == [True] * 8
     study_of(readings.replace("15,", "51,"), {"V": {}})
-    with pytest.raises(InputError, match="but for a few"):
-        reduce.run(study)
+    assert [doubt.cause.place.file for doubt in reduce.run(study).doubts] == ["a - Copy.csv"] * 8
 
 
 def test_striking_out_a_row_renames_no_other_run():

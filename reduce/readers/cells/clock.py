@@ -99,7 +99,7 @@ def read_clock(texts: Sequence[str], header: str, stated: Sequence[str] = ()) ->
 def runs_backwards(seconds: np.ndarray) -> bool:
     """Whether a log has its newest row first."""
     back, on = np.count_nonzero(seconds[1:] < seconds[:-1]), np.count_nonzero(seconds[1:] > seconds[:-1])
-    return bool(back > max(4 * on, 1))  # a single step back may be midnight
+    return bool(back > 4 * on and back > 1)  # a single step back may be midnight
 
 
 def _two_parts_in(header: str) -> str:

@@ -166,8 +166,8 @@ class HeadingIndex:
         """The positions of the headings that `ref` names, by the strictest test that any of them passes."""
         ref = unicodedata.normalize("NFC", ref).strip()
         for test in range(len(_TESTS)):
-            if found := self._look_up(ref, test):
-                return found
+            if positions := self._look_up(ref, test):
+                return positions
         asked = read_heading(ref)
         if not asked.unit or asked.is_guess:
             return []

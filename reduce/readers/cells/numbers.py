@@ -264,7 +264,7 @@ def _read_decimals(
     are_grouped = any(len(re.findall(r"[.,]\d", text)) > 1 for text in values)
     for text, (small, large) in unclear.items():
         written, is_large = "," if re.search(r"\d,\d", text) else ".", usual**2 > abs(small * large)
-        mark = "both" if len(shown) > 1 else next(iter(shown), grid.mark)
+        mark = "both" if len(shown) > 1 else next(iter(shown), grid.mark or "")
         if mark == written or (not mark and not is_large and (written == ",") == (grid.delimiter == ";")):
             values[text] = small
         elif mark in _WORD and (are_grouped or is_large):

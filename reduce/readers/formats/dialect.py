@@ -168,7 +168,7 @@ class SpacedLines:
         full = [row for row in spans if len(row) == self.width]
         columns = list(zip(*full, strict=True))
         self.extents = [(min(a for a, _ in cells), max(b for _, b in cells)) for cells in columns]
-        apart = all(one[1] < two[0] for one, two in zip(self.extents, self.extents[1:], strict=False))
+        apart = all(left[1] < right[0] for left, right in zip(self.extents, self.extents[1:], strict=False))
         if not (apart and any("  " in line.strip() for line in rows)):
             self.extents = []
 
@@ -203,10 +203,10 @@ class SpacedLines:
     def _by_position(self, line: str) -> list[str]:
         """The fields of a line with blanks, if each of the others stands over exactly one column."""
         cells = [""] * len(self.extents)
-        for found in _PHRASE.finditer(line):
-            left, right = found.span()
+        for phrase in _PHRASE.finditer(line):
+            left, right = phrase.span()
             over = [i for i, (start, end) in enumerate(self.extents) if left < end and start < right]
             if len(over) != 1 or cells[over[0]]:
                 return []
-            cells[over[0]] = found[0]
+            cells[over[0]] = phrase[0]
         return cells

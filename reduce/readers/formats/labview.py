@@ -122,9 +122,9 @@ def _times(segment: _Segment, lines: list[str], log: LabviewLog, has_x: bool) ->
     if first is None or not step:
         return []
     if len(segment.rows) > (segment.number("Samples") or len(segment.rows)):
-        found = f"The rows were taken to be Delta_X = {step:g} apart, with no pause between the writes."
+        assumption = f"The rows were taken to be Delta_X = {step:g} apart, with no pause between the writes."
         advice = "Give the true time between rows as data.interval, in place of this column."
-        log.doubt = Message("ambiguous_time", "warning", found, advice)
+        log.doubt = Message("ambiguous_time", "warning", assumption, advice)
     return [first + step * count for count in range(len(segment.rows))]
 
 

@@ -16,8 +16,8 @@ _SPLIT = "Split the readings over several files, or keep only the part that you 
 _SPARSE_CELLS, _SPARSE_SHARE = 3_000_000, 0.05
 
 
-def too_large(place: Place, found: str, advice: str = _SPLIT) -> InputError:
-    return InputError(place, found, advice, code="too_large")
+def too_large(place: Place, text: str, advice: str = _SPLIT) -> InputError:
+    return InputError(place, text, advice, code="too_large")
 
 
 def sheet_fits(rows: int, columns: int, filled: int) -> bool:

@@ -165,7 +165,7 @@ def _as_shown(rows: list[list[Any]], marks: SheetMarks) -> tuple[int, int]:
         rows[r][c] = text
     meaningful = set(filter(changes_meaning, set(marks.formats.values())))
     for (r, c), number_format in marks.formats.items():
-        cell = rows[r][c] if r < height and c < width else ""
+        cell: Any = rows[r][c] if r < height and c < width else ""
         if number_format in meaningful and type(cell) in (float, int):
             rows[r][c] = as_meant(cell, number_format)
         elif isinstance(cell, dt.time) and not cell.second and re.fullmatch(r"(?i)h+:mm(;@)?", number_format):

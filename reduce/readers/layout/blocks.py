@@ -90,11 +90,11 @@ class BlockFinder(HeaderEvidence):
 
     def _share_rows(self, start: int, left: list[int], right: list[int]) -> bool:
         """Whether two groups of columns have their readings in the same rows."""
-        one, two = (self.kinds[start : start + 500, side] for side in (left, right))
-        end = int(np.argmin(np.append(np.hstack([one, two]).any(axis=1), False)))
-        measured = [set(np.flatnonzero((side[:end] >= GAP).any(axis=1))) for side in (one, two)]
+        at_left, at_right = (self.kinds[start : start + 500, side] for side in (left, right))
+        end = int(np.argmin(np.append(np.hstack([at_left, at_right]).any(axis=1), False)))
+        measured = [set(np.flatnonzero((side[:end] >= GAP).any(axis=1))) for side in (at_left, at_right)]
         if not all(measured):  # one side holds labels or remarks
-            return all(side[:end].any() for side in (one, two))
+            return all(side[:end].any() for side in (at_left, at_right))
         fewer, more = sorted(measured, key=len)
         narrow = len(left if fewer is measured[0] else right) == 1
         return fewer <= more and (narrow or max(fewer) == max(more))
@@ -178,7 +178,7 @@ class BlockFinder(HeaderEvidence):
         amid = row > 0 and 2 * np.sum(self.kinds[row - 1, columns] >= NUMBER) > len(columns)
         if amid or (kinds >= TIME).any() or kinds[0] >= NUMBER or any(REMARK.search(text) for text in texts):
             return False
-        numbers = [found[0].point or found[0].comma or 0 for text in texts if (found := quantity(text))]
+        numbers = [typed[0].point or typed[0].comma or 0 for text in texts if (typed := quantity(text))]
         if len(numbers) == words == 1:  # or else a setting: "Rate, 10"
             return bool(kinds.all() and self.kinds[row + 1, columns].any() and texts[-1].isdecimal())
         return words > len(numbers) or all(a < b for a, b in pairwise(numbers))

@@ -36,27 +36,25 @@ def check_fields(area: Area, block: TableBlock, rows: np.ndarray, remarks: Messa
     if short.any():
         slipped = [] if area.turned else _distrust_slipped(area, rows, short, used)
         numbers = grid.lines[lines[slipped or short]].tolist()
-        found = f"The line has {counted(int(fields[slipped or short][0]), 'field')} {against}. "
-        found += (
+        text = f"The line has {counted(int(fields[slipped or short][0]), 'field')} {against}. "
+        text += (
             "Those that may have slipped a column count as no reading."
             if slipped
             else "The missing ones were taken to be the last."
         )
         advice = "Give every line one field for each column."
-        remarks.warn(Place(grid.file, rows=tuple(numbers)), found, advice, code="field_count")
+        remarks.warn(Place(grid.file, rows=tuple(numbers)), text, advice, code="field_count")
     if not wrong.any():
         return None
     count, number = int(fields[wrong.argmax()]), int(grid.lines[lines[wrong.argmax()]])
-    found, advice = (
+    text, advice = (
         f"The line has {counted(count, 'field')} {against}.",
         "Give every line one field for each column.",
     )
     if grid.delimiter == "," and count > width:
         advice = "If its numbers have decimal commas, save the file with semicolons between the fields."
     skip, fix = grid.skip_advice([number]) if wrong.sum() == 1 else ("", None)
-    return InputError(
-        Place(grid.file, rows=(number,)), found, f"{advice} {skip}", code="field_count", fix=fix
-    )
+    return InputError(Place(grid.file, rows=(number,)), text, f"{advice} {skip}", code="field_count", fix=fix)
 
 
 def _is_long(

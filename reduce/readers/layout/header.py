@@ -67,8 +67,12 @@ def read_header(
             others = cells.headings(units, [i for i in every if i != units], cell_by_cell=False)
             index = HeadingIndex(others)
             chosen = {position for ref in missing for position in index.find(ref)}
-            headings = [_either(others[i], one) if i in chosen else one for i, one in enumerate(headings)]
-    return [replace(one, by_letter=True) for one in headings] if area.grid.header_was_split else headings
+            headings = [
+                _either(others[i], heading) if i in chosen else heading for i, heading in enumerate(headings)
+            ]
+    return (
+        [replace(heading, by_letter=True) for heading in headings] if area.grid.header_was_split else headings
+    )
 
 
 def _either(heading: Heading, other: Heading) -> Heading:
@@ -106,7 +110,11 @@ class _HeaderCells:
         ending = {
             i for i, stack in enumerate(stacks) if cell_by_cell and not units[i] and _ends_in_unit(stack)
         }
-        own = [fold(read_heading(one[-1][0]).name) for i, one in enumerate(stacks) if one and i not in ending]
+        own = [
+            fold(read_heading(stack[-1][0]).name)
+            for i, stack in enumerate(stacks)
+            if stack and i not in ending
+        ]
         alike, headings = len(set(own)) < len(own), []
         for i, stack in enumerate(stacks):
             heading = _with_unit(_stacked(stack, alike, i in ending), units[i])

@@ -57,11 +57,11 @@ def summary_rows(area: Area, columns: Sequence[int], rows: np.ndarray, numeric: 
         texts = area.texts(rows[at], column)
         levels = {text: _sureness(text) for text in filter(_ANY.search, set(texts))}
         pairs = zip(at.tolist(), texts, strict=True) if levels else ()
-        found = [(index, levels[text]) for index, text in pairs if levels.get(text) is not None]
-        if not is_numeric and [index for index, _ in found] == [1] and len(rows) > 2:
+        worded = [(index, levels[text]) for index, text in pairs if levels.get(text) is not None]
+        if not is_numeric and [index for index, _ in worded] == [1] and len(rows) > 2:
             continue  # "low, mean, high": one row has nothing to sum up
-        if found and found[0][0]:  # a word that the first row has too describes the runs themselves
-            for index, level in found:
+        if worded and worded[0][0]:  # a word that the first row has too describes the runs themselves
+            for index, level in worded:
                 text, before = area.texts(rows[[index - 1, index]], column)[::-1]
                 of_run = not {"of", "run", "value", before.casefold()}.isdisjoint(text.casefold().split()[1:])
                 extreme[index] = is_setting = text[:3].casefold() in ("min", "max")
@@ -118,9 +118,9 @@ def is_borne_out(
             continue
         part, last = values[:, :-1], values[:, -1]
         step = np.array([10.0 ** -len(f"{value:f}".rstrip("0").partition(".")[2]) for value in last])
-        found = [f(part, axis=1) for f in (np.mean, np.sum, np.min, np.max, np.median, np.std)]
-        found += [found[-1] * np.sqrt(part.shape[1] / max(part.shape[1] - 1, 1)), part.shape[1]]
-        if any(2 * np.sum(abs(value - last) <= 0.51 * step) > len(last) for value in found):
+        statistics = [f(part, axis=1) for f in (np.mean, np.sum, np.min, np.max, np.median, np.std)]
+        statistics += [statistics[-1] * np.sqrt(part.shape[1] / max(part.shape[1] - 1, 1)), part.shape[1]]
+        if any(2 * np.sum(abs(value - last) <= 0.51 * step) > len(last) for value in statistics):
             return True
     return False
 
@@ -141,12 +141,12 @@ def unlabelled_summaries(
         marked[1:] |= 2 * np.sum(formulas[:, 1:] & ~formulas[:, :-1], axis=0) > len(formulas)
     if len(rows) > 3 and numeric[0] and numeric.sum() > 1:
         marked[-1] |= rows[-1] > rows[-2] + 1 == rows[0] + len(rows) - 1
-    found, start = [], 0
+    sums, start = [], 0
     for index in np.flatnonzero(marked).tolist():
         if index - start > 1:
             values = _numbers(area, columns, rows[start : index + 1], numeric)
             is_sum = len(values) > 1 and np.allclose(values[:, :-1].sum(axis=1), values[:, -1], 1e-6, 0)
             if _is_mean(values) or (is_sum and values[:, -1].all()):
-                found.append(index)
+                sums.append(index)
                 start = index + 1
-    return rows[found]
+    return rows[sums]
