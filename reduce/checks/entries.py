@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from reduce.checks.first_order import flag_first_order
 from reduce.checks.flagged_runs import Run, flagged_runs, place_of
 from reduce.checks.methods import counted_spreads, presumed_methods
 from reduce.checks.partial_budgets import beyond_their_class, partial_budgets
+from reduce.checks.revolutions import turned_wrongly
 from reduce.checks.slopes import crooked_slopes
 from reduce.checks.unused_entries import unused_entries
 from reduce.graph.order import upstream
@@ -44,7 +46,7 @@ def review_series(study: Study, reduction: Reduction, messages: MessageLog) -> N
 def review_study(study: Study, reductions: Mapping[str, Reduction], messages: MessageLog) -> None:
     """Refuse the names that match nothing and the units that disagree; then say what else is amiss."""
     every = list(reductions.values())
-    faults = [*_unknown_quantities(study, every), *_unknown_runs(every)]
+    faults = [*_unknown_quantities(study, every), *_unknown_runs(every), *chain(*map(turned_wrongly, every))]
     faults += [fault for series in every for fault in disagreeing_units(study, series)]
     unused = [] if faults else list(unused_entries(study, every))
     if faults := faults or [message for message in unused if message.level == "error"]:

@@ -91,6 +91,7 @@ def _ods(source: ZipFile, sheets: Collection[str]) -> dict[str, Any]:
     parts = {name: _parsed(source, name) for name in _ODS_PARTS[1:] if name in source.namelist()}
     for part in parts.values():
         etree.strip_elements(part, *(f"{{*}}{name}" for name in _NOT_IN_ODS), with_tail=False)
+        etree.strip_attributes(part, "{*}master-page-name")  # which is named after its sheet
 
     def named(element: Any, attribute: str) -> str:
         return str(element.get(f"{{{etree.QName(element).namespace}}}{attribute}"))

@@ -13,7 +13,8 @@ from reduce.units.parse import known_unit
 
 Cell = float | str
 _MOST_CELLS = 16  # of a row, spread over its width
-_MOST_COMPARED = 50  # rows whose cells' order is checked; more than this are all but equal anyway
+_MOST_COMPARED = 4  # rows whose cells' order is checked; more than this are all but equal anyway
+_NEARBY = 1000  # rows on each side, to which a search of a long log keeps at first
 _LABELLED_ROWS = 2000  # a constant further down is not followed
 _LIKE_OTHERS, _REPEATED = " (like others)", " (repeated)"
 
@@ -34,39 +35,46 @@ class RowFinder:
         if len(cells) > _MOST_CELLS:
             cells = [cells[column] for column in np.linspace(0, len(cells) - 1, _MOST_CELLS).astype(int)]
         # A run's number changes when the runs are numbered afresh.
-        if len(cells) > 2 and _is_numbered(part, at) and self._matches(cells[1:])[0] == own:
+        if len(cells) > 2 and _is_numbered(part, at) and self._matches(cells[1:], position)[0] == own:
             cells = cells[1:]
-        equal, near = self._matches(cells)
+        equal, near = self._matches(cells, position)
         likeness = _REPEATED if equal - own else _LIKE_OTHERS if near - own else ""
         return " | ".join(map(_written, cells)) + likeness
 
-    def find(self, anchor: str, expected: int | None) -> tuple[int | None, bool]:
-        """The group that surely holds an anchor's row, or None; and whether one of its cells was changed."""
+    def find(self, anchor: str, expected: int | None, position: int) -> tuple[int | None, bool]:
+        """The group that surely holds an anchor's row, or None; and whether one of its cells was changed.
+
+        The row is `expected` in one group, at about this `position`.
+        """
         cells = anchored_cells(anchor)
-        equal, near = self._matches(cells)
+        equal, near = self._matches(cells, position)
+        if expected not in equal and len(self._groups) > _NEARBY:
+            equal, near = self._matches(cells, None)
         if anchor.endswith(_REPEATED):
             return (expected if expected in equal and len(equal) > 1 else None), False
         if expected in equal:
             return expected, False
         if len(equal) == 1:
             return equal.pop(), False
-        if len(near) == 1 and len(cells) > 2 and not anchor.endswith(_LIKE_OTHERS):
+        if len(near) == 1 and not anchor.endswith(_LIKE_OTHERS):
             return near.pop(), True
         return None, False
 
-    def _matches(self, cells: list[Cell]) -> tuple[set[int], set[int]]:
-        """The groups with a row that has all these cells, and those with one that lacks at most one."""
-        equal, near = set[int](), set[int]()
+    def _matches(self, cells: list[Cell], around: int | None) -> tuple[set[int], set[int]]:
+        """The groups with a row that has all these cells, and those that lack one of three or more."""
+        equal, near, allowed = set[int](), set[int](), 1 if len(cells) > 2 else 0
+        low, high = (0, len(self._groups)) if around is None else (around - _NEARBY, around + _NEARBY)
         for part, start in zip(self._parts, self._starts, strict=False) if cells else ():
-            at, misses = np.arange(len(part.rows)), np.zeros(len(part.rows), int)
+            at = np.arange(max(low - start, 0), min(high - start, len(part.rows)))
+            misses = np.zeros(len(at), int)
             for cell in sorted(cells, key=lambda cell: isinstance(cell, str)):  # numbers are the quicker
                 misses += ~_contain(part, part.rows[at], cell)
-                at, misses = at[misses < 2], misses[misses < 2]
+                at, misses = at[misses <= allowed], misses[misses <= allowed]
             for index in np.argsort(misses, kind="stable")[:_MOST_COMPARED].tolist():
                 in_order = SequenceMatcher(None, cells, _cells(part, part.rows[at[index]]), autojunk=False)
                 misses[index] = len(cells) - sum(block.size for block in in_order.get_matching_blocks())
             equal.update(np.unique(self._groups[start + at[misses == 0]]).tolist())
-            near.update(np.unique(self._groups[start + at[misses < 2]]).tolist())
+            near.update(np.unique(self._groups[start + at[misses <= allowed]]).tolist())
         return equal, near
 
 

@@ -87,7 +87,8 @@ class Decisions:
         present = {}
         for entry, anchor in own.items():
             outcome = followed.get(entry, Followed([entry]))
-            removal = [Fix("Remove it", tuple(rewrite({entry: []})))] if removable else []
+            is_asked = removable and (outcome is None or outcome.is_changed)
+            removal = [Fix("Remove it", tuple(rewrite({entry: []})))] if is_asked else []
             is_sisters = positions.where not in self._anchors.get(_name(key, entry), {})
             if outcome is None and (not is_sisters or positions.anchor(entry)):
                 raise _not_sure(key, entry, anchor, positions, removal)

@@ -10,6 +10,7 @@ from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.messages import Edit, Fix, InputError, MessageLog
 from reduce.readers import DataColumn
+from reduce.runs.second_meanings import refuse_second_meaning
 from reduce.study.amounts import amount_at, in_unit, unit_at
 from reduce.study.keys import Key
 from reduce.study.schema.inputs import InputSpec
@@ -86,6 +87,7 @@ class ExpectedInput:
     def unit_of(self, column: DataColumn, messages: MessageLog) -> Unit | None:
         """Find the unit that a column is in, from its header or from the key `unit`."""
         stated, headed, key = self.stated_unit, column.unit, self.key
+        refuse_second_meaning(column.header, self.quantity, self.spec, key)
         header_counts = not (column.unit_is_guess or self.spec.header_is_wrong)
         if stated and headed and header_counts and not stated.same_as(headed):
             text = f'The study says {stated.text}, but the column "{column.header}" is in {headed.text}.'
@@ -101,27 +103,31 @@ class ExpectedInput:
         return unit
 
     def _unit_in_header(self, column: DataColumn, messages: MessageLog) -> Unit | None:
-        found, quantity = column.unit, self.quantity
-        plain = f'"{column.header}" was read as plain numbers.'
-        if found and column.unit_is_guess:
-            if not self.own and found.dimension == parse_unit(quantity.unit).dimension:
-                text, advice = (
-                    f'"{column.header}" was read in {found.text}.',
-                    f'If that is right, confirm it with unit = "{found.text}".',
-                )
-                fix = Fix(f"It is in {found.text}", (Edit((self.key / "unit").parts, found.text),))
-                messages.warn(self.key.place, text, advice, code="unit_guessed", fix=fix)
-                return found
-            if self.own and (found.scale != 1 or found.offset):
-                messages.warn(
-                    self.key.place, plain, "If it has a unit, give it in unit.", code="unit_not_applied"
-                )
+        """The header's unit. One that was only guessed, as in "H_mm", counts if the quantity bears it out."""
+        headed, header, key = column.unit, column.header, self.key
+        if not headed and column.unit_text:
+            text = f'"{column.unit_text}" in the header "{header}" is not a unit that heatrig knows.'
+            if self.quantity.unit:
+                raise key.error(text, "Say what the column is in, with the key unit.", code="unknown_unit")
+            messages.warn(key.place, f"{text} It was read as plain numbers.", code="unit_not_applied")
+        if not headed or not column.unit_is_guess:
+            return headed
+        confirmed = Fix(f"It is in {headed.text}", (Edit((key / "unit").parts, headed.text),))
+        if self.own and (headed.scale != 1 or headed.offset):
+            text = f'The end of "{header}" may be the unit {headed.text}, or a part of its name.'
+            plain = Fix("It holds plain numbers", (Edit((key / "unit").parts, ""),))
+            advice = f'Add unit = "{headed.text}", or unit = "" for plain numbers.'
+            raise key.error(text, advice, code="second_meaning", fix=[confirmed, plain])
+        if self.own or headed.dimension != parse_unit(self.quantity.unit).dimension:
             return None
-        if not found and column.unit_text:
-            text = f'"{column.unit_text}" in the header "{column.header}" is not a unit that heatrig knows.'
-            if quantity.unit:
-                raise self.key.error(
-                    text, "Say what the column is in, with the key unit.", code="unknown_unit"
-                )
-            messages.warn(self.key.place, f"{text} {plain}", code="unit_not_applied")
-        return found
+        if headed.text == "F":
+            celsius = Fix("It is in °C", (Edit((key / "unit").parts, "degC"),))
+            text = f'The F of "{header}" may be degrees Fahrenheit, or stand for a word such as fluid.'
+            raise key.error(
+                text, "Give its unit with the key unit.", code="second_meaning", fix=[confirmed, celsius]
+            )
+        advice = "If that is wrong, give its unit with the key unit."
+        messages.note(
+            key.place, f'"{header}" was read in {headed.text}.', advice, code="unit_guessed", fix=confirmed
+        )
+        return headed

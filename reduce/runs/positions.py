@@ -70,7 +70,7 @@ class RowPositions:
         moves, is_changed = dict[int, int](), False
         for number, _, cells in (row.partition(": ") for row in anchor):
             was = int(number) if number.isdecimal() else 0
-            line, changed = self._finder.find(cells, was)
+            line, changed = self._finder.find(cells, was, was - 1)
             is_remark = not any(isinstance(cell, float) for cell in anchored_cells(cells))
             if line is None and not (is_remark and not self._grid.has_readings([was])):
                 return None
@@ -147,7 +147,10 @@ class RunPositions:
 
     def follow(self, written: Any, anchor: Sequence[str]) -> Followed | None:
         named = next(iter(self._runs.named(written)), None)
-        places = [self._finder.find(row, named) for row in anchor]
+        rows = [0] if named is None else spread(self._runs.positions(named))
+        places = [
+            self._finder.find(row, named, rows[min(at, len(rows) - 1)]) for at, row in enumerate(anchor)
+        ]
         if len(runs := {run for run, _ in places if run is not None}) != 1:
             return None
         run = runs.pop()
