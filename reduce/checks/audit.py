@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from reduce.checks.phrases import labels, located, some_runs
 from reduce.checks.series import rig_has
 from reduce.fitting.compare import Comparison, Ratios
+from reduce.formulas.gap import Gap, Share
+from reduce.formulas.mistakes import find_mistakes
 from reduce.graph.tree import Array
-from reduce.messages import Level, Message, Place
+from reduce.messages import Level, Message, Place, listing
+from reduce.result.gaps import compared_gap, replaced_gaps
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.rounding import percent, shown, significant
 
@@ -44,13 +48,60 @@ def is_audited(comparison: Comparison, reduction: Reduction) -> bool:
     spec = entry.spec if entry else None
     if reduction.station:  # a profile is compared as a whole
         return False
+    if comparison.spec.reference in reduction.series.followed.steps:
+        return True
     return bool(spec and spec.column_names and not (spec.systematic or spec.random or spec.instrument))
 
 
 def audit(comparison: Comparison) -> Iterator[Message]:
+    """Set the user's own column beside heatrig's: step by step if it holds formulas, else as a whole."""
     for ratios in comparison.ratios:
-        if is_audited(comparison, ratios.reduction):
+        reduction, name = ratios.reduction, comparison.spec.reference
+        if not is_audited(comparison, reduction):
+            continue
+        if gap := compared_gap(comparison, reduction):
+            yield _explained(gap, "warning")
+            unseen = find_mistakes(gap.follower, [gap.result]) if name in reduction.series.inputs else ()
+            yield from (mistake.message(matters=False) for mistake in unseen)
+        elif name in reduction.series.inputs:
             yield from _audit(comparison, ratios)
+
+
+def unlike_the_rig(reduction: Reduction) -> Iterator[Message]:
+    """Say how a followed result differs from the one that the rig's own steps would give."""
+    return (_explained(gap, "note") for gap in replaced_gaps(reduction))
+
+
+def _explained(gap: Gap, level: Level) -> Message:
+    shares = [share for share in gap.shares if abs(share.share) >= max(abs(gap.total) / 20, 5e-4)][:_SHOWN]
+    place = replace(gap.place, series=gap.series)
+    if not shares:
+        return Message(
+            "own_result_differs",
+            "note",
+            f"Your {gap.quantity} agrees with heatrig's, step by step.",
+            "",
+            place,
+        )
+    side = "above" if gap.total > 0 else "below"
+    text = f"Your {gap.quantity} is {percent(abs(gap.total))} {side} heatrig's in all: "
+    text += "; ".join(map(_share_in_words, shares))
+    is_large = abs(shares[0].share) > LEAST_DIFFERENCE
+    advice = "Decide which is right for your rig, and change the formula or the study." if is_large else ""
+    return Message("own_result_differs", level if is_large else "note", f"{text}.", advice, place)
+
+
+def _share_in_words(share: Share) -> str:
+    size = ("+" if share.share > 0 else "−") + percent(abs(share.share))
+    text = f'{size} from "{share.label or share.step}" in {share.place.cell}'
+    if lacking := [name for name in share.rig_inputs if name not in share.inputs]:
+        text += f", which does without {listing(lacking, 4)}"
+    ours = (
+        f"heatrig has {share.quantity} = {share.equation[:80]}"
+        if share.equation
+        else f"the study gives {share.quantity}"
+    )
+    return f"{text} ({share.formula[:80] or 'typed'}, where {ours})"
 
 
 def rounding(numbers: Array) -> Array:

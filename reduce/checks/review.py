@@ -20,7 +20,7 @@ from reduce.messages import Message
 from reduce.result import StudyResult
 from reduce.runs.reduction import Reduction
 
-OF_READINGS = (odd_rows, still_drifting, uncounted_spread, beyond_calibration)
+OF_READINGS = (odd_rows, still_drifting, uncounted_spread, beyond_calibration, audit.unlike_the_rig)
 OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled, shape.scatter)
 OF_A_COMPARISON = (audit.audit, ratios.mean_ratio, ratios.unlike_baseline)
 

@@ -9,7 +9,9 @@ from reduce.fitting.compare import Comparison
 from reduce.fitting.configurations import class_groups
 from reduce.fitting.fit import FitResult
 from reduce.fitting.regression import make_fits
+from reduce.formulas.gap import Gap
 from reduce.messages import Message, MessageLog, printed
+from reduce.result.gaps import compared_gap, replaced_gaps
 from reduce.result.monte_carlo import MonteCarlo
 from reduce.runs.decisions import Decision
 from reduce.runs.files import SeriesFiles
@@ -73,6 +75,19 @@ class StudyResult:
     @property
     def findings(self) -> tuple[Message, ...]:
         return self.checks
+
+    @cached_property
+    def gaps(self) -> tuple[Gap, ...]:
+        """Why the workbook's own results differ from those of heatrig's steps."""
+        compared = [
+            compared_gap(each, ratios.reduction)
+            for each in self.comparisons.values()
+            for ratios in each.ratios
+        ]
+        return (
+            *filter(None, compared),
+            *(gap for series in self.series.values() for gap in replaced_gaps(series)),
+        )
 
     @cached_property
     def messages(self) -> tuple[Message, ...]:

@@ -17,6 +17,7 @@ from reduce.messages import Faults, MessageLog, counted, listing
 from reduce.runs.calibrations import with_calibrations
 from reduce.runs.channels import Channel, mean_of
 from reduce.runs.curves import has_curves
+from reduce.runs.followed import add_errors_of_other_runs, follow_formulas, followed_names
 from reduce.runs.grouping import Runs, group_rows
 from reduce.runs.inputs import InputReader
 from reduce.runs.named_runs import with_present_labels
@@ -25,6 +26,7 @@ from reduce.runs.reduction import reduce_series
 from reduce.runs.repeats import add_repeats, add_spreads
 from reduce.runs.selection import select_rows
 from reduce.runs.separate_tests import mean_of_test, plan_test
+from reduce.runs.sheet_inputs import blocks_of_cells
 from reduce.runs.stated_errors import input_terms, with_errors_from_cells
 from reduce.runs.tables import TableRows, find_blocks, read_series
 from reduce.runs.windows import cut_log
@@ -85,13 +87,15 @@ def _bind(
     for channels in inputs.values():
         _add_input(readings, channels, messages, skip_gaps=curves)
     _check_cold_junctions(readings)
-    readings.terms = input_terms(study, plan, readings.channels)
+    follow_formulas(study, readings, messages)
+    readings.terms = input_terms(study, readings.plan, readings.channels)
     _add_weights(readings)
     for name, estimate in estimates.items():
         readings.terms[name] += [Term(source, float(part)) for source, part in estimate.parts.items()]
     add_spreads(readings)
     if not plan.series.rig.has_curves:
         add_repeats(readings, messages)
+    add_errors_of_other_runs(readings)
     return readings
 
 
@@ -102,8 +106,12 @@ def _find_blocks(
     needed, welcome = list[str](), list[str]()
     for name in plan.inputs:
         (needed if name in plan.required else welcome).extend(series.inputs[name].spec.column_names)
+    followed = [series.equations[name].spec for name in followed_names(plan)]
+    needed += [equation.column for equation in followed if equation.column is not None]
     if not needed and data is None and not spec.file:
         return []
+    if followed and not (needed or welcome or spec.run):
+        return blocks_of_cells(plan, study.folder, data, messages, left_out)
     needed += [*spec.run, *([spec.time] if spec.time is not None and (spec.steady or spec.windows) else [])]
     return find_blocks(series, study.folder, data, list(dict.fromkeys(needed)), welcome, messages, left_out)
 

@@ -8,7 +8,7 @@ import numpy as np
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.messages import MessageLog, Place, listing
-from reduce.readers import CellValue, has_sheet, parse_range, read_cells, sheet_of
+from reduce.readers import CellGrid, CellValue, DataFile, Range, has_sheet, parse_range, read_cells, sheet_of
 from reduce.runs.channels import Channel
 from reduce.runs.expected import ExpectedInput
 from reduce.runs.log_times import interval_clock
@@ -175,9 +175,20 @@ def cells_at(
 ) -> list[list[CellValue]]:
     """For each block, the numbers at a reference: one, unless `key` ends in "cells".
 
+    An error is read without `beside`: it does not take the unit that stands beside its value.
+    """
+    ranges = [(file, part) for file, _, part in ranges_at(reference, key, series, blocks, messages)]
+    read = {place: read_cells(*place, messages, not beside) for place in dict.fromkeys(ranges)}
+    return [read[place] for place in ranges]
+
+
+def ranges_at(
+    reference: str, key: Key, series: Series, blocks: Sequence[TableRows], messages: MessageLog
+) -> list[tuple[DataFile, CellGrid, Range]]:
+    """For each block, the file, the sheet and the present address of a reference.
+
     "B2" is on the block's own sheet; "Rig!B2" is in its file, or else in the one file of the series that has
-    the sheet; "[day1.xlsx]Rig!B2" is in that file. An error is read without `beside`: it does not take the
-    unit that stands beside its value.
+    the sheet; "[day1.xlsx]Rig!B2" is in that file.
     """
     if not blocks:
         raise no_file(series, f'"{reference}" is a cell of the file of readings, and the study names none.')
@@ -188,7 +199,7 @@ def cells_at(
     named = files.named(part.file, key) if part.file else []
     if len(named) > 1:
         raise key.error(f'"{part.file}" fits several files.', "Name one.", code="several_files")
-    read: dict[tuple[str, str | None], list[CellValue]] = {}
+    read: dict[tuple[str, str | None], tuple[DataFile, CellGrid, Range]] = {}
     of_blocks = []
     for block in blocks:
         file, sheet = (named[0], part.sheet) if named else (block.file, part.sheet or block.table.sheet)
@@ -202,6 +213,6 @@ def cells_at(
         if (file.name, sheet) not in read:
             grid = sheet_of(file, part._replace(sheet=sheet))
             present = parse_range(files.decisions.cell(key, reference, grid), key.place)
-            read[file.name, sheet] = read_cells(file, present._replace(sheet=sheet), messages, not beside)
+            read[file.name, sheet] = file, grid, present._replace(sheet=sheet)
         of_blocks.append(read[file.name, sheet])
     return of_blocks

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from reduce.formulas.following import Follower, SheetStep
+from reduce.formulas.mistakes import Mistake
 from reduce.graph.evaluation import Flags
 from reduce.graph.quantities import Quantity
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array
-from reduce.messages import MessageLog
+from reduce.messages import MessageLog, Place
 from reduce.runs.channels import Channel
 from reduce.runs.grouping import Runs
 from reduce.runs.tables import TableRows
@@ -37,6 +39,21 @@ class CoolingRecord:
     fitted: Array
 
 
+@dataclass(frozen=True)
+class FollowedCells:
+    """The columns and cells of the workbook that a series follows, by their names in the graph."""
+
+    follower: Follower
+    steps: dict[str, SheetStep]
+    mistakes: tuple[Mistake, ...]
+
+    def formula(self, name: str, position: int = 0) -> tuple[Place, str] | None:
+        """Give the cell of a step in one row of the runs, and its formula; None if it has none there."""
+        step = self.steps.get(name)
+        text = self.follower.formula_at(step.cells[position]) if step and step.role == "formula" else ""
+        return (self.follower.place(step, np.array([position])), text) if step and text else None
+
+
 @dataclass
 class Readings:
     """What the graph starts from.
@@ -49,6 +66,7 @@ class Readings:
     repeat_dof  each run's degrees of freedom for the scatter of its rows
     records     the runs that are curves and could be fitted
     side_tables  the tables that were read for calibrations and separate tests
+    followed    what it takes from the formulas of its workbook
     tested      the inputs of the series that its separate tests use
     remarks     what was said of the files and the study while they were read
     has_curves  each run is a curve, which is fitted when the series is reduced
@@ -67,6 +85,7 @@ class Readings:
     records: dict[int, CoolingRecord] = field(default_factory=dict)
     side_tables: list[TableRows] = field(default_factory=list)
     tested: set[str] = field(default_factory=set)
+    followed: FollowedCells | None = None
     remarks: MessageLog = field(default_factory=MessageLog)
     has_curves: bool = False
 
@@ -82,6 +101,10 @@ class Readings:
             terms=dict(self.terms),
             records={},
         )
+
+    def has(self, name: str) -> bool:
+        """Tell whether an input was read."""
+        return any(channel.input == name for channel in self.channels)
 
     def cells(self, run: int, most: int | None = None) -> Iterator[CellReading]:
         """Yield a run's readings, column by column; of each column at `most` the first so many rows."""

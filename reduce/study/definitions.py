@@ -97,8 +97,12 @@ def _defined(series: Series, given: Collection[str]) -> Definitions:
         with faults.gathered():
             _describe(name, entry, definitions)
     for name, equation in series.equations.items():
-        with faults.gathered():
-            _add_equation(name, equation, definitions)
+        if not equation.spec.is_followed:
+            with faults.gathered():
+                _add_equation(name, equation, definitions)
+    quantities |= series.followed.quantities
+    steps |= series.followed.steps
+    needs |= series.followed.needs
     for name, equation in series.equations.items():
         if equation.spec.solve is not None and name in steps:
             with faults.gathered():
@@ -209,7 +213,9 @@ def _find_profiles(series: Series, definitions: Definitions) -> None:
         along |= {name: position, position: position}
     if not (along or any(step.has_profile_functions for step in steps.values())):
         return
-    unsound = {name for name in series.equations if name not in steps}
+    unsound = {
+        name for name, entry in series.equations.items() if name not in steps and not entry.spec.is_followed
+    }
     for name in upstream(needs, needs):
         step, entry = steps.get(name), series.stated.get(name)
         if name not in needs or not unsound.isdisjoint(needs[name]):

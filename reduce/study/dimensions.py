@@ -48,7 +48,7 @@ def dimensions_of(series: Series, definitions: Definitions, read: Mapping[str, Q
     # An implicit equation reads the steps of its loop, which come after it.
     for name in sorted(order, key=lambda name: series.equations[name].spec.solve is not None):
         spec, step = series.equations[name].spec, definitions.steps.get(name)
-        if step and not spec.empirical:
+        if step and not (spec.empirical or spec.is_followed):
             _add_equation(found, definitions.quantities[name], step.written or step.formula, spec.unit)
     return found
 

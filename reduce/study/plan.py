@@ -17,6 +17,8 @@ from reduce.study.schema.errors import ErrorSpec
 from reduce.study.series import Series
 from reduce.study.study import Study
 
+_OF_A_NUMBER = ("systematic", "random", "instrument", "unit")  # keys that no column of labels has
+
 
 @dataclass(frozen=True)
 class SeriesPlan:
@@ -106,10 +108,15 @@ def plan_series(study: Study, series: Series) -> SeriesPlan:
     candidates += [*series.equations, *results, *(request.name for request in asked)]
     # A column that only describes the runs, such as the spacing, is kept wherever it is found.
     candidates += [name for name, entry in series.inputs.items() if not entry.spec.is_single]
-    optional = computable(needs, candidates)
+    # Which inputs a workbook's formulas read is not known until it is open.
+    offered = (
+        list(series.inputs) if any(entry.spec.is_followed for entry in series.equations.values()) else []
+    )
+    optional = computable(needs, [*candidates, *offered])
     computed = upstream(needs, [*required, *optional])
     numeric = {need for name in computed for need in needs[name]}
     numeric |= {request.name for request in asked if request.numeric} | set(results)
+    numeric |= {name for name in offered if series.inputs[name].spec.stated(*_OF_A_NUMBER)}
     named = frozenset(request.name for request in asked) | set(listed)
     return SeriesPlan(series, definitions, required, optional, named, frozenset(numeric), results, parts)
 

@@ -7,6 +7,8 @@ from functools import cache
 from typing import Any, Generic, TypeVar
 
 from reduce.graph.parser import RESERVED_FUNCTIONS
+from reduce.graph.quantities import Quantity
+from reduce.graph.steps import Step
 from reduce.graph.tree import LOGIC
 from reduce.messages import Faults, InputError, Message, suggest
 from reduce.physics.fluids import Fluid
@@ -35,6 +37,18 @@ class Entry(Generic[Spec]):
     inherited: bool = False
 
 
+@dataclass(frozen=True)
+class FollowedSteps:
+    """What a workbook's formulas came to when they were followed.
+
+    needs  the inputs and equations that each step rests on. Its formula may name single sensors of those.
+    """
+
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    steps: dict[str, Step] = field(default_factory=dict)
+    needs: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
 _default_data = cache(DataSpec)
 
 
@@ -44,6 +58,7 @@ class Series:
 
     anchors    what its decisions were about, from the study or the record of its last run
     methods    an option for every key of the rig; `stated_methods` are those in the file
+    followed   the steps of the equations that the workbook gives; none until it has been read
     presumed   the methods that are not stated, and follow from the rest of the study or from its results
     positions  the positions of stations that the study lists in `at`, by the name of the position
     """
@@ -65,6 +80,7 @@ class Series:
     presumed: dict[str, Presumption]
     positions: dict[str, Entry[Positions]] = field(default_factory=dict)
     anchors: Anchors = field(default_factory=dict)
+    followed: FollowedSteps = field(default_factory=FollowedSteps)
 
     @property
     def data_spec(self) -> DataSpec:

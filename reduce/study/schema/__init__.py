@@ -16,9 +16,11 @@ from reduce.version import FORMAT
 
 
 class EquationSpec(StudyTable):
-    """A formula for a quantity, or an equation to solve for it."""
+    """A formula for a quantity, an equation to solve for it, or the place of its formula in the workbook."""
 
     formula: Label = ""
+    column: Label | None = Field(default=None, description="the column whose formulas to follow")
+    cell: str | None = Field(default=None, description="the cell whose formula to follow")
     solve: str | None = Field(default=None, description="an equation, left = right, to solve for it")
     between: list[Amount] = Field(default=[], min_length=2, max_length=2, description="where its root lies")
     unit: str | None = Field(default=None, description="the unit to show it in")
@@ -29,10 +31,13 @@ class EquationSpec(StudyTable):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        self.only_one_of("formula", "solve")
-        if not self.stated("formula", "solve"):
+        self.only_one_of("formula", "solve", "column", "cell")
+        if not self.stated("formula", "solve", "column", "cell"):
             raise KeyProblem(
-                "formula", "The equation has no formula.", "Add formula or solve.", code="missing_key"
+                "formula",
+                "The equation has no formula.",
+                "Add formula, solve, column or cell.",
+                code="missing_key",
             )
         if (self.solve is None) == bool(self.between):
             advice = (
@@ -40,6 +45,10 @@ class EquationSpec(StudyTable):
             )
             raise KeyProblem("between", "solve and between go together.", advice)
         return self
+
+    @property
+    def is_followed(self) -> bool:
+        return self.column is not None or self.cell is not None
 
 
 class SeriesSpec(StudyTable):

@@ -1,0 +1,115 @@
+"""What a workbook's table calculates, and from what, before there is any study."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reduce.formulas.book import SHEET, TYPED, Book
+from reduce.formulas.following import Follower, SheetRows, SheetStep
+from reduce.formulas.mistakes import find_mistakes
+from reduce.graph.order import upstream
+from reduce.graph.tree import Array
+from reduce.messages import InputError, Message
+from reduce.readers import DataColumn, DataFile, DataTable
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A column of the table, or a cell outside it.
+
+    reference    a cell as a study names it: "Rig!B2", or "I2" if each sheet has its own; "" for any other
+    formula      that of its first cell; "" if it is typed
+    values       in SI, for each row of the tables; 0-d for a single cell
+    is_followed  whether all its formulas can be followed, and need no stored number in their place
+    """
+
+    name: str
+    label: str
+    unit: str
+    column: DataColumn | None
+    reference: str
+    formula: str
+    values: Array
+    is_followed: bool
+    needs: tuple[str, ...]
+
+
+@dataclass
+class Outline:
+    """The columns that hold formulas, and all the steps that they rest on."""
+
+    steps: dict[str, Step] = field(default_factory=dict)
+    _follower: Follower | None = None
+
+    @property
+    def columns(self) -> list[Step]:
+        return [step for step in self.steps.values() if step.formula and step.column]
+
+    @property
+    def cells(self) -> list[Step]:
+        return [step for step in self.steps.values() if step.formula and step.reference]
+
+    @property
+    def constants(self) -> list[Step]:
+        return [step for step in self.steps.values() if not step.formula and step.reference]
+
+    def needs(self, step: Step) -> list[Step]:
+        return [self.steps[name] for name in step.needs]
+
+    def rests_on(self, step: Step) -> list[Step]:
+        """List the typed columns and cells at the far end of a step's formulas."""
+        behind = upstream({name: other.needs for name, other in self.steps.items()}, step.needs)
+        return [
+            other
+            for name in behind
+            if not (other := self.steps[name]).formula and (other.column or other.reference)
+        ]
+
+    @property
+    def mistakes(self) -> list[Message]:
+        if self._follower is None:
+            return []
+        read = {name for step in self.steps.values() for name in step.needs}
+        results = [self._follower.steps[step.name] for step in self.columns if step.name not in read]
+        return [mistake.message() for mistake in find_mistakes(self._follower, results)]
+
+
+def outline(file: DataFile, tables: Sequence[DataTable]) -> Outline:
+    """Follow the formulas of a table, or of several with the same columns. A circle is left out."""
+    if not any(column.formulas.any() for table in tables for column in table.columns):
+        return Outline()
+    follower, results = (
+        Follower(Book(), [SheetRows(file, table, np.arange(len(table))) for table in tables]),
+        [],
+    )
+    for step in follower.known:
+        contents = follower.contents(step.cells)
+        if step.columns[0] and np.count_nonzero(contents >= 0) > np.count_nonzero(contents == TYPED):
+            with suppress(InputError):
+                results.append(follower.follow(step))
+    steps = follower.behind(results)
+    shown = {step.name for step in steps if step.role != "typed" or not step.stands_in}
+    return Outline(
+        {step.name: _described(follower, step, shown) for step in steps if step.name in shown}, follower
+    )
+
+
+def _described(follower: Follower, step: SheetStep, shown: set[str]) -> Step:
+    in_cells, reference = step.role in ("typed", "formula"), ""
+    if in_cells and not step.columns and (step.cells % SHEET == step.first_cell % SHEET).all():
+        book, cell = follower.book, step.first_cell
+        reference = book.address(cell) if step.is_one_cell else book.place(cell).cell
+    calculated = np.flatnonzero((follower.contents(step.cells) >= 0) & (step.role == "formula"))
+    return Step(
+        step.name,
+        step.label,
+        step.unit.text if step.unit else "",
+        step.columns[0] if in_cells and step.columns else None,
+        reference,
+        follower.formula_at(step.cells[calculated[0]]) if len(calculated) else "",
+        step.values,
+        not step.unfollowed,
+        tuple(name for name in step.needs if name in shown),
+    )
