@@ -9,7 +9,7 @@ from reduce.document.chart import Panel
 from reduce.document.drawing import draw_charts
 from reduce.document.model import Document, Figure, Link
 from reduce.document.writers.html import stylesheet, to_html
-from reduce.document.writers.latex import to_latex, whole_latex
+from reduce.document.writers.latex import latex_pieces, to_latex, whole_latex
 from reduce.document.writers.pdf import PDF_MISSING, to_pdf
 from reduce.document.writers.word import to_docx
 from reduce.document.writers.workbook import to_xlsx
@@ -83,7 +83,7 @@ def _write(
         drawn = draw_charts([chart for chart in charts if chart.endings], messages, meanwhile)
     document = replace(parts.document, navigation=links).with_figures(drawn)
     with ThreadPoolExecutor(1) as beside:  # Typst lets other threads run
-        typeset = beside.submit(to_pdf, document) if "pdf" in formats else None
+        typeset = beside.submit(to_pdf, document, messages) if "pdf" in formats else None
         for kind in progress([kind for kind in formats if kind not in ("pdf", "runs")], "Report formats"):
             _save(folder, _files(kind, parts, document, drawn))
     if typeset and (pdf := typeset.result()):
@@ -106,8 +106,10 @@ def _files(kind: str, parts: ReportParts, document: Document, drawn: Mapping[str
     elif kind == "xlsx":
         yield "tables.xlsx", _workbook(parts, document)
     elif kind == "latex":
-        yield from ((f"tables/{name}", text) for name, text in to_latex(document, parts.numbers).items())
-        yield from ((f"figures/{figure.name}.pdf", figure.pdf) for figure in document.figures)
+        whole = replace(document, blocks=[*document.blocks, *parts.extras])
+        yield from ((f"tables/{name}", text) for name, text in to_latex(whole, parts.numbers).items())
+        yield from ((f"figures/{name}.pdf", drawn[name].pdf) for name in parts.charts)
+        yield from latex_pieces(document, parts.extras).items()
         yield "report.tex", whole_latex(document)
         yield "references.bib", bibtex(work for work in parts.cited.values() if isinstance(work, Publication))
     else:  # also the figures that the chapter leaves out

@@ -16,7 +16,6 @@ PAPER = (  # A4
 )
 KEEP = "<w:keepNext/>"
 ACCENT = "1D4F7C"
-_HANGING = '<w:pPr><w:ind w:left="680" w:hanging="680"/></w:pPr>'
 
 
 def numbered(level: int, is_appendix: bool) -> str:
@@ -25,18 +24,21 @@ def numbered(level: int, is_appendix: bool) -> str:
     return f'<w:numPr><w:ilvl w:val="{level - 1}"/><w:numId w:val="{number}"/></w:numPr>'
 
 
-def _outline(number: int, form: str, start: int, words: str) -> str:
-    """A list of headings: 1, 1.1 and so on. The first level has its own `form`, `start` and `words`."""
-    first = (
-        f'<w:lvl w:ilvl="0"><w:start w:val="{start}"/><w:numFmt w:val="{form}"/>'
-        f'<w:lvlText w:val="{xml_text(words)}"/>{_HANGING}</w:lvl>'
-    )
-    others = "".join(
-        f'<w:lvl w:ilvl="{n}"><w:start w:val="1"/><w:numFmt w:val="decimal"/>'
-        f'<w:lvlText w:val="{"%1.%2.%3.%4"[: 3 * n + 2]}"/>{_HANGING}</w:lvl>'
-        for n in range(1, 4)
-    )
-    return f'<w:abstractNum w:abstractNumId="{number}">{first}{others}</w:abstractNum>'
+def _outline(number: int, form: str, start: int, words: str, is_centred: bool) -> str:
+    """A list of headings: 1, 1.1 and so on. The first level has its own `form`, `start` and `words`.
+
+    In right-to-left text the numbers are centred, since Word and LibreOffice take opposite sides for "left".
+    """
+    levels = ""
+    for level, text in enumerate([words, "%1.%2", "%1.%2.%3", "%1.%2.%3.%4"]):
+        room = 680 if text.startswith("%") else 1500
+        side, hanging = ("center", room * 6 // 10) if is_centred else ("left", room)
+        levels += (
+            f'<w:lvl w:ilvl="{level}"><w:start w:val="{1 if level else start}"/>'
+            f'<w:numFmt w:val="{"decimal" if level else form}"/><w:lvlText w:val="{xml_text(text)}"/>'
+            f'<w:lvlJc w:val="{side}"/><w:pPr><w:ind w:left="{room}" w:hanging="{hanging}"/></w:pPr></w:lvl>'
+        )
+    return f'<w:abstractNum w:abstractNumId="{number}">{levels}</w:abstractNum>'
 
 
 def _spacing(before: int, after: int) -> str:
@@ -139,8 +141,8 @@ def numbering(language: Language, chapter: int | None) -> str:
         f'<w:numbering {NAMESPACES}><w:abstractNum w:abstractNumId="0"><w:lvl w:ilvl="0"><w:start w:val="1"/>'
         '<w:numFmt w:val="bullet"/><w:pStyle w:val="ListBullet"/><w:lvlText w:val="•"/>'
         '<w:pPr><w:ind w:left="400" w:hanging="260"/></w:pPr></w:lvl></w:abstractNum>'
-        + _outline(1, "decimal", 1 if chapter is None else chapter, sections)
-        + _outline(2, "upperLetter", 1, appendices)
+        + _outline(1, "decimal", 1 if chapter is None else chapter, sections, language.right_to_left)
+        + _outline(2, "upperLetter", 1, appendices, language.right_to_left)
         + "".join(f'<w:num w:numId="{n + 1}"><w:abstractNumId w:val="{n}"/></w:num>' for n in range(3))
         + "</w:numbering>"
     )
