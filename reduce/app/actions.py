@@ -104,7 +104,7 @@ def set_unit(series: SeriesOutline, name: str, text: str, header: str = "") -> l
     except UnitError as error:
         raise InputError(Place(), str(error), code="typed_value") from None
     stated = text if overrides or not header else None
-    return _set_keys(series, name, {"unit": stated, "header_is_wrong": overrides or None})
+    return set_keys(series, name, {"unit": stated, "header_is_wrong": overrides or None})
 
 
 def set_positions(series: SeriesOutline, name: str, texts: Sequence[str]) -> list[Edit]:
@@ -112,15 +112,16 @@ def set_positions(series: SeriesOutline, name: str, texts: Sequence[str]) -> lis
     at = [typed_amount(text, "mm") for text in texts]
     unit = parse_value(str(at[0]))[1] if at else None
     along = series.entries[name].value.get("along") or ("theta" if unit and unit.si == "rad" else "x")
-    return _set_keys(series, name, {"along": along if at else None, "at": at, "spread": None})
+    return set_keys(series, name, {"along": along if at else None, "at": at, "spread": None})
 
 
 def set_key(series: SeriesOutline, name: str, key: str, value: Any = None) -> list[Edit]:
     """Set one key of an input or an equation. No value removes the key."""
-    return _set_keys(series, name, {key: value})
+    return set_keys(series, name, {key: value})
 
 
-def _set_keys(series: SeriesOutline, name: str, changes: Mapping[str, Any]) -> list[Edit]:
+def set_keys(series: SeriesOutline, name: str, changes: Mapping[str, Any]) -> list[Edit]:
+    """Set several keys of one entry in one edit."""
     old = series.entries.get(name)
     entry = {**table_at(old.value if old else None), **changes}
     entry = {key: value for key, value in entry.items() if value not in (None, "", [])}
@@ -164,7 +165,7 @@ def _read_from(
     sensors = [sensor for key in ("column", "columns") for sensor in listed(old.get(key)) if sensor != MARK]
     if sensors and name in series.quantities and series.quantities[name].unit == "K":  # it joins the mean
         at = [*old["at"], MARK] if isinstance(old.get("at"), list) else old.get("at")
-        return _set_keys(series, name, {"column": None, "columns": [*sensors, column], "at": at})
+        return set_keys(series, name, {"column": None, "columns": [*sensors, column], "at": at})
     waits = old.get("column") == MARK and (not has_unit or old.get("header_is_wrong") is True)
     kept = {key: old[key] for key in _OF_ITS_UNIT if key in old and waits}
     return set_origin(series, name, {"column": column, **kept, **more})
@@ -180,7 +181,7 @@ def _release(series: SeriesOutline, role: str, reference: str) -> list[Edit]:
     staying = [at for at, name in enumerate(listed(entry.get(key))) if str(name) != reference]
     if staying:
         alike = [part for part in (key, "at") if len(listed(entry.get(part))) == len(listed(entry[key]))]
-        return _set_keys(series, role, {part: [listed(entry[part])[at] for at in staying] for part in alike})
+        return set_keys(series, role, {part: [listed(entry[part])[at] for at in staying] for part in alike})
     if role in series.needed and series.definitions and role not in series.definitions.own:
         return set_origin(series, role, {"column": MARK} | {k: entry[k] for k in _OF_ITS_UNIT if k in entry})
     return remove(series, role)

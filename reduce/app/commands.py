@@ -14,7 +14,6 @@ from reduce.app.folder import READINGS
 from reduce.app.outline import SeriesOutline, listed
 from reduce.app.series_apart import set_apart
 from reduce.app.session import Session
-from reduce.app.views.budget import hottest_reading
 from reduce.app.views.logs import found_windows
 from reduce.app.views.study import study
 from reduce.messages import Edit, Fix, InputError, Place
@@ -92,11 +91,6 @@ def act(
     """Do one of the `ACTIONS`. `new_name` is that of a quantity which the user takes to be a new one."""
     workspace = session.study
     outline = _outline(session, version, series, apart)
-    if ACTIONS[action] is error_actions.set_accuracy:
-        result = workspace.last_result()
-        arguments["hottest"] = hottest_reading(
-            result.series.get(series) if result else None, arguments["name"]
-        )
     changes = ACTIONS[action](outline, **arguments)
     changes = set_apart(outline, changes) if apart else changes
     if new_name in outline.quantities or new_name in outline.given:

@@ -6,14 +6,9 @@ from typing import Any
 
 from reduce.app.outline import listed
 from reduce.messages import InputError, Place
+from reduce.physics.sensor_classes import sensor_class
 from reduce.study.loading import MARK
 from reduce.units import Unit, UnitError, parse_value
-
-# IEC 60584-1: the greater of so many kelvin and so much of the Celsius temperature, by class.
-_TYPE_T = {"1": (0.5, 0.004), "2": (1.0, 0.0075)}
-_TYPES_E_J_K_N = {"1": (1.5, 0.004), "2": (2.5, 0.0075)}
-# IEC 60751, platinum resistors: the two parts add.
-_PLATINUM = {"aa": "0.17 % + 0.1 K", "a": "0.2 % + 0.15 K", "b": "0.5 % + 0.3 K", "c": "1 % + 0.6 K"}
 
 
 @dataclass(frozen=True)
@@ -21,13 +16,11 @@ class Meter:
     """What is known of an input besides its error.
 
     unit     the unit of a number that is typed without one; None if one must be typed
-    step     its last digit, such as "0.01 V"
-    hottest  its greatest reading in °C, if it is a temperature and the study has run
+    step     its last digit, such as "0.01 V", if the user has stated it
     """
 
     unit: str | None = ""
     step: float | str | None = None
-    hottest: float | None = None
 
 
 def typed_amount(text: str, unit: str | None = "") -> float | str:
@@ -57,8 +50,11 @@ def _error_from(text: str, meter: Meter) -> Any:
         return 0
     if text.startswith("="):
         return {"cell": text[1:].strip()}
-    if named := re.fullmatch(r"(?:type\s*)?(\w*?)[\s,]*class\s*(\w+)", text.lower()):
-        return {"limit": _class_limit(named[1], named[2], meter)}
+    if "class" in text.lower():
+        if sensor_class(text) is None:
+            advice = 'Write the type and the class, as in "K class 2", "T class 1" or "Pt100 class A".'
+            raise _refusal("This is not a class of sensor that heatrig knows.", advice)
+        return text
     if certified := re.fullmatch(r"(.+?)[\s,(]+k\s*=\s*([\d.,]+)\)?", text):
         return {"expanded": _sum(certified[1], meter), "k": _parsed(certified[2])[0]}
     if form := re.fullmatch(r"(limit|standard|resolution)\s+(.+)", text, re.IGNORECASE):
@@ -66,7 +62,15 @@ def _error_from(text: str, meter: Meter) -> Any:
     size = _sum(text, meter)
     # A maker's "± (so much + so many digits)" or share of full scale is a limit; a lone size is a 95 % bound.
     is_limit = " + " in str(size) or re.search(r"digit|dgt|count|%\s*of\s+\d", text, re.IGNORECASE)
-    return {"limit": size} if is_limit else size
+    return with_digit({"limit": size}, meter.step) if is_limit else size
+
+
+def with_digit(error: Any, step: float | str | None) -> Any:
+    """State the size of a digit in an error that counts digits. With no `step`, the readings show it."""
+    entry = error if isinstance(error, dict) else {"limit": error}
+    if "digit" not in str(entry.get("limit")):
+        return error
+    return {key: value for key, value in (entry | {"digit": step}).items() if value is not None}
 
 
 def _sum(text: str, meter: Meter) -> float | str:
@@ -79,9 +83,7 @@ def _sum(text: str, meter: Meter) -> float | str:
 
 def _term(text: str, meter: Meter) -> float | str:
     if digits := re.fullmatch(r"(\d+)\s*(digits?|dgts?\.?|counts?|d)", text, re.IGNORECASE):
-        if meter.step is None:
-            raise _refusal("The size of a digit is not known yet.", 'Fill in "Last digit" first.')
-        return _times(int(digits[1]), str(meter.step), meter)
+        return f"{digits[1]} digits"
     text = re.sub(r"%\s*(of\s+)?(the\s+)?(reading|rdg\.?|value)$", "%", text, flags=re.IGNORECASE)
     if share := re.fullmatch(r"(.+?)\s*%\s*of\s+(\d.*)", text, re.IGNORECASE):
         return _times(_parsed(share[1])[0] / 100, share[2], meter)
@@ -97,30 +99,17 @@ def _times(factor: float, amount: str, meter: Meter) -> float | str:
     return typed_amount(f"{factor * number:.12g} {unit.text if unit else ''}", meter.unit)
 
 
-def _class_limit(sensor: str, grade: str, meter: Meter) -> str:
-    if grade in _PLATINUM and (not sensor or sensor.startswith(("pt", "rtd"))):
-        return _PLATINUM[grade]
-    if sensor not in ("t", "e", "j", "k", "n") or grade not in _TYPE_T:
-        advice = 'Write the type and the class, as in "K class 2", "T class 1" or "Pt100 class A".'
-        raise _refusal("This is not a class of sensor that heatrig knows.", advice)
-    if meter.hottest is None:
-        found = "A thermocouple's tolerance depends on its temperature, which is not known yet."
-        raise _refusal(found, 'Fill in what the study still needs first, or give the size, as in "2.5 K".')
-    kelvin, share = (_TYPE_T if sensor == "t" else _TYPES_E_J_K_N)[grade]
-    return f"{max(kelvin, share * meter.hottest):.3g} K"
-
-
 def _error_text(error: Any) -> str | None:
     if not isinstance(error, dict):
         return "exact" if error == 0 else str(error)
-    match sorted(error):
+    match sorted(error.keys() - {"digit"}):
         case ["bound"]:
             return _error_text(error["bound"])
         case ["cell"]:
             return f"={error['cell']}"
         case ["expanded", "k"]:
             return f"{error['expanded']} (k = {error['k']})"
-        case ["limit"] if " + " in str(error["limit"]):
+        case ["limit"] if " + " in str(error["limit"]) or "digit" in str(error["limit"]):
             return f"±({error['limit']})"
         case ["limit" | "standard" | "resolution" as form] if not isinstance(error[form], dict):
             return f"{form} {error[form]}"
@@ -134,5 +123,5 @@ def _parsed(text: str) -> tuple[float, Unit | None]:
         raise _refusal(str(error), "") from None
 
 
-def _refusal(found: str, advice: str) -> InputError:
-    return InputError(Place(), found, advice, code="typed_value")
+def _refusal(text: str, advice: str) -> InputError:
+    return InputError(Place(), text, advice, code="typed_value")

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from reduce.app.actions import set_key, usual_unit
-from reduce.app.data_sheet import Meter, errors_from, typed_amount
+from reduce.app.actions import set_key, set_keys, usual_unit
+from reduce.app.data_sheet import Meter, errors_from, typed_amount, with_digit
 from reduce.app.outline import SeriesOutline, listed, outlines, table_at
 from reduce.messages import Edit, KeyPath
 from reduce.study.loading import MARK, open_keys
 
 
-def set_accuracy(series: SeriesOutline, name: str, text: str, hottest: float | None = None) -> list[Edit]:
+def set_accuracy(series: SeriesOutline, name: str, text: str) -> list[Edit]:
     """A typed systematic error. An empty text makes it unknown again."""
     steps = [error["resolution"] for error in random_errors(series, name) if is_last_digit(error)]
-    meter = Meter(_unit_of_errors(series, name), steps[0] if steps else None, hottest)
+    meter = Meter(_unit_of_errors(series, name), steps[0] if steps else None)
     errors = errors_from(text, meter)
     if name in series.entries_of("equations"):
         level = series.level_for(series.entries[name]) or series.level_for(series.model_error(name))
@@ -23,9 +23,15 @@ def set_accuracy(series: SeriesOutline, name: str, text: str, hottest: float | N
 
 def set_last_digit(series: SeriesOutline, name: str, text: str) -> list[Edit]:
     errors = [error for error in random_errors(series, name) if not is_last_digit(error)]
-    if text.strip():
-        errors.append({"resolution": typed_amount(text, _unit_of_errors(series, name))})
-    return set_key(series, name, "random", errors[0] if len(errors) == 1 else errors)
+    step = typed_amount(text, _unit_of_errors(series, name)) if text.strip() else None
+    errors += [] if step is None else [{"resolution": step}]
+    stated = series.entries[name].value.get("systematic")
+    stated = (
+        [with_digit(error, step) for error in stated]
+        if isinstance(stated, list)
+        else with_digit(stated, step)
+    )
+    return set_keys(series, name, {"systematic": stated, "random": errors[0] if len(errors) == 1 else errors})
 
 
 def set_calibration_accuracy(series: SeriesOutline, name: str, text: str) -> list[Edit]:

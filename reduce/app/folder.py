@@ -50,17 +50,17 @@ class OpenFolder:
         try:
             paths = sorted(folder.iterdir(), key=lambda path: path.name.casefold())
         except OSError as error:
-            found = f"The folder cannot be opened: {error.strerror}."
-            raise InputError(Place(name), found, "Choose another.", code="folder_unreadable") from None
+            text = f"The folder cannot be opened: {error.strerror}."
+            raise InputError(Place(name), text, "Choose another.", code="folder_unreadable") from None
         entries = [
             {"name": path.name, "path": self.name(path), "kind": kind}
             for path in paths
             if not path.name.startswith((".", "~$")) and self.holds(path) and (kind := _kind(path))
         ]
-        trail = [one for one in [*reversed(folder.parents), folder] if one.is_relative_to(self.root)]
+        trail = [step for step in [*reversed(folder.parents), folder] if step.is_relative_to(self.root)]
         return {
             "path": self.name(folder),
-            "trail": [{"name": one.name or str(one), "path": self.name(one)} for one in trail],
+            "trail": [{"name": step.name or str(step), "path": self.name(step)} for step in trail],
             "entries": entries[:_MOST_LISTED],
             "more": max(len(entries) - _MOST_LISTED, 0),
         }

@@ -49,6 +49,7 @@ VIEWS: dict[str, Callable[..., Any]] = {
         equations.equation,
         budget.instruments,
         results.results,
+        results.findings,
         runs.runs,
         runs.run,
         runs.run_at,

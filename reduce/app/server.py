@@ -22,8 +22,8 @@ class Server:
         try:
             listener = socket.create_server(("127.0.0.1", port))
         except (OSError, OverflowError):
-            found, advice = f"The port {port} is taken, or not allowed.", "Leave --port out, for a free one."
-            raise InputError(Place(option="--port"), found, advice, code="port_taken") from None
+            text, advice = f"The port {port} is taken, or not allowed.", "Leave --port out, for a free one."
+            raise InputError(Place(option="--port"), text, advice, code="port_taken") from None
         self.port, self.token = listener.getsockname()[1], secrets.token_urlsafe(24)
         self.address = f"http://127.0.0.1:{self.port}/?token={self.token}"
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # requests that wait their turn

@@ -4,10 +4,11 @@ import math
 
 import pytest
 
+import reduce
 from reduce.app.data_sheet import Meter, errors_from, errors_text, typed_amount
 from reduce.messages import InputError
 
-VOLTMETER = Meter(None, "0.01 V", hottest=500)
+VOLTMETER = Meter(None, "0.01 V")
 
 
 @pytest.mark.parametrize(
@@ -15,14 +16,14 @@ VOLTMETER = Meter(None, "0.01 V", hottest=500)
     [
         ("0,5 K", "0.5 K"),
         ("± 2%", "2 %"),
-        ("±(0.5 % + 2 digits)", {"limit": "0.5 % + 0.02 V"}),
-        ("+/- (0,8% rdg + 3 dgt)", {"limit": "0.8 % + 0.03 V"}),
+        ("±(0.5 % + 2 digits)", {"limit": "0.5 % + 2 digits", "digit": "0.01 V"}),
+        ("+/- (0,8% rdg + 3 dgt)", {"limit": "0.8 % + 3 digits", "digit": "0.01 V"}),
         ("1 % of 30 V", {"limit": "0.3 V"}),
         ("0.4 K (k = 2)", {"expanded": "0.4 K", "k": 2}),
         ("standard 1e+1 mV", {"standard": "10 mV"}),
         ("0.5 % and 2 mV", ["0.5 %", "2 mV"]),
-        ("K class 2", {"limit": "3.75 K"}),  # 0.75 % of 500 °C exceeds 2.5 K
-        ("Pt100 class A", {"limit": "0.2 % + 0.15 K"}),
+        ("K class 2", "K class 2"),
+        ("Pt100 class A", "Pt100 class A"),
         ("=Constants!D4", {"cell": "Constants!D4"}),
         ("Exact", 0),
         ("", []),
@@ -33,13 +34,17 @@ def test_what_is_typed_is_written_and_shown_again_without_loss(typed, written):
     assert errors_from(errors_text(written), VOLTMETER) == written
 
 
-def test_a_cool_thermocouple_has_the_fixed_tolerance_of_its_class():
-    assert errors_from("type T, class 1", Meter(hottest=70)) == {"limit": "0.5 K"}
+def test_digits_are_taken_before_the_last_digit_is_known_and_follow_it(serve, rod):
+    client = serve(rod)
+    client.act("set_accuracy", name="V", text="0.5 % + 2 digits")
+    for last_digit, size in ("", 0.1), ("0,01 V", 0.01):  # the readings show tenths of a volt
+        client.act("set_last_digit", name="V", text=last_digit)
+        variance = ((0.005 * 14.8 + 2 * size) ** 2 + (size / 2 if last_digit else 0) ** 2) / 3
+
+        assert reduce.run(rod).runs["V_u"][0] == pytest.approx(math.sqrt(variance))
 
 
-@pytest.mark.parametrize(
-    "typed", ["0.5", "2 digits", "1 % FS", "-1 K", "K class 2", "Z class 1", "good", "1,500 V"]
-)
+@pytest.mark.parametrize("typed", ["0.5", "1 % FS", "-1 K", "Z class 1", "good", "1,500 V"])
 def test_what_could_be_misread_is_refused(typed):
     with pytest.raises(InputError) as refusal:
         errors_from(typed, Meter(None))

@@ -149,7 +149,7 @@ def test_equations_fits_and_comparisons_are_added_through_forms(browse, rod):
     page.step("Results")
     page.press("Add a comparison")
     page.press("Add the comparison")
-    page.see("the ratio to the reference")
+    page.see("Churchill", within=".findings")
     page.press("Add a fit")
     page.tab.locator("#draft-y").select_option("q")
     page.press("Add the fit")

@@ -10,7 +10,6 @@ from reduce.app.views.typeset import symbol_html
 from reduce.app.workspace import Workspace
 from reduce.graph.quantities import Quantity
 from reduce.messages import key_text
-from reduce.physics.constants import ICE_POINT
 from reduce.report.shown_quantity import ShownQuantity
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import Estimate
@@ -26,7 +25,7 @@ def budget_of(reduction: Reduction, name: str = "") -> View | None:
     runs, results = np.flatnonzero(reduction.usable), [*reduction.results, *reduction.profile_results]
     if not results or not runs.size:
         return None
-    name = next(one for one in (name, "Nu", results[0]) if one in results)
+    name = next(wanted for wanted in (name, "Nu", results[0]) if wanted in results)
     whole, reduction = reduction, _at_the_middle(reduction, name)
     estimate = reduction.estimates[name].take(runs[:: 1 + len(runs) // _MOST_RUNS])
     quantity, variance = reduction.quantity(name), estimate.variance()
@@ -56,8 +55,8 @@ def budget_of(reduction: Reduction, name: str = "") -> View | None:
         "results": results,
         "is_profile": name in whole.profiles,
         "spread": _spread(estimate, quantity) if shares else "",
-        "shares": sorted(shares, key=lambda one: -one["share"]),
-        "unknown": without_errors(whole),
+        "shares": sorted(shares, key=lambda part: -part["share"]),
+        "unknown": whole.taken_as_exact,
     }
 
 
@@ -67,37 +66,13 @@ def instruments(workspace: Workspace, series: str, result: str = "") -> View:
     reduction = outcome.result.series.get(series) if outcome.result else None
     if reduction is None:
         return {"inputs": {}, "budget": None, "stale": True}
-    unknown = without_errors(reduction)
     inputs = {
-        name: _echo(_at_the_middle(reduction, name), name) | {"unknown": name in unknown}
+        name: _echo(_at_the_middle(reduction, name), name)
+        | {"unknown": reduction.unknown_errors.get(name, "")}
         for name in reduction.series.stated
         if name in reduction.names or name in reduction.profiles
     }
     return {"inputs": inputs, "budget": budget_of(reduction, result), "stale": bool(outcome.errors)}
-
-
-def without_errors(reduction: Reduction) -> list[str]:
-    """The measured inputs whose error is unknown, with those that have only a shared calibration's."""
-    bare = [
-        name
-        for name, entry in reduction.series.inputs.items()
-        if name in reduction.names
-        and entry.spec.calibration
-        and not entry.spec.stated("systematic", "instrument")
-        and not any(curve.systematic for curve in entry.spec.calibration)
-    ]
-    return [*dict.fromkeys([*reduction.taken_as_exact, *bare])]
-
-
-def hottest_reading(reduction: Reduction | None, name: str) -> float | None:
-    """In °C, for the tolerance of a thermocouple."""
-    if reduction is None or name not in (*reduction.names, *reduction.profiles):
-        return None
-    quantity = reduction.quantity(name)
-    values = np.concatenate([station.column(name) for station in reduction.stations([name])])
-    if quantity.unit != "K" or quantity.difference or not np.isfinite(values).any():
-        return None
-    return float(np.nanmax(values)) - ICE_POINT
 
 
 def _at_the_middle(reduction: Reduction, name: str) -> Reduction:

@@ -47,8 +47,8 @@ def _is_steady(reduction: Reduction) -> bool | None:
 
 def _agreement(result: StudyResult, reduction: Reduction, run: int) -> View | None:
     for fit in result.fits.values():
-        for one, runs, span in fit.points.spans():
-            if one is reduction and run in runs:
+        for series, runs, span in fit.points.spans():
+            if series is reduction and run in runs:
                 return against_the_others(fit, span.start + int(np.argmax(runs == run)))
     return None
 

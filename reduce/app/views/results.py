@@ -4,8 +4,6 @@ import operator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from reduce.api.result import Result
 from reduce.app.views.budget import budget_of
 from reduce.app.views.charts import panels, profile_chart
@@ -13,13 +11,14 @@ from reduce.app.views.typeset import inline_html, plain
 from reduce.app.workspace import Workspace
 from reduce.document.model import Value
 from reduce.document.writers.names import file_name
-from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.messages import counted
 from reduce.report import correlation_text
 from reduce.report.charts import comparison_charts, fit_charts, own_charts
 from reduce.report.ranking import worst_first
+from reduce.report.statements import statements
 from reduce.runs.reduction import Reduction
+from reduce.study.schema.fits import entry_label
 
 View = dict[str, Any]
 _MOST_MESSAGES = 200
@@ -53,6 +52,17 @@ def results(workspace: Workspace, series: str = "", subject: str = "") -> View:
         "presumed": {key: presumed.option for key, presumed in reduction.series.presumed.items()},
         "newest": outcome.added[-1] if outcome.added else None,
     }
+
+
+def findings(workspace: Workspace, subject: str) -> str:
+    """What the chapter says of a fit or a comparison, as HTML."""
+    result, (kind, _, name) = workspace.outcome().result, subject.partition(":")
+    if result is None:
+        return ""
+    about = {"fits": "fit", "compare": "comparison"}.get(kind)
+    with workspace.computing:
+        facts = [fact for fact in result.findings if (fact.about, entry_label(fact.subject)) == (about, name)]
+        return inline_html(statements(facts, result))
 
 
 def _subjects(result: Result) -> list[View]:
@@ -108,7 +118,6 @@ def _details(result: Result, reduction: Reduction, kind: str, name: str) -> View
     charts = [chart for chart in own_charts(result) if chart.name == name] if kind == "figures" else []
     drawn = panels(comparison_charts(comparison) if comparison else charts)
     return {
-        "summary": comparison and _ratios(comparison),
         "panels": drawn,
         "overview": next(iter(drawn), None),
     }
@@ -215,13 +224,3 @@ def _monte_carlo(result: Result) -> View | None:
         "results": len(trials.runs),
         "parameters": parameters,
     }
-
-
-def _ratios(comparison: Comparison) -> str:
-    ratios = np.concatenate([[], *(some.ratio.value[some.usable] for some in comparison.ratios)])
-    if not ratios.size:
-        return "No run has a ratio."
-    return (
-        f"Over {counted(len(ratios), 'run')}, the ratio to the reference is {ratios.mean():.3g} on average, "
-        f"and lies between {ratios.min():.3g} and {ratios.max():.3g}."
-    )

@@ -11,7 +11,6 @@ import {
   field,
   labelled,
   reporting,
-  retryField,
   select,
   symbol,
 } from "../parts/controls.js";
@@ -118,17 +117,12 @@ function inputRows(quantity, echo, share) {
   const { name, description, accuracy, last_digit, scatter, suggestions, origin, entry, key } = quantity;
   const title = capital(description) || name;
   const seemsUnknown = !quantity.is_own && !MEASURED_TWICE.includes(origin) && !entry.instrument;
-  const isUnknown = accuracy === "" && (echo?.unknown ?? seemsUnknown);
+  const isUnknown = Boolean(echo?.unknown ?? (accuracy === "" && seemsUnknown));
   const choices = offered(suggestions);
   const details = () =>
     quantity.errors_key
       ? openSettings(quantity.errors_key, { title, apart: true })
       : openDetails(quantity, ["systematic", "random", "instrument"]);
-  const saveLastDigit = async (text) => {
-    const refused = await act("set_last_digit", { name, text });
-    if (!refused) retryField(`accuracy-${name}`);
-    return refused;
-  };
   const save = (text) => act("set_accuracy", { name, text });
   const trouble = ["systematic", "random", "instrument"].flatMap((part) => messagesAt([...key, part]));
   return h(
@@ -156,7 +150,9 @@ function inputRows(quantity, echo, share) {
       h(
         "td.digit",
         FROM_ROWS.includes(origin) && [
-          field(`digit-${name}`, `Last digit of ${title}`, last_digit, saveLastDigit),
+          field(`digit-${name}`, `Last digit of ${title}`, last_digit, (text) =>
+            act("set_last_digit", { name, text }),
+          ),
           scatter && h("small", `scatter ${scatter}`),
         ],
       ),

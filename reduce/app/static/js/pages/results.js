@@ -89,7 +89,7 @@ function subjectSelect({ subjects, subject }) {
 }
 
 function subjectView(subject, result) {
-  const { panels, fits = [], summary, name, kind, id } = subject;
+  const { panels, fits = [], name, kind, id } = subject;
   const index = chosenPanels.bySubject[id] < panels.length ? chosenPanels.bySubject[id] : 0;
   const panel = panels[index];
   const marked = looking.run ? [looking.run.series, looking.run.label] : result.newest;
@@ -118,13 +118,9 @@ function subjectView(subject, result) {
     h(
       ".row",
       h(".grow", panel && chart(panel, { id: `${id}${index}`, marked, choose })),
-      h(
-        ".facts",
-        fits.map(fitFacts),
-        summary && h("p", summary),
-        panel && h("p.muted", { html: panel.caption }),
-      ),
+      h(".facts", fits.map(fitFacts), panel && h("p.muted", { html: panel.caption })),
     ),
+    h("p.findings", { html: view("findings", { subject: id }).answer ?? "" }),
     !panel && !fits.length && currentMessages().filter(about).map(messageAtItsPlace),
   );
 }

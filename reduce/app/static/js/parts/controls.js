@@ -89,10 +89,6 @@ export function field(id, label, value, save, { choices, ontype, ...more } = {})
   );
 }
 
-/** Save a field's refused text again, now that what it lacked may be there. */
-export const retryField = (id) =>
-  said.refusals[id] && document.getElementById(id)?.dispatchEvent(new Event("change"));
-
 function option(choice) {
   if (choice.options) {
     return choice.options.length > 0 && h("optgroup", { label: choice.label }, choice.options.map(option));
