@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from reduce.checks.dimensions import disagreeing_units
-from reduce.checks.first_order import flag_first_order
+from reduce.checks.first_order import widen_first_order
 from reduce.checks.flagged_runs import Run, flagged_runs, place_of
 from reduce.checks.methods import counted_spreads, presumed_methods
 from reduce.checks.partial_budgets import beyond_their_class, partial_budgets
@@ -40,7 +40,7 @@ def review_series(study: Study, reduction: Reduction, messages: MessageLog) -> N
     _replaced_steps(reduction, messages)
     _left_out(reduction, messages)
     messages.extend(crooked_slopes(reduction))
-    flag_first_order(reduction)
+    messages.extend(widen_first_order(reduction))
 
 
 def review_study(study: Study, reductions: Mapping[str, Reduction], messages: MessageLog) -> None:

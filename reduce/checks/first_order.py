@@ -1,23 +1,28 @@
 """Runs in which first-order propagation is plainly wrong, as it is for x**2 at x = 0.
 
 A cheap probe of each step finds the suspects. A small Monte Carlo of the whole graph then judges them, so
-that errors which cancel, or which hardly reach a result, raise no alarm.
+that errors which cancel, or which hardly reach a result, raise no alarm. Its interval then stands.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
+from reduce.checks.phrases import some_runs
 from reduce.graph.derivatives import derivative, gradient
 from reduce.graph.evaluation import Graph, evaluate_graph
 from reduce.graph.order import upstream
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array, evaluate, has_branches, names
+from reduce.messages import Message, Place
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.sources import Source
 from reduce.uncertainty.student import Z95
 
+CURVATURE = Source("curvature (Monte Carlo)", "random")
 _LARGE = 0.15  # u / value, below which a rig's steps, which are products and powers, are straight enough
 _SUSPECT = 0.5  # the bend of a step over two u of an input, as a share of two u of the step
 _WRONG = 0.75  # the error of an end of the interval, as a share of its half-width
@@ -26,40 +31,59 @@ _MOST_VALUES = 20_000_000  # that the trials may hold at once; the most suspect 
 _MOST_INPUTS = 12
 
 
-def flag_first_order(reduction: Reduction) -> None:
-    """Flag each run in which an end of a result's interval is far from where trials put it."""
+def widen_first_order(reduction: Reduction) -> Iterator[Message]:
+    """Where an end of a result's interval is far from where trials put it, make U95 hold both of theirs."""
     results = [node for name in _judged(reduction) for node in reduction.nodes(name)]
-    graph = reduction.graph
+    graph, told = reduction.graph, dict[int, str]()
     behind = upstream(graph.needs, results)
-    bends = np.zeros(reduction.count)
     with np.errstate(all="ignore"):
-        estimates = ((name, reduction.estimates[name]) for name in behind)
-        loose = {name for name, one in estimates if one.parts and (one.u > _LARGE * np.abs(one.value)).any()}
-        for step in (graph.steps[name] for name in behind if name in graph.steps):
-            own = (graph.quantities[step.name].input or step.name) in reduction.series.equations
-            moving = [
-                name for name in step.needs if name in loose or (own and reduction.estimates[name].parts)
-            ]
-            if _may_bend(step, moving):
-                bends = np.fmax(bends, _bend(step, moving, reduction.estimates))
-        suspects = np.flatnonzero(bends > _SUSPECT)
-        if not len(suspects):
+        if not len(runs := _suspects(reduction, behind)):
             return
-        runs = suspects[np.argsort(-bends[suspects])][: max(1, _MOST_VALUES // (_TRIALS * len(behind)))]
         trials = _trials(
             reduction, Graph({name: graph.quantities[name] for name in behind}, graph.steps), runs
         )
-        told = set[int]()
         for name in results:
-            for run, low, high in _wrong_runs(reduction.estimates[name].take(runs), trials[name], runs):
-                if run not in told:
-                    told.add(run)
-                    show = graph.quantities[name].show
-                    reason = (
-                        f"the first-order uncertainty of {name} is wrong here: Monte Carlo gives about "
-                        f"{show(float(f'{low:.3g}'))} to {show(float(f'{high:.3g}'))}"
-                    )
-                    reduction.flags.add(run, reason, code="not_linear")
+            estimate, more = reduction.estimates[name], np.zeros(reduction.count)
+            first = estimate.take(np.arange(reduction.count))
+            for run, low, high in _wrong_runs(first.take(runs), trials[name], runs):
+                reach = max(first.value[run] - low, high - first.value[run]) / Z95
+                more[run] = np.sqrt(max(reach**2 - first.u[run] ** 2, 0))
+                ends = " to ".join(graph.quantities[name].show(float(f"{end:.3g}")) for end in (low, high))
+                told.setdefault(
+                    run, f"{name} is far from linear: Monte Carlo gives {ends}, and U95 holds that"
+                )
+            if more.any():
+                reduction.estimates[name] = replace(first, parts={**first.parts, CURVATURE: more})
+    for run, reason in told.items():
+        reduction.flags.add(run, reason, code="not_linear")
+    if told:
+        place = Place(
+            series=reduction.name, runs=tuple((reduction.name, reduction.runs.labels[run]) for run in told)
+        )
+        text = f"In {some_runs(reduction, sorted(told))}, first-order propagation fails. "
+        yield Message(
+            "not_linear",
+            "note",
+            f"{text}The interval is that of Monte Carlo.",
+            "The flags give its ends.",
+            place,
+        )
+
+
+def _suspects(reduction: Reduction, behind: list[str]) -> Array:
+    """Give the runs in which one of some steps bends within the errors of its inputs, the worst first."""
+    graph, estimates, bends = reduction.graph, reduction.estimates, np.zeros(reduction.count)
+    uncertain = {name: estimates[name] for name in behind if estimates[name].parts}
+    loose = {
+        name for name, estimate in uncertain.items() if (estimate.u > _LARGE * np.abs(estimate.value)).any()
+    }
+    for step in (graph.steps[name] for name in behind if name in graph.steps):
+        own = (graph.quantities[step.name].input or step.name) in reduction.series.equations
+        moving = [name for name in step.needs if name in (uncertain if own else loose)]
+        if _may_bend(step, moving):
+            bends = np.fmax(bends, _bend(step, moving, estimates))
+    suspects = np.flatnonzero(bends > _SUSPECT)
+    return suspects[np.argsort(-bends[suspects])][: max(1, _MOST_VALUES // (_TRIALS * max(len(behind), 1)))]
 
 
 def _judged(reduction: Reduction) -> list[str]:
@@ -84,8 +108,8 @@ def _bend(step: Step, inputs: list[str], estimates: Mapping[str, Estimate]) -> A
     values, result = {name: estimates[name].value for name in step.needs}, estimates[step.name]
     centre = evaluate(step.formula, values)
     slopes = gradient(step.formula, values, moving, centre, lambda name: moving[name].u)
-    moves = [{name: sign * 2 * one.u} for name, one in moving.items() for sign in (1, -1)]
-    moves += [{name: np.sqrt(2) * one.u for name, one in moving.items()}] if len(moving) > 1 else []
+    moves = [{name: sign * 2 * x.u} for name, x in moving.items() for sign in (1, -1)]
+    moves += [{name: np.sqrt(2) * x.u for name, x in moving.items()}] if len(moving) > 1 else []
     worst: Array | float = 0.0
     for move in moves:
         moved = evaluate(step.formula, values | {name: values[name] + by for name, by in move.items()})
@@ -95,7 +119,7 @@ def _bend(step: Step, inputs: list[str], estimates: Mapping[str, Estimate]) -> A
 
 
 def _trials(reduction: Reduction, graph: Graph, runs: Array) -> dict[str, Array]:
-    """Every quantity as runs by trials. The runs share normal draws, since each is judged alone."""
+    """Every quantity as runs by trials. The runs share evenly spread draws, since each is judged alone."""
     generator, draws = np.random.default_rng(0), dict[Source, Array]()
 
     def of_runs(values: Array | float) -> Array:
@@ -105,7 +129,7 @@ def _trials(reduction: Reduction, graph: Graph, runs: Array) -> dict[str, Array]
         disturbed = value
         for term in reduction.terms[name]:
             if term.source not in draws:
-                draws[term.source] = generator.standard_normal(_TRIALS)
+                draws[term.source] = ndtri((generator.permutation(_TRIALS) + 0.5) / _TRIALS)
             disturbed = (
                 disturbed + (term.size(value) if term.varies else of_runs(term.absolute)) * draws[term.source]
             )

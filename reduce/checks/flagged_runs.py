@@ -8,10 +8,9 @@ from reduce.runs.reduction import Reduction
 
 Run = tuple[Reduction, int]
 
-_TOLD_ELSEWHERE = {"sensor_left_out", "input_without_fit", "in_doubt"}
+_TOLD_ELSEWHERE = {"sensor_left_out", "input_without_fit", "in_doubt", "not_linear"}
 _MOST_LINES = 5
 _ADVICE = {
-    "not_linear": "Run with --monte-carlo auto, and quote its intervals for these runs.",
     "no_root": "Check the readings of these runs, and whether between is wide enough.",
     "several_roots": "Narrow between to the root that is physical.",
 }

@@ -14,7 +14,15 @@ from reduce.fitting.model import Model, model_of, own_models
 from reduce.fitting.point_errors import PointErrors
 from reduce.fitting.points import NO_RUN_MEETS, Group, Points, meeting
 from reduce.fitting.power_forms import Variant, named_variant, varied
-from reduce.fitting.scatter import Mountings, Scatter, SharedError, beyond, orthonormal, relative_variances
+from reduce.fitting.scatter import (
+    REFUTED,
+    Mountings,
+    Scatter,
+    SharedError,
+    beyond,
+    orthonormal,
+    relative_variances,
+)
 from reduce.fitting.solve import NO_CONVERGENCE, CannotFit, first_guess, influences, solve, solver_of
 from reduce.graph.tree import Array
 from reduce.messages import Edit, Fix, MessageLog, Place, counted, listing
@@ -142,7 +150,9 @@ def fit_points(
     if spec.method == "errors_in_x" or np.mean(problem.residuals**2) <= problem.least_variance:
         return fit
     solver, inverse = solver_of(model, -problem.design / problem.root[:, None], fit.weights)
-    if scatter.chance_of_equal_scatter(fit.curve(fit.values)[0]) < NOT_EXCLUDED:
+    # Stated random errors say how the scatter changes, and stand until they are refuted.
+    level = FALSE_ALARM if np.ptp(scatter.variances) else REFUTED if problem.random.all() else NOT_EXCLUDED
+    if scatter.chance_of_equal_scatter(fit.curve(fit.values)[0]) < level:
         fit.rivals["unequal_scatter"] = replace(
             fit.alone, scatter_factors=scatter.factors(solver, robust=True)
         )

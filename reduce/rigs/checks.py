@@ -1,6 +1,7 @@
 """The checks of an experiment that several rigs list. A check of one rig alone is in that rig's module."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from reduce.physics.constants import Array
 from reduce.physics.flow import iso5167_limits
 from reduce.rigs.experiment import Check, Concern, Experiment, allowance, worst
 from reduce.uncertainty.rounding import percent, shown, significant
+from reduce.uncertainty.sources import CREEP, DRIFT
 
 MOST_LOSS = 0.3
 MOST_ERROR_OF_DT = 0.1
@@ -52,6 +54,9 @@ def small_difference(first: str, second: str = "") -> Check:
         if not series.has(*names):
             return
         estimate = series.difference(first, second) if second else series.estimates[first]
+        # A rig that had not settled has a message of its own, and a larger difference would not help it.
+        parts = {source: part for source, part in estimate.parts.items() if source not in (CREEP, DRIFT)}
+        estimate = replace(estimate, parts=parts) if len(parts) < len(estimate.parts) else estimate
         size, U95 = (np.broadcast_to(x, series.count) for x in (np.abs(estimate.value), estimate.U95))
         if len(runs := series.runs_where(series.usable & (MOST_ERROR_OF_DT * size < U95) & (size > 0))):
             run = worst(runs, U95 / size)

@@ -1,7 +1,7 @@
 """One series reduced: every quantity in every run, with its uncertainty."""
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import TypeVar, cast
@@ -14,6 +14,7 @@ from reduce.graph.profiles import Expansion, presence, station_name
 from reduce.graph.quantities import Quantity
 from reduce.graph.steps import Step
 from reduce.graph.tree import Array, Name
+from reduce.runs.creep import with_creep
 from reduce.runs.curves import fit_curves
 from reduce.runs.grouping import Runs
 from reduce.runs.readings import Readings
@@ -56,7 +57,7 @@ class Reduction:
     readings: Readings
     graph: Graph
     terms: Mapping[str, list[Term]]
-    estimates: Mapping[str, Estimate]
+    estimates: MutableMapping[str, Estimate]
     profiles: Mapping[str, Profile]
     expansion: Expansion
     dimensions: Dimensions
@@ -195,7 +196,7 @@ class Reduction:
         }
 
 
-def _laid_over(few: dict[str, T], many: Mapping[str, T]) -> Mapping[str, T]:
+def _laid_over(few: dict[str, T], many: Mapping[str, T]) -> MutableMapping[str, T]:
     """Both as one, without a copy of the many."""
     return ChainMap(few, cast(dict[str, T], many))
 
@@ -212,9 +213,10 @@ def reduce_series(readings: Readings) -> Reduction:
     for name, step in graph.steps.items():
         if (graph.quantities[name].input or name) in plan.series.equations:
             flag_calls_out_of_range(step.formula, values, flags)
-    estimates = propagate(graph, values, built.terms, readings.repeat_dof, flags)
+    terms = with_creep(readings, graph, built.terms)
+    estimates = propagate(graph, values, terms, readings.repeat_dof, flags)
     return Reduction(
-        plan, readings, graph, built.terms, estimates, _profiles(built), built.expansion, built.dimensions
+        plan, readings, graph, terms, estimates, _profiles(built), built.expansion, built.dimensions
     )
 
 

@@ -15,6 +15,7 @@ from reduce.runs.series_graph import graph_and_terms
 from reduce.uncertainty.sources import REPEATS, Source, Term
 
 FEWEST_BATCHES, MOST_BATCHES = 3, 32
+_MOST_BY_HAND, _FEWEST_LOGGED = 30, 8  # rows of a run
 _BINS = 512  # a correlation shorter than 1/512 of a window cannot change the number of batches
 _BIAS = 0.05  # of the variance: less would cost more in degrees of freedom than it gains
 _FLICKER, _FLICKER_IN_KELVIN = 0.02, 1.0  # how far a steady reading strays from its mean
@@ -61,12 +62,13 @@ def add_repeats(readings: Readings, messages: MessageLog) -> None:
         stages = [name, *(stage.quantity.name for stage in channel.stages)]
         if differs.any() and not any(readings.terms.get(stage) for stage in stages):
             _warn_of_scatter(readings, channel, differs, messages)
-    terms, counts = _repeat_terms(runs, deviations)
+    is_logged = _is_logged(runs, deviations)
+    terms, counts = _repeat_terms(runs, deviations, is_logged)
     for name, some in terms.items():
         readings.terms[name] += some
     if len(runs) < len(runs.of_row):
         readings.repeat_dof = np.where(counts > 1, counts - 1.0, np.inf)
-    if runs.logged and deviations:
+    if is_logged.any():
         text = "The rows of a log are not independent, so the error of a run's mean comes from the means of"
         text += " batches of rows."
         if (few := np.flatnonzero((counts == FEWEST_BATCHES) & (runs.counts > FEWEST_BATCHES))).size:
@@ -110,7 +112,21 @@ def _only_flickers(readings: Readings, channel: Channel) -> bool:
     return not (np.abs(channel.values - means) > most).any()
 
 
-def _repeat_terms(runs: Runs, deviations: Mapping[str, Array]) -> tuple[dict[str, list[Term]], Array]:
+def _is_logged(runs: Runs, deviations: Mapping[str, Array]) -> Array:
+    """Tell which runs come from a logger: a window, very many rows, or rows that follow their neighbours."""
+    is_logged = runs.counts > (1 if runs.logged else _MOST_BY_HAND)
+    unsure = ~is_logged & (runs.counts >= _FEWEST_LOGGED)
+    for values in deviations.values() if unsure.any() else ():
+        rows, run = np.nan_to_num(values[runs.order]), runs.of_row[runs.order]
+        neighbours = np.bincount(run[1:], rows[1:] * rows[:-1] * (run[1:] == run[:-1]), len(runs))
+        # The correlation of neighbours that independent rows reach about one time in twenty.
+        is_logged |= unsure & (neighbours > 1.4 / np.sqrt(runs.counts) * np.bincount(run, rows**2, len(runs)))
+    return is_logged & bool(deviations)
+
+
+def _repeat_terms(
+    runs: Runs, deviations: Mapping[str, Array], is_logged: Array
+) -> tuple[dict[str, list[Term]], Array]:
     """Make terms whose effects on any result add up to c'Sc / n, and give each run's n.
 
     `deviations` are rows less their run's mean. With deviations D = QR, the rows of R / sqrt(n (n - 1))
@@ -119,19 +135,16 @@ def _repeat_terms(runs: Runs, deviations: Mapping[str, Array]) -> tuple[dict[str
     """
     counts, width = runs.counts.copy(), len(deviations)
     components = np.zeros((min(width, int(counts.max())), width, len(runs)))
-    if runs.logged:
-        for run in np.flatnonzero(counts > 1).tolist() if deviations else ():
-            rows = slice(runs.starts[run], runs.starts[run] + counts[run])
-            batches = _batch_means([values[rows] for values in deviations.values()])
-            factor, counts[run] = np.linalg.qr(batches, mode="r"), len(batches)
-            components[: len(factor), :, run] = factor / np.sqrt(len(batches) - 1.0)
-    else:
-        for count in np.unique(counts[counts > 1]).tolist() if deviations else ():
-            which = np.flatnonzero(counts == count)
-            positions = runs.order[runs.starts[which, None] + np.arange(count)]
-            stacked = np.nan_to_num(np.stack([values[positions] for values in deviations.values()], axis=-1))
-            factor = np.linalg.qr(stacked, mode="r") / np.sqrt(count * (count - 1.0))
-            components[: factor.shape[1], :, which] = factor.transpose(1, 2, 0)
+    for run in np.flatnonzero(is_logged).tolist():
+        batches = _batch_means([values[runs.positions(run)] for values in deviations.values()])
+        factor, counts[run] = np.linalg.qr(batches, mode="r"), len(batches)
+        components[: len(factor), :, run] = factor / np.sqrt(len(batches) - 1.0)
+    for count in np.unique(counts[(counts > 1) & ~is_logged]).tolist() if deviations else ():
+        which = np.flatnonzero((counts == count) & ~is_logged)
+        positions = runs.order[runs.starts[which, None] + np.arange(count)]
+        stacked = np.nan_to_num(np.stack([values[positions] for values in deviations.values()], axis=-1))
+        factor = np.linalg.qr(stacked, mode="r") / np.sqrt(count * (count - 1.0))
+        components[: factor.shape[1], :, which] = factor.transpose(1, 2, 0)
     sources = [replace(REPEATS, component=j + 1) for j in range(len(components))]
     terms = {name: list(map(Term, sources, components[: i + 1, i])) for i, name in enumerate(deviations)}
     return terms, counts

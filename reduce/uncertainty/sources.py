@@ -49,6 +49,8 @@ class Source:
 
 
 REPEATS = Source("repeats", "random")
+CREEP = Source("creep towards the steady state", "systematic")
+DRIFT = Source("drift with no end in sight", "systematic")
 
 
 @dataclass(frozen=True)

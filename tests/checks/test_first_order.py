@@ -47,3 +47,10 @@ def test_a_bend_within_the_errors_is_flagged(formula, values):
 )
 def test_what_is_straight_enough_is_not(formula, values):
     assert not is_flagged(formula, **values)
+
+
+def test_the_interval_is_then_that_of_monte_carlo():
+    # x² with x ~ N(0, 0.5²) is 0.25 times chi-square with one degree of freedom, whose 97.5 % point is 5.024.
+    inputs = {"x": {"value": 0, "random": {"standard": 0.5}}}
+    result = reduce.run({"rig": "custom", "inputs": inputs, "equations": {"y": "x**2"}})
+    assert result.runs["y_U95"][0] == pytest.approx(0.25 * 5.024, rel=0.03) and not result.warnings

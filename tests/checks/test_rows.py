@@ -154,11 +154,27 @@ def test_a_plunge_is_no_leap():
     assert not warnings(of_a_curve(np.r_[[20] * 20, 60 - 40 * np.exp(-np.arange(30) / 2.5)]))
 
 
-def test_a_window_that_still_creeps_says_how_far_it_has_to_go():
+def test_what_is_left_of_a_creep_is_in_the_interval():
     T = 60 - 1.5 * np.exp(-np.arange(400) / 400)  # its mean is 1.5 (1 - 1/e) = 0.95 K short
-    (message,) = warnings(of_a_log(T + noise(400, 0.01)))
-    assert message.code == "still_drifting"
+    result = of_a_log(T + noise(400, 0.01))
+    (message,) = [message for message in result.messages if message.code == "still_drifting"]
     assert float(message.text.split("may end ")[1].split()[0]) == pytest.approx(0.95, rel=0.2)
+    assert message.level == "note" and 0.95 < result.runs["y_U95"][0] < 2.5
+
+
+def test_a_drift_without_an_end_is_a_warning():
+    (message,) = warnings(of_a_log(60 + np.arange(400) / 400 + noise(400, 0.01)))
+    assert message.code == "still_drifting" and "no end" in message.text
+
+
+def test_logged_rows_that_a_label_joins_are_treated_as_a_window():
+    table = pd.DataFrame({"Run": "a", "T (degC)": 60 + lfilter([1], [1, -0.9], noise(360, 0.1))})
+    study = {"rig": "custom", "inputs": {"T": {"column": "T", "systematic": 0}}, "results": ["T"]}
+    joined, window = (
+        reduce.run(study | {"data": data}, table).runs for data in ({"run": "Run"}, {"windows": [{}]})
+    )
+    assert joined["T_U95"][0] == pytest.approx(window["T_U95"][0])
+    assert joined["T_U95"][0] > 3 * 2 * table["T (degC)"].sem()
 
 
 def test_a_drift_that_does_no_harm_draws_no_warning():
