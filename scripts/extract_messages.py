@@ -26,6 +26,31 @@ _HEADER = """\
 # Numbers, symbols and units are filled in, and keep their direction: add no direction marks."""
 _QUANTITY = 'The name of a quantity. It stands in tables, and fills {name} in "the {name} {symbol}".'
 
+# For the translator, where a text alone does not say how it is used.
+_NOTES = {
+    "the {name} {symbol}": "As in: the Nusselt number Nu. Drop the article if the names have one.",
+    "{name} {symbol}": "A quantity in a legend: Nusselt number Nu.",
+    "{first}, {second}": "Only the separator of a list counts here. Keep the order of the slots.",
+    "{first}; {second}": "Only the separator of a list counts here. Keep the order of the slots.",
+    "{subject}.": "Ends a caption or a sentence.",
+    "{count} run": "A run is one measurement at one steady setting of the rig.",
+    "{quantity} of the series {titles}": "A series is a set of runs on one rig, such as the empty tube.",
+    "{y} against {x}": "What a figure plots, or what is compared with what.",
+    "{quantity}, adjusted": "An axis whose points were moved along a fit to common values of other variables.",
+    "{quantity}, about": "The heading of a legend whose values are approximate.",
+    "a factor of {factor}": "Fills {change} in: rises by {change}. Otherwise that is a percentage.",
+    "the baseline": "The plain case against which a gain is measured, such as the empty tube.",
+    "mean of": "A number follows it: mean of 5.",
+    "fixed": "Of a parameter that was held, and not fitted.",
+    "Source": "A source of error.",
+    "Origin": "Where an input was read.",
+    "Product": "The result of a multiplication.",
+    "Reading": "What an instrument showed.",
+    "Fit": "A fitted curve.",
+    "Holds": "What a sheet contains.",
+    "The class": "A class of students.",
+}
+
 
 def _variants(rig: Rig) -> Iterator[Rig]:
     """Yield the rig under each of its methods, without a profile and with each."""
@@ -57,8 +82,9 @@ def template() -> Catalog:
     catalogue = Catalog(project="heatrig", header_comment=_HEADER, fuzzy=False, charset="utf-8")
     for path in sorted(LOCALES.parent.rglob("*.py")):
         place = path.relative_to(LOCALES.parent).as_posix()
-        for _, text, notes, _ in extract.extract_from_file("python", path, _KEYWORDS, ("Translators:",)):
-            catalogue.add(text, locations=[(place, 0)], auto_comments=notes)
+        for _, text, *_ in extract.extract_from_file("python", path, _KEYWORDS):
+            note = _NOTES.get(text if isinstance(text, str) else text[0])
+            catalogue.add(text, locations=[(place, 0)], auto_comments=[note] if note else [])
     for text, note in _texts_of_the_data():
         if text:
             catalogue.add(text, auto_comments=[note])

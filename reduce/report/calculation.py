@@ -66,6 +66,17 @@ class Calculation:
         heading = separated(title, semicolons=True)
         return sentences(heading and caption_of(heading), *remarks) if remarks else capital(heading)
 
+    def _in_the_sheet(self, name: str, at: int) -> Rich:
+        """Give the cell and the formula of a step that follows the workbook."""
+        followed, position = (
+            self.reduction.readings.followed,
+            self.reduction.runs.positions(self.runs[at])[:1],
+        )
+        typed = (
+            followed.formula(name, int(position[0])) if self.traced and followed and len(position) else None
+        )
+        return f" ({typed[0].sheet}!{typed[0].cell}: {typed[1]})" if typed else ""
+
     def _si(self, name: str, at: int) -> Value:
         unit = self.reduction.graph.quantities[name].unit
         return Value(self.values[name][at], None, unit, self.digits[name])
@@ -149,7 +160,14 @@ class Calculation:
 
     def _equations(self, name: str, at: int) -> list[Block]:
         step, result = self.reduction.graph.steps[name], self._si(name, at)
-        equation = Equation(name, written(step), None, result, self.notes[name], symbols=self.symbols)
+        equation = Equation(
+            name,
+            written(step),
+            None,
+            result,
+            [self.notes[name], self._in_the_sheet(name, at)],
+            symbols=self.symbols,
+        )
         if isinstance(step.formula, Number):
             return [replace(equation, node=None)]
         if isinstance(step.formula, Root):

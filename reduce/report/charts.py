@@ -267,7 +267,11 @@ def _marked(fits: Sequence[FitResult], sample: Sample) -> Levels | None:
     if len(fits) > 1:
         index = np.repeat(np.arange(len(fits)), [len(each.points) for each in fits])
         return Levels(sample.measure("series"), [""] * len(fits), index, words=list(map(group_words, fits)))
-    candidates = [*fit_settings(fits[0]), *sample.settings(), sample.levels(sample.measure("series"))]
+    candidates = [
+        *fit_settings(fits[0]),
+        *_by_effect(sample, fits[0].model.y),
+        sample.levels(sample.measure("series")),
+    ]
     return next((each for each in candidates if each and 1 < len(each) <= MOST_LEVELS), None)
 
 

@@ -80,6 +80,9 @@ def check_layout(result: StudyResult, messages: MessageLog) -> list[OwnExhibit]:
     _check_symbols(result, messages)
     report_groups(result)
     catalogue_of(result.study)
+    inputs = list(dict.fromkeys(name for series in result.series.values() for name in series.series.inputs))
+    for name in file.report.instruments:
+        _known(name, inputs, "input", result.study.key / "report" / "instruments" / name)
     for table, specs in ("tables", file.tables), ("figures", file.figures):
         for index, spec in enumerate(specs):
             key = result.study.key / table / index

@@ -13,24 +13,12 @@ from reduce.result import StudyResult
 
 # Of a fit or a comparison. They stand beside it.
 _SENTENCES = {
-    "peak": translatable(
-        "This form cannot follow the turning point in the data, so it should not be used to find it."
-    ),
-    "lack_of_fit": translatable(
-        "The residuals follow a pattern, so this form describes the data only roughly."
-    ),
-    "configurations_differ": translatable(
-        "The configurations differ from one another by more than the correlation shows."
-    ),
     "outlier": translatable("At least one run lies far from the others' trend, and was kept."),
     "influence": translatable("The result depends strongly on a single run."),
     "scatter": translatable("The scatter of the runs does not agree with their stated random errors."),
     "zero_exponent": translatable("Not every variable has an effect that these runs resolve."),
     "collinear_variables": translatable(
         "Some variables were varied together, so their separate effects are ill determined."
-    ),
-    "errors_in_x": translatable(
-        "The errors of the independent variable are large enough to bias the parameters."
     ),
     "curved_fit": translatable(
         "The fit is strongly nonlinear in its parameters, so their intervals are not symmetric."
@@ -43,9 +31,6 @@ _SENTENCES = {
         "the heat-transfer coefficients."
     ),
     "unmatched_settings": translatable("Runs whose configuration the baseline lacks are left out."),
-    "reference_temperature": translatable(
-        "The fluid's properties are not taken at the temperature that the reference uses."
-    ),
     "case_not_covered": translatable("The reference was not derived for this geometry."),
     "unheated_start": translatable("The reference does not allow for the unheated starting length."),
 }

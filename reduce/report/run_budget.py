@@ -10,6 +10,7 @@ from reduce.document.math.symbols import Symbols
 from reduce.document.model import Bars, Block, Cell, Column, Facts, Paragraph, Rich, Table, Value
 from reduce.fitting.points import Points
 from reduce.graph.order import upstream
+from reduce.graph.quantities import Recorded
 from reduce.graph.tree import Array
 from reduce.report.language import say, sentences, translatable, translate
 from reduce.report.sample import Sample
@@ -174,7 +175,12 @@ def _size(reduction: Reduction, entries: list[tuple[str, Term]], runs: Array) ->
     """A source's standard uncertainty in each run, and its unit. NaN if it has no one size."""
     sizes = []
     for name, term in entries:
-        quantity = reduction.graph.quantities[name]
+        quantity, entry = reduction.graph.quantities[name], reduction.series.inputs.get(name)
+        is_fitted = (
+            isinstance(quantity.how, Recorded) or quantity.stage == "parameter" or (entry and entry.spec.fit)
+        )
+        if is_fitted and term.source.quantity != name:  # this is its effect on a fit, and not its own size
+            return [math.nan] * len(runs), ""
         size = np.broadcast_to(term.size(reduction.estimates[name].value), reduction.count)[runs]
         measure = ShownQuantity(quantity)
         unit = "K" if measure.unit in ("degC", "°C", "C") else measure.unit

@@ -231,7 +231,7 @@ class Sample:
         """Say that the uncertainties of `names` are partial, if they are."""
         labels = listed(measure.label for measure in self.taken_as_exact(*names))
         return labels and say(
-            "The uncertainties are partial: no error was stated for {inputs}.", inputs=labels
+            "The uncertainties are partial: errors are missing for {inputs}.", inputs=labels
         )
 
     def relative_U95(self, name: str) -> Array:

@@ -162,8 +162,8 @@ def _as_in_the_field(quantity: Quantity, series: Reduction) -> Quantity:
 
 @cache
 def _customary() -> dict[str, Quantity]:
-    """The rigs' quantities whose names can mean only one thing: whole words, and the usual groups."""
-    groups = ("Nu", "Re", "Pr", "Ra", "Gr", "Pe")
+    """The rigs' quantities whose names can mean only one thing: whole words, h, and the usual groups."""
+    groups = ("h", "Nu", "Re", "Pr", "Ra", "Gr", "Pe")
     quantities = [quantity for rig in RIGS.values() for quantity in rig.quantities]
     return {q.name: q for q in reversed(quantities) if q.name in groups or len(q.name.partition("_")[0]) > 6}
 

@@ -48,16 +48,16 @@ _LARGE = 2  # a ratio from which on a factor says more than a percentage
 def statements(
     findings: Sequence[Finding], result: StudyResult, brief: bool = False, known: bool = False
 ) -> list[Rich]:
-    """Put findings into sentences; only the first of each, if `brief`. A subject is named in full once,
-    and not at all if it is `known` from the sentence before."""
+    """Put findings into sentences; only the first of each, if `brief`.
+
+    A subject is named in full once, and not at all if it is `known` from the sentence before.
+    """
     text: list[Rich] = []
-    for position, finding in enumerate(findings):
-        words = _Words(
-            finding, result, known or (position > 0 and _same_subject(finding, findings[position - 1]))
-        )
-        if isinstance(finding, Trend) and any(
-            isinstance(f, PublishedExponent) for f in findings[position + 1 :][:1]
-        ):
+    for before, finding, after in zip([None, *findings], findings, [*findings[1:], None], strict=False):
+        same_runs = before is not None and (before.about, before.subject) == (finding.about, finding.subject)
+        same_quantity = before is not None and same_runs and before.y == finding.y
+        words = _Words(finding, result, known or same_quantity, same_runs and finding.about == "series")
+        if isinstance(finding, Trend) and isinstance(after, PublishedExponent):
             finding = replace(finding, exponent=None)  # the next sentence gives it
         said = _STATEMENTS[type(finding)](finding, words)
         text += about(
@@ -73,15 +73,12 @@ def publications_behind(finding: Finding) -> list[Publication]:
     return [WEBB] if isinstance(finding, PumpingPower) else []
 
 
-def _same_subject(first: Finding, second: Finding) -> bool:
-    return (first.about, first.subject, first.y) == (second.about, second.subject, second.y)
-
-
 class _Words:
-    """The names and numbers of one finding. Its subject may be `known` from the sentence before."""
+    """The names and numbers of one finding. Its subject, or only its series, may be known already."""
 
-    def __init__(self, finding: Finding, result: StudyResult, known: bool) -> None:
+    def __init__(self, finding: Finding, result: StudyResult, known: bool, series_known: bool) -> None:
         self.finding, self.result, self.known = finding, result, known
+        self.name_series = len(result.series) > 1 and not series_known
         self.comparison = result.comparisons[finding.subject] if finding.about == "comparison" else None
         self.fit = result.fits[finding.subject] if finding.about == "fit" else None
         if self.comparison:
@@ -98,14 +95,14 @@ class _Words:
         if self.known:
             return self.y.label
         if self.comparison:
-            return ratio_words(self.comparison, len(self.result.series) > 1)
+            return ratio_words(self.comparison, self.name_series)
         if self.fit:
-            return fit_subject(self.fit, len(self.result.series) > 1)
+            return fit_subject(self.fit, self.name_series)
         return self.of_series(self.y.the)
 
     def of_series(self, quantity: Rich, name: str = "") -> Rich:
         series = [series for series in self.sample.series if name in ("", series.name)]
-        return of_series(quantity, series) if len(self.result.series) > 1 else quantity
+        return of_series(quantity, series) if self.name_series else quantity
 
     def amount(self, estimate: Interval) -> Value:
         return self.y.amount(estimate.value, estimate.U95)
@@ -330,7 +327,7 @@ def _gain(gain: Gain, words: _Words) -> list[Rich]:
     elif settings:
         text = [
             say(
-                "{ratio} is greatest with {settings}, where its mean over the runs is {value}.",
+                "{ratio} is greatest with {settings}, where it averages {value}.",
                 settings=listed(settings),
                 **slots,
             )
@@ -338,15 +335,14 @@ def _gain(gain: Gain, words: _Words) -> list[Rich]:
     else:
         text = [
             say(
-                "{ratio} reaches {value} as a mean over one configuration, but no one configuration stands "
-                "out.",
+                "{ratio} averages {value} in the best configuration, though others cannot be told from it.",
                 **slots,
             )
         ]
     if gain.verdict == "gain" and is_thermal(gain.y):
-        text.append(say("On average, that is an enhancement by {change}.", change=_change(gain.ratio.value)))
+        text.append(say("That is an enhancement by {change}.", change=_change(gain.ratio.value)))
     elif gain.verdict == "gain":
-        text.append(say("On average, that is an increase by {change}.", change=_change(gain.ratio.value)))
+        text.append(say("That is an increase by {change}.", change=_change(gain.ratio.value)))
     elif gain.verdict == "loss":
         text.append(say("It lies below the baseline throughout."))
     elif gain.verdict == "unclaimed":

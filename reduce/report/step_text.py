@@ -109,7 +109,7 @@ def routine_words(step: Step, symbol: Rich) -> list[Rich]:
                 source=translate(known.source),
             )
         elif call.name in unwritten:
-            meaning = translate(FUNCTION_WORDS.get(call.name, translatable("a numerical routine")))
+            meaning = translate(FUNCTION_WORDS.get(call.name, "")) or translate("a numerical routine")
             text[call.name] = say(
                 "In the equation for {symbol}, {function} is {meaning}.",
                 symbol=symbol,

@@ -72,10 +72,6 @@ class StudyResult:
             if name not in self.fits or len(fit.points) > len(self.fits[name].points)
         }
 
-    @property
-    def findings(self) -> tuple[Message, ...]:
-        return self.checks
-
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
         """Why the workbook's own results differ from those of heatrig's steps."""
@@ -154,9 +150,10 @@ def files_read(series: Iterable[Readings]) -> list[SeriesFiles]:
 
 
 def study_files(study: Study) -> dict[Path, str]:
-    """The files of a study that no series reads: itself, and the points that its figures take from others."""
-    points = [some.file for figure in study.file.figures for some in figure.points]
+    """The files of a study that no series reads: itself, its figures' points, and its own catalogue."""
+    names = [some.file for figure in study.file.figures for some in figure.points]
+    names += filter(None, [study.file.report.catalogue])
     files = {study.path: study.path.name} if study.path else {}
     return files | {
-        path: name for name in points if (path := study.folder / name.replace("\\", "/")).is_file()
+        path: name for name in names if (path := study.folder / name.replace("\\", "/")).is_file()
     }

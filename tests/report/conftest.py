@@ -30,9 +30,9 @@ L = { value = "100 mm", systematic = 0 }
 emissivity = { value = 0.1, systematic = 0.05 }
 UA_end = { value = "0.004 W/K", systematic = 0 }
 V = { column = "V", systematic = "0.5 %" }
-I = { column = "I", random = "2 mA" }
+I = { column = "I", systematic = 0, random = "2 mA" }
 T_s = { columns = ["T1", "T2"], systematic = "0.5 K", instrument = "logger" }
-T_inf = { column = "Air", instrument = "logger" }
+T_inf = { column = "Air", systematic = 0, instrument = "logger" }
 velocity = { column = "U", systematic = "3 %" }
 """
 

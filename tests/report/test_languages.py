@@ -99,9 +99,11 @@ def test_a_users_catalogue_gives_its_words_and_its_direction_and_the_rest_stays_
     content = (
         "\ufeff" + HEADER.format("he") + 'msgid "{quantity} is {value}."\nmsgstr "{value} הוא {quantity}."\n'
     )
-    document = ReportParts(with_catalogue(tmp_path, content.replace("\n", "\r\n"))).document
+    result = with_catalogue(tmp_path, content.replace("\n", "\r\n"))
+    document = ReportParts(result).document
     text = words_of(to_html(document))
 
+    assert tmp_path / "mine.po" in result.files  # so that it is packed and watched
     assert (document.language.code, document.language.right_to_left) == ("he", True)
     assert "2.00 ± 0.10 הוא y." in re.sub("[\u2066-\u2069\u200e\u200f]", "", text) and "Conclusions" in text
 

@@ -78,7 +78,7 @@ def test_each_printed_derivative_gives_its_number_and_the_terms_give_the_uncerta
 
 def test_a_partial_budget_is_marked_wherever_an_interval_is_printed():
     result = reduce.run(tomllib.loads(ROW.replace('"100 mm", systematic = 0', '"100 mm"')), row_readings())
-    parts, note = ReportParts(result), "partial: no error was stated for L"
+    parts, note = ReportParts(result), "partial: errors are missing for L"
 
     for name in (
         "results",
@@ -124,7 +124,7 @@ def test_a_gain_and_an_optimum_are_claimed_only_where_the_runs_bear_them_out():
     )
 
     assert "no overall gain" in none and "Enhancement" not in none and "an enhancement" not in none
-    assert "an enhancement by" in even and "no one configuration stands out" in even
+    assert "an enhancement by" in even and "others cannot be told from it" in even
     assert "is greatest with s = 2" in clear
 
 

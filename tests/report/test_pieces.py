@@ -116,3 +116,37 @@ def test_a_ratio_of_two_lengths_is_printed_as_one_and_the_nomenclature_has_three
     firsts = [row[0] for row in ReportParts(reduced()).table_rows("symbols")]
     order = "Latin letters", "Re", "Greek letters", "ρ", "Subscripts", "∞"
     assert [first for first in firsts if first in order] == list(order)
+
+
+def test_runs_in_doubt_and_skipped_rows_are_listed_and_the_fit_with_them_is_given(tmp_path):
+    rows = [f"r{n // 4},{1 + n // 4},{2 + n // 4 + 0.01 * (n % 3) if n != 5 else 30.1}" for n in range(24)]
+    (tmp_path / "readings.csv").write_text("\n".join(["Run,x,V (V)", *rows]), "utf-8")
+    study = {
+        "rig": "custom",
+        "data": {"file": str(tmp_path / "readings.csv"), "run": "Run", "skip_rows": [2]},
+        "inputs": {"x": {"column": "x"}, "V": {"column": "V"}},
+        "fits": [{"y": "V", "x": "x", "form": "linear"}],
+    }
+    result = reduce.run(study)
+    text = manuscript(result)
+
+    assert "r1 in doubt, since a reading is out of line" in text and "Row 2 of" in text
+    assert "With the runs that are in doubt, the fit would be" in text
+    assert str(tmp_path) not in text
+
+
+def test_an_instrument_has_its_name_its_class_and_its_digits():
+    inputs = {
+        "T": {"column": "T", "systematic": "K class 2"},
+        "V": {"column": "V", "systematic": "1 % + 2 digits"},
+    }
+    study = {"rig": "custom", "inputs": inputs, "equations": {"y": "V / T"}}
+    frame = pd.DataFrame({"T (K)": [300.1, 320.5], "V (V)": [1.25, 2.51]})
+    rows = ReportParts(reduce.run(study | {"report": {"instruments": {"V": "Meter 9"}}}, frame)).table_rows(
+        "instruments"
+    )
+
+    assert rows[1][-1] == "class 2 of type K" and "Meter 9" in rows[2]
+    assert rows[2][-1].split() == ["±1", "%", "+", "2", "digits", "(limit)"]
+    with pytest.raises(InputError, match='There is no input "v"'):
+        reduce.run(study | {"report": {"instruments": {"v": "Meter 9"}}}, frame)

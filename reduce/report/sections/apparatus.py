@@ -28,7 +28,7 @@ from reduce.report.sample import MOST_LEVELS, Sample, series_title, titles
 from reduce.report.shown_quantity import ShownQuantity, headings, shown, spaced
 from reduce.report.step_text import is_lookup
 from reduce.runs.reduction import Reduction
-from reduce.study.schema.errors import ErrorSpec
+from reduce.study.schema.errors import ErrorSpec, digits_in
 
 _OF_A_BED = ("d_p", "porosity", "permeability", "k_eff")
 _MOST_BEDS = 6
@@ -131,9 +131,14 @@ def _inputs_table(context: ReportContext, measured: bool, name: str) -> Table | 
             else []
         )
         body += [[row[n] for n in filled] for row in rows]
-    note = say(
-        "An error is a 95 % bound unless it is marked otherwise. A systematic error is the same in every "
-        "run, and that of a named instrument is the same in every quantity that it reads."
+    note = sentences(
+        say("An error is a 95 % bound unless it is marked otherwise."),
+        say(
+            "A systematic error is the same in every run, and that of a named instrument is the same in "
+            "every quantity that it reads."
+        )
+        if measured
+        else "",
     )
     caption = (
         say("The instruments and their errors.")
@@ -195,8 +200,11 @@ def _error(series: Reduction, error: ErrorSpec) -> Rich:
         return say("as on the data sheet")
     if error.size in (0, "0"):
         return say("none")
+    if error.sensor_class:
+        sensor, _, grade = error.sensor_class.name.partition(" class ")
+        return say("class {grade} of type {sensor}", grade=grade, sensor=sensor)
     addends = [part for addend in error.addends for part in (" + ", _amount(addend))][1:]
-    size: Rich = LeftToRight(["" if error.form in ("standard", "resolution") else "±", addends])
+    size: Rich = ["" if error.form in ("standard", "resolution") else "±", addends]
     text = [say(_FORMS[error.form], size=size) if error.form in _FORMS else size]
     text += [LeftToRight(["k = ", Value(error.k)])] if error.k else []
     text += [say("{number} degrees of freedom", number=Value(error.dof))] if math.isfinite(error.dof) else []
@@ -210,10 +218,10 @@ def _error(series: Reduction, error: ErrorSpec) -> Rich:
 
 def _amount(size: float | str) -> Rich:
     """Give a size as the study has it, with a power of ten and a unit in print's own form."""
+    if digits := digits_in(size):
+        return say_count("{count} digit", "{count} digits", int(digits)) if digits % 1 == 0 else str(size)
     match = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*(.*?)\s*", str(size))
-    return (
-        Value(float(match[1]), unit=translate(match[2]), digits=12) if match else translate(str(size).strip())
-    )
+    return Value(float(match[1]), unit=match[2], digits=12) if match else str(size).strip()
 
 
 def _bed_table(context: ReportContext, name: str) -> Table | None:

@@ -22,7 +22,7 @@ from reduce.document.model import (
     Table,
     Value,
 )
-from reduce.findings.facts import Gain, HeatBalance, PumpingPower, Verdict
+from reduce.findings.facts import Finding, Gain, HeatBalance, PumpingPower, Verdict
 from reduce.findings.of_comparisons import distinct_settings, is_thermal
 from reduce.fitting.compare import Comparison
 from reduce.fitting.ratio_groups import RatioGroup
@@ -56,6 +56,12 @@ def plan(context: ReportContext) -> Iterator[Planned]:
 
 def compared_in(context: ReportContext, section: str) -> list[Comparison]:
     return [c for c in context.result.comparisons.values() if section_of(c) == section]
+
+
+def of_comparison(context: ReportContext, comparison: Comparison) -> list[Finding]:
+    """List its findings, but for that on pumping power, which has a subsection of its own."""
+    findings = context.findings_about("comparison", comparison.name)
+    return [finding for finding in findings if not isinstance(finding, PumpingPower)]
 
 
 def validation(context: ReportContext) -> list[Block]:
@@ -111,9 +117,7 @@ def _comparison(context: ReportContext, comparison: Comparison) -> list[Block]:
     if not len(sample := Sample.compared(comparison)):
         return paragraph(say("No run has a ratio to the reference."))
     place = context.anchor("compare", comparison.name)
-    findings = [
-        f for f in context.findings_about("comparison", comparison.name) if not isinstance(f, PumpingPower)
-    ]
+    findings = of_comparison(context, comparison)
     figures, text = context.exhibits.at(place), context.state(findings)
     remarks = qualifiers(context.result, "comparison", [comparison.name])
     if beyond := sum(int((some.beyond & some.usable).sum()) for some in comparison.ratios):

@@ -74,8 +74,10 @@ def plan(context: ReportContext) -> Iterator[Planned]:
         yield Planned("table", "correlations", "correlations", partial(_overview, context))
     for label, fits in context.families.items():
         place, some = context.anchor("fit", label), fits[:_MOST_FITS]
-        yield Planned("table", f"parameters-{label}", place, partial(_parameters, some))
-        yield Planned("table", f"forms-{label}", place, partial(_forms, some), aside=True)
+        yield Planned(
+            "table", f"parameters-{label}", place, partial(_parameters, some), context.leading[label] != label
+        )
+        yield Planned("table", f"forms-{label}", place, partial(_forms, some))
         yield Planned("table", f"predictions-{label}", place, partial(_predictions, some), aside=True)
         # Of rival forms, only the one that lies closest to the runs is drawn in the chapter itself.
         is_closest = closest_fit(context, context.leading[label]).spec.label == label
@@ -191,6 +193,10 @@ def _method(fit: FitResult) -> Iterator[Rich]:
     measures += [LeftToRight(["χ²/ν", EQUALS, Value(fit.chi2, digits=3)])] if fit.chi2 is not None else []
     runs = [Sample(fit.points).extent, [" (", separated(measures), ")"] if measures else ""]
     yield say("It was fitted by {method} to {runs}.", method=method, runs=runs)
+    if fit.missed_optima and not fit.optima:
+        yield say(
+            "This form cannot follow the turning point in the data, so it should not be used to find it."
+        )
     if fit.tried:
         yield say(
             "Of the forms that were tried, it is the simplest that predicts runs left out of the fit as "
@@ -208,8 +214,9 @@ def _configurations(fit: FitResult) -> Iterator[Rich]:
         if part.relative
         else Value(float(y.spreads(part.sd)), None, y.unit, 2)
         for part in fit.variance_components
+        if part.sd > 0
     }
-    if len(fit.configurations) < 2 or "mountings" not in sizes:
+    if len(fit.configurations) < 2 or not {"mountings", "runs"} <= set(sizes):
         return
     slots = {"between": sizes["mountings"], "within": sizes["runs"]}
     if fit.configurations.are_runs:
@@ -268,7 +275,7 @@ def _parameters(fits: list[FitResult], name: str) -> Table:
     note = sentences(
         say(
             "The standard uncertainty {u_c} combines {u_A}, from the scatter, and {u_B}, from errors that "
-            "the runs share. With few degrees of freedom {nu_eff}, the interval is many times as wide.",
+            "the runs share. The fewer its degrees of freedom {nu_eff}, the wider the interval.",
             **slots,
         ),
         Sample(fits[0].points).partial_note(fits[0].model.y, *fits[0].model.variables),

@@ -44,7 +44,12 @@ def plan(context: ReportContext) -> Iterator[Planned]:
         )
         aside = context.anchor("fit", label)
         curve = partial(curve_chart, fits, context.spec.band)
-        yield Planned("figure", f"curve-{label}", aside if is_rival else main, curve, is_rival)
+        if is_rival:  # that of a form which was chosen among others is only a file
+            yield Planned(
+                "figure", f"curve-{label}", aside if not fit.tried else "", curve, aside=not fit.tried
+            )
+        else:
+            yield Planned("figure", f"curve-{label}", main, curve)
         for along in settings:
             if not (is_rival and along.measure.name in leading.spec.x):
                 place = _place(context, fit, along.measure.name)

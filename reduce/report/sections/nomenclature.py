@@ -7,12 +7,15 @@ from functools import partial
 from reduce.document.math.symbols import GREEK
 from reduce.document.model import Block, Cell, Group, Items, Table, UnitText
 from reduce.document.writers.content import plain
+from reduce.graph.quantities import Quantity
+from reduce.graph.tree import Number, walk
 from reduce.physics.publications import Publication
 from reduce.report.bibliography import reference_text
 from reduce.report.context import ReportContext
 from reduce.report.exhibits import Planned
 from reduce.report.language import say, translatable, translate
 from reduce.report.shown_quantity import ShownQuantity, headings, shown
+from reduce.runs.reduction import Reduction
 
 _SUBSCRIPTS = {
     "0": translatable("baseline"),
@@ -35,12 +38,30 @@ _SUBSCRIPTS = {
 }
 
 
+_CONSTANTS = {
+    "g": Quantity("g", "m/s2", translatable("acceleration of gravity")),
+    "sigma": Quantity("sigma", "W/(m2 K4)", translatable("Stefan–Boltzmann constant")),
+}
+
+
 def plan(context: ReportContext) -> Iterator[Planned]:
     yield Planned("table", "symbols", "nomenclature", partial(_symbols, context))
 
 
 def nomenclature(context: ReportContext) -> list[Block]:
     return [*context.exhibits.at("nomenclature")]
+
+
+def _measures(context: ReportContext, series: Reduction) -> Iterator[ShownQuantity]:
+    """Yield the quantities of a series that the chapter uses, and the constants of nature in their steps."""
+    used = context.used(series)
+    yield from (shown(series, key) for key in (*series.names, *series.profiles) if key in used)
+    steps = (step for key, step in series.graph.steps.items() if key in used)
+    symbols = {node.symbol for step in steps for node in walk(step.formula) if isinstance(node, Number)}
+    symbols |= {
+        key for key, q in _CONSTANTS.items() if key in series.names and series.quantity(key).unit == q.unit
+    }
+    yield from (ShownQuantity(constant) for key, constant in _CONSTANTS.items() if key in symbols)
 
 
 def _symbols(context: ReportContext, name: str) -> Table | None:
@@ -52,8 +73,7 @@ def _symbols(context: ReportContext, name: str) -> Table | None:
         if c.baselines or c.correlation
     }
     for series in context.series:
-        used = context.used(series)
-        for measure in (shown(series, key) for key in (*series.names, *series.profiles) if key in used):
+        for measure in _measures(context, series):
             key = measure.symbol.plain, measure.name
             if key not in known or not known[key].meaning:  # a custom series knows no meanings
                 known[key] = measure

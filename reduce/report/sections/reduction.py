@@ -122,7 +122,8 @@ class _Methods:
                     Equation("" if isinstance(step.formula, Root) else name, formula, symbols=symbols),
                 )
         self.add(
-            *_properties(series, steps), *self.property_sources(series, [step for step, _ in steps.values()])
+            *_properties(series, steps, self.said),
+            *self.property_sources(series, [step for step, _ in steps.values()]),
         )
         self.flush()
         self.done += paragraph(*self.text)
@@ -253,19 +254,28 @@ def _given(series: Reduction) -> Iterator[Rich]:
         elif len(sensors := {part.sensor for part in parts if part.sensor}) > 1:
             counted_sensors = say_count("{count} sensor", "{count} sensors", len(sensors))
             yield say("{quantity} is the mean of {sensors}.", quantity=the, sensors=counted_sensors)
+    equations = series.series.equations
+    followed = [name for name in series.results if name in equations and equations[name].spec.is_followed]
+    if quantities := listed(shown(series, name).label for name in followed):
+        yield say(
+            "The steps that lead to {quantities} are the formulas of the workbook itself.",
+            quantities=quantities,
+        )
     if fitted := listed(shown(series, n).the for n in filter(series.computes, inputs) if inputs[n].spec.fit):
         yield say(
             "A correlation fitted in this work gives {quantities}, with its uncertainty.", quantities=fitted
         )
 
 
-def _properties(series: Reduction, steps: Printed) -> Iterator[Rich]:
-    """Say in one sentence for each state which properties are looked up at it."""
+def _properties(series: Reduction, steps: Printed, said: set[str]) -> Iterator[Rich]:
+    """Say in one sentence for each state which properties are looked up at it, unless that is `said`."""
     symbols, states = symbols_of(series), dict[str, tuple[Rich, list[str]]]()
     for name, (_, formula) in steps.items():
         if formula is not None and is_lookup(formula):
             state = listed(Formula(node, symbols=symbols) for node in children(formula)[:2])
-            states.setdefault(plain(state), (state, []))[1].append(name)
+            if (fact := f"{name} {plain(state)}") not in said:
+                said.add(fact)
+                states.setdefault(plain(state), (state, []))[1].append(name)
     for state, properties in states.values():
         labels = listed(symbol for _, symbol in sorted((name, symbols(name)) for name in properties))
         yield say_count(

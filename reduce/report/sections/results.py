@@ -38,7 +38,7 @@ Plot = tuple[Sample, str, str]  # some runs, with y and x
 
 
 def plan(context: ReportContext) -> Iterator[Planned]:
-    yield Planned("table", "ranges", "overview", partial(_ranges, context))
+    yield Planned("table", "ranges", "overview", partial(_ranges, context), len(context.fits) > 1)
     for series in context.series:
         if series.readings.records:
             yield Planned("figure", "curves", "overview", partial(_recorded_curves, context, series))
@@ -74,10 +74,11 @@ def of_the_series(context: ReportContext) -> list[Finding]:
     fitted = {(name, y) for fit in context.fits for name in fit.spec.series for y in fit.values}
     said = fitted | {(f.subject, f.y) for f in context.findings if isinstance(f, Trend | PumpingPower)}
     findings: list[Finding] = [trend for trend in context.of_kind(Trend) if trend.about == "series"]
+    said |= {(trend.subject, trend.x) for trend in context.of_kind(Trend)}
     findings += [spread for spread in context.of_kind(Spread) if (spread.subject, spread.y) not in said]
     if context.fits:
         own = {(series.name, name) for series in context.series for name in series.series.equations}
-        customary = {(name, y) for name in context.main_series for y in CUSTOMARY}
+        customary = {(name, y) for name in context.main_series for y in (*CUSTOMARY, "Bi")}
         findings = [finding for finding in findings if (finding.subject, finding.y) in own | customary]
     return findings[:MOST_LEVELS]
 

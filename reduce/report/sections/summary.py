@@ -9,17 +9,19 @@ from reduce.findings.facts import (
     HeatBalance,
     LocalExtremes,
     Optimum,
+    PublishedExponent,
     PumpingPower,
+    Trend,
     Verdict,
 )
 from reduce.fitting.fit import FitResult
 from reduce.report.bibliography import publications_named
 from reduce.report.context import ReportContext, paragraph
-from reduce.report.correlation_text import deviations, parameter_cells, parameter_name
+from reduce.report.correlation_text import deviations, measure_of, parameter_cells, parameter_name
 from reduce.report.language import about, listed, runs_counted, say, say_count, sentences
 from reduce.report.qualifiers import unsettled
-from reduce.report.sample import MOST_LEVELS, Sample, of_series
-from reduce.report.sections.comparisons import compared_in, not_weighed
+from reduce.report.sample import MOST_LEVELS, Sample
+from reduce.report.sections.comparisons import compared_in, not_weighed, of_comparison
 from reduce.report.sections.correlations import closest_fit, correlation_sentence, law_or_number
 from reduce.report.sections.results import of_the_series
 from reduce.report.sections.uncertainty import uncertainty_found
@@ -39,24 +41,32 @@ def summary(context: ReportContext) -> list[Block]:
 
 
 def abstract(context: ReportContext) -> list[Rich]:
-    """State the main findings, each in its first sentence."""
+    """State the main findings, each in a sentence."""
     text: list[Rich] = [
         context.state([verdict], brief=True) for verdict in _verdicts(context)[:_IN_A_SUMMARY]
     ]
     leading = [fit for fit in context.fits if context.leading[fit.spec.label] == fit.spec.label]
     most = max((fit.points.run_count for fit in leading), default=0)
     for fit in [fit for fit in leading if 2 * fit.points.run_count > most][:_IN_A_SUMMARY]:
-        optima = [finding for finding in _of_rivals(context, fit) if isinstance(finding, Optimum)]
-        text += [correlation_sentence(context, fit), context.state(optima, brief=True, known=True)]
+        text += [correlation_sentence(context, fit), _best_settings(context, fit)]
     for comparison in compared_in(context, "enhancement")[:_IN_A_SUMMARY]:
-        findings = [
-            f
-            for f in context.findings_about("comparison", comparison.name)
-            if not isinstance(f, PumpingPower)
-        ]
+        findings = of_comparison(context, comparison)
         text.append(context.state([f for f in findings if not isinstance(f, Gain)] or findings, brief=True))
     text.append(context.state(context.of_kind(PumpingPower), brief=True))
     return list(filter(None, [*text, context.state(_unfitted(context), brief=True)]))
+
+
+def _best_settings(context: ReportContext, fit: FitResult) -> Rich:
+    peaks = [f for f in _of_rivals(context, fit) if isinstance(f, Optimum) and f.extreme == "greatest"]
+    settings = listed(
+        measure_of(context.result.fits[peak.subject], peak.x).equal_to(peak.best_tried) for peak in peaks
+    )
+    text = say(
+        "Of the settings that were tested, {quantity} is greatest with {settings}.",
+        quantity=measure_of(fit, fit.model.y).label,
+        settings=settings,
+    )
+    return about(fit.name, [text]) if peaks else ""
 
 
 def _unfitted(context: ReportContext) -> list[Finding]:
@@ -66,11 +76,11 @@ def _unfitted(context: ReportContext) -> list[Finding]:
 
 
 def _extent(context: ReportContext) -> Iterator[Rich]:
-    runs = runs_counted(context.count)
-    if 1 < len(context.series) <= MOST_LEVELS:
-        runs = listed(of_series(runs_counted(len(context.members[s.name])), [s]) for s in context.series)
-    yield say("The study comprises {runs}.", runs=runs)
-    if left := context.count - sum(int(series.usable.sum()) for series in context.series):
+    # Two series may reduce the same rows.
+    distinct = {(s.count, s.runs.origin(0), s.runs.origin(s.count - 1)): s for s in context.series if s.count}
+    count = sum(len(context.members[series.name]) for series in distinct.values())
+    yield say("The study comprises {runs}.", runs=runs_counted(count))
+    if left := count - sum(int(series.usable.sum()) for series in distinct.values()):
         yield say_count("Of these, {count} is left out.", "Of these, {count} are left out.", left)
     if not any(terms for series in context.series for terms in series.terms.values()):
         yield say("No errors were stated for the inputs, so the runs have no uncertainty.")
@@ -95,16 +105,16 @@ def _of_rivals(context: ReportContext, fit: FitResult) -> list[Finding]:
 
 
 def conclusions(context: ReportContext) -> list[Block]:
-    items = [
-        context.state([finding], brief=True)
-        for finding in [*context.of_kind(HeatBalance), *_verdicts(context)]
-    ]
+    items = [context.state(context.of_kind(HeatBalance))]
+    items += [context.state([verdict], brief=True) for verdict in _verdicts(context)]
     for label in dict.fromkeys(context.leading.values()):
         items += [_of_a_fit(context, fit) for fit in context.families[label][:MOST_LEVELS]]
-    items += [context.state([f]) for f in [*_unfitted(context), *context.of_kind(LocalExtremes)]]
+    items += [
+        *(context.state([f]) for f in _unfitted(context)),
+        context.state(context.of_kind(LocalExtremes)),
+    ]
     for comparison in compared_in(context, "enhancement"):
-        findings = context.findings_about("comparison", comparison.name)
-        items.append(context.state((f for f in findings if not isinstance(f, PumpingPower)), brief=True))
+        items.append(context.state(of_comparison(context, comparison), brief=True))
     items += [context.state(context.of_kind(PumpingPower), brief=True), sentences(not_weighed(context))]
     items.append(sentences(*uncertainty_found(context)))
     return [Items(items, numbered=True)] if (items := list(filter(None, items))) else []
@@ -130,4 +140,7 @@ def _of_a_fit(context: ReportContext, fit: FitResult) -> list[Rich]:
             for value, ends in [parameter_cells(row)]
         )
         text.append(say("Its parameters, with their 95 % intervals, are {values}.", values=listed(values)))
-    return sentences(*about(fit.name, text), context.state(_of_rivals(context, fit), brief=True, known=True))
+    findings = _of_rivals(context, fit)
+    judged = {finding.x for finding in findings if isinstance(finding, PublishedExponent)}
+    findings = [f for f in findings if not (isinstance(f, Trend) and f.x in judged)]  # its exponent says that
+    return sentences(*about(fit.name, text), context.state(findings, brief=True, known=True))

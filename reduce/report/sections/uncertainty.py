@@ -41,19 +41,25 @@ _MOST_QUOTED = ("Nu", "h", "U", "UA")
 
 def plan(context: ReportContext) -> Iterator[Planned]:
     yield Planned("table", "uncertainty", "uncertainty", partial(_table, context))
-    for result in filter(None, dict.fromkeys(map(context.headline, context.series))):
-        yield Planned("figure", f"budget-{result}", "uncertainty", partial(_budget, context, result))
+    quoted = [_quoted(context, series) for series in context.series]
+    for result in filter(None, dict.fromkeys([*quoted, *map(context.headline, context.series)])):
+        place = "uncertainty" if result in quoted else ""  # that of a step on the way is only a file
+        yield Planned("figure", f"budget-{result}", place, partial(_budget, context, result))
     if trials := context.result.monte_carlo:
         yield Planned("table", "monte-carlo", "monte-carlo", partial(_trials_of_runs, context, trials))
         yield Planned("table", "monte-carlo-fits", "monte-carlo", partial(_trials_of_fits, context, trials))
+
+
+def _quoted(context: ReportContext, series: Reduction) -> str | None:
+    """Name the result whose uncertainty a reader asks for first."""
+    return next((name for name in _MOST_QUOTED if name in series.results), context.headline(series))
 
 
 def uncertainty_found(context: ReportContext) -> Iterator[Rich]:
     """Say how uncertain the main result of each rig's largest series is, and why."""
     spreads = {(spread.subject, spread.y): spread for spread in context.of_kind(Spread)}
     for series in context.main_series.values():
-        name = next((name for name in _MOST_QUOTED if name in series.results), context.headline(series))
-        if (spread := spreads.get((series.name, name or ""))) and spread.source:
+        if (spread := spreads.get((series.name, _quoted(context, series) or ""))) and spread.source:
             measure = shown(series, spread.y)
             slots = {
                 "quantity": of_series(measure.the, [series]) if context.several else measure.the,
@@ -108,7 +114,9 @@ def _partial_note(context: ReportContext) -> Rich:
 
 def _budget(context: ReportContext, result: str, name: str) -> Chart | None:
     several = [
-        series for series in context.series if context.headline(series) == result and series.usable.any()
+        series
+        for series in context.series
+        if result in (_quoted(context, series), context.headline(series)) and series.usable.any()
     ]
     if len(sample := Sample.usable(several)) < 2:
         return None
