@@ -1,9 +1,11 @@
 """Gather the chapter's texts into reduce/report/locales/heatrig.pot, and bring the catalogues up to date.
 
 Run it from the project's root, after any change to a text: python -m scripts.extract_messages
+Give it the code of a new language, such as tr, to start that catalogue.
 """
 
 import io
+import sys
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
@@ -36,7 +38,7 @@ _NOTES = {
     "{count} run": "A run is one measurement at one steady setting of the rig.",
     "{quantity} of the series {titles}": "A series is a set of runs on one rig, such as the empty tube.",
     "{y} against {x}": "What a figure plots, or what is compared with what.",
-    "{quantity}, adjusted": "An axis whose points were moved along a fit to common values of other variables.",
+    "{quantity}, adjusted": "An axis whose points were moved along a fit.",
     "{quantity}, about": "The heading of a legend whose values are approximate.",
     "a factor of {factor}": "Fills {change} in: rises by {change}. Otherwise that is a percentage.",
     "the baseline": "The plain case against which a gain is measured, such as the empty tube.",
@@ -105,6 +107,8 @@ def _save(catalogue: Catalog, path: Path) -> None:
 
 def main() -> None:
     _save(template(), TEMPLATE)
+    for code in (code for code in sys.argv[1:] if not (LOCALES / f"{code}.po").exists()):
+        _save(Catalog(code, project="heatrig", header_comment=_HEADER, fuzzy=False), LOCALES / f"{code}.po")
     for path in sorted(LOCALES.glob("*.po")):
         catalogue = pofile.read_po(io.BytesIO(path.read_bytes()))
         catalogue.update(template(), no_fuzzy_matching=True)
