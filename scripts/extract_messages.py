@@ -35,6 +35,7 @@ _NOTES = {
     "{first}, {second}": "Only the separator of a list counts here. Keep the order of the slots.",
     "{first}; {second}": "Only the separator of a list counts here. Keep the order of the slots.",
     "{subject}.": "Ends a caption or a sentence.",
+    "(a) {first}; (b) {second}": "Keep the letters a and b, which the panels bear.",
     "{count} run": "A run is one measurement at one steady setting of the rig.",
     "{quantity} of the series {titles}": "A series is a set of runs on one rig, such as the empty tube.",
     "{y} against {x}": "What a figure plots, or what is compared with what.",
