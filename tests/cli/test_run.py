@@ -79,8 +79,10 @@ def test_python_gives_the_same_numbers_and_writes_nothing(heatrig, study, tmp_pa
 def test_the_bytes_do_not_depend_on_where_the_study_lies(heatrig, study, tmp_path):
     folder = study(POWER.replace("[equations]", 'spare = "1 m"\n[equations]'), READINGS)
     shutil.copytree(folder, tmp_path / "deeper" / "lab")
-    assert "nothing uses" in heatrig("run", folder, "--no-report", "--out", "one").err
+    assert "study.toml, key" in heatrig("run", folder, "--no-report", "--out", "one").err
     heatrig("run", "deeper/lab/study.toml", "--no-report", "--out", "two")
+    for out in ("one", "two"):  # but for the hidden list, which tells studies of one name apart
+        (tmp_path / out / "processed/lab/.heatrig-files.json").unlink()
     assert contents(tmp_path / "one/processed/lab") == contents(tmp_path / "two/processed/lab")
 
 

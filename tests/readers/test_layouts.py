@@ -271,3 +271,8 @@ def test_arabic_headers_units_and_separators(text):
 def test_a_setting_above_each_header_is_its_title(text):
     found = text("Flow,5, // Run,V,I // a,1,2 // Flow,7, // Run,V,I // b,5,6", "V")
     assert ([table.title for table in found.tables], found["V"]) == (["Flow 5", "Flow 7"], [1, 5])
+
+
+def test_tables_that_touch_under_their_settings(text):
+    found = text("t = 25 C,,t = 45 C, // U (V),R (кОм),U (V),R (кОм) // 1,2,3,4 // 5,6,7,8")
+    assert ([table.title for table in found.tables], found["R"]) == (["t = 25 C", "t = 45 C"], [2, 6, 4, 8])

@@ -1,5 +1,6 @@
 """Where the tables of a sheet are: each header, and the columns and rows below that belong to it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -71,7 +72,15 @@ class BlockFinder(HeaderEvidence):
                 spans[-1] += part
             else:
                 spans.append(part)
-        yield from (span for span in spans if heads[span].any())
+        yield from (part for span in spans for part in self._touching(row, span) if heads[part].any())
+
+    def _touching(self, row: int, span: list[int]) -> list[list[int]]:
+        """Tables with no gap between: the same headers again, each time under a setting such as "t = 25"."""
+        captions = self.area.across(row - 1, span) if row else []
+        starts = [at for at, caption in enumerate(captions) if re.search(r"= ?-?\d", caption)]
+        parts = [span[start:stop] for start, stop in pairwise([*starts, len(span)])]
+        are_alike = len({tuple(self.area.across(row, part)) for part in parts}) == 1
+        return parts if len(parts) > 1 and len(parts[0]) > 1 and not starts[0] and are_alike else [span]
 
     def _belong_together(self, row: int, left: list[int], right: list[int]) -> bool:
         """Whether the columns on both sides of an empty one are one table, and not two side by side."""
