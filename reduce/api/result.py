@@ -198,7 +198,7 @@ class Result(StudyResult):
             if report:
                 from reduce.report.study_report import write_report
 
-                write_report(self, staging.folders[1], messages)
+                write_report(self, staging.folders[1], messages, earlier=targets[1])
             # The manifest comes last, so that it holds what drawing the report had to say.
             write_processed(replace(self, remarks=(*self.remarks, *messages)), staging.folders[0])
         return WrittenFolders(staging.final, list(messages))

@@ -26,10 +26,11 @@ from reduce.document import plotting
 from reduce.document.chart import Axis, Chart, Panel, Stack
 from reduce.document.fonts import fonts_for
 from reduce.document.lettering import OTHER_SCRIPT, letter
-from reduce.document.math.typography import unit_type, xml_text
+from reduce.document.math.typography import unit_type
 from reduce.document.model import Figure, Rich, UnitText, with_decimal_comma
 from reduce.document.painter import LegendEntry, paint_marks
-from reduce.document.plotting import COLUMN, PAGE, POINTS, Canvas, label
+from reduce.document.plotting import COLUMN, PAGE, Canvas, label
+from reduce.document.recording import POINTS, Recorder
 from reduce.document.writers.content import parts, plain
 from reduce.messages import MessageLog
 
@@ -38,26 +39,18 @@ _GAP, _EDGE = 4, 10
 
 
 def draw_chart(chart: Chart, messages: MessageLog) -> Figure:
-    """Draw a chart in the formats that are wanted. In the SVG, each point is a link to its run's page."""
-    links: list[str] = []
+    """Draw a chart in the formats that are wanted, and note where its runs' points lie."""
+    places: list[tuple[float, float]] = []
 
     def paint(canvas: Canvas) -> None:
         _paint(chart, canvas)
-        links.extend(_links(chart, canvas))
+        places.extend(_places(chart, canvas))
 
-    alt, style, endings = plain(chart.caption), chart.style, chart.endings
     figure = plotting.draw(
-        chart.name,
-        chart.caption,
-        alt,
-        paint,
-        banner=chart.banner,
-        messages=messages,
-        style=style,
-        endings=endings,
-    )
-    ending = f'<g class="points" fill-opacity="0">{"".join(links)}</g></svg>' if links else "</svg>"
-    return replace(figure, svg=figure.svg.replace("</svg>", ending), source=chart.source)
+        chart.name, chart.caption, plain(chart.caption), paint, banner=chart.banner, messages=messages,
+        style=chart.style, endings=chart.endings,
+    )  # fmt: skip
+    return replace(figure, source=chart.source, places=places)
 
 
 def chart_canvas(chart: Chart) -> Canvas:
@@ -185,7 +178,7 @@ def _look(handle: object) -> object:
 
 
 def _height(legend: Legend | None) -> float:
-    return legend.get_window_extent().height + _GAP if legend else 0
+    return legend.get_window_extent(Recorder()).height + _GAP if legend else 0
 
 
 def _words(axis: Axis) -> Rich:
@@ -231,13 +224,10 @@ def _tick_extent(ruler: Ruler, size: float) -> tuple[float, float]:
     return wide, wide * math.sin(angle) + high * math.cos(angle)
 
 
-def _links(chart: Chart, canvas: Canvas) -> Iterator[str]:
-    """Yield an unseen disc over each point that has a page, in the coordinates of the SVG."""
+def _places(chart: Chart, canvas: Canvas) -> Iterator[tuple[float, float]]:
+    """Yield the place in the SVG of each point that is a run, in the order of `Chart.runs`."""
     for panel, axes in zip(chart.panels, canvas.axes, strict=True):
         for dots in panel.dots if isinstance(panel, Panel) else ():
-            places = axes.transData.transform(np.column_stack([dots.x, dots.y])).tolist()
-            for (x, y), run in zip(places, dots.runs, strict=False):
-                if page := chart.pages.get(run):
-                    disc = f'cx="{x:.1f}" cy="{canvas.get_figheight() * POINTS - y:.1f}" r="2.5"'
-                    title = f"<title>{xml_text(chart.language.run.format(label=run[1]))}</title>"
-                    yield f'<a href="{xml_text(page)}" tabindex="-1"><circle {disc}>{title}</circle></a>'
+            points = axes.transData.transform(np.column_stack([dots.x, dots.y])).tolist()
+            for x, y in points[: len(dots.runs)]:
+                yield round(x, 1), round(float(canvas.get_figheight()) * POINTS - y, 1)

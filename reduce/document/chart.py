@@ -122,25 +122,33 @@ class Chart:
     endings: Sequence[str] = ("svg", "pdf", "png")  # the files that are wanted of it
     language: Language = field(default_factory=Language)
 
-    @cached_property
-    def source(self) -> str:
+    @property
+    def runs(self) -> list[RunName]:
+        """The run of each point that is one, panel by panel."""
+        return [
+            run for panel in self.panels if isinstance(panel, Panel) for d in panel.dots for run in d.runs
+        ]
+
+    def checksum(self, precision: type = np.float64) -> str:
         """A checksum of all that the picture shows. The caption and the links are no part of it."""
         words = self.language.band, self.language.new_run, self.language.blank, self.language.right_to_left
-        shown = _spelled([self.panels, self.banner, self.style, words])
+        shown = _spelled([self.panels, self.banner, self.style, words], precision)
         return hashlib.blake2s(b"\0".join(shown), digest_size=8).hexdigest()
 
+    @cached_property
+    def source(self) -> str:
+        """The checksum to seven digits, on which two computers agree."""
+        return self.checksum(np.float32)
 
-def _spelled(content: object) -> Iterator[bytes]:
-    """Any part of a chart as bytes. Numbers count to seven digits, so another computer gives the same."""
+
+def _spelled(content: object, precision: type) -> Iterator[bytes]:
     if isinstance(content, np.ndarray | float):
-        yield np.asarray(content, dtype=np.float32).tobytes()
+        yield np.asarray(content, dtype=precision).tobytes()
     elif is_dataclass(content):
-        yield from _spelled(
-            [type(content).__name__, *(getattr(content, part.name) for part in fields(content))]
-        )
+        yield from _spelled([getattr(content, part.name) for part in fields(content)], precision)
     elif isinstance(content, list | tuple):
         yield b"(%d" % len(content)
         for part in content:
-            yield from _spelled(part)
+            yield from _spelled(part, precision)
     else:
         yield str(content).encode(errors="replace")

@@ -13,8 +13,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 from reduce.document.chart import Chart
+from reduce.document.drawn_before import unchanged_figures
+from reduce.document.math.typography import xml_text
 from reduce.document.model import Figure
 from reduce.messages import Message, MessageLog
 
@@ -24,12 +28,20 @@ Drawn = tuple[Figure, list[Message]]
 
 
 def draw_charts(
-    charts: Sequence[Chart], messages: MessageLog, meanwhile: Callable[[], object] = lambda: None
+    charts: Sequence[Chart],
+    messages: MessageLog,
+    meanwhile: Callable[[], object] = lambda: None,
+    earlier: Path | None = None,
 ) -> dict[str, Figure]:
-    """Draw each chart. This process calls `meanwhile`, and then draws what the helpers leave."""
-    waiting, done = deque(charts), dict[str, Drawn]()
+    """Draw each chart, unless the folder `earlier` has it. In an SVG, each point is a link to its run's page.
+
+    This process calls `meanwhile`, and then draws what the helpers leave.
+    """
+    kept = unchanged_figures(charts, earlier) if earlier else {}
+    done: dict[str, Drawn] = {name: (figure, []) for name, figure in kept.items()}
+    waiting = deque(chart for chart in charts if chart.name not in done)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    helpers = 0 if hasattr(sys, "frozen") else min(cores, _MOST_CORES, len(charts) // _CHARTS_PER_CORE) - 1
+    helpers = 0 if hasattr(sys, "frozen") else min(cores, _MOST_CORES, len(waiting) // _CHARTS_PER_CORE) - 1
     with ThreadPoolExecutor(_MOST_CORES) as threads:
         for _ in range(helpers):
             threads.submit(_feed_helper, waiting, done)
@@ -41,9 +53,23 @@ def draw_charts(
             waiting.clear()  # after Ctrl+C, the helpers stop at the end of their present chart
     figures = {}
     for chart in charts:
-        figures[chart.name], said = done.get(chart.name) or _draw(chart)
+        figure, said = done.get(chart.name) or _draw(chart)
+        figures[chart.name] = replace(figure, svg=_linked(chart, figure), is_sound=not said)
         messages.extend(said)
     return figures
+
+
+def _linked(chart: Chart, figure: Figure) -> str:
+    """The SVG with an unseen disc over each point that has a page."""
+    links = "".join(
+        f'<a href="{xml_text(chart.pages[run])}" tabindex="-1"><circle cx="{x}" cy="{y}" r="2.5">'
+        f"<title>{xml_text(chart.language.run.format(label=run[1]))}</title></circle></a>"
+        for (x, y), run in zip(figure.places, chart.runs, strict=False)
+        if run in chart.pages
+    )
+    return figure.svg.replace(
+        "</svg>", (links and f'<g class="points" fill-opacity="0">{links}</g>') + "</svg>"
+    )
 
 
 def _taken_from(waiting: deque[Chart]) -> Iterator[Chart]:
@@ -79,6 +105,7 @@ def _serve() -> None:
     """Draw the charts that arrive on stdin, until it is closed."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     with suppress(EOFError):
+        gc.set_threshold(100_000)  # as the command does: importing Matplotlib makes no garbage
         while True:
             pickle.dump(_draw(pickle.load(sys.stdin.buffer)), answers)
             answers.flush()

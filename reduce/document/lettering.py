@@ -37,6 +37,11 @@ def letter(artist: Artist) -> None:
             vars(text)["labels"] = {text.get_text(): label}
 
 
+def lettered(artist: Artist) -> list[str]:
+    """The labels within an artist that are drawn as outlines."""
+    return [label for text in artist.findobj(_Lettered) for label in vars(text)["labels"].values()]
+
+
 def _stand_in(label: str, font: FontProperties) -> str:
     """Plain text that is as wide as a label, for Matplotlib to lay out."""
     return _MATH.sub(lambda math: "0" * round(_width(math[0], font) / _width("0", font)), label)

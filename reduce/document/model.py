@@ -313,6 +313,8 @@ class Figure:
     png: bytes = b""
     pdf: bytes = b""
     source: str = ""  # a checksum of what it shows
+    places: Sequence[tuple[float, float]] = ()  # of the runs' points, in the SVG
+    is_sound: bool = True  # drawing it gave no warning
 
     def __post_init__(self) -> None:
         _check_name(self.name)
@@ -324,7 +326,8 @@ class Figure:
     @property
     def files(self) -> dict[str, bytes]:
         """Its files in figures/, from where the links of its points would lead nowhere."""
-        svg = re.sub('<g class="points".*?</g>', "", self.svg, flags=re.DOTALL).encode()
+        drawing, links, _ = self.svg.partition('<g class="points"')
+        svg = (f"{drawing}</svg>\n" if links else drawing).encode()
         images = {"svg": svg, "pdf": self.pdf, "png": self.png}
         return {f"{self.name}.{ending}": image for ending, image in images.items() if image}
 

@@ -14,6 +14,7 @@ import io
 import re
 import threading
 import warnings
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, cast
@@ -25,16 +26,17 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from reduce.document.chart import HouseStyle, colour_of
 from reduce.document.fonts import warn_of_missing_fonts
-from reduce.document.lettering import letter
+from reduce.document.lettering import letter, lettered
 from reduce.document.math.symbols import Symbol
 from reduce.document.math.typography import printable, unit_type
 from reduce.document.model import Figure, LeftToRight, Piece, Rich, Sentence, UnitText
+from reduce.document.recording import POINTS, recorded
 from reduce.document.writers.content import parts, plain
 from reduce.document.writers.direction import ISOLATE, ISOLATE_END, RIGHT_MARK, directed, has_right_to_left
 from reduce.messages import MessageLog, Place
 
 COLUMN, PAGE = 3.5, 6.3  # printed widths [in]
-DPI, POINTS = 300, 72  # to the inch
+DPI = 300
 
 _SHAPES = "os^Dv<>p"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
@@ -53,7 +55,7 @@ _STYLE: dict[str, Any] = {
     "svg.hashsalt": "heatrig",  # otherwise the ids are random
 }  # fmt: skip
 _SAVING: dict[str, dict[str, Any]] = {  # with no date or version
-    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 2}},
+    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 1, "compress_type": zlib.Z_RLE}},
     "svg": {"metadata": {"Date": None, "Creator": None}},
     "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
 }
@@ -168,8 +170,12 @@ def draw(
         warnings.filterwarnings("always", "Glyph")
         warnings.simplefilter("ignore", DeprecationWarning)
         canvas = painted(paint, size, banner)
+        options = dict(_SAVING)
+        if outlines := lettered(canvas):  # so that a search or a screen reader still finds them
+            options["svg"] = {"metadata": _SAVING["svg"]["metadata"] | {"Description": "\n".join(outlines)}}
+        canvas = recorded(canvas) if canvas.dpi == POINTS else canvas  # a chart's
         for ending in endings:
-            canvas.savefig(files[ending], format=ending, dpi=DPI, **_SAVING[ending])
+            canvas.savefig(files[ending], format=ending, dpi=DPI, **options[ending])
     messages, place = MessageLog() if messages is None else messages, Place(f"figures/{name}.png")
     if installed_font(style.font) is None:
         lack = f'This computer has no font "{style.font}", so the figures have the usual one.'

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reduce.document.chart import Panel
 from reduce.document.drawing import draw_charts
+from reduce.document.drawn_before import INDEX, index_of
 from reduce.document.model import Document, Figure, Link
 from reduce.document.writers.html import stylesheet, to_html
 from reduce.document.writers.latex import latex_pieces, to_latex, whole_latex
@@ -38,9 +39,16 @@ _ENDINGS = {
 
 
 def write_report(
-    result: StudyResult, folder: Path, messages: MessageLog, formats: Collection[str] | None = None
+    result: StudyResult,
+    folder: Path,
+    messages: MessageLog,
+    formats: Collection[str] | None = None,
+    earlier: Path | None = None,
 ) -> None:
-    """Write the `formats`, by default those of the study's `[report]`. review.html is always written."""
+    """Write the `formats`, by default those of the study's `[report]`. review.html is always written.
+
+    Figures that have not changed are taken from the `earlier` report's folder.
+    """
     formats = result.study.file.report.formats if formats is None else formats
     parts, web = ReportParts(result, messages), "html" in formats
     context, warnings = parts.context, len(result.warnings)
@@ -53,18 +61,25 @@ def write_report(
         formats,
         [Link(review, "review.html")],
         _run_pages(context, web) if context.pages else (),
+        earlier,
     )
     for group in progress(context.groups, "Groups' reports"):
         own = ReportParts(group.result, messages, group)
         own.context.pages = {run: f"../../{page}" for run, page in context.pages.items()}
         links = [Link("The whole class", "../../report.html"), Link("What to check", "../../review.html")]
-        _write(own, folder / "groups" / group.folder, formats, links, ())
+        inner = Path("groups", group.folder)
+        _write(own, folder / inner, formats, links, (), earlier and earlier / inner)
     page = review_document(context, [Link("The report", "report.html")] if web else [])
     _save(folder, [("review.html", to_html(page))])
 
 
 def _write(
-    parts: ReportParts, folder: Path, formats: Collection[str], links: list[Link], pages: Files
+    parts: ReportParts,
+    folder: Path,
+    formats: Collection[str],
+    links: list[Link],
+    pages: Files,
+    earlier: Path | None,
 ) -> None:
     """Write one chapter. Its text and the `pages` are made while the figures are drawn."""
     wanted, messages = (
@@ -80,7 +95,9 @@ def _write(
 
     drawn: dict[str, Figure] = {}
     for _ in progress([None], "Report figures"):
-        drawn = draw_charts([chart for chart in charts if chart.endings], messages, meanwhile)
+        drawn = draw_charts(
+            [chart for chart in charts if chart.endings], messages, meanwhile, earlier and earlier / "figures"
+        )
     document = replace(parts.document, navigation=links).with_figures(drawn)
     with ThreadPoolExecutor(1) as beside:  # Typst lets other threads run
         typeset = beside.submit(to_pdf, document, messages) if "pdf" in formats else None
@@ -115,6 +132,7 @@ def _files(kind: str, parts: ReportParts, document: Document, drawn: Mapping[str
     else:  # also the figures that the chapter leaves out
         for figure in (drawn[name] for name in parts.charts):
             yield from ((f"figures/{name}", image) for name, image in figure.files.items())
+        yield f"figures/{INDEX}", index_of(list(parts.charts.values()), drawn)
 
 
 def _workbook(parts: ReportParts, document: Document) -> bytes:

@@ -7,6 +7,8 @@ import numpy as np
 
 from reduce.document import drawing
 from reduce.document.chart import Axis, Chart, Dots, HouseStyle, Panel
+from reduce.document.drawn_before import INDEX, index_of
+from reduce.document.plotting import figure_files
 from reduce.messages import MessageLog
 
 SCRIPT = """
@@ -31,7 +33,8 @@ def test_a_helper_gives_the_same_bytes_and_the_same_warnings():
     waiting, done, messages = drawing.deque(charts()[:1]), {}, MessageLog()
     drawing._feed_helper(waiting, done)
 
-    assert done["c0"] == (drawing.draw_charts(charts()[:1], messages)["c0"], list(messages))
+    assert done["c0"][0].svg == drawing.draw_charts(charts()[:1], messages)["c0"].svg
+    assert done["c0"][1] == list(messages)
     assert [message.code for message in messages] == ["figure_font"]
 
 
@@ -48,3 +51,22 @@ def test_a_script_with_no_main_guard_runs_once(tmp_path, pytestconfig):
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
 
     assert done.stdout.split() == ["started", "6"]
+
+
+def test_a_second_run_draws_only_what_changed_and_gives_the_same_bytes(tmp_path, monkeypatch):
+    def chart(name, top):
+        x = np.arange(3.0)
+        dots = Dots(x, x * top, 0 * x, 0 * x, [("s", run) for run in "abc"])
+        return Chart(name, "", [Panel(Axis("x"), Axis("y"), [dots])], pages={("s", "b"): "runs/b.html"})
+
+    before, after = ([chart("same", 1), chart("edited", 1), chart("moved", top)] for top in (2, 2 + 1e-12))
+    figures = drawing.draw_charts(before, MessageLog())
+    for name, image in figure_files(figures.values()).items():
+        (tmp_path / name).write_bytes(image + b"!" * (name == "edited.png"))
+    (tmp_path / INDEX).write_text(index_of(before, figures), "utf-8")
+    fresh, draw, drawn = drawing.draw_charts(after, MessageLog()), drawing._draw, []
+    monkeypatch.setattr(drawing, "_draw", lambda chart: drawn.append(chart.name) or draw(chart))
+
+    assert drawing.draw_charts(after, MessageLog(), earlier=tmp_path) == fresh
+    assert drawn == ["edited", "moved"]
+    assert fresh["same"].svg.count('href="runs/b.html"') == 1

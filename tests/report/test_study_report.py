@@ -111,7 +111,7 @@ def test_the_office_files_follow_their_schemas_and_have_fields_vectors_and_chart
 
     with zipfile.ZipFile(reports / "report.docx") as docx:
         text, names = docx.read("word/document.xml").decode(), docx.namelist()
-    targets = set(re.findall(r'w:instr="REF (\w+)', text))
+    targets = set(re.findall(r"> REF (\w+)", text))
     assert "TOC \\o" in text and targets and targets <= set(re.findall(r'w:name="(_Ref\d+)"', text))
     assert sum(name.endswith(".svg") for name in names) == len(list(reports.glob("figures/*.svg")))
 

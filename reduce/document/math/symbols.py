@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 # By their names in TeX. The capitals left out look like Latin letters.
 GREEK = dict(zip(
@@ -100,8 +100,12 @@ class Symbols:
 
     stated: tuple[tuple[str, str], ...] = ()
 
+    @cached_property
+    def _by_name(self) -> dict[str, str]:
+        return dict(self.stated)
+
     def __call__(self, name: str) -> Symbol:
-        stated = dict(self.stated)
+        stated = self._by_name
         if name in stated and (parts := read_symbol(stated[name])):
             return Symbol(name, parts)
         return symbol(name, stated.get(name.partition("[")[0], ""))
@@ -140,6 +144,7 @@ def function_symbol(name: str) -> Symbol:
     return Symbol(name, (SymbolPart("f", italic=True),) if fluid else (SymbolPart(name),))
 
 
+@lru_cache(maxsize=1024)
 def read_symbol(text: str) -> tuple[SymbolPart, ...]:
     r"""Read a name, or LaTeX such as \dot{m}_\mathrm{air}. Gives nothing for LaTeX beyond a plain symbol."""
     text = text.strip().strip("$")

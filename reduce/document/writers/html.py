@@ -78,10 +78,11 @@ def inline_html(text: Cell) -> str:
     return _HtmlWriter(Document("", [], language=Language())).text(text)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=32768)
 def _text(text: str) -> str:
     """Right-to-left text is kept from reordering the numbers and brackets around it."""
-    return RIGHT_TO_LEFT.sub(r'<bdi dir="rtl">\1</bdi>', xml_text(text))
+    escaped = xml_text(text)
+    return RIGHT_TO_LEFT.sub(r'<bdi dir="rtl">\1</bdi>', escaped) if RIGHT_TO_LEFT.search(text) else escaped
 
 
 @lru_cache(maxsize=4096)
@@ -116,14 +117,18 @@ class _HtmlWriter:
         return out
 
     def left_to_right(self, text: Cell) -> str:
+        if type(text) is str:  # by far the most common
+            return _text(text)
         match text:
-            case str():
-                return _text(text)
+            case list() | tuple():
+                return "".join(map(self.left_to_right, text))
             case Value():
                 return _text(text.text)
+            case str():
+                return _text(str(text))
             case Symbol():
                 return _symbol(text)
-            case list() | tuple() | model.Live() | None:
+            case model.Live() | None:
                 return "".join(map(self.left_to_right, outer_parts(text)))
             case model.UnitText(unit):
                 return _text(unit_type(unit))

@@ -278,10 +278,11 @@ def latex_pieces(document: Document, extras: Sequence[Block] = ()) -> dict[str, 
     pieces: dict[str, Sequence[Block]] = {"chapter": document.blocks}
     pieces |= {f"sections/{anchor}": [section] for anchor, section in writer.document.sections.items()}
     pieces |= {f"figures/{figure.name}": [figure] for figure in writer.document.figures}
-    comma = f"{DECIMAL_COMMA}\n" if document.comma else ""
+    start = f"{DECIMAL_COMMA}\n" if document.comma else ""
+    start += document.banner and f"% {tex_text(document.banner, True)}\n"
     texts = {name: writer.blocks(blocks) for name, blocks in pieces.items()}
     return {
-        f"{name}.tex": _file(f"\\begingroup\n{comma}{text}\n\\par\\endgroup") for name, text in texts.items()
+        f"{name}.tex": _file(f"\\begingroup\n{start}{text}\n\\par\\endgroup") for name, text in texts.items()
     }
 
 

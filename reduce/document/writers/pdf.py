@@ -107,10 +107,10 @@ class _TypstWriter:
         )
         calls = [look, f"#show: {start}"]
         for top in document.blocks:
-            # Figures float in the text, so that no page is left half empty, but stay put in an appendix.
+            # Figures float within a main section, so that no page is left half empty; not in an appendix.
             floats = isinstance(top, model.Section) and top.numbering == "number"
             blocks = list(model.walk_blocks([top]))
-            calls += [] if floats else ["#place.flush()"]
+            calls.append("#place.flush()")
             for before, block, after in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
                 call = self.block(block)
                 if isinstance(block, model.Paragraph) and isinstance(after, model.Equation | model.Items):
@@ -137,6 +137,8 @@ class _TypstWriter:
                 return [f'"{ISOLATE}"', self.text(inner, False), f'"{LEFT_MARK}{ISOLATE_END}"']
             case Symbol():
                 return [*map(_symbol_part, part.parts), _string(part.label)]
+            case model.Value(unit=unit) | model.UnitText(unit) if "/" in unit:  # no break at its slash
+                return [_call("box", _string(plain(part)))]
             case Formula():
                 return [f"${typeset_side(TYPST, part).strip()}$"]
             case model.Emphasis(inner, strong):
