@@ -135,7 +135,7 @@ def _left_out(reduction: Reduction, messages: MessageLog) -> None:
 
 
 def _replaced_steps(reduction: Reduction, messages: MessageLog) -> None:
-    for name in reduction.replaced:
+    for name in (name for name in reduction.replaced if name not in reduction.series.followed.steps):
         quantity, place = reduction.quantity(name), reduction.series.stated[name].key.place
         text = f"{name} ({quantity.description}) replaces the rig's own step."
         advice = "" if quantity.supplied else "If you mean another quantity, rename it."

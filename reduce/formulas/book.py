@@ -21,10 +21,14 @@ from reduce.readers.cells.heading import Heading
 from reduce.readers.cells.kinds import EMPTY, NUMBER, Shown, text_of
 from reduce.readers.constant import _value_headings
 from reduce.readers.formats.formulas import WorkbookFormulas, read_formulas
+from reduce.units import parse_unit
 
 SHEET, ROW, NO_CELL = 1 << 40, 1 << 16, -1  # what one more sheet or row adds to a cell's number
 TYPED, WORDS, BLANK = -1, -2, -3  # what a cell holds, if not the formula with its number in `Book.formulas`
+_HEADER_REACH = 60  # rows above a cell, in which its header is looked for
 _FAR_ROW, _FAR_COLUMN = 7_654_320, 20_000  # where formulas are moved to, so as to compare them
+_TABLE_PARTS = ("#this row", "#data")
+_NOTHING: tuple[list[str], int] = ([], -1)
 
 
 class Split(Exception):
@@ -151,9 +155,10 @@ class Book:
         grid, (row, column) = self.sheets[cell // SHEET].grid, row_and_column(int(cell))
         if row >= len(grid.kinds) or column >= grid.kinds.shape[1]:
             return Heading()
-        part = Range(top=row, left=column, bottom=row + 1, right=column + 1)
-        headings = list(_value_headings(Area(grid, Range()), row, column, part))
+        top, part = max(row - _HEADER_REACH, 0), Range(left=column, right=column + 1)
+        headings = list(_value_headings(Area(grid, Range(top=top, bottom=row + 1)), row - top, column, part))
         unit = next((heading.unit for heading in headings if heading.unit and not heading.is_guess), None)
+        unit = unit or (parse_unit("") if self.text(cell + 1) in ("-", "–", "[-]") else None)
         named = next((heading for heading in headings if heading.header), Heading())
         return Heading(named.header, named.name, unit=unit)
 
@@ -222,9 +227,6 @@ class Book:
         )
 
 
-_TABLE_PARTS = ("#this row", "#data")
-
-
 def _as_number(stored: Any) -> float:
     """A time is stored as a count of days."""
     if isinstance(stored, Shown):
@@ -262,6 +264,3 @@ def _patterns(source: WorkbookFormulas, sheet: str, height: int, width: int) -> 
         if row < height and column < width:
             patterns[row, column] = number
     return patterns, [formula for _, formula in numbered.values()]
-
-
-_NOTHING: tuple[list[str], int] = ([], -1)

@@ -23,7 +23,7 @@ from reduce.readers.cells.heading import Heading
 from reduce.readers.cells.kinds import Shown
 from reduce.units import Unit, parse_unit
 
-MOST_STEPS, MOST_VARIANTS = 2000, 200  # columns and cells behind the results; different formulas in a column
+MOST_STEPS, MOST_VARIANTS = 1000, 200  # cells behind the results; different formulas in a column
 _DIFFERENCE = re.compile(r"Δ|∆|delta|diff|rise|drop|lmtd|^dT", re.IGNORECASE)
 # What a step is. The last three stand in no cell: a number that is settled for each run, such as a rounding;
 # another run's value; and a mean over some runs.
@@ -60,6 +60,7 @@ class SheetStep:
     lacking        the rows in which it has no number, though it should
     input          the study's input that it is, or is a sensor of
     is_result      the study asks for it
+    keeps_numbers  unless it is given a unit, its values must be the sheet's own numbers
     stands_in      it is the numbers that stand in a column of formulas
     """
 
@@ -81,6 +82,7 @@ class SheetStep:
     lacking: Array = field(default_factory=lambda: np.zeros(0, int))
     input: str = ""
     is_result: bool = False
+    keeps_numbers: bool = False
     stands_in: bool = False
 
     @property
@@ -153,7 +155,7 @@ class Follower:
                 self._open.pop()
             except _Needs as needs:
                 self._open.append(needs.step)
-                if len(self._open) + len(self._others) > 2 * MOST_STEPS or len(self._others) > MOST_STEPS:
+                if len(self._others) > MOST_STEPS:
                     raise self._too_large(
                         step.first_cell, f"rests on more than {MOST_STEPS:,} cells"
                     ) from None
@@ -391,10 +393,11 @@ class Follower:
                 heading = replace(column.heading, unit=None if column.unit_is_guess else column.unit)
             else:
                 heading = self.book.heading(cell)
-            # A cell that shows 85 % holds 0.85.
+            # A cell that shows 85 % holds 0.85, in whatever row of its column the format was set.
             is_scaled = isinstance(shown := self.book.stored(cell), Shown) and (
                 shown.is_scaled or "%" in shown
             )
+            is_scaled |= bool(column and heading.unit and heading.unit.is_percent and not column.heading.unit)
             headings[index] = replace(heading, unit=None) if is_scaled else heading
         return [headings.get(index, next(iter(headings.values()))) for index in range(len(self.blocks))]
 
@@ -407,6 +410,8 @@ class Follower:
             step.difference = (is_formed and in_degrees) or bool(_DIFFERENCE.search(step.label))
         if units[0] is None:
             inferred = self._inferred_unit(values, step.difference)
+            if step.keeps_numbers and not step.unit and inferred and inferred.to_si(1, step.difference) != 1:
+                inferred = None
             is_stated = step.unit and not (inferred and inferred.dimension == step.unit.dimension)
             units = [step.unit if is_stated else inferred] * len(units)
         step.unit = units[0]

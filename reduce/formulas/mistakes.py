@@ -322,19 +322,22 @@ def _mistyped_number(follower: Follower, step: SheetStep, part: Part) -> Iterato
     )
     shifts = {e.arguments[1] for e, left, _ in _operations(part, "+", "-") if left.powers == KELVIN}
     factors = {side for e, *_ in _operations(part, "*", "/") for side in e.arguments}
-    for expression in parse_formula(part.calculation.formula.text).walk():
-        value, meant = values.get(expression), None
-        is_typed = expression.kind == "number" or [side.text for side in expression.arguments[1:]] == ["^"]
-        if value is None or (number := value.folded().literal) is None or not is_typed:
-            continue
+    typed = {
+        expression: value.literal
+        for expression, value in values.items()
+        if value.literal is not None and (expression.kind == "number" or expression.text == "^")
+    }
+    for expression, number in typed.items():
+        meant = None
         if expression in shifts and (0.16 < abs(number - ICE_POINT) < 3 or number in (237, 237.15, 723.15)):
             meant = "the ice point", "273.15"
-        elif radiates and _not_sigma(number):
-            meant = "the Stefan-Boltzmann constant", "5.67E-8"
+        elif radiates and expression.text == "^":
+            is_wrong = 5.67 in typed.values() and _not_sigma(5.67 * number)
+            meant = ("the power of ten of the Stefan-Boltzmann constant", "10^-8") if is_wrong else None
+        elif radiates and (_not_sigma(number) or number == 5.76):
+            meant = "the Stefan-Boltzmann constant", "5.67E-8" if number < 1 else "5.67"
         elif expression in factors:
-            meant = (
-                ("the Stefan-Boltzmann constant", "5.67") if radiates and number == 5.76 else _swapped(number)
-            )
+            meant = _swapped(number)
         if meant:
             text = f"has {number:g} where {meant[0]}, {meant[1]}, seems to be meant."
             yield _in_part("constant", follower, step, part, text, (expression, meant[1]))

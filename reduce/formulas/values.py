@@ -88,7 +88,12 @@ class Value:
         sign, number = 1 if operator == "+" else -1, other.literal
         if number is not None and self.powers == KELVIN and 273 <= abs(number) <= 273.2:
             return replace(self, offset=self.offset + sign * number)
-        powers = self.powers if self.powers == other.powers else None
+        # A term of unknown dimension has that of the other, unless that is a bare number or has an offset.
+        known = {term.powers for term in (self, other)} - {None}
+        is_clear = self.powers == other.powers or not any(
+            term.has_offset or term.literal is not None for term in (self, other)
+        )
+        powers = known.pop() if len(known) == 1 and is_clear else None
         if not math.isclose(self.scale, other.scale):
             return Value(Apply(operator, (self.tree, other.tree)))
         node = Apply(operator, (self.node, other.node))

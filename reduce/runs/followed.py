@@ -15,6 +15,7 @@ from reduce.graph.steps import Step
 from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Array, Name, Node, evaluate, fold, is_operation, rebuilt, substitute
 from reduce.messages import Edit, Fix, Message, MessageLog, counted
+from reduce.physics.constants import SIGMA, G
 from reduce.runs.channels import Channel
 from reduce.runs.readings import FollowedCells, Readings
 from reduce.runs.series_graph import graph_and_terms
@@ -30,6 +31,7 @@ from reduce.study.study import Study
 from reduce.uncertainty.linear import chain, propagate
 from reduce.uncertainty.sources import Source, Term
 
+_EXACT = {"W/(m2 K4)": SIGMA, "m/s2": G}  # typed constants of nature, by their units
 _STALE = 1e-7  # a stored number may differ so much from ours through the order of the arithmetic alone
 
 
@@ -206,7 +208,10 @@ def _add_typed(readings: Readings, follower: Follower, step: SheetStep) -> Input
     for block in range(len(runs.blocks)):
         rows = np.flatnonzero((follower.block_of == block) & (step.cells >= 0))
         channel.places.append(str(follower.place(step, rows)) if len(rows) else "")
-    return InputSpec(cell=follower.book.address(step.first_cell))
+    entry: dict[str, object] = {"cell": follower.book.address(step.first_cell)}
+    if quantity.unit in _EXACT and np.allclose(values, _EXACT[quantity.unit], rtol=0.002, atol=0):
+        entry["systematic"] = 0
+    return InputSpec.model_validate(entry)
 
 
 def _with_means(node: Node, readings: Readings) -> Node:

@@ -62,6 +62,7 @@ def follower_of(readings: Readings, results: Sequence[str], messages: MessageLog
         wanted.append(
             replace(step, name=name, is_result=True, difference=quantity.difference if is_settled else None)
         )
+        wanted[-1].keeps_numbers = name in plan.definitions.own
         wanted[-1].unit = parse_unit(stated) if (stated := entry.spec.unit) else None
     inputs = [
         step

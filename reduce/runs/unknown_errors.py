@@ -55,4 +55,5 @@ def _is_measured(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Esti
     value = estimate.value
     if name == "time" or name in plan.series.positions or (np.ndim(value) == 0 and value == 0):
         return False
-    return bool(quantity.unit) or not (name in plan.definitions.own or np.all(value == np.round(value)))
+    is_own = name in plan.definitions.own and name not in plan.series.followed.quantities
+    return bool(quantity.unit) or not (is_own or np.all(value == np.round(value)))

@@ -17,7 +17,7 @@ def audited(column, header="mine (W)", **errors):
         "format": 1,
         "rig": "custom",
         "inputs": {"V": {"column": "V", "unit": "V", **errors}, "mine": {"column": "mine"}},
-        "equations": {"P": {"formula": "V**2 / 7", "unit": "W"}},
+        "equations": {"P": {"formula": "V**2 / 7", "unit": "W", "empirical": True}},
         "compare": [{"y": "P", "with": "mine"}],
     }
     return study, pd.DataFrame({"V": VOLTS, header: column})
