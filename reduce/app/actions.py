@@ -144,7 +144,7 @@ def set_role(
     about: str = "",
     has_unit: bool = False,
 ) -> list[Edit]:
-    """Give a column a role: a quantity's name, "#run", "#time", or "" for none.
+    """Give a column a role: a quantity's name, "=NAME" to follow its formula, "#run", "#time", or "" for none.
 
     `holders` are its present roles, each with the `reference` by which it names the column.
     `has_unit` says that its header gives a unit.
@@ -155,7 +155,10 @@ def set_role(
         return edits
     if role.startswith("#"):
         return [*edits, *set_data(series, role[1:], column)]
-    return [*edits, *_read_from(series, role, column, has_unit, {"description": about} if about else {})]
+    meaning = {"description": about} if about else {}
+    if role.startswith("="):
+        return [*edits, *_define(series, "equations", role[1:], {"column": column} | meaning)]
+    return [*edits, *_read_from(series, role, column, has_unit, meaning)]
 
 
 def _read_from(
@@ -182,7 +185,8 @@ def _release(series: SeriesOutline, role: str, reference: str) -> list[Edit]:
     if staying:
         alike = [part for part in (key, "at") if len(listed(entry.get(part))) == len(listed(entry[key]))]
         return set_keys(series, role, {part: [listed(entry[part])[at] for at in staying] for part in alike})
-    if role in series.needed and series.definitions and role not in series.definitions.own:
+    is_of_the_rig = series.definitions is not None and role not in series.definitions.own
+    if is_of_the_rig and role in series.needed and role not in series.followed:
         return set_origin(series, role, {"column": MARK} | {k: entry[k] for k in _OF_ITS_UNIT if k in entry})
     return remove(series, role)
 

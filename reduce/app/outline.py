@@ -29,6 +29,7 @@ from reduce.study.writing import edited
 
 GUESS = "guess:"  # how the comment beside a guess begins, until the user confirms it
 COPY = "a copy: later saves of the original do not reach it"  # beside data.file, if the file was dropped
+_IN_CELLS = ("column", "columns", "cell", "cells")
 _SHORT_FOR = {"inputs": "value", "equations": "formula"}
 
 
@@ -178,7 +179,15 @@ class SeriesOutline:
             words = re.findall(r"[A-Za-z_]\w*(?!\w|\s*\()", " ".join(map(str, texts)))
             own = {name, *table_at(entry, "inputs")}
             needs[name] = tuple(word for word in words if word in self.quantities and word not in own)
-        return needs
+        in_cells = [name for name in self.entries_of("inputs") if self.origin_of(name) in _IN_CELLS]
+        return needs | dict.fromkeys(
+            self.followed, tuple(in_cells)
+        )  # only a run tells which of them it reads
+
+    @property
+    def followed(self) -> list[str]:
+        """The equations that are the workbook's own formulas."""
+        return [name for name in self.entries_of("equations") if self.origin_of(name) in ("column", "cell")]
 
     @cached_property
     def needed(self) -> list[str]:

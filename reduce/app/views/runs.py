@@ -68,21 +68,20 @@ def run_at(workspace: Workspace, file: str, sheet: str, row: int, column: int) -
     """The run that a cell belongs to. Rows and columns count from 1."""
     result, path = workspace.outcome().result, workspace.folder.path(file)
     for reduction in result.series.values() if result else ():
-        start = 0
-        for block in reduction.runs.blocks:
-            table = block.table
-            at = np.flatnonzero(table.lines[block.rows] == (column if table.transposed else row))
-            if (
-                path_of(block) == path
-                and table.sheet == sheet
-                and at.size
-                and _spans(table.range, row, column)
-            ):
-                return {
-                    "series": reduction.name,
-                    "label": reduction.runs.labels[reduction.runs.of_row[start + at[0]]],
-                }
-            start += len(block.rows)
+        if (position := position_at(reduction, path, sheet, row, column)) is not None:
+            return {"series": reduction.name, "label": reduction.runs.labels[reduction.runs.of_row[position]]}
+    return None
+
+
+def position_at(reduction: Reduction, path: Path, sheet: str, row: int, column: int) -> int | None:
+    """Find which of the rows that a series reads holds a cell."""
+    start = 0
+    for block in reduction.runs.blocks:
+        table = block.table
+        at = np.flatnonzero(table.lines[block.rows] == (column if table.transposed else row))
+        if at.size and table.sheet == sheet and path_of(block) == path and _spans(table.range, row, column):
+            return start + int(at[0])
+        start += len(block.rows)
     return None
 
 

@@ -154,7 +154,7 @@ def references(series: SeriesOutline | None) -> Iterator[tuple[str, str]]:
     if series is None:
         return
     named = [(f"#{key}", series.data[key].value) for key in ("run", "time") if key in series.data]
-    for name, entry in series.entries_of("inputs").items():
+    for name, entry in (series.entries_of("inputs") | series.entries_of("equations")).items():
         named += [(name, entry.value.get(key)) for key in ("column", "columns", "first_of")]
     yield from ((role, str(column)) for role, value in named for column in listed(value) if column != MARK)
 
@@ -177,6 +177,7 @@ def _table(table: DataTable, reader: SeriesOutline | None) -> View:
             "unit": column.unit.pretty if column.unit else column.unit_text,
             "has_unit": column.unit is not None and not column.unit_is_guess,
             "is_time": column.is_time or bool(column.unit and column.unit.si == "s"),
+            "has_formulas": bool(column.formulas.any()),
             "holders": holders.get(position, []),
         }
         for position, column in enumerate(table.columns[:MOST_COLUMNS])

@@ -170,6 +170,7 @@ def _quantity(series: SeriesOutline, name: str) -> View:
         "may_be_given": bool(quantity and (quantity.supplied or not is_computed)),
         "assumed": _assumed(series, name),
         "usual": ALWAYS_ASKED.get(name),
+        "is_followed": name in series.followed,
         "given": is_given,
         "origin": series.origin_of(name),
         "key": written.key if written else None,
@@ -224,14 +225,14 @@ def _has_symbol(name: str) -> bool:
 
 def _to_do(tables: dict[str, Any], every: list[SeriesOutline], notes: dict[KeyPath, str]) -> list[View]:
     """What only the user knows, each thing once: the rig, missing inputs, and every other "FILL IN"."""
+    if without_rig := [series for series in every if series.rig is None]:  # all else depends on it
+        keys = {series.setting("rig").key: series.name for series in without_rig}
+        return [{"series": name, "key": key, "text": "What kind of rig it is"} for key, name in keys.items()]
     items: dict[object, View] = {}
     covered = open_errors(tables)
     for series in every:
-        if series.rig is None:
-            covered.append(key := series.setting("rig").key)
-            items.setdefault(key, {"series": series.name, "key": key, "text": "What kind of rig it is"})
         unfilled = [name for name in series.given if not series.origin_of(name)]
-        for name in [*unfilled, *series.missing] if series.rig else ():
+        for name in [*unfilled, *series.missing]:
             key = series.entries[name].key if name in unfilled else ("inputs", name)
             covered.append(key)
             words = series.quantities[name].description if name in series.quantities else ""

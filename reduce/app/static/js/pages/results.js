@@ -7,6 +7,7 @@ import { currentSeries, inRuns, looking, show, showRun, showSeries } from "../lo
 import { askForComparison, askForFigure, askForFit, openEntry } from "../parts/additions.js";
 import { button, equationLine, select, symbol } from "../parts/controls.js";
 import { fitButtons, optimumLines } from "../parts/fit_details.js";
+import { gapsToTheRig } from "../parts/formulas.js";
 import { guessTag } from "../parts/guesses.js";
 import { inPageWords } from "../parts/message.js";
 import { messageAtItsPlace } from "../parts/messages.js";
@@ -58,6 +59,7 @@ export function resultsPage() {
             h("p", "The runs are reduced. A fit turns them into a correlation."),
             button("Add a fit…", askForFit, { class: "primary" }),
           ),
+      gapsToTheRig(currentSeries()),
       runsTable(subject?.kind === "profiles" ? subject.name : ""),
     ),
   ];

@@ -8,6 +8,7 @@ import { act, currentSeries, show } from "../looking.js";
 import { button, checkbox, draftField, field, labelled, select } from "../parts/controls.js";
 import { openDialog } from "../parts/dialog.js";
 import { rigDrawing } from "../parts/drawing.js";
+import { formulaList } from "../parts/formulas.js";
 import { guessAt, guessBanner, guessTag } from "../parts/guesses.js";
 import { messagesAt } from "../parts/messages.js";
 import { quantityRow, unitsOf } from "../parts/quantity.js";
@@ -36,16 +37,21 @@ export function rigPage() {
         h("section", rigChoice(series), rigDrawing(series), fluidChoice(series)),
         series.questions.length > 0 &&
           h("section", h("h2", "How it was measured"), series.questions.map(question)),
+        formulaList(series),
       ),
       h(
         ".right",
         group(
           "Sizes and constants",
-          asked.filter((q) => isUsed(q) && !isEquation(q) && !FROM_ROWS.includes(q.origin)),
+          asked.filter((q) => isUsed(q) && !q.is_followed && !isEquation(q) && !FROM_ROWS.includes(q.origin)),
         ),
         group(
           "Read from your columns",
-          asked.filter((q) => isUsed(q) && FROM_ROWS.includes(q.origin)),
+          asked.filter((q) => isUsed(q) && !q.is_followed && FROM_ROWS.includes(q.origin)),
+        ),
+        group(
+          "Worked out by your workbook",
+          asked.filter((q) => q.is_followed),
         ),
         group("Your own equations", asked.filter(isEquation)),
         group(

@@ -6,6 +6,7 @@ import { holds, parseRange } from "../keys.js";
 import { NO_READINGS, currentMessages } from "../latest.js";
 import { currentSeries, fileOf, onSheet } from "../looking.js";
 import { cellBar, constantsOf } from "./cell_bar.js";
+import { chosenFormula, followedSteps } from "./formulas.js";
 import { grid } from "./grid.js";
 import { linesLeftOut } from "./left_out.js";
 import { messageAtItsPlace } from "./messages.js";
@@ -40,6 +41,7 @@ export function sheetView(sheet, series, table) {
     h(".sheet", table?.transposed && rolesOfRows(series, table), grid(sheet, { above, classesOf })),
     h(
       ".remedies",
+      chosenFormula(sheet),
       leftOut.find((lines) => lines.holds(onSheet.selection?.top, onSheet.selection?.left))?.remark(),
       remedies.map(messageAtItsPlace),
     ),
@@ -64,15 +66,22 @@ function tableClasses(table, row, column) {
   ];
 }
 
+const controlsOf = (series, column) =>
+  roleControls(
+    series,
+    column,
+    followedSteps(series).find(({ letter }) => letter === column.letter),
+  );
+
 /** The number 0 is the margin. */
 function overColumn(series, table, number) {
   if (number === 0) return [h(".role-name", "Role"), h(".unit", "Unit")];
   const column = table.columns.find((other) => other.number === number);
-  return column && roleControls(series, column);
+  return column && controlsOf(series, column);
 }
 
 function rolesOfRows(series, table) {
   const row = (column) =>
-    h("div", h("span.name", `${column.letter} ${column.header}`), roleControls(series, column));
+    h("div", h("span.name", `${column.letter} ${column.header}`), controlsOf(series, column));
   return h("section.turned", h("h3", "Each run is a column here. The rows are:"), table.columns.map(row));
 }
