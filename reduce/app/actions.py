@@ -144,7 +144,7 @@ def set_role(
     about: str = "",
     has_unit: bool = False,
 ) -> list[Edit]:
-    """Give a column a role: a quantity's name, "=NAME" to follow its formula, "#run", "#time", or "" for none.
+    """Give a column a role: a quantity's name, "=NAME" to follow its formula, "#run", "#time" or "".
 
     `holders` are its present roles, each with the `reference` by which it names the column.
     `has_unit` says that its header gives a unit.

@@ -9,10 +9,11 @@ import tomllib
 import docx
 import openpyxl
 import pytest
+import xlsxwriter
 
 import reduce
 from reduce.report.correlation_text import equation
-from tests.app.lab import LOG_HEADER, READINGS, SPEEDS, logged_rows
+from tests.app.lab import LOG_HEADER, READINGS, SPEEDS, STUDY, logged_rows
 
 
 def as_workbook(path):
@@ -206,3 +207,32 @@ def test_forms_monte_carlo_the_next_runs_and_a_word_file_that_follows_a_reading(
     assert written == pytest.approx(reduce.run(rod).fits["main"].parameters["value"]["Re"], abs=1e-3)
     readings.write_text(READINGS, encoding="utf-8")
     page.see("have changed since thesis.docx was updated")
+
+
+def test_a_columns_formula_is_followed_shown_and_set_beside_the_rigs_own_step(browse, rod):
+    head, *rows = (line.split(",") for line in READINGS.splitlines())
+    with xlsxwriter.Workbook(rod.parent / "rod.xlsx") as book:
+        runs, sizes = book.add_worksheet("Runs"), book.add_worksheet("Sizes")
+        sizes.write_row(0, 0, ["Area", 0.00399, "m2"])
+        runs.write_row(0, 0, [*head, "h (W/m2K)"])
+        for line, row in enumerate(([float(cell) for cell in row] for row in rows), 2):
+            runs.write_row(line - 1, 0, row)
+            h = row[1] * row[2] / (0.00399 * ((row[3] + row[4]) / 2 - row[5]))  # it leaves radiation in
+            formula = f"=B{line}*C{line}/(Sizes!$B$1*((D{line}+E{line})/2-F{line}))"
+            runs.write_formula(line - 1, 7, formula, None, h)
+    rod.write_text(STUDY.replace('"readings.csv"', '"rod.xlsx"\nsheet = "Runs"'), encoding="utf-8")
+    page = browse(rod)
+    page.step("Readings")
+    page.choose("Role of column H", "=h")
+    page.cell(3, 8).click()
+    page.see("=B3*C3/", within=".followed")
+    page.step("Instruments")
+    page.type("Accuracy of Area", "2 %")
+    page.step("Results")
+    page.see("differs from the rig's own, by +1.")
+
+    assert tomllib.loads(rod.read_text("utf-8"))["inputs"]["Area"] == {
+        "cell": "Sizes!B1",
+        "systematic": "2 %",
+    }
+    assert reduce.run(rod).runs["h"][0] == pytest.approx(14.8 * 0.494 / (0.00399 * 48.75))

@@ -1,13 +1,16 @@
 """The workbook's own formulas that a series follows: as equations, and beside what the rig would give."""
 
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from reduce.app.views.runs import position_at
 from reduce.app.views.typeset import inline_html, symbol_html
 from reduce.app.workspace import Workspace
 from reduce.document.model import Formula
 from reduce.formulas.gap import Gap
-from reduce.graph.tree import Apply, Name
+from reduce.graph.tree import Apply, Name, Node, evaluate, fold, is_operation, names, rebuilt
 from reduce.readers import letters
 from reduce.report.shown_quantity import symbols_of
 from reduce.runs.reduction import Reduction
@@ -48,9 +51,15 @@ def _followed(reduction: Reduction, position: int) -> list[View]:
     if followed is None:
         return []
     symbols, steps = symbols_of(reduction), []
+    run, leaves = reduction.runs.of_row[position], reduction.readings.leaves
+    helpers = {
+        name: np.broadcast_to(leaves[name], reduction.count)[run]
+        for name, step in followed.steps.items()
+        if step.role not in ("formula", "typed", "input") and name in leaves
+    }
     for name, step in followed.steps.items():
         if name in reduction.graph.steps and (written := followed.formula(name, position)):
-            equation = Apply("==", (Name(name), reduction.graph.steps[name].formula))
+            equation = Apply("==", (Name(name), _as_in_row(reduction.graph.steps[name].formula, helpers)))
             steps.append(
                 {
                     "name": name,
@@ -63,6 +72,17 @@ def _followed(reduction: Reduction, position: int) -> list[View]:
                 }
             )
     return steps
+
+
+def _as_in_row(formula: Node, helpers: Mapping[str, float]) -> Node:
+    """Of a column whose rows have different formulas, keep the one that the `helpers` choose in one row."""
+
+    def chosen(node: Node, args: list[Node]) -> Node:
+        if is_operation(node, "where") and names(args[0]) and helpers.keys() >= set(names(args[0])):
+            return args[1] if evaluate(args[0], helpers) else args[2]
+        return rebuilt(node, args)
+
+    return fold(formula, chosen)
 
 
 def _gap(gap: Gap) -> View:
