@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from reduce.messages import MessageLog, progress
 from reduce.montecarlo.curved import FittedInputs
 from reduce.montecarlo.parts import FitTrials, RatioTrials, RunTrials, Trials
@@ -16,6 +18,7 @@ _LARGEST_BATCH = 32_000  # trials that are sorted together
 _AUTO_BATCH, _MOST_AUTO = 5_000, 1_000_000
 _AUTO_ROUND = 2  # batches between two looks at the tallies: JCGM 101, 7.9, asks for 10,000 trials at a time
 _CHEAP = 10_000_000  # results times trials, up to which `auto` aims at the finer tolerance
+_LARGE_BLOCK = 30_000_000  # bytes
 _MOST_THREADS = 8  # each holds a piece in memory
 
 
@@ -30,6 +33,8 @@ def run_monte_carlo(result: StudyResult, trials: int | str, seed: int, messages:
     count = _MOST_AUTO if trials == AUTO else int(trials)
     batches = -(-count // (_AUTO_BATCH if trials == AUTO else _LARGEST_BATCH))
     largest, done = -(-count // batches), 0
+    # Once a block this large has been freed, glibc keeps the pieces' memory instead of asking for it anew.
+    np.empty(_LARGE_BLOCK, dtype=np.uint8)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         for sizes in _rounds(count, batches, _AUTO_ROUND if trials == AUTO else _MOST_THREADS):
             tasks = [(part, batch, size) for part in parts for batch, size in sizes.items()]

@@ -67,9 +67,10 @@ class Sampler:
     ) -> None:
         self.points, self.wanted, self.logarithmic, self.kinds = points, wanted, logarithmic, kinds
         self.shared = shared
-        self.graphs = {one.name: part_of(one.graph, wanted[one.name]) for one, _ in points.picks}
+        self.graphs = {series.name: part_of(series.graph, wanted[series.name]) for series, _ in points.picks}
         self.first_order = {
-            one.name: _through_fits(one, self.graphs[one.name]) | shared for one, _ in points.picks
+            series.name: _through_fits(series, self.graphs[series.name]) | shared
+            for series, _ in points.picks
         }
         self._groups: dict[tuple[str, ...], Array] = {}
 
@@ -90,19 +91,21 @@ class Sampler:
             }
             errors = _Errors(self, draws, grouped, reduction, runs, span)
             with np.errstate(all="ignore"):
-                values = evaluate_graph(graph, leaves, disturb=errors.disturb)
+                values = evaluate_graph(
+                    graph, leaves, disturb=errors.disturb, keep=set(self.wanted[reduction.name])
+                )
             shape = (len(runs), draws.count)
-            found = {name: values[name] for name in self.wanted[reduction.name]}
+            sampled = {name: values[name] for name in self.wanted[reduction.name]}
             if held := self.first_order[reduction.name] - self.shared:
-                for name, value in found.items():
+                for name, value in sampled.items():
                     parts = {
                         s: part
                         for s, part in reduction.estimates[name].parts.items()
                         if s in held and s.kind in self.kinds
                     }
-                    found[name] = value + errors.drawn(Estimate(np.asarray(0.0), parts).take(runs))
-            found |= {name: errors.drawn(estimate) for name, estimate in (others or {}).items()}
-            yield {name: np.broadcast_to(value, shape) for name, value in found.items()}
+                    sampled[name] = value + errors.drawn(Estimate(np.asarray(0.0), parts).take(runs))
+            sampled |= {name: errors.drawn(estimate) for name, estimate in (others or {}).items()}
+            yield {name: np.broadcast_to(value, shape) for name, value in sampled.items()}
 
     def groups(self, per: tuple[str, ...]) -> Array:
         if per not in self._groups:
@@ -175,8 +178,12 @@ def part_of(graph: Graph, wanted: Sequence[str]) -> Graph:
 
 
 def width(reduction: Reduction, wanted: Sequence[str]) -> int:
-    """How many arrays a trial keeps at once, at most: one for each quantity and each error."""
-    return sum(1 + len(reduction.terms[name]) for name in part_of(reduction.graph, wanted).quantities)
+    """How many arrays a trial keeps at once, at most: one for each error, and the quantities still needed."""
+    graph, kept, most = part_of(reduction.graph, wanted), 0, 0
+    for name in graph.quantities:
+        most = max(most, kept := kept + 1)
+        kept -= len(set(graph.spent[name]).difference(wanted))
+    return most + sum(len(reduction.terms[name]) for name in graph.quantities)
 
 
 def _of_runs(values: Array | float, runs: Array) -> Array:
