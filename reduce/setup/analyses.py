@@ -9,8 +9,8 @@ import numpy as np
 from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
 from reduce.setup.guesses import Guess
-from reduce.setup.own_results import OwnResults
 from reduce.setup.rig_headers import headers
+from reduce.setup.series_draft import SeriesDraft
 
 _FEWEST_LEVELS = 3
 _IN_STEP = 0.95  # a correlation coefficient above which no fit could tell two variables apart
@@ -18,18 +18,18 @@ _IN_STEP = 0.95  # a correlation coefficient above which no fit could tell two v
 Entry = dict[str, Any]
 
 
-def proposed(series: Sequence[OwnResults]) -> Iterator[Guess]:
+def proposed(series: Sequence[SeriesDraft]) -> Iterator[Guess]:
     """Guess the [[fits]] and [[compare]] of a study."""
     fits, comparisons = {}, []
-    for own in series:
-        name = own.draft.name
+    for draft in series:
+        name = draft.name
         scope, prefix = ({"series": name}, f"{name}_") if len(series) > 1 else ({}, "")
-        if fit := _fit(own):
-            fits[own] = {"name": name} | scope | fit
-        for entry in _published(own):
+        if fit := _fit(draft):
+            fits[draft] = {"name": name} | scope | fit
+        for entry in _published(draft):
             why = "the usual published correlation; heatrig says if a run is outside its range"
             comparisons.append(({"name": prefix + entry["with"]} | scope | entry, why))
-        for result in own.typed:
+        for result in draft.typed_results:
             entry = {"name": f"{prefix}own_{result}"} | scope | {"y": result, "with": f"{result}_own"}
             comparisons.append((entry, "a check of your own column"))
     for index, fit in enumerate(fits.values()):
@@ -38,32 +38,51 @@ def proposed(series: Sequence[OwnResults]) -> Iterator[Guess]:
         yield Guess(("compare", index), entry, why)
 
 
-def _run_count(own: OwnResults) -> int:
+def _run_count(draft: SeriesDraft) -> int:
     """Count the runs that there will be, at the least. A blank workbook may have any number."""
-    group = own.draft.evidence.group
-    data = {guess.key[1]: guess.value for guess in own.guesses if guess.is_under(("data",))}
+    group = draft.evidence.group
+    data = {guess.key[1]: guess.value for guess in draft.guesses if guess.is_under(("data",))}
     if not group.tables:
         return 99
     if isinstance(data.get("run"), str) and group.tables[0].has(data["run"]):
         return sum(len(set(table.column(data["run"]).texts())) for table in group.tables)
-    if data.keys() & {"windows", "steady"} or RIGS[own.draft.choice.rig].has_curves:
+    if data.keys() & {"windows", "steady"} or RIGS[draft.choice.rig].has_curves:
         return len(group.tables)
     return len(group.columns[0].values)
 
 
-def _fit(own: OwnResults) -> Entry | None:
+def _fit(draft: SeriesDraft) -> Entry | None:
     """Find the first usual fit that has a variable that was changed, and more runs than parameters."""
-    draft, runs = own.draft, _run_count(own)
-    readings = {name: match.first for name, match in draft.inputs.items() if match.chosen} | own.followed
+    runs = _run_count(draft)
+    readings = {name: match.first for name, match in draft.inputs.items() if match.chosen} | dict(
+        draft.workings.results
+    )
     for fit in headers(draft.choice.rig).get("fits", ()) if not draft.choice.is_open else ():
-        swept = _independent({name: readings[name] for name in fit["needs"] if _is_swept(readings.get(name))})
+        swept = _independent(
+            {
+                name: readings[name]
+                for name in (*fit["needs"], *fit.get("x", ()))
+                if _is_swept(readings.get(name))
+            }
+        )
         variables = fit.get("x", swept)
         if swept and runs >= 2 + len(variables) and (draft.choice.rig != "custom" or fit["y"] in readings):
-            settings = _independent(own.fit_settings)
+            settings = _independent(_fit_settings(draft))
             if not settings or runs < 2 * (1 + len(variables) + len(settings)):
                 return {"y": fit["y"], "x": variables}
             return {"y": fit["y"], "x": [*variables, *settings], "form": "best"}
     return None
+
+
+def _fit_settings(draft: SeriesDraft) -> dict[str, Candidate]:
+    """Find the settings that may stand in a power law. The rig may have a group for one, as d_p / D."""
+    groups = headers(draft.choice.rig).get("settings", {})
+    sizes = {groups[name]: match.first for name, match in draft.inputs.items() if name in groups}
+    return {
+        name: setting
+        for name, setting in (sizes | draft.settings).items()
+        if setting.varies and (setting.finite > 0).all() and setting.kind != "K"
+    }
 
 
 def _is_swept(reading: Candidate | None) -> bool:
@@ -86,9 +105,8 @@ def _independent(variables: Mapping[str, Candidate]) -> list[str]:
     return [name for name in variables if name not in later]
 
 
-def _published(own: OwnResults) -> Iterator[Entry]:
+def _published(draft: SeriesDraft) -> Iterator[Entry]:
     """List the correlations that suit the methods. Those for a single body say nothing of one in a bank."""
-    draft = own.draft
     if draft.choice.is_open or "S_D" in draft.settings:
         return
     chosen = dict(draft.methods.needs.methods) | draft.methods.chosen
@@ -97,17 +115,17 @@ def _published(own: OwnResults) -> Iterator[Entry]:
             yield {"y": comparison["y"], "with": comparison["with"]}
 
 
-def _between_series(fits: Mapping[OwnResults, Entry]) -> Iterator[tuple[Entry, str]]:
+def _between_series(fits: Mapping[SeriesDraft, Entry]) -> Iterator[tuple[Entry, str]]:
     """Set each series against the first with the same settings; by h, as their Nu may differ in kind."""
     firsts: dict[tuple[object, ...], str] = {}
-    for own, fit in fits.items():
-        name, settings = own.draft.name, fit["x"][1:]
+    for draft, fit in fits.items():
+        name, settings = draft.name, fit["x"][1:]
         if (
             fit["x"][0] in ("Re", "Pe")
-            and "velocity" in own.draft.methods.needs.possible
-            and not own.followed
+            and "velocity" in draft.methods.needs.possible
+            and not draft.workings.results
         ):
-            baseline = firsts.setdefault((own.draft.choice.rig == "heated_pipe", *settings), name)
+            baseline = firsts.setdefault((draft.choice.rig == "heated_pipe", *settings), name)
             entry = {"name": f"{name}_over_{baseline}", "series": name, "y": "h", "baseline": baseline}
             if baseline != name:
                 yield entry | {"x": ["velocity", *settings]}, "the two series at the same velocity"

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from reduce.messages import InputError, MessageLog, Place
-from reduce.readers import DataTable, Layout, letters, read_cell, read_heading
+from reduce.readers import DataTable, letters, read_cell, read_heading
 from reduce.setup.candidates import Candidate
 from reduce.setup.sheets import Sheet, TableGroup, bounds, cell_prefix, columns_of
 from reduce.setup.words import meanings
@@ -19,6 +21,14 @@ from reduce.units.parse import known_unit
 _MOST_CONSTANTS, _MOST_TRIALS, _LONGEST_LIST = 120, 12, 60
 _PLUS_MINUS = r"(?:±|\+/?-)"
 _NUMERAL = r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
+# A row is read as a letter for each cell: Label, Unit, Number, Error, Both of those two, Standard deviation
+# (which is no 95 % bound), and a full stop for an empty one. An entry is labels, then a number or its trials.
+_ENTRY = re.compile(r"L[LU.]*(?:N+|B)[.UES]*")
+_INSTRUMENT = re.compile(r"\.*L[LU.]*(?P<error>E)[LU.]*")
+_AS_ON_A_DATA_SHEET = re.compile(
+    r"(?P<digits>\d+\.?\d* ?% ?\+ ?\d+ ?(?:digits?|dgts?|counts?))"
+    r"|\b(?P<sensor>[KNETJ]|Pt100)\b.*[Cc]lass (?P<grade>[123AB])\b"
+)
 _STATEMENT = re.compile(
     rf"([^=:,;()]{{1,40}}?)\s*[=:]\s*({_NUMERAL})(?![\d/:-])\s*(?:{_PLUS_MINUS}\s*({_NUMERAL})\s*)?"
     rf"((?:[^\s,;=±]|(?<=\w) (?=K\b))*)(?:\s*{_PLUS_MINUS}\s*({_NUMERAL}\s*[^\s,;]*))?"
@@ -40,24 +50,44 @@ def _unit(text: str) -> Unit | None:
     return known_unit(inner) if inner and len(inner) < 20 and not inner[0].isdigit() else None
 
 
-def constants_of(sheet: Sheet, layout: Layout) -> list[Candidate]:
-    """The labelled numbers of a sheet that lie outside its tables of readings."""
+def constants_of(sheet: Sheet) -> list[Candidate]:
+    """Find the labelled numbers of a sheet that lie outside its tables of readings."""
     taken = [bounds(table) for table in sheet.tables if _holds_readings(table)]
     constants: list[Candidate] = []
     heading = ""
-    for row, whole in enumerate(sheet.texts):
-        inside = [range(b.left, b.right or len(whole)) for b in taken if b.top <= row < (b.bottom or row + 1)]
-        cells = ["" if any(at in span for span in inside) else text for at, text in enumerate(whole)]
-        filled = [text for text in cells if text]
-        own = [*_labelled(sheet, row, cells, layout)]
-        for at, text in enumerate(cells):
-            own += stated_in(text, Place(sheet.file, sheet.name, f"{letters(at)}{row + 1}"))
-        constants += [replace(candidate, heading=heading) for candidate in own]
-        if len(filled) < 2 and not own:
-            heading = "".join(filled)
+    for number, whole in enumerate(sheet.texts):
+        spans = [
+            range(b.left, b.right or len(whole)) for b in taken if b.top <= number < (b.bottom or number + 1)
+        ]
+        row = _Row(
+            sheet,
+            number,
+            ["" if any(at in span for span in spans) else text for at, text in enumerate(whole)],
+        )
+        own = [*filter(None, (row.constant(entry) for entry in _ENTRY.finditer(row.kinds)))]
+        own += [stated for at, text in enumerate(row.cells) for stated in stated_in(text, row.place(at))]
+        constants += [replace(constant, heading=heading) for constant in own]
+        if len(row.kinds.replace(".", "")) < 2 and not own:
+            heading = "".join(row.cells)
         if len(constants) > _MOST_CONSTANTS:
             break
     return constants
+
+
+def accuracies_of(sheet: Sheet) -> Iterator[Candidate]:
+    """Find the rows of a list of instruments, such as "Voltmeter | ±0.5 %" and "Ammeter | ±0.01 | A"."""
+    for number, cells in enumerate(sheet.texts[: 2 * _LONGEST_LIST]):
+        row, filled = _Row(sheet, number, cells), [text for text in cells if text]
+        if not 1 < len(filled) < 7:
+            continue
+        if stated := _AS_ON_A_DATA_SHEET.search(" ".join(filled)):
+            error = stated["digits"] or f"{stated['sensor']} class {stated['grade']}"
+            yield Candidate(filled[0], {}, np.array([]), error=error)
+        elif entry := _INSTRUMENT.fullmatch(row.kinds):
+            size, unit = row.size(at := entry.start("error"))
+            yield Candidate(
+                filled[0], {}, np.array([size]), unit, error={"cell": row.place(at).cell}, place=row.place(at)
+            )
 
 
 def _holds_readings(table: DataTable) -> bool:
@@ -67,9 +97,9 @@ def _holds_readings(table: DataTable) -> bool:
     if table.transposed and len(table) < 3:
         return False
     known = [
-        c for c in columns_of([table]) if (c.unit or c.words or c.is_temperature) and "error" not in c.words
+        column.words for column in columns_of([table]) if column.unit or column.words or column.is_temperature
     ]
-    return len([column for column in known if not column.words & {"trial", "run", "mean"}]) > 1
+    return sum(not words & {"error", "trial", "run", "mean"} for words in known) > 1
 
 
 def stated_in(text: str, place: Place) -> list[Candidate]:
@@ -92,139 +122,76 @@ def stated_in(text: str, place: Place) -> list[Candidate]:
     return constants
 
 
-def _labelled(sheet: Sheet, row: int, cells: list[str], layout: Layout) -> Iterator[Candidate]:
-    """The constants of one row. Each is a label, perhaps a symbol or a unit, and then its numbers."""
-    labels: list[str] = []
-    at = 0
-    while at < len(cells):
-        text = cells[at]
-        if labels and re.fullmatch(rf"{_NUMERAL}\s*\S*\s*{_PLUS_MINUS}.*", text):
-            place = Place(sheet.file, sheet.name, f"{letters(at)}{row + 1}")
-            both = {"cell": place.cell}
-            for inline in stated_in(f"{labels[0].strip(' :=')} = {text}", place)[:1]:
-                yield replace(inline, origin=both, error=both, stated=inline.unit.text if inline.unit else "")
-            labels = []
-        elif labels and _number(text) and not _is_error_column(sheet, row, at):
-            candidate, at = _constant(sheet, row, cells, at, labels, layout)
-            yield from [candidate] if candidate else []
-            labels = []
-        elif text.strip(" :=") and not _number(text):
-            labels = [*labels[-2:], text]
-        at += 1
+@dataclass
+class _Row:
+    """The cells of one row of a sheet, counted from 0."""
 
+    sheet: Sheet
+    number: int
+    cells: list[str]
 
-def _column_title(sheet: Sheet, row: int, at: int) -> str:
-    """The nearest text above a cell that is no number, within its list."""
-    for above in reversed(sheet.texts[max(row - _LONGEST_LIST, 0) : row]):
-        text = above[at] if at < len(above) else ""
-        if not any(above):
-            break
-        if text and not re.match(rf"{_PLUS_MINUS}?\s*[-\d–—]", text):
-            return text
-    return ""
+    def place(self, at: int) -> Place:
+        return Place(self.sheet.file, self.sheet.name, f"{letters(at)}{self.number + 1}")
 
+    def title(self, at: int) -> str:
+        """Find the nearest text above a cell that is no number, within its list."""
+        rows = takewhile(any, reversed(self.sheet.texts[max(self.number - _LONGEST_LIST, 0) : self.number]))
+        texts = (text for above in rows for text in above[at : at + 1])
+        return next((text for text in texts if text and not re.match(rf"{_PLUS_MINUS}?\s*[-\d–—]", text)), "")
 
-def _is_error_column(sheet: Sheet, row: int, at: int) -> bool:
-    return bool(meanings(_column_title(sheet, row, at)) & {"error", "scatter"})
+    @cached_property
+    def kinds(self) -> str:
+        """A letter for each cell, as `_ENTRY` lists them."""
+        kinds = "".join(self._kind(at) if text else "." for at, text in enumerate(self.cells))
+        return re.sub(r"^(\.*)U", r"\1L", kinds)
 
+    def _kind(self, at: int) -> str:
+        text, title = self.cells[at], meanings(self.title(at))
+        if re.fullmatch(rf"{_NUMERAL}\s*\S*\s*{_PLUS_MINUS}.*", text):
+            return "B"
+        if _number(re.sub(rf"^{_PLUS_MINUS}\s*", "", text)):
+            is_signed = re.match(_PLUS_MINUS, text) or (at and re.fullmatch(_PLUS_MINUS, self.cells[at - 1]))
+            return "S" if "scatter" in title else "E" if is_signed or "error" in title else "N"
+        # In "Length | L | 100" and in "D | 12 | L | 90", L is no litre.
+        is_symbol = len(text) == 1 and text != "%" and _number("".join(self.cells[at + 1 : at + 2]))
+        if _unit(text) and (not is_symbol or "unit" in title or "error" in meanings(self.title(at + 1))):
+            return "U"
+        return "L" if re.sub(rf"{_PLUS_MINUS}|[-:= ]", "", text) else "."
 
-def _constant(
-    sheet: Sheet, row: int, cells: list[str], first: int, labels: list[str], layout: Layout
-) -> tuple[Candidate | None, int]:
-    """The constant whose first number is in column `first`, and the last column that it takes up."""
-    last = first
-    while last + 1 < len(cells) and _is_repeat(sheet, row, cells, last + 1):
-        last += 1
-    numbers = [number for text in cells[first : last + 1] if (number := _number(text))]
-    values = np.array([value for value, _ in numbers])
-    if np.ptp(values) > 0.15 * np.abs(values).max():
-        return None, last  # a row of different things
-    after, unit_at = _unit_after(sheet, row, cells, last)
-    before = None if after else _unit_before(sheet, row, first, labels)
-    headings = [read_heading(label.strip(" :=")) for label in (labels[:-1] if before else labels)]
-    titled = [*headings, read_heading(_column_title(sheet, row, first))]
-    unit = (
-        numbers[0][1] or after or before or next((h.unit for h in titled if h.unit and not h.is_guess), None)
-    )
-    error, error_at = _error(sheet, row, cells, last + 1, unit)
-    place = Place(sheet.file, sheet.name, f"{letters(first)}{row + 1}")
-    try:
-        seen = read_cell(sheet.path, place.cell, sheet.name or None, layout, MessageLog()).unit
-    except InputError:
-        return None, last
-    origin: dict[str, Any] = {"cell": place.cell}
-    if seen and not (unit and seen.same_as(unit)):  # a study would read the cell in another unit
-        copies = [f"{value:.15g} {unit.text if unit else ''}".strip() for value in values]
-        origin = {"values": copies} if len(copies) > 1 else {"value": copies[0]}
-    elif len(values) > 1:
-        origin = {"cells": f"{place.cell}:{letters(last)}{row + 1}"}
-    name = ": ".join(h.name if h.unit and not h.is_guess else h.header for h in headings)
-    stated = unit.text if unit and not seen else ""
-    return Candidate(name, origin, values, unit, stated, error, place=place), max(last, unit_at, error_at)
+    def size(self, at: int) -> tuple[float, Unit | None]:
+        """Read an error, with the unit that stands in its cell, after it, or as a % in its title."""
+        value, unit = _number(re.sub(rf"^{_PLUS_MINUS}\s*", "", self.cells[at])) or (np.nan, None)
+        is_share = "%" in re.sub(r"\d+ ?%", "", self.title(at))  # "± (%)", but not "± (95 %)"
+        return value, unit or _unit("%" if is_share else "".join(self.cells[at + 1 : at + 2]))
 
-
-def _is_repeat(sheet: Sheet, row: int, cells: list[str], at: int) -> bool:
-    """Whether the cell after a value holds another trial of it."""
-    is_summary = meanings(_column_title(sheet, row, at)) & {"error", "scatter", "mean"}
-    return bool(_number(cells[at])) and not is_summary
-
-
-def _unit_after(sheet: Sheet, row: int, cells: list[str], last: int) -> tuple[Unit | None, int]:
-    """The unit that follows a value, or its ±, and the unit's column."""
-    for at in range(last + 1, min(last + 4, len(cells))):
-        if (unit := _unit(cells[at])) and not _starts_another(cells, at):
-            return unit, at
-        if cells[at] and not _is_error(sheet, row, cells, at):
-            break
-    return None, 0
-
-
-def _unit_before(sheet: Sheet, row: int, first: int, labels: list[str]) -> Unit | None:
-    """The unit between a label and its value. In "Length | L | 100", L is no litre."""
-    is_symbol = len(labels[-1]) == 1 and "unit" not in _column_title(sheet, row, first - 1).casefold()
-    return None if len(labels) < 2 or is_symbol else _unit(labels[-1])
-
-
-def _starts_another(cells: list[str], at: int) -> bool:
-    """Whether a letter is the next constant's label and no unit, as L is in "D | 12 | L | 90"."""
-    return cells[at] in ("L", "l", "H", "d") and at + 1 < len(cells) and bool(_number(cells[at + 1]))
-
-
-def _is_error(sheet: Sheet, row: int, cells: list[str], at: int) -> bool:
-    signed = any(re.match(_PLUS_MINUS, text) for text in cells[max(at - 1, 0) : at + 1])
-    return signed or _is_error_column(sheet, row, at)
-
-
-def _error(sheet: Sheet, row: int, cells: list[str], start: int, unit: Unit | None) -> tuple[Any, int]:
-    """The ± to the right of a value, as a study writes it, and its column."""
-    for at in range(start, min(start + 4, len(cells))):
-        number, title = _number(re.sub(rf"^{_PLUS_MINUS}\s*", "", cells[at])), _column_title(sheet, row, at)
-        if not number or not _is_error(sheet, row, cells, at):
-            continue
-        if "scatter" in meanings(title):
-            return None, at  # a standard deviation is no 95 % bound
-        is_share = "%" in re.sub(r"\d+ ?%", "", title)  # "± (%)", but not "± (95 %)"
-        own = _unit("%" if is_share else "".join(cells[at + 1 : at + 2]))
-        if number[1] is None and own and not (unit and own.same_as(unit)):
-            return f"{number[0]:.15g} {own.text}", at
-        return {"cell": f"{letters(at)}{row + 1}"}, at
-    return None, 0
-
-
-def accuracies_of(sheet: Sheet) -> Iterator[Candidate]:
-    """Find the rows of a list of instruments, such as "Voltmeter | ±0.5 %" and "Ammeter | ±0.01 | A"."""
-    for row, cells in enumerate(sheet.texts[: 2 * _LONGEST_LIST]):
-        filled = [at for at, text in enumerate(cells) if text]
-        errors = [at for at in filled[1:] if _is_error(sheet, row, cells, at)] if len(filled) < 7 else []
-        if not errors or any(_number(cells[at]) for at in filled if at not in errors):
-            continue
-        at, place = errors[0], Place(sheet.file, sheet.name, f"{letters(errors[0])}{row + 1}")
-        size = _number(re.sub(rf"^{_PLUS_MINUS}\s*", "", cells[at]))
-        unit = size and (size[1] or _unit("".join(cells[at + 1 : at + 2])))
-        if size and unit and "scatter" not in meanings(_column_title(sheet, row, at)):
-            yield Candidate(
-                cells[filled[0]], {}, np.array(size[:1]), unit, error={"cell": place.cell}, place=place
+    def constant(self, entry: re.Match[str]) -> Candidate | None:
+        """Read one entry of the row, unless its numbers are of different things."""
+        spots = {kind: [at for at in range(*entry.span()) if self.kinds[at] == kind] for kind in "LUNBE"}
+        first, *repeats = spots["N"] or spots["B"]
+        place, labels = self.place(first), [self.cells[at].strip(" :=") for at in spots["L"][-3:]]
+        try:
+            value, seen, *_ = read_cell(
+                self.sheet.source.path,
+                place.cell,
+                place.sheet or None,
+                self.sheet.source.layout,
+                MessageLog(),
             )
+        except InputError:
+            return None
+        values = np.array([value, *(number[0] for at in repeats if (number := _number(self.cells[at])))])
+        headings = [*map(read_heading, (*labels, self.title(first)))]
+        units = [*(_unit(self.cells[at]) for at in spots["U"]), *(h.unit for h in headings if not h.is_guess)]
+        unit = seen or next((unit for unit in units if unit and not (unit.is_percent and spots["E"])), None)
+        origin = (
+            {"cells": f"{place.cell}:{self.place(repeats[-1]).cell}"} if repeats else {"cell": place.cell}
+        )
+        error: Any = next(({"cell": self.place(at).cell} for at in (*spots["B"], *spots["E"])), None)
+        name = ": ".join(h.name if h.unit and not h.is_guess else h.header for h in headings[:-1])
+        constant = Candidate(
+            name, origin, values, unit, unit.text if unit and not seen else "", error, place=place
+        )
+        return None if constant.varies else constant
 
 
 def trials_of(group: TableGroup, known: Sequence[Candidate]) -> list[Candidate]:
@@ -263,7 +230,7 @@ def for_group(
     for constant in (constant for sheet in group.sheets for constant in constants[sheet]):
         by_cell.setdefault((constant.name, constant.place.cell), []).append(constant)
     several_files = len({sheet.file for sheet in constants}) > 1
-    names = [sheet.path.stem if several_files else sheet.name for sheet in group.sheets]
+    names = [sheet.source.path.stem if several_files else sheet.name for sheet in group.sheets]
     own = []
     for same in by_cell.values():
         joint = _of_each_sheet(same, names) if 1 < len(same) == len(group.sheets) else None

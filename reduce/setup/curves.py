@@ -67,14 +67,14 @@ def _settling(sensor: Candidate, rows: int) -> Settling | None:
 
 
 def _slows_smoothly(values: Array) -> bool:
-    """Say whether readings change one way, without a jump, and no faster late than early."""
+    """Say whether readings go one way, with no jump, ever more slowly. A slow fall may look straight."""
     done = (values - values[0]) / (values[-1] - values[0])
     done = done[max(int(np.argmax(done > 0.05)) - 1, 0) :]
     if len(done) < _FEWEST or np.abs(np.diff(done)).max() > 0.7:
         return False
     steps = np.diff([part.mean() for part in np.array_split(done, min(_PARTS, len(done)))])
     early, late = np.array_split(steps, 2)
-    return bool(steps.min() > -0.04 and late.max() < 1.2 * early.max())
+    return bool(steps.min() > -0.04 and late.mean() < (1.5 if values[0] > values[-1] else 0.8) * early.mean())
 
 
 def leaves_the_fluid(curve: Settling, quiet: Sequence[Candidate]) -> bool:

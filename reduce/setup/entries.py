@@ -1,5 +1,6 @@
 """The entry of one input: its origin, unit, conversion and error, each guessed or left open."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +12,7 @@ from reduce.setup.evidence import Evidence
 from reduce.setup.guesses import Alternative, Guess, options, question
 from reduce.setup.instruments import unknown_error, usual_for
 from reduce.setup.side_tests import conversion
+from reduce.setup.words import family
 from reduce.study.loading import MARK
 from reduce.units import parse_unit
 
@@ -50,22 +52,27 @@ class InputEntries:
             yield unknown_error(key, quantity.name, quantity.unit)
 
     def _listed_error(self, quantity: Quantity, reading: Candidate) -> Any:
-        """Find the ± that a list of instruments gives for a reading: by its unit, or else by its word."""
-        words = set(usual_for(quantity.name, quantity.unit).get("instrument", "").split())
-        listed = [
-            meter for meter in self.evidence.accuracies if reading.column and reading.unit and meter.unit
-        ]
-        same_kind = [meter for meter in listed if meter.kind == reading.kind]
-        named = [meter for meter in listed if meter.words & words]
-        # A manometer's scale is listed in mm, and its readings in mm of water.
-        as_read = [meter for meter in named if reading.unit and _starts(reading.unit.text, meter)]
-        shares = [meter for meter in named if meter.unit and meter.unit.is_percent]
-        fitting = [meter for meter in named if meter in same_kind] or as_read or shares or same_kind
-        if len(fitting) != 1 or (fitting[0].words and fitting[0] not in named):
+        """Find the ± that a list of instruments gives for a reading: by its unit, and by its name."""
+        if not (reading.column and reading.unit):
             return None
-        if fitting == as_read and fitting[0] not in same_kind and reading.unit:
-            return f"{fitting[0].median:g} {reading.unit.text}"
-        return fitting[0].error
+        unit, words = reading.unit.text, usual_for("", quantity.unit).get("instrument", "").split()
+        named = [meter for meter in self.evidence.accuracies if meter.words.intersection(words)]
+        of_its_kind = [meter for meter in self.evidence.accuracies if meter.kind == reading.kind]
+        # A manometer's scale is listed in mm, and read in mm of water.
+        scales = [
+            meter
+            for meter in named
+            if meter.unit and re.match(rf"{re.escape(meter.unit.text)} ?(H|wg)", unit)
+        ]
+        if len(scales) == 1:
+            return f"{scales[0].median:g} {unit}"
+        fitting = [meter for meter in named if meter in of_its_kind] or [
+            meter for meter in named if not meter.kind
+        ]
+        fitting = fitting or [
+            meter for meter in of_its_kind if not meter.words & family("quantities") and meter.kind != "m"
+        ]
+        return fitting[0].error if len(fitting) == 1 else None
 
     def _offered(self, quantity: Quantity, candidates: Sequence[Candidate]) -> tuple[Alternative, ...]:
         """List all that an input needs in order to be read from each of some other candidates."""
@@ -112,12 +119,6 @@ class InputEntries:
         )
         if quantity.name not in _EXACT:
             yield unknown_error(key, quantity.name, quantity.unit)
-
-
-def _starts(unit: str, meter: Candidate) -> bool:
-    return (
-        meter.unit is not None and meter.kind == "m" and unit.startswith(meter.unit.text) and unit != "mbar"
-    )
 
 
 def origin_of(chosen: Sequence[Candidate]) -> dict[str, Any]:

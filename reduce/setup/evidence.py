@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from reduce.setup import curves
-from reduce.setup.candidates import BY_VALUE, Candidate, Match, Matches, chosen_in, labels
+from reduce.setup.candidates import BY_VALUE, HINTED, Candidate, Match, Matches, chosen_in, labels
 from reduce.setup.rig_headers import headers
 from reduce.setup.roles import match_flows, match_labels
 from reduce.setup.sensors import averaged, thermometers
@@ -55,7 +55,7 @@ class Evidence:
     def stretch(self) -> int:
         """The number of rows before the time starts again."""
         timed = [axis.values[: self.group.rows] for axis in self.axes if not axis.is_clock]
-        restarts = np.flatnonzero(np.diff(timed[0]) < 0) if timed else []
+        restarts = np.flatnonzero(np.diff(timed[0] if timed else [0]) < 0)
         return int(restarts[0]) + 1 if len(restarts) else self.group.rows
 
     @cached_property
@@ -63,7 +63,8 @@ class Evidence:
         """The sensors of a body that is left to itself: they near the fluid, while no flow is changed."""
         columns = self.group.columns
         is_record = self.group.rows >= curves.FEWEST_WITHOUT_CLOCK and not any(map(curves.are_dates, columns))
-        flows = [column for column in columns if column.kind in ("m/s", "m3/s", "kg/s")]
+        read = match_labels("heated_surface", columns)
+        flows = [read[name].first for name in ("velocity", "head", "dp", "flow_rate") if name in read]
         if any(replace(flow, values=flow.values[: self.stretch]).varies for flow in flows):
             return []
         every = curves.settling_curves(self.sensors, self.stretch) if self.axes or is_record else []
@@ -91,7 +92,7 @@ class Evidence:
         columns = [column for column in self.group.columns if column.is_temperature and column.is_difference]
         if len(columns) != 1 or "dT" not in headers(rig)["inputs"]:
             return {}
-        return {"dT": replace(averaged(columns, "a difference"), sure=False)}
+        return {"dT": replace(averaged(columns, "a difference"), sure=False, points=HINTED)}
 
     def _written_once(self, rig: str) -> Matches:
         """Find the temperatures that stand among the constants, such as the room's."""

@@ -70,8 +70,8 @@ class MethodChoice:
 
     def _gives(self, names: Sequence[str]) -> str:
         known = self.needs.quantities
-        described = [known[name].description if name in known else name for name in names]
-        return f"the file gives the {listing(described)}"
+        described = [known[name].description for name in names if name in known and known[name].description]
+        return f"the file gives the {listing(described) or 'inputs for it'}"
 
     def _use_idle_inputs(self, matches: Matches) -> None:
         """Take an option that uses inputs which would lie idle, unless it lacks more. Readings weigh most."""
@@ -112,14 +112,14 @@ class MethodChoice:
     def guesses(self) -> Iterator[Guess]:
         """Write a line for each method that shapes a result and has another option."""
         table, rig = headers(self.rig), RIGS[self.rig]
-        for key, option in self.needs.methods.items():
+        for key, option in (dict(self.needs.methods) | self.chosen).items():
             offered = [Alternative(words.label, name) for name, words in rig.questions[key].options.items()]
             others = tuple(other for other in offered if other.value != option)
             if key in self.chosen:
                 yield Guess(("methods", key), option, *self.reasons[key], others)
             elif key in table.get("ask", ()):
                 yield question(("methods", key), "the file does not say", offered)
-            elif key in table.get("unsure", ()) and key not in self.needs.presumed:
+            elif key in table.get("unsure", ()):
                 yield Guess(
                     ("methods", key), option, "the usual one, as the file does not say", False, others
                 )

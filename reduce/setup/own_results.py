@@ -1,68 +1,116 @@
-"""The results that the user has worked out: followed where they are formulas, and else checked."""
+"""The results that a workbook has worked out itself: followed where they are formulas, and else checked."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from reduce.formulas.outline import Outline, Step
+from reduce.graph.order import upstream
+from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
-from reduce.setup.entries import origin_of
-from reduce.setup.guesses import Guess, question
-from reduce.setup.series_draft import SeriesDraft
+from reduce.setup.evidence import Evidence
+from reduce.setup.guesses import Guess, options
+from reduce.setup.rig_headers import headers
+from reduce.setup.rig_scores import RigChoice
+from reduce.setup.series_draft import SeriesDraft, Workings, result_name
 
-_RESULTS = {"h": "W/(m2 K)", "UA": "W/K", "Nu": None, "Re": None}
+_FILLED = 0.9  # of the rows: a formula that was copied down no further is a sample, and no reduction
+_CONDUCTIVITIES = {"air": (0.022, 0.04), "water": (0.55, 0.7)}  # W/(m K), from 0 to 200 °C and to 100 °C
 
 
-@dataclass(eq=False)
-class OwnResults:
-    """A series, with what the user's own results add to it."""
+def following_formulas(draft: SeriesDraft) -> SeriesDraft:
+    """Make a series follow the formulas that lead from its readings to its results, if it has any.
 
-    draft: SeriesDraft
+    It keeps its rig if that raises no question. The formulas need none, so otherwise the rig is `custom`.
+    """
+    rig = draft.choice.rig
+    workings = None if RIGS[rig].has_curves else _workings(draft.evidence, takes_any=rig == "custom")
+    if workings is None:
+        return draft
+    asks = headers(rig)["asks"]
+    clear = {
+        name: match
+        for name, match in draft.matches.items()
+        if match.chosen and not match.first.is_emf and (match.first.unit or not draft.quantities[name].unit)
+        if match.first not in workings.between and asks.get(name, name) in draft.matches
+    }
+    with_rig = replace(draft, matches=clear, workings=workings, end_loss=())
+    if ("rig",) in draft.answers or not any(guess.is_open for guess in with_rig.guesses):
+        return with_rig
+    why = "the workbook's own formulas are the reduction"
+    return replace(with_rig, choice=RigChoice("custom", why, others=(rig, *draft.choice.others)), matches={})
 
-    @cached_property
-    def followed(self) -> dict[str, Candidate]:
-        return {}
 
-    @cached_property
-    def typed(self) -> dict[str, Candidate]:
-        """The columns in which one of the rig's results is given for every row, and is not followed."""
-        typed = {}
-        for name, unit in _RESULTS.items():
-            own = [c for c in self.draft.unused if c.column and c.kind == unit and (unit or c.name == name)]
-            if len(own) == 1 and name in self.draft.methods.needs.possible and (own[0].values > 0).all():
-                typed[name] = own[0]
-        return typed
+def _workings(evidence: Evidence, takes_any: bool) -> Workings | None:
+    """Find the formula columns to follow: the known results, if one is a main one; or else any, if asked."""
+    group = evidence.group
+    rows = max(len(column.finite) for column in group.columns)
+    full = {group.letter(c): c for c in group.columns if c.computed and len(c.finite) >= _FILLED * rows > 0}
+    if not full:
+        return None
+    book = group.formulas
+    columns = {
+        step.name: full[step.column.letter]
+        for step in book.columns
+        if step.column and step.column.letter in full
+    }
+    steps = [step for step in book.columns if step.name in columns]
+    results = _named_results(book, steps, columns)
+    if not any(headers("results")["results"][name].get("main") for name in results):
+        steps = [step for step in steps if not columns[step.name].is_temperature]
+        results = results | _ends_of_chains(book, steps, results) if takes_any else {}
+    typed = {_address(source): source.name for step in results.values() for source in book.rests_on(step)}
+    worked = set(map(_address, (*book.columns, *book.cells)))
+    at = {column: group.letter(column) for column in group.columns}
+    at |= {
+        cell: str(cell.origin.get("cell")).rpartition("]")[2].replace("'", "") for cell in evidence.constants
+    }
+    sources = {candidate: typed[address] for candidate, address in at.items() if address in typed}
+    between = [candidate for candidate, address in at.items() if address in worked]
+    followed = {name: columns[step.name] for name, step in results.items()}
+    return Workings(followed, sources, between, _fluid(book, results.get("Nu"))) if followed else None
 
-    @cached_property
-    def fit_settings(self) -> dict[str, Candidate]:
-        """The settings that may stand in a power law."""
-        settings = self.draft.settings.items()
-        return {
-            name: setting for name, setting in settings if (setting.finite > 0).all() and setting.kind != "K"
-        }
 
-    @cached_property
-    def guesses(self) -> list[Guess]:
-        """All the guesses of the series but the keys that pick its tables."""
-        draft = self.draft
-        guesses: list[Guess] = []
-        if draft.choice.rig == "custom":
-            guesses += draft.own_inputs(self.spare)
-            guesses.append(
-                question(("equations", "result"), 'a formula of the inputs, in SI units, such as "V * I"')
-            )
-        for name, column in self.typed.items():
-            entry = origin_of([column]) | {"systematic": 0}
-            guesses.append(Guess(("inputs", f"{name}_own"), entry, f"your own {name}", place=column.place))
-        return draft.with_answers([*draft.guesses, *guesses])
+def _address(step: Step) -> str:
+    return step.column.letter if step.column else step.reference.replace("'", "")
 
-    @cached_property
-    def spare(self) -> list[Candidate]:
-        """The columns of plain numbers that nothing reads."""
-        tables = self.draft.evidence.group.tables
-        labels = [guess.value for guess in self.draft.guesses if guess.is_under(("data",))]
-        return [
-            column
-            for column in self.draft.unused
-            if column.column and column.column not in labels and not column.computed and not column.is_clock
-            if column not in self.typed.values()
-            if not any(table.column(column.column).reading.strays for table in tables)
+
+def _named_results(book: Outline, steps: Sequence[Step], columns: dict[str, Candidate]) -> dict[str, Step]:
+    """Find the formula of each known result.
+
+    Of several, such as Nu, ln Nu and a correlation's Nu, the measured one is made from none of the others,
+    and rests on the most readings.
+    """
+    results, needs = {}, {name: step.needs for name, step in book.steps.items()}
+    for name in headers("results")["results"]:
+        called = [step for step in steps if result_name(columns[step.name]) == name]
+        first = [
+            step
+            for step in called
+            if {other.name for other in called}.isdisjoint(upstream(needs, step.needs))
         ]
+        if first:
+            results[name] = max(
+                first, key=lambda step: sum(bool(source.column) for source in book.rests_on(step))
+            )
+    return results
+
+
+def _ends_of_chains(book: Outline, steps: Sequence[Step], known: dict[str, Step]) -> dict[str, Step]:
+    """Find the formulas that no other reads, and that join two readings or more."""
+    read = {source.name for step in steps for source in book.needs(step)} | {
+        step.name for step in known.values()
+    }
+    return {step.name: step for step in steps if step.name not in read and len(book.rests_on(step)) > 1}
+
+
+def _fluid(book: Outline, nusselt: Step | None) -> Guess | None:
+    """Tell the fluid by the conductivity that the workbook's Nu is divided by."""
+    for source in book.needs(nusselt) if nusselt else ():
+        for fluid, (low, high) in _CONDUCTIVITIES.items():
+            is_conductivity = source.name in ("k", "k_f", "lambda") or "W" in source.unit
+            if is_conductivity and low < np.nanmedian(source.values) < high:
+                evidence = f'the workbook\'s "{source.label}" is the conductivity of {fluid}'
+                return Guess(("fluid",), fluid, evidence, alternatives=options(_CONDUCTIVITIES))
+    return None

@@ -34,13 +34,14 @@ def headers(name: str) -> dict[str, Any]:
 @cache
 def inputs_of(rig: str) -> dict[str, Quantity]:
     """Find the quantities of a rig that a file may well give, with those that its table's equations read."""
-    table = headers(rig)
-    lent = {quantity.name: quantity for quantity in rigs.RIGS[_LENDER].quantities}
+    table, plain = headers(rig), rigs.RIGS[rig]
+    methods = [{key: option} for key, implied in table["implied"].items() for option in implied]
+    own = [quantity for chosen in (*methods, {}) for quantity in plain.adapted(chosen, {}).quantities]
+    lent = [name for equation in table.get("equations", {}).values() for name in equation["from"]]
+    own += [quantity for quantity in rigs.RIGS[_LENDER].quantities if quantity.name in lent]
     return {
-        name: lent[name] for equation in table.get("equations", {}).values() for name in equation["from"]
-    } | {
         quantity.name: quantity
-        for quantity in rigs.RIGS[rig].quantities
+        for quantity in own
         if quantity.name in table["inputs"] or quantity.how is None or quantity.supplied
     }
 

@@ -6,20 +6,22 @@ and for each sensor that it cannot place. A curve in time and the file's own wor
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from reduce.messages import listing
 from reduce.rigs import RIGS
-from reduce.setup.candidates import Match, Matches, chosen_in, labels
+from reduce.setup.candidates import BY_VALUE, Match, Matches, chosen_in
 from reduce.setup.evidence import Evidence
 from reduce.setup.rig_headers import headers
 from reduce.setup.words import family, meanings
 
-_UNPLACED, _MOST_UNPLACED = -0.5, 4  # points for each sensor with no part, up to so many: a logger has spares
+_SPARE, _UNEXPLAINED, _MOST_SPARE = -0.5, -2.0, 4  # points for each sensor with no part, up to so many
 _TIE, _CLEAR_LEAD = 1.25, 3.0  # points
 
 
 @dataclass(frozen=True)
 class RigScore:
-    """The points of one rig, with what gave them and whether each reading that it needs is sure."""
+    """The points of one rig, with what gave them and whether the labels name each reading that it needs."""
 
     rig: str
     points: float
@@ -61,12 +63,10 @@ def score_rig(rig: str, evidence: Evidence) -> RigScore:
     needs = [(_best_way(ways, matches), cost) for ways, cost in table.get("needs", {}).items()]
     ways, lacking = [way for way, _ in needs if way], sum(cost for way, cost in needs if not way)
     points = table.get("start", 0) + sum(min(match.points for match in way) for way in ways) - lacking
-    reasons = [f"it explains {labels(match.first for way in ways for match in way)}"] if ways else []
-    if table["temperatures"]:
-        spare = set(evidence.sensors).difference(chosen_in(matches))
-        points += _UNPLACED * min(
-            sum(not sensor.words & family("places") for sensor in spare), _MOST_UNPLACED
-        )
+    reasons = (
+        [f"it explains {listing((match.first.shown for way in ways for match in way), 8)}"] if ways else []
+    )
+    points += _spare_points(table, matches, evidence) if table["temperatures"] else 0.0
     if "curve" in table:
         points += table["curve"] if evidence.settling else -table["curve"]
         reasons += [f"{sensor.shown} settles ever more slowly" for sensor in evidence.settling[:1]]
@@ -76,8 +76,16 @@ def score_rig(rig: str, evidence: Evidence) -> RigScore:
         rig,
         points + said,
         "; ".join(reasons),
-        not lacking and all(match.sure for way in ways for match in way),
+        not lacking and all(match.points > BY_VALUE for way in ways for match in way),
     )
+
+
+def _spare_points(table: Mapping[str, Any], matches: Matches, evidence: Evidence) -> float:
+    """Take points for the unnamed sensors with no part. Values alone must account for every sensor."""
+    placed = {*chosen_in(matches), *(evidence.settling if "curve" in table else ())}
+    spare = sum(sensor not in placed and not sensor.words & family("places") for sensor in evidence.sensors)
+    is_named = any(matches[name].points > BY_VALUE for name in table["temperatures"] if name in matches)
+    return (_SPARE if is_named else _UNEXPLAINED) * min(spare, _MOST_SPARE)
 
 
 def _best_way(ways: str, matches: Matches) -> list[Match]:

@@ -48,7 +48,8 @@ def averaged(sensors: Sequence[Candidate], why: str, fluid: Candidate | None = N
     is_alike &= [sensor.kind == sensors[int(np.argmax(is_alike))].kind for sensor in sensors]
     alike = tuple(sensor for sensor, kept in zip(sensors, is_alike, strict=True) if kept)
     odd = tuple(sensor for sensor in sensors if sensor not in alike)
-    if 3 * len(odd) > len(sensors) or (len(sensors) == 2 and np.ptp(middle) > _ODD_SHARE):
+    falls_like_a_fin = len(sensors) > 3 and (np.diff(middle) < 0).all() and np.ptp(middle) > _WIDE_SPREAD
+    if 3 * len(odd) > len(sensors) or falls_like_a_fin or (len(sensors) == 2 and np.ptp(middle) > _ODD_SHARE):
         return Match((), f"{labels(sensors)} read too differently to be averaged", False, tuple(sensors))
     evidence = f"the mean of {labels(alike)}, {why}"
     if odd:

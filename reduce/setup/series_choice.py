@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reduce.messages import KeyPath
-from reduce.readers import Layout
 from reduce.rigs import RIGS
 from reduce.setup import curves, side_tests
 from reduce.setup.candidates import Candidate, Match, Matches
@@ -35,17 +34,18 @@ class SortedTables:
     tests: list[TableGroup]
 
 
-def sort_tables(
-    sheets: list[Sheet], groups: list[TableGroup], answers: Answers, layout: Layout
-) -> SortedTables:
+def sort_tables(sheets: list[Sheet], groups: list[TableGroup], answers: Answers) -> SortedTables:
     """Find the readings among the groups, and give each series the constants and tests that serve it."""
     calibrating = [group for group in groups if side_tests.is_calibration(group)]
     testing = [group for group in groups if side_tests.is_end_loss_test(group)][:1]
-    if all(group in (*calibrating, *testing) or not group.sheets[0].is_picked for group in groups):
-        calibrating, testing = [], []
+    served = [
+        group for group in groups if group not in (*calibrating, *testing) and group.sheets[0].is_picked
+    ]
+    if not any(column.name for group in served for column in group.columns):
+        calibrating, testing = [], []  # with nothing to serve, they are the readings
     rest = [group for group in groups if group not in (*calibrating, *testing)]
     chosen = _of_readings([group for group in rest if group.sheets[0].is_picked], answers.get(("rig",)))
-    constants = {sheet: constants_of(sheet, layout) for sheet in sheets}
+    constants = {sheet: constants_of(sheet) for sheet in sheets}
     for group in rest:
         constants[group.sheets[0]] += [] if group in chosen else trials_of(group, constants[group.sheets[0]])
     # The constants beside other readings are those of other runs.

@@ -22,6 +22,31 @@ from reduce.setup.settings import is_setting, setting_name
 from reduce.setup.side_tests import positions_of
 
 
+@dataclass(frozen=True)
+class Workings:
+    """What is followed of a workbook's formulas.
+
+    results  the columns of results, by name
+    sources  the typed columns and cells that they rest on, each with a name for it
+    between  the columns and cells that hold formulas, and so are no inputs
+    fluid    the fluid whose properties they use, if that shows
+    """
+
+    results: Mapping[str, Candidate] = field(default_factory=dict)
+    sources: Mapping[Candidate, str] = field(default_factory=dict)
+    between: Sequence[Candidate] = ()
+    fluid: Guess | None = None
+
+
+def result_name(column: Candidate) -> str | None:
+    """Say which of the results in rigs/headers/results.toml a column holds."""
+    for name, rule in headers("results")["results"].items():
+        is_called = rule.get("word") in column.words or rule.get("symbol") in column.name.split()
+        if column.kind == rule["unit"] if "unit" in rule else is_called and not column.kind:
+            return str(name) if column.median > 1e-3 else None  # nu is a viscosity too
+    return None
+
+
 @dataclass(eq=False)
 class SeriesDraft:
     """One series as it is guessed.
@@ -39,6 +64,7 @@ class SeriesDraft:
     answers: Mapping[KeyPath, Any] = field(default_factory=dict)
     calibrations: Sequence[str] = ()
     end_loss: Sequence[Guess] = ()
+    workings: Workings = field(default_factory=Workings)
 
     def _answered(self, section: str) -> dict[str, Any]:
         return {
@@ -58,7 +84,8 @@ class SeriesDraft:
     @cached_property
     def bridge(self) -> dict[str, Any]:
         """The equation of the rig's header table that gives its flow from the reading that the file has."""
-        if {*self.matches, *self._answered("inputs")} & {"mass_flow", "flow_rate", "dp_meter"}:
+        known = {*self.matches, *self._answered("inputs"), *self.workings.results}
+        if known & {"mass_flow", "flow_rate", "dp_meter", "Re"}:
             return {}
         equations = headers(self.choice.rig).get("equations", {})
         return dict(
@@ -69,7 +96,7 @@ class SeriesDraft:
     def methods(self) -> MethodChoice:
         """The methods, and with them the inputs that are used and those that are missing."""
         stated = self._answered("inputs")
-        given = {*self.matches, *self.settings, *stated, *self.bridge}
+        given = {*self.matches, *self.settings, *stated, *self.bridge, *self.workings.results}
         choice = MethodChoice(self.choice.rig, given - {name for name in stated if stated[name] is None})
         for key, option in self._answered("methods").items():
             choice.answer(key, option)
@@ -96,7 +123,8 @@ class SeriesDraft:
         return {
             name: match
             for name, quantity in self.quantities.items()
-            if (match := self.matches.get(name)) and (name in needs.used or name in bridged)
+            if (match := self.matches.get(name))
+            and (name in (*needs.used, *bridged) or match.first in self.workings.sources)
             if name in (*needs.required, *bridged)
             or (match.chosen and (match.first.unit or not quantity.unit))
         }
@@ -104,7 +132,7 @@ class SeriesDraft:
     @cached_property
     def unused(self) -> list[Candidate]:
         """The columns and constants that have no role."""
-        used = {*self.settings.values(), *chosen_in(self.inputs)}
+        used = {*self.settings.values(), *chosen_in(self.inputs), *self.workings.results.values()}
         return [
             spare for spare in (*self.evidence.group.columns, *self.evidence.constants) if spare not in used
         ]
@@ -121,11 +149,8 @@ class SeriesDraft:
         guesses = [self._rig(), *self._settings(), *row_guesses(self.evidence, self.inputs, rig.has_curves)]
         if rig.quantities:
             guesses += [self._fluid(), *self.methods.guesses(), *self._inputs()]
-        return self.with_answers(guesses)
-
-    def with_answers(self, guesses: list[Guess]) -> list[Guess]:
-        """Put the user's answers in. One about a part of an input holds only if the input is there."""
-        for key, value in self.answers.items():
+        guesses += self._own_quantities({guess.value for guess in guesses if guess.key == ("data", "run")})
+        for key, value in self.answers.items():  # one about a part of an input holds only if that is there
             if len(key) < 3 or any(guess.is_under(key[:2]) for guess in guesses):
                 guesses = answered(guesses, key, value)
         return guesses
@@ -151,8 +176,13 @@ class SeriesDraft:
         needs = self.methods.needs
         for name, match in self.inputs.items():
             yield from self.entries.matched(self.quantities[name], match)
-        if needs.methods.get("wall") == "uniform_flux" and "T_wall" in self.inputs:
-            yield from positions_of("T_wall", self.inputs["T_wall"].chosen, self.evidence)
+        if "T_wall" in self.inputs and (
+            "wall" in needs.presumed or needs.methods.get("wall") == "uniform_flux"
+        ):
+            positions = [*positions_of("T_wall", self.inputs["T_wall"].chosen, self.evidence)]
+            yield from (
+                () if self.workings.results and any(guess.is_open for guess in positions) else positions
+            )
         bridged = [
             name for entry in self.bridge.values() for name in entry["from"] if name not in self.inputs
         ]
@@ -184,14 +214,46 @@ class SeriesDraft:
             return question(("fluid",), "the fluid of both streams, or of each", [*usual[::-1], mixed])
         if fluid := named_by("T_in", "T_inf", "velocity", "flow_rate", "mass_flow"):
             return Guess(("fluid",), fluid, "the stream's columns name it", alternatives=usual)
+        if self.workings.fluid:
+            return self.workings.fluid
         fluid, text = self.evidence.group.said("air", "water")
         if fluid and not rig.needs_named_fluid and fluid != named_by("T_s"):
             return Guess(("fluid",), fluid, f'the file says "{text}"', False, usual)
         return question(("fluid",), "the fluid, such as", usual)
 
-    def own_inputs(self, candidates: Sequence[Candidate]) -> Iterator[Guess]:
-        """Write candidates that have no role in the rig as inputs, each under a name like its label."""
-        taken = {"result", *self.quantities, *self.settings}
-        for candidate in candidates:
-            taken.add(name := identifier(candidate.name or candidate.column, taken, "column"))
+    @cached_property
+    def typed_results(self) -> dict[str, Candidate]:
+        """The columns that give one of the rig's results for every row, and are not followed."""
+        names = [result_name(column) if column.column else None for column in self.unused]
+        return {
+            name: column
+            for name, column in zip(names, self.unused, strict=True)
+            if name in self.methods.needs.possible and names.count(name) == 1 and (column.values > 0).all()
+            if not self.workings.results
+        }
+
+    def _own_quantities(self, labels: set[str]) -> Iterator[Guess]:
+        """Write the user's own results, and the inputs for which the rig has no name."""
+        tables, results = self.evidence.group.tables, self.workings.results
+        own = [source for source in self.workings.sources if source in self.unused]
+        if self.choice.rig == "custom" and not results:
+            own = [spare for spare in self.unused if spare.column and not (spare.computed or spare.is_clock)]
+            own = [
+                spare
+                for spare in own
+                if not any(table.column(spare.column).reading.strays for table in tables)
+            ]
+            yield question(("equations", "result"), 'a formula of the inputs, in SI units, such as "V * I"')
+        taken = {"result", *self.quantities, *self.settings, *results}
+        for candidate in (candidate for candidate in own if candidate.column not in labels):
+            taken.add(
+                name := identifier(self.workings.sources.get(candidate, candidate.name), taken, "column")
+            )
             yield from self.entries.matched(Quantity(name, candidate.kind or ""), Match((candidate,), ""))
+        for name, column in results.items():
+            yield Guess(
+                ("equations", name), origin_of([column]), "your own formula is followed", place=column.place
+            )
+        for name, column in self.typed_results.items():
+            entry = origin_of([column]) | {"systematic": 0}
+            yield Guess(("inputs", f"{name}_own"), entry, f"your own {name}", place=column.place)

@@ -14,13 +14,14 @@ from reduce.setup.words import meanings, pieces
 from reduce.units.numerals import plain_digits
 from reduce.units.parse import known_unit
 
+PLANNED = "Setting: "  # how a blank workbook heads a setting whose values were planned
 _DATE = re.compile(r"\d{1,4}[-/._]\d{1,2}[-/._]\d{2,4}|\d{6,}")
 _BOOK_KEEPING = frozenset({"run", "trial", "date", "automatic"})
 
 
 def in_names(group: TableGroup) -> list[Candidate]:
     """The numbers in the names of a group's tables that differ from table to table, or have a unit."""
-    files = {sheet.file: sheet.path.stem for sheet in group.sheets}
+    files = {sheet.file: sheet.source.path.stem for sheet in group.sheets}
     names = {
         "sheet_name": [table.sheet for table in group.tables],
         "table_name": [table.title for table in group.tables],
@@ -70,7 +71,12 @@ def _values(pattern: str, texts: Sequence[str]) -> list[float] | None:
 
 def is_setting(column: Candidate) -> bool:
     """Whether a column holds a spacing, a position or an angle that was changed between runs."""
-    called = _is_spacing(column) or column.name == "n" or column.words & {"position", "angle"}
+    called = (
+        column.name.startswith(PLANNED)
+        or _is_spacing(column)
+        or column.name == "n"
+        or column.words & {"position", "angle"}
+    )
     levels = len(np.unique(column.finite))
     return bool(called) and 1 < levels <= len(column.values) / 2 and not np.isnan(column.values).any()
 
@@ -81,6 +87,8 @@ def _is_spacing(setting: Candidate) -> bool:
 
 def setting_name(setting: Candidate, taken: Sequence[str]) -> str:
     """The name of a setting in the study. The rigs know a spacing over the diameter as S_D."""
+    if setting.name.startswith(PLANNED):
+        return identifier(setting.name.removeprefix(PLANNED), taken, "setting")
     if _is_spacing(setting) and setting.unit is None and "S_D" not in taken:
         return "S_D"
     if "position" in setting.words and setting.unit is None and "n" not in taken:

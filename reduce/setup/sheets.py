@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -11,8 +11,18 @@ from typing import Any
 
 import numpy as np
 
+from reduce.formulas.outline import Outline, outline
 from reduce.messages import InputError, MessageLog, Place
-from reduce.readers import DataColumn, DataTable, Layout, Range, parse_range, read_tables, sheet_texts
+from reduce.readers import (
+    DataColumn,
+    DataFile,
+    DataTable,
+    Layout,
+    Range,
+    parse_range,
+    read_tables,
+    sheet_texts,
+)
 from reduce.setup.candidates import Candidate
 from reduce.setup.words import meanings
 from reduce.units.numerals import plain_digits, read_numeral
@@ -23,14 +33,18 @@ _MOST_TABLES, _MOST_GROUPS, _MOST_CAPTIONS = 500, 8, 12
 
 @dataclass(eq=False)
 class Sheet:
-    """A sheet, or a whole text file. `file` is how the study names it; `texts` are its first cells."""
+    """A sheet, or a whole text file. `texts` are its first cells."""
 
-    path: Path
-    file: str
+    source: DataFile
     name: str
     texts: list[list[str]]
     tables: list[DataTable] = field(default_factory=list)
     is_picked: bool = True  # false if the user has asked for other sheets
+
+    @property
+    def file(self) -> str:
+        """How the study names its file."""
+        return self.source.name
 
     @cached_property
     def captions(self) -> list[str]:
@@ -50,7 +64,8 @@ def read_sheets(path: Path, file: str, layout: Layout) -> tuple[list[Sheet], Inp
 
     The sheets that it does not pick are read too, since the constants and the calibration may be there.
     """
-    sheets = {name: Sheet(path, file, name, texts) for name, texts in sheet_texts(path, layout).items()}
+    source = DataFile(path, layout, file)
+    sheets = {name: Sheet(source, name, texts) for name, texts in sheet_texts(path, layout).items()}
     try:
         picked = read_tables(path, layout, MessageLog(), name=file)
     except InputError as refusal:
@@ -62,7 +77,7 @@ def read_sheets(path: Path, file: str, layout: Layout) -> tuple[list[Sheet], Inp
                 sheets[name].tables = read_tables(path, Layout(sheet=[name]), MessageLog(), name=file)
     visible = [table for table in picked if table.sheet in sheets]
     for table in (picked if layout.sheet or not visible else visible)[:_MOST_TABLES]:
-        sheets.setdefault(table.sheet, Sheet(path, file, table.sheet, [])).tables.append(table)
+        sheets.setdefault(table.sheet, Sheet(source, table.sheet, [])).tables.append(table)
     return list(sheets.values()), None
 
 
@@ -139,6 +154,16 @@ class TableGroup:
         return Place(self.sheets[0].file, self.sheets[0].name)
 
     @cached_property
+    def formulas(self) -> Outline:
+        """The formulas of the tables in the first file."""
+        sheet = self.sheets[0]
+        return outline(sheet.source, [table for table in self.tables if table.file == sheet.file])
+
+    def letter(self, column: Candidate) -> str:
+        """Find a column's letter in the first table."""
+        return self.tables[0].column(column.column).letter
+
+    @cached_property
     def scopes(self) -> list[list[str]]:
         """The texts that say what the tables are about, the nearest first."""
         sheet = self.sheets[0]
@@ -146,7 +171,7 @@ class TableGroup:
             list(self.where.values()),
             [sheet.name, *(table.title for table in self.tables[:1])],
             sheet.captions,
-            [sheet.path.stem],
+            [sheet.source.path.stem],
             [column.name for column in self.columns],
         ]
 
@@ -177,15 +202,19 @@ def grouped(sheets: Sequence[Sheet]) -> list[TableGroup]:
         for label, some in _by_names(members).items():
             tables = [table for _, table in some]
             own = list(dict.fromkeys(sheet for sheet, _ in some))
-            label = label or tables[0].title or own[0].name or own[0].path.stem
+            label = label or tables[0].title or own[0].name or own[0].source.path.stem
             groups.append(TableGroup(own, tables, columns_of(tables), _without_settings(label)))
+    for group in (group for group in groups if any(column.computed for column in group.columns)):
+        # A formula of typed numbers only, such as =1.1/40, is a reading.
+        worked = {step.column.letter for step in group.formulas.columns if step.column}
+        group.columns = [replace(c, computed=c.computed and group.letter(c) in worked) for c in group.columns]
     return [group for group in groups if group.columns]
 
 
 def _by_names(members: list[tuple[Sheet, DataTable]]) -> dict[str, list[tuple[Sheet, DataTable]]]:
     """Part tables by those of the names of their files, sheets and titles that differ in words."""
     ways: list[Callable[[Sheet, DataTable], str]] = [
-        lambda sheet, _: sheet.path.stem,
+        lambda sheet, _: sheet.source.path.stem,
         lambda sheet, _: sheet.name,
         lambda _, table: table.title,
     ]
@@ -205,8 +234,8 @@ def _tell_apart(stems: set[str]) -> bool:
 
 
 def _without_settings(label: str) -> str:
-    """ "Free" of "Free SD=1.2"."""
-    return re.sub(r"\S+\s*=\s*[\d.,]+\S*|[\d.,]*\d", " ", label).strip(" ,;_-") or label
+    """Take the numbers out of a name, so that "Free SD=1.2" becomes "Free"."""
+    return re.sub(r"\S+\s*=\s*[\d.,]+\S*|[\d.,]*\d", " ", label).strip(" ,;_-") or label.partition("=")[0]
 
 
 def picking_keys(
@@ -221,7 +250,7 @@ def picking_keys(
         keys["sheet"] = _pattern(names, [sheet.name for sheet in beside]) or names
     used = list(used)
     rivals = [table for sheet in group.sheets for table in sheet.tables if table not in group.tables]
-    if layout.range or any(all(map(table.has, used)) for table in rivals):
+    if group.tables and (layout.range or any(all(map(table.has, used)) for table in rivals)):
         keys["range"] = [(quoted(t.sheet) + "!" if len(names) > 1 else "") + t.range for t in group.tables]
         if group.tables[0].transposed:
             keys["transpose"] = True

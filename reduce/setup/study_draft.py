@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from reduce.messages import InputError, KeyPath, Message, MessageLog, Place, key_text, listing
-from reduce.readers import Layout
+from reduce.readers import Layout, parse_range
+from reduce.runs.positions import CellPositions
 from reduce.setup.analyses import proposed
 from reduce.setup.candidates import chosen_in
 from reduce.setup.comments import commented_study
 from reduce.setup.guesses import Answers, Guess, answered, nested
-from reduce.setup.own_results import OwnResults
+from reduce.setup.own_results import following_formulas
 from reduce.setup.series_choice import is_of_a_series, sort_tables
+from reduce.setup.series_draft import SeriesDraft
 from reduce.setup.sharing import shared_first
 from reduce.setup.sheets import Sheet, TableGroup, grouped, picking_keys, read_sheets
 from reduce.setup.template import read_template
@@ -63,17 +65,16 @@ def guess_study(
     layout, messages = layout or Layout(), MessageLog()
     answers = ({("rig",): rig} if rig else {}) | dict(answers or {})
     sheets, groups, declared, live = _read(files, folder, layout, messages)
-    tables = sort_tables(sheets, groups, {**declared, **answers}, layout)
-    series = [OwnResults(draft) for draft in tables.drafts]
-    by_series = {own.draft.name: _with_tables(own, sheets, layout, messages) for own in series}
+    tables = sort_tables(sheets, groups, {**declared, **answers})
+    series = [following_formulas(draft) for draft in tables.drafts]
+    by_series = {draft.name: _with_tables(draft, sheets, layout, messages) for draft in series}
     guesses = [Guess(("format",), FORMAT), *shared_first(by_series), *proposed(series)]
     if any(guess.key[-1] in ("calibration", "mean_of") for guess in guesses):
         guesses += tables.calibrations
     for draft in tables.drafts:
         if len(series) > 1 and not draft.evidence.group.label.isascii():
             guesses.append(Guess(("series", draft.name, "title"), draft.evidence.group.label))
-    on_the_sheet = [key for key in live if key not in answers]
-    guesses = [guess for guess in guesses if not any(map(guess.is_under, on_the_sheet))]
+    guesses = [guess for guess in guesses if guess.key in answers or not any(map(guess.is_under, live))]
     for key, value in {**declared, **answers}.items():
         if not is_of_a_series(key):
             guesses = answered(guesses, key, value)
@@ -82,6 +83,7 @@ def guess_study(
         messages.note(
             Place(), f"These guesses may be wrong: {listing(doubtful)}.", advice, code="unsure_guess"
         )
+    guesses += _anchors(guesses, sheets)
     text = commented_study(guesses, [*_unused(groups, series, tables.tests)])
     return StudyDraft(text, tuple(guesses), tuple(messages))
 
@@ -113,31 +115,50 @@ def _read(
 
 
 def _with_tables(
-    own: OwnResults, sheets: Sequence[Sheet], layout: Layout, messages: MessageLog
+    draft: SeriesDraft, sheets: Sequence[Sheet], layout: Layout, messages: MessageLog
 ) -> list[Guess]:
     """Add the keys that pick its tables to the guesses of a series, and pass the readers' remarks on."""
-    group = own.draft.evidence.group
+    group = draft.evidence.group
     for table in group.tables:
         table.remarks.tell(messages)
-    used = [column.column for column in chosen_in(own.draft.inputs) if column.column]
+    used = [column.column for column in chosen_in(draft.inputs) if column.column]
     keys = picking_keys(group, sheets, used or group.headers, layout)
     picking = [Guess(("data", key), value, place=group.place) for key, value in keys.items()]
-    return [guess for guess in picking if guess.key not in own.draft.answers] + own.guesses
+    return [guess for guess in picking if guess.key not in draft.answers] + draft.guesses
+
+
+def _anchors(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> list[Guess]:
+    """Record the label of each cell that the study reads, so that the cell is followed if it moves."""
+    anchors = []
+    for guess in (guess for guess in guesses if isinstance(guess.value, dict)):
+        for key in guess.value.keys() & {"cell", "cells"}:
+            reference = guess.value[key]
+            part = parse_range(reference, Place())
+            file, name = part.file or guess.place.file, part.sheet or guess.place.sheet
+            for sheet in (sheet for sheet in sheets if sheet.name == name and file in ("", sheet.file)):
+                cells = CellPositions(sheet.source.grid(sheet.name))
+                if labels := cells.anchor(reference):
+                    decision = f"{key_text((*guess.key, key))} {reference}"
+                    anchors.append(Guess(("anchors", decision, cells.where), labels))
+    return anchors
 
 
 def _unused(
-    groups: Sequence[TableGroup], series: Sequence[OwnResults], tests: Sequence[TableGroup]
+    groups: Sequence[TableGroup], series: Sequence[SeriesDraft], tests: Sequence[TableGroup]
 ) -> Iterator[str]:
     """Word the closing remarks, which list the columns and the tables from which nothing is read."""
     spare = [
-        f'"{column.column}"' for own in series if own.draft.choice.rig != "custom" for column in own.spare
+        f'"{column.column}"'
+        for draft in series
+        for column in draft.unused
+        if column.column and not column.computed and repr(column.column) not in repr(nested(draft.guesses))
     ]
     if spare:
         yield f"Columns that are not used: {listing(dict.fromkeys(spare), 40)}"
     read = {
-        table for group in (*tests, *(own.draft.evidence.group for own in series)) for table in group.tables
+        table for group in (*tests, *(draft.evidence.group for draft in series)) for table in group.tables
     }
-    drawn_on = {guess.place.sheet for own in series for guess in own.guesses if guess.place.cell} - {""}
+    drawn_on = {guess.place.sheet for draft in series for guess in draft.guesses if guess.place.cell} - {""}
     idle = [
         table
         for group in groups

@@ -99,9 +99,18 @@ class SensorPlacer:
     def _disorder(self, way: Placing, name: str | None = None) -> list[tuple[str, str]]:
         """List the pairs, all or those of one temperature, in which the one that must be hotter is not."""
         pairs = [pair for pair in self.table.get("hotter", ()) if name is None or name in pair]
-        return [
-            (upper, lower) for upper, lower in pairs if way[upper] and not self._is_hotter(way, upper, lower)
-        ]
+        orders = [pairs]
+        if self.table.get("reversible") and all(
+            self.points[at][some[0]] > HINTED for at, some in way.items() if some
+        ):
+            orders.append([pair[::-1] for pair in pairs])
+        return min(
+            (
+                [pair for pair in order if way[pair[0]] and not self._is_hotter(way, *pair)]
+                for order in orders
+            ),
+            key=len,
+        )
 
     def _is_hotter(self, way: Placing, upper: str, lower: str) -> bool:
         level = sum(sensor.level for sensor in way[upper]) / len(way[upper])
@@ -118,17 +127,13 @@ class SensorPlacer:
         return score + _ONE_STREAM * len(self._kindred(way)) + _OUT_OF_ORDER * len(self._disorder(way))
 
     def _kindred(self, way: Placing) -> list[str]:
-        """List the ends of each stream whose labels share a mark of their own, or stand first and last."""
+        """List the ends of each stream whose labels share a mark of their own, or that enclose all others."""
         names: list[str] = []
         for stream in self.table.get("streams", ()):
             ends = [sensor for name in stream["ends"] for sensor in way[name]]
             others = [sensor for some in way.values() for sensor in some if sensor not in ends]
-            if (
-                len(ends) == 2
-                and others
-                and (marks(ends, others) or ends == [self.sensors[0], self.sensors[-1]])
-            ):
-                names += stream["ends"]
+            enclose = len(self.table["streams"]) == 1 and ends == [*self.sensors[:1], *self.sensors[-1:]]
+            names += stream["ends"] if len(ends) == 2 and others and (enclose or marks(ends, others)) else []
         return names
 
     def _match(self, name: str, ranked: Sequence[tuple[float, Placing]]) -> Match:
@@ -140,9 +145,11 @@ class SensorPlacer:
         why = (
             "by name" if points > HINTED else "by subscript" if points > BY_VALUE else "by the readings alone"
         )
-        if self.rules[name].get("mean"):
+        if self.rules[name].get("profile") and points > HINTED:
+            match = Match(way[name], f"{labels(way[name])}, {why}")
+        elif self.rules[name].get("mean"):
             colder = [way[lower][0] for upper, lower in self.table["hotter"] if upper == name and way[lower]]
-            match = averaged(way[name], why, colder[0] if colder else None)
+            match = averaged(way[name], why, colder[-1] if colder else None)
         elif len(tied) == 1 or points > NAMED - _CLEAR_LEAD:
             match = averaged(sorted(tied, key=self.sensors.index), why)
         else:

@@ -13,6 +13,7 @@ from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
 from reduce.setup.instruments import typical_errors
 from reduce.setup.rig_headers import Needs, headers, needs_of
+from reduce.setup.settings import PLANNED
 from reduce.setup.sheets import Sheet, TableGroup, cell_prefix
 from reduce.study.constants_sheet import CHOICES, CONSTANTS, INSTRUMENTS, OPTIONAL, stated_on
 
@@ -31,7 +32,7 @@ _ABOUT_CONSTANTS = (
 def blank_workbook(rig: str, methods: Mapping[str, str] | None = None, runs: Planned = ()) -> bytes:
     """Write an xlsx workbook with a sheet for the readings of a rig, and one for its constants and errors.
 
-    Each of `runs` gives the values to set, by the header that they get.
+    Each of `runs` gives values by name: a target for a reading, in its column's unit, or else a setting.
     """
     from openpyxl import Workbook
 
@@ -47,7 +48,9 @@ def blank_workbook(rig: str, methods: Mapping[str, str] | None = None, runs: Pla
     ]
     rows = "one curve" if RIGS[rig].has_curves else "repeats of one run"
     advice = f"Label each row; rows with one label are {rows}. Delete the column of a sensor that you lack."
-    _write_readings(book.worksheets[0], [RIGS[rig].description, advice], titles, runs)
+    aims = {name: f"Target {name} ({_unit(needs.quantities[name])})".removesuffix(" ()") for name in columns}
+    planned = [{aims.get(name, PLANNED + name): value for name, value in run.items()} for run in runs]
+    _write_readings(book.worksheets[0], [RIGS[rig].description, advice], titles, planned)
     _write_constants(book.create_sheet("Constants"), rig, methods, columns, needs)
     return _saved(book)
 
@@ -200,7 +203,8 @@ def _choices(
         if len(offered) > 1:
             how = "Pick from the list." if len(same) > 1 else f"To change it: --method {key}=..."
             meaning = f"{RIGS[rig].questions[key].text} {how}"
-            yield f"methods.{key}", meaning, option, same if len(same) > 1 else []
+            is_unstated = key in headers(rig).get("unstated", ()) and key not in methods
+            yield f"methods.{key}", meaning, "" if is_unstated else option, same if len(same) > 1 else []
 
 
 def read_template(
@@ -228,7 +232,7 @@ def read_template(
         messages.warn(place, text, "Fill them in before you run it.", code="template_not_filled")
     blank = [*_blank_readings(sheets, groups)]
     groups = blank or [group for group in groups if group.sheets[0] is not sheet]
-    live = [("fluid",), *(key for key, _, is_live in rows if is_live)]
+    live = [("fluid",), ("methods",), *(key for key, _, is_live in rows if is_live)]
     return (groups, stated | ({("data", "run"): "Run"} if blank else {}), live) if groups else None
 
 
@@ -236,10 +240,13 @@ def _blank_readings(sheets: Sequence[Sheet], groups: Sequence[TableGroup]) -> It
     """Find the columns of a sheet that has its headers, and no temperature yet."""
     if any(column.is_temperature and ":" in column.name for group in groups for column in group.columns):
         return
+    planned = {column.name: column.values for group in groups for column in group.columns}
     for sheet in sheets:
         for row in (row for row in sheet.texts[:20] if row[:1] == ["Run"]):
-            headings, place = map(read_heading, filter(None, row[1:])), Place(sheet.file, sheet.name)
             columns = [
-                Candidate(at.name, {"column": at.name}, np.array([]), at.unit, place=place) for at in headings
+                Candidate(
+                    title.name, {"column": title.name}, planned.get(title.name, np.array([])), title.unit
+                )
+                for title in map(read_heading, filter(None, row[1:]))
             ]
             yield TableGroup([sheet], [], columns)

@@ -1,8 +1,11 @@
 """Helpers that write workbooks, and read or complete a guessed study."""
 
 import functools
+import math
+import re
 import tomllib
 
+import xlsxwriter
 from openpyxl import Workbook
 
 from reduce.rigs import RIGS
@@ -38,6 +41,30 @@ def workbook(path, sheets):
         for row in rows:
             sheet.append(list(row))
     book.save(path)
+    return path
+
+
+def calculated(path, sheets):
+    """Write sheets whose formulas of plain arithmetic have their values stored, as Excel saves them."""
+
+    def value(sheet, cell):
+        if not str(cell).startswith("="):
+            return cell
+
+        def of(address):
+            name = address[1] or sheet
+            return repr(value(name, sheets[name][int(address[3]) - 1][ord(address[2]) - ord("A")]))
+
+        text = re.sub(r"(?:(\w+)!)?\$?([A-Z])\$?(\d+)", of, cell[1:]).replace("^", "**")
+        return eval(text, {"PI": lambda: math.pi, "LN": math.log})
+
+    with xlsxwriter.Workbook(path) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for row, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    stored = [None, value(name, cell)] if str(cell).startswith("=") else []
+                    sheet.write(row, column, cell, *stored)
     return path
 
 

@@ -195,3 +195,54 @@ def test_the_rooms_air_is_not_taken_for_the_fluid_in_a_pipe(guessed):
 def test_streams_whose_names_contradict_their_values_are_unsure(guessed):
     draft = guessed(table("Cold out,Cold in,Hot out,Hot in", *STREAMS))
     assert not any(draft.at(("inputs", name)).sure for name in FOUR.split())
+
+
+def test_the_error_of_a_column_is_no_reading(guessed):
+    draft = guessed(table("Flow (L/min),δ(dP) (Pa),dP (Pa)", ramp(1, 8), 1, ramp(9, 500)), rig="packed_bed")
+    assert origins(draft.study)["dp_bed"] == "dP (Pa)"
+
+
+@pytest.mark.parametrize(
+    "readings",
+    [
+        table("Flow (L/h),Pipe pressure drop (kPa),Water temperature (°C)", ramp(2, 9), ramp(2, 48), 21),
+        table(
+            "Flow (L/h),Pressure drop (kPa),Motor power (W),Temperature (°C)",
+            ramp(2, 9),
+            ramp(2, 48),
+            400,
+            24,
+        ),
+    ],
+)
+def test_where_nothing_is_heated_the_pipe_is_only_offered(guessed, readings):
+    rig = guessed(readings).at(("rig",))
+    assert rig.value in (MARK, "custom") and "heated_pipe" in [other.value for other in rig.alternatives[:3]]
+
+
+def test_an_exchanger_whose_inlets_were_not_written_down(guessed):
+    study = guessed(table("mhot,mcold,Thot_out,Tcold_out", ramp(0.3, 0.5), 0.4, 52, 24)).study
+    assert study["rig"] == "exchanger" and study["inputs"]["T_hot_in"]["value"] == MARK
+
+
+GRADIENT = [18 + ramp(1, 3) * rise for rise in (22, 20, 18, 13, 11, 7, 5, 3)]
+FIN = [30 + ramp(1, 0.7) * rise for rise in (50, 42, 36, 32, 30)]
+OTHER_APPARATUS = {
+    "a cooled bar": table("V (V),I (A),Flow (L/min),T1,T2,T3,T4,T5,T6,T7,T8", ramp(9, 17), 1, 1.5, *GRADIENT),
+    "a fin": table("V (V),I (A),Manometer (cm),T1,T2,T3,T4,T5,T6", 80, 0.4, ramp(2, 10), *FIN, 30),
+    "a refrigerator": table("T1,T2,T3,T4,Power (W),Flow (g/s)", 7, 65, 32, -3, ramp(200, 250), ramp(3, 5)),
+    "a kettle": table("Time (s),Temperature (C),Power (W)", TIME, 20 + TIME / 4, 500),
+    "the weather": table("Air (C),Wind speed (m/s),Surface (C)", ramp(15, 25), ramp(1, 4), ramp(20, 35)),
+}
+
+
+@pytest.mark.parametrize("readings", OTHER_APPARATUS.values(), ids=OTHER_APPARATUS)
+def test_other_apparatus_gets_no_rig(guessed, readings):
+    assert guessed(readings).study["rig"] in (MARK, "custom")
+
+
+def test_a_pipe_may_be_cooled(guessed):
+    study = guessed(
+        table("Flow (L/min),T in (C),T out (C),T wall (C)", ramp(1, 5), 70, ramp(45, 60), 20)
+    ).study
+    assert (study["rig"], origins(study)["T_in"]) == ("heated_pipe", "T in (C)")

@@ -110,3 +110,62 @@ def test_the_command_writes_a_new_file_only(heatrig, tmp_path):
     for wrong in (["exchanger"], ["custom"], ["exchanger", "--out", "b", "--method", "body=sphere"]):
         assert heatrig("template", *wrong).status == 2
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [written]
+
+
+def chosen(path, **cells):
+    """Change cells of the Constants sheet, each named by the text in its row's first column."""
+    book = load_workbook(path)
+    for row in book["Constants"].iter_rows():
+        if (name := str(row[0].value).removeprefix("methods.")) in cells:
+            column, value = cells[name]
+            row[column].value = value
+    book.save(path)
+
+
+def study_of_a_blank(rig, folder):
+    content, path = blank_workbook(rig), folder / "lab.xlsx"
+    path.write_bytes(content)
+    (folder / "study.toml").write_text(guess_study([path], folder).text, encoding="utf-8")
+    return filled_in(content, path, skipped=["A_s", "pressure"])
+
+
+def test_a_drop_down_is_obeyed_after_the_study_was_written(tmp_path):
+    path = study_of_a_blank("exchanger", tmp_path)
+    # 60 to 50 °C against 15 to 25 °C: 35 K at both ends in counter flow; 45 and 25 K in parallel flow.
+    assert reduce.run(tmp_path).runs.LMTD.iloc[0] == pytest.approx(35)
+    chosen(path, arrangement=(2, "parallel"))
+    assert reduce.run(tmp_path).runs.LMTD.iloc[0] == pytest.approx(20 / math.log(45 / 25))
+
+
+def test_an_optional_cell_counts_once_it_is_filled_and_an_empty_error_stops_nothing(tmp_path):
+    path = study_of_a_blank("exchanger", tmp_path)
+    assert "U" not in reduce.run(tmp_path).runs
+    chosen(path, A_s=(2, 0.5), flow_hot=(4, None))
+    result = reduce.run(tmp_path)
+    assert result.runs.U.iloc[0] == pytest.approx(2 * result.runs.UA.iloc[0])
+    assert {"A_s", "flow_hot"} <= set(result.series["main"].exact_behind(["U"]))
+
+
+def test_no_fluid_is_assumed_for_an_exchanger(tmp_path):
+    chosen(study_of_a_blank("exchanger", tmp_path), **{"fluid.hot": (2, None), "fluid.cold": (2, None)})
+    with pytest.raises(reduce.InputError, match="fluid"):
+        reduce.run(tmp_path)
+
+
+def test_planned_runs_become_a_campaign_as_they_are_made(heatrig, tmp_path):
+    plan = ["--vary", "velocity=2..10", "--vary", "pitch=1.5,2", "--runs", "9"]
+    assert heatrig("template", "heated_surface", "--out", "lab.xlsx", *plan).status == 0
+    assert heatrig("template", "heated_surface", "--vary", "velocity=10..2").status == 2
+    assert heatrig("init", "lab.xlsx", "--out", "study.toml").status == 0
+    book = load_workbook(tmp_path / "lab.xlsx")
+    header, *rows = book["Readings"].iter_rows(min_row=4)
+    planned = [(row[1].value, row[2].value) for row in rows]
+    assert len(planned) == 9 and planned[0] == planned[-1] and {pitch for _, pitch in planned} == {1.5, 2}
+    for row in rows[:6]:
+        for title, cell in zip(header[3:], row[3:], strict=True):
+            name = title.value.split(":")[0]
+            cell.value = 1.01 * row[1].value if name == "velocity" else READINGS[name](0)
+    book.save(tmp_path / "lab.xlsx")
+    chosen(tmp_path / "lab.xlsx", D=(2, 20), L=(2, 100), emissivity=(2, 0.1))
+    runs = reduce.run(tmp_path).runs.iloc[:6]
+    assert list(zip(runs.velocity / 1.01, runs.pitch, strict=True)) == list(map(pytest.approx, planned[:6]))

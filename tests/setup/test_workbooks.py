@@ -208,3 +208,50 @@ def test_other_peoples_files_give_studies_that_run(shared):
     for path in files:
         assert len(reduce.run(completed(guess_study([path], path.parent), path.parent)).runs), path
     assert files
+
+
+def test_a_constant_follows_its_label_from_the_first_run_on(tmp_path):
+    rig = [["Diameter", 12, "mm"], ["Length", 90, "mm"]]
+    path = workbook(tmp_path / "a.xlsx", {"Rig": rig, "Runs": [HEADER, *ROWS]})
+    study = completed(guess_study([path], tmp_path), tmp_path)
+    workbook(path, {"Rig": [["Duct", 150, "mm"], *rig], "Runs": [HEADER, *ROWS]})
+    first = reduce.run(study).runs.iloc[0]
+    assert pytest.approx((0.012, 0.09)) == (first.D, first.L)
+
+
+PIPE = [
+    ["V (V)", "I (A)", "Air flow (g/s)", "In (°C)", "Out (°C)", "T1 (°C)", "T2 (°C)"],
+    [30, 1, 3, 20, 30, 50, 58],
+]
+
+
+@pytest.mark.parametrize(
+    ("rig", "positions"),
+    [
+        ([["Sensor", "T1", "T2"], ["x (cm)", 5, 30]], {"cells": "Rig!B2:C2"}),
+        ([["Sensor", "x (cm)"], ["T1", 5], ["T2", 30]], {"cells": "Rig!B2:B3"}),
+        ([["Diameter", 20, "mm"]], MARK),
+    ],
+)
+def test_the_positions_along_a_heated_pipe_are_found_or_asked_for(tmp_path, rig, positions):
+    study = guess_study([workbook(tmp_path / "a.xlsx", {"Rig": rig, "Runs": PIPE})], tmp_path).study
+    assert study["inputs"]["T_wall"]["at"] == positions
+
+
+def test_a_manometers_tilt_is_asked_for(guessed):
+    draft = guessed("V (V),I (A),Manometer (mm),Surface (°C),Air (°C) // 20,1,30,70,22")
+    assert draft.at(("inputs", "incline")).is_open
+
+
+def test_sheets_with_automatic_names_are_one_series(tmp_path):
+    sheets = {
+        name: [HEADER, *([v + k, *rest] for v, *rest in ROWS)] for k, name in enumerate(["log_7", "Sheet1"])
+    }
+    assert "series" not in guess_study([workbook(tmp_path / "a.xlsx", sheets)], tmp_path).study
+
+
+def test_a_class_and_digits_are_stored_as_they_are_stated(tmp_path):
+    meters = [["Thermocouple K", "class 2"], ["Voltmeter", "±(0.5 % + 2 digits)"]]
+    path = workbook(tmp_path / "a.xlsx", {"Meters": meters, "Runs": [HEADER, *ROWS]})
+    inputs = guess_study([path], tmp_path).study["inputs"]
+    assert (inputs["T_s"]["systematic"], inputs["V"]["systematic"]) == ("K class 2", "0.5 % + 2 digits")
