@@ -7,7 +7,9 @@ Outcome = Literal["understood", "ambiguous", "refused", "in_doubt", "widened", "
 # A run rests on a slip that has been located. The runs of `Place.runs` keep their rows and get a flag, but
 # stay out of fits and comparisons. The nearer a code comes to the cause, the earlier it stands.
 IN_DOUBT = (
-    "formula_slip", "frozen_sensor", "odd_reading", "rows_disagree", "odd_cell", "faulty_sensor", "sensors",
+    "formula_slip", "frozen_sensor", "odd_reading", "rows_disagree", "shifted_column",
+    "odd_cell", "faulty_sensor", "sensors",
+    "odd_balance",
     "impossible_result", "implausible", "not_a_line",
 )  # fmt: skip
 

@@ -1,12 +1,11 @@
-"""Single runs that stand apart from a fit, or that steer it. They are named, and never dropped."""
+"""Single runs that stand apart from a fit, or that steer it. With no cause found, they stay in."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import takewhile
 
 import numpy as np
 
-from reduce.checks.likely_cells import likely_cells
 from reduce.checks.phrases import located
 from reduce.checks.residuals import Residuals, within
 from reduce.fitting.scatter import SharedError, beyond, orthonormal
@@ -110,14 +109,8 @@ class OddRuns:
             f"curve of the others to be chance: {listing([*places, *runs[_SHOWN:]], _SHOWN)}. "
         )
         text += _effect(residuals, outliers)
-        theta = self.fit.theta + _shift(residuals, self.outliers)
-        cells = [likely_cells(self.fit, theta, point, outliers) for point in outliers[:_SHOWN].tolist()]
-        text += "".join(f" {cell.text}" for cell in cells if cell)
-        advice = "Nothing was dropped. Check the readings; if you find a cause, name the run in data.exclude."
-        found = residuals.finding("outlier", "warning", text, advice, runs)
-        if cells[0] and cells[0].place:
-            return replace(found, place=replace(cells[0].place, fit=self.fit.name, runs=found.place.runs))
-        return found
+        advice = "No cause was found, so nothing was left out. Repeat the run; if you find one, use data.exclude."
+        return residuals.finding("outlier", "warning", text, advice, runs)
 
     def _steering(self) -> Iterator[Message]:
         residuals, found = self.residuals, self.influence

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reduce.checks.phrases import labels, some_runs
-from reduce.checks.series_slips import SlipSearch, UnitSlip, beyond_spans, times_off, used_channels
+from reduce.checks.slips.slip import Slip, means_of, misread, reread
+from reduce.checks.slips.spans import Explanation, Spans, beyond_spans, times_off, used_channels
 from reduce.graph.tree import Array
 from reduce.messages import Edit, Fix, Message, Place, as_fixes, listing
 from reduce.physics.decay import FEWEST_ROWS, fit_decay
@@ -17,7 +18,7 @@ from reduce.runs.reduction import Reduction
 from reduce.uncertainty.rounding import shown, significant
 from reduce.units import parse_unit
 
-DOUBTFUL = 1.7  # a result so many times beyond its span draws a warning, if an unusual input explains it
+DOUBTFUL = 1.5  # times beyond their span, if most runs lie so far
 _KELVIN_AS_CELSIUS = (273.15 + 270, 273.15 + 325)  # K: a room's temperature in kelvin, read as Celsius
 _ROOM = ("T_inf", "T_in", "T_cold_in")
 
@@ -37,11 +38,11 @@ def impossible_results(reduction: Reduction) -> Impossible | None:
     if reduction.series.rig.has_curves and (found := _curve_in_two_scales(reduction, included)):
         return found
     failed = np.flatnonzero(included & ~reduction.usable)
-    slips = SlipSearch(reduction, failed).explanations() if 2 * len(failed) > included.sum() else []
+    slips = Spans(reduction, failed).explanations() if 2 * len(failed) > included.sum() else []
     # Air at 71 is not unusual in itself, but a scale that gives back most of the runs is telling enough.
-    if slips and (slips[0].telling or slips[0].channels[0].quantity.unit == "K"):
+    if slips and (slips[0].telling or slips[0].slip.channels[0].quantity.unit == "K"):
         return _warning(
-            reduction, failed, "there is no result.", [replace(slips[0], telling=True), *slips[1:]]
+            reduction, failed, "there is no result.", [slips[0]._replace(telling=True), *slips[1:]]
         )
     values = {name: estimate.value for name, estimate in reduction.estimates.items()}
     for expectation, ratio in beyond_spans(reduction, values):
@@ -57,14 +58,15 @@ def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Im
     runs = np.flatnonzero(size > (DOUBTFUL if widespread else expectation.limit))
     if not len(runs):
         return None
-    run, slips = int(runs[np.argsort(size[runs])[len(runs) // 2]]), SlipSearch(reduction, runs).explanations()
-    if size[run] <= expectation.limit and not (slips := [slip for slip in slips if slip.telling]):
-        clear = size > 2 * expectation.limit  # these stand out even on a rig that is doubtful as a whole
-        return _far_off(reduction, expectation, np.where(clear, ratio, np.where(judged, 1.0, np.nan)))
+    run, slips = int(runs[np.argsort(size[runs])[len(runs) // 2]]), Spans(reduction, runs).explanations()
     name, high, times = expectation.name, ratio[run] > 1, significant(size[run], 2)
+    is_possible = size[run] <= expectation.limit
+    if is_possible and (clear := size > 2 * expectation.limit).any():  # they stand out on a doubtful rig too
+        return _far_off(reduction, expectation, np.where(clear, ratio, np.where(judged, 1.0, np.nan)))
+    slips = ([slip for slip in slips if slip.telling] if is_possible else []) or slips
     value = shown(reduction.graph.quantities[name], reduction.column(name)[run])
     value += f" in run {reduction.runs.labels[run]}" if len(runs) > 1 else ""
-    verdict = "is hard to believe" if high and size[run] < expectation.enhanced else "cannot be right"
+    verdict = "is hard to believe" if is_possible or (high and size[run] < expectation.enhanced) else "cannot be right"
     text = (
         f"the result {verdict}: {name} is {value}, which is "
         f"{f'{times} times the most' if high else f'1/{times} of the least'} that {expectation.because}."
@@ -72,7 +74,10 @@ def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Im
     found = _warning(reduction, runs, text, slips)
     if found.explained or not high or not widespread:
         return found
-    return Impossible(_with_other_causes(found.message, reduction, expectation, size[run]), False)
+    message = _with_other_causes(found.message, reduction, expectation, size[run])
+    if is_possible and expectation.enhanced > 1:  # many a thesis is about a surface that does so much better
+        message = replace(message, code="above_published")
+    return Impossible(message, False)
 
 
 def _with_other_causes(message: Message, reduction: Reduction, expected: Expectation, size: float) -> Message:
@@ -98,10 +103,10 @@ def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | 
     runs = np.flatnonzero(included)
     rows = reduction.runs.positions(int(runs[0]))
 
-    def approach(slip: UnitSlip) -> tuple[float, float]:
+    def approach(misread_input: str = "", meant: str = "") -> tuple[float, float]:
         """Give the share of the excess that is left at the end, and the misfit of an exponential."""
         record = [first[name] for name in ("time", "T_s", "T_inf")]
-        values = [slip.mended(one, one.values) if one.input in slip.inputs else one.values for one in record]
+        values = [reread(c, c.values, meant) if c.input == misread_input else c.values for c in record]
         table = np.array([np.broadcast_to(value, reduction.runs.of_row.shape)[rows] for value in values])
         time, T_s, T_inf = table[:, np.isfinite(table).all(axis=0)]
         if len(time) < 2 * FEWEST_ROWS:
@@ -111,11 +116,12 @@ def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | 
         decay = fit_decay(time[late], T_s[late], T_inf[late])
         return float(excess[-1] / excess.max()), decay.rms / np.ptp(T_s[late]) if decay else np.inf
 
-    left, misfit = approach(UnitSlip(()))
+    left, misfit = approach()
     for name, meant in product(("T_s", "T_inf"), ("K", "degF", "degC")) if left > 0.25 else ():
-        channels = tuple(one for one in used_channels(reduction) if one.input == name)
-        left_then, misfit_then = approach(slip := UnitSlip(channels, meant, telling=True))
+        left_then, misfit_then = approach(name, meant)
         if left_then < 0.2 and misfit_then < misfit / 2:
+            channels = [channel for channel in used_channels(reduction) if channel.input == name]
+            slip = Explanation(misread(reduction, channels, meant), telling=True)
             return _warning(reduction, runs, "the record does not approach the fluid's temperature.", [slip])
     return None
 
@@ -125,28 +131,29 @@ def _room_in_kelvin(reduction: Reduction, runs: Array) -> Impossible | None:
     celsius = [
         one for one in used_channels(reduction) if one.quantity.display_unit.same_as(parse_unit("degC"))
     ]
-    slip = UnitSlip(tuple(one for one in celsius if not one.quantity.difference), "K", telling=True)
+    slip = misread(reduction, [channel for channel in celsius if not channel.quantity.difference], "K")
     if (room := next((one for one in slip.channels if one.input in _ROOM), None)) is None:
         return None
-    sample, (low, high) = SlipSearch(reduction, runs), _KELVIN_AS_CELSIUS
-    if not low < sample.typical(room) < high or sample.miss(slip) > DOUBTFUL:
+    sample, (low, high) = Spans(reduction, runs), _KELVIN_AS_CELSIUS
+    typical = sample.typical(means_of(reduction, room))
+    if not low < typical < high or sample.miss(slip) > DOUBTFUL:
         return None
-    value = shown(room.quantity, float(sample.typical(room)))
+    value = shown(room.quantity, typical)
     text = f"{room.input} is about {value}, which looks like a room's temperature in kelvin."
-    message = _warning(reduction, runs, text, [slip]).message
+    message = _warning(reduction, runs, text, [Explanation(slip, telling=True)]).message
     advice = f"{message.advice} If the fluid was that hot, the results stand."
     return Impossible(replace(message, advice=advice), True)
 
 
-def _warning(reduction: Reduction, runs: Array, text: str, slips: Sequence[UnitSlip]) -> Impossible:
+def _warning(reduction: Reduction, runs: Array, text: str, slips: Sequence[Explanation]) -> Impossible:
     """Place the warning at the likeliest slip: its cell if one run is off, or else its key."""
     place, advice = Place(), "Check the unit and the size of each input."
     if slips:
-        sample, first = SlipSearch(reduction, runs), slips[0].channels[0]
+        sample, first = Spans(reduction, runs), slips[0].slip.channels[0]
         place = reduction.series.inputs[first.input].key.place
-        if len(runs) == len(slips[0].channels) == 1 < reduction.count and first.columns:
+        if len(runs) == len(slips[0].slip.channels) == 1 < reduction.count and first.columns:
             place = first.place(reduction.runs, int(reduction.runs.positions(int(runs[0]))[0]))
-        advice = f"It would be explained if {'; or if '.join(_words(sample, slip) for slip in slips)}. "
+        advice = f"It would be explained if {'; or if '.join(_words(sample, slip) for slip, _ in slips)}. "
         advice += "Check against the instrument, and correct the header, the cells or the study's value."
     place = replace(place, series=reduction.name, runs=labels([(reduction, run) for run in runs.tolist()]))
     text = f"In {some_runs(reduction, runs.tolist())}, {text}"
@@ -154,14 +161,15 @@ def _warning(reduction: Reduction, runs: Array, text: str, slips: Sequence[UnitS
     return Impossible(message, bool(slips) and slips[0].telling)
 
 
-def _words(sample: SlipSearch, slip: UnitSlip) -> str:
+def _words(sample: Spans, slip: Slip) -> str:
     """Word a slip, as in 'I (column "Current") were in mA, not A'."""
     first, named = slip.channels[0], listing(slip.inputs)
+    first_means = means_of(sample.reduction, first)
     if len(slip.channels) == 1:
-        value = first.quantity.show(float(sample.typical(first)))
+        value = first.quantity.show(sample.typical(first_means))
         named += f' (column "{first.reference}")' if first.columns else f" ({value})"
-    if not slip.meant:
-        size = "larger" if slip.factor > 1 else "smaller"
+    if not isinstance(slip.meant, str):
+        size = "larger" if slip.meant > 1 else "smaller"
         return f"{named} were 10 times {size}, by a slipped decimal point"
     meant = "inches" if slip.meant == "in" else parse_unit(slip.meant).pretty
     return f"{named} were in {meant}, not {first.quantity.display_unit.pretty}"
