@@ -137,7 +137,10 @@ def _later_rows(table: Cells, random: Random) -> list[int]:
 
 
 def _loose_sensor(study: Study, table: Cells, random: Random) -> Slip:
-    column, rows = str(random.choice(_thermometers(study, table) or ["Water (°C)"])), _later_rows(table, random)
+    column, rows = (
+        str(random.choice(_thermometers(study, table) or ["Water (°C)"])),
+        _later_rows(table, random),
+    )
     _towards_the_room(table, rows, column, random.uniform(0.1, 0.6))
     return Slip(tuple(rows), column)
 
@@ -166,7 +169,9 @@ def _not_settled(study: Study, table: Cells, random: Random) -> Slip:
 def _wrong_constant(study: Study, table: Cells, random: Random) -> Slip:
     """Its point has slipped, it is in inches, or it is a radius."""
     entries = {name: entry for name, entry in study["inputs"].items() if isinstance(entry, dict)}
-    name = str(random.choice([name for name, entry in entries.items() if isinstance(entry.get("value"), str)]))
+    name = str(
+        random.choice([name for name, entry in entries.items() if isinstance(entry.get("value"), str)])
+    )
     number, unit = entries[name]["value"].split(" ", 1)
     factors = [10, 0.1, *([1 / 25.4] if unit == "mm" else []), *([0.5] if name == "D" else [])]
     entries[name]["value"] = f"{float(number) * random.choice(factors):.6g} {unit}"
@@ -260,7 +265,8 @@ def _locates(message: Message, slip: Slip, study: Study, table: Cells) -> bool:
         if isinstance(entry, dict) and header in [entry.get("column"), *entry.get("columns", [])]
     ]
     return any(
-        re.search(rf"(?<![\w']){re.escape(word)}(?!\w)", str(message)) for word in [*names, f'"{header}"' if header else slip.column]
+        re.search(rf"(?<![\w']){re.escape(word)}(?!\w)", str(message))
+        for word in [*names, f'"{header}"' if header else slip.column]
     )
 
 
@@ -270,14 +276,25 @@ def trials(count: int, first: int = 0) -> Iterator[Trial]:
         random = np.random.default_rng(seed)
         rig, kind = RIGS[seed % len(RIGS)], list(KINDS)[seed // len(RIGS) % len(KINDS)]
         repeats, fitted = int(random.choice([1, 1, 1, 1, 2, 3, 3])), bool(random.random() < 0.75)
-        study, table = logged_campaign(seed, fitted) if kind in IN_A_LOG else campaign(rig, seed, repeats, fitted)
+        study, table = (
+            logged_campaign(seed, fitted) if kind in IN_A_LOG else campaign(rig, seed, repeats, fitted)
+        )
         sound, false_alarms = _reduced(study, table)
         slip = KINDS[kind](study, table, random)
         slipped, said = _reduced(study, table)
         said = [message for message in said if message.code not in {alarm.code for alarm in false_alarms}]
         located = any(_locates(message, slip, study, table) for message in said)
         name = f"{seed}: {rig}, {repeats} rows a run{'' if fitted else ', no fit'}, {kind} in {slip.column}"
-        yield Trial(name, kind, false_alarms, _matters(sound, slipped), located, fitted, _is_wrong(sound, slipped), said)
+        yield Trial(
+            name,
+            kind,
+            false_alarms,
+            _matters(sound, slipped),
+            located,
+            fitted,
+            _is_wrong(sound, slipped),
+            said,
+        )
 
 
 def main() -> None:

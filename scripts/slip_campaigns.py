@@ -73,7 +73,7 @@ def campaign(rig: str, seed: int, repeats: int, fitted: bool = True) -> tuple[St
 
 
 def logged_campaign(seed: int, fitted: bool = True) -> tuple[Study, pd.DataFrame]:
-    """Give the log of a cylinder at six velocities, each held for 30 minutes, with its last five as a window."""
+    """Give the log of a cylinder at six velocities. Each is held for 30 minutes, and ends in a window."""
     random, study = np.random.default_rng([seed, 2]), _cylinder_study("heated_surface")
     settings = [(1.2, velocity, 295.0, random.uniform(35, 60)) for velocity in np.geomspace(2.5, 14, 6)]
     truths = pd.DataFrame(list(_cylinder(Truth(), settings, False))).drop(columns="S/D")
@@ -84,7 +84,9 @@ def logged_campaign(seed: int, fitted: bool = True) -> tuple[Study, pd.DataFrame
         if str(header).startswith("T"):  # the cylinder has a time constant of three minutes
             steps = np.repeat(np.diff(values, prepend=22), 180)
             logged -= steps * np.exp(-np.tile(np.arange(180), len(values)) / 18)
-        table[str(header)] = [f"{value:.{int(decimals[0]) + 1}f}" for value in random.normal(logged, np.repeat(noise, 180))]
+        table[str(header)] = [
+            f"{value:.{int(decimals[0]) + 1}f}" for value in random.normal(logged, np.repeat(noise, 180))
+        ]
     windows = [{"run": str(n), "from": f"{30 * n - 5} min", "to": f"{30 * n - 0.5} min"} for n in range(1, 7)]
     study["data"] = {"time": "Time", "windows": windows}
     return study if fitted else study | {"fits": []}, pd.DataFrame(table)

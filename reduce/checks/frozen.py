@@ -27,17 +27,17 @@ def frozen_sensors(reduction: Reduction) -> Iterator[Message]:
             for start, stop in _frozen_stretches(column.values, channel.result.unit == "K"):
                 if spoilt := _runs_within(reduction, channel, block, start, stop):
                     text = (
-                        f'"{column.name}" is frozen in {some_runs(reduction, spoilt)}: it repeats its reading of '
-                        f"{column.values[start]:g} for {stop - start:,} rows, though it was changing until then."
+                        f'"{column.name}" is frozen in {some_runs(reduction, spoilt)}: it repeats '
+                        f"{column.values[start]:g} for {stop - start:,} rows, having changed until then."
                     )
-                    advice = "Check the sensor and its lead. Take windows from before then, or exclude the sensor."
+                    advice = "Check its lead. Take windows from before then, or exclude the sensor."
                     named = labels([(reduction, run) for run in spoilt])
                     place = replace(column.at(start), series=reduction.name, runs=named)
                     yield Message("frozen_sensor", "warning", text, advice, place)
 
 
 def _frozen_stretches(values: Array, is_temperature: bool) -> Iterator[tuple[int, int]]:
-    """Yield the first row of each such stretch, and the row after it. A reading of 0 is a thing switched off."""
+    """Yield the first row of each such stretch, and the row after it. A 0 is a thing switched off."""
     steps = np.diff(values)
     edges = np.concatenate([[0], np.flatnonzero(steps != 0) + 1, [len(values)]])
     still = np.flatnonzero((np.diff(edges) >= _STILL) & (edges[:-1] > _LIVE))
@@ -48,7 +48,11 @@ def _frozen_stretches(values: Array, is_temperature: bool) -> Iterator[tuple[int
         turns = np.minimum(np.abs(before[1:]), np.abs(before[:-1]))[before[1:] * before[:-1] < 0]
         is_noisy = len(turns) >= _LIVE / 4 and np.median(np.abs(np.diff(before))) > 6**0.5 * _NOISY
         # A body cannot stop warming or cooling at once.
-        stops_dead = is_temperature and abs(before[-10:].sum()) == np.abs(before[-10:]).sum() and np.abs(before[-10:]).min() > 1
+        stops_dead = (
+            is_temperature
+            and abs(before[-10:].sum()) == np.abs(before[-10:]).sum()
+            and np.abs(before[-10:]).min() > 1
+        )
         if values[start] != 0 and (is_noisy or stops_dead):
             yield start, stop
 
@@ -60,6 +64,10 @@ def _runs_within(reduction: Reduction, channel: Channel, block: int, start: int,
         rows = runs.rows(run)
         frozen = runs.positions(run)[(rows > start) & (rows < stop)]
         is_used = channel.left_out is None or not channel.left_out[run]
-        if len(frozen) > 1 and is_used and any(np.ptp(other.values[frozen]) > 0 for other in measured(reduction)):
+        if (
+            len(frozen) > 1
+            and is_used
+            and any(np.ptp(other.values[frozen]) > 0 for other in measured(reduction))
+        ):
             spoilt.append(run)
     return spoilt

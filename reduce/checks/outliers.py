@@ -109,7 +109,9 @@ class OddRuns:
             f"curve of the others to be chance: {listing([*places, *runs[_SHOWN:]], _SHOWN)}. "
         )
         text += _effect(residuals, outliers)
-        advice = "No cause was found, so nothing was left out. Repeat the run; if you find one, use data.exclude."
+        advice = (
+            "No cause was found, so nothing was left out. Repeat the run; if you find one, use data.exclude."
+        )
         return residuals.finding("outlier", "warning", text, advice, runs)
 
     def _steering(self) -> Iterator[Message]:

@@ -1,6 +1,5 @@
 """Finds rows that disagree with their own run: a typo among repeats, a wrong label, a spike in a log."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,6 +22,7 @@ LEAST_SCATTERS = 6.0  # real scatter has longer tails than the normal distributi
 _LEAST_ERRORS = 4.0  # standard uncertainties
 _LEAST_KELVIN, _LEAST_SHARE = 0.3, 0.01
 _GROSS = 8.0  # times the least deviation: a slip, however little is known of the scatter
+_HARMLESS = 0.1  # of the least deviation, and so under half a standard uncertainty
 _LONG_RUN = 8  # rows, from which a run shows its own scatter
 _SAMPLE = 2000  # rows of a window that settle its median
 _MAD = 0.6745  # the median absolute deviation of the standard normal distribution
@@ -39,7 +39,7 @@ class OddCell(NamedTuple):
 
 def odd_rows(reduction: Reduction) -> Iterator[Message]:
     """Yield one message for each run whose rows disagree; beyond a few, one for all the other runs."""
-    runs, left_out, odd = reduction.runs, reduction.runs.left_out, defaultdict(list)
+    runs, left_out, odd = reduction.runs, reduction.runs.left_out, dict[int, list[OddCell]]()
     if len(runs) == len(runs.of_row):
         return
     sensors, varying = [one for one in measured(reduction) if one.rows is None], along_the_curve(reduction)
@@ -47,22 +47,44 @@ def odd_rows(reduction: Reduction) -> Iterator[Message]:
         find = _spikes if channel.quantity.name in varying else _apart_from_their_run
         for cell in find(reduction, channel, len(sensors)):
             if (run := int(runs.of_row[cell.position])) not in left_out:
-                odd[run].append(cell)
-    found = [_message(reduction, run, odd[run]) for run in sorted(odd)[:_MOST_MESSAGES]]
+                odd.setdefault(run, []).append(cell)
+    harmless = [
+        run for run, cells in odd.items() if runs.logged and not _move_the_mean(reduction, run, cells)
+    ]
+    for run in harmless[:_MOST_MESSAGES]:
+        message = _message(reduction, run, odd[run])
+        yield replace(message, code="stray_reading", level="note", advice="It hardly moves the run's mean.")
+    odd = {run: cells for run, cells in odd.items() if run not in harmless}
+    messages = [_message(reduction, run, odd[run]) for run in sorted(odd)[:_MOST_MESSAGES]]
     if len(odd) == 2 and _are_neighbours(*(odd[run] for run in sorted(odd))):
-        first, second = (one.place for one in found)
+        first, second = (message.place for message in messages)
         place = replace(first, cell="", rows=first.rows + second.rows, runs=first.runs + second.runs)
         advice = "Check whether two cells have changed places."
-        yield Message("odd_reading", "warning", f"{found[0].text} {found[1].text}", advice, place)
+        yield Message("odd_reading", "warning", f"{messages[0].text} {messages[1].text}", advice, place)
         return
     if len(odd) <= _MOST_MESSAGES:
-        yield from found
+        yield from messages
         return
     labels = [runs.labels[run] for run in sorted(odd)]
-    text = f"{found[0].text} The rows of {len(odd):,} runs disagree like this: {listing(labels)}."
-    place = replace(found[0].place, runs=tuple((reduction.name, label) for label in labels))
+    text = f"{messages[0].text} The rows of {len(odd):,} runs disagree like this: {listing(labels)}."
+    place = replace(messages[0].place, runs=tuple((reduction.name, label) for label in labels))
     advice = "Check that each run holds one setting of the rig, and look at that column for stray readings."
     yield Message("odd_reading", "warning", text, advice, place)
+
+
+def _move_the_mean(reduction: Reduction, run: int, cells: list[OddCell]) -> bool:
+    """Tell whether odd cells move a window's mean by more than a small part of the deviation that matters."""
+    if reduction.readings.has_curves:
+        return True
+    for channel in {id(cell.channel): cell.channel for cell in cells}.values():
+        own = [cell for cell in cells if cell.channel is channel]
+        shift = (
+            sum(channel.values[cell.position] - cell.expected for cell in own) / reduction.runs.counts[run]
+        )
+        least = least_deviation(reduction, channel, np.full(reduction.count, own[0].expected))[0]
+        if abs(shift) > _HARMLESS * np.broadcast_to(least, reduction.count)[run]:
+            return True
+    return False
 
 
 def _are_neighbours(upper: list[OddCell], lower: list[OddCell]) -> bool:

@@ -11,10 +11,12 @@ from reduce.messages import Edit, Fix, Message, Place
 from reduce.rigs.experiment import Concern, Experiment
 from reduce.runs.reduction import Reduction
 from reduce.study.series import Series
+from reduce.uncertainty.rounding import percent
 
 # Each of these is enough to explain a result that cannot be.
 _OF_A_SENSOR = ("sensors", "faulty_sensor")
 _POSSIBLE_CAUSES = ("boiling", "small_difference", *_OF_A_SENSOR)
+_LEAST_IMBALANCE, _SCATTERS = 0.05, 6  # a loss to the room changes less than that from run to run
 
 
 def rig_has(reduction: Reduction, *names: str) -> bool:
@@ -43,17 +45,37 @@ def series_findings(reduction: Reduction) -> list[Message]:
     series = experiment_of(reduction)
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
         impossible = impossible_results(reduction)
-        found = [concern for check in reduction.series.rig.checks for concern in check(series)]
-        findings = [worded(concern, reduction) for concern in found]
+        concerns = [concern for check in reduction.series.rig.checks for concern in check(series)]
+        findings = [worded(_sharpened(concern, series), reduction) for concern in concerns]
         findings += odd_sensors(reduction, series)
     if impossible is None:
         return findings
     # A sensor that stands apart is named more exactly than any slip of a whole input.
     causes = _OF_A_SENSOR if impossible.explained else _POSSIBLE_CAUSES
     runs = set(impossible.message.place.runs)
-    if any(one.code in causes and runs <= set(one.place.runs) for one in findings):
+    if any(finding.code in causes and runs <= set(finding.place.runs) for finding in findings):
         return findings
     return [impossible.message, *findings]
+
+
+def _sharpened(concern: Concern, series: Experiment) -> Concern:
+    """A heat balance that most runs close, and a few miss by far, tells of a slip in those few."""
+    if concern.code != "imbalance" or concern.runs is None or not series.has("imbalance"):
+        return concern
+    balance = np.broadcast_to(series.column("imbalance"), series.count)
+    closed = np.setdiff1d(np.flatnonzero(series.usable), concern.runs)
+    if len(closed) < max(3, len(concern.runs)):
+        return concern
+    off = np.abs(balance - np.median(balance[closed]))
+    runs = concern.runs[
+        off[concern.runs] > max(_LEAST_IMBALANCE, _SCATTERS * np.sqrt(np.mean(off[closed] ** 2)))
+    ]
+    if not len(runs):
+        return concern
+    text = f"the heat balance is off by up to {percent(off[runs].max())} from that of the other runs."
+    return Concern(
+        "odd_balance", runs, text, "Check the flows, the power and the temperatures of these runs."
+    )
 
 
 def worded(concern: Concern, reduction: Reduction) -> Message:

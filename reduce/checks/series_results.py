@@ -66,7 +66,11 @@ def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Im
     slips = ([slip for slip in slips if slip.telling] if is_possible else []) or slips
     value = shown(reduction.graph.quantities[name], reduction.column(name)[run])
     value += f" in run {reduction.runs.labels[run]}" if len(runs) > 1 else ""
-    verdict = "is hard to believe" if is_possible or (high and size[run] < expectation.enhanced) else "cannot be right"
+    verdict = (
+        "is hard to believe"
+        if is_possible or (high and size[run] < expectation.enhanced)
+        else "cannot be right"
+    )
     text = (
         f"the result {verdict}: {name} is {value}, which is "
         f"{f'{times} times the most' if high else f'1/{times} of the least'} that {expectation.because}."

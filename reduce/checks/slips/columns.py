@@ -23,14 +23,16 @@ _BETTER_ALIGNED = 0.7  # of the scatter about another column, once a column is m
 
 @dataclass
 class Columns:
-    """Some `runs` of a series as a table. Each of `groups` is a column: one sensor, or the mean of several."""
+    """Some `runs` of a series as a table. Each of `groups` is a column: a sensor, or a mean of several."""
 
     reduction: Reduction
     groups: Sequence[Sequence[Channel]]
     runs: Array
 
     def __post_init__(self) -> None:
-        means = [np.mean([means_of(self.reduction, c)[self.runs] for c in group], axis=0) for group in self.groups]
+        means = [
+            np.mean([means_of(self.reduction, c)[self.runs] for c in group], axis=0) for group in self.groups
+        ]
         varying = [at for at, column in enumerate(means) if np.ptp(column) > 0]
         self.groups = [self.groups[at] for at in varying]
         self.values = np.array([means[at] for at in varying]).reshape(-1, len(self.runs))
@@ -87,25 +89,41 @@ class Columns:
     def _swaps(self, column: int, at: int, expected: float) -> Iterator[Slip]:
         """Pair a cell with each other of its run that holds about the number which it should have."""
         quantities = [group[0].quantity for group in self.groups]
-        numbers = [quantity.displayed(value) for quantity, value in zip(quantities, self.values[:, at], strict=True)]
+        numbers = [
+            quantity.displayed(value) for quantity, value in zip(quantities, self.values[:, at], strict=True)
+        ]
         wanted = quantities[column].displayed(expected)
 
         def holding(target: int, number: float) -> tuple[Change, ...]:
             quantity = quantities[target]
-            return self._changes(target, [at], np.asarray(quantity.display_unit.to_si(number, quantity.difference)))
+            return self._changes(
+                target, [at], np.asarray(quantity.display_unit.to_si(number, quantity.difference))
+            )
 
         for other, number in enumerate(numbers):
             if abs(number - wanted) < 0.2 * min(abs(numbers[column] - wanted), abs(wanted)):
-                yield Slip("swap", holding(column, number) + holding(other, numbers[column]), (int(self.runs[at]),))
+                yield Slip(
+                    "swap", holding(column, number) + holding(other, numbers[column]), (int(self.runs[at]),)
+                )
 
     def frozen_sensors(self) -> Iterator[Slip]:
-        """Yield the stretches in which a column stands still, with what the other columns lead one to expect."""
-        for column, read in enumerate(self.values):
-            repeats = np.append(False, np.diff(read) == 0)
+        """Yield the stretches in which a column stands still, with what the others lead one to expect."""
+        runs = self.reduction.runs
+        for column, (channel, *more) in enumerate(self.groups):
+            if more or channel.rows is not None:
+                continue
+            read = channel.values[runs.order]
+            least, most = (ends.reduceat(read, runs.starts)[self.runs] for ends in (np.minimum, np.maximum))
+            before = np.append(np.nan, read[runs.starts + runs.counts - 1][self.runs[:-1]])
+            repeats = (least == before) & (most == before)  # every row repeats the last of the run before
             streaks = np.cumsum(~repeats)
             at = np.flatnonzero(repeats & (streaks == np.bincount(streaks).argmax()))
-            others = len(read) - len(at)
-            if len(at) + 1 >= _FROZEN_RUNS and others >= FEWEST_RUNS - 1 and repeats.sum() - len(at) < others / 3:
+            others = len(self.runs) - len(at)
+            if (
+                len(at) + 1 >= _FROZEN_RUNS
+                and others >= FEWEST_RUNS - 1
+                and repeats.sum() - len(at) < others / 3
+            ):
                 for line in sorted(self._guides(column, at), key=lambda line: line.scatter)[:2]:
                     changes = self._changes(column, at.tolist(), self._unscaled(column, line.expected))
                     yield Slip("frozen", changes, tuple(self.runs[at].tolist()))
@@ -115,7 +133,9 @@ class Columns:
         for column, scaled in enumerate(self.scaled if len(self.scaled) > 1 else ()):
             others = np.delete(self.scaled, column, axis=0)
             for lag, kept in ((-1, slice(None, -1)), (1, slice(1, None))):
-                if _misfit(np.roll(scaled, lag)[kept], others[:, kept]) < _BETTER_ALIGNED * _misfit(scaled, others):
+                if _misfit(np.roll(scaled, lag)[kept], others[:, kept]) < _BETTER_ALIGNED * _misfit(
+                    scaled, others
+                ):
                     changes = self._changes(column, range(len(scaled)), np.roll(self.values[column], lag))
                     yield Slip("late", changes, tuple(self.runs[kept].tolist()))
 
@@ -137,7 +157,10 @@ class Columns:
 
         None stands for the cell's own column, if that keeps to a level.
         """
-        (column, at), means = self.column_of(slip), np.mean([means[slip.runs[0]] for _, means in slip.changes])
+        (column, at), means = (
+            self.column_of(slip),
+            np.mean([means[slip.runs[0]] for _, means in slip.changes]),
+        )
         read, expected = self.scaled[column, at], np.log(means) if self.logged[column] else means
         for line in self._guides(column, np.array([at])):
             off = read - line.expected[0]

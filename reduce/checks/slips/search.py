@@ -59,7 +59,7 @@ def _likeliest(trends: Trends, channels: list[Channel]) -> Slip | None:
 def _has_a_cause(slip: Slip, verdict: Verdict, columns: Columns, trends: Trends) -> bool:
     """Tell whether anything but the trend itself speaks against a cell.
 
-    That is the heat balance; its column's level; a column that it must follow whatever the heat transfer does,
+    That is the heat balance; its column's level; a column that it follows whatever the heat transfer does,
     as the current follows the voltage; or a likely typo that puts the run right in line.
     """
     reduction, channel, run = trends.reduction, slip.channels[0], slip.runs[0]
@@ -127,6 +127,6 @@ def _frozen_sensor(reduction: Reduction, slip: Slip) -> Message:
 
 def _late_column(reduction: Reduction, slip: Slip, runs: list[int]) -> Message:
     way = "late" if slip.runs[0] == runs[0] else "early"
-    text = f"{listing(map(_header, slip.channels))} agrees with the other columns only if it was pasted one run {way}."
-    advice = "Check that each of its readings stands in the row of its run."
+    text = f"{listing(map(_header, slip.channels))} agrees with the rest only if it was pasted one run {way}."
+    advice = "Check that the readings of each run stand in one row, in this column and in the others."
     return Message("shifted_column", "warning", text, advice, _place(reduction, slip, runs))

@@ -21,6 +21,7 @@ Relation = tuple[str, tuple[str, ...]]  # a result, and the quantities that it m
 
 _BALANCE = "imbalance"  # energy is conserved whatever the heat transfer does
 _IN_LINE = 3.5  # scatters from a trend
+_OUTRIGHT = 1e4  # a gain that puts a slip which explains several runs before that of any one cell
 _CHANCE = 1e-4  # that moving a sound column by one run takes so much scatter from a trend
 
 
@@ -76,19 +77,21 @@ class Trends:
         if slip.kind == "frozen" and self._has_new_settings(slip.runs):
             return Verdict()
         gain, left, confirming = 0.0, 0.0, []
-        typical = np.median if slip.kind == "frozen" else np.max
         for trend in self._trends(results, slip.runs):
-            before, after = (float(typical(trend.distances(v, slip.runs))) for v in (self._values, values))
+            both = [trend.distances(each, slip.runs) for each in (self._values, values)]
+            before, after = (np.median if slip.kind == "frozen" else np.max)(both, axis=1)
             is_further = trend.miss(values, slip.runs) > trend.miss(self._values, slip.runs)
             if after > max(LEAST_SCATTERS, 2 * before) and is_further:
                 return Verdict()
             # The expected reading is rough, so after a gross slip it need only come most of the way back.
             near = max(min(before / 3, LEAST_SCATTERS), min(before, 1e3) / 10 if before < np.inf else 0)
-            if before > LEAST_SCATTERS and after < near:
+            if before > LEAST_SCATTERS and after < (before / 3 if slip.kind == "frozen" else near):
                 confirming.append(trend)
                 left = max(left, after)
             gain += np.log((min(before, 1e6) + 2) / (after + 2))
-        return Verdict(max(gain, 1e-9) * len(slip.runs) ** (slip.kind == "frozen"), tuple(confirming), left) if confirming else Verdict()
+        if not confirming:
+            return Verdict()
+        return Verdict(max(gain, 1e-9) + (_OUTRIGHT if slip.kind == "frozen" else 0), tuple(confirming), left)
 
     def makes_worse(self, slip: Slip, verdict: Verdict) -> bool:
         """Tell whether a slip's mend would take its runs still further from the trends of a `verdict`."""
@@ -97,26 +100,32 @@ class Trends:
         return trend.miss(values, slip.runs) > 0.9 * trend.miss(self._values, slip.runs)
 
     def _judge_column(self, slip: Slip, values: Mapping[str, Array], results: list[str]) -> Verdict:
-        """Moving a column must take away far more scatter than leaving out the run at its end does.
+        """Moving a column must take away far more scatter than leaving out the run at either end does.
 
-        In an even sweep the two do alike. There the end run must repeat its neighbour, or belong at the other end.
+        In an even sweep the two do alike. There the first run must be odd, and either repeat its neighbour
+        or belong at the other end.
         """
-        kept = np.flatnonzero(self.kept)
-        moved_up = slip.runs[0] == kept[0]
-        (end, beside), other_end = (kept[:2], kept[-1]) if moved_up else (kept[:-3:-1], kept[0])
+        ends = np.flatnonzero(self.kept)[[0, 1, -1]]
+        end, beside, other_end = ends if slip.runs[0] == ends[0] else np.flatnonzero(self.kept)[[-1, -2, 0]]
         read = self._values[slip.channels[0].quantity.name]
         gain, inside = 0.0, np.isin(np.arange(self.reduction.count), slip.runs)
         for relation in self._relations(results):
-            after = _fit_trend(self.reduction, values, relation, self._settings, inside)
-            before = _fit_trend(self.reduction, self._values, relation, self._settings, self._others([end]))
-            if after and before:
-                ratio = before.scatter / after.scatter
-                if ratio < 1 / 4:
-                    return Verdict()
-                is_odd = before.distances(self._values, [end])[0] > LEAST_SCATTERS
-                is_stale = read[end] == read[beside] or after.distances(values, [other_end])[0] < _IN_LINE
-                if f_tail(ratio**2, before.dof, after.dof) < _CHANCE or (ratio > 0.7 and is_odd and is_stale):
-                    gain = np.inf
+            after, before, without_other = (
+                _fit_trend(self.reduction, each, relation, self._settings, runs)
+                for each, runs in (
+                    (values, inside), (self._values, self._others([end])), (self._values, self._others([other_end])),
+                )
+            )  # fmt: skip
+            if not (after and before and without_other and after.logged[0] == before.logged[0]):
+                continue
+            ratio = min(before.scatter, without_other.scatter) / after.scatter
+            if ratio < 1 / 4:
+                return Verdict()
+            is_odd = before.distances(self._values, [end])[0] > LEAST_SCATTERS
+            is_stale = read[end] == read[beside] or after.distances(values, [other_end])[0] < _IN_LINE
+            if f_tail(ratio**2, before.dof, after.dof) < _CHANCE or (ratio > 0.7 and is_odd and is_stale):
+                # One column late is much like another early, but for the run at its end.
+                gain = max(gain, _OUTRIGHT * (2 + 2 * is_odd + (read[end] == read[beside])) + ratio)
         return Verdict(gain)
 
     def _others(self, runs: Sequence[int]) -> Array:
@@ -128,7 +137,9 @@ class Trends:
         if (case := (*runs, *results)) not in self._without:
             others = self._others(runs)
             relations = self._relations(results) if others.sum() >= FEWEST_RUNS - 1 else []
-            fits = (_fit_trend(self.reduction, self._values, each, self._settings, others) for each in relations)
+            fits = (
+                _fit_trend(self.reduction, self._values, each, self._settings, others) for each in relations
+            )
             self._without[case] = [trend for trend in fits if trend]
         return self._without[case]
 
@@ -148,7 +159,7 @@ class Trends:
         ]
 
     def _matters(self, results: list[str], values: Mapping[str, Array], runs: Sequence[int]) -> bool:
-        """Tell whether some result moves by more than its U95, and all then have a value."""
+        """Tell whether some result moves by well over its U95, and all then have a value."""
         moved, count, at = False, self.reduction.count, list(runs)
         for name in results:
             old, new = self.reduction.column(name)[at], np.broadcast_to(values[name], count)[at]
@@ -197,7 +208,9 @@ class _Trend:
         """Give how many scatters each of the runs lies from the trend; infinite if it has no value."""
         y, terms = self.terms(values, runs)
         reach = np.sqrt(1 + np.sum(terms * (self.covariance @ terms), axis=0))
-        return np.nan_to_num(np.abs(y - self.coefficients @ terms) / (self.scatter * reach), nan=np.inf, posinf=np.inf)
+        return np.nan_to_num(
+            np.abs(y - self.coefficients @ terms) / (self.scatter * reach), nan=np.inf, posinf=np.inf
+        )
 
 
 def _fit_trend(
