@@ -10,7 +10,7 @@ IN_DOUBT = (
     "formula_slip", "frozen_sensor", "odd_reading", "rows_disagree", "shifted_column",
     "odd_cell", "faulty_sensor", "sensors",
     "odd_balance",
-    "impossible_result", "implausible", "not_a_line",
+    "impossible_result", "implausible", "not_a_line", "doubtful_rows", "copied_readings",
 )  # fmt: skip
 
 _CODES: dict[Outcome, tuple[str, ...]] = {"in_doubt": IN_DOUBT, "partial": ("partial_budget",)}

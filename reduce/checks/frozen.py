@@ -48,11 +48,8 @@ def _frozen_stretches(values: Array, is_temperature: bool) -> Iterator[tuple[int
         turns = np.minimum(np.abs(before[1:]), np.abs(before[:-1]))[before[1:] * before[:-1] < 0]
         is_noisy = len(turns) >= _LIVE / 4 and np.median(np.abs(np.diff(before))) > 6**0.5 * _NOISY
         # A body cannot stop warming or cooling at once.
-        stops_dead = (
-            is_temperature
-            and abs(before[-10:].sum()) == np.abs(before[-10:]).sum()
-            and np.abs(before[-10:]).min() > 1
-        )
+        earlier, later = np.split(steps[start - 10 : start] * np.sign(steps[start - 1]), 2)
+        stops_dead = is_temperature and min(*earlier, *later) > 0 and later.sum() > earlier.sum() / 2
         if values[start] != 0 and (is_noisy or stops_dead):
             yield start, stop
 

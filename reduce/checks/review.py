@@ -8,6 +8,7 @@ import numpy as np
 from reduce.checks import audit, parameters, ratios, shape, uncovered
 from reduce.checks.drift import still_drifting
 from reduce.checks.exponents import published_exponent
+from reduce.checks.frozen import frozen_sensors
 from reduce.checks.outliers import OddRuns
 from reduce.checks.residuals import Residuals
 from reduce.checks.rows import odd_rows
@@ -20,7 +21,14 @@ from reduce.messages import Message
 from reduce.result import StudyResult
 from reduce.runs.reduction import Reduction
 
-OF_READINGS = (odd_rows, still_drifting, uncounted_spread, beyond_calibration, audit.unlike_the_rig)
+OF_READINGS = (
+    frozen_sensors,
+    odd_rows,
+    still_drifting,
+    uncounted_spread,
+    beyond_calibration,
+    audit.unlike_the_rig,
+)
 OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled, shape.scatter)
 OF_A_COMPARISON = (audit.audit, ratios.mean_ratio, ratios.unlike_baseline)
 

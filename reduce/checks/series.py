@@ -53,7 +53,9 @@ def series_findings(reduction: Reduction) -> list[Message]:
     # A sensor that stands apart is named more exactly than any slip of a whole input.
     causes = _OF_A_SENSOR if impossible.explained else _POSSIBLE_CAUSES
     runs = set(impossible.message.place.runs)
-    if any(finding.code in causes and runs <= set(finding.place.runs) for finding in findings):
+    if any(
+        finding.code in causes and 2 * len(runs & set(finding.place.runs)) > len(runs) for finding in findings
+    ):
         return findings
     return [impossible.message, *findings]
 

@@ -18,7 +18,8 @@ from reduce.runs.reduction import Reduction
 from reduce.uncertainty.rounding import shown, significant
 from reduce.units import parse_unit
 
-DOUBTFUL = 1.5  # times beyond their span, if most runs lie so far
+DOUBTFUL = 1.45  # times beyond their span, if most runs lie so far
+_FEWEST_RUNS = 4  # fewer are a first try of the rig, and are doubted only if an input has an unusual size
 _KELVIN_AS_CELSIUS = (273.15 + 270, 273.15 + 325)  # K: a room's temperature in kelvin, read as Celsius
 _ROOM = ("T_inf", "T_in", "T_cold_in")
 
@@ -63,7 +64,10 @@ def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Im
     is_possible = size[run] <= expectation.limit
     if is_possible and (clear := size > 2 * expectation.limit).any():  # they stand out on a doubtful rig too
         return _far_off(reduction, expectation, np.where(clear, ratio, np.where(judged, 1.0, np.nan)))
-    slips = ([slip for slip in slips if slip.telling] if is_possible else []) or slips
+    telling = [slip for slip in slips if slip.telling]
+    if is_possible and not telling and judged.sum() < _FEWEST_RUNS:
+        return None
+    slips = telling if is_possible and telling else slips
     value = shown(reduction.graph.quantities[name], reduction.column(name)[run])
     value += f" in run {reduction.runs.labels[run]}" if len(runs) > 1 else ""
     verdict = (
@@ -159,7 +163,10 @@ def _warning(reduction: Reduction, runs: Array, text: str, slips: Sequence[Expla
             place = first.place(reduction.runs, int(reduction.runs.positions(int(runs[0]))[0]))
         advice = f"It would be explained if {'; or if '.join(_words(sample, slip) for slip, _ in slips)}. "
         advice += "Check against the instrument, and correct the header, the cells or the study's value."
-    place = replace(place, series=reduction.name, runs=labels([(reduction, run) for run in runs.tolist()]))
+    # A slip that spoils most runs is in a whole column or a constant, and so in the others too.
+    included = np.flatnonzero(reduction.runs.included(np.arange(reduction.count)))
+    spoilt = included if 2 * len(runs) > len(included) else runs
+    place = replace(place, series=reduction.name, runs=labels([(reduction, run) for run in spoilt.tolist()]))
     text = f"In {some_runs(reduction, runs.tolist())}, {text}"
     message = Message("impossible_result", "warning", text, advice, place)
     return Impossible(message, bool(slips) and slips[0].telling)

@@ -19,6 +19,7 @@ FAULTY = 0.3  # likewise: beyond this the sensor is at fault, and not its place
 LEAST_KELVIN = 2.0  # for a temperature, where the rig has no dT
 # A station's temperature difference over the next highest, and the next lowest over it.
 HOTTEST_STATION, COLDEST_STATION = 2.2, 8.0
+_OWN_FAULTY = 10  # times as far, for a name of the user's own
 _MOST_JUDGED = 8
 _NEARLY = 0.5  # of the harmless gap: a sensor that is so far off in the other runs too shows a pattern
 _FEW = 0.2  # of the runs: typos are rarer
@@ -50,6 +51,9 @@ class _Disagreement(NamedTuple):
             return False
         sensor, run = np.unravel_index(self.sizes.argmax(), self.sizes.shape)
         shares = (np.sign(self.gaps[sensor, run]) * self.gaps[sensor] / harmless)[included & ~odd]
+        wide = np.where(self.sizes > 2 * harmless, self.gaps, 0)[sensor]
+        if len(shares) >= 2 and wide.min() < 0 < wide.max():
+            return False  # a place is not far warmer than the others in one run, and far cooler in the next
         if len(shares) < 2 or np.nanmedian(shares) > _NEARLY:
             return True
         came_loose = len(self.channels) > 2 and odd[included][odd[included].argmax() :].all()
@@ -62,6 +66,7 @@ def uneven_inputs(reduction: Reduction, series: Experiment) -> list[str]:
         name
         for name, entry in reduction.series.inputs.items()
         if not entry.spec.stated("spread")
+        and name not in series.own
         and (disagreement := _disagreement(reduction, series, name))
         and disagreement.is_a_pattern(series.included)
     ]
@@ -89,6 +94,8 @@ def _disagreement(reduction: Reduction, series: Experiment, name: str) -> _Disag
     stretch, harmless = len(channels) / (len(channels) - 1), _harmless(series, name)
     spread = reduction.series.rig.spreads.get(name, lambda _: 0.0)(series)
     limits = harmless + spread, FAULTY / LEAST_DISAGREEMENT * harmless + spread
+    if name in series.own:  # it may be meant as the mean of unlike things, such as an inlet and an outlet
+        limits = limits[0], _OWN_FAULTY * limits[1]
     is_counted = reduction.series.inputs[name].spec.spread
     readings = np.array([series.column(channel.result.name) for channel in channels])
     gaps = stretch * (readings - series.column(name))

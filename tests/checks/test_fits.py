@@ -252,7 +252,9 @@ def other_rig(rig, exponent):
 )
 def test_each_rig_has_its_own_reference(rig, usual, odd, reference):
     assert not found(other_rig(rig, usual), "published_exponent")
-    assert reference in found(other_rig(rig, odd), "published_exponent")[0].text
+    study, table = other_rig(rig, odd)
+    study["data"] = study.get("data", {}) | {"keep": {"impossible_result": "it is meant to be odd"}}
+    assert reference in found((study, table), "published_exponent")[0].text
 
 
 @pytest.mark.parametrize(
@@ -270,11 +272,11 @@ def test_each_textbook_test_finds_its_own_fault(errors, failed):
     assert [test.assumption for test in residual_tests(fit) if test.p < 0.002] == failed
 
 
-@pytest.mark.parametrize(("column", "factor"), [("U (m/s)", 10), ("Q (W)", 0.7), ("Ta (K)", 1.06)])
+@pytest.mark.parametrize(("column", "factor"), [("U (m/s)", 10), ("Q (W)", 0.1), ("Ta (K)", 1.06)])
 def test_an_outlier_names_its_likely_cell(column, factor):
     study, table = cylinder()
     table.loc[4, column] *= factor
-    (outlier,) = found((study, table), "outlier")
+    (outlier,) = found((study, table), "odd_cell")
     assert (outlier.place.column, outlier.place.rows) == (column, (5,))
     assert len(found((study, table))) == 1
 

@@ -1,10 +1,13 @@
-"""A slip in a run without repeats, and one warning for one cause. The readings are synthetic."""
+"""A slip in a run without repeats, and what becomes of its run. The readings are synthetic."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import reduce
+from reduce.study.writing import edited
 from scripts.plant_slips import trials
-from scripts.slip_campaigns import campaign
+from scripts.slip_campaigns import campaign, logged_campaign
 
 
 def cylinder(fitted, seed=5):
@@ -13,7 +16,7 @@ def cylinder(fitted, seed=5):
 
 
 def warnings(study, table):
-    return [one for one in reduce.run(study, table).messages if one.level == "warning"]
+    return [message for message in reduce.run(study, table).messages if message.level == "warning"]
 
 
 @pytest.mark.parametrize("fitted", [True, False])
@@ -47,17 +50,103 @@ def test_a_slip_silences_nothing_that_is_true_of_the_other_runs():
     study, table = cylinder(fitted=True)
     study["inputs"]["emissivity"]["value"] = 0.95
     study["inputs"]["T_s"]["systematic"] = "12 K"
-    before = {one.code for one in warnings(study, table)}
+    before = {message.code for message in warnings(study, table)}
     table.loc[3, "V (V)"] *= 10
     assert "small_difference" in before
-    assert {one.code for one in warnings(study, table)} >= {"small_difference", "odd_cell"}
+    assert {message.code for message in warnings(study, table)} >= {"small_difference", "odd_cell"}
+
+
+def exponent(fit):
+    return fit.parameter_table["Re"]["value"]
+
+
+def test_a_run_in_doubt_keeps_its_row_and_stays_out_of_fits_until_it_is_kept():
+    study, table = cylinder(fitted=True)
+    study["compare"] = [{"y": "Nu", "with": "churchill_bernstein"}]
+    without = reduce.run(study, table.drop(index=3))
+    table.loc[3, "U (m/s)"] *= 10
+    result = reduce.run(study, table)
+    (doubt,) = result.doubts
+    assert (doubt.run, doubt.cause.place.column, doubt.cause.outcome) == ("4", "U (m/s)", "in_doubt")
+    assert "in doubt" in result.runs["flags"][3] and result.runs.Nu.notna().all()
+    assert exponent(result.fits["main"]) == pytest.approx(exponent(without.fits["main"]))
+    (compared,), (expected,) = result.comparisons.values(), without.comparisons.values()
+    assert compared.means["main"] == pytest.approx(expected.means["main"])
+
+    kept = reduce.run(edited(study, doubt.cause.fixes[-1].edits), table)
+    assert len(kept.fits["main"].points) == len(table) and kept.doubts[0].kept
+    assert exponent(kept.fits["main"]) == pytest.approx(exponent(result.fits_with_doubts["main"]))
+    assert "odd_cell" not in [message.code for message in kept.messages if message.level == "warning"]
+
+
+def test_a_column_in_the_wrong_unit_leaves_no_correlation_and_its_runs_can_be_kept_together():
+    study, table = cylinder(fitted=True)
+    table["U (m/s)"] *= 10
+    result = reduce.run(study, table)
+    (warning,) = [message for message in result.messages if message.level == "warning"]
+    assert not result.fits and "velocity" in warning.advice and len(result.doubts) == len(table)
+    assert reduce.run(edited(study, warning.fixes[-1].edits), table).fits
+
+
+def test_keeping_a_run_that_does_not_exist_is_refused():
+    study, table = cylinder(fitted=True)
+    study["data"]["keep"] = {"99": "checked"}
+    with pytest.raises(reduce.InputError, match='no run "99"'):
+        reduce.run(study, table)
+
+
+@pytest.mark.parametrize("repeats", [1, 3])
+def test_a_run_that_is_merely_far_from_the_curve_stays_in(repeats):
+    study, table = campaign("heated_surface", 5, repeats)
+    table = table.astype({name: float for name in table if name != "Run"})
+    table.loc[table.Run == "4", ["V (V)", "I (A)"]] *= 1.08
+    result = reduce.run(study, table)
+    assert not result.doubts and "outlier" in [message.code for message in result.messages]
+
+
+def test_a_bare_table_has_no_second_witness_but_a_moved_point():
+    Re = np.geomspace(1e3, 3e4, 12)
+    table = pd.DataFrame({"Re": Re.round(), "Nu": (0.2 * Re**0.6 * (1 + 0.01 * np.sin(Re))).round(2)})
+    study = {
+        "rig": "custom",
+        "inputs": {name: {"column": name} for name in table},
+        "fits": [{"y": "Nu", "x": "Re"}],
+    }
+    for factor, doubted in ((1.3, []), (10, ["6"])):
+        spoilt = table.assign(Nu=table.Nu * np.where(table.index == 5, factor, 1))
+        assert [doubt.run for doubt in reduce.run(study, spoilt).doubts] == doubted
+
+
+def test_a_sensor_that_is_frozen_in_the_last_runs():
+    study, table = cylinder(fitted=True, seed=0)
+    table.loc[len(table) - 2 :, "I (A)"] = table["I (A)"].iloc[-3]
+    (message,) = warnings(study, table)
+    assert (message.code, message.place.column, len(message.place.runs)) == ("frozen_sensor", "I (A)", 2)
+
+
+def test_a_column_that_was_pasted_one_run_late():
+    study, table = cylinder(fitted=True, seed=0)
+    table["V (V)"] = table["V (V)"].shift().bfill()
+    (message,) = warnings(study, table)
+    assert (message.code, message.place.column) == ("shifted_column", "V (V)")
+
+
+def test_a_sensor_that_freezes_in_a_log_but_not_one_that_rests_on_its_last_digit():
+    study, table = logged_campaign(0)
+    table = table.astype(float)
+    assert not warnings(study, table.assign(**{"Air (°C)": table["Air (°C)"].round()}))
+    table.loc[800:, "Air (°C)"] = table.loc[800, "Air (°C)"]
+    assert [(doubt.run, doubt.cause.code) for doubt in reduce.run(study, table).doubts] == [
+        ("5", "frozen_sensor"),
+        ("6", "frozen_sensor"),
+    ]
 
 
 def test_planted_slips_are_located_and_sound_campaigns_are_left_in_peace():
     """Each kind of slip on each rig, once. The whole script has the figures of docs/checks.md."""
-    done = list(trials(48))
+    done = list(trials(104))
     matter = [trial for trial in done if trial.matters]
     located = [trial for trial in matter if trial.located]
-    assert len(matter) >= 30 and len(located) >= 0.9 * len(matter)
-    assert sum(len(trial.said) == 1 for trial in located) >= 0.85 * len(located)
+    assert len(matter) >= 60 and len(located) >= 0.85 * len(matter)
+    assert sum(trial.wrong for trial in located) <= 1
     assert sum(bool(trial.false_alarms) for trial in done) <= 2

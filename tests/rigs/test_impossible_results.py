@@ -67,7 +67,7 @@ def test_kelvin_under_every_celsius_header(name):
 def test_one_run_is_placed_at_its_cell():
     study, table = example("natural_convection")
     table.loc[3, "I (A)"] *= 1000
-    (warning,) = impossible(study, table)
+    (warning,) = impossible(study, table.head(4))  # too few to show how the current goes
     assert (warning.place.column, warning.place.runs) == ("I (A)", (("main", "4"),))
     study["data"]["exclude"] = {"4": "mistyped"}
     assert not impossible(study, table)
@@ -86,6 +86,15 @@ def rod(power, **methods):
 @pytest.mark.parametrize("power", ["4 W", "11 W", "45 W"])
 def test_a_poor_or_a_good_surface_is_no_slip(power):
     assert not impossible(rod(power))
+
+
+def test_a_result_far_below_every_published_value_is_in_doubt_and_one_above_may_be_a_better_surface():
+    study = rod({"column": "Q"})
+    (warning,) = impossible(study, pd.DataFrame({"Q (W)": [5, 5.1, 4.9, 5]}))
+    assert "velocity" in warning.advice and len(warning.place.runs) == 4
+    better = reduce.run(study, pd.DataFrame({"Q (W)": [45, 46, 44, 45]}))
+    (warning,) = [message for message in better.messages if message.code == "above_published"]
+    assert not better.doubts and warning.fix.edits[0].value == "enhanced"
 
 
 def test_an_enhanced_surface_is_said_once_and_a_slip_still_shows():

@@ -176,7 +176,8 @@ def test_a_run_that_cannot_be_reduced_keeps_its_row_and_stops_no_other():
     for flag, words in zip(runs["flags"][3:], ["missing", "hotter", "losses", "blend", "range"], strict=True):
         assert words in flag
     assert [run.run for run in result.fits["main"].excluded] == ["4", "5", "6", "7", "8"]
-    assert any("5 of 8 runs could not be reduced" in warning for warning in result.warnings)
+    assert [doubt.run for doubt in result.doubts] == ["8"]  # at 9000 K
+    assert any("4 of 8 runs could not be reduced" in warning for warning in result.warnings)
 
 
 def test_boiling_at_the_film_temperature_never_gives_steam():

@@ -189,7 +189,7 @@ def test_the_spread_of_sensors_is_offered_and_then_counted(run, said):
     rows = [["a (K)", "b (K)", "c (K)", "d (K)"], [330, 331, 333, 334]]
     entry = '[inputs.T]\ncolumns = ["a", "b", "c", "d"]\nsystematic.standard = "0.2 K"\n'
     for spread in (rows, [rows[0], [330, 330.5, 331.5, 332]]):
-        (fix,) = (one.fix for one in run(entry, Runs=spread).messages if one.fix)
+        (fix,) = said(run(entry, Runs=spread), "sensor_spread")[0].fixes
         assert fix.edits[0].key == ("inputs", "T", "spread")
     assert not said(run(entry, Runs=[rows[0], [330, 330.2, 329.9, 330.3]]), "sensor_spread")
     counted = run(entry + "spread = true", Runs=rows)

@@ -58,8 +58,7 @@ class Spans:
         costs = []
         for slip in _slips(self.reduction):
             if (gain := self.gain(slip)) > -0.3 and (miss := self.miss(slip)) < RESTORED:
-                rarity = 0.3 if slip.meant in RARE_UNITS else 0.0 if isinstance(slip.meant, str) else 0.15
-                cost = 3 * np.log10(miss) - gain + rarity + 0.1 * (len(slip.inputs) - 1)
+                cost = 3 * np.log10(miss) - gain + _rarity(slip) + 0.1 * (len(slip.inputs) - 1)
                 costs.append((cost, Explanation(slip, gain > 0.1)))
         costs.sort(key=lambda pair: pair[0])
         likeliest: dict[tuple[str, ...], Explanation] = {}
@@ -67,6 +66,13 @@ class Spans:
             if cost < costs[0][0] + 0.4:
                 likeliest.setdefault(tuple(explanation.slip.inputs), explanation)
         return list(likeliest.values())[:_MOST_NAMED]
+
+
+def _rarity(slip: Slip) -> float:
+    """A point slips easily in one constant, but hardly in every cell of a column."""
+    if isinstance(slip.meant, str):
+        return 0.3 if slip.meant in RARE_UNITS else 0.0
+    return 0.35 if slip.channels[0].columns else 0.15
 
 
 def beyond_spans(reduction: Reduction, values: Mapping[str, Array]) -> Iterator[tuple[Expectation, Array]]:

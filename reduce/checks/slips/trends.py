@@ -5,7 +5,7 @@ A run at another setting is no slip, since its results are in line.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import permutations
 
 import numpy as np
@@ -110,12 +110,11 @@ class Trends:
         read = self._values[slip.channels[0].quantity.name]
         gain, inside = 0.0, np.isin(np.arange(self.reduction.count), slip.runs)
         for relation in self._relations(results):
-            after, before, without_other = (
-                _fit_trend(self.reduction, each, relation, self._settings, runs)
-                for each, runs in (
-                    (values, inside), (self._values, self._others([end])), (self._values, self._others([other_end])),
-                )
-            )  # fmt: skip
+            fit = partial(_fit_trend, self.reduction, relation=relation, settings=self._settings)
+            after = fit(values, others=inside)
+            before, without_other = (
+                fit(self._values, others=self._others([run])) for run in (end, other_end)
+            )
             if not (after and before and without_other and after.logged[0] == before.logged[0]):
                 continue
             ratio = min(before.scatter, without_other.scatter) / after.scatter
@@ -151,7 +150,7 @@ class Trends:
     def _results(self, slip: Slip) -> list[str]:
         """Name the results to judge by; those of a profile, at the slip's station and beside it."""
         reduction, station = self.reduction, max(1, *(channel.station for channel in slip.channels))
-        names = reduction.results[:6]
+        names = list(dict.fromkeys([*reduction.results[:6], *(y for y, _ in self.fitted)]))
         for profile in reduction.profile_results[:2]:
             names += reduction.nodes(profile)[max(station - 2, 0) :][:2]
         return [
@@ -223,7 +222,7 @@ def _fit_trend(
     bent = len(xs) if len(runs) >= 2 * len(xs) + len(names) + 3 else 0
     if (dof := len(runs) - len(names) - bent) < 2 or not np.isfinite(table).all():
         return None
-    logged = table.min(axis=1) > 0
+    logged = (table.min(axis=1) > 0) & (np.array(names) != _BALANCE)
     trend = _Trend(names, logged, np.where(logged[:, None], np.log(table), table).mean(axis=1), bent)
     y, terms = trend.terms(values, runs)
     inverse = np.linalg.pinv(terms.T)
