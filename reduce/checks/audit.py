@@ -69,7 +69,9 @@ def audit(comparison: Comparison) -> Iterator[Message]:
 
 def unlike_the_rig(reduction: Reduction) -> Iterator[Message]:
     """Say how a followed result differs from the one that the rig's own steps would give."""
-    return (_explained(gap, "note") for gap in replaced_gaps(reduction))
+    for gap in replaced_gaps(reduction):
+        if any(abs(share.share) > LEAST_DIFFERENCE / 2 for share in gap.shares):
+            yield _explained(gap, "note")
 
 
 def _explained(gap: Gap, level: Level) -> Message:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import reduce
-from tests.benchmarks import app, commands, propagation
+from tests.benchmarks import app, commands, formulas, propagation
 
 BENCHMARKS = {
     "propagation": propagation.linear,
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "auto": commands.monte_carlo_auto,
     "app": app.rows,
     "log": commands.long_log,
+    "formulas": formulas.followed,
     "scaling": commands.scaling,
 }
 
