@@ -12,6 +12,7 @@ from reduce.app.error_actions import is_last_digit, open_errors, random_errors
 from reduce.app.outline import COPY, GUESS, SeriesOutline, Written, outlines, table_at
 from reduce.app.views.typeset import symbol_html, unit_text
 from reduce.app.workspace import Workspace
+from reduce.document.math.symbols import symbol
 from reduce.graph.order import CycleError, computable
 from reduce.graph.tree import Name, Number
 from reduce.messages import KeyPath, key_text
@@ -158,6 +159,7 @@ def _quantity(series: SeriesOutline, name: str) -> View:
     described = {
         "name": name,
         "symbol": symbol_html(name, stated_symbol),
+        "symbol_text": symbol(name, stated_symbol).plain,
         "has_symbol": _has_symbol(stated_symbol or name)
         and bool(entry.get("description") or (quantity and quantity.description)),
         "description": str(entry.get("description") or (quantity.description if quantity else "")),

@@ -198,6 +198,7 @@ function ignoreSecondClick(event) {
 
 document.addEventListener("click", ignoreSecondClick, { capture: true });
 document.addEventListener("keydown", onKey);
+addEventListener("resize", redraw);
 // A file that is dropped beside the place for it must not take the browser away from the page.
 for (const name of ["dragover", "drop"]) document.addEventListener(name, (event) => event.preventDefault());
 start(draw);

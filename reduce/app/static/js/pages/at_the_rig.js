@@ -58,7 +58,6 @@ export function atTheRig() {
         steadiness(isWaiting ? false : run?.steady, failed && !isWaiting),
         run && !failed && agreement(run),
       ),
-      nextRuns(),
       errors.slice(0, 2).map(linkedMessage),
       failed &&
         !errors.length &&
@@ -69,6 +68,7 @@ export function atTheRig() {
     ),
     h(
       ".plots",
+      nextRuns(),
       panel &&
         h(
           ".card",

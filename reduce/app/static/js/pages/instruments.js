@@ -15,6 +15,7 @@ import {
   symbol,
 } from "../parts/controls.js";
 import { openDialog } from "../parts/dialog.js";
+import { quantityLabel } from "../parts/form_words.js";
 import { messagesAt } from "../parts/messages.js";
 import { onInstruments, openDetails } from "../parts/quantity.js";
 import { seriesBar } from "../parts/series_bar.js";
@@ -79,7 +80,7 @@ function budgetHeading(budget) {
     (result) => remember(onInstruments, { result }),
     { class: "small" },
   );
-  return ["Share in ", choice, ` ${budget.spread}`];
+  return ["Share in ", choice, " ", h("span.whole", budget.spread)];
 }
 
 const gain = (share) =>
@@ -210,7 +211,7 @@ function sharedInstruments(measured, shareOf) {
         ".row.wrap",
         measured
           .filter((q) => readings.includes(q) || users.includes(q.name))
-          .map((q) => checkbox(capital(q.description || q.name), users.includes(q.name), toggle(q))),
+          .map((q) => checkbox(quantityLabel(q), users.includes(q.name), toggle(q))),
       ),
       messagesAt(["instruments", name]),
     );
@@ -241,7 +242,7 @@ function askForInstrument(readings) {
     h(
       "fieldset",
       h("legend", "It reads"),
-      readings.map((q) => checkbox(capital(q.description || q.name), inputs.has(q.name), tick(q.name))),
+      readings.map((q) => checkbox(quantityLabel(q), inputs.has(q.name), tick(q.name))),
     ),
   ];
   const submit = () =>

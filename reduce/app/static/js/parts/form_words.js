@@ -87,16 +87,17 @@ export function originText({ origin, entry }) {
 export const choiceWords = (choice) => CHOICES[choice] ?? String(choice).replaceAll("_", " ");
 export const nameOf = (key) => NAMES[key] ?? capital(String(key).replaceAll("_", " "));
 
+/** A quantity in a list of choices, where nothing can be typeset. */
+export const quantityLabel = ({ description, symbol_text, has_symbol }) =>
+  description ? capital(description) + (has_symbol ? ` (${symbol_text})` : "") : symbol_text;
+
 /** The quantities that a series has or can compute, the results first. */
 export function quantityChoices(series = currentSeries()) {
   const rank = (q) => (series.results.includes(q.name) ? 0 : q.is_own ? 1 : q.needed ? 2 : 3);
   return series.quantities
     .filter((q) => q.available || q.needed)
     .toSorted((a, b) => rank(a) - rank(b))
-    .map(({ name, description }) => ({
-      value: name,
-      label: description ? `${capital(description)} (${name})` : name,
-    }));
+    .map((q) => ({ value: q.name, label: quantityLabel(q) }));
 }
 
 export function choicesFor(key) {

@@ -106,10 +106,10 @@ export function logPanel(file, name, series, table) {
   const { steady, windows } = series.data;
   const byHand = Boolean(windows || onLog.isDrawingWindows) && !steady;
   const setWindows = (value) => act("set_data", { name: "windows", value }, series.name);
+  const kept = listed(windows?.value).filter((window) => Object.keys(window).length); // {} is the whole log
   const add = (first, last) => {
     const rows = [Math.max(first, table.first), Math.min(last, table.last)];
-    if (log && rows[0] < rows[1])
-      reporting(setWindows([...listed(windows?.value), { rows, table: log.table }]));
+    if (log && rows[0] < rows[1]) reporting(setWindows([...kept, { rows, table: log.table }]));
   };
   const adjust = () => reporting(keepWindows(series));
   const isOfThisLog = (window) => window.table == null || log?.names.includes(String(window.table));

@@ -6,6 +6,7 @@ import { OPEN, capital } from "../keys.js";
 import { act } from "../looking.js";
 import { button, checkbox, draftField, field, labelled, select, symbol } from "./controls.js";
 import { openDialog } from "./dialog.js";
+import { quantityLabel } from "./form_words.js";
 import { guessAt } from "./guesses.js";
 import { inPageWords } from "./message.js";
 import { openDetails } from "./quantity.js";
@@ -15,10 +16,7 @@ const OWN = "#own";
 
 /** The quantities that a column or a cell may be, in groups, with those that are still needed first. */
 export function quantityGroups(series) {
-  const choice = ({ name, description }) => ({
-    value: name,
-    label: description ? `${capital(description)} (${name})` : name,
-  });
+  const choice = (q) => ({ value: q.name, label: quantityLabel(q) });
   const group = (label, test) => ({ label, options: series.quantities.filter(test).map(choice) });
   return [
     group("Still needed", (q) => q.needed && !q.computed && !q.origin),
@@ -35,10 +33,7 @@ function formulaGroup(series, { has_formulas }) {
   const options = series.quantities
     .filter((q) => has_formulas && (q.is_followed || (q.computed && q.needed)))
     .toSorted((a, b) => series.results.includes(b.name) - series.results.includes(a.name))
-    .map(({ name, description }) => ({
-      value: `=${name}`,
-      label: description ? `${capital(description)} (${name})` : name,
-    }));
+    .map((q) => ({ value: `=${q.name}`, label: quantityLabel(q) }));
   return { label: "Follow its formula, as", options };
 }
 

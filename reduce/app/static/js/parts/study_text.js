@@ -6,6 +6,11 @@ import { change, redraw, state } from "../store.js";
 import { button, draftField } from "./controls.js";
 import { openDialog } from "./dialog.js";
 
+function startAtTheTop(area) {
+  if (!area.wasShown) area.setSelectionRange(0, 0);
+  area.wasShown = true;
+}
+
 export function openStudyText() {
   const draft = {};
   const load = () =>
@@ -33,6 +38,7 @@ export function openStudyText() {
         ),
       draftField(draft, "text", {
         rows: 20,
+        mounted: startAtTheTop,
         class: "code",
         spellcheck: "false",
         wrap: "off",
