@@ -15,8 +15,8 @@ from reduce.uncertainty.student import coverage_factor
 View = dict[str, Any]
 
 
-def newest(workspace: Workspace, series: str) -> View | None:
-    """The last run that the latest save added to the series, or else simply its last."""
+def newest(workspace: Workspace, series: str, fit: str = "") -> View | None:
+    """The run that the latest save added, or else the last. It is judged by `fit`, if that takes it."""
     outcome = workspace.outcome()
     result = outcome.result
     if result is None or series not in result.series:
@@ -32,7 +32,7 @@ def newest(workspace: Workspace, series: str) -> View | None:
         "values": [column_of(reduction, name, np.array([index])) for name in main_names(result, reduction)],
         "flags": reduction.flags.text(index),
         "steady": _is_steady(reduction),
-        "agreement": _agreement(result, reduction, index),
+        "agreement": _agreement(result, reduction, index, fit),
     }
 
 
@@ -45,8 +45,8 @@ def _is_steady(reduction: Reduction) -> bool | None:
     return bool(runs.rows(last)[-1] == len(runs.blocks[runs.block_of[last]].table) - 1)
 
 
-def _agreement(result: StudyResult, reduction: Reduction, run: int) -> View | None:
-    for fit in result.fits.values():
+def _agreement(result: StudyResult, reduction: Reduction, run: int, label: str) -> View | None:
+    for fit in sorted(result.fits.values(), key=lambda fit: fit.spec.label != label):
         for series, runs, span in fit.points.spans():
             if series is reduction and run in runs:
                 return against_the_others(fit, span.start + int(np.argmax(runs == run)))

@@ -21,7 +21,7 @@ export function atTheRig() {
   const result = latest().answer;
   followNewest(result?.newest);
   const series = currentSeries();
-  const run = view("newest", { series: series.name }).answer;
+  const run = view("newest", { series: series.name, fit: result?.subject?.name ?? "" }).answer;
   const failed = result?.failed;
   const errors = currentMessages().filter(({ level }) => level === "error");
   const isWaiting = errors.some(({ code }) => code === "never_steady");
