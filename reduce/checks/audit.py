@@ -15,6 +15,7 @@ from reduce.graph.tree import Array
 from reduce.messages import Level, Message, Place, listing
 from reduce.result.gaps import compared_gap, replaced_gaps
 from reduce.runs.reduction import Reduction
+from reduce.uncertainty.digits import MOST_FIGURES, last_digit
 from reduce.uncertainty.rounding import percent, shown, significant
 
 LEAST_DIFFERENCE = 0.01  # a smaller one is a note: tables of properties differ as much
@@ -108,18 +109,8 @@ def _share_in_words(share: Share) -> str:
 
 def rounding(numbers: Array) -> Array:
     """Give half the last digit of each number, in a column rounded to so many decimals or digits."""
-    size = np.abs(numbers)
-    first = np.floor(np.log10(np.where(size > 0, size, 1.0)))
-
-    def finest(steps: Iterator[Array]) -> Array:
-        fitting = (
-            step for step in steps if np.all(np.abs(size - step * np.round(size / step)) <= 1e-12 * size)
-        )
-        return next(fitting, np.zeros(()))
-
-    decimals = finest(np.asarray(10.0**-places) for places in range(16))
-    digits = finest(10.0 ** (first - places) for places in range(1, 11))
-    return np.maximum(decimals, np.where(size > 0, digits, 0)) / 2
+    digit = last_digit(numbers, coarsest=MOST_FIGURES)
+    return digit(numbers) / 2 if digit else np.zeros_like(numbers)
 
 
 def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Message]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reduce.messages import InputError
+from reduce.readers import growing
 
 _MOST_CHANGES = 6
 
@@ -29,7 +30,8 @@ def watch(
 
     The files are polled every `interval` seconds. A change counts once two polls in a row agree,
     so a file is seldom read while it is being saved; but a log that never stops growing is read every
-    few polls. If the input is refused, the InputError goes to `refused` and watching goes on.
+    few polls, without its unfinished line.
+    If the input is refused, the InputError goes to `refused` and watching goes on.
     """
 
     def attempt() -> None:
@@ -46,11 +48,13 @@ def watch(
         while not stop():
             time.sleep(interval)
             now = _look(files, known=last.files)
+            changed = [path for path, state in now.files.items() if state != last.files.get(path)]
             settled, last = now == last, now
             changes += not settled
             if (settled and changes) or changes >= _MOST_CHANGES:
                 changes = 0
-                attempt()
+                with growing(() if settled else changed):
+                    attempt()
 
 
 def _look(files: Callable[[], Iterable[Path]], known: Iterable[Path]) -> _Look:

@@ -32,11 +32,14 @@ class LastDigit:
         return np.asarray(np.array(self.steps)[ranges] * self.scale)
 
 
-def last_digit(readings: Array, scale: float = 1.0, offset: float = 0.0) -> LastDigit | None:
+def last_digit(
+    readings: Array, scale: float = 1.0, offset: float = 0.0, coarsest: int = 0
+) -> LastDigit | None:
     """Find the last digit from readings in the meter's unit; None if they have too many figures to be its.
 
     A meter's digit never shrinks as the reading grows, and it shows only so many figures. So a reading has
     the finest digit of any that is at least as large, within the most figures that any reading has.
+    `coarsest` is the highest power of ten that a digit may be: a person may round 4312 to 4310.
     """
     sizes = np.unique(np.abs(readings[np.isfinite(readings) & (readings != 0)]))
     sizes = sizes[:: 1 + len(sizes) // _MOST_READINGS]
@@ -48,7 +51,8 @@ def last_digit(readings: Array, scale: float = 1.0, offset: float = 0.0) -> Last
     finest = np.minimum.accumulate(np.minimum(first - figures + 1, 0)[::-1])[::-1]
     finest = finest[np.minimum(np.arange(len(sizes)), max(len(sizes) - _WITNESSES, 0))]
     powers, starts = np.unique(
-        np.maximum(finest, np.minimum(first - figures.max() + 1, 0)), return_index=True
+        np.maximum(finest, np.minimum(first - figures.max() + 1, np.clip(first - 1, 0, coarsest))),
+        return_index=True,
     )
     # A run's mean may lie a little under the least reading of its range.
     edges = [0.0, *((sizes[start - 1] + sizes[start]) / 2 for start in starts[1:])]

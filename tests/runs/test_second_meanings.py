@@ -114,7 +114,8 @@ def test_a_copy_is_left_out_and_a_near_copy_in_doubt():
     study_of(readings, {"V": {}})
     assert reduce.run(study).runs.origin.str.startswith("a.csv").tolist() == [True] * 8
     study_of(readings.replace("15,", "51,"), {"V": {}})
-    assert [doubt.cause.place.file for doubt in reduce.run(study).doubts] == ["a - Copy.csv"] * 8
+    causes = [doubt.cause for doubt in reduce.run(study).doubts]
+    assert [cause.place.file for cause in causes if cause.code == "copied_readings"] == ["a - Copy.csv"] * 8
 
 
 def test_striking_out_a_row_renames_no_other_run():
