@@ -10,7 +10,7 @@ from pathlib import PurePath
 import numpy as np
 
 from reduce.graph.tree import Array
-from reduce.messages import Edit, Fix, InputError, Message, MessageLog
+from reduce.messages import Edit, Fix, InputError, Message, MessageLog, listing
 from reduce.runs.tables import TableRows, names_of
 from reduce.study.series import Series
 
@@ -227,7 +227,10 @@ def with_doubts_told(series: Series, runs: Runs, messages: MessageLog) -> Runs:
             positions = np.flatnonzero(np.isin(lines, doubt.place.rows or lines))
             doubted = np.unique(runs.of_row[runs._block_starts[index] + positions]).tolist()
             named = tuple((series.name, runs.labels[run]) for run in doubted)
-            messages.extend([replace(doubt, place=replace(doubt.place, runs=named))])
+            text = f"{doubt.text} It gives run {listing(label for _, label in named)}."
+            messages.extend(
+                [replace(doubt, text=text, place=replace(doubt.place, runs=named))] if named else []
+            )
     return runs
 
 

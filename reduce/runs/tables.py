@@ -102,11 +102,10 @@ def read_series(
     except InputError as error:
         raise InputError.of(_in_series(message, series) for message in error.messages) from None
     finally:
-        # A doubt about rows is told where they have become runs.
+        # What was doubted of rows is told only of their runs, if they have become runs.
+        of_runs = {(said.code, replace(said.place, runs=())) for said in log if said.place.runs}
         told = (
-            message
-            for message in log
-            if message.code != "doubtful_rows" or message.place.runs or not message.place.rows
+            said for said in log if said.code != "doubtful_rows" or (said.code, said.place) not in of_runs
         )
         messages.extend(_in_series(message, series) for message in told)
 

@@ -156,3 +156,4 @@ def test_a_row_that_may_be_no_run_is_in_doubt():
         study_of("Run,V,I // 1,10,1 // 2,12,2 // spare,9,9 // 3,14,3", {"V": {"column": "V"}})
     )
     assert [(doubt.run, doubt.cause.code) for doubt in result.doubts] == [("3", "doubtful_rows")]
+    assert sum("spare" in warning for warning in result.warnings) == 1
