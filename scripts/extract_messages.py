@@ -77,6 +77,8 @@ def _texts_of_the_data() -> Iterator[tuple[str, str]]:
     for correlation in CORRELATIONS.values():
         if correlation.source[0].islower() or not correlation.source.endswith(")"):
             yield correlation.source, "The source of a correlation."
+    for assumption in "Normal scatter", "Equal scatter", "Independent successive runs":
+        yield assumption, "What a test of the residuals assumes."
     yield from ((fluid, "A fluid.") for fluid in ("air", "water"))
 
 

@@ -157,6 +157,14 @@ class ReportContext:
         """For the label of each fit, that of the first fit of the same result to the same runs."""
         return {fit.spec.label: rivals[0].spec.label for rivals in rival_fits(self.result) for fit in rivals}
 
+    def is_minor(self, label: str) -> bool:
+        """Tell whether a fit is a rival form or a baseline, whose detail can stand aside."""
+        is_baseline = any(
+            label == comparison.spec.baseline and not comparison.spec.x
+            for comparison in self.result.comparisons.values()
+        )
+        return self.leading[label] != label or (is_baseline and len(self.families) > 1)
+
     @cached_property
     def main_series(self) -> dict[str, Reduction]:
         """The largest series of each rig, by its name."""

@@ -222,3 +222,14 @@ def test_the_terminal_names_the_largest_error_with_its_share():
     result = reduce.run({"rig": "custom", "inputs": inputs, "equations": {"y": "a + b"}})
 
     assert summary(result).endswith("b (systematic), 64 % of the variance")  # 0.4² / 0.5²
+
+
+def test_a_packed_tube_is_told_that_it_loses_at_equal_pumping_power_and_why_its_validation_fails():
+    study = Path(__file__).parents[3] / "shared/setup/files/packed_tube_by_hand.toml"
+    if not study.exists():
+        pytest.skip("needs ../shared")
+    text = manuscript(reduce.run(study))
+
+    assert "At equal pumping power there is a loss" in text and "Webb, R. L. and Eckert" in text
+    assert "does not agree with Gnielinski" in text and "only 11 diameters" in text
+    assert "the heat that the fluid took up" not in text and "0.133333" not in text

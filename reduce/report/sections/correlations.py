@@ -75,13 +75,14 @@ def plan(context: ReportContext) -> Iterator[Planned]:
     for label, fits in context.families.items():
         place, some = context.anchor("fit", label), fits[:_MOST_FITS]
         yield Planned(
-            "table", f"parameters-{label}", place, partial(_parameters, some), context.leading[label] != label
+            "table", f"parameters-{label}", place, partial(_parameters, some), context.is_minor(label)
         )
         yield Planned("table", f"forms-{label}", place, partial(_forms, some))
         yield Planned("table", f"predictions-{label}", place, partial(_predictions, some), aside=True)
         # Of rival forms, only the one that lies closest to the runs is drawn in the chapter itself.
         is_closest = closest_fit(context, context.leading[label]).spec.label == label
-        yield Planned("figure", f"parity-{label}", place, partial(parity_chart, fits), aside=not is_closest)
+        is_shown = is_closest and not context.is_minor(context.leading[label])
+        yield Planned("figure", f"parity-{label}", place, partial(parity_chart, fits), aside=not is_shown)
     yield Planned("table", "residual-tests", "residuals", partial(_residual_table, context))
 
 
@@ -342,14 +343,6 @@ def _predictions(fits: list[FitResult], name: str) -> Table | None:
         Sample(fits[0].points).partial_note(y.name, *fits[0].model.variables),
     )
     return Table(name, _titled(say("predictions"), fits), columns, rows, [note]) if rows else None
-
-
-# What the tests of the residuals assume.
-_ASSUMPTIONS = (
-    translatable("Normal scatter"),
-    translatable("Equal scatter"),
-    translatable("Independent successive runs"),
-)
 
 
 def _residual_table(context: ReportContext, name: str) -> Table | None:

@@ -49,7 +49,7 @@ def plan(context: ReportContext) -> Iterator[Planned]:
                 "figure", f"curve-{label}", aside if not fit.tried else "", curve, aside=not fit.tried
             )
         else:
-            yield Planned("figure", f"curve-{label}", main, curve)
+            yield Planned("figure", f"curve-{label}", main, curve, context.is_minor(label))
         for along in settings:
             if not (is_rival and along.measure.name in leading.spec.x):
                 place = _place(context, fit, along.measure.name)
