@@ -2,25 +2,24 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import cast
 
 from reduce.document import model
 from reduce.document.language import Language
 from reduce.document.math.layout import Notation, typeset, typeset_symbol
-from reduce.document.math.notations import EXTENT, UNICODE
+from reduce.document.math.notations import UNICODE
 from reduce.document.math.symbols import Symbol
 from reduce.document.math.typography import unit_type
 from reduce.document.model import Cell, Column, Formula, Group, Inline, Rich, Table, Value
-from reduce.graph.tree import Apply, Name
+from reduce.graph.tree import Name
 
 # In characters of a table's small type.
 PAGE_WIDTH = 112
 _GAP, _WRAP, _WRAPPED = 2, 32, 20  # text longer than _WRAP may be set as narrow as _WRAPPED
 _NARROWEST = 12  # of text that wraps only to keep its table whole
 _UNSEEN_SPANS = (model.Sentence, model.Piece, model.LeftToRight)
-_NUMBER, _INDENT = Name("number"), Name("\u2003")
-_LINE = 76  # characters of a formula's text that fit across the page when it is typeset
+_NUMBER = Name("number")
 
 
 def outer_parts(text: Cell) -> Iterator[Inline]:
@@ -132,45 +131,6 @@ def padded_rows(table: Table) -> list[Sequence[Cell] | Group]:
     columns = [cells(table, index) for index in range(len(table.columns))]
     rows = zip(*(map(pad, column, _padding(column)) for column in columns), strict=True)
     return [row if isinstance(row, Group) else next(rows, ()) for row in table.rows]
-
-
-def equation_lines(notation: Notation, equation: model.Equation, room: int = _LINE) -> list[str]:
-    """An equation in lines of `room` characters, for a format that does not break them.
-
-    A line breaks before an equals sign or, within a side that is too long, before a term or a factor.
-    """
-    lines, used = list[str](), 0
-    for index, side in enumerate(equation.sides):
-        for number, stretch in enumerate(
-            _stretches(side, room - 10) if isinstance(side, Formula) else [side]
-        ):
-            width = _extent(stretch) + 3
-            text = (notation.sign("=") if index and not number else "") + typeset_side(notation, stretch)
-            if lines and not number and (used + width <= room or (index == 1 and equation.name)):
-                lines[-1], used = lines[-1] + text, used + width
-            else:  # LibreOffice needs something before a sign
-                lines.append((notation.text(_INDENT.name) if lines and not number else "") + text)
-                used = width
-    return lines
-
-
-def _extent(side: Formula | Symbol | Value) -> int:
-    return len(typeset_side(EXTENT, side))
-
-
-def _stretches(formula: Formula, room: int) -> list[Formula]:
-    """Cut a long sum or product. Each later stretch has a blank for its first operand."""
-    node = formula.node
-    if not isinstance(node, Apply) or node.op not in ("+", "-", "*") or _extent(formula) <= room:
-        return [formula]
-    left, right = node.args
-    if node.op == "*" and isinstance(left, Apply) and left.op in ("+", "-"):  # it would lose its brackets
-        return [formula]
-    *earlier, last = _stretches(replace(formula, node=left), room)
-    longer = replace(formula, node=Apply(node.op, (last.node, right)))
-    if _extent(longer) <= room:
-        return [*earlier, longer]
-    return [*earlier, last, replace(formula, node=Apply(node.op, (_INDENT, right)))]
 
 
 def typeset_side(notation: Notation, side: Formula | Symbol | Value) -> str:

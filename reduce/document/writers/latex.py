@@ -19,7 +19,6 @@ from reduce.document.writers.content import (
     Shape,
     bar_rows,
     cells,
-    equation_lines,
     is_aligned,
     number_in,
     page_parts,
@@ -30,6 +29,7 @@ from reduce.document.writers.content import (
 )
 from reduce.document.writers.direction import directed, has_right_to_left
 from reduce.document.writers.latex_preamble import DECIMAL_COMMA, DEFINITIONS, LEFT_TO_RIGHT, preamble
+from reduce.document.writers.long_equations import equation_lines
 
 MACROS = "macros"  # the stem of the file of headline numbers, which no table may take
 _PAGE_WIDTH = 84  # characters of the smallest type that fit a journal's single-column page

@@ -15,13 +15,13 @@ from reduce.document.math.typography import RIGHT_TO_LEFT, xml_text
 from reduce.document.model import Cell, Formula, Group, Rich, Table
 from reduce.document.writers.content import (
     bar_rows,
-    equation_lines,
     padded_rows,
     plain,
     typeset_side,
     unit_heading,
 )
 from reduce.document.writers.direction import LEFT_MARK, RIGHT_MARK, RightToLeft, directed, has_right_to_left
+from reduce.document.writers.long_equations import equation_lines
 from reduce.document.writers.word import styles
 from reduce.document.writers.word.outline import (
     Outline,
@@ -41,7 +41,7 @@ CHAPTER_FIELD = r"STYLEREF 1 \s"
 EMU_PER_TWIP, _EMU_PER_METRE = 635, 36_000_000
 _KEYS_IN_A_RECORD = 3  # a bookmark's name has at most 40 characters
 _CHARACTER = 104  # twips that a character of a table gets, where the page has room
-_MATH_CHARACTER, _NUMBER_COLUMN = 112, 900
+_MATH_CHARACTER, _NUMBER_COLUMN = 128, 900
 _UNBROKEN_ROWS = 10  # a table this short stays on one page; a longer one would leave too much of it empty
 # Word 2016 and later show the SVG of a picture, and older programs its PNG ([MS-ODRAWXML], svgBlip).
 _SVG_EXTENSION = "{96DAC541-7B7A-43D3-8B79-37D633B846F1}"

@@ -1,0 +1,61 @@
+"""An equation in lines that fit the page, for a format that does not break them."""
+
+from dataclasses import replace
+
+from reduce.document.math.layout import Notation
+from reduce.document.math.notations import EXTENT
+from reduce.document.math.symbols import Symbol
+from reduce.document.model import Equation, Formula, Value
+from reduce.document.writers.content import typeset_side
+from reduce.graph.tree import Apply, Name, Node
+
+_LINE = 76  # characters of a typeset formula that fit across the page
+_INDENT = Name("\u2003")  # LibreOffice needs something before a sign
+
+
+def equation_lines(notation: Notation, equation: Equation, room: int = _LINE) -> list[str]:
+    """Lines of `room` characters break before an equals sign or, in a long side, a term or a factor."""
+    sides, lines, used = list(equation.sides), list[str](), 0
+    if sides and isinstance(law := sides[0], Formula) and isinstance(law.node, Apply) and law.node.op == "==":
+        sides[:1] = (replace(law, node=side) for side in law.node.args)
+    for index, side in enumerate(sides):
+        for number, stretch in enumerate(_stretches(side, room - 8) if isinstance(side, Formula) else [side]):
+            width = _extent(stretch) + 3
+            text = (notation.sign("=") if index and not number else "") + typeset_side(notation, stretch)
+            if lines and not number and (used + width <= room or (index == 1 and used < 12)):
+                lines[-1], used = lines[-1] + text, used + width
+            else:
+                lines.append((notation.text(_INDENT.name) if lines and not number else "") + text)
+                used = width
+    return lines
+
+
+def _extent(side: Formula | Symbol | Value) -> int:
+    return len(typeset_side(EXTENT, side))
+
+
+def _stretches(formula: Formula, room: int) -> list[Formula]:
+    """Cut a long sum or product. Each later stretch has a blank for its first operand."""
+    if _extent(formula) <= room:
+        return [formula]
+    match _opened(formula.node):
+        case Apply("*", (Apply("+" | "-"), _)):  # it would lose its brackets
+            return [formula]
+        case Apply("+" | "-" | "*" as sign, (left, right)):
+            *earlier, last = _stretches(replace(formula, node=left), room)
+            longer = replace(formula, node=Apply(sign, (last.node, right)))
+            if _extent(longer) <= room:
+                return [*earlier, longer]
+            return [*earlier, last, replace(formula, node=Apply(sign, (_INDENT, right)))]
+    return [formula]
+
+
+def _opened(node: Node) -> Node:
+    """The same value, with a sum taken out of a fraction or an exponential, where no line can break."""
+    match node:
+        case Apply("/", (Apply("+" | "-" as sign, terms), below)):
+            return Apply(sign, tuple(_opened(Apply("/", (term, below))) for term in terms))
+        case Apply("exp", (Apply("+" | "-" as sign, (left, right)),)):
+            last = right if sign == "+" else Apply("neg", (right,))
+            return Apply("*", (_opened(Apply("exp", (left,))), Apply("exp", (last,))))
+    return node
