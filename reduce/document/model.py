@@ -368,6 +368,7 @@ class Document:
     _: KW_ONLY
     language: Language
     chapter: int | None = None
+    study: str = ""  # tells its live pieces from those of another study in the same thesis
 
     def walk(self) -> Iterator[Block]:
         """Every block in reading order, each section before its own blocks."""

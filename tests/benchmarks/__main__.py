@@ -19,6 +19,7 @@ BENCHMARKS = {
     "startup": commands.start_up,
     "auto": commands.monte_carlo_auto,
     "app": app.rows,
+    "refresh": refresh.long_thesis,
     "log": commands.long_log,
     "formulas": formulas.followed,
     "scaling": commands.scaling,

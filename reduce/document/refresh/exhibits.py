@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from reduce.document.model import Bars
@@ -27,11 +27,12 @@ from reduce.document.refresh.markup import (
 from reduce.document.refresh.session import PICTURE_NAME, Session
 from reduce.document.writers.word.outline import KEY_LENGTH, Unit, digest, letters_and_digits
 from reduce.document.writers.word.package import RELATIONSHIPS, SCHEMAS
-from reduce.document.writers.word.writer import LIVE, fingerprint
+from reduce.document.writers.word.writer import table_fingerprint
 
 _ROW, _CELL, _LINK = f"{W}tr", f"{W}tc", f"{{{RELATIONSHIPS}}}embed"
 _DRAWING = f"{{{SCHEMAS}/drawingml/2006/main}}"
-_EDITED = "edited"  # in place of the fingerprint of a table
+Rows = list[list[Element]]
+_EDITED = "0" * KEY_LENGTH  # in place of the checksum of a table's text
 
 
 @dataclass(eq=False)
@@ -60,7 +61,9 @@ class LiveTable:
 
     def fingerprint(self) -> str:
         in_fields = _field_nodes(self.element)
-        return fingerprint(text_of(node for node in self.element.iter(RUN, MATH) if node not in in_fields))
+        return table_fingerprint(
+            text_of(node for node in self.element.iter(RUN, MATH) if node not in in_fields)
+        )
 
 
 def _field_nodes(element: Element) -> set[Element]:
@@ -89,16 +92,20 @@ def update_table(session: Session, table: LiveTable, unit: Unit) -> None:
         session.report(paragraph, name, f"{len(old)} rows", f"{len(new)} rows")
         _replace_rows(table.element, fresh)
         return
+    has_own_digits = table.fingerprint()[KEY_LENGTH:] == table.tags[0].words[2][KEY_LENGTH:]
     if is_untouched:
         pairs = [pair for rows in zip(old, new, strict=True) for pair in zip(*rows, strict=True)]
     else:
-        pairs = _matched_cells(old, new)
+        pairs = _matched_cells(old, new, has_own_digits)
     in_fields = _field_nodes(table.element) | _field_nodes(fresh)
     done = [_update_cell(session, name, *pair, in_fields, is_untouched) for pair in pairs]
     if is_untouched or (pairs and all(done) and was[KEY_LENGTH:] == content[KEY_LENGTH:]):
         session.is_changed = True
+        written = table.fingerprint()
+        if not is_untouched:
+            written = _EDITED + (written[KEY_LENGTH:] if has_own_digits else _EDITED)
         for tag in table.tags:
-            tag.set_code(f"{LIVE} {name} {content} {table.fingerprint() if is_untouched else _EDITED}")
+            tag.set_code(f"{session.inline.live} {name} {content} {written}")
     else:
         session.mark(list(table.element.iter(PARAGRAPH))[-1], name, is_edited=True)
 
@@ -113,30 +120,46 @@ def _replace_rows(table: Element, fresh: Element) -> None:
     table.extend(fresh.findall(_ROW))
 
 
-def _matched_cells(old: list[list[Element]], new: list[list[Element]]) -> list[tuple[Element, Element]]:
+def _matched_cells(old: Rows, new: Rows, has_own_digits: bool) -> list[tuple[Element, Element]]:
     """Pair the cells of an edited table with today's, by the headings of their rows and columns.
 
-    Nothing is paired if a row or a column with numbers is in doubt.
+    Rows and columns that the author has added are left out. Nothing is paired if one may be either that or
+    one of heatrig's under a new heading. Only a table that `has_own_digits`, and no others, shows which.
     """
     if len(new) == 1:
         return [(old[0][0], new[0][0])] if len(old) == 1 and old[0] else []
-    rows = _matches(*([letters_and_digits(text_of(row[:1])) for row in table[1:]] for table in (old, new)))
-    columns = _matches(*([letters_and_digits(text_of([cell])) for cell in table[0]] for table in (old, new)))
-    pairs = []
-    for row, row_match in zip(old[1:], rows, strict=True):
-        for cell, column in zip(row, columns if len(row) == len(columns) else [None] * len(row), strict=True):
-            if row_match is not None and column is not None and column < len(new[row_match + 1]):
-                pairs.append((cell, new[row_match + 1][column]))
-            elif len(row) > 1 and any(map(str.isdigit, text_of([cell]))):
-                return []
-    return pairs
+    row_heads, column_heads = (
+        [_heads(row[0] for row in t[1:] if row) for t in (old, new)],
+        [_heads(t[0]) for t in (old, new)],
+    )
+    rows, columns = _matches(*row_heads, has_own_digits), _matches(*column_heads, has_own_digits)
+    if rows is None or columns is None or any(1 < len(row) != len(columns) for row in old):
+        return []
+    return [
+        (cell, new[match + 1][column])
+        for row, match in zip(old[1:], rows, strict=False)
+        for cell, column in zip(row, columns, strict=False)
+        if match is not None and column is not None and column < len(new[match + 1])
+    ]
 
 
-def _matches(old: Sequence[str], new: Sequence[str]) -> list[int | None]:
-    """The place in `new` of each old heading. One that was renamed keeps its place if none has moved."""
-    places = [new.index(name) if new.count(name) == old.count(name) == 1 else None for name in old]
+def _heads(cells: Iterable[Element]) -> list[tuple[str, int]]:
+    """The text of each cell, with how often it has stood before."""
+    texts = [letters_and_digits(text_of([cell])) for cell in cells]
+    return [(text, texts[:index].count(text)) for index, text in enumerate(texts)]
+
+
+def _matches(
+    old: list[tuple[str, int]], new: list[tuple[str, int]], may_be_renamed: bool
+) -> list[int | None] | None:
+    """The place in `new` of each old heading, or None if that is in doubt."""
     unmoved = all(a == b or (a not in new and b not in old) for a, b in zip(old, new, strict=False))
-    return list(range(len(old))) if len(old) == len(new) and unmoved else places
+    if old == new or (may_be_renamed and len(old) == len(new) and unmoved):
+        return list(range(len(old)))
+    is_repeated = any(count for _, count in (*old, *new))
+    if is_repeated or (set(old) - set(new) and set(new) - set(old)):
+        return None
+    return [new.index(head) if head in new else None for head in old]
 
 
 def _update_cell(
@@ -187,7 +210,12 @@ def live_pictures(session: Session) -> list[tuple[Element, str, str]]:
     """For each of heatrig's pictures: the element with its name, that name, and the checksum of its chart."""
     elements = (element for root in session.file.stories.values() for element in root.iter(PICTURE_NAME))
     named = (
-        (element, re.match(r"heatrig (figure\.[\w-]+) ?([0-9a-f]{16})?", element.get("name", "")))
+        (
+            element,
+            re.match(
+                rf"{session.outline.brand} (figure\.[\w-]+) ?([0-9a-f]{{16}})?", element.get("name", "")
+            ),
+        )
         for element in elements
     )
     return [

@@ -24,7 +24,7 @@ from reduce.document.refresh.markup import (
     text_of,
 )
 from reduce.document.refresh.session import Session
-from reduce.document.writers.word.writer import LIVE, SENTENCE, field, fingerprint
+from reduce.document.writers.word.writer import SENTENCE, field, fingerprint
 
 MARK = "!"  # stands for the name in the field of a mark
 Marks = Counter[tuple[Element, str]]  # each with its paragraph and its fingerprint
@@ -52,7 +52,7 @@ def put_marks(session: Session, markup: Markup) -> Marks:
         ]
     marks = Marks()
     for node, text, look in wanted:
-        nodes = parse(field(f"{LIVE} {MARK} {fingerprint(text)}", session.inline.mixed(text)))
+        nodes = parse(field(f"{session.inline.live} {MARK} {fingerprint(text)}", session.inline.mixed(text)))
         give_look([run for run in nodes if text_of([run])], parse(look))
         if node.tag == PARAGRAPH:
             node.extend(nodes)

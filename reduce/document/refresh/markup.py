@@ -11,7 +11,7 @@ from lxml import etree
 from reduce.document.writers.word.outline import KEY_LENGTH
 from reduce.document.writers.word.package import SCHEMAS
 from reduce.document.writers.word.styles import NAMESPACES
-from reduce.document.writers.word.writer import LIVE, RECORD, SENTENCE
+from reduce.document.writers.word.writer import RECORD, SENTENCE
 
 Element: TypeAlias = Any  # lxml has no types
 W, M = f"{{{SCHEMAS}/wordprocessingml/2006/main}}", f"{{{SCHEMAS}/officeDocument/2006/math}}"
@@ -33,7 +33,9 @@ AUTHORS = (
     *(W + name for name in ["drawing", "pict", "object", "br", "sectPr"]),
 )
 _KEY = f"[a-z2-7]{{{KEY_LENGTH}}}"
-_OURS = re.compile(rf"({SENTENCE}(?:{_KEY}){{4}}|{RECORD}(?:{_KEY})+|_Ref\d{{12}})(_[0-9a-f]+)?")
+_OURS = re.compile(
+    rf"({SENTENCE}\d{{3}}(?:{_KEY}){{4}}|{RECORD}\d{{3}}(?:{_KEY})+|_Ref\d{{12}})(_[0-9a-f]+)?"
+)
 _UNSEEN = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 # The properties of a paragraph and of a run, in the order of the schema (ECMA-376, 17.3.1.26 and 17.3.2.28).
 _ORDER = {
@@ -134,12 +136,18 @@ class Field:
     is_stated: bool = False  # its code is complete
     is_closed: bool = False
     is_tracked: bool = False  # its result holds a tracked change
+    is_another_studys: bool = False
 
     @property
     def words(self) -> list[str]:
         """The name and the checksums of one of heatrig's live fields; nothing for any other field."""
-        words = self.code.split()
-        return words[2:] if words[:2] == LIVE.split() else []
+        return self.code.split()[2:] if self.brand and not self.is_another_studys else []
+
+    @property
+    def brand(self) -> str:
+        """The word "heatrig" with the name of its study, if it is a live field."""
+        match = re.match(r"\s*ADDIN (heatrig(:\S+)?) ", self.code)
+        return match[1] if match else ""
 
     @property
     def nodes(self) -> list[Element]:
@@ -181,7 +189,11 @@ class Bookmark:
     @property
     def keys(self) -> list[str]:
         """The checksums in the name of a sentence or of a record."""
-        return re.findall(_KEY, self.name[len(SENTENCE) :])
+        return re.findall(_KEY, self.name[len(SENTENCE) + 3 :])
+
+    @property
+    def study_digits(self) -> str:
+        return self.name.removeprefix("_Ref").removeprefix(SENTENCE).removeprefix(RECORD)[:3]
 
 
 class Markup:
@@ -213,7 +225,9 @@ class Markup:
             for bookmark in self._within.values():
                 bookmark.has_authors_markup = True
             if self._open and node.tag in (*DELETED, f"{W}ins"):
-                self._open[-1].is_tracked = True
+                # A whole field that was pasted while changes were tracked is not an edited one.
+                is_pasted = node.tag not in DELETED and self._open[-1].frame[0].getparent().tag == node.tag
+                self._open[-1].is_tracked |= not is_pasted
         elif node.getparent().tag not in (*DELETED, _SIMPLE_FIELD):
             self._meet_content(node)
 

@@ -18,8 +18,7 @@ from reduce.document.refresh.markup import (
 )
 from reduce.document.refresh.session import Session
 from reduce.document.writers.content import plain
-from reduce.document.writers.word.outline import target_name
-from reduce.document.writers.word.writer import LIVE, run
+from reduce.document.writers.word.writer import run
 
 
 def renumber(session: Session, markup: Markup) -> None:
@@ -37,9 +36,10 @@ def renumber(session: Session, markup: Markup) -> None:
         )
     markup = session.markup()  # with the new numbers
     targets = {mark.start.get(f"{W}name"): mark for mark in reversed(markup.bookmarks)}
-    anchors = {target_name(anchor): anchor for anchor in session.outline.document.labels}
-    for known in markup.fields:
-        if match := re.match(rf"\s*(?:REF|{LIVE}) (_Ref\d{{12}})(?![\d_])(?!.*\\[pnw])", known.code):
+    anchors = {session.outline.target_name(anchor): anchor for anchor in session.outline.document.labels}
+    name = rf"_Ref{session.outline.study_digits}\d{{9}}(?![\d_])"
+    for known in markup.fields:  # with one of the switches p, n and w, a reference is the author's
+        if match := re.match(rf"\s*(?:REF|{session.inline.live}) ({name})(?!.*\\[pnw])", known.code):
             _update_reference(
                 session, known, match[1], targets.get(match[1]), anchors.get(match[1]), headings
             )
@@ -110,7 +110,7 @@ def _update_reference(
         text = document.language.elsewhere.format(
             label=label.printed_number if is_bare else plain(document.label_texts[anchor])
         )
-        code = f"{LIVE} {name}" + (" section" if is_bare and label.kind != "equation" else "")
+        code = f"{session.inline.live} {name}" + (" section" if is_bare and label.kind != "equation" else "")
     else:
         session.mark(reference.frame[-1], "")
         return

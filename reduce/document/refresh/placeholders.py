@@ -27,7 +27,7 @@ from reduce.document.refresh.markup import (
 from reduce.document.refresh.sentences import drop_paragraph, needs_isolating
 from reduce.document.refresh.session import Session
 from reduce.document.writers.content import plain
-from reduce.document.writers.word.outline import CHAPTER, target_name
+from reduce.document.writers.word.outline import CHAPTER
 from reduce.document.writers.word.writer import field
 
 _PLACEHOLDER = re.compile(r"\{[\u200e\u200f]*\{([^{}]{1,120})\}[\u200e\u200f]*\}")
@@ -198,6 +198,6 @@ def _put_mentioned(session: Session, mentioned: dict[str, Element]) -> None:
     """Put a piece that a sentence names after that paragraph, unless the file has it elsewhere."""
     for name, paragraph in reversed(mentioned.items()):
         block = session.outline.blocks.get(name)
-        if target_name(block.anchor if block else CHAPTER) not in session.inline.targets:
+        if session.outline.target_name(block.anchor if block else CHAPTER) not in session.inline.targets:
             put = put_after if paragraph.find(f"{W}pPr/{W}sectPr") is None else put_before
             put(paragraph, _blocks(session, name, paragraph))

@@ -81,8 +81,12 @@ class Session:
         self.inline = self._writer(Setting(0, False, 1, {}), file.main)  # for text that has no layout
 
     def markup(self) -> Markup:
-        """The fields and bookmarks as they now stand."""
-        return Markup(self.file.stories.values())
+        """The fields and bookmarks as they now stand. Another study's count as the author's."""
+        markup, outline = Markup(self.file.stories.values()), self.outline
+        markup.bookmarks = [mark for mark in markup.bookmarks if mark.study_digits == outline.study_digits]
+        for known in markup.fields:
+            known.is_another_studys = known.brand not in ("", outline.brand)
+        return markup
 
     def _writer(self, setting: Setting, story: str) -> WordWriter:
         writer = WordWriter(self.outline, setting, partial(self.file.add_image, story), self._serials)

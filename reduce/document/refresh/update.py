@@ -7,7 +7,7 @@ from reduce.document.refresh.markup import MATH, RUN, Markup, enclosing, text_of
 from reduce.document.refresh.numbering import renumber
 from reduce.document.refresh.placeholders import fill_placeholders
 from reduce.document.refresh.sentences import is_untouched, rewrite, update_number
-from reduce.document.refresh.session import Account, Pieces, Session, shortened
+from reduce.document.refresh.session import PICTURE_NAME, Account, Pieces, Session, shortened
 from reduce.document.refresh.structure import Restructuring
 from reduce.document.writers.word.outline import letters_and_digits
 from reduce.document.writers.word.writer import SENTENCE
@@ -27,7 +27,19 @@ def refreshed(file: AuthorFile, pieces: Pieces) -> tuple[bytes | None, Account]:
     session.account.is_live = bool(
         markup.bookmarks or any(known.words for known in markup.fields) or live_pictures(session)
     )
+    _name_other_studies(session, markup)
     return file.to_bytes() if session.is_changed or marks != earlier_marks else None, session.account
+
+
+def _name_other_studies(session: Session, markup: Markup) -> None:
+    """A thesis may hold the pieces of several studies, each of which brings its own up to date."""
+    pictures = (named.get("name", "").partition(" figure.") for named in session.file.body.iter(PICTURE_NAME))
+    brands = {known.brand for known in markup.fields} | {brand for brand, is_live, _ in pictures if is_live}
+    for brand in sorted(b for b in brands if b.startswith("heatrig") and b != session.outline.brand):
+        study = f'the study "{brand.partition(":")[2]}"' if ":" in brand else "a study with no name"
+        advice = "Refresh it with that study too. If you have renamed this one, give it its old name again."
+        text = f"Its pieces from {study} were left as they are."
+        session.account.messages.warn(session.file.place, text, advice, code="other_study")
 
 
 def _rewrite_captions(session: Session, markup: Markup) -> None:

@@ -7,7 +7,7 @@ from reduce.document.math.notations import EXTENT
 from reduce.document.math.symbols import Symbol
 from reduce.document.model import Equation, Formula, Value
 from reduce.document.writers.content import typeset_side
-from reduce.graph.tree import Apply, Name, Node
+from reduce.graph.tree import Apply, Name, Node, Number
 
 _LINE = 76  # characters of a typeset formula that fit across the page
 _INDENT = Name("\u2003")  # LibreOffice needs something before a sign
@@ -38,7 +38,10 @@ def _stretches(formula: Formula, room: int) -> list[Formula]:
     """Cut a long sum or product. Each later stretch has a blank for its first operand."""
     if _extent(formula) <= room:
         return [formula]
-    match _opened(formula.node):
+    node = _opened(formula.node)
+    if isinstance(node, Apply) and node.op == "/" and formula.values and _extent(formula) > 1.3 * room:
+        node = Apply("*", (node.args[0], Apply("/", (Number(1), node.args[1]))))
+    match node:
         case Apply("*", (Apply("+" | "-"), _)):  # it would lose its brackets
             return [formula]
         case Apply("+" | "-" | "*" as sign, (left, right)):

@@ -201,6 +201,33 @@ def test_an_edited_and_sorted_table_gets_each_number_in_its_own_row():
     assert codes(refresh(content, runs="abc")[1]) == ["piece_edited"]
 
 
+def test_a_row_of_the_authors_own_is_never_written_over():
+    document = opened(filled("{{table.runs}}"))
+    for cell, text in zip(document.tables[0].add_row().cells, ["Hilpert", "65.0 ± 1.0", "9.0"], strict=True):
+        cell.text = text
+    added, account = refresh(saved(document), h=80.4)
+    document.tables[0]._tbl.remove(document.tables[0].rows[2]._tr)
+    replaced, doubted = refresh(saved(document), h=80.4)
+
+    assert lines(added)[-6:] == ["b", "81.4 ± 2.3", "20.0", "Hilpert", "65.0 ± 1.0", "9.0"]
+    assert "65.0 ± 1.0" in lines(replaced)
+    assert (codes(account), codes(doubted)) == ([], ["piece_edited"])
+
+
+def test_each_of_two_studies_in_one_thesis_updates_only_its_own_pieces():
+    document = opened(filled("{{chapter}}"))
+    document.add_paragraph("{{chapter}}")
+    both = refresh(saved(document), study="plate", h=20.0)[0]
+    content, account = refresh(both, h=80.4)
+
+    assert [line[:23] for line in lines(content) if "coefficient" in line] == [
+        "The coefficient is 80.4", "The coefficient is 20.0",
+    ]  # fmt: skip
+    assert "Table 2 has the runs" in " ".join(lines(content))
+    assert codes(account) == ["other_study"]
+    assert refresh(content, study="plate", h=20.0)[0] is None
+
+
 def test_words_typed_into_a_number_are_kept_and_a_number_typed_over_is_put_right():
     content = filled("{{fit.free.h}}")
 

@@ -31,7 +31,9 @@ from reduce.report.fixed_words import ENGLISH
 from tests.document.writers.sample import figure
 
 
-def pieces(h=71.3, trend="rises", runs=("a", "b"), more=(), banner="", language=ENGLISH, plotted=True):
+def pieces(
+    h=71.3, trend="rises", runs=("a", "b"), more=(), banner="", language=ENGLISH, plotted=True, study="rod"
+):
     law = power_law("Nu", f"{h / 100:.3f}", {"Re": "0.60"})
     rows = [[run, Value(h + n, 2.3), Value(10.0 * (n + 1), decimals=1)] for n, run in enumerate(runs)]
     table = Table("runs", Sentence("Results of the runs"), [Column("Run"), Column("h"), Column("V")], rows)
@@ -51,7 +53,7 @@ def pieces(h=71.3, trend="rises", runs=("a", "b"), more=(), banner="", language=
         return {name: replace(drawn, png=drawn.png + source.encode(), source=source) for name in names}
 
     numbers = {"fit.free.h": Value(h, 2.3), "fit.free.equation": law}
-    document = Document("Heated rod", sections, banner=banner, language=language)
+    document = Document("Heated rod", sections, banner=banner, language=language, study=study)
     return Pieces(document, numbers, [], {"curve": source} if plotted else {}, draw)
 
 

@@ -2,7 +2,7 @@
 
 from reduce.document.model import Document, Section
 from reduce.document.writers.word import styles
-from reduce.document.writers.word.outline import Outline, target_name
+from reduce.document.writers.word.outline import Outline
 from reduce.document.writers.word.package import Package
 from reduce.document.writers.word.styles import NAMESPACES
 from reduce.document.writers.word.writer import (
@@ -58,7 +58,7 @@ def _contents(writer: WordWriter) -> str:
 
     def entry(section: Section) -> str:
         runs = f"{run(document.number(section))}<w:r><w:tab/></w:r>{writer.text(section.title)}"
-        return f'<w:hyperlink w:anchor="{target_name(section.anchor)}">{runs}</w:hyperlink>'
+        return f'<w:hyperlink w:anchor="{writer.outline.target_name(section.anchor)}">{runs}</w:hyperlink>'
 
     entries = list(map(entry, sections))
     entries[0] = field_start(f'TOC \\o "1-{writer.setting.top + 1}" \\h \\z') + entries[0]

@@ -11,6 +11,7 @@ from reduce.document import model
 from reduce.document.math.symbols import Symbol
 from reduce.document.model import Block, Document, Formula, Inline, Piece, Rich, Section, Table, Value
 from reduce.document.writers.content import Shape, caption_of, outer_parts, page_parts, plain
+from reduce.document.writers.names import file_name
 
 KEY_LENGTH = 7
 CHAPTER = "chapter"  # the name of the whole document as a piece, and the key of its title
@@ -27,11 +28,6 @@ def digest(*texts: object) -> str:
 def letters_and_digits(text: str) -> str:
     """What is left of a text whichever program has saved it: they differ in spaces and signs."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text)))
-
-
-def target_name(anchor: str) -> str:
-    """The bookmark that references to an anchor point to. Word's own have nine digits, and these twelve."""
-    return f"_Ref{int(digest(anchor), 36):012d}"
 
 
 @dataclass(eq=False)
@@ -72,6 +68,9 @@ class Outline:
     def __init__(self, document: Document, extras: Sequence[Block] = ()) -> None:
         """`extras` can be asked for by name, but are not in the chapter."""
         self.document = replace(document, blocks=[*document.blocks, *extras])
+        # Fields and pictures bear the study's name, and bookmarks three digits for it.
+        self.brand = f"heatrig:{file_name(document.study, set())}" if document.study else "heatrig"
+        self.study_digits = f"{int(digest(document.study), 36) % 1000:03d}"
         self.passages: list[Passage] = []
         self.numbers: dict[str, Rich] = {}
         self.blocks: dict[str, Section | Table | model.Figure] = {}
@@ -83,6 +82,10 @@ class Outline:
         self.owned: dict[str, list[Unit]] = {}
         for unit in self.units.values():
             self.owned.setdefault(unit.passage.owner, []).append(unit)
+
+    def target_name(self, anchor: str) -> str:
+        """The bookmark that references to an anchor point to. Word's own have nine digits, not twelve."""
+        return f"_Ref{self.study_digits}{int(digest(anchor), 36) % 10**9:09d}"
 
     def passages_of(self, block: Block | None) -> list[Passage]:
         """Those of a block and of all within it; of the whole chapter, for None."""

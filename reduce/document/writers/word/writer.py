@@ -30,12 +30,10 @@ from reduce.document.writers.word.outline import (
     digest,
     letters_and_digits,
     table_name,
-    target_name,
 )
 from reduce.document.writers.word.package import SCHEMAS
 from reduce.document.writers.word.styles import KEEP
 
-LIVE = "ADDIN heatrig"  # begins the code of a live field. Word leaves the result of such a field alone
 SENTENCE, RECORD = "_hs", "_hr"  # begin the names of bookmarks, which Word hides for the underscore
 CHAPTER_FIELD = r"STYLEREF 1 \s"
 EMU_PER_TWIP, _EMU_PER_METRE = 635, 36_000_000
@@ -128,6 +126,11 @@ def fingerprint(text: str) -> str:
     return digest(letters_and_digits(text))
 
 
+def table_fingerprint(text: str) -> str:
+    """Two checksums as one word: of a table's text, and of its digits in any order."""
+    return fingerprint(text) + digest(sorted(filter(str.isdigit, letters_and_digits(text))))
+
+
 def _outside_fields(xml: str) -> str:
     return html.unescape(_FIELDS_AND_TAGS.sub("", xml))
 
@@ -144,6 +147,7 @@ class WordWriter:
     ) -> None:
         self.outline, self.document, self.setting = outline, outline.document, setting
         self.add_image, self.serials = add_image, serials or count(1)
+        self.live = f"ADDIN {outline.brand}"  # begins the code of a live field, which Word leaves alone
         self.look = _Look(self.document.language.right_to_left)
         self.direction = "<w:bidi/>" if setting.right_to_left else ""
         self.drawn: Mapping[str, model.Figure] = {}  # for the figures that have no images
@@ -187,7 +191,7 @@ class WordWriter:
     def number_code(self, name: str, text: Rich) -> str:
         """The code of a number's field: its name, and checksums of its value and of the letters in it."""
         letters = filter(str.isalpha, letters_and_digits(_outside_fields(self.text(text, _PLAIN))))
-        return f"{LIVE} {name} {digest(plain(text))} {digest(''.join(letters))}"
+        return f"{self.live} {name} {digest(plain(text))} {digest(''.join(letters))}"
 
     def lone_number(self, text: Rich, isolated: bool) -> str:
         """The runs of a number in any paragraph. In right-to-left text it must be `isolated`."""
@@ -203,7 +207,7 @@ class WordWriter:
 
     def reference(self, anchor: str, look: _Look = _PLAIN) -> str:
         """A field, which Word renumbers when the text is pasted into a thesis."""
-        label, code = self.document.labels[anchor], f"REF {target_name(anchor)} \\h"
+        label, code = self.document.labels[anchor], f"REF {self.outline.target_name(anchor)} \\h"
         if not label.number or label.kind in ("table", "figure"):
             return field(code + r" \* MERGEFORMAT", self.mixed(plain(self.document.label_texts[anchor])))
         before, after = self.document.language.around_number(label)
@@ -219,7 +223,7 @@ class WordWriter:
 
     def _target(self, anchor: str, runs: str) -> str:
         """A second copy of a piece has a bookmark too, which shows that its number is heatrig's to set."""
-        name = target_name(anchor)
+        name = self.outline.target_name(anchor)
         is_first = name not in self.targets
         self.targets.add(name)
         return self._bookmark(name, runs, is_first)
@@ -227,18 +231,17 @@ class WordWriter:
     def record(self, owner: str) -> str:
         """Bookmarks that list what stands under a heading, so that what the author deletes stays deleted."""
         keys = [unit.key for unit in self.outline.owned.get(owner, ())]
+        stem = RECORD + self.outline.study_digits + owner
         starts = range(0, len(keys) or 1, _KEYS_IN_A_RECORD)
-        return "".join(
-            self._bookmark(RECORD + owner + "".join(keys[n : n + _KEYS_IN_A_RECORD])) for n in starts
-        )
+        return "".join(self._bookmark(stem + "".join(keys[n : n + _KEYS_IN_A_RECORD])) for n in starts)
 
     def sentence(self, unit: Unit) -> str:
         """A sentence in a bookmark, whose name holds its key, place and wording, and a fingerprint."""
         runs = self.text(unit.text, replace(self.look, live=True))
         if self.setting.right_to_left and not self.look.right_to_left:  # or its full stop would go first
             runs += run(LEFT_MARK)
-        name = SENTENCE + unit.key + unit.passage.place + unit.wording + fingerprint(_outside_fields(runs))
-        return self._bookmark(name, runs)
+        keys = unit.key + unit.passage.place + unit.wording + fingerprint(_outside_fields(runs))
+        return self._bookmark(SENTENCE + self.outline.study_digits + keys, runs)
 
     def passages(self, passages: Iterable[Passage]) -> str:
         """Paragraphs and tables."""
@@ -335,7 +338,9 @@ class WordWriter:
         if not rows:  # Word refuses a table with no rows
             return ""
         body = "".join(rows)
-        tag = field(f"{LIVE} {name} {self.content_of(passage)} {fingerprint(_outside_fields(body))}", "")
+        tag = field(
+            f"{self.live} {name} {self.content_of(passage)} {table_fingerprint(_outside_fields(body))}", ""
+        )
         first, last = body.index("</w:p>"), body.rindex("</w:p>")
         if isinstance(block, model.Equation):  # Word keeps an equation displayed only if it is alone
             body = body[:last] + tag + body[last:]
@@ -418,7 +423,7 @@ class WordWriter:
         if (chunk := figure.png.find(b"pHYs", 0, figure.png.find(b"IDAT"))) > 0:
             width = min(width, across * _EMU_PER_METRE // struct.unpack_from(">I", figure.png, chunk + 4)[0])
         size = f'cx="{width}" cy="{width * down // across}"'
-        name = f'id="{next(self.serials)}" name="heatrig figure.{figure.name} {figure.source}"'
+        name = f'id="{next(self.serials)}" name="{self.outline.brand} figure.{figure.name} {figure.source}"'
         link, vector = self.add_image("png", figure.png), ""
         if figure.svg and not has_right_to_left(figure.svg):  # Word is not known to order such text in an SVG
             svg = self.add_image("svg", figure.files[f"{figure.name}.svg"])
