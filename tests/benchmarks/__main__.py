@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import reduce
-from tests.benchmarks import app, commands, formulas, propagation
+from tests.benchmarks import app, commands, formulas, propagation, refresh
 
 BENCHMARKS = {
     "propagation": propagation.linear,
