@@ -42,8 +42,12 @@ def test_the_example_gives_its_own_numbers_and_its_law_back():
 def test_a_thesis_workbook_needs_no_edit(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copyfile(PACKED_TUBE, "tube.xlsx")
-    subprocess.run([sys.executable, "-m", "heatrig", "init", "tube.xlsx"], check=True, capture_output=True)
-    result = run_study(next(tmp_path.rglob("*.toml")))
+    subprocess.run(
+        [sys.executable, "-m", "heatrig", "init", "tube.xlsx", "--out", "study.toml"],
+        check=True,
+        capture_output=True,
+    )
+    result = run_study("study.toml")
 
     sheets = cells("tube.xlsx", data_only=True)
     own = [row[31] for rows in sheets.values() for row in rows[5:25] if len(row) > 31 and row[31]]
