@@ -187,14 +187,23 @@ class Follower:
         number = self.contents(np.array([cell]))[0]
         return "=" + self.book.formulas[number].at(*row_and_column(int(cell))) if number >= 0 else ""
 
-    def place(self, step: SheetStep, positions: Array) -> Place:
-        """Give the place of a step's cells in some rows: the first, or those on its sheet as a range."""
+    def place(self, step: SheetStep, positions: Array | None = None) -> Place:
+        """Give the place of a step's cells, in all rows or in some: those on the first sheet, as a range."""
+        positions = np.flatnonzero(step.cells != NO_CELL) if positions is None else positions
         cells = step.cells[positions]
         cells = cells[cells // SHEET == cells[0] // SHEET]
         first, last = self.book.place(cells.min()), self.book.place(cells.max())
         column = step.columns[self.block_of[positions[0]]] if step.columns else None
         span = first.cell if first == last else f"{first.cell}:{last.cell}"
         return replace(first, cell=span, column=column.header if column else "")
+
+    def reference(self, step: SheetStep) -> str:
+        """Name a cell as a study would: "Rig!B2", or "I2" if each sheet has its own; "" for a column."""
+        if step.columns or (step.cells % SHEET != step.first_cell % SHEET).any():
+            return ""
+        return (
+            self.book.address(step.first_cell) if step.is_one_cell else self.book.place(step.first_cell).cell
+        )
 
     def _too_large(self, cell: int, text: str) -> InputError:
         advice = "Split it into several cells, or read its result under [inputs]."

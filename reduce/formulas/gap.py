@@ -72,53 +72,52 @@ def share_out(
         name for name in upstream(graph.needs, [y]) if name != y and not graph.quantities[name].input
     ]
 
-    def gap_with(swapped: Mapping[str, Array]) -> tuple[float, dict[str, Array]]:
+    def gap_with(swapped: Mapping[str, Array]) -> tuple[Array, dict[str, Array]]:
         values = {**held, **swapped}
         for step in steps:
             if step.name not in values and step.node:
                 values[step.name] = evaluate(step.node, values)
-        return float(np.nanmean(values[result.name] / ours[y] - 1)), values
+        return values[result.name] / ours[y] - 1, values
 
-    def share(step: SheetStep, name: str, size: float) -> Share:
-        rows = np.flatnonzero(step.cells >= 0)
-        inputs = [each.input or each.name for each in follower.behind([step]) if each.role == "input"]
+    def inputs_of(step: SheetStep) -> tuple[str, ...]:
+        return tuple({each.input: None for each in follower.behind([step]) if each.input})
+
+    def inputs_behind(name: str) -> tuple[str, ...]:
         leaves = [graph.quantities[each] for each in upstream(graph.needs, [name]) if each not in graph.steps]
-        return Share(
-            size,
-            step.name,
-            step.label,
-            follower.place(step, rows),
-            follower.formula_at(step.first_cell),
-            name,
-            to_text(graph.steps[name].written or graph.steps[name].formula) if name in graph.steps else "",
-            tuple(dict.fromkeys(inputs)),
-            tuple(dict.fromkeys(leaf.input or leaf.name for leaf in leaves)),
-        )
+        return tuple({leaf.input or leaf.name: None for leaf in leaves})
+
+    def share(step: SheetStep, name: str, sizes: Array) -> Share:
+        """Sheets may differ in a step, so point at the one where it matters most."""
+        worst = int(of_runs(np.arange(len(step.cells), dtype=float))[np.nan_to_num(np.abs(sizes)).argmax()])
+        rows = np.flatnonzero((follower.block_of == follower.block_of[worst]) & (step.cells >= 0))
+        rows, size = rows if len(rows) else np.flatnonzero(step.cells >= 0), float(np.nanmean(sizes))
+        where = step.name, step.label, follower.place(step, rows), follower.formula_at(step.cells[rows[0]])
+        equation = to_text(own.written or own.formula) if (own := graph.steps.get(name)) else ""
+        return Share(size, *where, name, equation, inputs_of(step), inputs_behind(name))
 
     total, values = gap_with({})
     gap, shares = total, []
     for step in (step for step in steps[:-1] if step.role in ("formula", "typed")):
-        matches = [
-            match for name in unmatched if (match := _match(step, values[step.name], graph, name, ours[name]))
-        ]
-        if not matches:
+        # Two temperatures may lie close by chance, so a partner must rest on some of the same readings.
+        own = set(inputs_of(step))
+        partners = [name for name in unmatched if not own or own.intersection(inputs_behind(name))]
+        matches = [_match(step, values[step.name], graph, name, ours[name]) for name in partners]
+        if not (best := min(filter(None, matches), key=lambda match: match[0], default=None)):
             continue
-        _, is_sure, name, swapped = min(matches, key=lambda match: match[0])
+        distance, name, swapped = best
         smaller, after = gap_with({step.name: swapped})
-        if is_sure or abs(smaller) <= abs(gap) + _NEGLIGIBLE:
+        if distance < _NEGLIGIBLE or abs(np.nanmean(smaller)) <= abs(np.nanmean(gap)) + _NEGLIGIBLE:
             shares.append(share(step, name, gap - smaller))
             held[step.name], gap, values = swapped, smaller, after
             unmatched.remove(name)
-    shares.append(share(result, y, gap))
-    return total, sorted(
-        (each for each in shares if abs(each.share) > _NEGLIGIBLE), key=lambda each: -abs(each.share)
-    )
+    shares = [each for each in (*shares, share(result, y, gap)) if abs(each.share) > _NEGLIGIBLE]
+    return float(np.nanmean(total)), sorted(shares, key=lambda each: -abs(each.share))
 
 
 def _match(
     step: SheetStep, values: Array, graph: Graph, name: str, ours: Array
-) -> tuple[float, bool, str, Array] | None:
-    """If a step may be a quantity, give their distance, whether it surely is, and the value to swap in."""
+) -> tuple[float, str, Array] | None:
+    """If a step may be a quantity, give their distance (-1 for the same name) and the value to swap in."""
     quantity = graph.quantities[name]
     if step.powers not in (None, powers_of(quantity.unit)):
         return None
@@ -130,5 +129,5 @@ def _match(
             distance = float(np.nanmedian(np.abs(np.log(values / ours))))
     is_named = step.name.removesuffix("_sheet").replace("_", "") == name.replace("_", "")
     if is_named and (step.unit or distance < 1):
-        return -1.0, True, name, ours
-    return (distance, step.unit is not None, name, ours) if distance < _NEAR else None
+        return -1.0, name, ours
+    return (distance, name, ours) if distance < _NEAR else None

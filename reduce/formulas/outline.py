@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reduce.formulas.book import SHEET, TYPED, Book
+from reduce.formulas.book import TYPED, Book
 from reduce.formulas.following import Follower, SheetRows, SheetStep
-from reduce.formulas.mistakes import find_mistakes
 from reduce.graph.order import upstream
 from reduce.graph.tree import Array
-from reduce.messages import InputError, Message
+from reduce.messages import InputError
 from reduce.readers import DataColumn, DataFile, DataTable
 
 
@@ -33,6 +32,7 @@ class Step:
     formula: str
     values: Array
     is_followed: bool
+    is_typed: bool
     needs: tuple[str, ...]
 
 
@@ -41,7 +41,6 @@ class Outline:
     """The columns that hold formulas, and all the steps that they rest on."""
 
     steps: dict[str, Step] = field(default_factory=dict)
-    _follower: Follower | None = None
 
     @property
     def columns(self) -> list[Step]:
@@ -59,21 +58,9 @@ class Outline:
         return [self.steps[name] for name in step.needs]
 
     def rests_on(self, step: Step) -> list[Step]:
-        """List the typed columns and cells at the far end of a step's formulas."""
+        """List the typed numbers at the far end of a step's formulas, also those on other sheets."""
         behind = upstream({name: other.needs for name, other in self.steps.items()}, step.needs)
-        return [
-            other
-            for name in behind
-            if not (other := self.steps[name]).formula and (other.column or other.reference)
-        ]
-
-    @property
-    def mistakes(self) -> list[Message]:
-        if self._follower is None:
-            return []
-        read = {name for step in self.steps.values() for name in step.needs}
-        results = [self._follower.steps[step.name] for step in self.columns if step.name not in read]
-        return [mistake.message() for mistake in find_mistakes(self._follower, results)]
+        return [self.steps[name] for name in behind if self.steps[name].is_typed]
 
 
 def outline(file: DataFile, tables: Sequence[DataTable]) -> Outline:
@@ -91,25 +78,21 @@ def outline(file: DataFile, tables: Sequence[DataTable]) -> Outline:
                 results.append(follower.follow(step))
     steps = follower.behind(results)
     shown = {step.name for step in steps if step.role != "typed" or not step.stands_in}
-    return Outline(
-        {step.name: _described(follower, step, shown) for step in steps if step.name in shown}, follower
-    )
+    return Outline({step.name: _described(follower, step, shown) for step in steps if step.name in shown})
 
 
 def _described(follower: Follower, step: SheetStep, shown: set[str]) -> Step:
-    in_cells, reference = step.role in ("typed", "formula"), ""
-    if in_cells and not step.columns and (step.cells % SHEET == step.first_cell % SHEET).all():
-        book, cell = follower.book, step.first_cell
-        reference = book.address(cell) if step.is_one_cell else book.place(cell).cell
+    in_cells = step.role in ("typed", "formula")
     calculated = np.flatnonzero((follower.contents(step.cells) >= 0) & (step.role == "formula"))
     return Step(
         step.name,
         step.label,
         step.unit.text if step.unit else "",
         step.columns[0] if in_cells and step.columns else None,
-        reference,
+        follower.reference(step) if in_cells else "",
         follower.formula_at(step.cells[calculated[0]]) if len(calculated) else "",
         step.values,
         not step.unfollowed,
+        step.role == "typed",
         tuple(name for name in step.needs if name in shown),
     )

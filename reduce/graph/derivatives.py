@@ -93,12 +93,12 @@ def gradient(
         indices = varying[node]
         if isinstance(node, Apply):
             rules = _RULES[node.op]
-            state = [at(one) for one in (node, *node.args)] if callable(rules[-1]) else []
+            state = [at(part) for part in (node, *node.args)] if callable(rules[-1]) else []
             return {i: rule(*state) if callable(rule := rules[i]) else rule for i in indices}
         if isinstance(node, Root):
             return _implicit(node, {**values, node.unknown: at(node)}, wanted, spread)
         assert isinstance(node, Call)
-        state = [at(one) for one in (node, *node.args)]
+        state = [at(part) for part in (node, *node.args)]
         return {i: _difference(node.function, i, spread_of(node.args[i]), *state) for i in indices}
 
     def spread_of(node: Node) -> Array | float:
@@ -107,21 +107,31 @@ def gradient(
         slopes = gradient(node, values, wanted, at(node), spread)
         return np.sqrt(sum((slope * spread(name)) ** 2 for name, slope in slopes.items()))
 
+    return _passed_down(root, varying, locals_of, used)
+
+
+def _passed_down(
+    root: Node,
+    varying: dict[Node, list[int]],
+    locals_of: Callable[[Node], dict[int, Any]],
+    used: Mapping[Node, Array],
+) -> dict[str, Array]:
+    """Chain the derivatives of each node from the root to its names. `used` has the runs that reach each."""
     effects: dict[Node, Any] = {root: 1.0}  # d root / d node
-    found: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     with np.errstate(all="ignore"):
         for node in reversed(varying):
             if (effect := effects.pop(node, None)) is None:
                 continue  # it is read only by a condition
             if isinstance(node, Name):
-                found[node.name] = found[node.name] + effect if node.name in found else effect
+                by_name[node.name] = by_name[node.name] + effect if node.name in by_name else effect
                 continue
             for index, local in locals_of(node).items():
                 term, arg = effect * local, children(node)[index]
                 if used:  # a branch that is not taken may have no value
                     term = np.where(used[node] & used[arg], term, 0.0)
                 effects[arg] = effects[arg] + term if arg in effects else term
-    return {name: np.asarray(found[name]) for name in names(root) if name in found}
+    return {name: np.asarray(by_name[name]) for name in names(root) if name in by_name}
 
 
 @lru_cache(maxsize=512)

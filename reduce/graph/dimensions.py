@@ -146,10 +146,10 @@ def _common(nodes: Sequence[Node], args: Sequence[Powers | None], verb: str) -> 
     return second if first is None else first
 
 
-def _expect(node: Node, found: Powers | None, unit: str, what: str) -> None:
-    if found is not None and found != powers_of(unit) and names(node):
+def _expect(node: Node, powers: Powers | None, unit: str, what: str) -> None:
+    if powers is not None and powers != powers_of(unit) and names(node):
         raise DimensionError(
-            f"{what} must be {in_words(powers_of(unit))}, and {_short(node)} is {in_words(found)}."
+            f"{what} must be {in_words(powers_of(unit))}, and {_short(node)} is {in_words(powers)}."
         )
 
 
@@ -158,9 +158,9 @@ def _of_call(node: Call, args: list[Powers | None]) -> Powers | None:
     if correlation := CORRELATIONS.get(node.name):
         takes = [_PUBLISHED.get(name) for name in correlation.parameters]
         gives = _PUBLISHED.get(correlation.gives)
-    for number, (arg, found, unit) in enumerate(zip(node.args, args, takes, strict=False), 1):
+    for number, (arg, powers, unit) in enumerate(zip(node.args, args, takes, strict=False), 1):
         if unit is not None:
-            _expect(arg, found, unit, f"Argument {number} of {node.name}")
+            _expect(arg, powers, unit, f"Argument {number} of {node.name}")
     return None if gives is None else powers_of(gives)
 
 

@@ -116,9 +116,8 @@ def evaluate_graph(
             if bad.any():
                 value, broken[name] = np.where(bad, np.nan, value), bad
         values[name] = value
-        for spent in () if keep is None else graph.spent[name]:
-            if spent not in keep:
-                del values[spent]
+        for spent in () if keep is None else [need for need in graph.spent[name] if need not in keep]:
+            del values[spent]
     return values
 
 
@@ -139,7 +138,7 @@ def _inherited(step: Step, values: Mapping[str, Array], broken: Mapping[str, Arr
     elif masks and has_branches(step.formula):
         uses = reached(step.formula, values).items()
         masks = [
-            used & broken[one.name] for one, used in uses if isinstance(one, Name) and one.name in broken
+            used & broken[node.name] for node, used in uses if isinstance(node, Name) and node.name in broken
         ]
     return reduce(np.logical_or, masks, np.asarray(False))
 

@@ -58,9 +58,9 @@ _ADVICE = {
 class ExpressionError(ValueError):
     """Text that is not an expression: what was found, and what the user can do about it."""
 
-    def __init__(self, found: str, advice: str = "") -> None:
-        super().__init__(f"{found} {advice}".strip())
-        self.found, self.advice = found, advice
+    def __init__(self, text: str, advice: str = "") -> None:
+        super().__init__(f"{text} {advice}".strip())
+        self.found, self.advice = text, advice
 
 
 class Macro(NamedTuple):
@@ -159,8 +159,8 @@ class _Parser:
 
     def unexpected(self, expected: str) -> ExpressionError:
         kind, word, column = self.tokens[self.position]
-        found = "The expression ends" if kind == "end" else f"Found {word!r} at character {column},"
-        return ExpressionError(f"{found} where {expected} is expected.", _ADVICE.get(word, ""))
+        met = "The expression ends" if kind == "end" else f"Found {word!r} at character {column},"
+        return ExpressionError(f"{met} where {expected} is expected.", _ADVICE.get(word, ""))
 
     def nested(self, level: Callable[[], Node]) -> Node:
         self.depth += 1

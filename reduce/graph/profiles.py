@@ -43,10 +43,10 @@ def position_of(formula: Node, along: Mapping[str, str]) -> str:
     if isinstance(formula, Root):
         return position_of(formula.residual, along)
 
-    def visit(node: Node, found: list[str]) -> str:
+    def visit(node: Node, below: list[str]) -> str:
         if isinstance(node, Root):
             return position_of(node, along)
-        if len(positions := sorted(set(found) - {""})) > 1:
+        if len(positions := sorted(set(below) - {""})) > 1:
             raise ExpressionError(
                 f"It joins profiles along {positions[0]} and along {positions[1]}, whose stations differ.",
                 "Turn one of them into a number first, as with average(...).",
@@ -75,15 +75,13 @@ def settled(formula: Node, along: Mapping[str, str], of_a_rig: bool = False) -> 
             advice = (
                 "Give it two or more values, or a profile" if node.name in ("max", "min") else "Give it one"
             )
-            found = f"{node.name} takes a profile, and {to_text(args[0])} has one value in each run."
-            raise ExpressionError(
-                found, f'{advice}: an input with along = "x", or what is computed from one.'
-            )
+            text = f"{node.name} takes a profile, and {to_text(args[0])} has one value in each run."
+            raise ExpressionError(text, f'{advice}: an input with along = "x", or what is computed from one.')
         if node.name in _OF_POSITION and len(args) == 1:
             args.append(Name(position))
         if node.name in _OF_POSITION and not position_of(args[1], along):
-            found = f"{to_text(args[1])} is the same at every station."
-            raise ExpressionError(found, f"Write {node.name}({to_text(args[0])}, {position}).")
+            text = f"{to_text(args[1])} is the same at every station."
+            raise ExpressionError(text, f"Write {node.name}({to_text(args[0])}, {position}).")
         if len(args) > 2 and not of_a_rig:
             raise ExpressionError(f"{node.name} takes a profile and its position, and no more.")
         return node.with_args(args)
@@ -109,7 +107,9 @@ class Stations:
 
     def count(self, numbers: Sequence[int]) -> Node:
         """How many of some stations a run has."""
-        doubtful = [Name(presence(self.position, one).name) for one in numbers if one in self.lacking]
+        doubtful = [
+            Name(presence(self.position, number).name) for number in numbers if number in self.lacking
+        ]
         certain = len(numbers) - len(doubtful)
         return _sum([*([Number(float(certain))] if certain else []), *doubtful])
 
@@ -120,7 +120,7 @@ class Stations:
         return Apply("where", (Apply(">", (self.count(numbers), Number(0.0))), value, otherwise))
 
     def total(self, values: Mapping[int, Node]) -> Node:
-        return _sum(self.first_present([one], value, Number(0.0)) for one, value in values.items())
+        return _sum(self.first_present([number], value, Number(0.0)) for number, value in values.items())
 
     def mean(self, values: Mapping[int, Node]) -> Node:
         if len(values) == 1:
@@ -129,7 +129,7 @@ class Stations:
 
     def in_order(self, values: Mapping[int, Node]) -> list[Node]:
         """A value for each place. Where a run lacks one, the place before stands in, and adds no width."""
-        means = [self.mean({one: values[one] for one in place}) for place in self.places]
+        means = [self.mean({number: values[number] for number in place}) for place in self.places]
         first = means[-1]
         for place, mean in zip(self.places[-2::-1], means[-2::-1], strict=True):
             first = self.first_present(place, mean, first)
@@ -177,10 +177,10 @@ class Expansion:
         """
         kind = Over if has_branches(formula) else Call
 
-        def visit(node: Node, found: list[list[Node]]) -> list[Node]:
+        def visit(node: Node, below: list[list[Node]]) -> list[Node]:
             if isinstance(node, kind) and not position_of(node, self.along):
                 return [node]
-            return [one for some in found for one in some]
+            return [function for some in below for function in some]
 
         return list(dict.fromkeys(fold(formula, visit)))
 
@@ -213,8 +213,8 @@ def outermost(formula: Node, kind: type | UnionType) -> list[Node]:
     if not any(isinstance(node, kind) for node in walk(formula)):
         return []
 
-    def visit(node: Node, found: list[list[Node]]) -> list[Node]:
-        return [node] if isinstance(node, Over | Root) else [one for some in found for one in some]
+    def visit(node: Node, below: list[list[Node]]) -> list[Node]:
+        return [node] if isinstance(node, Over | Root) else [function for some in below for function in some]
 
     inside = fold(formula, visit)
     return [node for node in dict.fromkeys(inside) if isinstance(node, kind)]

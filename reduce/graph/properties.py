@@ -29,7 +29,7 @@ class Mixture(Fluid):
     ) -> None:
         self.name, self.base, self.rules, self.source, self.empirical = name, base, rules, source, empirical
         self.valid, self.gas = base.valid, base.gas
-        self.missing = tuple(one for one in base.missing if one not in rules)
+        self.missing = tuple(absent for absent in base.missing if absent not in rules)
 
     def _property(self, name: str, T: Array, p: Array) -> Array:
         if name in self.rules:
@@ -47,7 +47,9 @@ def property_at(fluid: Fluid, name: str, T: Node, p: Node, ends: Sequence[Node] 
         label = re.sub(r"\W+", "_", f"{name}_{fluid.name}", flags=re.ASCII)
         return Call(label, look_up, (T, p, *ends), unit=UNITS[name], takes=("K", "Pa"))
     rule = fluid.rules.get(name) or Name(name)
-    of_base = {one: property_at(fluid.base, one, T, p, ends) for one in names(rule) if one in UNITS}
+    of_base = {
+        needed: property_at(fluid.base, needed, T, p, ends) for needed in names(rule) if needed in UNITS
+    }
     formula = substitute(rule, {"T": T, **of_base})
     return replace(formula, unit=UNITS[name]) if isinstance(formula, Apply) else formula
 
@@ -64,10 +66,10 @@ def property_functions(fluids: Mapping[str, Fluid], pressure: Node) -> dict[str,
 
 def _macro(fluid: Fluid, name: str, pressure: Node) -> Macro:
     def build(T: Node, p: Node = pressure) -> Node:
-        def given(one: str) -> Node:
-            if one in fluid.missing:
-                raise ExpressionError(f"The fluid {fluid.name} has no {one}.", "Give it under [fluid].")
-            return property_at(fluid, one, T, p)
+        def given(symbol: str) -> Node:
+            if symbol in fluid.missing:
+                raise ExpressionError(f"The fluid {fluid.name} has no {symbol}.", "Give it under [fluid].")
+            return property_at(fluid, symbol, T, p)
 
         if name == "nu":
             return Apply("/", (given("mu"), given("rho")))

@@ -108,10 +108,10 @@ def _bracket(function: Callable[[Any], Array], between: tuple[float, float]) -> 
     for x in low + (high - low) * _SCAN:
         now = function(x)
         now = np.where(np.isfinite(now), now, np.nan)
-        found = (np.sign(before) * np.sign(now) < 0) | (now == 0)
-        crossings = crossings + found
-        if found.any():
+        crosses = (np.sign(before) * np.sign(now) < 0) | (now == 0)
+        crossings = crossings + crosses
+        if crosses.any():
             news: list[Any] = [start, x, np.where(now == 0, 0.0, before), now]
-            ends = [np.where(found, new, old) for new, old in zip(news, ends, strict=True)]
+            ends = [np.where(crosses, new, old) for new, old in zip(news, ends, strict=True)]
         start, before = x, now
     return crossings, *ends

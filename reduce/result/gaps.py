@@ -75,5 +75,4 @@ def _gap(reduction: Reduction, follower: Follower, result: SheetStep, graph: Gra
         return None
     ours = {name: np.broadcast_to(value, len(runs))[both] for name, value in ours.items()}
     total, shares = share_out(follower, result, graph, ours, y, lambda values: of_runs(values)[both])
-    place = follower.place(result, np.flatnonzero(result.cells >= 0))
-    return Gap(reduction.name, y, place, total, tuple(shares), follower, result)
+    return Gap(reduction.name, y, follower.place(result), total, tuple(shares), follower, result)

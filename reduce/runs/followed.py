@@ -5,21 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.formulas.following import Follower, SheetStep
-from reduce.formulas.mistakes import find_mistakes
+from reduce.formulas.following import Follower, SheetStep, identifier
+from reduce.formulas.mistakes import Mistake, find_mistakes
 from reduce.graph.derivatives import derivative
 from reduce.graph.evaluation import Flags, evaluate_graph
-from reduce.graph.order import computable, upstream
+from reduce.graph.order import upstream
 from reduce.graph.quantities import Quantity
 from reduce.graph.steps import Step
 from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Array, Name, Node, evaluate, fold, is_operation, rebuilt, substitute
-from reduce.messages import Edit, Fix, Message, MessageLog, counted
+from reduce.messages import Edit, Fix, Message, MessageLog, counted, listing, suggest
 from reduce.physics.constants import SIGMA, G
+from reduce.readers import read_heading
 from reduce.runs.channels import Channel
 from reduce.runs.readings import FollowedCells, Readings
 from reduce.runs.series_graph import graph_and_terms
 from reduce.runs.sheet_inputs import follower_of
+from reduce.runs.stated_errors import with_errors_from_cells
 from reduce.study.amounts import in_unit, unit_at
 from reduce.study.definitions import define
 from reduce.study.keys import Key
@@ -53,33 +55,44 @@ def follow_formulas(study: Study, readings: Readings, messages: MessageLog) -> N
     results = follower.follow_results()
     for result in results:
         if not (follower.contents(result.cells) >= 0).any():
-            raise _no_formula(
-                equations[result.name], str(follower.place(result, np.flatnonzero(result.cells >= 0)))
-            )
-    steps = follower.behind(results)
-    _add_to_plan(readings, follower, steps, next(iter(equations.values())).key)
-    mistakes = find_mistakes(follower, results)
-    readings.followed = FollowedCells(follower, {step.name: step for step in steps}, tuple(mistakes))
-    runs, series = readings.runs, readings.plan.series.name
-    fitted = [name for entry in study.fits.values() for name in (entry.spec.y, *entry.spec.variables)]
-    published = set(upstream(readings.plan.definitions.needs, [*readings.plan.results, *fitted]))
-    for mistake in mistakes:
-        named = tuple(
-            (series, runs.labels[run]) for run in np.unique(runs.of_row[mistake.positions]).tolist()
-        )
-        message = mistake.message(matters=(mistake.step.input or mistake.step.name) in published)
-        messages.extend([replace(message, place=replace(mistake.place, runs=named))])
-    messages.extend(_remarks(follower, steps))
-    for step in steps:
-        lacking = np.bincount(runs.of_row[step.lacking], minlength=len(runs)) == runs.counts
-        for run in np.flatnonzero(lacking & (step.role == "formula")).tolist():
+            raise _no_formula(equations[result.name], str(follower.place(result)))
+    steps = {step.name: step for step in follower.behind(results)}
+    readings.followed = FollowedCells(follower, steps, tuple(find_mistakes(follower, results)))
+    _check_errors_of_typed(readings.plan, steps)
+    _add_to_plan(readings, follower, steps.values(), next(iter(equations.values())).key)
+    typed = [
+        channel for channel in readings.channels if channel.input in readings.plan.series.followed.quantities
+    ]
+    readings.plan = with_errors_from_cells(readings.plan, typed, readings.runs.blocks, messages)
+    messages.extend(_mistakes(study, readings, readings.followed.mistakes))
+    messages.extend(_remarks(follower, steps.values()))
+    runs = readings.runs
+    for step in (step for step in steps.values() if step.role == "formula"):
+        for run in np.flatnonzero(np.bincount(runs.of_row[step.lacking], None, len(runs)) == runs.counts):
             place = follower.place(step, runs.positions(run))
-            readings.flags.add(
-                run,
-                f"{step.name} is missing: {place.cell} gives no number",
-                code="missing_reading",
-                place=place,
-            )
+            text = f"{step.name} is missing: {place.cell} gives no number"
+            readings.flags.add(int(run), text, code="missing_reading", place=place)
+
+
+def _mistakes(study: Study, readings: Readings, mistakes: Iterable[Mistake]) -> Iterator[Message]:
+    """Put mistakes in words, with their runs. One matters if it is behind a result or a fit."""
+    plan, runs = readings.plan, readings.runs
+    fitted = [name for entry in study.fits.values() for name in (entry.spec.y, *entry.spec.variables)]
+    published = upstream(plan.definitions.needs, [*plan.results, *fitted])
+    for mistake in mistakes:
+        labels = [runs.labels[run] for run in np.unique(runs.of_row[mistake.positions])]
+        place = replace(mistake.place, runs=tuple((plan.series.name, label) for label in labels))
+        yield replace(mistake.message((mistake.step.input or mistake.step.name) in published), place=place)
+
+
+def _check_errors_of_typed(plan: SeriesPlan, steps: Mapping[str, SheetStep]) -> None:
+    """Refuse an input that says neither where it is, nor the name of a typed number behind the formulas."""
+    typed = [name for name, step in steps.items() if step.role == "typed"]
+    for name in plan.left_to_formulas:
+        if name not in typed and (name in steps or name in plan.required):
+            text = f"The study does not say where {name} comes from, and no typed number has that name."
+            advice = f"Give it a column or a cell. The formulas read: {listing(typed, 20) or 'no other'}."
+            raise plan.series.inputs[name].key.error(text, suggest(name, typed) + advice, code="no_value")
 
 
 def _check_source(readings: Readings, equations: Mapping[str, Entry[EquationSpec]]) -> None:
@@ -107,89 +120,58 @@ def _no_formula(entry: Entry[EquationSpec], where: str) -> Exception:
 
 
 def _add_to_plan(readings: Readings, follower: Follower, steps: Iterable[SheetStep], key: Key) -> None:
-    plan, followed = readings.plan, FollowedSteps()
-    inputs, equations, rests_on = (
-        dict(plan.series.inputs),
-        dict(plan.series.equations),
-        dict[str, tuple[str, ...]](),
-    )
-    raw = _raw_readings(readings)
+    """Make each step an equation, an input or a leaf of the graph. `key` is that of a followed equation."""
+    plan, followed, raw = readings.plan, FollowedSteps(), _raw_readings(readings)
+    inputs, equations = dict(plan.series.inputs), dict(plan.series.equations)
+    level, rests_on = Key(key.file, key.parts[:-2]), dict[str, tuple[str, ...]]()
     for step in steps:
         name, needs = step.name, tuple(dict.fromkeys(n for need in step.needs for n in rests_on[need]))
         rests_on[name] = (step.input or name,) if step.role in ("input", "typed", "formula") else needs
-        quantity = _quantity(plan, follower, step) if step.role != "input" else None
-        if quantity is None:
-            continue
         if step.role == "formula" and step.node:
-            entry = Entry(
-                EquationSpec(cell=follower.book.address(step.first_cell)),
-                Key(key.file, (*key.parts[:-1], name)),
-            )
-            equations.setdefault(name, entry)
-            followed.quantities[name], followed.needs[name] = quantity, needs
+            spec = EquationSpec(cell=follower.book.address(step.first_cell))
+            equations.setdefault(name, Entry(spec, level / "equations" / name))
+            followed.quantities[name], followed.needs[name] = _quantity(plan, follower, step), needs
             followed.steps[name] = Step(name, substitute(_with_means(step.node, readings), raw))
-            continue
-        is_constant = step.values.ndim == 0
-        readings.quantities[name] = quantity
-        readings.leaves[name] = step.values if is_constant else readings.runs.mean_without_gaps(step.values)
-        if step.role == "typed":
-            followed.quantities[name] = quantity
-            inputs[name] = Entry(
-                _add_typed(readings, follower, step), Key(key.file, (*key.parts[:-2], "inputs", name))
+        elif step.role != "input":
+            readings.quantities[name] = _quantity(plan, follower, step)
+            readings.leaves[name] = (
+                readings.runs.mean_without_gaps(step.values) if step.values.ndim else step.values
             )
+        if step.role == "typed":
+            followed.quantities[name], origin = (
+                readings.quantities[name],
+                _add_typed(readings, follower, step),
+            )
+            inputs.setdefault(name, Entry(origin, level / "inputs" / name))
     series = replace(plan.series, inputs=inputs, equations=equations, followed=followed)
-    definitions = define(series)
-    read = {
-        name: needs
-        for name, needs in definitions.needs.items()
-        if name not in inputs or name in rests_on or readings.has(name)
-    }
-    used = {need for needs in followed.needs.values() for need in needs}
-    optional = [name for name in computable(read, plan.optional) if name in used or not _is_idle(plan, name)]
-    required = upstream(definitions.needs, plan.required)
-    readings.plan = replace(
-        plan,
-        series=series,
-        definitions=definitions,
-        required=required,
-        optional=optional,
-        numeric=plan.numeric | used,
-    )
-
-
-def _is_idle(plan: SeriesPlan, name: str) -> bool:
-    """Tell whether a constant was read only in case a formula should need it."""
-    return name in plan.series.inputs and plan.series.inputs[name].spec.is_single
+    definitions, used = define(series), {need for needs in followed.needs.values() for need in needs}
+    # Every constant was read, in case a formula should need it.
+    idle = {name for name, entry in inputs.items() if entry.spec.is_single or not readings.has(name)} - used
+    plan = replace(plan, series=series, definitions=definitions, numeric=plan.numeric | used)
+    optional = [name for name in plan.optional if name not in idle]
+    readings.plan = replace(plan, required=upstream(definitions.needs, plan.required), optional=optional)
 
 
 def _quantity(plan: SeriesPlan, follower: Follower, step: SheetStep) -> Quantity:
-    unit, difference = step.unit, bool(step.difference and step.unit and step.unit.is_temperature)
-    if step.is_result:
-        entry, is_own = plan.series.equations[step.name], step.name in plan.definitions.own
-        quantity = plan.definitions.quantities[step.name]
-        called = f"The formula in {follower.place(step, np.flatnonzero(step.cells >= 0))}"
-        quantity = in_unit(
-            quantity, unit if unit and unit.text else None, entry.key, called, is_own, column=True
-        )
+    unit = step.unit if step.unit and step.unit.text else None
+    difference = bool(step.difference and unit and unit.is_temperature)
+    if entry := plan.series.stated.get(step.name):
+        quantity, is_own = plan.definitions.quantities[step.name], step.name in plan.definitions.own
+        quantity = in_unit(quantity, unit, entry.key, str(follower.place(step)), is_own, column=True)
         if (shown := entry.spec.unit) is not None:
             quantity = in_unit(quantity, unit_at(shown, entry.key), entry.key / "unit", f'"{shown}"')
         return replace(quantity, difference=difference)
-    quantity = Quantity(
-        step.name, unit.si if unit else "", display=unit.text if unit else "", difference=difference
-    )
+    quantity = Quantity(step.name, unit.si if unit else "", display=unit.text if unit else "")
     if step.role in ("typed", "formula"):
-        return replace(
-            quantity, description=step.label if step.label != step.name and not step.columns else ""
-        )
+        about = "" if identifier(read_heading(step.label).name) else step.label
+        return replace(quantity, description=about, difference=difference)
     about = f"settled for each run by the formula of {step.label}"
     if step.node:
-        how = (
-            f"averaged over {len(step.rows):,} rows"
-            if step.role == "mean" and len(step.rows) > 1
-            else "in another row"
+        is_mean = step.role == "mean" and len(step.rows) > 1
+        about = to_text(step.node)[:80] + (
+            f" averaged over {len(step.rows):,} rows" if is_mean else " in another row"
         )
-        about = f"{to_text(step.node)[:80]} {how}"
-    return replace(quantity, description=about, input=step.label, stage=step.role)
+    return replace(quantity, description=about, difference=difference, input=step.label, stage=step.role)
 
 
 def _add_typed(readings: Readings, follower: Follower, step: SheetStep) -> InputSpec:
@@ -197,18 +179,15 @@ def _add_typed(readings: Readings, follower: Follower, step: SheetStep) -> Input
     quantity, values, runs = readings.quantities[step.name], step.values, readings.runs
     if values.ndim and np.isnan(values).any():
         values = np.where(np.isnan(values), readings.leaves[step.name][runs.of_row], values)
-    channel, columns = Channel(step.name, quantity, values), list(filter(None, step.columns))
-    readings.channels.append(channel)
-    if len(columns) == len(runs.blocks):
-        channel.columns, channel.reference = (
-            [[column] for column in columns],
-            runs.blocks[0].table.reference(columns[0]),
-        )
+    readings.channels.append(channel := Channel(step.name, quantity, values))
+    if step.columns and all(step.columns) and not step.stands_in:
+        channel.columns = [[column] for column in step.columns if column]
+        channel.reference = runs.blocks[0].table.reference(channel.columns[0][0])
         return InputSpec(column=channel.reference)
     for block in range(len(runs.blocks)):
         rows = np.flatnonzero((follower.block_of == block) & (step.cells >= 0))
         channel.places.append(str(follower.place(step, rows)) if len(rows) else "")
-    entry: dict[str, object] = {"cell": follower.book.address(step.first_cell)}
+    entry: dict[str, object] = {"cell": reference} if (reference := follower.reference(step)) else {}
     if quantity.unit in _EXACT and np.allclose(values, _EXACT[quantity.unit], rtol=0.002, atol=0):
         entry["systematic"] = 0
     return InputSpec.model_validate(entry)

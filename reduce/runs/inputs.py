@@ -211,12 +211,14 @@ class RowValues:
     def of(self, name: str, key: Key) -> Array:
         """Evaluate a quantity of the study, or else a column by its name, in SI."""
         plan, table = self.reader.plan, self.reader.blocks[0].table
-        if name in plan.definitions.needs:
+        if (equation := plan.series.equations.get(name)) and equation.spec.column is not None:
+            self._add_column(name, equation.spec.column)  # it is not followed until the runs are known
+        elif name in plan.definitions.needs:
             for need in upstream(plan.definitions.needs, [name]):
                 if need not in self.values:
                     self._add_quantity(need, key)
         elif table.has(name):
-            self._add_column(name)
+            self._add_column(name, name)
         else:
             offered = [*plan.series.inputs, *(column.name for column in table.columns)]
             raise key.error(
@@ -272,9 +274,9 @@ class RowValues:
                     f"{name} holds text, not numbers.", "Check its column.", code="text_as_number"
                 )
 
-    def _add_column(self, name: str) -> None:
+    def _add_column(self, name: str, reference: str) -> None:
         block, strict = self.reader.blocks[0], self.reader.strict
-        column = block.table.column(name)
+        column = block.table.column(reference)
         unit = None if column.unit_is_guess else column.unit
         self.quantities[name] = Quantity(name, unit.si if unit else "", display=unit.text if unit else "")
         if column.is_text:

@@ -81,8 +81,8 @@ def series_graph(plan: SeriesPlan, readings: Readings, names: Iterable[str]) -> 
         if name in readings.labels:
             continue
         # A fit's curve is a profile if its x is one, which the plan could not know.
-        if along and step and name not in along and (found := position_of(step.formula, along)):
-            along[name] = found
+        if along and step and name not in along and (inherited := position_of(step.formula, along)):
+            along[name] = inherited
         if name in along and not step:
             _add_measured_profile(built, name)
             continue
@@ -103,11 +103,11 @@ def _stations(position: str, readings: Readings) -> Stations:
     numbers = list[int]()
     while station_name(position, len(numbers) + 1) in readings.quantities:
         numbers.append(len(numbers) + 1)
-    lacking = frozenset(one for one in numbers if presence(position, one).name in readings.leaves)
-    values = {one: readings.leaves.get(station_name(position, one), np.empty(0)) for one in numbers}
+    lacking = frozenset(number for number in numbers if presence(position, number).name in readings.leaves)
+    values = {number: readings.leaves.get(station_name(position, number), np.empty(0)) for number in numbers}
     if any(value.ndim for value in values.values()):
-        return Stations(position, tuple((one,) for one in numbers), lacking)
-    place = {one: float(f"{float(value):.12g}") for one, value in values.items()}.__getitem__
+        return Stations(position, tuple((number,) for number in numbers), lacking)
+    place = {number: float(f"{float(value):.12g}") for number, value in values.items()}.__getitem__
     return Stations(
         position, tuple(tuple(same) for _, same in groupby(sorted(numbers, key=place), place)), lacking
     )

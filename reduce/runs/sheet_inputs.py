@@ -70,7 +70,7 @@ def follower_of(readings: Readings, results: Sequence[str], messages: MessageLog
         if channel.input not in results and not channel.is_label
         for step in _input_steps(book, blocks, readings, channel)
     ]
-    taken = {*plan.definitions.quantities, *plan.definitions.functions, *RESERVED}
+    taken = {*plan.definitions.quantities, *plan.definitions.functions, *RESERVED} - {*plan.left_to_formulas}
     return Follower(book, blocks, [*inputs, *wanted], taken, runs.of_row)
 
 

@@ -58,8 +58,8 @@ def define(series: Series) -> Definitions:
             (series.stated[name].key for name in cycle.cycle if name in series.stated), series.fluid_key
         )
         advice = "Give one of them as an input instead; or, if they depend on each other, give one by solve."
-        found = f"These definitions go round in a circle: {cycle}."
-        definitions.faults.append(key.fault(found, advice, code="circular_definition"))
+        text = f"These definitions go round in a circle: {cycle}."
+        definitions.faults.append(key.fault(text, advice, code="circular_definition"))
     else:
         _find_profiles(series, definitions)
     return definitions
@@ -130,8 +130,8 @@ def _describe(name: str, entry: Entry, definitions: Definitions) -> None:
         symbol=spec.symbol or known.symbol,
     )
     if spec.difference and not (known.difference or name in definitions.own):
-        found = f"{name} ({known.description}) is not a temperature difference."
-        raise (entry.key / "difference").error(found, "Remove this key.", code="conflicting_keys")
+        text = f"{name} ({known.description}) is not a temperature difference."
+        raise (entry.key / "difference").error(text, "Remove this key.", code="conflicting_keys")
 
 
 def _add_equation(name: str, entry: Entry[EquationSpec], definitions: Definitions) -> None:
@@ -164,13 +164,13 @@ def _solve(name: str, series: Series, definitions: Definitions) -> None:
         needs[name] = names(sides)
         return  # another circle, which `define` refuses
     if not {name, *loop} & set(names(sides)):
-        found = f"Neither side of the equation depends on {name}."
+        text = f"Neither side of the equation depends on {name}."
         raise (entry.key / "solve").error(
-            found, f"Write the equation that {name} must meet.", code="bad_expression"
+            text, f"Write the equation that {name} must meet.", code="bad_expression"
         )
     if inputs := [other for other in loop if other not in steps]:
-        found = f"The input {inputs[0]} depends on {name}, so it cannot be read first."
-        raise entry.key.error(found, "Give it in another way.", code="circular_definition")
+        text = f"The input {inputs[0]} depends on {name}, so it cannot be read first."
+        raise entry.key.error(text, "Give it in another way.", code="circular_definition")
     formulas = {other: _with_model_errors(other, series, definitions) for other in loop}
     definitions.set_step(Step(name, solved(name, sides, between, formulas), written=sides))
 
@@ -224,15 +224,15 @@ def _find_profiles(series: Series, definitions: Definitions) -> None:
             try:
                 _settle(step, definitions, of_a_rig=name not in series.equations)
             except ExpressionError as error:
-                key, found = (
+                key, text = (
                     (entry.key, error.found) if entry else (series.key / "inputs", f"{name}: {error.found}")
                 )
-                definitions.faults.append(key.fault(found, error.advice, code="bad_profile"))
+                definitions.faults.append(key.fault(text, error.advice, code="bad_profile"))
                 unsound.add(name)
         elif profiles := [need for need in needs[name] if need in along and need != along.get(name)]:
-            found = f"{profiles[0]} cannot be a profile, since it serves a curve in time or a cold junction."
+            text = f"{profiles[0]} cannot be a profile, since it serves a curve in time or a cold junction."
             key = series.stated[profiles[0]].key if profiles[0] in series.stated else series.key / "inputs"
-            definitions.faults.append(key.fault(found, "Remove along.", code="bad_profile"))
+            definitions.faults.append(key.fault(text, "Remove along.", code="bad_profile"))
             unsound.add(name)
 
 

@@ -37,20 +37,20 @@ class Dimensions:
 
 def dimensions_of(series: Series, definitions: Definitions, read: Mapping[str, Quantity]) -> Dimensions:
     """`read` has the inputs that have been read, since a column's unit is known only from its header."""
-    found = Dimensions()
+    dimensions = Dimensions()
     for name, quantity in definitions.quantities.items():
         if name not in definitions.own or quantity.display:
-            found.powers[name] = powers_of(quantity.unit)
+            dimensions.powers[name] = powers_of(quantity.unit)
         elif name in series.inputs:
             as_read = read.get(name) or read.get(station_name(name, 1))
-            found.powers[name] = _of_own_input(series.inputs[name].spec, as_read)
+            dimensions.powers[name] = _of_own_input(series.inputs[name].spec, as_read)
     order = [name for name in upstream(definitions.needs, series.equations) if name in series.equations]
     # An implicit equation reads the steps of its loop, which come after it.
     for name in sorted(order, key=lambda name: series.equations[name].spec.solve is not None):
         spec, step = series.equations[name].spec, definitions.steps.get(name)
         if step and not (spec.empirical or spec.is_followed):
-            _add_equation(found, definitions.quantities[name], step.written or step.formula, spec.unit)
-    return found
+            _add_equation(dimensions, definitions.quantities[name], step.written or step.formula, spec.unit)
+    return dimensions
 
 
 def _of_own_input(spec: InputSpec, read: Quantity | None) -> Powers | None:
@@ -66,27 +66,27 @@ def _of_own_input(spec: InputSpec, read: Quantity | None) -> Powers | None:
     return None
 
 
-def _add_equation(found: Dimensions, quantity: Quantity, formula: Node, unit: str | None) -> None:
-    name, stated = quantity.name, found.powers.get(quantity.name)
+def _add_equation(dimensions: Dimensions, quantity: Quantity, formula: Node, unit: str | None) -> None:
+    name, stated = quantity.name, dimensions.powers.get(quantity.name)
     if not names(formula):
         return  # a constant is in SI, whatever it stands for
     try:
-        powers = dimension_of(formula, found.powers)
+        powers = dimension_of(formula, dimensions.powers)
     except DimensionError as error:
-        found.disagreeing[name] = f"in {name}, {error}"
+        dimensions.disagreeing[name] = f"in {name}, {error}"
         return
     factors = _factors(formula)
     if stated is None:
-        found.powers[name] = powers if all(map(_looks_pure, factors)) else None
+        dimensions.powers[name] = powers if all(map(_looks_pure, factors)) else None
     elif powers not in (None, stated):
         about = f"{name} ({quantity.description})" if quantity.description else name
-        found.disagreeing[name] = (
+        dimensions.disagreeing[name] = (
             f"the formula of {about} is {in_words(powers)}, but it should be {in_words(stated)}."
         )
     elif unit is not None and (scale := parse_unit(unit).scale) != 1:
         for factor in factors:
             if math.isclose(factor * scale, 1):
-                found.converted[name] = factor
+                dimensions.converted[name] = factor
 
 
 def _looks_pure(factor: float) -> bool:

@@ -14,6 +14,7 @@ from reduce.study.keys import Key
 from reduce.study.missing import missing_inputs
 from reduce.study.requests import LABELS, Request, requests
 from reduce.study.schema.errors import ErrorSpec
+from reduce.study.schema.inputs import ORIGINS
 from reduce.study.series import Series
 from reduce.study.study import Study
 
@@ -45,7 +46,22 @@ class SeriesPlan:
     def inputs(self) -> list[str]:
         """The inputs to read, in the study's order."""
         read = {*self.required, *upstream(self.definitions.needs, self.optional)}
-        return [name for name in self.series.inputs if name in read]
+        return [name for name in self.series.inputs if name in read and name not in self.left_to_formulas]
+
+    @cached_property
+    def left_to_formulas(self) -> list[str]:
+        """The inputs that state only errors, for the typed numbers of that name behind a followed formula."""
+        series = self.series
+        if not any(entry.spec.is_followed for entry in series.equations.values()):
+            return []
+        given = {"time", *series.positions, *series.followed.quantities}.union(
+            *series.data_spec.constants.values()
+        )
+        return [
+            name
+            for name, entry in series.inputs.items()
+            if not (entry.spec.stated(*ORIGINS) or name in given)
+        ]
 
     def order(self, absent: Iterable[str]) -> list[str]:
         """What can be computed without the `absent` inputs, each name after those that it needs."""
@@ -65,7 +81,11 @@ def plan_study(study: Study, faults: Faults) -> dict[str, SeriesPlan]:
             plans[name] = plan_series(study, series)
         except InputError as error:
             for fault in error.messages:  # what several series lack is said once, at the first
-                same = (one for one in met if one.code == "missing_input" and one.sentence == fault.sentence)
+                same = (
+                    earlier
+                    for earlier in met
+                    if earlier.code == "missing_input" and earlier.sentence == fault.sentence
+                )
                 met.setdefault(next(same, fault), []).append(f'"{name}"')
     for fault, affected in met.items():
         if study.file.series and fault.code in ("missing_input", "unknown_quantity"):
@@ -145,19 +165,19 @@ def _form_parts(study: Study, series: Series, definitions: Definitions) -> froze
 def _misused_profiles(asked: Iterable[Request], definitions: Definitions) -> Iterator[Message]:
     """Refuse a fit or a comparison on two kinds of station, and an error that is drawn for each."""
     positions: dict[KeyPath, str] = {}
-    for request in (one for one in asked if one.required and one.name in definitions.along):
+    for request in (wanted for wanted in asked if wanted.required and wanted.name in definitions.along):
         name, key, position = request.name, request.key, definitions.along[request.name]
         if key.parts[-1] == "per":
             advice = "Name a quantity with one value in each run, such as the spacing."
             yield key.fault(f"{name} is a profile.", advice, code="bad_profile")
         elif (first := positions.setdefault(key.parts[:2], position)) != position:
-            found = f"{name} lies along {position}, and another quantity of this entry along {first}."
-            yield key.fault(found, "Use its average, or profiles along one position.", code="bad_profile")
+            text = f"{name} lies along {position}, and another quantity of this entry along {first}."
+            yield key.fault(text, "Use its average, or profiles along one position.", code="bad_profile")
 
 
 def _groups(study: Study, series: Series, needed: list[str]) -> list[Request]:
     """The names in the `per` of the errors that reach the `needed` quantities."""
-    found = []
+    groups = []
     for name in needed:
         places: list[tuple[list[ErrorSpec], Key]] = []
         if entry := series.inputs.get(name):
@@ -168,11 +188,11 @@ def _groups(study: Study, series: Series, needed: list[str]) -> list[Request]:
                 )
         if model := series.model_uncertainty.get(name):
             places.append((model.spec, model.key))
-        found += [
+        groups += [
             Request(group, key / "per", numeric=False)
             for errors, key in places
             for error in errors
             for group in error.per
             if group not in LABELS
         ]
-    return found
+    return groups

@@ -74,6 +74,19 @@ def test_formulas_on_one_sheet_and_readings_on_another(tmp_path):
     assert estimate(result, "P").value == pytest.approx(POWER)
     assert result.series["main"].taken_as_exact == ["V", "I"]
 
+    errors = {"V": {"systematic": {"standard": "0.1 V"}}, "I": {"systematic": 0}}
+    result = follow(path, ["P"], errors, {"sheet": "Calc"})
+    assert estimate(result, "P").u == pytest.approx([0.02, 0.025, 0.03, 0.041])
+    assert result.warnings == []
+    with pytest.raises(InputError, match="The formulas read: V, I"):
+        follow(path, ["P"], {"volts": errors["V"]}, {"sheet": "Calc"})
+
+
+def test_rows_may_be_chosen_by_a_followed_result(tmp_path):
+    path = stored(tmp_path / "a.xlsx", [("=A#*B#/1000", power) for power in POWER])
+
+    assert estimate(follow(path, ["P"], METERS, {"where": "P > 4"}), "P").value == pytest.approx([4.5, 8.2])
+
 
 def test_a_tables_own_references(tmp_path):
     def make_table(book):
