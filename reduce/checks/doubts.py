@@ -6,6 +6,8 @@ Any stage can do so, from the reader of a log to the check of a fit. `data.keep`
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from reduce.messages import Edit, Fix, Message, Place, listing
 from reduce.outcomes import IN_DOUBT
 from reduce.result import Doubt, StudyResult
@@ -65,7 +67,19 @@ def marked_with(read: Readings, doubts: Iterable[Doubt]) -> Readings:
         text, where = f"{verdict}: {doubt.cause.text.removesuffix('.')}", doubt.cause.place
         place = Place(where.file, where.sheet, where.cell, where.rows, where.column, where.key)
         readings.flags.add(doubt.index, text, code="in_doubt", place=place)
+        if doubt.cause.code == "frozen_sensor" and not doubt.kept and (read.runs.logged or read.has_curves):
+            _blank(readings, doubt.index, where.column)
     return readings
+
+
+def _blank(readings: Readings, run: int, header: str) -> None:
+    """Take a column's readings out of a run. What a frozen sensor logs is no reading, so it gives no result."""
+    for at, channel in enumerate(readings.channels):
+        if channel.columns and channel.columns[readings.runs.block_of[run]][0].header == header:
+            values = np.where(readings.runs.of_row == run, np.nan, channel.values)
+            readings.channels[at] = replace(channel, values=values)
+            means = readings.leaves[channel.quantity.name]
+            readings.leaves[channel.quantity.name] = np.where(np.arange(len(means)) == run, np.nan, means)
 
 
 def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
