@@ -156,17 +156,17 @@ class InputError(Exception):
     def __init__(
         self,
         where: Place | str,
-        found: str,
+        text: str,
         advice: str = "",
         *,
         code: str = "refused",
         fix: Fixes = None,
     ) -> None:
-        super().__init__(where, found, advice)
+        super().__init__(where, text, advice)
         place = Place(where) if isinstance(where, str) else where
-        refusal = Message(code, "error", found, advice.strip(), place, as_fixes(fix))
+        refusal = Message(code, "error", text, advice.strip(), place, as_fixes(fix))
         self.messages: tuple[Message, ...] = (refusal,)
-        self.where, self.found, self.advice = str(place), found, advice
+        self.where, self.found, self.advice = str(place), text, advice
 
     @classmethod
     def of(cls, messages: Iterable[Message]) -> Self:

@@ -73,7 +73,7 @@ def marked_with(read: Readings, doubts: Iterable[Doubt]) -> Readings:
 
 
 def _blank(readings: Readings, run: int, header: str) -> None:
-    """Take a column's readings out of a run. What a frozen sensor logs is no reading, so it gives no result."""
+    """Take a column's readings out of a run. What a frozen sensor logs is no reading."""
     for at, channel in enumerate(readings.channels):
         if channel.columns and channel.columns[readings.runs.block_of[run]][0].header == header:
             values = np.where(readings.runs.of_row == run, np.nan, channel.values)

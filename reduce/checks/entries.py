@@ -82,14 +82,14 @@ def _unknown_quantities(study: Study, every: list[Reduction]) -> Iterator[Messag
     wanted += [
         Request(name, study.key / "equations" / name) for name in study.file.equations if name not in parts
     ]
-    for request in (one for one in wanted if not any(reduction.computes(one.name) for reduction in every)):
+    for request in (wish for wish in wanted if not any(reduction.computes(wish.name) for reduction in every)):
         plan = next((r.plan for r in every if request.name in r.plan.definitions.quantities), every[0].plan)
         if request.name not in plan.optional:
             yield from missing_inputs(plan.series, plan.definitions, [request])
         else:
-            found = f"No series has whole columns for all that {request.name} needs."
+            text = f"No series has whole columns for all that {request.name} needs."
             advice = "To see which is lacking, move the entry into the series that should have it."
-            yield request.key.fault(found, advice, code="missing_input")
+            yield request.key.fault(text, advice, code="missing_input")
     known = {name for reduction in every for name in reduction.plan.definitions.quantities}
     for name, entry in (item for r in every for item in r.series.model_uncertainty.items()):
         if name not in known:
@@ -115,10 +115,10 @@ def _unknown_runs(reductions: list[Reduction]) -> Iterator[Message]:
             continue
         pairs = (pair for runs in sharing for pair in zip(runs.labels, runs.plain, strict=False))
         labels = list(dict.fromkeys(label for runs in sharing for label in runs.labels))
-        found, advice = f'There is no run "{label}".', f"{suggest(label, labels[:5000])}The runs are: "
+        text, advice = f'There is no run "{label}".', f"{suggest(label, labels[:5000])}The runs are: "
         if meant := [f'"{full}"' for full, plain in pairs if plain == label]:
-            found, advice = f'Several tables have a run "{label}".', "Say which: "
-        yield key.fault(found, f"{advice}{listing(meant or labels)}.", code="unknown_run")
+            text, advice = f'Several tables have a run "{label}".', "Say which: "
+        yield key.fault(text, f"{advice}{listing(meant or labels)}.", code="unknown_run")
 
 
 def _left_out(reduction: Reduction, messages: MessageLog) -> None:

@@ -20,11 +20,11 @@ _FILL_DOWN = "If a value is written once for a block of rows, name its column in
 def flagged_runs(every: Sequence[Reduction]) -> Iterator[Message]:
     """One warning for the runs that are lost, and one for those that keep their results, in all series."""
     by_outcome: dict[bool, list[Run]] = {False: [], True: []}
-    for one in (one for one in every if one.flags.reasons):
-        usable = one.usable
-        for run in sorted(one.flags.reasons.keys() - one.runs.left_out):
-            if _codes((one, run)) - _TOLD_ELSEWHERE:
-                by_outcome[bool(usable[run])].append((one, run))
+    for series in (flagged for flagged in every if flagged.flags.reasons):
+        usable = series.usable
+        for run in sorted(series.flags.reasons.keys() - series.runs.left_out):
+            if _codes((series, run)) - _TOLD_ELSEWHERE:
+                by_outcome[bool(usable[run])].append((series, run))
     for kept, runs in by_outcome.items():
         if runs:
             yield _summary(runs, "kept a flag" if kept else "could not be reduced")
@@ -33,9 +33,10 @@ def flagged_runs(every: Sequence[Reduction]) -> Iterator[Message]:
 def place_of(runs: Sequence[Run]) -> Place:
     """The place of some runs. It names their series if they have just one, and the study names it."""
     first = runs[0][0]
-    named = first.series.key.parts and all(one is first for one, _ in runs)
+    named = first.series.key.parts and all(series is first for series, _ in runs)
     return Place(
-        series=first.name if named else "", runs=tuple((one.name, one.runs.labels[run]) for one, run in runs)
+        series=first.name if named else "",
+        runs=tuple((series.name, series.runs.labels[run]) for series, run in runs),
     )
 
 
@@ -44,11 +45,11 @@ def _codes(run: Run) -> set[str]:
 
 
 def _summary(runs: list[Run], outcome: str) -> Message:
-    counts = {one.name: one.count for one, _ in runs}
+    counts = {series.name: series.count for series, _ in runs}
     by_reason: dict[str, list[str]] = defaultdict(list)
-    for one, run in runs:
-        label = one.runs.labels[run]
-        by_reason[one.flags.text(run)].append(f'{label} of "{one.name}"' if len(counts) > 1 else label)
+    for series, run in runs:
+        label = series.runs.labels[run]
+        by_reason[series.flags.text(run)].append(f'{label} of "{series.name}"' if len(counts) > 1 else label)
     shown = list(by_reason.items())[:_MOST_LINES]
     lines = [f"run{'s' if len(some) > 1 else ''} {listing(some)}: {reason}" for reason, some in shown]
     if more := len(runs) - sum(len(some) for _, some in shown):

@@ -73,17 +73,19 @@ class OddRuns:
             sound = self._sound(sound, residuals.levels, studentised(residuals, sound, residuals.levels))
         self.outliers = np.delete(everything, sound)
 
-    def _sound(self, keep: Array, levels: SharedError | None, found: Influence) -> Array:
+    def _sound(self, keep: Array, levels: SharedError | None, influence: Influence) -> Array:
         """Outliers hide each other, so the worst run is set aside in turn even if it passes."""
         sound, chance = keep, FALSE_ALARM / len(keep)
         for attempt in range(min(_MOST_ROUNDS, 1 + self.fit.dof // 8)):
-            found = studentised(self.residuals, keep, levels) if attempt else found
-            if found.dof < 1:
+            influence = studentised(self.residuals, keep, levels) if attempt else influence
+            if influence.dof < 1:
                 break
-            order = np.argsort(-np.abs(found.t), kind="stable")
-            far = sum(1 for _ in takewhile(bool, (t_tail(t, found.dof) < chance for t in found.t[order])))
+            order = np.argsort(-np.abs(influence.t), kind="stable")
+            far = sum(
+                1 for _ in takewhile(bool, (t_tail(t, influence.dof) < chance for t in influence.t[order]))
+            )
             # The median is not inflated by outliers, so by it a hidden one still stands out.
-            if not far and abs(found.t[order[0]]) < _HIDDEN * abs(found.t[order[len(order) // 2]]):
+            if not far and abs(influence.t[order[0]]) < _HIDDEN * abs(influence.t[order[len(order) // 2]]):
                 break
             keep = np.sort(keep[order[max(far, 1) :]])
             sound = keep if far else sound
@@ -115,12 +117,12 @@ class OddRuns:
         return residuals.finding("outlier", "warning", text, advice, runs)
 
     def _steering(self) -> Iterator[Message]:
-        residuals, found = self.residuals, self.influence
+        residuals, influence = self.residuals, self.influence
         most = MOST_LEVERAGE if self.fit.model.is_standard else MOST_LEVERAGE_OF_A_FORMULA
-        alone = found.leverage > max(most, 2 * len(self.fit.theta) / len(found.t))
-        for point in np.flatnonzero((found.cook > 1) | (alone & (found.leverage > 0.999))).tolist():
-            if alone[point] or t_tail(found.t[point], found.dof) < FALSE_ALARM / 2:
-                runs, leverage = residuals.runs(only := np.array([point])), found.leverage[point]
+        alone = influence.leverage > max(most, 2 * len(self.fit.theta) / len(influence.t))
+        for point in np.flatnonzero((influence.cook > 1) | (alone & (influence.leverage > 0.999))).tolist():
+            if alone[point] or t_tail(influence.t[point], influence.dof) < FALSE_ALARM / 2:
+                runs, leverage = residuals.runs(only := np.array([point])), influence.leverage[point]
                 effect = "No other run can confirm it, and without it the fit could not be made."
                 yield residuals.finding(
                     "influence",

@@ -88,7 +88,9 @@ def _of_fit(fit: FitResult, result: StudyResult) -> Iterator[Message]:
     residuals = Residuals(fit)
     odd = OddRuns(residuals)
     yield from odd.findings()
-    if is_baseline and any(one.matched and one.baselines[0] is fit for one in result.comparisons.values()):
+    if is_baseline and any(
+        compared.matched and compared.baselines[0] is fit for compared in result.comparisons.values()
+    ):
         return  # where settings are matched, the form does not matter
     yield from shape.agreement(residuals)
     yield from parameters.how_the_intervals_were_found(residuals)

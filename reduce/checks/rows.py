@@ -42,7 +42,10 @@ def odd_rows(reduction: Reduction) -> Iterator[Message]:
     runs, left_out, odd = reduction.runs, reduction.runs.left_out, dict[int, list[OddCell]]()
     if len(runs) == len(runs.of_row):
         return
-    sensors, varying = [one for one in measured(reduction) if one.rows is None], along_the_curve(reduction)
+    sensors, varying = (
+        [channel for channel in measured(reduction) if channel.rows is None],
+        along_the_curve(reduction),
+    )
     for channel in sensors:
         find = _spikes if channel.quantity.name in varying else _apart_from_their_run
         for cell in find(reduction, channel, len(sensors)):
@@ -95,9 +98,13 @@ def _are_neighbours(upper: list[OddCell], lower: list[OddCell]) -> bool:
 
 def measured(reduction: Reduction) -> list[Channel]:
     """List the channels that hold numbers from a column, each column once."""
-    channels = [one for one in reduction.readings.channels if one.columns and not one.is_label]
-    channels = [one for one in channels if one.result.name in reduction.estimates]
-    return list({(id(one.columns[0][0]), id(one.rows)): one for one in reversed(channels)}.values())[::-1]
+    channels = [
+        channel for channel in reduction.readings.channels if channel.columns and not channel.is_label
+    ]
+    channels = [channel for channel in channels if channel.result.name in reduction.estimates]
+    return list(
+        {(id(channel.columns[0][0]), id(channel.rows)): channel for channel in reversed(channels)}.values()
+    )[::-1]
 
 
 def least_deviation(reduction: Reduction, channel: Channel, level: Array) -> tuple[Array, bool]:
@@ -207,7 +214,9 @@ def _growths(level: Array, variance: Array, known: Array) -> list[Array]:
     if len(seen) < 4:
         return shapes
     logs = [np.log(variance[seen] / shape[seen]) for shape in shapes]
-    misfits = [np.abs(np.sort(one)[:-1] - np.median(one)).sum() for one in logs]  # the last may be a slip
+    misfits = [
+        np.abs(np.sort(ratios)[:-1] - np.median(ratios)).sum() for ratios in logs
+    ]  # the last may be a slip
     return [level ** np.mean([power for power, misfit in enumerate(misfits) if misfit < min(misfits) + 2])]
 
 
@@ -220,7 +229,7 @@ def along_the_curve(reduction: Reduction) -> set[str]:
 
 def _spikes(reduction: Reduction, channel: Channel, sensors: int) -> list[OddCell]:
     """Find the rows of curves that leap away from both neighbours, further than the curve moves there."""
-    runs, found = reduction.runs, list[OddCell]()
+    runs, spikes = reduction.runs, list[OddCell]()
     least = np.broadcast_to(least_deviation(reduction, channel, _medians(runs, channel.values))[0], len(runs))
     for run in np.flatnonzero(runs.counts >= _LONG_RUN).tolist():
         positions = runs.positions(run)
@@ -236,8 +245,8 @@ def _spikes(reduction: Reduction, channel: Channel, sensors: int) -> list[OddCel
         limit = np.maximum(steps[:-3], steps[3:]) + np.fmax(least[run], (LEAST_SCATTERS + 2) * noise)
         for at in np.flatnonzero(beyond > limit).tolist():
             if beyond[at] >= beyond[max(at - 2, 0) : at + 3].max():
-                found.append(OddCell(channel, int(positions[at]), float(before[at] + after[at]) / 2))
-    return found
+                spikes.append(OddCell(channel, int(positions[at]), float(before[at] + after[at]) / 2))
+    return spikes
 
 
 def _message(reduction: Reduction, run: int, cells: list[OddCell]) -> Message:
@@ -250,14 +259,14 @@ def _message(reduction: Reduction, run: int, cells: list[OddCell]) -> Message:
     place = column.at(rows if len(rows) > 1 else rows[0]) if len(channels) == 1 else block.table.at(rows)
     place = replace(place, series=reduction.name, runs=((reduction.name, label),))
     minority = 2 * len(positions) < runs.counts[run]
-    found = listing((_compared(reduction, channel, cells, minority) for channel in channels), 3)
+    readings = listing((_compared(reduction, channel, cells, minority) for channel in channels), 3)
     if not minority or (len(channels) > 2 and not runs.logged):
-        text = f"The rows of run {label} do not belong together: {found}."
+        text = f"The rows of run {label} do not belong together: {readings}."
         advice = (
             "Check the ends of its window." if runs.logged else "Check their run labels, and those cells."
         )
         return Message("rows_disagree", "warning", text, advice, place)
-    text = f"In run {label}, {found}."
+    text = f"In run {label}, {readings}."
     if (
         runs.logged
         and positions == list(range(positions[0], positions[0] + len(positions)))
@@ -282,8 +291,8 @@ def _compared(reduction: Reduction, channel: Channel, cells: list[OddCell], mino
         values = channel.values[reduction.runs.positions(int(reduction.runs.of_row[own[0].position]))]
         return f'"{name}" runs from {shown(quantity, values.min(), 5)} to {shown(quantity, values.max(), 5)}'
     far = int(np.argmax(np.abs(values - [cell.expected for cell in own])))
-    found, expected = shown(quantity, values[far], 6), shown(quantity, own[far].expected, 4)
-    return f'"{name}" reads {found} where the other rows lead one to expect {expected}'
+    read, expected = shown(quantity, values[far], 6), shown(quantity, own[far].expected, 4)
+    return f'"{name}" reads {read} where the other rows lead one to expect {expected}'
 
 
 def _in_series(fix: Fix, reduction: Reduction) -> Fix:

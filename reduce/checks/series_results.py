@@ -36,8 +36,8 @@ def impossible_results(reduction: Reduction) -> Impossible | None:
     included = reduction.runs.included(np.arange(reduction.count))
     if not reduction.series.rig.expectations or not included.any():
         return None
-    if reduction.series.rig.has_curves and (found := _curve_in_two_scales(reduction, included)):
-        return found
+    if reduction.series.rig.has_curves and (impossible := _curve_in_two_scales(reduction, included)):
+        return impossible
     failed = np.flatnonzero(included & ~reduction.usable)
     slips = Spans(reduction, failed).explanations() if 2 * len(failed) > included.sum() else []
     # Air at 71 is not unusual in itself, but a scale that gives back most of the runs is telling enough.
@@ -47,8 +47,8 @@ def impossible_results(reduction: Reduction) -> Impossible | None:
         )
     values = {name: estimate.value for name, estimate in reduction.estimates.items()}
     for expectation, ratio in beyond_spans(reduction, values):
-        if found := _far_off(reduction, expectation, np.where(included, ratio, np.nan)):
-            return found
+        if impossible := _far_off(reduction, expectation, np.where(included, ratio, np.nan)):
+            return impossible
     return _room_in_kelvin(reduction, np.flatnonzero(included))
 
 
@@ -79,10 +79,10 @@ def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Im
         f"the result {verdict}: {name} is {value}, which is "
         f"{f'{times} times the most' if high else f'1/{times} of the least'} that {expectation.because}."
     )
-    found = _warning(reduction, runs, text, slips)
-    if found.explained or not high or not widespread:
-        return found
-    message = _with_other_causes(found.message, reduction, expectation, size[run])
+    impossible = _warning(reduction, runs, text, slips)
+    if impossible.explained or not high or not widespread:
+        return impossible
+    message = _with_other_causes(impossible.message, reduction, expectation, size[run])
     if is_possible and expectation.enhanced > 1:  # many a thesis is about a surface that does so much better
         message = replace(message, code="above_published")
     return Impossible(message, False)
@@ -105,7 +105,7 @@ def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | 
 
     The curves were fitted before the graph was evaluated, so the general search cannot mend this.
     """
-    first = {one.input: one for one in reversed(used_channels(reduction)) if not one.stages}
+    first = {channel.input: channel for channel in reversed(used_channels(reduction)) if not channel.stages}
     if not first.keys() >= {"time", "T_s", "T_inf"}:
         return None
     runs = np.flatnonzero(included)
@@ -137,10 +137,12 @@ def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | 
 def _room_in_kelvin(reduction: Reduction, runs: Array) -> Impossible | None:
     """Kelvin under Celsius headers leaves every difference as it is, so no result is far off."""
     celsius = [
-        one for one in used_channels(reduction) if one.quantity.display_unit.same_as(parse_unit("degC"))
+        channel
+        for channel in used_channels(reduction)
+        if channel.quantity.display_unit.same_as(parse_unit("degC"))
     ]
     slip = misread(reduction, [channel for channel in celsius if not channel.quantity.difference], "K")
-    if (room := next((one for one in slip.channels if one.input in _ROOM), None)) is None:
+    if (room := next((channel for channel in slip.channels if channel.input in _ROOM), None)) is None:
         return None
     sample, (low, high) = Spans(reduction, runs), _KELVIN_AS_CELSIUS
     typical = sample.typical(means_of(reduction, room))

@@ -56,7 +56,9 @@ class _Disagreement(NamedTuple):
             return False  # a place is not far warmer than the others in one run, and far cooler in the next
         if len(shares) < 2 or np.nanmedian(shares) > _NEARLY:
             return True
-        came_loose = len(self.channels) > 2 and odd[included][odd[included].argmax() :].all()
+        later = np.compress(included, odd)
+        later = later[later.argmax() :]
+        came_loose = len(self.channels) > 2 and later.all()
         return not came_loose and odd.sum() > max(1, _FEW * included.sum())
 
 

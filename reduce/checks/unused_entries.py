@@ -96,10 +96,12 @@ def _way_to_use(name: str, reduction: Reduction) -> tuple[str, list[Fix]]:
             return f"The study gives {step} itself, so that is not computed. Keep whichever you mean.", []
     for key, options in series.rig.methods.items():
         others = [
-            one for one in options if reaches_a_result(replace(series, methods=series.methods | {key: one}))
+            option
+            for option in options
+            if reaches_a_result(replace(series, methods=series.methods | {key: option}))
         ]
         if others and series.methods[key] not in others:
-            choices = " or ".join(f'"{one}"' for one in others)
+            choices = " or ".join(f'"{option}"' for option in others)
             advice = (
                 f'methods.{key} is "{series.methods[key]}". If your rig is otherwise, set it to {choices}.'
             )
@@ -112,14 +114,24 @@ def _way_to_use(name: str, reduction: Reduction) -> tuple[str, list[Fix]]:
 
 
 def _settings(every: Sequence[Reduction]) -> _Unused:
-    methods = [(name, entry.key, one) for one in every for name, entry in one.series.stated_methods.items()]
-    for key in _unused((key, name in (*one.methods, *one.series.rig.remarks)) for name, key, one in methods):
+    methods = [
+        (name, entry.key, reduction)
+        for reduction in every
+        for name, entry in reduction.series.stated_methods.items()
+    ]
+    for key in _unused(
+        (key, name in (*reduction.methods, *reduction.series.rig.remarks)) for name, key, reduction in methods
+    ):
         yield _idle(key, "No step that is computed uses this method, so it has no effect.")
-    timed = [one for one in every if one.series.data and one.series.data.time]
-    for key in _unused((one.series.data_key("time"), one.runs.logged) for one in timed):
+    timed = [reduction for reduction in every if reduction.series.data and reduction.series.data.time]
+    for key in _unused((reduction.series.data_key("time"), reduction.runs.logged) for reduction in timed):
         yield _idle(key, "This has no effect without data.steady or data.windows.")
-    errors = [(name, entry.key, one) for one in every for name, entry in one.series.model_uncertainty.items()]
-    for key in _unused((key, one.computes(name)) for name, key, one in errors):
+    errors = [
+        (name, entry.key, reduction)
+        for reduction in every
+        for name, entry in reduction.series.model_uncertainty.items()
+    ]
+    for key in _unused((key, reduction.computes(name)) for name, key, reduction in errors):
         yield _idle(key, f"{key.parts[-1]} is not computed, so this error has no effect.")
 
 
@@ -127,9 +139,9 @@ def _shared(study: Study, every: Sequence[Reduction]) -> _Unused:
     """The instruments and calibrations that no input names."""
     specs = [
         spec
-        for one in every
-        for name, entry in study.series[one.name].inputs.items()
-        if one.computes(name) or name in one.readings.tested
+        for reduction in every
+        for name, entry in study.series[reduction.name].inputs.items()
+        if reduction.computes(name) or name in reduction.readings.tested
         for spec in (entry.spec, *entry.spec.inputs.values())
     ]
     instruments = {name for spec in specs for name in spec.instrument}
@@ -147,10 +159,10 @@ def _shared(study: Study, every: Sequence[Reduction]) -> _Unused:
 def _tables(every: Sequence[Reduction]) -> _Unused:
     """A misspelt sheet in `data.constants` would quietly get the values of its file."""
     read: dict[tuple[Key, str], list[str]] = defaultdict(list)
-    for one in every:
-        for table in one.series.data.constants if one.series.data else ():
-            called = [name for block in one.runs.blocks for name in names_of(block)]
-            read[one.series.data_key("constants") / table, table] += called
+    for reduction in every:
+        for table in reduction.series.data.constants if reduction.series.data else ():
+            called = [name for block in reduction.runs.blocks for name in names_of(block)]
+            read[reduction.series.data_key("constants") / table, table] += called
     for (key, table), called in read.items():
         if table not in called:
             text = f'No sheet, file or table that was read is called "{table}".'

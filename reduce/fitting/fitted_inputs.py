@@ -69,7 +69,7 @@ def series_in_order(study: Study, plans: Plans) -> list[str]:
                 continue
             for other in entry.spec.series:
                 fitted = upstream(plans[other].definitions.needs, [entry.spec.y, *entry.spec.variables])
-                for earlier in (one for input_, one in entries[other].items() if input_ in fitted):
+                for earlier in (fit for input_, fit in entries[other].items() if input_ in fitted):
                     if other in earlier.spec.series:
                         raise _needs_itself(plans[series], name)
                     needs[series] += earlier.spec.series
@@ -190,11 +190,11 @@ def _unit(fit: FitResult, parameter: str | None) -> Unit | None:
 
 
 def _check_unit(plan: SeriesPlan, name: str, fit: FitResult, parameter: str | None) -> None:
-    wanted, found = plan.definitions.quantities[name].unit, _unit(fit, parameter)
-    if wanted and found and found.dimension != parse_unit(wanted).dimension:
+    wanted, given = plan.definitions.quantities[name].unit, _unit(fit, parameter)
+    if wanted and given and given.dimension != parse_unit(wanted).dimension:
         what = f'{parameter or "the curve"} of the fit "{fit.spec.label}"'
         raise plan.series.inputs[name].key.error(
-            f"{name} is in {wanted}, but {what} is in {found.si or 'no unit'}.",
+            f"{name} is in {wanted}, but {what} is in {given.si or 'no unit'}.",
             f"Check the fit's y and x, and name one of its parameters: {listing(fit.model.parameters)}.",
             code="parameter_unit",
         )
@@ -210,10 +210,10 @@ def _add_late_input(study: Study, draft: Reduction, name: str, all_fits: Fits, m
         return
     by, parameter = spec.by if reference == spec.label else [], _parameter(plan, name, fits[0], messages)
     wanted = [*by, *(() if parameter else spec.variables)]
-    if profile := next((one for one in by if one in draft.profiles), None):
+    if profile := next((setting for setting in by if setting in draft.profiles), None):
         text = f'The fit "{reference}" is made for each {profile}, and an input needs one for each run.'
         raise entry.key.error(text, f"Name one of those fits, such as {fits[0].name}.", code="fit_by_station")
-    if lacking := [one for one in wanted if not draft.computes(one)]:
+    if lacking := [needed for needed in wanted if not draft.computes(needed)]:
         text = f'{name} comes from the fit "{reference}", which needs {listing(lacking)} in each run.'
         raise entry.key.error(text, f'Give it to the series "{draft.name}" too.', code="missing_input")
     if name in upstream(plan.definitions.needs, wanted):
@@ -224,7 +224,7 @@ def _add_late_input(study: Study, draft: Reduction, name: str, all_fits: Fits, m
         _set_leaf(readings, readings.quantities[name], name, _own_parameter(fits, by, points, parameter))
         return
     curves = [
-        curve_at(fits, by, Points(((one, points.picks[0][1]),)), name) for one in draft.stations(wanted)
+        curve_at(fits, by, Points(((view, points.picks[0][1]),)), name) for view in draft.stations(wanted)
     ]
     curve, y = curves[0], _quantity(fits[0], spec.y)
     readings.channels[:] = [channel for channel in readings.channels if channel.input != name]
@@ -237,7 +237,7 @@ def _add_late_input(study: Study, draft: Reduction, name: str, all_fits: Fits, m
         readings.quantities[name] = replace(y, name=name, description=about, bounds=None, symbol="")
     readings.steps[name] = Step(name, curve.formula)
     for variable in spec.variables:
-        outside = np.any([one.beyond[variable] for one in curves], axis=0)
+        outside = np.any([each.beyond[variable] for each in curves], axis=0)
         readings.flags.add_where(
             outside, extrapolation(variable, fits, f'the fit "{reference}"'), code="extrapolated"
         )
@@ -247,10 +247,12 @@ def _own_parameter(fits: Sequence[FitResult], by: Sequence[str], points: Points,
     model = fits[0].model
     if parameter in model.fixed:
         return Estimate(np.full(len(points), model.fixed[parameter]))
-    found = parameters_at(fits, by, points)[parameter]
+    estimate = parameters_at(fits, by, points)[parameter]
     if model.is_logarithmic and parameter == "C":
-        return Estimate(C := np.exp(found.value), {source: C * part for source, part in found.parts.items()})
-    return found
+        return Estimate(
+            C := np.exp(estimate.value), {source: C * part for source, part in estimate.parts.items()}
+        )
+    return estimate
 
 
 def _set_leaf(readings: Readings, quantity: Quantity, input_: str, estimate: Estimate) -> None:
@@ -272,7 +274,9 @@ def _say_what_is_lost(draft: Reduction, name: str, runs: Array, messages: Messag
     for quantity, needs in draft.graph.needs.items():
         if lost.intersection(needs):
             lost.add(quantity)
-    shown = [one for one in dict.fromkeys([*draft.results, *draft.names]) if one in lost and one != name]
+    shown = [
+        other for other in dict.fromkeys([*draft.results, *draft.names]) if other in lost and other != name
+    ]
     labels = [draft.runs.labels[run] for run in np.flatnonzero(runs).tolist()]
     partly = "" if runs.all() else " for some runs"
     which = "any run" if runs.all() else f"run {listing(labels, 5)}"

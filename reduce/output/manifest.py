@@ -37,6 +37,10 @@ def manifest(result: StudyResult) -> dict[str, Any]:
             name: list(filter(reduction.has, reduction.series.inputs)) for name, reduction in series.items()
         },
         "taken_as_exact": {name: reduction.taken_as_exact for name, reduction in series.items()},
+        "doubts": [
+            {"series": doubt.series, "run": doubt.run, "cause": doubt.cause.code, "kept": doubt.kept}
+            for doubt in result.doubts
+        ],
         "results": {name: reduction.results for name, reduction in series.items()},
         "units": {quantity.name: quantity.unit for quantity in quantities},
         "monte_carlo": outcome and {"trials": outcome.trials, "seed": outcome.seed},

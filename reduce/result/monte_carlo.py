@@ -99,9 +99,9 @@ class MonteCarlo:
     def runs(self) -> list[RunFigures]:
         """As in montecarlo.csv."""
         items = []
-        for one in self.series:
-            name, labels, results = one.reduction.name, one.reduction.runs.labels, one.names
-            rows = zip(one.runs.tolist(), one.quantities.tolist(), one.found.rows(), strict=True)
+        for series in self.series:
+            name, labels, results = series.reduction.name, series.reduction.runs.labels, series.names
+            rows = zip(series.runs.tolist(), series.quantities.tolist(), series.found.rows(), strict=True)
             items += [RunFigures(name, labels[run], results[quantity], *row) for run, quantity, row in rows]
         return items
 
@@ -109,18 +109,18 @@ class MonteCarlo:
     def parameters(self) -> list[ParameterFigures]:
         return [
             ParameterFigures(fit, name, *row)
-            for fit, (names, found) in self.fits.items()
-            for name, row in zip(names, found.rows(), strict=True)
+            for fit, (names, summary) in self.fits.items()
+            for name, row in zip(names, summary.rows(), strict=True)
         ]
 
     def record(self, fit: str) -> dict[str, Any] | None:
         """One fit's part, as it stands in fits.json; None if the fit was left out."""
         if fit not in self.fits:
             return None
-        names, found = self.fits[fit]
+        names, summary = self.fits[fit]
         parameters, predictions = (
             [dict(zip(FIGURES, row, strict=True)) for row in some.rows()]
-            for some in (found, self.predictions[fit])
+            for some in (summary, self.predictions[fit])
         )
         named = dict(zip(names, parameters, strict=True))
         return {"trials": self.trials, "seed": self.seed, "parameters": named, "predictions": predictions}

@@ -89,7 +89,9 @@ class StudyResult:
     def messages(self) -> tuple[Message, ...]:
         """Every warning, note and flag."""
         flags = [
-            flag for one in self.series.values() for flag in one.flags.messages(one.name, one.runs.labels)
+            flag
+            for series in self.series.values()
+            for flag in series.flags.messages(series.name, series.runs.labels)
         ]
         return (*self.remarks, *self.checks, *flags)
 

@@ -112,11 +112,11 @@ def _fit(curve: CalibrationSpec, block: TableRows, key: Key, messages: MessageLo
 def _unit(column: DataColumn, stated: str, key: Key) -> str:
     """Give the unit of a column of points: that of its header, or else the one that the study states."""
     if stated and column.unit and not column.unit_is_guess and not unit_at(stated, key).same_as(column.unit):
-        found = f'The study says {stated}, but the column "{column.header}" is in {column.unit.text}.'
-        raise key.error(found, "Correct the one that is wrong.", code="two_units")
+        text = f'The study says {stated}, but the column "{column.header}" is in {column.unit.text}.'
+        raise key.error(text, "Correct the one that is wrong.", code="two_units")
     if not stated and column.unit_text and (not column.unit or column.unit_is_guess):
-        found = f'The header "{column.header}" does not make the unit of its column clear.'
-        raise key.error(found, f"Say what the column is in, with the key {key.parts[-1]}.", code="no_unit")
+        text = f'The header "{column.header}" does not make the unit of its column clear.'
+        raise key.error(text, f"Say what the column is in, with the key {key.parts[-1]}.", code="no_unit")
     return stated or column.unit_text
 
 

@@ -16,8 +16,8 @@ class Checksum:
         try:
             data = path.read_bytes() if data is None else data
         except OSError as error:
-            found = f"The file cannot be read: {error.strerror}."
-            raise InputError(str(path), found, "Run again.", code="unreadable_file") from None
+            text = f"The file cannot be read: {error.strerror}."
+            raise InputError(str(path), text, "Run again.", code="unreadable_file") from None
         self._digest = hashlib.sha256()
         self._thread = (
             Thread(target=self._digest.update, args=[data], daemon=True) if len(data) > _LARGE else None

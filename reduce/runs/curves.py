@@ -35,8 +35,8 @@ def fit_curves(readings: Readings) -> None:
     record = propagate(graph, rows_read, terms, np.inf, Flags(len(runs.of_row)))
     for name in ("time", "T_s"):
         if record[name].value.ndim == 0:
-            found = f"A curve needs {name} in every row, and here it is a constant."
-            raise (plan.series.key / "inputs" / name).error(found, "Give its column.", code="not_logged")
+            text = f"A curve needs {name} in every row, and here it is a constant."
+            raise (plan.series.key / "inputs" / name).error(text, "Give its column.", code="not_logged")
     leaves = {name: np.full(len(runs), np.nan) for name in FOUND}
     parts: dict[str, dict[Source, Array]] = {name: {} for name in FOUND}
 

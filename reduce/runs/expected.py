@@ -58,10 +58,10 @@ class ExpectedInput:
         called = [f'"{a}"' if isinstance(a, str) else f"The number {a:g}" for a, _ in amounts]
         return self.in_si([(*amount_at(a, key), c, key) for (a, key), c in zip(amounts, called, strict=True)])
 
-    def in_si(self, found: Sequence[tuple[float, Unit | None, str, Key]]) -> tuple[Quantity, Array]:
+    def in_si(self, amounts: Sequence[tuple[float, Unit | None, str, Key]]) -> tuple[Quantity, Array]:
         """Convert numbers to SI. Each comes with its unit, what to call it, and the key to blame."""
         quantity, stated, values = self.quantity, self.stated_unit, list[float]()
-        for number, unit, called, key in found:
+        for number, unit, called, key in amounts:
             if unit and stated and not unit.same_as(stated):
                 text = f"{called} is not in the stated unit, {stated.text}."
                 raise key.error(text, "Give the unit once.", code="two_units")

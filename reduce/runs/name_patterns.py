@@ -27,17 +27,17 @@ def found_in_names(
             code="name_pattern",
         )
     names = [_name(block, kind, key) for block in blocks]
-    found = [_search(pattern, _NUMBER, name, key) for name in names]
-    if may_be_label and not any(found):
-        found = [_search(pattern, _WORD, name, key) for name in names]
-    for name, text in zip(names, found, strict=True):
+    matches = [_search(pattern, _NUMBER, name, key) for name in names]
+    if may_be_label and not any(matches):
+        matches = [_search(pattern, _WORD, name, key) for name in names]
+    for name, text in zip(names, matches, strict=True):
         if not text:
             raise key.error(
                 f'The name "{name}" does not fit the pattern "{pattern}".',
                 "Correct the pattern, leave the table out, or give each table's value in data.constants.",
                 code="name_pattern",
             )
-    return list(zip(names, found, strict=True))
+    return list(zip(names, matches, strict=True))
 
 
 def number_in_name(pattern: str, name: str) -> str:

@@ -126,6 +126,12 @@ class Readings:
                 for position in channel.positions(runs, run)[:most].tolist():
                     column, row = channel.column_at(block, position), runs.locate(position)[1]
                     yield CellReading(quantity, column.header, column.cell(row), values.item(position))
-        shared = {one.quantity.name: one for channel in self.channels for one in channel.coefficients}
-        for one in shared.values():
-            yield CellReading(one.quantity, one.quantity.description, one.origin, one.value)
+        shared = {
+            coefficient.quantity.name: coefficient
+            for channel in self.channels
+            for coefficient in channel.coefficients
+        }
+        for coefficient in shared.values():
+            yield CellReading(
+                coefficient.quantity, coefficient.quantity.description, coefficient.origin, coefficient.value
+            )

@@ -30,11 +30,11 @@ def add_spreads(readings: Readings) -> None:
         if entry.spec.spread and name in readings.steps:
             sensors = [c for c in readings.channels if c.input == name and c.quantity.stage != "weight"]
             values = evaluate_graph(graph_and_terms(readings.plan, readings, [name])[0], readings.leaves)
-            counts = sum(1 if one.left_out is None else ~one.left_out for one in sensors)
+            counts = sum(1 if sensor.left_out is None else ~sensor.left_out for sensor in sensors)
             squares = sum(
-                (values[one.result.name] - values[name]) ** 2
-                * (True if one.left_out is None else ~one.left_out)
-                for one in sensors
+                (values[sensor.result.name] - values[name]) ** 2
+                * (True if sensor.left_out is None else ~sensor.left_out)
+                for sensor in sensors
             )
             dof, detail = max(int(np.min(counts)) - 1, 1), "spread of its sensors"
             source = Source(f"{name} ({detail})", "systematic", (entry.key / "spread").path, dof=dof)

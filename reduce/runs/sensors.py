@@ -91,8 +91,8 @@ def _thermometer(quantity: Quantity, raw: Node, entry: Entry[InputSpec]) -> Step
     spec = entry.spec
     if spec.rtd:
         if quantity.difference:
-            found, advice = f"A {spec.rtd} gives no difference.", "Give each temperature as an input."
-            raise (entry.key / "rtd").error(found, advice, code="wrong_kind_of_unit")
+            text, advice = f"A {spec.rtd} gives no difference.", "Give each temperature as an input."
+            raise (entry.key / "rtd").error(text, advice, code="wrong_kind_of_unit")
         convert = partial(thermocouples.pt100_temperature, R0=float(spec.rtd[2:]))
         formula: Node = Call(spec.rtd, convert, (raw,))
         return Step(quantity.name, formula, fails=f"a {spec.rtd} is defined only from -200 °C to 850 °C")
@@ -119,9 +119,9 @@ def _thermometer(quantity: Quantity, raw: Node, entry: Entry[InputSpec]) -> Step
 def _calibrate(channel: Channel, quantity: Quantity, curve: CalibrationSpec, key: Key) -> None:
     takes, gives, given = unit_at(curve.takes, key / "from"), quantity.display_unit, channel.result
     if takes.dimension != given.display_unit.dimension:
-        found = f"The calibration takes {describe(takes)}, but is given {describe(given.display_unit)}."
+        text = f"The calibration takes {describe(takes)}, but is given {describe(given.display_unit)}."
         advice = "Write the unit in which its own readings are."
-        raise (key / "from").error(found, advice, code="wrong_kind_of_unit")
+        raise (key / "from").error(text, advice, code="wrong_kind_of_unit")
     x = _rescaled(Name(given.name), "-", 0.0 if given.difference else takes.offset)
     x = _rescaled(x, "/", takes.scale)
     if curve.table:
@@ -130,7 +130,10 @@ def _calibrate(channel: Channel, quantity: Quantity, curve: CalibrationSpec, key
         covered = [float(readings[0]), float(readings[-1])]
     elif isinstance(curve, FittedCalibration):
         channel.coefficients = _coefficients(curve, calibration_name(channel, curve), channel.input, key)
-        y, covered = _polynomial([Name(one.quantity.name) for one in channel.coefficients], x), []
+        y, covered = (
+            _polynomial([Name(coefficient.quantity.name) for coefficient in channel.coefficients], x),
+            [],
+        )
     else:
         y = _polynomial([Number(coefficient) for coefficient in curve.polynomial], x)
         covered = curve.range if isinstance(curve.range, list) else []

@@ -51,7 +51,7 @@ def _test_series(series: Series, name: str) -> Series:
         check_name(other, key / "inputs" / other)
         inputs[other] = _restated(inputs.get(other), given) or Entry(given, key / "inputs" / other)
     formula = EquationSpec(
-        formula=str(spec.mean_of), **{one: getattr(spec, one) for one in spec.stated(*_AS_AN_EQUATION)}
+        formula=str(spec.mean_of), **{field: getattr(spec, field) for field in spec.stated(*_AS_AN_EQUATION)}
     )
     equations = {other: entry for other, entry in series.equations.items() if other not in spec.inputs}
     shared = (

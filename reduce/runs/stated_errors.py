@@ -105,8 +105,8 @@ class _StatedErrors:
         for name, channel in {name: c for c in readers for name in inputs[c.input].spec.instrument}.items():
             if name not in known:
                 key, advice = inputs[channel.input].key / "instrument", "Add it under [instruments]."
-                found = f'There is no instrument "{name}".'
-                raise key.error(found, suggest(name, known) + advice, code="unknown_instrument")
+                text = f'There is no instrument "{name}".'
+                raise key.error(text, suggest(name, known) + advice, code="unknown_instrument")
             shared += self._staged(known[name], self.study.key / "instruments" / name, channel, name, "")
         return shared
 
@@ -114,12 +114,12 @@ class _StatedErrors:
         """Put a sensor's terms on a channel's raw reading and its result, and add the channel's own."""
         entry, result = self.plan.series.inputs[channel.input], channel.result
         if shared and channel.is_label:
-            found = f"{channel.input} holds labels, which have no uncertainty."
-            raise entry.key.error(found, "Check the column, or remove the error.", code="text_as_number")
+            text = f"{channel.input} holds labels, which have no uncertainty."
+            raise entry.key.error(text, "Check the column, or remove the error.", code="text_as_number")
         if channel.rows is not None:  # one sensor is moved from station to station, and is read anew at each
-            shared = [one._replace(term=_drawn_at(one.term, result.name)) for one in shared]
-        raw = [one.term for one in shared if one.raw]
-        converted = [one.term for one in shared if not one.raw and one.unit == result.unit]
+            shared = [staged._replace(term=_drawn_at(staged.term, result.name)) for staged in shared]
+        raw = [staged.term for staged in shared if staged.raw]
+        converted = [staged.term for staged in shared if not staged.raw and staged.unit == result.unit]
         if channel.repeats is not None:  # the error of the mean of `values`, which all runs share
             count, key = len(channel.repeats), entry.key / ("cells" if entry.spec.cells else "values")
             source = _named(
@@ -129,9 +129,9 @@ class _StatedErrors:
         if calibration := calibration_of(entry, channel.reference):  # one draw for all that it serves
             (curve, key), name = calibration, calibration_name(channel, calibration[0])
             sized = _sized(curve.systematic, "calibration", [result], key / "systematic", False)
-            converted += [one.term for one in _of(name, sized)]
+            converted += [staged.term for staged in _of(name, sized)]
         terms = {channel.quantity.name: raw, result.name: converted if channel.stages else raw + converted}
-        return terms | {one.quantity.name: one.terms for one in channel.coefficients}
+        return terms | {coefficient.quantity.name: coefficient.terms for coefficient in channel.coefficients}
 
     def _own(self, readers: Sequence[Channel], kind: Kind) -> list[_StagedTerm]:
         first: list[_StagedTerm] = []
@@ -148,9 +148,9 @@ class _StatedErrors:
             terms = self._staged(errors, key := entry.key / kind, channel, name, kind)
             if first and not (len(first) == len(terms) and all(map(_alike, first, terms))):
                 column, other = channel.columns[0][0].header, first[0].term.source.key
-                found = f'The column "{column}" is one sensor, and {other} gives it other errors.'
+                text = f'The column "{column}" is one sensor, and {other} gives it other errors.'
                 raise key.error(
-                    found, "State its errors once, or the same in both places.", code="errors_differ"
+                    text, "State its errors once, or the same in both places.", code="errors_differ"
                 )
             first = first or terms
         return first
@@ -192,7 +192,7 @@ def model_terms(plan: SeriesPlan, quantity: Quantity) -> list[Term]:
             unit for error in entry.spec if (unit := error_size(error, entry.key)[1]) and not unit.is_percent
         ]
         quantity = replace(quantity, unit=units[0].si, difference=True) if units else quantity
-    return [one.term for one in _of(name, _sized(entry.spec, "model", [quantity], entry.key, own))]
+    return [staged.term for staged in _of(name, _sized(entry.spec, "model", [quantity], entry.key, own))]
 
 
 def _sized(

@@ -45,16 +45,16 @@ def rows_of_stations(position: Channel, runs: Runs, key: Key) -> list[Array]:
         raise key.error(f"{position.input} is not a position in each row.", advice, code="bad_profile")
     for row in position.gaps:
         if runs.of_row[row] not in runs.excluded:
-            found = f"The row has no {position.input}, so its station is not known."
-            raise InputError(position.place(runs, row), found, "Fill it in.", code="bad_profile")
+            text = f"The row has no {position.input}, so its station is not known."
+            raise InputError(position.place(runs, row), text, "Fill it in.", code="bad_profile")
     order = np.lexsort((values, runs.of_row))
     is_new = np.append(True, np.diff(values[order]) > 1e-12 * np.abs(values[order][1:]))
     is_new[runs.starts] = True
     distinct = np.cumsum(is_new)
     stations = distinct - np.repeat(distinct[runs.starts], runs.counts)
     if stations.max() >= MOST_STATIONS:
-        found = f"A run has {counted(int(stations.max()) + 1, 'position')}; {MOST_STATIONS:,} is the most."
-        raise key.error(found, "Say with data.run which rows make a run.", code="bad_profile")
+        text = f"A run has {counted(int(stations.max()) + 1, 'position')}; {MOST_STATIONS:,} is the most."
+        raise key.error(text, "Say with data.run which rows make a run.", code="bad_profile")
     by_station = np.argsort(stations, kind="stable")
     return np.split(order[by_station], np.cumsum(np.bincount(stations))[:-1])
 

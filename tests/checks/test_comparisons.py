@@ -136,7 +136,7 @@ def test_a_gain_over_a_baseline_that_was_mounted_once_must_exceed_remounting(gai
 
 
 @pytest.mark.parametrize(
-    ("changed", "warned"), [({}, False), ({"D": "25 mm"}, True), ({"k": "2 W/(m K)"}, True)]
+    ("changed", "warned"), [({}, False), ({"D": "25 mm"}, True), ({"k": "0.035 W/(m K)"}, True)]
 )
 def test_nusselt_numbers_on_unlike_lengths_or_conductivities(changed, warned):
     study, table = cylinder()
