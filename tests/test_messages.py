@@ -6,7 +6,8 @@ import re
 
 import pytest
 
-from reduce.messages import Faults, InputError, MessageLog, Place, progress, reporting_progress
+from reduce.messages import Edit, Faults, Fix, InputError, MessageLog, Place, progress, reporting_progress
+from reduce.outcomes import OUTCOMES
 from tests.pages import ROOT
 
 
@@ -50,19 +51,38 @@ def test_progress_goes_to_the_callback_and_nowhere_else(capsys):
 
 
 def codes_in(path):
+    """Yield each code that a file gives to a message, and whether that message is plainly a warning."""
     for call in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(call, ast.Call):
+            called = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
             given = [keyword.value for keyword in call.keywords if keyword.arg == "code"]
-            if getattr(call.func, "id", "") in ("Message", "Concern"):
-                given += call.args[:1]
-            yield from (value.value for value in given if isinstance(value, ast.Constant))
+            given += call.args[:1] if called in ("Message", "Concern", "finding") else []
+            words = [
+                node.value for arg in call.args for node in ast.walk(arg) if isinstance(node, ast.Constant)
+            ]
+            warns = called in ("warn", "Concern") or "warning" in words
+            yield from ((value.value, warns) for value in given if isinstance(value, ast.Constant))
 
 
-def test_the_manual_explains_every_code_and_no_other():
+def test_every_code_has_its_row_in_the_manual_and_every_warning_its_outcome():
     sources = list(ROOT.glob("reduce/**/*.py"))
-    explained = set(
-        re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/messages.md").read_text("utf-8"), re.MULTILINE)
-    )
-    assert {code for path in sources for code in codes_in(path)} - explained == set()
-    words = set(re.findall(r'"(\w+)"', "".join(path.read_text("utf-8") for path in sources)))
-    assert explained - words == set()
+    page = (ROOT / "docs/messages.md").read_text("utf-8")
+    explained = dict(re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", page, re.MULTILINE))
+    codes = {pair for path in sources for pair in codes_in(path)}
+    assert {code for code, _ in codes} - explained.keys() == set()
+    assert {code for code, warns in codes if warns} - OUTCOMES.keys() == set()
+    assert {code: explained.get(code) for code in OUTCOMES} == OUTCOMES
+    assert {explained[code] for code in explained.keys() - OUTCOMES.keys()} <= {
+        "refused",
+        "ambiguous",
+        "understood",
+    }
+    emitting = "".join(path.read_text("utf-8") for path in sources if path.name != "outcomes.py")
+    assert explained.keys() - set(re.findall(r'"(\w+)"', emitting)) == set()
+
+
+def test_a_refusal_offers_each_meaning_and_its_first_fix_is_fix():
+    fixes = [Fix(label, (Edit(("data", "decimal"), label),)) for label in ".,"]
+    (message,) = InputError(Place(), "Two meanings.", code="decimal_mark", fix=fixes).messages
+    assert (message.fix, message.outcome) == (fixes[0], "ambiguous")
+    assert [message.record()["fix"]["label"], len(message.record()["fixes"])] == [".", 2]

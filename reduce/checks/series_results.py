@@ -46,10 +46,13 @@ def impossible_results(reduction: Reduction) -> Impossible | None:
             reduction, failed, "there is no result.", [slips[0]._replace(telling=True), *slips[1:]]
         )
     values = {name: estimate.value for name, estimate in reduction.estimates.items()}
+    only_high = None
     for expectation, ratio in beyond_spans(reduction, values):
         if impossible := _far_off(reduction, expectation, np.where(included, ratio, np.nan)):
-            return impossible
-    return _room_in_kelvin(reduction, np.flatnonzero(included))
+            if impossible.message.outcome == "in_doubt":
+                return impossible
+            only_high = only_high or impossible
+    return _room_in_kelvin(reduction, np.flatnonzero(included)) or only_high
 
 
 def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Impossible | None:

@@ -141,10 +141,11 @@ _PACKED = (
 
 
 def _with_a_packing(rig: Rig, methods: Mapping[str, str], _profiles: Mapping[str, str]) -> Rig:
-    """Add the bed's own groups. The correlations of an empty pipe then say nothing of its exponents."""
+    """Add the bed's own groups. An empty pipe's correlations say nothing of its exponents or friction."""
     if methods.get("packing", "none") == "none":
         return rig
-    return replace(rig.overlaid(*_PACKED), references={})
+    expectations = tuple(expected for expected in rig.expectations if expected.name != "f")
+    return replace(rig.overlaid(*_PACKED), references={}, expectations=expectations)
 
 
 def _rise_along_the_wall(series: Experiment) -> Values:
