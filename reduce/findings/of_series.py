@@ -8,6 +8,7 @@ from reduce.findings.course import course_of
 from reduce.findings.facts import Finding, HeatBalance, Interval, LocalExtremes, Losses, Spread, Trend
 from reduce.fitting.configurations import is_setting
 from reduce.fitting.points import Points
+from reduce.graph.order import upstream
 from reduce.graph.tree import Array
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import Estimate, budget
@@ -103,6 +104,9 @@ def _trend(series: Reduction, y: str) -> Iterator[Trend]:
 def power_shares(series: Reduction) -> dict[str, Array]:
     """Give each loss and the net heat in per cent of the power, by usable run, if they add up to it."""
     if NET not in series.graph.steps or POWER not in series.estimates or not series.usable.any():
+        return {}
+    results = [node for name in series.plan.results if series.computes(name) for node in series.nodes(name)]
+    if NET not in upstream(series.graph.needs, results):  # the study finds its results in another way
         return {}
     names = [*(name for name in series.graph.steps[NET].needs if name != POWER), NET]
     with np.errstate(all="ignore"):

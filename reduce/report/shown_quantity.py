@@ -24,6 +24,9 @@ _PARTS = {
     "resistance": translatable("resistance of a thermometer"),
     "uncalibrated": translatable("reading before calibration"),
     "reading": translatable("reading before calibration"),
+    **dict.fromkeys(
+        ("fixed", "other_run", "mean"), translatable("a number that the workbook gives for each run")
+    ),
     "factor": translatable("a term that bears the uncertainty of a model"),
     "offset": translatable("a term that bears the uncertainty of a model"),
 }

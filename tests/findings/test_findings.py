@@ -192,6 +192,8 @@ def test_losses_are_shares_of_the_power_if_they_add_up_to_it():
 
     assert (losses.lowest, losses.highest) == pytest.approx((0.05, 0.1))
     assert findings(facts.Losses, frame, equations={"Q_net": "Q_in * Q_end"}) == []
+    unused = {"Q_net": "Q_in - Q_end", "h": "2 * Q_in"}
+    assert findings(facts.Losses, frame, equations=unused, results=["h"]) == []
 
 
 def test_a_heat_balance_closes_only_where_the_two_duties_agree():
