@@ -48,7 +48,8 @@ _UNDERSTOOD = (
     "another_study_kept", "calibration_gap", "edited_output_kept", "exhibit_empty", "fault_code",
     "field_count", "figure_drawing", "figure_font", "figure_letters", "file_left_out", "filled_down",
     "flagged", "interval_not_used", "model_record_gaps", "no_runs_selected", "output_in_use",
-    "output_not_tidied", "piece_edited", "piece_gone", "piece_unknown", "rows_left_out", "runs_left_out",
+    "other_study", "output_not_tidied", "piece_edited",
+    "piece_gone", "piece_unknown", "rows_left_out", "runs_left_out",
     "stale_value", "symbol_unread", "table_left_out", "template_not_filled", "unreadable_file",
     "unused_entry",
 )  # fmt: skip
