@@ -18,7 +18,7 @@ _LARGEST_BATCH = 32_000  # trials that are sorted together
 _AUTO_BATCH, _MOST_AUTO = 5_000, 1_000_000
 _AUTO_ROUND = 2  # batches between two looks at the tallies: JCGM 101, 7.9, asks for 10,000 trials at a time
 _CHEAP = 10_000_000  # results times trials, up to which `auto` aims at the finer tolerance
-_LARGE_BLOCK = 30_000_000  # bytes
+_LARGE_BLOCK = 3_750_000  # numbers
 _MOST_THREADS = 8  # each holds a piece in memory
 
 
@@ -34,7 +34,7 @@ def run_monte_carlo(result: StudyResult, trials: int | str, seed: int, messages:
     batches = -(-count // (_AUTO_BATCH if trials == AUTO else _LARGEST_BATCH))
     largest, done = -(-count // batches), 0
     # Once a block this large has been freed, glibc keeps the pieces' memory instead of asking for it anew.
-    np.empty(_LARGE_BLOCK, dtype=np.uint8)
+    np.empty(min(_LARGE_BLOCK, largest * sum(len(table) for part in parts for table in part.linear)))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         for sizes in _rounds(count, batches, _AUTO_ROUND if trials == AUTO else _MOST_THREADS):
             tasks = [(part, batch, size) for part in parts for batch, size in sizes.items()]
