@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from CoolProp.CoolProp import PropsSI
-from scipy import stats
+from scipy import signal, stats
 
 import reduce
 
@@ -133,9 +133,9 @@ def holds(rows: Any, truth: Any, prefix: str = "") -> Any:
 def of_the_fit(result: Any, law: Callable[[Any], Any], exponents: dict[str, float], at: Any) -> Hits:
     """Test the exponents and the curve at the points `at`; and the same by plain regression."""
     fit = result.fits["fit"]
-    found = {name: holds(fit.parameters.loc[name], true) for name, true in exponents.items()}
-    found["Curve"] = holds(fit.predict(**at), law(at))
-    return found | {"Plain": plain_regression(result.runs, law, exponents, at)}
+    hits = {name: holds(fit.parameters.loc[name], true) for name, true in exponents.items()}
+    hits["Curve"] = holds(fit.predict(**at), law(at))
+    return hits | {"Plain": plain_regression(result.runs, law, exponents, at)}
 
 
 def plain_regression(
@@ -233,8 +233,7 @@ def noisy_flow(method: str, generator: np.random.Generator, set_by_reading: bool
     Nu = one_curve({"Re": true}) * generator.normal(1, 0.01, 30) * generator.normal(1, 0.01)
     errors = {"Re": {"random": standard(0.04)}, "Nu": {"random": standard(0.01)}}
     result = table_study({"Re": read, "Nu": Nu}, errors, {"method": method})
-    warned = {"warned": [any(one.code == "errors_in_x" for one in result.checks)]} if method == "ols" else {}
-    return of_one_curve(result, Re) | warned
+    return of_one_curve(result, Re)
 
 
 def wrong_form(generator: np.random.Generator) -> Hits:
@@ -272,10 +271,49 @@ def greatest_ratio(gain: float, level: float, generator: np.random.Generator, st
     errors = {"random": standard(0.015), "systematic": [standard(level, per="insert")] if stated else []}
     compare = [{"name": "gain", "y": "Nu", "baseline": "fit", "where": "insert > 0"}]
     table = {"insert": insert, "Re": Re, "Nu": Nu}
-    best = (
-        table_study(table, {"Nu": errors}, {"where": "insert == 0"}, compare=compare).comparisons["gain"].best
-    )
-    return {"that ratio": holds(vars(best), true[int(best.settings["insert"])])}
+    comparison = table_study(table, {"Nu": errors}, {"where": "insert == 0"}, compare=compare).comparisons[
+        "gain"
+    ]
+    if not gain and level:
+        return {"no false gain": [not comparison.shows_gain]}
+    return {"that ratio": holds(vars(comparison.best), true[int(comparison.best.settings["insert"])])}
+
+
+def chosen_form(count: int, peak: float, generator: np.random.Generator) -> Hits:
+    """`best`, on six flows at each of `count` spacings whose mountings differ by 0.5 %.
+
+    With a `peak`, Nu is greatest at S/D = 1.6, and 12 % less at 1.2 if that is 1.5.
+    """
+
+    def law(x: Any) -> Any:
+        return one_curve(x) * (np.exp(-peak * np.log(x["S_D"] / 1.6) ** 2) if peak else x["S_D"] ** 0.3)
+
+    at = {"Re": np.tile(np.geomspace(1500, 6000, 6), count), "S_D": np.repeat(np.linspace(1.2, 2, count), 6)}
+    errors = generator.normal(0, 0.01, 6 * count) + np.repeat(generator.normal(0, 0.005, count), 6)
+    table = at | {"Nu": law(at) * np.exp(errors) * generator.normal(1, 0.01)}
+    fit = table_study(table, {"Nu": {"random": standard(0.01)}}, {"x": list(at), "form": "best"}).fits["fit"]
+    hits = {
+        "Re": holds(fit.parameters.loc["Re"], EXPONENTS["Re"]),
+        "Curve": holds(fit.predict(**CURVE), law(CURVE)),
+    }
+    if not peak:
+        is_kept = fit.forms.set_index("form").loc["power", "chosen"]
+        return hits | {"S_D": holds(fit.parameters.loc["S_D"], 0.3), "power law kept": [is_kept]}
+    hits["peak found"] = [len(fit.optimum) > 0]
+    return hits | ({"optimum": holds(fit.optimum.loc["S_D"], 1.6)} if len(fit.optimum) else {})
+
+
+def logged(step: float, generator: np.random.Generator) -> Hits:
+    """A wandering sensor: steady and joined by a label, or after a `step` with tau 15 minutes."""
+    time = np.arange(0, 4800.0, 5)
+    noise = signal.lfilter([1], [1, -0.9], generator.normal(0, 0.013, len(time)))
+    error = 0.1 if step else 0.0
+    T = 60 - step * np.exp(-time / 900) + noise + generator.normal(0, error)
+    data = {"time": "t", "steady": {"drift": {"T": "0.3 K"}, "over": "10 min"}} if step else {"run": "Run"}
+    inputs = {"T": {"column": "T", "systematic": {"standard": error}}}
+    study = {"rig": "custom", "synthetic": True, "results": ["T"], "inputs": inputs, "data": data}
+    run = reduce.run(study, pd.DataFrame({"Run": "a", "t (s)": time, "T (degC)": T})).runs.iloc[-1]
+    return {"the temperature": [abs(run["T"] - 333.15) <= run["T_U95"]]}
 
 
 def stations(generator: np.random.Generator) -> Hits:
@@ -313,24 +351,28 @@ CASES: dict[str, tuple[str, Callable[[np.random.Generator], Hits]]] = {
     "wilson": ("A Wilson plot with a free exponent", partial(wilson_plot, None)),
     "no_gain": ("The greatest of 20 ratios, with no true gain", partial(greatest_ratio, 0.0, 0.0)),
     "gain": ("The same with gains, and remounting stated", partial(greatest_ratio, 0.1, 0.02, stated=True)),
+    "mounted_once": ("No true gain, and 2 % of remounting not stated", partial(greatest_ratio, 0.0, 0.02)),
     "shuffled": ("A drift of 6 %, runs shuffled", partial(sweep, 12, drift="shuffled")),
-    "drift": ("**Fails:** the same drift, runs in order of flow", partial(sweep, 12, drift="ordered")),
-    "unequal_unstated": (
-        "**Fails:** unequal scatter, not stated",
-        partial(sweep, 20, absolute=True, stated=False),
-    ),
+    "unequal_unstated": ("Unequal scatter, not stated", partial(sweep, 20, absolute=True, stated=False)),
+    "flattened": ("A narrow, noisy Re, with `ols`", partial(noisy_flow, "ols")),
+    "set_ols": ("The same, Re set by its reading", partial(noisy_flow, "ols", set_by_reading=True)),
+    "form": ("A form that misses the truth", wrong_form),
+    "creep": ("A window that still creeps", partial(logged, 40.0)),
+    "joined": ("Logged rows joined by `data.run`", partial(logged, 0.0)),
+    "best_power": ("`best`, a true power law, 7 spacings", partial(chosen_form, 7, 0.0)),
+    "best_peak": ("`best`, a peak, 7 spacings", partial(chosen_form, 7, 1.5)),
+    "best_peak_five": ("`best`, a peak, 5 spacings", partial(chosen_form, 5, 1.5)),
+    "drift": ("**Fails:** the drift, runs in order of flow", partial(sweep, 12, drift="ordered")),
     "understated": (
         "**Fails:** 5 mountings off by 2 %, stated as 1 %",
         partial(mountings, 5, 0.02, stated=0.01),
     ),
-    "flattened": ("**Fails:** a narrow, noisy Re, with `ols`", partial(noisy_flow, "ols")),
     "set": (
         "**Fails:** `errors_in_x`, Re set by its reading",
         partial(noisy_flow, "errors_in_x", set_by_reading=True),
     ),
-    "form": ("**Fails:** a form that misses the truth", wrong_form),
     "wrong_exponent": ("**Fails:** a Wilson exponent fixed at 0.7 for 0.8", partial(wilson_plot, 0.7)),
-    "mounted_once": (
+    "unseen_mounting": (
         "**Fails:** the greatest ratio, remounting not stated",
         partial(greatest_ratio, 0.1, 0.02),
     ),
@@ -345,11 +387,11 @@ COLUMNS_OF_THE_TABLE = {
 
 def coverage(name: str, campaigns: int, seed: int = 0) -> dict[str, Any]:
     """Give the percentage of campaigns in which each interval of a case held the truth."""
-    generator, found = np.random.default_rng([seed, zlib.crc32(name.encode())]), defaultdict(list)
+    generator, outcomes = np.random.default_rng([seed, zlib.crc32(name.encode())]), defaultdict(list)
     for _ in range(campaigns):
         for figure, hits in CASES[name][1](generator).items():
-            found[figure].append(hits)
-    return {figure: 100 * np.mean(hits, axis=0) for figure, hits in found.items()}
+            outcomes[figure].append(hits)
+    return {figure: 100 * np.mean(hits, axis=0) for figure, hits in outcomes.items()}
 
 
 def _span(shares: Any) -> str:
@@ -366,10 +408,12 @@ def main() -> None:
     print(f"| Case | {' | '.join(COLUMNS_OF_THE_TABLE.values())} | Other | Plain regression, lowest |")
     print("|---" * 7 + "|")
     for name in options.case or CASES:
-        found = coverage(name, options.campaigns, options.seed)
-        plain = f"{found.pop('Plain').min():.0f}" if "Plain" in found else ""
-        cells = [_span(found.pop(figure)) if figure in found else "" for figure in COLUMNS_OF_THE_TABLE]
-        other = "; ".join(f"{figure} {_span(shares)}" for figure, shares in found.items())
+        shares_of = coverage(name, options.campaigns, options.seed)
+        plain = f"{shares_of.pop('Plain').min():.0f}" if "Plain" in shares_of else ""
+        cells = [
+            _span(shares_of.pop(figure)) if figure in shares_of else "" for figure in COLUMNS_OF_THE_TABLE
+        ]
+        other = "; ".join(f"{figure} {_span(shares)}" for figure, shares in shares_of.items())
         print(f"| {' | '.join([CASES[name][0], *cells, other, plain])} |", flush=True)
 
 

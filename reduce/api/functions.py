@@ -128,7 +128,7 @@ def fit(
     y, x
         The headers of the fitted column and of the variables.
     form
-        "power", "linear", or a formula such as "A + B * Re**m".
+        "power", "linear", "turning", "best", or a formula such as "A + B * Re**m".
     method
         "ols", which fits a power law in logarithms, or "nonlinear".
     fixed, start

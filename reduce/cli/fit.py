@@ -21,7 +21,7 @@ def fit(
     y: Annotated[str, typer.Argument(metavar="Y", help="The header of the column to fit, such as Nu.")],
     x: Annotated[list[str], typer.Argument(metavar="X", help='The variables, such as Re "S/D".')],
     form: Annotated[
-        str, typer.Option(metavar="FORM", help='power, linear, or a formula such as "A + B * Re**m".')
+        str, typer.Option(metavar="FORM", help='power, linear, turning, best, or a formula: "A + B * Re**m".')
     ] = "power",
     method: Annotated[
         str, typer.Option(metavar="NAME", help="ols (a power law in logarithms), or nonlinear.")
@@ -78,7 +78,9 @@ def _lines(result: "StudyResult") -> list[str]:
 
     lines = ["[SYNTHETIC DATA]"] if result.synthetic else []
     for fit in result.fits.values():
-        notes = [one for one in result.checks if one.level == "note" and one.place.fit == fit.name]
+        notes = [
+            message for message in result.checks if message.level == "note" and message.place.fit == fit.name
+        ]
         lines += [*fit_lines(fit), *(f"  {note.sentence}" for note in notes), ""]
     return [
         *lines,
@@ -111,19 +113,19 @@ def _legend(result: "StudyResult") -> list[str]:
 
 
 def _numbers(settings: _Many, option: str) -> dict[str, float]:
-    found = {}
+    numbers = {}
     for setting in settings or ():
         name, _, value = (part.strip() for part in setting.rpartition("="))
         top, slash, bottom = value.partition("/")
         try:
-            found[name] = float(top) / float(bottom if slash else 1)
+            numbers[name] = float(top) / float(bottom if slash else 1)
         except (ValueError, ZeroDivisionError):
-            found[name] = math.nan
-        if not (name and math.isfinite(found[name])):
+            numbers[name] = math.nan
+        if not (name and math.isfinite(numbers[name])):
             raise InputError(
                 Place(option=option),
                 f'Found "{setting}".',
                 "Write a name and a number, as in Pr=0.4 or Pr=1/3.",
                 code="option_invalid",
             )
-    return found
+    return numbers

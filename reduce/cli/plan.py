@@ -37,5 +37,5 @@ def plan(
                 code="series_unknown",
             )
     advice = advise(result, target or [], list(dict.fromkeys(series or result.series)))
-    show_messages(one for one in result.remarks if one.level == "warning")
+    show_messages(message for message in result.remarks if message.level == "warning")
     print(printable(advice))

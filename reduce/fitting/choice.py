@@ -37,7 +37,7 @@ def choose_form(laws: Sequence[FitResult], own: Sequence[Model]) -> tuple[Model,
     values = {name: np.concatenate([fit.values[name] for fit in laws]) for name in law.variables}
     turnable = frozenset(name for name in settings_of(law) if can_turn(values[name]))
     changes = [Variant(turned=frozenset([name])) for name in law.variables if name in turnable]
-    changes += [Variant(form) for form in FLOW_FORMS if flow in law.free]
+    changes += [Variant(form) for form in (FLOW_FORMS if flow in law.free else FLOW_FORMS[:1]) if flow]
     level = NEEDLESS_TERMS / max(len(changes) + len(own) + (len(turnable) > 1), 1)
     changes += [Variant(dropped=frozenset([name])) for name in settings_of(law) if name != flow]
 
@@ -104,8 +104,8 @@ def _try(model: Model, laws: Sequence[FitResult]) -> _Trial:
 
 
 def _has_two_ranges(flow: Array, at: float) -> bool:
-    share = np.log(at / flow.min()) / np.log(flow.max() / flow.min())
-    return bool(_LEAST_RANGE < share < 1 - _LEAST_RANGE and 3 <= np.sum(flow < at) <= len(flow) - 3)
+    low, high = flow.min() * (flow.max() / flow.min()) ** np.array([_LEAST_RANGE, 1 - _LEAST_RANGE])
+    return bool(low < at < high and 3 <= np.sum(flow < at) <= len(flow) - 3)
 
 
 def _effect(law: FitResult, name: str) -> float:

@@ -53,7 +53,7 @@ def is_flow(name: str) -> bool:
 
 def error_kinds(points: Points, name: str) -> set[str]:
     """Give the kinds of error, "systematic" and "random", that reach a quantity or a label."""
-    estimates = [one.estimates[name] for one, _ in points.picks if name in one.estimates]
+    estimates = [series.estimates[name] for series, _ in points.picks if name in series.estimates]
     return {source.kind for estimate in estimates for source in estimate.parts}
 
 
@@ -69,7 +69,7 @@ def is_setting(points: Points, name: str) -> bool:
     """Tell whether a quantity has no random error, and takes several values, each in two runs on average."""
     return (
         not is_flow(name)
-        and all(one.has(name) for one, _ in points.picks)
+        and all(series.has(name) for series, _ in points.picks)
         and "random" not in error_kinds(points, name)
         and 1 < _distinct(points, name) <= len(points) / 2
     )
@@ -94,7 +94,7 @@ def settings_among(points: Points, variables: Sequence[str]) -> list[str]:
 
 def stated_groups(points: Points, quantities: Sequence[str]) -> list[str]:
     """List the names in the `per` of the errors that reach some quantities."""
-    estimates = [one.estimates[name] for one, _ in points.picks for name in quantities]
+    estimates = [series.estimates[name] for series, _ in points.picks for name in quantities]
     return list({name: None for estimate in estimates for source in estimate.parts for name in source.per})
 
 
@@ -114,8 +114,10 @@ def find_configurations(
         # In a bare table, that x has no stated error does not mark it as a setting.
         if not given or (doubtful and (stated or also or not error_kinds(points, y))):
             given, doubtful = stated, False
-    found = Configurations.of(points, [*also, *given], doubtful)
-    if points.over_stations and len(found) in (1, points.run_count):
+    configurations = Configurations.of(points, [*also, *given], doubtful)
+    if points.over_stations and len(configurations) in (1, points.run_count):
         # A station is not a run: the stations of a run share its errors, as runs share those of a mounting.
         return Configurations.of(points, RUN), swept_variable(points, profiles)
-    return found, swept_variable(points, [name for name in variables if name not in found.names])
+    return configurations, swept_variable(
+        points, [name for name in variables if name not in configurations.names]
+    )

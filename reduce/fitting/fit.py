@@ -379,10 +379,9 @@ class FitResult:
 
     def outside(self, values: Mapping[str, Array]) -> dict[str, Array]:
         """Where each fitted variable lies beyond the points. A fixed exponent is not the points' to limit."""
-        given = () if self.model.is_formula else set(self.model.fixed) - set(self.model.dropped)
         return {
             name: ((values[name] < low - 1e-9 * abs(low)) | (values[name] > high + 1e-9 * abs(high)))
-            & (name not in given)
+            & (name not in self.model.given)
             for name, (low, high) in self.range.items()
         }
 

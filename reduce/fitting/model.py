@@ -73,6 +73,11 @@ class Model:
     def free(self) -> list[str]:
         return [name for name in self.parameters if name not in self.fixed]
 
+    @property
+    def given(self) -> set[str]:
+        """The variables whose exponent or slope the study gives."""
+        return set() if self.is_formula else set(self.fixed) - set(self.dropped) - {"C"}
+
     @cached_property
     def value(self) -> Node:
         """The fitted y."""

@@ -12,6 +12,7 @@ from reduce.graph.tree import Array
 from reduce.uncertainty.linear import Estimate, Parts
 
 _PLACES = 201
+_ROUNDING = 1e-12
 _SIGNS: dict[Literal["maximum", "minimum"], int] = {"maximum": 1, "minimum": -1}
 
 
@@ -95,7 +96,9 @@ def _level_stretch(curve: Curve, at: Mapping[str, Array], sign: int) -> tuple[fl
     if top in (0, len(value) - 1):
         return None
     slope = sign * np.diff(value)
-    U95 = half_width(Estimate(slope, curve.parts(np.diff(gradient, axis=0))))
+    U95 = (
+        half_width(Estimate(slope, curve.parts(np.diff(gradient, axis=0)))) + _ROUNDING * np.abs(value).max()
+    )
     rising, falling = np.flatnonzero((slope > U95)[:top]), top + np.flatnonzero((slope < -U95)[top:])
     if not (len(rising) and len(falling)):
         return None

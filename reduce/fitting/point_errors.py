@@ -27,7 +27,7 @@ class PointErrors:
     def __init__(self, model: Model, points: Points, values: Mapping[str, Array]) -> None:
         self.model, self.points, self.values = model, points, values
         self.stations = np.repeat(
-            [one.station for one, _ in points.picks], [len(runs) for _, runs in points.picks]
+            [series.station for series, _ in points.picks], [len(runs) for _, runs in points.picks]
         )
         self._sharing: dict[Source, dict[int, Source]] = {}  # the sources of such a row, by their station
         rows = self._rows()
@@ -50,23 +50,23 @@ class PointErrors:
             for name in self.values:
                 for source in reduction.estimates[name].parts:
                     reached.setdefault(source, set()).add(reduction.station)
-        found, rows, taken = dict[Source, int](), dict[Source, int](), Counter[tuple[str, int]]()
+        row_of, rows, taken = dict[Source, int](), dict[Source, int](), Counter[tuple[str, int]]()
         for source, (station, *others) in reached.items():
             stands_for = source
             if station and not (others or source.per or source.component):
                 taken[source.kind, station] += 1
                 stands_for = Source(f"error {taken[source.kind, station]} of each station", source.kind)
                 self._sharing.setdefault(stands_for, {})[station] = source
-            rows[source] = found.setdefault(stands_for, len(found))
-        self.sources = list(found)
+            rows[source] = row_of.setdefault(stands_for, len(row_of))
+        self.sources = list(row_of)
         return rows
 
     def systematic(self) -> Iterator[tuple[Source, int, Array | None]]:
         """Yield each systematic error with its row, and with its points if it shares that row."""
         for row, source in enumerate(self.sources):
             if source.kind == "systematic":
-                for station, one in self._sharing.get(source, {0: source}).items():
-                    yield one, row, self.stations == station if station else None
+                for station, own in self._sharing.get(source, {0: source}).items():
+                    yield own, row, self.stations == station if station else None
 
     def _share_within_runs(self) -> None:
         """Take a stated random error that reaches several stations of a run as shared by these."""

@@ -50,7 +50,7 @@ class Points:
             return self
         picks = [(reduction, runs[mask[span]]) for reduction, runs, span in self.spans()]
         return Points(
-            tuple([(one, runs) for one, runs in picks if len(runs) or not one.station] or picks[:1])
+            tuple([(series, runs) for series, runs in picks if len(runs) or not series.station] or picks[:1])
         )
 
     @cached_property
@@ -79,7 +79,7 @@ class Points:
     def repeat_dof(self) -> Array:
         """The degrees of freedom of the scatter of each point's rows; infinite for a single row."""
         return np.concatenate(
-            [np.broadcast_to(one.readings.repeat_dof, one.count)[runs] for one, runs in self.picks]
+            [np.broadcast_to(series.readings.repeat_dof, series.count)[runs] for series, runs in self.picks]
         )
 
     def groups(self, by: Sequence[str]) -> tuple[list[Group], Array]:
@@ -94,9 +94,9 @@ class Points:
         return self._groups[tuple(by)]
 
     def _of_one(self, name: str) -> tuple[list[Group], Array]:
-        found: dict[object, int] = {}
-        index = [found.setdefault(key, len(found)) for pick in self.picks for key in _keys(name, *pick)]
-        return [(key,) for key in found], np.array(index, dtype=int)
+        numbers: dict[object, int] = {}
+        index = [numbers.setdefault(key, len(numbers)) for pick in self.picks for key in _keys(name, *pick)]
+        return [(key,) for key in numbers], np.array(index, dtype=int)
 
     def _of_several(self, by: Sequence[str]) -> tuple[list[Group], Array]:
         (firsts, first), (lasts, last) = self.groups(by[:-1]), self.groups(by[-1:])

@@ -53,9 +53,13 @@ def _standing(target: Target) -> list[str]:
         f"met in {(ratios <= 1).sum():,} of {counted(len(ratios), 'run')}"
     ]
     if ratios[worst] > 1:
-        found = budget(target.estimate.take(np.array([worst])), 1)
-        largest = [at for at in np.argsort(-found.shares[0])[:3] if found.shares[0, at] >= 0.005]
-        shares = ", ".join(f"{found.sources[at].name} {found.shares[0, at]:.0%}" for at in largest)
+        worst_budget = budget(target.estimate.take(np.array([worst])), 1)
+        largest = [
+            at for at in np.argsort(-worst_budget.shares[0])[:3] if worst_budget.shares[0, at] >= 0.005
+        ]
+        shares = ", ".join(
+            f"{worst_budget.sources[at].name} {worst_budget.shares[0, at]:.0%}" for at in largest
+        )
         label = reduction.runs.labels[target.runs[worst]]
         lines.append(f"  The worst is run {label}, {_size(target, ratios[worst])}. Of its variance: {shares}")
     return lines

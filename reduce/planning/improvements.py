@@ -50,11 +50,11 @@ def improvements_of(study: Study, targets: Sequence[Target]) -> list[Improvement
                 sources[REPEATS.name][source] = None
             elif source.key in stated and part.any():
                 sources[source.key][source] = None
-    found = []
+    improvements = []
     for key, some in sources.items():
         owner, spec = stated.get(key, (key, None))
-        found.append(Improvement(key, owner, tuple(some), spec))
-    return found
+        improvements.append(Improvement(key, owner, tuple(some), spec))
+    return improvements
 
 
 def _stated(study: Study, targets: Sequence[Target]) -> Iterator[tuple[Key, Key, ErrorSpec]]:
@@ -123,10 +123,10 @@ def options(
     singles = []
     for owner in dict.fromkeys(improvement.owner for improvement in improvements):
         own = [improvement for improvement in improvements if improvement.owner == owner]
-        found = [option for improvement in own if (option := _alone(missed, improvement))]
-        if not found and len(own) > 1 and (option := _together(missed, own)):
-            found = [option]
-        singles += [option for option in found if _meets(targets, option)]
+        enough = [option for improvement in own if (option := _alone(missed, improvement))]
+        if not enough and len(own) > 1 and (option := _together(missed, own)):
+            enough = [option]
+        singles += [option for option in enough if _meets(targets, option)]
     singles.sort(key=lambda option: -min(option.values()))
     if singles and min(singles[0].values()) >= 1 / _ALONE_GAIN:
         return singles, None

@@ -118,7 +118,7 @@ def next_runs(
     series = next(reduction.name for reduction, runs in chosen.points.picks if len(runs))
     runs = [
         NextRun(series, "narrow", {name: float(column[row]) for name, column in values.items()}, controls)
-        for row, controls in enumerate(controls_for(chosen.points, values))
+        for row, controls in enumerate(controls_for(chosen.points, _set(chosen, values)))
     ]
     # A mounting of the baseline stands among the others, so that a drift does not pass for a gain.
     runs, turns = [*runs, *baselines], [*mounting[picked].tolist(), *range(-len(baselines), 0)]
@@ -165,18 +165,22 @@ def _run_as_made(fit: FitResult, points: Points, point: int, purpose: Purpose) -
     reduction, _ = points.runs()[point]
     values = {name: points.column(name)[[point]] for name in fit.model.variables if reduction.has(name)}
     plain = {name: float(values[name][0]) if name in values else np.nan for name in fit.model.variables}
-    return NextRun(reduction.name, purpose, plain, controls_for(points, values, point)[0])
+    return NextRun(reduction.name, purpose, plain, controls_for(points, _set(fit, values), point)[0])
+
+
+def _set(fit: FitResult, values: Mapping[str, Array]) -> Mapping[str, Array]:
+    """Leave out the variables that have a given exponent, as Pr has: the student does not set them."""
+    return {name: column for name, column in values.items() if name not in fit.model.given} or values
 
 
 def _lacks_a_repeat(fit: FitResult) -> bool:
     """Tell whether no run in the later half of the campaign has the conditions of the first."""
     near = [
         np.abs(scaled - scaled[0]) <= _SAME * np.ptp(scaled)
-        for name in fit.model.variables
-        if name not in fit.model.fixed or name in fit.model.dropped
+        for name in _set(fit, {name: fit.values[name] for name in fit.model.variables})
         for scaled in [fit.model.along_flow(fit.values[name], fit.values[name])]
     ]
-    return bool(near) and not np.all(near, axis=0)[len(fit.points) // 2 :].any()
+    return not np.all(near, axis=0)[len(fit.points) // 2 :].any()
 
 
 def _candidates(fit: FitResult, ranges: Ranges) -> dict[str, Array]:
@@ -212,7 +216,7 @@ def _values_to_try(fit: FitResult, name: str, given: Sequence[float] | None) -> 
         is_whole = np.all(made == made.round())  # a position or a count, of which only those made may exist
         new = [low, high] if is_whole else round_values(low, high, _STEPS)
         return np.unique([*inside, *(x for x in new if not np.isclose(inside, x, atol=0).any())])
-    if given is None and name in fit.model.fixed and name not in fit.model.dropped:
+    if given is None and name in fit.model.given:
         return np.array([np.median(fit.values[name])])
     spaced = (np.geomspace if low > 0 and fit.model.form != "linear" else np.linspace)(low, high, _FLOWS)
     return np.unique(spaced.round() if np.all(made == made.round()) else spaced)

@@ -62,9 +62,9 @@ def _targets(text: str, reductions: Sequence[Reduction]) -> list[Target]:
             _EXAMPLES,
             code="target_invalid",
         )
-    known = list({known: None for one in reductions for known in one.names})
+    known = list({known: None for series in reductions for known in series.names})
     if name not in known:
-        results = {result: None for one in reductions for result in one.results}
+        results = {result: None for series in reductions for result in series.results}
         raise key.error(
             f'The study has no quantity "{name}".',
             f"{suggest(name, known)}Its results are: {listing(results or known)}.",
@@ -76,12 +76,12 @@ def _targets(text: str, reductions: Sequence[Reduction]) -> list[Target]:
             "No measurement is without error.", "Give a target above zero.", code="target_invalid"
         )
     targets = []
-    for one in reductions:
-        if name not in one.names:
+    for series in reductions:
+        if name not in series.names:
             continue
-        quantity = one.graph.quantities[name]
-        runs = np.flatnonzero(one.usable & np.isfinite(one.estimates[name].u))
-        estimate = one.estimates[name].take(runs)
+        quantity = series.graph.quantities[name]
+        runs = np.flatnonzero(series.usable & np.isfinite(series.estimates[name].u))
+        estimate = series.estimates[name].take(runs)
         if unit and unit.is_percent:
             _check_percentage(quantity, estimate, key)
             limit = np.maximum(size / 100 * np.abs(estimate.value), np.finfo(float).tiny)
@@ -89,7 +89,7 @@ def _targets(text: str, reductions: Sequence[Reduction]) -> list[Target]:
             in_unit(quantity, unit, key, f'"{amount}"', own=not quantity.unit and not quantity.description)
             limit = np.full(len(runs), size * (unit.scale if unit else 1.0))
         if len(runs):
-            targets.append(Target(name, size, unit.pretty if unit else "", one, runs, estimate, limit))
+            targets.append(Target(name, size, unit.pretty if unit else "", series, runs, estimate, limit))
     if not targets:
         raise key.error(
             f"No run has a value and an uncertainty of {name}.",

@@ -48,30 +48,30 @@ def steady_windows(
     plan: SeriesPlan, spec: SteadySpec, blocks: list[TableRows], messages: MessageLog
 ) -> list[list[Array]]:
     """Find, for each block, the indices of the rows of each window."""
-    key, found, failures = plan.series.data_key("steady"), list[list[Array]](), []
+    key, windows, failures = plan.series.data_key("steady"), list[list[Array]](), []
     for block in blocks:
         cell, count = _cells(plan, spec, block, key / "over", messages)
         if count < _STRETCH:
-            found.append([])
+            windows.append([])
             failures.append(f"{block.table.at()} is shorter than steady.over.")
             continue
         watched = _watch(plan, spec, block, cell, count, messages)
         edges = np.searchsorted(cell, list(_windows(watched, count)))
-        found.append([np.arange(start, stop) for start, stop in edges.tolist()])
-        if not found[-1]:
+        windows.append([np.arange(start, stop) for start, stop in edges.tolist()])
+        if not windows[-1]:
             failures.append(f"{block.table.at()} is never steady. {_calmest(watched)}")
     advice = "Log for longer. Or, if so much drift does no harm, allow it or give data.windows."
-    if not any(found):
+    if not any(windows):
         raise key.error(failures[0], advice, code="never_steady")
     for failure in failures:
         messages.warn(key.place, f"{failure} It gives no run.", advice, code="never_steady")
-    return found
+    return windows
 
 
 def row_count(amount: float | str | None) -> int | None:
     """Read a length such as "300 rows". Any other gives None."""
-    found = re.fullmatch(r"\s*(\d{1,12})\s*rows?\s*", amount) if isinstance(amount, str) else None
-    return int(found[1]) if found else None
+    match = re.fullmatch(r"\s*(\d{1,12})\s*rows?\s*", amount) if isinstance(amount, str) else None
+    return int(match[1]) if match else None
 
 
 def _cells(
@@ -94,8 +94,8 @@ def _cells(
         return np.zeros(len(block.rows), dtype=int), 0
     usual = float(np.median(steps[steps > 0]))
     if not length >= 4 * usual * (1 - 1e-6):
-        found = f'"{over}" spans fewer than four readings of {block.table.at()}.'
-        raise key.error(found, "Judge the drift over longer.", code="stretch_too_short")
+        text = f'"{over}" spans fewer than four readings of {block.table.at()}.'
+        raise key.error(text, "Judge the drift over longer.", code="stretch_too_short")
     # A pause in the log is cut to one stretch: that is enough to part what lies before and after it.
     until_end = np.append(np.cumsum(np.minimum(steps, length)[::-1])[::-1], 0.0) + usual / 2
     back = (until_end / (length / _STRETCH)).astype(int)
@@ -138,29 +138,33 @@ def _windows(watched: Mapping[str, _Watched], count: int) -> Iterator[tuple[int,
     Steady stretches that share a quarter make a plateau. Its window is its longest ending that, as a
     whole, stays within the limits, less the last quarter, which may hold the start of the next change.
     """
-    steady = np.all([one.drifts <= one.limits[: count - _STRETCH + 1] for one in watched.values()], axis=0)
+    steady = np.all(
+        [watch.drifts <= watch.limits[: count - _STRETCH + 1] for watch in watched.values()], axis=0
+    )
     starts = np.flatnonzero(steady)
     breaks = np.flatnonzero(np.diff(starts) > _STRETCH - _QUARTER) + 1
     for plateau in np.split(starts, breaks) if starts.size else ():
         first, last = int(plateau[0]), int(plateau[-1])
         stop = last + _STRETCH - (_QUARTER if last + _STRETCH < count else 0)
         start = first
-        for one in watched.values():
-            back = one.means[first : stop - _QUARTER + 1][::-1]
-            within = np.maximum.accumulate(back) - np.minimum.accumulate(back) <= _SPAN * one.limits[last]
+        for watch in watched.values():
+            back = watch.means[first : stop - _QUARTER + 1][::-1]
+            within = np.maximum.accumulate(back) - np.minimum.accumulate(back) <= _SPAN * watch.limits[last]
             start = max(start, stop - _QUARTER + 1 - int(within.sum()))
         yield min(start, last), stop
 
 
 def _calmest(watched: Mapping[str, _Watched]) -> str:
-    drifts = {name: one.drifts for name, one in watched.items()}
+    drifts = {name: watch.drifts for name, watch in watched.items()}
     with np.errstate(all="ignore"):
-        worst = np.max([drifts[n] / (one.limits[: len(drifts[n])] + 1e-300) for n, one in watched.items()], 0)
+        worst = np.max(
+            [drifts[n] / (watch.limits[: len(drifts[n])] + 1e-300) for n, watch in watched.items()], 0
+        )
     if np.isnan(worst).all():
         return f"Every stretch lacks a reading of {' or '.join(watched)}."
     best = np.nanargmin(worst)
     shown = (
-        f"{name} by {replace(one.quantity, difference=True).show(float(f'{drifts[name][best]:.3g}'))}"
-        for name, one in watched.items()
+        f"{name} by {replace(watch.quantity, difference=True).show(float(f'{drifts[name][best]:.3g}'))}"
+        for name, watch in watched.items()
     )
     return f"Its calmest stretch drifts in {listing(shown)}."

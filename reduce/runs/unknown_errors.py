@@ -8,7 +8,7 @@ from reduce.graph.quantities import Quantity
 from reduce.study.plan import SeriesPlan
 from reduce.study.schema.inputs import InputSpec
 from reduce.uncertainty.linear import Estimate
-from reduce.uncertainty.sources import REPEATS
+from reduce.uncertainty.sources import CREEP, DRIFT, REPEATS
 
 # All that is stated: nothing, the error of the logger that reads the sensor, the last digit, or the scatter.
 ErrorGap = Literal["nothing", "logger", "last_digit", "scatter"]
@@ -21,7 +21,7 @@ def error_gap(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimat
         return None
     if spec.stated("systematic", "instrument", "calibration", "random"):
         return _gap_in(spec, quantity, plan)
-    others = [source for source in estimate.parts if source.whole != REPEATS]
+    others = [source for source in estimate.parts if source.whole not in (REPEATS, CREEP, DRIFT)]
     # A column that two inputs read has its errors under either. A constant's repeats stand for its error.
     is_known = any(source.kind == "systematic" for source in others) and not (spec.spread or spec.needs)
     return None if is_known else "nothing"

@@ -26,21 +26,21 @@ class Request:
 
 
 def requests(study: Study, series: Series, faults: Faults) -> list[Request]:
-    found = [*_of_fits(study, series), *_of_comparisons(study, series)]
+    asked = [*_of_fits(study, series), *_of_comparisons(study, series)]
     entries: list[Entry[Any]] = [*study.fits.values(), *study.comparisons.values()]
     for entry in entries:
         if series.name in entry.spec.series:
             settings = entry.spec.configuration or ()
-            found += [Request(name, entry.key / "configuration", numeric=False) for name in settings]
+            asked += [Request(name, entry.key / "configuration", numeric=False) for name in settings]
             with faults.gathered():
-                found += where_names(entry.spec.where, entry.key / "where")
+                asked += where_names(entry.spec.where, entry.key / "where")
     for table, specs in (("tables", study.file.tables), ("figures", study.file.figures)):
         for index, spec in enumerate(specs):
-            found += [Request(name, study.key / table / index, False, False) for name in spec.quantities]
-    found += [
+            asked += [Request(name, study.key / table / index, False, False) for name in spec.quantities]
+    asked += [
         Request(name, study.key / "report" / "by", False, False) for name in study.file.report.quantities
     ]
-    return [request for request in found if request.numeric or request.name not in LABELS]
+    return [request for request in asked if request.numeric or request.name not in LABELS]
 
 
 def correlation_of(spec: CompareSpec, series: Series) -> Correlation | None:
@@ -51,8 +51,8 @@ def correlation_of(spec: CompareSpec, series: Series) -> Correlation | None:
 
 
 def where_names(where: str | None, key: Key) -> list[Request]:
-    found = names(condition_at(where, key)) if where is not None else ()
-    return [Request(name, key, numeric=False) for name in found]
+    used = names(condition_at(where, key)) if where is not None else ()
+    return [Request(name, key, numeric=False) for name in used]
 
 
 def _of_fits(study: Study, series: Series) -> Iterator[Request]:
