@@ -55,7 +55,7 @@ from reduce.runs.reduction import Reduction
 _IN_A_ROW = 4  # equations, after which a new sentence leads the next ones in
 _DOUBTS = {
     "frozen_sensor": translatable("a sensor did not change"),
-    "faulty_sensor": translatable("a sensor stands apart from the others"),
+    **dict.fromkeys(("faulty_sensor", "sensors"), translatable("a sensor stands apart from the others")),
     "impossible_result": translatable("its result is not physically possible"),
     "formula_slip": translatable("a formula of the workbook is faulty"),
 }

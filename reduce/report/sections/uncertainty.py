@@ -1,10 +1,12 @@
 """The error analysis over all runs, and its check by Monte Carlo if one was asked for."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from reduce.checks.first_order import CURVATURE
 from reduce.document.chart import Chart, Stack
 from reduce.document.model import (
     Block,
@@ -213,7 +215,8 @@ def _worst_run(context: ReportContext, some: OfSeries, number: int) -> list[Cell
     series, judged, name = some.reduction, some.found, some.names[number]
     mine, measure = np.flatnonzero(some.quantities == number), shown(series, name)
     worst = mine[np.nan_to_num(judged.gap[mine]).argmax()]
-    linear = series.estimates[name].take(some.runs[[worst]])
+    estimate = series.estimates[name].take(some.runs[[worst]])
+    linear = replace(estimate, parts={s: part for s, part in estimate.parts.items() if s != CURVATURE})
     u, value, U95 = float(measure.spreads(linear.u[0])), linear.value[0], linear.U95[0]
     ends = measure.values(np.array([[value - U95, value + U95], [judged.low95[worst], judged.high95[worst]]]))
     counts = len(mine), judged.agrees[mine].sum(), judged.fails[mine].sum()
