@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from reduce.physics.correlations import CORRELATIONS
 from reduce.rigs import RIGS
-from reduce.setup.candidates import Candidate
+from reduce.setup.candidates import Candidate, correlation
 from reduce.setup.guesses import Guess
 from reduce.setup.rig_headers import headers
 from reduce.setup.series_draft import SeriesDraft
@@ -53,21 +54,13 @@ def _run_count(draft: SeriesDraft) -> int:
 
 def _fit(draft: SeriesDraft) -> Entry | None:
     """Find the first usual fit that has a variable that was changed, and more runs than parameters."""
-    runs = _run_count(draft)
-    readings = {name: match.first for name, match in draft.inputs.items() if match.chosen} | dict(
-        draft.workings.results
-    )
+    runs, settings = _run_count(draft), _independent(_fit_settings(draft))
+    readings = {name: match.first for name, match in draft.inputs.items()} | dict(draft.workings.results)
     for fit in headers(draft.choice.rig).get("fits", ()) if not draft.choice.is_open else ():
-        swept = _independent(
-            {
-                name: readings[name]
-                for name in (*fit["needs"], *fit.get("x", ()))
-                if _is_swept(readings.get(name))
-            }
-        )
+        drivers = [name for name in (*fit["needs"], *fit.get("x", ())) if name in readings]
+        swept = _independent({name: readings[name] for name in drivers if _is_swept(readings[name])})
         variables = fit.get("x", swept)
         if swept and runs >= 2 + len(variables) and (draft.choice.rig != "custom" or fit["y"] in readings):
-            settings = _independent(_fit_settings(draft))
             if not settings or runs < 2 * (1 + len(variables) + len(settings)):
                 return {"y": fit["y"], "x": variables}
             return {"y": fit["y"], "x": [*variables, *settings], "form": "best"}
@@ -85,23 +78,15 @@ def _fit_settings(draft: SeriesDraft) -> dict[str, Candidate]:
     }
 
 
-def _is_swept(reading: Candidate | None) -> bool:
+def _is_swept(reading: Candidate) -> bool:
     """Say whether a reading was set to several levels, or may yet be, in a blank workbook."""
-    if reading is None:
-        return False
     return not len(reading.values) or (reading.varies and len(np.unique(reading.finite)) >= _FEWEST_LEVELS)
 
 
 def _independent(variables: Mapping[str, Candidate]) -> list[str]:
     """List the variables, less those that change in step with an earlier one."""
-
-    def in_step(first: Candidate, second: Candidate) -> bool:
-        both = np.isfinite(first.values + second.values) if len(first.values) == len(second.values) else []
-        return np.sum(both) > 1 and abs(np.corrcoef(first.values[both], second.values[both])[0, 1]) > _IN_STEP
-
-    later = {
-        second for first, second in combinations(variables, 2) if in_step(variables[first], variables[second])
-    }
+    pairs = combinations(variables.items(), 2)
+    later = {name for (_, first), (name, second) in pairs if abs(correlation(first, second)) > _IN_STEP}
     return [name for name in variables if name not in later]
 
 
@@ -109,9 +94,16 @@ def _published(draft: SeriesDraft) -> Iterator[Entry]:
     """List the correlations that suit the methods. Those for a single body say nothing of one in a bank."""
     if draft.choice.is_open or "S_D" in draft.settings:
         return
-    chosen = dict(draft.methods.needs.methods) | draft.methods.chosen
+    needs = draft.methods.needs
+    chosen = dict(needs.methods) | draft.methods.chosen
     for comparison in headers(draft.choice.rig).get("compare", ()):
-        if all(chosen.get(key, "none") == option for key, option in comparison.get("methods", {}).items()):
+        taken = CORRELATIONS[comparison["with"]].parameters
+        has_all = all(
+            name in needs.possible or taken[name].default is not taken[name].empty for name in taken
+        )
+        if has_all and all(
+            chosen.get(key, "none") == option for key, option in comparison["methods"].items()
+        ):
             yield {"y": comparison["y"], "with": comparison["with"]}
 
 
@@ -120,11 +112,7 @@ def _between_series(fits: Mapping[SeriesDraft, Entry]) -> Iterator[tuple[Entry, 
     firsts: dict[tuple[object, ...], str] = {}
     for draft, fit in fits.items():
         name, settings = draft.name, fit["x"][1:]
-        if (
-            fit["x"][0] in ("Re", "Pe")
-            and "velocity" in draft.methods.needs.possible
-            and not draft.workings.results
-        ):
+        if fit["x"][0] in ("Re", "Pe") and not draft.workings.results:
             baseline = firsts.setdefault((draft.choice.rig == "heated_pipe", *settings), name)
             entry = {"name": f"{name}_over_{baseline}", "series": name, "y": "h", "baseline": baseline}
             if baseline != name:

@@ -192,3 +192,9 @@ def take_turns(candidates: Sequence[Candidate]) -> bool:
     """Say whether no row has a value in two of these columns."""
     filled = np.sum([np.isfinite(candidate.values) for candidate in candidates], axis=0)
     return len(candidates) > 1 and len(filled) > 0 and bool(filled.max() == 1)
+
+
+def correlation(first: Candidate, second: Candidate) -> float:
+    """Find the correlation coefficient of two columns, or 0 if they share fewer than three rows."""
+    both = np.isfinite(first.values + second.values) if len(first.values) == len(second.values) else []
+    return float(np.corrcoef(first.values[both], second.values[both])[0, 1]) if np.sum(both) > 2 else 0.0

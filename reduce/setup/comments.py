@@ -54,7 +54,7 @@ def _hint(guess: Guess) -> str:
         are_names = not {"methods", "rig"}.isdisjoint(guess.key)
         offered = " or ".join(toml_value(other.value) if are_names else _labelled(other) for other in others)
         return f"{guess.hint}: {offered}" if offered else guess.hint
-    offered = ", ".join(toml_value(other.value) for other in others)
+    offered = ", ".join(toml_value(other.value) for other in others[: 3 if "rig" in guess.key else None])
     return f"or {offered}" if offered and (not guess.sure or "methods" in guess.key) else ""
 
 

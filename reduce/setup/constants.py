@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from reduce.messages import InputError, MessageLog, Place
-from reduce.readers import DataTable, letters, read_cell, read_heading
+from reduce.readers import DataTable, Range, letters, read_cells, read_heading
 from reduce.setup.candidates import Candidate
 from reduce.setup.sheets import Sheet, TableGroup, bounds, cell_prefix, columns_of
 from reduce.setup.words import meanings
@@ -52,18 +52,13 @@ def _unit(text: str) -> Unit | None:
 
 def constants_of(sheet: Sheet) -> list[Candidate]:
     """Find the labelled numbers of a sheet that lie outside its tables of readings."""
-    taken = [bounds(table) for table in sheet.tables if _holds_readings(table)]
+    outside = [list(cells) for cells in sheet.texts]
+    for area in map(bounds, filter(_holds_readings, sheet.tables)):
+        for cells in outside[area.top : area.bottom]:
+            cells[area.left : area.right] = [""] * len(cells[area.left : area.right])
     constants: list[Candidate] = []
     heading = ""
-    for number, whole in enumerate(sheet.texts):
-        spans = [
-            range(b.left, b.right or len(whole)) for b in taken if b.top <= number < (b.bottom or number + 1)
-        ]
-        row = _Row(
-            sheet,
-            number,
-            ["" if any(at in span for span in spans) else text for at, text in enumerate(whole)],
-        )
+    for row in (_Row(sheet, number, cells) for number, cells in enumerate(outside)):
         own = [*filter(None, (row.constant(entry) for entry in _ENTRY.finditer(row.kinds)))]
         own += [stated for at, text in enumerate(row.cells) for stated in stated_in(text, row.place(at))]
         constants += [replace(constant, heading=heading) for constant in own]
@@ -84,27 +79,20 @@ def accuracies_of(sheet: Sheet) -> Iterator[Candidate]:
             error = stated["digits"] or f"{stated['sensor']} class {stated['grade']}"
             yield Candidate(filled[0], {}, np.array([]), error=error)
         elif entry := _INSTRUMENT.fullmatch(row.kinds):
-            size, unit = row.size(at := entry.start("error"))
-            yield Candidate(
-                filled[0], {}, np.array([size]), unit, error={"cell": row.place(at).cell}, place=row.place(at)
-            )
+            (size, unit), place = row.size(entry.start("error")), row.place(entry.start("error"))
+            yield Candidate(filled[0], {}, np.array([size]), unit, error={"cell": place.cell}, place=place)
 
 
 def _holds_readings(table: DataTable) -> bool:
     """Whether the columns are quantities, as against the Value and ± of a list of constants."""
-    if len(table) > _LONGEST_LIST:
-        return True
-    if table.transposed and len(table) < 3:
-        return False
-    known = [
-        column.words for column in columns_of([table]) if column.unit or column.words or column.is_temperature
-    ]
-    return sum(not words & {"error", "trial", "run", "mean"} for words in known) > 1
+    if len(table) > _LONGEST_LIST or (table.transposed and len(table) < 3):
+        return len(table) > _LONGEST_LIST
+    known = [column for column in columns_of([table]) if column.unit or column.words or column.is_temperature]
+    return sum(not column.words & {"error", "trial", "run", "mean"} for column in known) > 1
 
 
-def stated_in(text: str, place: Place) -> list[Candidate]:
-    """The constants that a caption states, as in "D = 12.7 ± 0.1 mm, L = 0.1 m". No cell holds just them."""
-    constants = []
+def stated_in(text: str, place: Place) -> Iterator[Candidate]:
+    """Find what a caption states, as in "D = 12.7 ± 0.1 mm, L = 0.1 m". No cell holds just them."""
     for match in _STATEMENT.finditer(plain_digits(text[:400])) if re.search("[=:]", text[1:]) else ():
         label, number, error, unit_text, late_error = match.groups()
         heading = read_heading(label.rpartition(". ")[2].strip())
@@ -115,11 +103,7 @@ def stated_in(text: str, place: Place) -> list[Candidate]:
         suffix = f" {unit.text}" if unit else ""
         value: Any = f"{parsed[0]:.15g}{suffix}" if unit else parsed[0]
         error = f"{error.replace(',', '.')}{suffix}" if error else late_error
-        origin = {"value": value}
-        constants.append(
-            Candidate(heading.name, origin, np.array(parsed[:1]), unit, error=error, place=place)
-        )
-    return constants
+        yield Candidate(heading.name, {"value": value}, np.array(parsed[:1]), unit, error=error, place=place)
 
 
 @dataclass
@@ -169,37 +153,31 @@ class _Row:
         spots = {kind: [at for at in range(*entry.span()) if self.kinds[at] == kind] for kind in "LUNBE"}
         first, *repeats = spots["N"] or spots["B"]
         place, labels = self.place(first), [self.cells[at].strip(" :=") for at in spots["L"][-3:]]
+        address = Range(place.sheet or None, self.number, first, is_cell=True)
         try:
-            value, seen, *_ = read_cell(
-                self.sheet.source.path,
-                place.cell,
-                place.sheet or None,
-                self.sheet.source.layout,
-                MessageLog(),
-            )
+            cell = read_cells(self.sheet.source, address, MessageLog())[0]
         except InputError:
             return None
-        values = np.array([value, *(number[0] for at in repeats if (number := _number(self.cells[at])))])
-        headings = [*map(read_heading, (*labels, self.title(first)))]
-        units = [*(_unit(self.cells[at]) for at in spots["U"]), *(h.unit for h in headings if not h.is_guess)]
-        unit = seen or next((unit for unit in units if unit and not (unit.is_percent and spots["E"])), None)
-        origin = (
-            {"cells": f"{place.cell}:{self.place(repeats[-1]).cell}"} if repeats else {"cell": place.cell}
+        values = np.array([cell.value, *(number[0] for at in repeats if (number := _number(self.cells[at])))])
+        *headings, title = map(read_heading, (*labels, self.title(first)))
+        units = [_unit(self.cells[at]) for at in spots["U"]]
+        units += [heading.unit for heading in (*headings, title) if not heading.is_guess]
+        unit = cell.unit or next(
+            (unit for unit in units if unit and not (unit.is_percent and spots["E"])), None
         )
-        error: Any = next(({"cell": self.place(at).cell} for at in (*spots["B"], *spots["E"])), None)
-        name = ": ".join(h.name if h.unit and not h.is_guess else h.header for h in headings[:-1])
-        constant = Candidate(
-            name, origin, values, unit, unit.text if unit and not seen else "", error, place=place
-        )
+        span = ":".join(self.place(at).cell for at in (first, *repeats[-1:]))
+        error = next(({"cell": self.place(at).cell} for at in (*spots["B"], *spots["E"])), None)
+        name = ": ".join(part.name if part.unit and not part.is_guess else part.header for part in headings)
+        origin, stated = {"cells" if repeats else "cell": span}, unit.text if unit and not cell.unit else ""
+        constant = Candidate(name, origin, values, unit, stated, error, place=place)
         return None if constant.varies else constant
 
 
 def trials_of(group: TableGroup, known: Sequence[Candidate]) -> list[Candidate]:
     """Find the columns of a small table whose rows are trials of one measurement, unless they are `known`."""
     table, trials = group.tables[0], []
-    for trial in (
-        group.columns if len(group.tables) == 1 and len(table) <= _MOST_TRIALS and table.sheet else ()
-    ):
+    is_small = len(group.tables) == 1 and len(table) <= _MOST_TRIALS
+    for trial in group.columns if is_small and table.sheet else ():
         first, last = (table.column(trial.column).at(row).cell for row in (0, len(table) - 1))
         is_setting = len(table) > 1 and (trial.varies or trial.is_temperature)
         is_new = trial.name and all(constant.place.cell != first for constant in known)

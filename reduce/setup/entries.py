@@ -53,7 +53,7 @@ class InputEntries:
 
     def _listed_error(self, quantity: Quantity, reading: Candidate) -> Any:
         """Find the ± that a list of instruments gives for a reading: by its unit, and by its name."""
-        if not (reading.column and reading.unit):
+        if not reading.unit or (reading.is_constant and (reading.origin or reading.by_sheet)):
             return None
         unit, words = reading.unit.text, usual_for("", quantity.unit).get("instrument", "").split()
         named = [meter for meter in self.evidence.accuracies if meter.words.intersection(words)]

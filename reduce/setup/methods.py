@@ -1,6 +1,6 @@
 """The methods that the inputs or the words call for, and the inputs that go with them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +20,7 @@ class MethodChoice:
 
     given    the inputs that the study will have
     asked    those of them that the user must fill in, though the rig could do without
+    followed the results among them that the workbook's own formulas give
     reasons  the evidence for each method that is not the default, and whether it is sure
     """
 
@@ -28,11 +29,17 @@ class MethodChoice:
     chosen: dict[str, str] = field(default_factory=dict)
     reasons: dict[str, tuple[str, bool]] = field(default_factory=dict)
     asked: list[str] = field(default_factory=list)
+    followed: Collection[str] = ()
 
     @property
     def needs(self) -> Needs:
         """What the rig needs as things stand."""
         return needs_of(self.rig, self.chosen, self.given)
+
+    @property
+    def own_needs(self) -> Needs:
+        """What the rig needs in order to reach the results by its own steps."""
+        return needs_of(self.rig, self.chosen, self.given.difference(self.followed))
 
     def choose(self, key: str, option: str, evidence: str = "", sure: bool = True) -> None:
         """Settle a method, unless it is settled already or the rig has no such option."""
@@ -110,9 +117,11 @@ class MethodChoice:
                 self._ask(name)
 
     def guesses(self) -> Iterator[Guess]:
-        """Write a line for each method that shapes a result and has another option."""
+        """Write a line for each method that shapes a result, or the rig's way to a `followed` one."""
         table, rig = headers(self.rig), RIGS[self.rig]
-        for key, option in (dict(self.needs.methods) | self.chosen).items():
+        at_work = self.own_needs.at_work
+        shaping = dict(self.needs.methods) | {key: self.chosen[key] for key in self.chosen if key in at_work}
+        for key, option in shaping.items():
             offered = [Alternative(words.label, name) for name, words in rig.questions[key].options.items()]
             others = tuple(other for other in offered if other.value != option)
             if key in self.chosen:

@@ -57,6 +57,7 @@ class Needs:
     missing   the inputs that the results still lack
     possible  every name that can be computed once those are given
     presumed  the methods that follow from the inputs
+    at_work   the methods of the steps that can be computed as things stand
     """
 
     quantities: Mapping[str, Quantity]
@@ -67,6 +68,7 @@ class Needs:
     missing: tuple[str, ...]
     possible: frozenset[str]
     presumed: frozenset[str]
+    at_work: frozenset[str]
 
 
 def needs_of(rig: str, methods: Mapping[str, str], given: Iterable[str]) -> Needs:
@@ -86,16 +88,19 @@ def _needs(rig: str, methods: tuple[tuple[str, str], ...], given: frozenset[str]
     required = upstream(known.needs, rigs.RIGS[rig].results)
     missing = [name for name in required if name not in known.needs]
     needs = known.needs | dict.fromkeys(missing, ())
-    extra = computable(needs, [name for name in known.steps if not known.quantities[name].on_demand])
-    possible = frozenset(upstream(needs, [*required, *extra]))
+    every = computable(needs, list(known.steps))
+    worked = upstream(needs, [*required, *(name for name in every if not known.quantities[name].on_demand)])
     steps = [known.steps[name] for name in required if name in known.steps]
     return Needs(
         quantities=known.quantities,
         steps=known.needs,
         methods={key: option for step in steps for key, option in step.methods},
         required=frozenset(required),
-        used=possible & given,
+        used=given.intersection(worked),
         missing=tuple(name for name in known.quantities if name in missing),
-        possible=possible,
+        possible=frozenset([*worked, *every, *given]),
         presumed=frozenset(series.presumed),
+        at_work=frozenset(
+            key for name in computable(known.needs, every) for key, _ in known.steps[name].methods
+        ),
     )

@@ -17,6 +17,7 @@ from reduce.units import parse_unit
 # How well a label fits an input. Each further word that fits adds a tenth.
 _OWN_NAME, _WORDS, _UNDER_A_TITLE, _SYMBOL, _WEAK = 5.0, 3.0, 2.95, 2.5, 1.0
 NOT_READINGS = frozenset({"error", "scatter", "setpoint"})
+_BESIDE_A_SYMBOL = frozenset({"air", "water", "trial", "heater", "mean"})
 
 _Claim = tuple[float, Candidate]
 
@@ -52,9 +53,8 @@ def _fit(candidate: Candidate, rule: Mapping[str, Any], quantity: Quantity) -> f
     """Say how well a candidate fits one input; 0 if it does not."""
     kind = parse_unit(quantity.unit).si
     has_unit = candidate.kind == kind
-    is_of_its_kind = (
-        kind == "K" if candidate.is_temperature else candidate.kind in (kind, None) and kind != "K"
-    )
+    is_of_its_kind = candidate.is_temperature if kind == "K" else has_unit or candidate.kind is None
+    is_of_its_kind &= kind == "K" or not candidate.is_temperature
     if not is_of_its_kind or candidate.words & set(rule.get("unless", "").split()):
         return 0.0
     fits = [0.0]
@@ -74,11 +74,7 @@ def _symbols(candidate: Candidate) -> set[str]:
     """List what a label may be the symbol of, less a trial's number and the name of the fluid."""
     symbols = set()
     for part in candidate.name.split(":"):
-        kept = [
-            piece
-            for piece in pieces(part)
-            if not meanings(piece) & {"air", "water", "trial", "heater", "mean"}
-        ]
+        kept = [piece for piece in pieces(part) if not meanings(piece) & _BESIDE_A_SYMBOL]
         symbols |= {"".join(kept), "".join(piece for piece in kept if not piece.isdigit())}
     return symbols
 
@@ -94,7 +90,7 @@ def _best(claimed: list[_Claim]) -> Match:
     others = tuple(candidate for _, candidate in claimed if candidate not in best)
     fit, first = top[-1], best[0]
     is_close = any(
-        fit - 1 < close > _WEAK and not rival.computed for close, rival in claimed if rival in others
+        other > max(fit - 1, _WEAK) for other, rival in claimed if rival in others and not rival.computed
     )
     evidence = labels(best) + (f", in {first.unit.text}" if first.unit and first.unit.text else "")
     points = NAMED if fit > _WEAK or first.unit else HINTED

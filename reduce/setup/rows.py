@@ -35,19 +35,15 @@ def row_guesses(evidence: Evidence, matches: Matches, is_curve: bool) -> Iterato
         cuts = _restarts(trials[0])
         label = _changing_at(group, cuts) if cuts and _hold_between(settings, cuts) else None
         if label:
-            evidence_text = f'the trials at each "{label}" are repeats of one run'
-            yield Guess(
-                ("data", "run"), label, evidence_text, False, (Alternative("each row is a run", None),)
-            )
+            why = f'the trials at each "{label}" are repeats of one run'
+            yield Guess(("data", "run"), label, why, False, (Alternative("each row is a run", None),))
 
 
 def _run_column(group: TableGroup, settings: Sequence[Candidate], curve: Evidence | None) -> str | None:
     """Find a column of run labels. It must not join rows that lie apart, or whose settings differ."""
     for column in group.tables[0].columns if group.tables else ():
         words, reference = meanings(column.name), reference_of(group.tables[0], column)
-        is_label = column.name.strip() == "#" or (
-            words & {"run", "trial"} and words <= {"run", "trial", "count"}
-        )
+        is_label = column.name == "#" or (words - {"count"} and words <= {"run", "trial", "count"})
         if not is_label or reference is None or any(map(str.isdigit, column.name)) or column.formulas.any():
             continue
         labels = _labels(group, reference)
@@ -78,9 +74,8 @@ def _restarts(counter: Candidate) -> list[int]:
 
 def _changing_at(group: TableGroup, cuts: list[int]) -> str | None:
     """Find the column that takes a new value at just these rows, where a time or a count starts again."""
-    for reference in filter(
-        None, (reference_of(group.tables[0], column) for column in group.tables[0].columns)
-    ):
+    table = group.tables[0]
+    for reference in filter(None, (reference_of(table, column) for column in table.columns)):
         labels = _labels(group, reference)
         if _changes(labels) == cuts and len(set(labels)) == len(cuts) + 1:
             return reference

@@ -1,6 +1,6 @@
 """Which tables are readings and become series, and which only serve those."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,11 +8,12 @@ import numpy as np
 from reduce.messages import KeyPath
 from reduce.rigs import RIGS
 from reduce.setup import curves, side_tests
-from reduce.setup.candidates import Candidate, Match, Matches
+from reduce.setup.candidates import Match, Matches
 from reduce.setup.constants import accuracies_of, addressed, constants_of, for_group, trials_of
 from reduce.setup.evidence import Evidence
 from reduce.setup.guesses import Answers, Guess, identifier
 from reduce.setup.methods import called_for
+from reduce.setup.own_results import has_a_reduction
 from reduce.setup.rig_scores import RigChoice, choose_rig, score_rig
 from reduce.setup.series_draft import SeriesDraft
 from reduce.setup.sheets import Sheet, TableGroup, reference_of
@@ -44,7 +45,10 @@ def sort_tables(sheets: list[Sheet], groups: list[TableGroup], answers: Answers)
     if not any(column.name for group in served for column in group.columns):
         calibrating, testing = [], []  # with nothing to serve, they are the readings
     rest = [group for group in groups if group not in (*calibrating, *testing)]
-    chosen = _of_readings([group for group in rest if group.sheets[0].is_picked], answers.get(("rig",)))
+    picked = [group for group in rest if group.sheets[0].is_picked]
+    chosen, worked = _of_readings(picked, answers.get(("rig",))), list(filter(has_a_reduction, picked))
+    if worked and not set(worked) & set(chosen) and ("rig",) not in answers:
+        chosen = worked[:_MOST_SERIES]  # a sheet of calculations, whose formulas lead back to the readings
     constants = {sheet: constants_of(sheet) for sheet in sheets}
     for group in rest:
         constants[group.sheets[0]] += [] if group in chosen else trials_of(group, constants[group.sheets[0]])
@@ -125,11 +129,8 @@ def _by_arrangement(group: TableGroup) -> list[TableGroup]:
     for column in group.tables[0].columns if len(group.tables) == 1 else ():
         texts = list(dict.fromkeys(column.texts())) if column.is_text else []
         reference = reference_of(group.tables[0], column)
-        if (
-            reference
-            and 0 < len(texts) < 4
-            and all(called_for("exchanger", "arrangement", [text]) for text in texts)
-        ):
+        are_arrangements = all(called_for("exchanger", "arrangement", [text]) for text in texts)
+        if reference and texts and are_arrangements:
             return [replace(group, label=text, where={reference: text}) for text in texts]
     return [group]
 
@@ -140,9 +141,7 @@ def _by_curve(evidence: Evidence, rig: str) -> Iterator[tuple[str, Matches]]:
     if not RIGS[rig].has_curves or not curves.are_separate_bodies(evidence.settling, evidence.axes):
         yield evidence.group.label, matches
         return
-    times: Sequence[Candidate] = sorted(
-        (axis for axis in evidence.axes if not axis.is_clock), key=columns.index
-    )
+    times = [column for column in columns if column in evidence.axes and not column.is_clock]
     for number, body in enumerate(evidence.settling[:_MOST_SERIES]):
         own = {"T_s": Match((body,), f"{body.shown} is one of several curves side by side")}
         if len(times) == len(evidence.settling):

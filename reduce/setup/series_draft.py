@@ -42,7 +42,7 @@ def result_name(column: Candidate) -> str | None:
     """Say which of the results in rigs/headers/results.toml a column holds."""
     for name, rule in headers("results")["results"].items():
         is_called = rule.get("word") in column.words or rule.get("symbol") in column.name.split()
-        if column.kind == rule["unit"] if "unit" in rule else is_called and not column.kind:
+        if (column.kind or None) == rule.get("unit") and (is_called or not rule.keys() & {"word", "symbol"}):
             return str(name) if column.median > 1e-3 else None  # nu is a viscosity too
     return None
 
@@ -85,12 +85,14 @@ class SeriesDraft:
     def bridge(self) -> dict[str, Any]:
         """The equation of the rig's header table that gives its flow from the reading that the file has."""
         known = {*self.matches, *self._answered("inputs"), *self.workings.results}
-        if known & {"mass_flow", "flow_rate", "dp_meter", "Re"}:
-            return {}
-        equations = headers(self.choice.rig).get("equations", {})
-        return dict(
-            [(name, entry) for name, entry in equations.items() if entry["from"][0] in self.matches][:1]
-        )
+        for name, entry in headers(self.choice.rig).get("equations", {}).items():
+            if entry["from"][0] in self.matches and not known & {"mass_flow", "flow_rate", "dp_meter", "Re"}:
+                return {name: entry}
+        return {}
+
+    @property
+    def _bridged(self) -> list[str]:
+        return [name for entry in self.bridge.values() for name in entry["from"]]
 
     @cached_property
     def methods(self) -> MethodChoice:
@@ -98,6 +100,7 @@ class SeriesDraft:
         stated = self._answered("inputs")
         given = {*self.matches, *self.settings, *stated, *self.bridge, *self.workings.results}
         choice = MethodChoice(self.choice.rig, given - {name for name in stated if stated[name] is None})
+        choice.followed = self.workings.results
         for key, option in self._answered("methods").items():
             choice.answer(key, option)
         if self.end_loss and "end_fraction" in choice.needs.quantities:
@@ -116,18 +119,14 @@ class SeriesDraft:
     @cached_property
     def inputs(self) -> Matches:
         """The matches that the methods have a use for. One that no result needs must raise no question."""
-        needs, bridged = (
-            self.methods.needs,
-            [name for entry in self.bridge.values() for name in entry["from"]],
-        )
-        return {
-            name: match
-            for name, quantity in self.quantities.items()
-            if (match := self.matches.get(name))
-            and (name in (*needs.used, *bridged) or match.first in self.workings.sources)
-            if name in (*needs.required, *bridged)
-            or (match.chosen and (match.first.unit or not quantity.unit))
-        }
+        needs, inputs = self.methods.needs, {}
+        for name in filter(self.matches.__contains__, self.quantities):
+            match = self.matches[name]
+            is_used = name in needs.used or match.first in self.workings.sources
+            is_complete = match.chosen and (match.first.unit or not self.quantities[name].unit)
+            if name in self._bridged or (is_used and (is_complete or name in needs.required)):
+                inputs[name] = match
+        return inputs
 
     @cached_property
     def unused(self) -> list[Candidate]:
@@ -176,17 +175,17 @@ class SeriesDraft:
         needs = self.methods.needs
         for name, match in self.inputs.items():
             yield from self.entries.matched(self.quantities[name], match)
-        if "T_wall" in self.inputs and (
-            "wall" in needs.presumed or needs.methods.get("wall") == "uniform_flux"
-        ):
-            positions = [*positions_of("T_wall", self.inputs["T_wall"].chosen, self.evidence)]
-            yield from (
-                () if self.workings.results and any(guess.is_open for guess in positions) else positions
+        has_flux = "wall" in needs.presumed or needs.methods.get("wall") == "uniform_flux"
+        is_bare = self.workings.results and self.methods.own_needs.missing  # local results would lack inputs
+        if "T_wall" in self.inputs and has_flux and not is_bare:
+            yield from positions_of(
+                self.inputs["T_wall"].chosen, self.evidence, may_ask=not self.workings.results
             )
-        bridged = [
-            name for entry in self.bridge.values() for name in entry["from"] if name not in self.inputs
-        ]
-        for name in (*self.methods.asked, *needs.missing, *bridged):
+        for name in (
+            *self.methods.asked,
+            *needs.missing,
+            *(name for name in self._bridged if name not in self.inputs),
+        ):
             if name == "N_across" and "n" in self.settings:
                 highest = Alternative("the highest position", int(self.settings["n"].finite.max()))
                 yield question(("inputs", name), self.quantities[name].description, [highest])
@@ -235,7 +234,7 @@ class SeriesDraft:
     def _own_quantities(self, labels: set[str]) -> Iterator[Guess]:
         """Write the user's own results, and the inputs for which the rig has no name."""
         tables, results = self.evidence.group.tables, self.workings.results
-        own = [source for source in self.workings.sources if source in self.unused]
+        own = [source for source in self.workings.sources if source in self.unused or not source.origin]
         if self.choice.rig == "custom" and not results:
             own = [spare for spare in self.unused if spare.column and not (spare.computed or spare.is_clock)]
             own = [
@@ -246,10 +245,15 @@ class SeriesDraft:
             yield question(("equations", "result"), 'a formula of the inputs, in SI units, such as "V * I"')
         taken = {"result", *self.quantities, *self.settings, *results}
         for candidate in (candidate for candidate in own if candidate.column not in labels):
-            taken.add(
-                name := identifier(self.workings.sources.get(candidate, candidate.name), taken, "column")
-            )
+            name = self.workings.sources.get(candidate, candidate.name)
+            name = identifier(name, taken, "column") if candidate.origin else name  # the run knows it by this
+            taken.add(name)
             yield from self.entries.matched(Quantity(name, candidate.kind or ""), Match((candidate,), ""))
+            yield from (
+                [Guess(("inputs", name, "description"), candidate.name)]
+                if not candidate.name.isascii()
+                else ()
+            )
         for name, column in results.items():
             yield Guess(
                 ("equations", name), origin_of([column]), "your own formula is followed", place=column.place

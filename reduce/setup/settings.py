@@ -42,23 +42,19 @@ def _numbers(key: str, texts: Sequence[str], group: TableGroup) -> Iterator[Cand
         after = re.match(r"\s*([^\s\d,;()_=-][^\s,;()_=-]*)?", text[number.end() :])
         assert before and after
         unit = known_unit(after[1]) if after[1] else None
-        label = before[0].strip(" =:_-")
-        last_word = re.search(r"(?:(?<![^\W_])[Ss][_-])?[^\W_]+(?:/[^\W_]+)?[\s=:_-]*$", before[0])
-        if re.fullmatch("mps|ms", after[1] or ""):  # a name cannot hold the stroke of m/s
+        word = re.search(r"(?:(?<![^\W_])[Ss][_-])?[^\W_]+(?:/[^\W_]+)?[\s=:_-]*$|$", before[0])
+        assert word
+        if after[1] in ("mps", "ms"):  # a name cannot hold the stroke of m/s
             unit = known_unit("m/s")
-        if not (unit or last_word) or (
-            not unit and meanings(last_word[0] if last_word else "") & _BOOK_KEEPING
-        ):
+        if not unit and (not word[0] or meanings(word[0]) & _BOOK_KEEPING):
             continue
-        pattern = "{}" + after[0] if unit else f"{last_word[0] if last_word else ''}{{}}"
+        pattern = "{}" + after[0] if unit else word[0] + "{}"
         values = _values(pattern, texts)
         if values is None or not (unit or len(set(values)) > 1):
             continue
-        name = last_word[0].strip(" =:_-") if last_word and (not unit or "=" in before[0]) else ""
+        name = word[0].strip(" =:_-") if not unit or "=" in before[0] else ""
         stated = unit.text if unit else ""
-        yield Candidate(
-            name, {key: pattern}, np.array(values), unit, stated, heading=label, place=group.place
-        )
+        yield Candidate(name, {key: pattern}, np.array(values), unit, stated, place=group.place)
 
 
 def _values(pattern: str, texts: Sequence[str]) -> list[float] | None:
@@ -71,12 +67,8 @@ def _values(pattern: str, texts: Sequence[str]) -> list[float] | None:
 
 def is_setting(column: Candidate) -> bool:
     """Whether a column holds a spacing, a position or an angle that was changed between runs."""
-    called = (
-        column.name.startswith(PLANNED)
-        or _is_spacing(column)
-        or column.name == "n"
-        or column.words & {"position", "angle"}
-    )
+    is_named = column.name.startswith(PLANNED) or column.name == "n"
+    called = is_named or _is_spacing(column) or column.words & {"position", "angle"}
     levels = len(np.unique(column.finite))
     return bool(called) and 1 < levels <= len(column.values) / 2 and not np.isnan(column.values).any()
 

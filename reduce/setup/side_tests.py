@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from reduce.messages import KeyPath, Place
 from reduce.readers import Layout, letters
-from reduce.setup.candidates import Candidate
+from reduce.setup.candidates import Candidate, correlation
 from reduce.setup.evidence import Evidence
 from reduce.setup.guesses import Alternative, Guess, identifier, options, question
 from reduce.setup.instruments import unknown_error
@@ -17,6 +18,7 @@ from reduce.setup.sheets import Sheet, TableGroup, cell_prefix, picking_keys
 from reduce.setup.words import meanings
 from reduce.study.loading import MARK
 
+_FOLLOWS = 0.995  # the correlation coefficient of a calibration's points
 _THROUGH_AN_END = "k_plug * (pi * D**2 / 4) * (T_inner - T_outer) / L_plug"
 
 
@@ -24,33 +26,23 @@ def is_calibration(group: TableGroup) -> bool:
     """Whether it is called a calibration, or holds just a temperature and a voltage that rise together."""
     if any("calibration" in meanings(text) for scope in group.scopes[:3] for text in scope):
         return not match_labels("heated_surface", group.columns).keys() & {"I", "Q_in", "velocity", "head"}
-    value, readings = _calibration_columns(group)
-    return (
-        bool(value and readings) and len(group.columns) <= 3 and not any(c.kind == "s" for c in group.columns)
-    )
+    readings = _calibrated(group)
+    return bool(readings) and len(group.columns) <= 3 and all(column.kind != "s" for column in group.columns)
 
 
-def _calibration_columns(group: TableGroup) -> tuple[Candidate | None, list[Candidate]]:
-    """The reference temperature, and the voltages that follow it."""
-    values = [c for c in group.columns if c.kind == "K" and not c.computed and c.varies]
-    if len(values) != 1 or group.rows < 3:
-        return None, []
-
-    def follows(column: Candidate) -> bool:
-        both = np.isfinite(column.values) & np.isfinite(values[0].values)
-        rising = column.varies and both.sum() > 2
-        return rising and np.corrcoef(column.values[both], values[0].values[both])[0, 1] > 0.995
-
-    return values[0], [c for c in group.columns if c.kind == "V" and not c.computed and follows(c)]
+def _calibrated(group: TableGroup) -> list[tuple[Candidate, Candidate]]:
+    """Pair each voltage that follows a table's one changing temperature with that temperature."""
+    typed = [column for column in group.columns if column.varies and not column.computed]
+    references = [column for column in typed if column.kind == "K"]
+    pairs = product([column for column in typed if column.kind == "V"], references)
+    return [pair for pair in pairs if len(references) == 1 and correlation(*pair) > _FOLLOWS]
 
 
 def _whereabouts(
     key: KeyPath, group: TableGroup, sheets: Sequence[Sheet], used: Sequence[str]
 ) -> list[Guess]:
-    keys, is_one_file = (
-        picking_keys(group, sheets, used, Layout()),
-        len({sheet.file for sheet in sheets}) == 1,
-    )
+    keys = picking_keys(group, sheets, used, Layout())
+    is_one_file = len({sheet.file for sheet in sheets}) == 1
     return [Guess((*key, part), at) for part, at in keys.items() if part != "file" or not is_one_file]
 
 
@@ -58,9 +50,8 @@ def calibrations(groups: Sequence[TableGroup], sheets: Sequence[Sheet]) -> dict[
     """Guess the [calibrations] that these groups give, by name."""
     by_name: dict[str, list[Guess]] = {}
     for group in groups:
-        value, readings = _calibration_columns(group)
-        for reading in readings if value else ():
-            assert value
+        readings = _calibrated(group)
+        for reading, value in readings:
             name = identifier(reading.name if len(readings) > 1 else "", by_name, "thermocouples")
             key: KeyPath = ("calibrations", name)
             by_name[name] = [
@@ -97,8 +88,8 @@ def conversion(sensors: Sequence[Candidate], fitted: Sequence[str], texts: Seque
     else:
         said = " ".join(texts)
         kinds = re.findall(r"(?i:\b(?:type|typ|tipo|tip|тип)[ -]?)([KTJEN])\b|\b([KTJEN])[ -](?i:type)", said)
-        if len(letters := {"".join(kind) for kind in kinds}) == 1:
-            yield Guess(("thermocouple",), letters.pop(), "the file names the type")
+        if len(types := {"".join(kind) for kind in kinds}) == 1:
+            yield Guess(("thermocouple",), types.pop(), "the file names the type")
         else:
             yield question(("thermocouple",), "the thermocouple's type", options("KTJEN"))
         ice = Alternative("an ice bath", "0 degC")
@@ -108,9 +99,8 @@ def conversion(sensors: Sequence[Candidate], fitted: Sequence[str], texts: Seque
 def is_end_loss_test(group: TableGroup) -> bool:
     """Whether the sheet or the table is called a test of the end loss."""
     near = [text for scope in group.scopes[:3] for text in scope[:2]]
-    return (
-        any({"end", "loss"} <= meanings(text) for text in near) and group.rows < 30 and len(group.tables) == 1
-    )
+    is_small = group.rows < 30 and len(group.tables) == 1
+    return is_small and any({"end", "loss"} <= meanings(text) for text in near)
 
 
 def end_loss(
@@ -126,9 +116,8 @@ def end_loss(
     if power[0] not in meters or len(sensors) != 2:
         return []
     inputs: dict[str, Any] = {name: meters[name].origin for name in power}
-    for name, sensor in zip(
-        ("T_inner", "T_outer"), sorted(sensors, key=lambda side: -side.level), strict=True
-    ):
+    outer, inner = sorted(sensors, key=lambda sensor: sensor.level)
+    for name, sensor in (("T_inner", inner), ("T_outer", outer)):
         keys = conversion([sensor], fitted, group.sheets[0].captions) if sensor.is_emf else ()
         unit = {} if sensor.unit else {"unit": MARK}
         inputs[name] = sensor.origin | {guess.key[0]: guess.value for guess in keys} | unit
@@ -143,9 +132,7 @@ def end_loss(
     evidence = "the hotter sensor is the inner; the conductivity and the sensors' distance are from the sheet"
     hint = "k_plug is the end piece's conductivity, and L_plug the distance between its sensors"
     return [
-        question(
-            (*key, "mean_of"), "the share of the power that leaves through the ends, in each test", ends
-        ),
+        question((*key, "mean_of"), "the share of the power lost through the ends in each test", ends),
         *_whereabouts(key, group, sheets, [sensor.column for sensor in sensors]),
         Guess((*key, "inputs"), inputs, evidence, False, hint=hint, place=group.place),
     ]
@@ -160,13 +147,11 @@ def _only(constants: Sequence[Candidate], kind: str) -> dict[str, Any] | None:
     return {key: value for key, value in entry.items() if value}
 
 
-def positions_of(name: str, sensors: Sequence[Candidate], evidence: Evidence) -> Iterator[Guess]:
+def positions_of(sensors: Sequence[Candidate], evidence: Evidence, may_ask: bool) -> list[Guess]:
     """Give the sensors along a wall the positions that stand under or beside their names; or ask for them."""
-    if len(sensors) < 2:
-        return
-    key, names = ("inputs", name), [sensor.name.rpartition(" ")[2] for sensor in sensors]
-    yield Guess((*key, "along"), "x")
-    for sheet in (sheet for sheet in evidence.sheets if sheet not in evidence.group.sheets):
+    key, names = ("inputs", "T_wall"), [sensor.name.rpartition(" ")[2] for sensor in sensors]
+    along = Guess((*key, "along"), "x")
+    for sheet in evidence.sheets[len(evidence.group.sheets) :] if len(sensors) > 1 else ():
         cells = [
             (row, at)
             for row, texts in enumerate(sheet.texts)
@@ -176,8 +161,7 @@ def positions_of(name: str, sensors: Sequence[Candidate], evidence: Evidence) ->
         if [sheet.texts[row][at] for row, at in cells] == names:
             down = int(cells[0][0] == cells[-1][0])
             span = ":".join(f"{letters(at + 1 - down)}{row + 1 + down}" for row, at in (cells[0], cells[-1]))
-            place = cell_prefix(Place(sheet.file, sheet.name), [*evidence.sheets])
-            yield Guess((*key, "at"), {"cells": place + span}, "their positions are listed")
-            return
-    hint = 'each sensor\'s position, as in ["3 cm", "9 cm"]; or remove along and at, for a plain mean'
-    yield question((*key, "at"), hint)
+            place = cell_prefix(Place(sheet.file, sheet.name), evidence.sheets)
+            return [along, Guess((*key, "at"), {"cells": place + span}, "their positions are listed")]
+    hint = 'the position of each sensor, as in ["3 cm", "9 cm"]; for a plain mean, remove along and at'
+    return [along, question((*key, "at"), hint)] if may_ask and len(sensors) > 1 else []

@@ -69,6 +69,8 @@ def guess_study(
     series = [following_formulas(draft) for draft in tables.drafts]
     by_series = {draft.name: _with_tables(draft, sheets, layout, messages) for draft in series}
     guesses = [Guess(("format",), FORMAT), *shared_first(by_series), *proposed(series)]
+    if caption := series[0].evidence.group.said("synthetic")[1]:
+        guesses.append(Guess(("synthetic",), True, f'the file says "{caption}"'))
     if any(guess.key[-1] in ("calibration", "mean_of") for guess in guesses):
         guesses += tables.calibrations
     for draft in tables.drafts:
@@ -155,16 +157,10 @@ def _unused(
     ]
     if spare:
         yield f"Columns that are not used: {listing(dict.fromkeys(spare), 40)}"
-    read = {
-        table for group in (*tests, *(draft.evidence.group for draft in series)) for table in group.tables
-    }
+    read = {*tests, *(draft.evidence.group for draft in series)}
     drawn_on = {guess.place.sheet for draft in series for guess in draft.guesses if guess.place.cell} - {""}
-    idle = [
-        table
-        for group in groups
-        for table in group.tables
-        if table not in read and table.sheet not in drawn_on
-    ]
-    if idle:
-        places = listing(f"{table.sheet} {table.range}".strip() for table in idle)
-        yield f"Tables that are not used (heatrig read shows them): {places}"
+    idle = {table for group in groups for table in group.tables}.difference(*(group.tables for group in read))
+    if places := sorted(
+        f"{table.sheet} {table.range}".strip() for table in idle if table.sheet not in drawn_on
+    ):
+        yield f"Tables that are not used (heatrig read shows them): {listing(places)}"

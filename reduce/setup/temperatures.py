@@ -32,7 +32,11 @@ def _label_points(sensor: Candidate, rule: Mapping[str, Any]) -> float:
     is_against = bool(sensor.words & set(rule.get("unless", "").split()))
     if is_against and not sensor.words.issuperset(phrases[0]):
         return 0.0
-    by_word = dict.fromkeys(sensor.hints, HINTED) | dict.fromkeys(sensor.words, NAMED)
+    # Ts1 and Ts2 are two sensors at one place, so their s cannot make one of them an outlet.
+    is_sibling = (
+        any(map(str.isdigit, sensor.parts)) and len(phrases[0]) == 1 and not rule.keys() & {"mean", "settles"}
+    )
+    by_word = dict.fromkeys(() if is_sibling else sensor.hints, HINTED) | dict.fromkeys(sensor.words, NAMED)
     points = [float(np.mean([by_word.get(word, BY_VALUE) for word in phrase])) for phrase in phrases]
     best = max(points)
     return best - (0.1 * points.index(best) if best == NAMED else 0.0) - is_against

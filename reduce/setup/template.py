@@ -1,7 +1,8 @@
 """The blank workbook for a new campaign: writing it, and reading what it states."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,13 +33,13 @@ _ABOUT_CONSTANTS = (
 def blank_workbook(rig: str, methods: Mapping[str, str] | None = None, runs: Planned = ()) -> bytes:
     """Write an xlsx workbook with a sheet for the readings of a rig, and one for its constants and errors.
 
-    Each of `runs` gives values by name: a target for a reading, in its column's unit, or else a setting.
+    Each of `runs` gives values by name: a target for a quantity of the rig, or else a setting.
     """
     from openpyxl import Workbook
 
     methods = dict(methods or {})
     _check(rig, methods)
-    columns, needs = _columns(rig, methods)
+    columns, needs = _columns(rig, methods, runs[0] if runs else ())
     book = Workbook()
     titles = [
         f"{name}: {needs.quantities[name].description}{f' {number}' if count > 1 else ''}"
@@ -48,7 +49,12 @@ def blank_workbook(rig: str, methods: Mapping[str, str] | None = None, runs: Pla
     ]
     rows = "one curve" if RIGS[rig].has_curves else "repeats of one run"
     advice = f"Label each row; rows with one label are {rows}. Delete the column of a sensor that you lack."
-    aims = {name: f"Target {name} ({_unit(needs.quantities[name])})".removesuffix(" ()") for name in columns}
+    known = {
+        name: quantity for name, quantity in needs.quantities.items() if name != "S_D" or name in columns
+    }
+    aims = {
+        name: f"Target {name} ({_unit(quantity)})".removesuffix(" ()") for name, quantity in known.items()
+    }
     planned = [{aims.get(name, PLANNED + name): value for name, value in run.items()} for run in runs]
     _write_readings(book.worksheets[0], [RIGS[rig].description, advice], titles, planned)
     _write_constants(book.create_sheet("Constants"), rig, methods, columns, needs)
@@ -85,7 +91,7 @@ def _check(rig: str, methods: Mapping[str, str]) -> None:
             raise InputError(Place(option="--method"), text, advice, code="unknown_method")
 
 
-def _columns(rig: str, methods: Mapping[str, str]) -> tuple[dict[str, int], Needs]:
+def _columns(rig: str, methods: Mapping[str, str], varied: Iterable[str]) -> tuple[dict[str, int], Needs]:
     """The readings, each with its number of sensors. A chosen method brings its own readings."""
     template = headers(rig)["template"]
     columns = dict(template["columns"])
@@ -94,7 +100,7 @@ def _columns(rig: str, methods: Mapping[str, str]) -> tuple[dict[str, int], Need
         columns = {name: count for name, count in columns.items() if name not in ("velocity", "flow_rate")}
     optional = [name for name in template["optional"] if name not in methods]
     needs = needs_of(rig, methods, [*columns, *optional])
-    readings = {name: 1 for name in needs.missing if name in _READ_IN_EACH_RUN}
+    readings = {name: 1 for name in needs.missing if name in (*_READ_IN_EACH_RUN, *varied)}
     columns = {name: count for name, count in columns.items() if name in needs.used} | readings
     return columns, needs_of(rig, methods, [*columns, *optional])
 
@@ -162,11 +168,8 @@ def _write_constants(
             sheet.add_data_validation(choices)
             choices.add(sheet.cell(row, 3))
     optional = [name for name in headers(rig)["template"]["optional"] if name in needs.used]
-    constants = [
-        *needs.missing,
-        *(asked for name, asked in headers(rig)["asks"].items() if name in columns),
-        *optional,
-    ]
+    asked = [companion for name, companion in headers(rig)["asks"].items() if name in columns]
+    constants = [*needs.missing, *asked, *optional]
     readings = [name for name in columns if name not in ("time", "S_D")]
     for titles, names in ((CONSTANTS, constants), (INSTRUMENTS, readings)):
         _write_row(sheet, sheet.max_row + 2, titles, "header")
@@ -174,14 +177,8 @@ def _write_constants(
             quantity = needs.quantities[name]
             unit = _unit(quantity) if titles is CONSTANTS else "as its column"
             typical = "; ".join(f"{o.value}, {o.label}" for o in typical_errors(name, quantity.unit)[:2])
-            texts = [
-                name,
-                quantity.description + (OPTIONAL if name in optional else ""),
-                "",
-                unit,
-                "",
-                typical,
-            ]
+            meaning = quantity.description + (OPTIONAL if name in optional else "")
+            texts = [name, meaning, "", unit, "", typical]
             _write_row(sheet, sheet.max_row + 1, texts, inputs=[3, 5] if titles is CONSTANTS else [5])
     _fit_to_page(sheet, [22, 84, 20, 14, 11, 58])
 
@@ -214,21 +211,15 @@ def read_template(
 
     A live key is left out of the study, which reads it from the sheet on each run.
     """
-    sheet = next(
-        (sheet for sheet in sheets if any(tuple(row[:3]) == CHOICES for row in sheet.texts[:20])), None
-    )
-    if sheet is None:
+    stating = [sheet for sheet in sheets if any(tuple(row[:3]) == CHOICES for row in sheet.texts[:20])]
+    if not stating:
         return None
-    place = Place(sheet.file, sheet.name)
+    sheet, place = stating[0], Place(stating[0].file, stating[0].name)
     rows = list(stated_on(sheet.texts, cell_prefix(place, sheets)))
-    stated = {key: value for key, value, _ in rows} | {
-        ("constants_sheet",): {"file": sheet.file, "sheet": sheet.name}
-    }
-    needed = [
-        value["cell"].rpartition("!C")[2] for key, value, _ in rows if key[0] == "inputs" and len(key) == 2
-    ]
-    if empty := [f"C{number}" for number in needed if not sheet.texts[int(number) - 1][2]]:
-        text = f"The study reads the cells {listing(empty, 30)}, which are still empty."
+    stated = {key: value for key, value, _ in rows}
+    stated["constants_sheet",] = {"file": sheet.file, "sheet": sheet.name}
+    if empty := [row[0] for row in sheet.texts if ("inputs", row[0]) in stated and not row[2]]:
+        text = f"The study reads {listing(empty, 30)}, whose cells are still empty."
         messages.warn(place, text, "Fill them in before you run it.", code="template_not_filled")
     blank = [*_blank_readings(sheets, groups)]
     groups = blank or [group for group in groups if group.sheets[0] is not sheet]
@@ -240,13 +231,9 @@ def _blank_readings(sheets: Sequence[Sheet], groups: Sequence[TableGroup]) -> It
     """Find the columns of a sheet that has its headers, and no temperature yet."""
     if any(column.is_temperature and ":" in column.name for group in groups for column in group.columns):
         return
-    planned = {column.name: column.values for group in groups for column in group.columns}
+    planned = defaultdict(lambda: np.array([]), {c.name: c.values for group in groups for c in group.columns})
     for sheet in sheets:
         for row in (row for row in sheet.texts[:20] if row[:1] == ["Run"]):
-            columns = [
-                Candidate(
-                    title.name, {"column": title.name}, planned.get(title.name, np.array([])), title.unit
-                )
-                for title in map(read_heading, filter(None, row[1:]))
-            ]
+            units = {title.name: title.unit for title in map(read_heading, filter(None, row[1:]))}
+            columns = [Candidate(name, {"column": name}, planned[name], units[name]) for name in units]
             yield TableGroup([sheet], [], columns)

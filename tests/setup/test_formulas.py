@@ -2,6 +2,7 @@
 
 import math
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -95,3 +96,22 @@ def test_the_packed_tube_needs_no_edit(shared, tmp_path):
     places = {(message.place.sheet, message.place.cell[:1]) for message in result.messages}
     assert {("dp=9mm", "W"), ("dp=12mm", "M")} <= places
     assert draft.study["fits"][1]["x"] == ["Re", "dp_D"]
+
+
+def test_a_sheet_of_calculations_is_followed_back_to_the_sheet_of_readings(tmp_path):
+    h = "=A{r}/(PI()*Dane!$B$1/1000*Dane!$B$2/1000*(Odczyty!D{r}-Odczyty!E{r}))"
+    working = ["=Odczyty!A{r}*Odczyty!B{r}", h, "=B{r}*Dane!$B$1/1000/Dane!$B$3"]
+    results = [["Q (W)", "h (W/m2K)", "Nu"], *([text.format(r=r) for text in working] for r in range(2, 8))]
+    path = calculated(tmp_path / "a.xlsx", {"Dane": RIG, "Odczyty": [HEADER, *READINGS], "Wyniki": results})
+    runs = run(guess_study([path], tmp_path), tmp_path).runs
+    assert list(runs.Nu) == pytest.approx(NUSSELT)
+    assert runs.Nu_U95.iloc[0] / NUSSELT[0] == pytest.approx(0.01, rel=0.03)
+
+
+def test_the_gallerys_workbook_draws_no_warning_and_stays_labelled(tmp_path):
+    source = Path(reduce.__file__).parents[1] / "raw_data/workbook/synthetic_rod.xlsx"
+    draft = guess_study([shutil.copyfile(source, tmp_path / "rod.xlsx")], tmp_path)
+    result = run(draft, tmp_path)
+    assert draft.study["synthetic"] and draft.at(("rig",)).sure and not draft.unknown_errors
+    assert not [message for message in result.messages if message.level == "warning"]
+    assert not result.series["main"].exact_behind(["Nu"])

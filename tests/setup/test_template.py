@@ -88,7 +88,7 @@ def test_nothing_is_left_to_fill_in_before_or_after_the_readings(tmp_path, rig):
         assert draft.study["rig"] == rig and all(guess.sure for guess in draft.guesses)
         assert "FILL IN" not in draft.text
         (tmp_path / "study.toml").write_text(draft.text, encoding="utf-8")
-        assert reduce.run(tmp_path / "study.toml").series["main"].usable.all()
+        assert reduce.run(tmp_path / "study.toml").runs[list(RIGS[rig].results)].notna().all(axis=None)
 
 
 def test_the_cells_give_the_numbers_and_the_errors(tmp_path):
@@ -169,3 +169,10 @@ def test_planned_runs_become_a_campaign_as_they_are_made(heatrig, tmp_path):
     chosen(tmp_path / "lab.xlsx", D=(2, 20), L=(2, 100), emissivity=(2, 0.1))
     runs = reduce.run(tmp_path).runs.iloc[:6]
     assert list(zip(runs.velocity / 1.01, runs.pitch, strict=True)) == list(map(pytest.approx, planned[:6]))
+
+
+def test_a_planned_value_never_stands_in_for_a_measured_one(tmp_path):
+    content = blank_workbook("heated_surface", {"velocity": "pitot"}, [{"velocity": 2.0}, {"velocity": 9.0}])
+    (tmp_path / "lab.xlsx").write_bytes(content)
+    inputs = guess_study([tmp_path / "lab.xlsx"], tmp_path).study["inputs"]
+    assert "head" in inputs and "velocity" not in inputs
