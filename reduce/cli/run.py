@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -32,6 +32,7 @@ def run(
 ) -> None:
     """Reduce a study, and write its numbers and its report."""
     import reduce
+    from reduce.document.drawing import helper_started
     from reduce.montecarlo.settings import checked
     from reduce.report.terminal import summary
 
@@ -42,7 +43,7 @@ def run(
         os.chdir(outside)
 
     def job() -> list[Path]:
-        with showing_progress():
+        with showing_progress(), nullcontext() if no_report else helper_started():
             result = reduce.run(study, data, monte_carlo=trials, seed=number, out=out)
             folders = result.write(out, report=not no_report)
         said = MessageLog(folders.messages)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import groupby
 from string import ascii_lowercase
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from matplotlib import rcParams
@@ -73,7 +73,7 @@ class _PanelGrid:
     def __init__(self, chart: Chart, canvas: Canvas) -> None:
         self.canvas, self.size, self.banner = canvas, chart.style.size, chart.banner
         self.right_to_left = chart.language.right_to_left
-        self.side: Any = "right" if self.right_to_left else "left"
+        self.side: Literal["left", "right"] = "right" if self.right_to_left else "left"
         self.panels = with_decimal_comma(list(chart.panels)) if chart.style.comma else list(chart.panels)
         count, wide = len(self.panels), isinstance(self.panels[0], Stack)
         self.width = POINTS * (chart.style.width or (PAGE if wide or count > 1 else COLUMN))

@@ -146,7 +146,7 @@ def _spelled(content: object, precision: type) -> Iterator[bytes]:
         yield np.asarray(content, dtype=precision).tobytes()
     elif is_dataclass(content):
         yield from _spelled([getattr(content, part.name) for part in fields(content)], precision)
-    elif isinstance(content, list | tuple):
+    elif isinstance(content, list | tuple) and {*map(type, content)} != {str}:
         yield b"(%d" % len(content)
         for part in content:
             yield from _spelled(part, precision)

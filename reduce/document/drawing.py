@@ -12,9 +12,11 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from typing import TypeVar
 
 from reduce.document.chart import Chart
 from reduce.document.drawn_before import unchanged_figures
@@ -24,7 +26,27 @@ from reduce.messages import Message, MessageLog
 
 _CHARTS_PER_CORE = 3  # fewer do not repay a helper's import of Matplotlib
 _MOST_CORES = 8
+T = TypeVar("T")
 Drawn = tuple[Figure, list[Message]]
+_started: deque[subprocess.Popen[bytes]] = deque()  # helpers that wait for their first chart
+
+
+@contextmanager
+def helper_started() -> Iterator[None]:
+    """Have a helper import Matplotlib on another core while the block works out what is to be drawn."""
+    with suppress(OSError):
+        _started.extend([_start_helper()] if _cores() > 1 else [])
+    try:
+        yield
+    finally:
+        while _started:  # nothing had to be drawn
+            with _started.pop() as helper:
+                helper.kill()
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return 1 if hasattr(sys, "frozen") else min(cores, _MOST_CORES)
 
 
 def draw_charts(
@@ -40,15 +62,15 @@ def draw_charts(
     kept = unchanged_figures(charts, earlier) if earlier else {}
     done: dict[str, Drawn] = {name: (figure, []) for name, figure in kept.items()}
     waiting = deque(chart for chart in charts if chart.name not in done)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    helpers = 0 if hasattr(sys, "frozen") else min(cores, _MOST_CORES, len(waiting) // _CHARTS_PER_CORE) - 1
+    helpers = max(min(_cores(), len(waiting) // _CHARTS_PER_CORE) - 1, min(len(_started), len(waiting)))
     with ThreadPoolExecutor(_MOST_CORES) as threads:
         for _ in range(helpers):
             threads.submit(_feed_helper, waiting, done)
         try:
             meanwhile()
-            for chart in _taken_from(waiting):
+            for chart in _taken_from(waiting) if not helpers or len(waiting) >= _CHARTS_PER_CORE else ():
                 done[chart.name] = _draw(chart)
+            threads.shutdown()
         finally:
             waiting.clear()  # after Ctrl+C, the helpers stop at the end of their present chart
     figures = {}
@@ -72,7 +94,7 @@ def _linked(chart: Chart, figure: Figure) -> str:
     )
 
 
-def _taken_from(waiting: deque[Chart]) -> Iterator[Chart]:
+def _taken_from(waiting: deque[T]) -> Iterator[T]:
     with suppress(IndexError):  # another thread may take the last one at any moment
         while True:
             yield waiting.popleft()
@@ -85,15 +107,19 @@ def _draw(chart: Chart) -> Drawn:
     return draw_chart(chart, said), list(said)
 
 
-def _feed_helper(waiting: deque[Chart], done: dict[str, Drawn]) -> None:
-    """Start a helper, and hand it one chart after another."""
+def _start_helper() -> subprocess.Popen[bytes]:
     # -P keeps the working folder off the path, where a user's file could hide a module.
     command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    with subprocess.Popen(
+    return subprocess.Popen(
         command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, creationflags=no_window
-    ) as helper:
+    )
+
+
+def _feed_helper(waiting: deque[Chart], done: dict[str, Drawn]) -> None:
+    """Hand a helper one chart after another."""
+    with next(_taken_from(_started), None) or _start_helper() as helper:
         assert helper.stdin and helper.stdout
         for chart in _taken_from(waiting):
             pickle.dump(chart, helper.stdin)
@@ -104,8 +130,13 @@ def _feed_helper(waiting: deque[Chart], done: dict[str, Drawn]) -> None:
 def _serve() -> None:
     """Draw the charts that arrive on stdin, until it is closed."""
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.set_threshold(100_000)  # as the command does: importing Matplotlib makes no garbage
+    for module in (
+        "reduce.document.arrangement",
+        *(f"matplotlib.backends.backend_{b}" for b in ("agg", "svg", "pdf")),
+    ):
+        import_module(module)
     with suppress(EOFError):
-        gc.set_threshold(100_000)  # as the command does: importing Matplotlib makes no garbage
         while True:
             pickle.dump(_draw(pickle.load(sys.stdin.buffer)), answers)
             answers.flush()

@@ -5,7 +5,6 @@ import json
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 from reduce.document.chart import Chart
@@ -19,6 +18,8 @@ INDEX = ".drawn.json"  # among the figures
 @cache
 def _program() -> bytes:
     """All that decides how a chart is drawn."""
+    from importlib.metadata import version
+
     code = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
     return hashlib.sha256(b"".join([f"{__version__} {version('matplotlib')}".encode(), *code])).digest()
 
@@ -37,7 +38,7 @@ def index_of(charts: Sequence[Chart], figures: Mapping[str, Figure]) -> str:
 
 def unchanged_figures(charts: Sequence[Chart], folder: Path) -> dict[str, Figure]:
     """Those figures in a folder that are, byte for byte, what drawing their charts would give."""
-    figures = {}
+    figures: dict[str, Figure] = {}
     with suppress(OSError, ValueError):
         index = json.loads((folder / INDEX).read_bytes())
         for chart in charts:

@@ -98,6 +98,6 @@ class _Playback(Artist):
 def recorded(canvas: Canvas) -> Canvas:
     """A canvas that shows the same and is quick to save. The given one has a dot to a point, and no image."""
     canvas.draw(recorder := Recorder())
-    copy = Canvas(tuple(canvas.get_size_inches()), layout="none")
+    copy = Canvas(tuple(canvas.get_size_inches()))
     copy.add_artist(_Playback(recorder))
     return copy

@@ -44,6 +44,17 @@ def test_every_chart_is_drawn_where_no_helper_can_start(monkeypatch):
     assert all("<svg" in figure.svg for figure in drawing.draw_charts(charts(), MessageLog()).values())
 
 
+def test_a_helper_that_was_started_early_draws_the_same_or_is_stopped(monkeypatch):
+    monkeypatch.setattr(drawing, "_cores", lambda: 2)
+    with drawing.helper_started():
+        used, figures = drawing._started[0], drawing.draw_charts(charts()[:1], MessageLog())
+    with drawing.helper_started():
+        unused = drawing._started[0]
+
+    assert figures == drawing.draw_charts(charts()[:1], MessageLog())
+    assert used.returncode == 0 and unused.returncode is not None
+
+
 def test_a_script_with_no_main_guard_runs_once(tmp_path, pytestconfig):
     (tmp_path / "script.py").write_text(
         f"import sys; sys.path.insert(0, {str(pytestconfig.rootpath)!r}){SCRIPT}"

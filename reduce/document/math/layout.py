@@ -12,6 +12,7 @@ from reduce.graph.tree import Apply, Call, Name, Node, Number, Over, Text, fold,
 _SIGNS = {"-": "−", "==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 _FUNCTIONS = {"log": "ln", "atan": "arctan", "asin": "arcsin", "acos": "arccos"}
 BY_RULE = Symbols()
+BLANK = Name("\u2003")  # stands for the part of a formula that is on the line before
 _HOLE = "\0"  # no notation lets this character through from a text
 
 
@@ -120,7 +121,7 @@ def _template(
     notation: Notation, root: Node, filled: tuple[str, ...] | None, symbols: Symbols
 ) -> tuple[list[str], list[tuple[str, str]]]:
     """The pieces of a formula, and the holes between them: the name and the place of each number."""
-    layout = _Layout(notation, filled, filled == _names(root), symbols)
+    layout = _Layout(notation, filled, filled == tuple(n for n in _names(root) if n != BLANK.name), symbols)
     pieces = layout.alone(fold(root, layout.visit)).split(_HOLE)
     return pieces[::2], [layout.holes[int(index)] for index in pieces[1::2]]
 
@@ -241,7 +242,7 @@ class _Layout:
 
     def product(self, a: _Box, b: _Box) -> _Box:
         # Once every name is a number, each product has its sign. And 2 next to ½ would be two and a half.
-        numeric = b.numeric or (b.stacked and a.symbol is None)
+        numeric = b.numeric or (a.symbol.name == BLANK.name if a.symbol else b.stacked)
         sign = self.n.sign("×") if self.all_numbers or numeric else self.n.thin_space
         text = self.operand(a, PRODUCT) + sign + self.operand(b, PRODUCT, first=False)
         bare = a.binding >= PRODUCT

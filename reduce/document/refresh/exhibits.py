@@ -128,11 +128,9 @@ def _matched_cells(old: Rows, new: Rows, has_own_digits: bool) -> list[tuple[Ele
     """
     if len(new) == 1:
         return [(old[0][0], new[0][0])] if len(old) == 1 and old[0] else []
-    row_heads, column_heads = (
-        [_heads(row[0] for row in t[1:] if row) for t in (old, new)],
-        [_heads(t[0]) for t in (old, new)],
-    )
-    rows, columns = _matches(*row_heads, has_own_digits), _matches(*column_heads, has_own_digits)
+    old_rows, new_rows = (_heads(row[0] for row in table[1:] if row) for table in (old, new))
+    rows = _matches(old_rows, new_rows, has_own_digits)
+    columns = _matches(_heads(old[0]), _heads(new[0]), has_own_digits)
     if rows is None or columns is None or any(1 < len(row) != len(columns) for row in old):
         return []
     return [

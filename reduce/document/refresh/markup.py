@@ -209,7 +209,8 @@ class Markup:
             self._open: list[Field] = []
             self._within: dict[str, Bookmark] = {}
             for node in root.iter(RUN, MATH, _SIMPLE_FIELD, *BOOKMARKS, *AUTHORS):
-                self._meet(node)
+                if self._open or self._within or node.tag != RUN or node.find(_FIELD_MARK) is not None:
+                    self._meet(node)
         self.fields = [f for f in self.fields if f.is_closed and not (f.outer and f.outer.is_closed)]
         self.bookmarks = [bookmark for bookmark in self.bookmarks if bookmark.end is not None]
 

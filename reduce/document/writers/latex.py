@@ -359,7 +359,8 @@ class _LatexDocumentWriter(_LatexWriter):
             "sub" * min(document.depths[section.anchor] - 1, 2) + "section",
         )
         short = without_scripts(tex_text(plain(section.title), document.language.right_to_left))
-        start = r"\FloatBarrier" if self.is_whole and command == "section" else ""
+        is_barrier = command == "section" or number[:1].isalpha()
+        start = r"\FloatBarrier" if self.is_whole and is_barrier else ""
         if number == "A" and self.is_whole:
             counters = () if document.chapter is None else ("table", "figure", "equation")
             start += r"\appendix" + "".join(rf"\numberwithin{{{name}}}{{section}}" for name in counters)

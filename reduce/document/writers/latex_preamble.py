@@ -31,7 +31,7 @@ _PACKAGES = r"""\documentclass[a4paper,11pt]{article}
 \extrafloats{400}
 \renewcommand{\topfraction}{.9}\renewcommand{\bottomfraction}{.8}
 \renewcommand{\textfraction}{.05}\renewcommand{\floatpagefraction}{.75}
-\setlength{\parindent}{0pt}\setlength{\parskip}{.6ex}\setlength{\emergencystretch}{3em}"""
+\setlength{\parindent}{0pt}\setlength{\parskip}{.6ex}\sloppy"""
 _RIGHT_TO_LEFT = r"""\ifPDFTeX\errmessage{This report needs XeLaTeX or LuaLaTeX}\fi
 \ifLuaTeX\usepackage[bidi=basic,layout=lists.tabular]{babel}\else\usepackage[bidi=bidi-r]{babel}\fi
 \babelprovide[import=CODE,main]{report}\babelprovide[import=en]{english}

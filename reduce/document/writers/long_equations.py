@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-from reduce.document.math.layout import Notation
+from reduce.document.math.layout import BLANK, Notation
 from reduce.document.math.notations import EXTENT
 from reduce.document.math.symbols import Symbol
 from reduce.document.model import Equation, Formula, Value
 from reduce.document.writers.content import typeset_side
-from reduce.graph.tree import Apply, Name, Node, Number
+from reduce.graph.tree import Apply, Node, Number
 
 _LINE = 76  # characters of a typeset formula that fit across the page
-_INDENT = Name("\u2003")  # LibreOffice needs something before a sign
 
 
 def equation_lines(notation: Notation, equation: Equation, room: int = _LINE) -> list[str]:
@@ -24,8 +23,8 @@ def equation_lines(notation: Notation, equation: Equation, room: int = _LINE) ->
             text = (notation.sign("=") if index and not number else "") + typeset_side(notation, stretch)
             if lines and not number and (used + width <= room or (index == 1 and used < 12)):
                 lines[-1], used = lines[-1] + text, used + width
-            else:
-                lines.append((notation.text(_INDENT.name) if lines and not number else "") + text)
+            else:  # LibreOffice needs something before a sign
+                lines.append((notation.text(BLANK.name) if lines and not number else "") + text)
                 used = width
     return lines
 
@@ -49,7 +48,7 @@ def _stretches(formula: Formula, room: int) -> list[Formula]:
             longer = replace(formula, node=Apply(sign, (last.node, right)))
             if _extent(longer) <= room:
                 return [*earlier, longer]
-            return [*earlier, last, replace(formula, node=Apply(sign, (_INDENT, right)))]
+            return [*earlier, last, replace(formula, node=Apply(sign, (BLANK, right)))]
     return [formula]
 
 

@@ -1,6 +1,7 @@
 """The formats for paper, judged by the text of the pages that LaTeX, LibreOffice and Typst make of them."""
 
 import io
+import math
 import re
 import sys
 import zipfile
@@ -8,12 +9,15 @@ from xml.etree import ElementTree
 
 import pytest
 
+from reduce.document.math.notations import UNICODE
+from reduce.document.math.symbols import symbol
 from reduce.document.model import (
     Bars,
     Column,
     Document,
     Equation,
     Facts,
+    Formula,
     Items,
     Notice,
     Paragraph,
@@ -24,12 +28,14 @@ from reduce.document.model import (
 )
 from reduce.document.writers.html import to_html
 from reduce.document.writers.latex import to_latex
+from reduce.document.writers.long_equations import equation_lines
 from reduce.document.writers.names import file_name
 from reduce.document.writers.pdf import to_pdf
 from reduce.document.writers.word import to_docx
 from reduce.document.writers.workbook import to_xlsx
 from reduce.report.fixed_words import ENGLISH
 from tests import programs
+from tests.document.math.trees import tree
 from tests.document.writers.sample import ARABIC, LABELS, LATIN, TITLE, sample
 
 # The first three columns of the last row of the long table: 60 * 1.7^j, each ± 2 %.
@@ -160,6 +166,22 @@ def test_there_is_no_pdf_without_the_extra(monkeypatch):
 @pytest.mark.parametrize("write", [to_html, to_latex, to_docx, to_xlsx, to_pdf])
 def test_the_same_document_gives_the_same_bytes(write):
     assert write(sample()) == write(sample())
+
+
+@pytest.mark.parametrize(
+    "text", ["(a + b - c + a * b + b * c) / 7", "2 * a**2 * b**3 * (a - c) * c", "exp(a - b - c)"]
+)
+def test_the_lines_of_a_long_equation_have_its_value(text):
+    values = {"a": 1.23456, "b": 2.34567, "c": 3.45678}
+    lines = equation_lines(UNICODE, Equation("", Formula(tree(text), values)), room=28)
+    python = "".join(lines).translate(str.maketrans({"−": "-", "×": "*", "^": "**", "\u2003": ""}))
+
+    assert len(lines) > 1
+    assert eval(python, {"exp": math.exp}) == pytest.approx(eval(text, {"exp": math.exp, **values}))
+
+
+def test_a_particles_diameter_over_the_tubes_is_no_pressure_difference():
+    assert [symbol(name).plain for name in ("dp_D", "dp_bed")] == ["d_p/D", "Δp_bed"]
 
 
 def test_file_names_are_safe_and_differ():
