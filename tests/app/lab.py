@@ -5,6 +5,8 @@ import os
 import random
 import re
 
+import docx
+
 READINGS = """\
 Run,Voltage (V),Current (A),T1 (°C),T2 (°C),T air (°C),Velocity (m/s)
 1,14.8,0.494,71.2,70.9,22.3,1.5
@@ -122,6 +124,14 @@ class AppPage:
         self.press("Close")
         self.press("Write the report")
         self.see("Written to")
+
+    def chapter(self, button):
+        """Press one of the buttons that write chapter.docx, and give all its words, mathematics included."""
+        self.step("Export")
+        self.press(button)
+        self.see("chapter.docx is up to date")
+        document = docx.Document(self.server.session.study.path.with_name("chapter.docx"))
+        return "".join(document.element.xpath("//w:t/text() | //m:t/text()"))
 
     def unlabelled(self):
         """The controls that a screen reader could not name."""

@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import tomllib
+from pathlib import Path
 
 import docx
 import openpyxl
@@ -14,6 +15,7 @@ import xlsxwriter
 import reduce
 from reduce.report.correlation_text import equation
 from tests.app.lab import LOG_HEADER, READINGS, SPEEDS, STUDY, logged_rows
+from tests.programs import office_convert
 
 
 def as_workbook(path):
@@ -89,33 +91,63 @@ def test_a_single_cylinder(browse, lab):
     assert "<table" in copied and "<a " not in copied and "Synthetic data" in copied
 
 
-def test_the_thesis_workbook(browse, lab, shared):
+def correct(workbook, sheet, cells):
+    book = openpyxl.load_workbook(workbook)
+    for cell, content in cells.items():
+        book[sheet][cell] = content
+    book.save(workbook)
+
+
+def independent_nusselt(path):
+    with path.open(encoding="utf-8") as file:
+        return [float(row["Nu"]) for row in csv.DictReader(file)]
+
+
+def test_the_thesis_workbook_becomes_a_chapter_that_follows_a_corrected_reading(browse, lab, shared):
     shutil.copy(shared / "setup/files/thesis_workbook.xlsx", lab)
     page = browse(lab)
     page.press("thesis_workbook.xlsx")
     for offered in "5 (the highest position)", "Through two ends", "It stands upright":
         page.press(offered, within=".needed")
     page.step("Rig")
-    page.type("Fluid", "air")
     page.choose("natural convection", "subtract")
     page.step("Instruments")
     page.type("Accuracy of Heater voltage", "0,5 %")
     page.type("Accuracy of Heater current", "1 %")
-
     page.press("Show me", within=".summary .message:has-text('F29')")
     assert page.text_of(page.tab.locator("#current-cell.warning")) == "3.81"
-    page.press("Leave out run", within=".remedies")
-    page.tab.get_by_label("Why?").fill("A slip of the pen")
-    page.press("Leave it out")
-    page.write_report()
+    before = page.chapter("Start one with the chapter")
 
-    with (shared / "setup/thesis_workbook_results.csv").open(encoding="utf-8") as file:
-        expected = [float(row["Nu"]) for row in csv.DictReader(file)]
-    with (lab / "processed/thesis_workbook/runs.csv").open(encoding="utf-8") as file:
-        runs = list(csv.DictReader(file))
-    off = [run for run, Nu in zip(runs, expected, strict=True) if abs(float(run["Nu"]) / Nu - 1) > 1e-3]
-    assert ["A slip of the pen" in run["flags"] for run in off] == [True]
-    assert (lab / "reports/thesis_workbook/report.html").is_file()
+    correct(lab / "thesis_workbook.xlsx", "Free SD=1.6", {"F29": 2.81})
+    page.see("have changed since")
+    after, result = page.chapter("Update my Word file"), reduce.run(lab / "thesis_workbook.toml")
+
+    expected = independent_nusselt(shared / "setup/thesis_workbook_results.csv")
+    assert result.runs["Nu"].tolist() == pytest.approx(expected, rel=1e-3)
+    assert "in doubt" in before and "in doubt" not in after
+    assert f"{result.fits['Free'].parameters['value']['Re']:.3f}"[:-1] in after
+
+
+def test_the_packed_tube_becomes_a_chapter_that_follows_its_mended_formula(browse, lab, shared):
+    workbook = Path(shutil.copy(shared / "setup/files/packed_tube_workbook.xlsx", lab))
+    page = browse(lab)
+    page.press("packed_tube_workbook.xlsx")
+    page.see("Are these 18 runs right?")
+    before = page.chapter("Start one with the chapter")
+
+    sound = openpyxl.load_workbook(workbook)["dp=6mm"]
+    draft = Path(shutil.copy(workbook, lab.parent))
+    correct(draft, "dp=9mm", {f"W{row}": sound[f"W{row}"].value for row in range(6, 26)})
+    correct(draft, "dp=12mm", {"M17": 40.7})
+    shutil.copy(office_convert(draft, "xlsx", lab.parent), workbook)  # which stores the formulas' results
+    page.see("have changed since")
+    after, result = page.chapter("Update my Word file"), reduce.run(workbook.with_suffix(".toml"))
+
+    # The student's own properties of air differ from CoolProp's by up to 2 %.
+    expected = independent_nusselt(shared / "setup/files/packed_tube_workbook_results.csv")
+    assert result.runs["Nu"].tolist() == pytest.approx(expected, rel=0.025)
+    assert "in doubt" in before and "in doubt" not in after
+    assert result.fits["dp"].parameters["value"]["Re"] == pytest.approx(0.702, abs=0.01)
 
 
 def test_a_logger_file_that_is_still_being_written(browse, lab):

@@ -94,16 +94,17 @@ function pickingBar(sheet, series) {
 
 /** The cells of a sheet that inputs take, each with its range and the words for it. */
 export function constantsOf(sheet) {
-  const constants = state.study.series.flatMap(({ quantities }) =>
-    quantities.flatMap(({ entry, name, description }) => [
-      { range: parseRange(entry.cell ?? entry.cells ?? ""), words: capital(description || name) },
-      { range: parseRange(entry.systematic?.cell ?? ""), words: `Error of ${description || name}` },
-    ]),
-  );
-  return constants.filter(
-    ({ range }) =>
-      range && (range.sheet ? range.sheet.toLowerCase() === sheet.name.toLowerCase() : sheet.series),
-  );
+  return state.study.series.flatMap(({ name: series, quantities }) => {
+    const isHere = ({ range }) =>
+      range &&
+      (range.sheet ? range.sheet.toLowerCase() === sheet.name.toLowerCase() : sheet.series === series);
+    return quantities
+      .flatMap(({ entry, name, description }) => [
+        { range: parseRange(entry.cell ?? entry.cells ?? ""), words: capital(description || name) },
+        { range: parseRange(entry.systematic?.cell ?? ""), words: `Error of ${description || name}` },
+      ])
+      .filter(isHere);
+  });
 }
 
 const usersOf = (sheet, row, column) => [
