@@ -41,7 +41,6 @@ _ON_ERRORS = (
     error_actions.set_calibration_accuracy,
     error_actions.set_instrument,
     error_actions.remove_instrument,
-    error_actions.drop_open_errors,
 )
 ACTIONS: dict[str, Any] = {action.__name__: action for action in (*_ON_THE_RIG, *_ON_ERRORS)}
 

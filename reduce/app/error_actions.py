@@ -3,27 +3,22 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from reduce.app.actions import set_keys, usual_unit
+from reduce.app.actions import set_key, set_keys, usual_unit
 from reduce.app.data_sheet import Meter, errors_from, typed_amount, with_digit
 from reduce.app.outline import SeriesOutline, listed, outlines, table_at
-from reduce.messages import Edit, KeyPath
-from reduce.study.loading import MARK, open_keys
+from reduce.messages import Edit
+from reduce.study.loading import MARK
 
 
-def set_accuracy(
-    series: SeriesOutline, name: str, text: str, origin: Mapping[str, str] | None = None
-) -> list[Edit]:
-    """A typed systematic error. An empty text makes it unknown again.
-
-    `origin` is the cell or column of a number that only a followed formula reads so far.
-    """
+def set_accuracy(series: SeriesOutline, name: str, text: str) -> list[Edit]:
+    """A typed systematic error. An empty text makes it unknown again."""
     steps = [error["resolution"] for error in random_errors(series, name) if is_last_digit(error)]
     meter = Meter(_unit_of_errors(series, name), steps[0] if steps else None)
     errors = errors_from(text, meter)
     if name in series.entries_of("equations"):
         level = series.level_for(series.entries[name]) or series.level_for(series.model_error(name))
         return [Edit((*level, "model_uncertainty", name), None if errors == [] else errors)]
-    return set_keys(series, name, {**(origin or {}), "systematic": errors})
+    return set_key(series, name, "systematic", errors)
 
 
 def set_last_digit(series: SeriesOutline, name: str, text: str) -> list[Edit]:
@@ -84,15 +79,6 @@ def _reassigned(series: SeriesOutline, instrument: str, new: Mapping[str, str]) 
         names = [other for other in old if other != instrument] + listed(new.get(name))
         if set(names) != set(old):
             yield Edit((*entry.key, "instrument"), names[0] if len(names) == 1 else names or None)
-
-
-def drop_open_errors(series: SeriesOutline) -> list[Edit]:
-    """Go on without the errors that are still "FILL IN". They show as unknown, and the budget as partial."""
-    return [Edit(key, action="remove") for key in open_errors(series.study)]
-
-
-def open_errors(study: Mapping[str, Any]) -> list[KeyPath]:
-    return [key for key in open_keys(study) if key[-1] in ("systematic", "random")]
 
 
 def _unit_of_errors(series: SeriesOutline, name: str) -> str | None:

@@ -79,11 +79,21 @@ def update_word_file(workspace: Workspace, path: Path) -> Account:
 def new_word_file(workspace: Workspace) -> Account:
     """Start a Word file beside the study that holds the whole chapter, for an author who has none yet."""
     import docx
-    from docx.shared import Mm
+    from docx.shared import Mm, RGBColor
 
     document, path = docx.Document(), unused(workspace.path.parent / "chapter.docx")
     page = document.sections[0]
     page.page_width, page.page_height, page.left_margin, page.right_margin = map(Mm, (210, 297, 25, 25))
+    for style in (
+        "Heading 1",
+        "Heading 2",
+        "Heading 3",
+        "Heading 4",
+        "Caption",
+    ):  # blue in the library's template
+        document.styles[style].font.color.rgb = RGBColor(0, 0, 0)
+    document.styles["Caption"].font.bold = False
+    document.core_properties.author = document.core_properties.comments = ""
     document.add_paragraph("{{chapter}}")
     with writing_in(path.parent), path.open("xb") as file:
         document.save(file)

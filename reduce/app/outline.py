@@ -29,7 +29,7 @@ from reduce.study.writing import edited
 
 GUESS = "guess:"  # how the comment beside a guess begins, until the user confirms it
 COPY = "a copy: later saves of the original do not reach it"  # beside data.file, if the file was dropped
-_IN_CELLS = ("column", "columns", "cell", "cells")
+_IN_CELLS = ("column", "columns", "cell", "cells", "workbook")
 _SHORT_FOR = {"inputs": "value", "equations": "formula"}
 
 
@@ -219,7 +219,8 @@ class SeriesOutline:
     def origin_of(self, name: str) -> str:
         """The key that says where a given quantity comes from, such as "column"; "" if it is still open."""
         entry = table_at(self.entries[name].value) if name in self.entries else {}
-        unstated = "stations" if name in self.positions else "constants"
+        unstated = "workbook" if name in self.entries and "constants" not in self.data else "constants"
+        unstated = "stations" if name in self.positions else unstated
         origin = next((key for key in (*ORIGINS, "formula", "solve") if key in entry), unstated)
         return "" if name not in self.given or entry.get(origin) == MARK else origin
 

@@ -203,3 +203,29 @@ def test_a_line_that_is_being_written_waits_for_its_end_but_a_typed_one_counts(s
     assert runs_after(READINGS + "9,24.9,0.830,69.7,69.6,23.0,1") == 8
     assert runs_after(READINGS + "9,24.9,0.830,69.7,69.6,23.0,12.5\n") == 9
     assert runs_after(READINGS.replace("14.8", "14.85").rstrip()) == 8
+
+
+def test_a_blank_sheets_choices_show_on_the_page_and_an_area_gives_U(serve, lab):
+    client = serve(lab)
+    workbook = lab / client.answer("do/open_blank_sheet", rig="exchanger")["files"][0]
+    book = openpyxl.load_workbook(workbook)
+    chosen = {"fluid.hot": "water", "fluid.cold": "water", "methods.arrangement": "parallel", "A_s": 0.5}
+    for name, _, value, *_ in book["Constants"].iter_rows():
+        value.value = chosen.get(name.value, value.value)
+    header = next(row[0].row for row in book["Readings"].iter_rows() if row[0].value == "Run")
+    for column, reading in enumerate([1, 2, 2, 60, 50, 20, 30], 1):
+        book["Readings"].cell(header + 1, column, reading)
+    book.save(workbook)
+    table = client.view("runs", series="main")
+    U = table["rows"][0]["cells"][[column["name"] for column in table["columns"]].index("U")]
+
+    assert client.answer("study")["series"][0]["methods"]["arrangement"] == "parallel"
+    # 2 L/min of water by 10 K is 1380 W, across a log mean of (40 - 20) / ln 2 K.
+    assert float(U) == pytest.approx(1380 / (0.5 * 20 / np.log(2)), rel=0.01)
+
+
+def test_a_series_offers_only_the_quantities_that_it_can_compute(serve, rod):
+    quantities = serve(rod).answer("study")["series"][0]["quantities"]
+    offered = {quantity["name"] for quantity in quantities if quantity["available"]}
+
+    assert {"Nu", "Pr", "Q_rad"} <= offered and offered.isdisjoint({"dp", "flow_rate", "K_orifice"})

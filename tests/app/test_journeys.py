@@ -263,8 +263,5 @@ def test_a_columns_formula_is_followed_shown_and_set_beside_the_rigs_own_step(br
     page.step("Results")
     page.see("differs from the rig's own, by +1.")
 
-    assert tomllib.loads(rod.read_text("utf-8"))["inputs"]["Area"] == {
-        "cell": "Sizes!B1",
-        "systematic": "2 %",
-    }
+    assert tomllib.loads(rod.read_text("utf-8"))["inputs"]["Area"] == {"systematic": "2 %"}
     assert reduce.run(rod).runs["h"][0] == pytest.approx(14.8 * 0.494 / (0.00399 * 48.75))

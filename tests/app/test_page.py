@@ -3,6 +3,7 @@
 import re
 import time
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from pathlib import Path
 from threading import Event, Thread
 
@@ -177,6 +178,7 @@ def test_the_users_text_stays_text(browse, rod):
 
 def test_every_screen_is_labelled_and_fits(browse, lab):
     page = browse(lab)
+    page.tab.set_viewport_size({"width": 1024, "height": 700})
     page.see("Open readings or a study")
     assert page.unlabelled() == page.overflows() == []
     page.press("Try an example")
@@ -184,6 +186,16 @@ def test_every_screen_is_labelled_and_fits(browse, lab):
     for step in STEPS:
         page.step(step)
         assert page.unlabelled() == page.overflows() == [], step
+    page.tab.locator(".canvas[data-drawn]").wait_for()
+    ticks = [label.bounding_box() for label in page.tab.locator(".xtick text").all()]
+    assert len(ticks) > 1 and all(a["x"] + a["width"] < b["x"] for a, b in pairwise(ticks))
+    page.press("Which runs next?")
+    page.press("Propose them")
+    page.see("in this order")  # which takes half of the plot's room
+    page.tab.wait_for_function(
+        "plot => Math.abs(plot.querySelector('svg').clientHeight - plot.clientHeight) < 2",
+        arg=page.tab.locator(".canvas").element_handle(),
+    )
     page.press("All settings")
     page.press("Fits")
     assert page.unlabelled() == page.overflows() == []

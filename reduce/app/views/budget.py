@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from reduce.app.outline import SeriesOutline
 from reduce.app.views.typeset import symbol_html
 from reduce.app.workspace import Workspace
 from reduce.graph.quantities import Quantity
@@ -73,31 +72,14 @@ def instruments(workspace: Workspace, series: str, result: str = "") -> View:
         for name in reduction.series.stated
         if name in reduction.names or name in reduction.profiles
     }
-    stated = SeriesOutline(workspace.completed(workspace.revision.tables), series).given
-    return {
-        "inputs": inputs,
-        "only_in_formulas": [
-            _typed(reduction, name) for name in inputs if name not in stated and _is_typed(reduction, name)
-        ],
-        "budget": budget_of(reduction, result),
-        "stale": bool(outcome.errors),
-    }
-
-
-def _is_typed(reduction: Reduction, name: str) -> bool:
-    followed = reduction.readings.followed
-    return followed is not None and name in followed.steps and followed.steps[name].role == "typed"
-
-
-def _typed(reduction: Reduction, name: str) -> View:
-    """Describe a number that a followed formula reads, as the page describes the study's own inputs."""
-    spec = reduction.series.inputs[name].spec
-    return {
-        "name": name,
-        "symbol": symbol_html(name),
-        "description": reduction.quantity(name).description,
-        "entry": {"column": spec.column} if spec.column else {"cell": spec.cell},
-    }
+    steps = reduction.readings.followed.steps if reduction.readings.followed else {}
+    typed = [
+        {"name": name, "symbol": symbol_html(name), "description": reduction.quantity(name).description}
+        for name in inputs
+        if name in steps and steps[name].role == "typed"
+    ]
+    budget = budget_of(reduction, result)
+    return {"inputs": inputs, "in_formulas": typed, "budget": budget, "stale": bool(outcome.errors)}
 
 
 def _at_the_middle(reduction: Reduction, name: str) -> Reduction:

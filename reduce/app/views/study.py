@@ -8,7 +8,7 @@ from typing import Any
 from reduce.app.actions import DIRECTLY, usual_unit
 from reduce.app.consequences import ALWAYS_ASKED, labels_of
 from reduce.app.data_sheet import errors_text
-from reduce.app.error_actions import is_last_digit, open_errors, random_errors
+from reduce.app.error_actions import is_last_digit, random_errors
 from reduce.app.outline import COPY, GUESS, SeriesOutline, Written, outlines, table_at
 from reduce.app.views.typeset import symbol_html, unit_text
 from reduce.app.workspace import Workspace
@@ -22,6 +22,7 @@ from reduce.study.loading import MARK, open_keys
 from reduce.study.writing import comments
 
 View = dict[str, Any]
+_OF_AN_INPUT = {"unit": "unit", "systematic": "accuracy", "random": "scatter"}
 _ASKED = {"fluid": "Which fluid it is", "steady": "When the rig counts as steady"}
 
 
@@ -47,7 +48,6 @@ def study(workspace: Workspace) -> View:
         "to_do": _to_do(tables, list(every), notes),
         "calibrations": {name: _calibration(tables, name) for name in table_at(tables, "calibrations")},
         "labels": {kind: labels_of(tables, kind) for kind in ("fits", "compare", "figures", "tables")},
-        "open_errors": len(open_errors(tables)),
         "instruments": {
             name: errors_text(errors) for name, errors in table_at(tables, "instruments").items()
         },
@@ -231,14 +231,21 @@ def _to_do(tables: dict[str, Any], every: list[SeriesOutline], notes: dict[KeyPa
         keys = {series.setting("rig").key: series.name for series in without_rig}
         return [{"series": name, "key": key, "text": "What kind of rig it is"} for key, name in keys.items()]
     items: dict[object, View] = {}
-    covered = open_errors(tables)
+    covered: list[KeyPath] = []
     for series in every:
         unfilled = [name for name in series.given if not series.origin_of(name)]
         for name in [*unfilled, *series.missing]:
             key = series.entries[name].key if name in unfilled else ("inputs", name)
             covered.append(key)
             words = series.quantities[name].description if name in series.quantities else ""
-            items.setdefault(name, {"series": series.name, "key": key, "text": words or name})
+            items.setdefault(
+                name,
+                {
+                    "series": series.name,
+                    "key": key,
+                    "text": words or (f"A formula for {name}" if "equations" in key else name),
+                },
+            )
     for key in open_keys(tables):
         if not any(key[: len(other)] == other for other in covered):
             key = key[: key.index("steady") + 1] if "steady" in key else key  # its parts are one question
@@ -260,10 +267,10 @@ def _asked(key: KeyPath, notes: dict[KeyPath, str], every: list[SeriesOutline]) 
         return f"The accuracy of {key[1]}"
     if "at" in key:
         return "The position of each thermocouple"
-    if key[-1] == "unit":
+    if key[-1] in _OF_AN_INPUT:
         name = str(key[-2])
         words = next((s.quantities[name].description for s in every if name in s.quantities), "")
-        return f"The unit of the {words}" if words else f"The unit of {name}"
+        return f"The {_OF_AN_INPUT[str(key[-1])]} of {f'the {words}' if words else name}"
     note = notes.get(key) or notes.get(key[:-1], "")
     hint = note.partition(" | ")[2] if note.startswith(GUESS) else note
     return hint.partition(": ")[0] or key_text(key)

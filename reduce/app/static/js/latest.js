@@ -17,8 +17,8 @@ export function latest() {
 
 export function currentMessages() {
   const { answer, refused } = latest();
-  const { to_do, open_errors } = state.study;
-  const saidElsewhere = [SAID_BY_THE_BUDGET, ...(to_do.length || open_errors ? SAID_BY_THE_LIST : [])];
+  const { to_do } = state.study;
+  const saidElsewhere = [SAID_BY_THE_BUDGET, ...(to_do.length ? SAID_BY_THE_LIST : [])];
   /** @type {Message[]} */
   const messages = refused ?? answer?.messages ?? [];
   return messages.filter(({ code = "" }) => !saidElsewhere.includes(code));

@@ -29,7 +29,7 @@ const MEASURED_TWICE = ["values", "cells", "mean_of", "fit"]; // their scatter g
 export function instrumentsPage() {
   const series = currentSeries();
   const { answer } = view("instruments", { series: series.name, result: onInstruments.result });
-  const { inputs = {}, only_in_formulas = [], budget, stale } = answer ?? {};
+  const { inputs = {}, in_formulas = [], budget, stale } = answer ?? {};
   const measured = series.quantities
     .filter((q) => "accuracy" in q && (q.needed || q.name in inputs))
     .toSorted((a, b) => FROM_ROWS.includes(b.origin) - FROM_ROWS.includes(a.origin));
@@ -55,9 +55,11 @@ export function instrumentsPage() {
         ),
       ),
       measured.map((quantity) => inputRows(quantity, inputs[quantity.name], shareOf("input", quantity.name))),
-      only_in_formulas
+      in_formulas
         .filter(({ name }) => !measured.some((q) => q.name === name))
-        .map((typed) => inputRows({ ...typed, accuracy: "", suggestions: [] }, inputs[typed.name])),
+        .map((typed) =>
+          inputRows({ ...typed, entry: {}, accuracy: "", suggestions: [] }, inputs[typed.name]),
+        ),
       Object.entries(state.study.calibrations).map(calibrationRows),
     ),
     h(
@@ -127,7 +129,7 @@ function inputRows(quantity, echo, share) {
     quantity.errors_key
       ? openSettings(quantity.errors_key, { title, apart: true })
       : openDetails(quantity, ["systematic", "random", "instrument"]);
-  const save = (text) => act("set_accuracy", { name, text, origin: key ? null : entry });
+  const save = (text) => act("set_accuracy", { name, text });
   const trouble = ["systematic", "random", "instrument"].flatMap((part) => messagesAt(key && [...key, part]));
   return h(
     "tbody",

@@ -79,6 +79,7 @@ export function originText({ origin, entry }) {
     fit: `from the fit ${value}`,
     mean_of: `from the test on ${entry.sheet ?? "its own sheet"}`,
     stations: "the stations of a profile",
+    workbook: "where your formulas read it",
     constants: "given for each table",
   };
   return words[origin] ?? value;

@@ -4,11 +4,11 @@
 import { h } from "../dom.js";
 import { capital, counted, sameKey } from "../keys.js";
 import { NO_READINGS, currentMessages, latest } from "../latest.js";
-import { act, looking, show, showRun } from "../looking.js";
+import { looking, show, showRun } from "../looking.js";
 import { showKey } from "../navigation.js";
 import { state } from "../store.js";
 import { positionsQuestion, usualAnswer } from "./assumptions.js";
-import { button, equationLine, reporting, symbol } from "./controls.js";
+import { button, equationLine, symbol } from "./controls.js";
 import { answersFor } from "./guesses.js";
 import { inPageWords } from "./message.js";
 import { isDoubt, messageList } from "./messages.js";
@@ -37,8 +37,9 @@ export function summary() {
     result?.failed &&
       result.has_result &&
       h("p.stale-note", { role: "status" }, "Stale: the last good result is shown."),
+    (isBlank || (result?.failed && !result.has_result && state.study.tables?.constants_sheet)) &&
+      waitingForReadings(),
     hasTrouble,
-    isBlank && waitingForReadings(),
     result?.has_result && h(".outcome", { class: result.failed && "stale" }, outcome(result)),
     !result && h("p.muted", "Reading…"),
     doubts.length > 0 && h("h3", "In doubt, and left out of the fits"),
@@ -62,10 +63,7 @@ function waitingForReadings() {
   const { files, location } = state.study;
   return [
     h("h3", "Waiting for your readings"),
-    h(
-      "p",
-      "No rows of numbers were found yet. Fill in the workbook, with its constants, and save it. This page follows each save.",
-    ),
+    h("p", "Fill in the workbook, with its constants and choices, and save it. This page follows each save."),
     h("p", openButton(files[0], "primary")),
     h("small.where", `It lies beside ${location}`),
   ];
@@ -126,8 +124,8 @@ function usualAnswerAt(key, series) {
 }
 
 function stillNeeded() {
-  const { to_do, open_errors } = state.study;
-  if (!to_do.length && !open_errors) return null;
+  const { to_do } = state.study;
+  if (!to_do.length) return null;
   const item = ({ key, series, text }) =>
     h(
       "li",
@@ -138,17 +136,6 @@ function stillNeeded() {
     "section.needed",
     h("h3", "Still needed"),
     h("p.muted", "The correlation appears here as soon as these are known."),
-    h(
-      "ul",
-      to_do.map(item),
-      open_errors > 0 &&
-        h(
-          "li",
-          button(`The errors of ${counted(open_errors, "input")}`, () => show({ page: "instruments" }), {
-            class: "link",
-          }),
-          button("Go on without them", () => reporting(act("drop_open_errors")), { class: "small" }),
-        ),
-    ),
+    h("ul", to_do.map(item)),
   );
 }
