@@ -164,7 +164,7 @@ class Calculation:
                 return self._statistic(name, arguments)
             if name in _SPECIAL:
                 return _SPECIAL[name](self, name, *arguments)
-        except (TypeError, ValueError, OverflowError, ZeroDivisionError):
+        except (TypeError, ValueError, IndexError, ArithmeticError):
             raise NotFollowed(f"uses {name} in a way that heatrig does not know") from None
         raise NotFollowed(f"uses {name}, which heatrig does not know")
 
@@ -227,7 +227,8 @@ class Calculation:
         conditions = [self._condition(argument) for argument in arguments]
         open_ones = [condition for condition in conditions if condition.literal is None]
         if name == "NOT":
-            return apply("not", *open_ones) if open_ones else literal(not conditions[0].literal)
+            (condition,) = conditions
+            return apply("not", condition).folded()
         if any(condition.literal == (name == "OR") for condition in conditions):
             return literal(name == "OR")
         return (

@@ -167,7 +167,8 @@ class Follower:
     def like(self, step: SheetStep) -> SheetStep:
         """Find the step for the same cells as one of another Follower."""
         same = (own for own in self.known if own.role != "input" and np.array_equal(own.cells, step.cells))
-        return next(same, None) or self._other(step.cells, np.arange(len(step.cells)))
+        key = (step.cells[:1] if step.is_one_cell else step.cells).tobytes()
+        return next(same, None) or self._others.setdefault(key, SheetStep(step.cells))
 
     def is_column(self, cells: Array) -> bool:
         """Tell whether some cells all lie in one column of readings or formulas."""
@@ -277,8 +278,23 @@ class Follower:
     def _other(self, cells: Array, positions: Array) -> SheetStep:
         """Find or make the step of some cells outside the table."""
         is_one = (cells == cells[0]).all()
-        cells = np.full(len(self.block_of), cells[0]) if is_one else self._spread(cells, positions, NO_CELL)
-        return self._others.setdefault((cells[:1] if is_one else cells).tobytes(), SheetStep(cells))
+        if is_one and (step := self._others.get(cells[:1].tobytes())):
+            return step
+        columns = (step for key, step in self._others.items() if len(key) > cells.itemsize)
+        if step := next((step for step in columns if (step.cells[positions] == cells).all()), None):
+            return step
+        whole = np.full(len(self.block_of), cells[0]) if is_one else self._beside(cells, positions)
+        return self._others.setdefault((whole[:1] if is_one else whole).tobytes(), SheetStep(whole))
+
+    def _beside(self, cells: Array, positions: Array) -> Array:
+        """Carry on, to all rows of their tables, cells that keep pace with the formula that reads them."""
+        whole, own = self._spread(cells, positions, NO_CELL), self._open[-1].cells
+        for block in np.unique(self.block_of[positions]):
+            rows, known = np.flatnonzero(self.block_of == block), positions[self.block_of[positions] == block]
+            if len(known) > 1 and np.ptp(shifts := whole[known] - own[known]) == 0:
+                moved = own[rows] + shifts[0]
+                whole[rows] = np.where(moved // SHEET == whole[known[0]] // SHEET, moved, NO_CELL)
+        return whole
 
     def _spread(self, values: Array, positions: Array, elsewhere: float) -> Array:
         whole = np.full(len(self.block_of), elsewhere)

@@ -30,6 +30,7 @@ Kind = Literal[
 LEAST_EFFECT = 0.001  # a result that is off by less is right for any experiment in heat transfer
 _USUAL, _FEWEST = 0.7, 3  # a column's formula is that of this share of its cells, and of so many at least
 _RESEMBLES = 0.5  # the share of its tokens that a slip leaves as they were; any other formula is deliberate
+_ROW_AND_COLUMN = (lambda cell: cell // ROW, lambda cell: cell % ROW)
 # Constants whose digits get swapped: what each is, its SI unit, and how it is usually typed.
 _CONSTANTS = {
     "π": ("", ("3.14", "3.142", "3.1416", "3.14159")),
@@ -250,31 +251,42 @@ def _celsius(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistak
         yield _in_part("celsius", follower, step, part, f"{text}, and not in kelvin.", *edits)
 
 
+def _left_over(step: SheetStep, part: Part) -> float:
+    """Give the factor by which a formula's conversions fall short of its own unit; 1 if there is none."""
+    scale = float(np.broadcast_to(step.scale, step.cells.shape)[part.calculation.positions[0]])
+    return 1.0 if part.value.has_offset or math.isclose(part.value.scale, scale) else part.value.scale / scale
+
+
 def _left_over_conversion(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistake]:
-    """The dimension is right, but the formula's factors do not lead from its cells' units to its own."""
-    value, units = part.value, [follower.steps[name].unit for name in part.needs]
-    factor = value.scale / float(np.broadcast_to(step.scale, step.cells.shape)[part.calculation.positions[0]])
-    if value.powers != (step.powers if step.unit else PURE) or value.has_offset or math.isclose(factor, 1):
-        return
-    if not step.unit and (
-        math.isclose(factor, 100) or "10" in step.label or not any(u and u.si for u in units)
-    ):
+    """Find a formula whose factors do not lead from the units of its cells to its own.
+
+    That is sure if its dimension is known and right. Otherwise a cell in mm may be meant to stay so, and
+    there is only a hint: another formula converts it.
+    """
+    factor, read = _left_over(step, part), {name: follower.steps[name].unit for name in part.needs}
+    units = [unit for unit in read.values() if unit and unit.si]
+    if factor == 1 or (not step.unit and (math.isclose(factor, 100) or "10" in step.label or not units)):
         return  # a percentage, or a scale that the header tells
-    scaled = [unit for unit in (*units, step.unit) if unit and unit.scale != 1]
-    sizes = [1e3, 1e6, *(unit.scale**power for unit in scaled for power in (0.5, 1, 2, 3))]
-    if any(math.isclose(abs(math.log(factor)), abs(math.log(size))) for size in sizes) or (
-        len(scaled) > 1 and is_conversion(factor) and not 0.05 < factor < 20
+    if is_sure := part.value.powers == (step.powers if step.unit else PURE):
+        scales = [unit.scale for unit in (*units, step.unit) if unit and unit.scale != 1]
+        is_several = len(scales) > 1 and is_conversion(factor) and not 0.05 < factor < 20
+        scales += [1e3, factor] if is_several else [1e3]
+    else:
+        others = [(other, each) for other in follower.steps.values() for each in other.parts]
+        converted = {name for other, each in others if _left_over(other, each) == 1 for name in each.needs}
+        scales = [unit.scale for name, unit in read.items() if unit and name in converted]
+        scales = list(filter(is_conversion, scales)) if part.value.powers is None else []
+    size = max(factor, 1 / factor)
+    if any(
+        math.isclose(size, max(scale, 1 / scale) ** power) for scale in scales for power in (0.5, 1, 2, 3)
     ):
-        among = ", ".join(dict.fromkeys(unit.pretty for unit in units if unit and unit.si))
-        own = f"in {step.unit.pretty}" if step.unit and step.unit.si else "a pure number"
-        text = (
-            f"has a conversion by {max(factor, 1 / factor):g} too few or too many: its cells are in {among}, "
-        )
-        mistake = _in_part("conversion", follower, step, part, f"{text}and its result is {own}.")
+        text = f"lacks or doubles a conversion by {size:g}: its cells are in "
+        text += ", ".join(dict.fromkeys(unit.pretty for unit in units))
+        text += f", and its result in {step.unit.pretty}." if step.unit and step.unit.si else "."
         formula = part.calculation.formula
         mended = f"({formula.text})" if parse_formula(formula.text).text in "+-" else formula.text
-        mended += f"/{factor:.12g}" if factor > 1 else f"*{1 / factor:.12g}"
-        yield replace(mistake, mend=replace(formula, text=mended))
+        mend = replace(formula, text=f"{mended}{'/' if factor > 1 else '*'}{size:.12g}")
+        yield replace(_in_part("conversion", follower, step, part, text), mend=mend, is_sure=is_sure)
 
 
 def _unlike_units(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistake]:
@@ -436,7 +448,8 @@ def _is_deliberate(follower: Follower, own: Formula, usual: Formula, cell: int) 
     ours, theirs = (tokens_of(formula.at(*row_and_column(cell))) for formula in (own, usual))
     if read < expected and expected - read <= ranges:
         return True
-    if ranges and read > expected and len(ours) == len(theirs):
+    lines = (len({line(each) for each in read - expected | ranges}) for line in _ROW_AND_COLUMN)
+    if ranges and read > expected and len(ours) == len(theirs) and 1 in lines:
         filled = [
             each for each in read - expected | ranges if follower.contents(np.array([each]))[0] >= TYPED
         ]
@@ -488,7 +501,7 @@ def _unlike_its_sisters(follower: Follower, step: SheetStep, positions: Array) -
     positions, top = positions[contents == own], int(book.of_column(file, column)[0])
     cell, stride = int(step.cells[positions[0]]), 1 if table.transposed else ROW
     line = [top, *(each + top - cell for each in _cells_read(follower, book.formulas[own], cell)[0])]
-    in_line = (lambda each: each % ROW) if table.transposed else (lambda each: each // ROW)
+    in_line = _ROW_AND_COLUMN[table.transposed]
     headers = [each - up * stride for each in line if in_line(each) == in_line(top) for up in (1, 2)]
     headers = [
         each % SHEET

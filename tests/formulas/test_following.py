@@ -68,17 +68,18 @@ def test_blocks_with_constants_of_their_own(tmp_path):
 
 def test_formulas_on_one_sheet_and_readings_on_another(tmp_path):
     calculations = [["Run", "P (W)"], *([run, "=Raw!A#*Raw!B#/1000"] for run in range(1, 5))]
+    calculations[3][1] = "=Raw!B#*Raw!A#*0.001"
     path = save(tmp_path / "a.xlsx", {"Raw": runs(headers=()), "Calc": calculations})
     result = follow(path, ["P"], data={"sheet": "Calc"})
 
     assert estimate(result, "P").value == pytest.approx(POWER)
-    assert result.series["main"].taken_as_exact == ["V", "I"]
+    assert sorted(result.series["main"].taken_as_exact) == ["I", "V"]
 
     errors = {"V": {"systematic": {"standard": "0.1 V"}}, "I": {"systematic": 0}}
     result = follow(path, ["P"], errors, {"sheet": "Calc"})
     assert estimate(result, "P").u == pytest.approx([0.02, 0.025, 0.03, 0.041])
     assert result.warnings == []
-    with pytest.raises(InputError, match="The formulas read: V, I"):
+    with pytest.raises(InputError, match="The formulas read: I, V"):
         follow(path, ["P"], {"volts": errors["V"]}, {"sheet": "Calc"})
 
 

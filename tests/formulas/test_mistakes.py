@@ -69,6 +69,7 @@ def everywhere(letter, formula):
         ({"b!H2": "=A2/Rig!$B$4/(F2-E2)"}, "unlike_column", "H2", 1),
         ({"b!F5": "=AVERAGE(B4:D4)"}, "unlike_column", "F5", 1),
         ({"b!F5": "=AVERAGE(C5:E5)"}, "unlike_column", "F5", 1),
+        ({"b!F5": "=AVERAGE(B4:D5)"}, "unlike_column", "F5", 1),
         ({"b!H5": 55}, "typed_over", "H5", 1),
         ({"b!H2:H7": "=A#/Rig!$B$4/(F#-E#)"}, "unlike_sheets", "H2:H7", 6),
         ({"b!G2:G7": "=Rig!$B$3*Rig!$B$5*Rig!$B$4*(F#^4-E#^4)"}, "celsius", "G2:G7", 6),
@@ -137,6 +138,12 @@ def test_a_sheet_is_set_beside_its_sisters_in_other_series(tmp_path):
 )
 def test_what_is_deliberate_or_harmless_is_no_mistake(tmp_path, changes):
     assert said(reduced(tmp_path, changes), "formula_slip", "formula_differs") == []
+
+
+def test_millimetres_that_another_formula_converts_are_asked_about(tmp_path):
+    result = reduced(tmp_path, everywhere("J", "=H#*Rig!$B$1/0.027"))
+
+    assert [message.place.cell for message in said(result, "formula_differs")] == ["J2:J7"]
 
 
 def test_another_number_on_one_sheet_is_only_asked_about(tmp_path):
