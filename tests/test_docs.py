@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 
+import docx
 import pytest
 
 from reduce.graph.steps import rig_step
@@ -42,17 +43,18 @@ def test_the_readme_names_every_page():
 
 
 def test_the_tutorial(heatrig, tmp_path):
-    page, printed = "docs/tutorial.md", ""
-    (tmp_path / "readings.csv").write_text(blocks(page, "csv")[0], encoding="utf-8")
+    page, printed, thesis = "docs/tutorial.md", "", docx.Document()
+    for paragraph in blocks(page, "word")[0].splitlines():
+        thesis.add_paragraph(paragraph)
+    thesis.save(tmp_path / "thesis.docx")
     for line in "".join(blocks(page, "sh")).splitlines():
         done = heatrig(*shlex.split(line)[1:])
         assert done.status == 0 and "warning" not in done.err, line
         printed += done.out
-        if line.startswith("heatrig init"):
-            assert "FILL IN" in (tmp_path / "study.toml").read_text("utf-8")
-            (tmp_path / "study.toml").write_text(blocks(page, "toml")[0], encoding="utf-8")
     assert blocks(page, "text")[0] in printed
-    assert (tmp_path / "reports/rod/report.html").is_file()
+    assert "SYNTHETIC" in (tmp_path / "reports/my_rod/report.html").read_text("utf-8").upper()
+    thesis = docx.Document(tmp_path / "thesis.docx")
+    assert "0.4718" in thesis.paragraphs[0].text and thesis.inline_shapes
 
 
 def test_the_readmes_commands_and_what_it_shows_of_them(heatrig):
