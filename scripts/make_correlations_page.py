@@ -1,12 +1,14 @@
-"""Rewrite the table in docs/correlations.md from the catalogue: python scripts/make_correlations_page.py."""
+"""Rewrite the tables of docs/correlations.md, and references.bib: python scripts/make_correlations_page.py."""
 
 import inspect
 from pathlib import Path
 
 from reduce.physics.correlations import CORRELATIONS, Correlation
 from reduce.physics.publications import PUBLICATIONS
+from reduce.report.bibliography import bibtex
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "correlations.md"
+REFERENCES = PAGE.with_name("references.bib")
 START, END = "<!-- Written by scripts/make_correlations_page.py -->", "<!-- End of the written part -->"
 HEADINGS = {
     "external": "Cylinders, tube banks and spheres",
@@ -44,12 +46,8 @@ def unverified() -> str:
 
 
 def references() -> str:
-    lines = []
-    for work in sorted(PUBLICATIONS.values(), key=lambda work: (work.authors[0], work.year)):
-        where = ", ".join(filter(None, [f"*{work.container}*", work.volume, work.pages]))
-        doi = f" doi:{work.doi}" if work.doi else ""
-        lines.append(f"- {'; '.join(work.authors)} ({work.year}). {work.title}. {where}.{doi}")
-    return "\n".join(["### References", "", *lines])
+    entries = bibtex(PUBLICATIONS.values()).partition("\n")[2]
+    return f"% Written by scripts/make_correlations_page.py\n{entries}"
 
 
 def updated(page: str) -> str:
@@ -58,10 +56,9 @@ def updated(page: str) -> str:
         families.setdefault(HEADINGS[entry.function.__module__.rpartition(".")[2]], []).append(row(entry))
     header = ["| Function | Case | Gives | Range | Properties at | Source |", "|---|---|---|---|---|---|"]
     tables = ["\n".join([f"### {heading}", "", *header, *rows]) for heading, rows in families.items()]
-    return "\n\n".join(
-        [page[: page.index(START)] + START, *tables, unverified(), references(), page[page.index(END) :]]
-    )
+    return "\n\n".join([page[: page.index(START)] + START, *tables, unverified(), page[page.index(END) :]])
 
 
 if __name__ == "__main__":
     PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+    REFERENCES.write_text(references(), encoding="utf-8", newline="\n")

@@ -21,6 +21,8 @@ VARIANTS: tuple[tuple[str, str, dict[str, str], dict[str, str]], ...] = (
     ("a packed pipe", "heated_pipe", {"packing": "spheres"}, {}),
     ("a profile along a pipe", "heated_pipe", {"wall": "uniform_flux"}, {"T_wall": "x"}),
 )
+# The look-ups that only scale a given property; and the cold stream, which mirrors the hot one.
+LEFT_OUT = re.compile(r"_table$|^(?!Q_).*_cold")
 HEADER = ["| Name | Meaning | From |", "|---|---|---|"]
 
 
@@ -68,7 +70,8 @@ def meaning(quantity: Quantity) -> str:
 
 
 def row(quantity: Quantity, rig: Rig) -> str:
-    sources = [f"{'; '.join(when)}: {text}" if when else text for when, text in ways(quantity.how, rig)]
+    formulas = [(when, text) for when, text in ways(quantity.how, rig) if text != "input"]
+    sources = [f"{'; '.join(when)}: {text}" if when else text for when, text in formulas]
     return f"| `{quantity.name}` | {meaning(quantity)} | {'<br>'.join(sources)} |"
 
 
@@ -78,7 +81,7 @@ def steps(quantities: Iterable[Quantity], rig: Rig, shown: dict[str, str], headi
     `shown` has the heading under which each row stands, and gains the new ones.
     """
     rows, inputs, earlier = list[str](), list[str](), defaultdict(list)
-    for quantity in (quantity for quantity in quantities if not quantity.name.endswith("_table")):
+    for quantity in (quantity for quantity in quantities if not LEFT_OUT.search(quantity.name)):
         line = row(quantity, rig)
         if line in shown:
             earlier[shown[line]].append(f"`{quantity.name}`")
@@ -95,7 +98,7 @@ def steps(quantities: Iterable[Quantity], rig: Rig, shown: dict[str, str], headi
 def section(rig: Rig, shown: dict[str, str]) -> str:
     methods = [f"`{key}` ({', '.join(options)})" for key, options in rig.methods.items()]
     methods = [text if shown.setdefault(text, rig.name) == rig.name else text.split()[0] for text in methods]
-    opening = f"{rig.description}. Methods: {'; '.join(methods)}."
+    opening = f"Methods: {'; '.join(methods)}."
     table = steps(rig.quantities, rig, shown, f"`{rig.name}`")
     return "\n\n".join([f"### Steps of `{rig.name}`", opening, table])
 
@@ -105,8 +108,7 @@ def variant(
 ) -> str:
     rig = RIGS[name].adapted(methods, profiles)
     changed = [quantity for quantity in rig.quantities if quantity not in RIGS[name].quantities]
-    opening = f"What is new or different, here in `{name}`."
-    return "\n\n".join([f"### Steps of {heading}", opening, steps(changed, rig, shown, heading)])
+    return f"### Steps of {heading}, in `{name}`\n\n{steps(changed, rig, shown, heading)}"
 
 
 def updated(page: str) -> str:

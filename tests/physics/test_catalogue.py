@@ -58,3 +58,4 @@ def test_the_manual_is_current():
     page = script["PAGE"].read_text(encoding="utf-8")
     assert script["updated"](page) == page, "run python scripts/make_correlations_page.py"
     assert [name for name in CORRELATIONS if f"`{name}(" not in page] == []
+    assert script["REFERENCES"].read_text(encoding="utf-8") == script["references"]()
