@@ -1,4 +1,4 @@
-"""Rewrite the tables of docs/correlations.md, and references.bib: python scripts/make_correlations_page.py."""
+"""Rewrite docs/correlations.md and references.bib: python scripts/make_correlations_page.py."""
 
 import inspect
 from pathlib import Path
