@@ -23,20 +23,20 @@ def copy_example(name: str, target: Path) -> Path:
     """Copy an example into a folder, overwriting nothing, and return the copy of its TOML file."""
     examples = bundled()
     if name not in examples:
-        found, advice = f'There is no example "{name}".', f"The examples are: {', '.join(examples)}."
+        problem, advice = f'There is no example "{name}".', f"The examples are: {', '.join(examples)}."
         place = Place(option="heatrig example")
-        raise InputError(place, found, suggest(name, examples) + advice, code="example_unknown")
+        raise InputError(place, problem, suggest(name, examples) + advice, code="example_unknown")
     source = examples[name].parent
     files = [path.relative_to(source) for path in sorted(source.rglob("*")) if path.is_file()]
     try:
         for file in files:
             if (target / file).exists():
-                found = "This file exists, and would be overwritten."
-                raise InputError(str(target / file), found, "Give a new folder.", code="output_blocked")
+                problem = "This file exists, and would be overwritten."
+                raise InputError(str(target / file), problem, "Give a new folder.", code="output_blocked")
         for file in files:
             (target / file).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source / file, target / file)
     except OSError as error:
-        found = f"The folder cannot be written: {error.strerror}."
-        raise InputError(str(target), found, "Give another.", code="output_not_written") from None
+        problem = f"The folder cannot be written: {error.strerror}."
+        raise InputError(str(target), problem, "Give another.", code="output_not_written") from None
     return target / examples[name].name

@@ -49,8 +49,8 @@ class Fit(FitResult):
         from reduce.report.fixed_words import ENGLISH
 
         if not (charts := fit_charts([self])):
-            found, advice = "A constant has no curve to plot.", "Its value is in parameters."
-            raise InputError(Place(fit=self.name), found, advice, code="nothing_to_plot")
+            problem, advice = "A constant has no curve to plot.", "Its value is in parameters."
+            raise InputError(Place(fit=self.name), problem, advice, code="nothing_to_plot")
         axes = pyplot.subplots(layout="constrained")[1] if ax is None else ax
         paint_panel(axes, charts[0].panels[0], ENGLISH)
         if self.synthetic:
@@ -115,8 +115,8 @@ class Fit(FitResult):
         values = {name: array.ravel() for name, array in zip(x, arrays, strict=True)}
         for name, array in values.items():
             if self.model.is_logarithmic and (array <= 0).any():
-                found = f"A power law has no value at {name} = {np.nanmin(array):g}."
-                raise InputError(where, found, "Give values above zero.", code="predict_values")
+                problem = f"A power law has no value at {name} = {np.nanmin(array):g}."
+                raise InputError(where, problem, "Give values above zero.", code="predict_values")
         at = [
             dict(zip(values, row, strict=True))
             for row in zip(*(v.tolist() for v in values.values()), strict=True)

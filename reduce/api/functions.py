@@ -71,7 +71,7 @@ def run(
             Fit,
             fit,
             synthetic=result.synthetic,
-            messages=tuple(one for one in [*messages, *result.checks] if one.place.fit == name),
+            messages=tuple(message for message in [*messages, *result.checks] if message.place.fit == name),
         )
         for name, fit in result.fits.items()
     }
@@ -150,8 +150,8 @@ def fit(
     table = Path(frame) if isinstance(frame, str | os.PathLike) else frame
     options = form, method, fixed or {}, start or {}, where
     result = fit_table(TableFit(table, y, _names(x), *options, differences=_names(difference)))
-    (found,) = result.fits.values()
-    return _as(Fit, found, synthetic=result.synthetic, messages=(*result.remarks, *result.checks))
+    (only_fit,) = result.fits.values()
+    return _as(Fit, only_fit, synthetic=result.synthetic, messages=(*result.remarks, *result.checks))
 
 
 def _names(given: str | Iterable[str]) -> list[str]:

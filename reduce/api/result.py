@@ -94,9 +94,9 @@ class Result(StudyResult):
     def units(self) -> dict[str, str]:
         """The SI unit of each quantity in `runs` and `stations`; "" for a plain number."""
         return {
-            name: one.quantity(name).unit
-            for one in self.series.values()
-            for name in [*one.names, *one.profiles]
+            name: series.quantity(name).unit
+            for series in self.series.values()
+            for name in [*series.names, *series.profiles]
         }
 
     def table(self, *names: str, **units: str) -> "pd.DataFrame":
@@ -105,9 +105,9 @@ class Result(StudyResult):
         `table("Re", h="W/(m2 K)", T_s="degC")` gives a quantity in the unit that is named, and otherwise
         in the report's. With no names, it gives the study's results. With a profile, each station has a row.
         """
-        chosen = [*names, *units] or [name for one in self.series.values() for name in one.results]
+        chosen = [*names, *units] or [name for series in self.series.values() for name in series.results]
         source, keys = self.runs, ["series", "run"]
-        if any(name in one.profiles for one in self.series.values() for name in chosen):
+        if any(name in series.profiles for series in self.series.values() for name in chosen):
             source = self.stations.merge(source, on=keys, how="left", suffixes=("", " of the run"))
             keys.append("station")
         frame = source[keys].copy()
@@ -181,7 +181,7 @@ class Result(StudyResult):
         from reduce.report.run_page import run_page
 
         return Shown(
-            "\n\n".join(document_text(run_page(self, *found)) for found in _runs_named(self, str(run)))
+            "\n\n".join(document_text(run_page(self, *named)) for named in _runs_named(self, str(run)))
         )
 
     def summary(self) -> str:
@@ -214,28 +214,36 @@ class Result(StudyResult):
 
 def _shown_in(result: Result, name: str, unit: str | None) -> Quantity:
     key = Key(f"table({name})")
-    found = [one.quantity(name) for one in result.series.values() if name in (*one.names, *one.profiles)]
-    if not found:
+    quantities = [
+        series.quantity(name)
+        for series in result.series.values()
+        if name in (*series.names, *series.profiles)
+    ]
+    if not quantities:
         advice = f"{suggest(name, result.units)}`units` lists the quantities."
         raise key.error(f"There is no quantity {name}.", advice, code="unknown_name")
-    return found[0] if unit is None else in_unit(found[0], unit_at(unit, key), key, f'"{unit}"')
+    return quantities[0] if unit is None else in_unit(quantities[0], unit_at(unit, key), key, f'"{unit}"')
 
 
 def _runs_named(result: StudyResult, label: str) -> list[tuple[Reduction, int]]:
     """The runs that `label` may mean: one, or one in each series that has it."""
     runs = [
-        (one, index, name) for one in result.series.values() for index, name in enumerate(one.runs.labels)
+        (series, index, name)
+        for series in result.series.values()
+        for index, name in enumerate(series.runs.labels)
     ]
-    found = [(one, index) for one, index, name in runs if label == name]
-    found = found or [
-        (one, i) for one, i, name in runs if label in (f"{one.name}/{name}", f"{one.name}:{name}")
+    matches = [(series, index) for series, index, name in runs if label == name]
+    matches = matches or [
+        (series, i) for series, i, name in runs if label in (f"{series.name}/{name}", f"{series.name}:{name}")
     ]
-    if not found:
-        names = [f"{one.name}/{name}" if len(result.series) > 1 else name for one, _, name in runs[:5000]]
+    if not matches:
+        names = [
+            f"{series.name}/{name}" if len(result.series) > 1 else name for series, _, name in runs[:5000]
+        ]
         raise InputError(
             result.study.key.place,
             f'There is no run "{label}".',
             f"{suggest(label, names)}The runs are: {listing(names)}.",
             code="run_unknown",
         )
-    return found
+    return matches

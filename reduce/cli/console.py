@@ -58,7 +58,9 @@ def _show(kind: str, texts: Iterable[str]) -> None:
 
 def show_result_messages(result: "StudyResult", more: Iterable[Message] = ()) -> None:
     """What was said of a study and its files, and the checks' warnings. Their notes are in the report."""
-    show_messages([*result.remarks, *more, *(one for one in result.checks if one.level == "warning")])
+    show_messages(
+        [*result.remarks, *more, *(message for message in result.checks if message.level == "warning")]
+    )
 
 
 @contextmanager

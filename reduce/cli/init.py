@@ -60,14 +60,14 @@ def init(
 
 def pairs(texts: list[str], option: str, example: str) -> dict[str, str]:
     """The keys and values of an option that is written KEY=VALUE."""
-    found = {}
+    answers = {}
     for text in texts:
         key, _, value = (part.strip() for part in text.partition("="))
         if not value or not all(key.split(".")):
             advice = f"Write it like {option} {example}."
             raise InputError(Place(option=option), f'"{text}" is not KEY=VALUE.', advice, code="bad_option")
-        found[key] = value
-    return found
+        answers[key] = value
+    return answers
 
 
 def _value(text: str) -> Any:
@@ -84,10 +84,10 @@ def write_new(out: Path, content: bytes) -> None:
         with out.open("xb") as file:
             file.write(content)
     except FileExistsError:
-        found = "This file exists already, and was left as it is."
+        problem = "This file exists already, and was left as it is."
         raise InputError(
-            Place(str(out)), found, "Give another name with --out.", code="file_exists"
+            Place(str(out)), problem, "Give another name with --out.", code="file_exists"
         ) from None
     except OSError as error:
-        found = f"The file cannot be written: {error.strerror}."
-        raise InputError(Place(str(out)), found, "Give another place.", code="cannot_write") from None
+        problem = f"The file cannot be written: {error.strerror}."
+        raise InputError(Place(str(out)), problem, "Give another place.", code="cannot_write") from None

@@ -103,12 +103,12 @@ def _watch(job: Callable[[], list[Path]], study: Path, data: Path | None) -> Non
     file, read = locate(study, "study.toml"), list[Path]()
 
     def files() -> list[Path]:
-        found = [file, *([data] if data else []), *read]
+        paths = [file, *([data] if data else []), *read]
         with suppress(InputError):  # the job reports it; a file that appears later changes this list
             loaded = load_study(file)
             for series in () if data else loaded.series.values():
-                found += data_files(series, loaded.folder)
-        return found
+                paths += data_files(series, loaded.folder)
+        return paths
 
     def again() -> None:
         read[:] = job()  # with those that only a cell or a calibration names

@@ -32,8 +32,10 @@ def simulate(
     processed, reports = result.write(out)
     show_messages(result.messages)
     summary = result.summary
-    found = [f"{name} = {summary[name]:.5g}{unit}" for name, unit in _HEADLINES.items() if name in summary]
-    typer.echo(f"Simulated {result.name}: {', '.join(found) or counted(len(summary['cases']), 'case')}")
+    headlines = [
+        f"{name} = {summary[name]:.5g}{unit}" for name, unit in _HEADLINES.items() if name in summary
+    ]
+    typer.echo(f"Simulated {result.name}: {', '.join(headlines) or counted(len(summary['cases']), 'case')}")
     if fit := summary.get("fit"):
         readings = " to synthetic readings" if fit["synthetic_readings"] else ""
         typer.echo(f"Fitted{readings}: U = {plus_minus(fit['U'], fit['U_U95'])} W/(m2 K) at 95 %")

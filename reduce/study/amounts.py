@@ -73,8 +73,8 @@ def _check_unit(quantity: Quantity, unit: Unit | None, key: Key, what: str, colu
                 f"Check that it is the right column. To convert a sensor's signal, add {sensor}a calibration."
             )
         advice += " If you mean another quantity, give it another name."
-        found = f"{what} is {describe(unit)}, but {about} is {describe(expected)}."
-        raise key.error(found, advice, code="wrong_kind_of_unit")
+        problem = f"{what} is {describe(unit)}, but {about} is {describe(expected)}."
+        raise key.error(problem, advice, code="wrong_kind_of_unit")
 
 
 def si_value(amount: float | str, quantity: Quantity, key: Key) -> float:
@@ -150,9 +150,9 @@ def term_of(
                 _check_unit(quantity, unit, key, what)
             absolute = size * (unit.scale if unit else 1.0)
         elif written.is_percent:
-            found = f"{quantity.name} is itself written in %, so an error in % could be read in two ways."
+            problem = f"{quantity.name} is itself written in %, so an error in % could be read in two ways."
             advice = "Write the error as a plain fraction: 0.01 is one percentage point."
-            raise key.error(found, advice, code="bad_error")
+            raise key.error(problem, advice, code="bad_error")
         else:
             origin = ICE_POINT if written.is_temperature and not quantity.difference else 0.0
             relative = size / 100

@@ -40,8 +40,8 @@ def fluids_of(spec: Fluids | str | None, key: Key, streams: Collection[str] = ()
     return _ByStream({stream: _fluid(getattr(spec, stream), key / stream) for stream in STREAMS})
 
 
-def _refused(key: Key, found: str, advice: str = "") -> InputError:
-    return key.error(found, advice, code="bad_fluid")
+def _refused(key: Key, problem: str, advice: str = "") -> InputError:
+    return key.error(problem, advice, code="bad_fluid")
 
 
 def _fluid(spec: OneFluid, key: Key) -> Fluid:
@@ -58,15 +58,15 @@ def _fluid(spec: OneFluid, key: Key) -> Fluid:
         return CoolPropFluid(spec.name, spec.phase)
     except ValueError as error:
         advice = "Use air, water or a fluid of CoolProp, or give rho, cp, mu and k under [fluid]."
-        found = f'The fluid "{spec.name}" cannot be used: {error}.'
-        raise _refused(key, found, suggest(name, _BUILT_IN) + advice) from None
+        problem = f'The fluid "{spec.name}" cannot be used: {error}.'
+        raise _refused(key, problem, suggest(name, _BUILT_IN) + advice) from None
 
 
 def _mixture(spec: OneFluid, base: Fluid, key: Key) -> Fluid:
     if others := spec.stated("T", "phase"):
-        found = f"A mixture has no {others[0]} of its own."
+        problem = f"A mixture has no {others[0]} of its own."
         raise _refused(
-            key / others[0], found, f"Move it to the base: base = {{ name = ..., {others[0]} = ... }}."
+            key / others[0], problem, f"Move it to the base: base = {{ name = ..., {others[0]} = ... }}."
         )
     if isinstance(base, Mixture):
         raise _refused(key / "base", "The base is itself a mixture.", "Write one formula for each property.")
@@ -106,11 +106,13 @@ def _is_amount(text: str) -> bool:
 
 def _own(spec: OneFluid, key: Key) -> Fluid:
     if lacking := [name for name in ("rho", "cp") if not spec.stated(name)]:
-        found = f"A fluid of your own needs rho and cp, and this one lacks {listing(lacking)}."
-        raise _refused(key, found, "Add it. To change one property of a known fluid, give it under [inputs].")
+        problem = f"A fluid of your own needs rho and cp, and this one lacks {listing(lacking)}."
+        raise _refused(
+            key, problem, "Add it. To change one property of a known fluid, give it under [inputs]."
+        )
     if spec.phase == "gas":
-        found = "A fluid of your own is taken as incompressible."
-        raise _refused(key / "phase", found, "Remove phase, or use a gas of CoolProp.")
+        problem = "A fluid of your own is taken as incompressible."
+        raise _refused(key / "phase", problem, "Remove phase, or use a gas of CoolProp.")
     columns = {q.name: _column(spec, q, key / q.name) for q in _COLUMNS if spec.stated(q.name)}
     try:
         fluid = TabulatedFluid(spec.name or "fluid", **columns)

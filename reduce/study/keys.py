@@ -31,12 +31,12 @@ class Key:
     def __str__(self) -> str:
         return str(self.place)
 
-    def error(self, found: str, advice: str = "", *, code: str, fix: Fixes = None) -> InputError:
-        return InputError(Place(self.file, key=self.parts), found, advice, code=code, fix=fix)
+    def error(self, problem: str, advice: str = "", *, code: str, fix: Fixes = None) -> InputError:
+        return InputError(Place(self.file, key=self.parts), problem, advice, code=code, fix=fix)
 
-    def fault(self, found: str, advice: str = "", *, code: str) -> Message:
+    def fault(self, problem: str, advice: str = "", *, code: str) -> Message:
         """The message of `error`, to be refused later together with others."""
-        return self.error(found, advice, code=code).messages[0]
+        return self.error(problem, advice, code=code).messages[0]
 
     @contextmanager
     def holding_an_expression(self) -> Iterator[None]:

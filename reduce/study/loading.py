@@ -31,8 +31,8 @@ _EXPECTED = {
 class KeyProblem(ValueError):
     """Raised by a validator of a table to point at one of its keys."""
 
-    def __init__(self, key: str, found: str, advice: str = "", *, code: str = "conflicting_keys") -> None:
-        super().__init__(found)
+    def __init__(self, key: str, problem: str, advice: str = "", *, code: str = "conflicting_keys") -> None:
+        super().__init__(problem)
         self.key, self.advice, self.code = key, advice, code
 
 
@@ -44,14 +44,14 @@ def locate(path: Path, default: str) -> Path:
     except OSError as error:
         raise _unreadable(path, error.strerror) from None
     if not there:
-        found = f"This folder holds no {default}." if path.is_dir() else "There is no such file or folder."
+        problem = f"This folder holds no {default}." if path.is_dir() else "There is no such file or folder."
         advice = f"Give a TOML file, or a folder with a {default}. `heatrig example` lists some."
     elif file.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods", ".csv"):
-        found = f"This is a data file, where a {default} is expected."
+        problem = f"This is a data file, where a {default} is expected."
         advice = f"Start a study for it with: heatrig init {file.name}"
     else:
         return file
-    raise InputError(Place(str(path)), found, advice, code="no_study")
+    raise InputError(Place(str(path)), problem, advice, code="no_study")
 
 
 def _unreadable(path: Path, reason: str | None) -> InputError:
@@ -112,8 +112,8 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
     else:
         advice = 'Put text and values with units in quotes, as in D = "12.7 mm", and decimals with a point.'
     reason, rows = (message.replace(place[0], ""), (int(place[1]),)) if place else (message, ())
-    found = f"This is not valid TOML: {reason}.\n{line.strip()[:200]}"
-    return InputError(Place(str(path), rows=rows), found, advice, code="bad_toml")
+    problem = f"This is not valid TOML: {reason}.\n{line.strip()[:200]}"
+    return InputError(Place(str(path), rows=rows), problem, advice, code="bad_toml")
 
 
 def refuse_marks(data: Mapping[str, Any], file: str) -> None:
@@ -147,9 +147,9 @@ def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:
     faults: dict[Place, Message] = {}
     for error in errors:
         if error["type"] != "missing" or error["loc"][:-1] not in misspelt:
-            location, code, found, advice = _explained(error)
+            location, code, problem, advice = _explained(error)
             place = Place(file, key=_as_written(location, data))
-            faults.setdefault(place, Message(code, "error", found, advice, place))
+            faults.setdefault(place, Message(code, "error", problem, advice, place))
     raise InputError.of(faults.values())
 
 
@@ -166,9 +166,9 @@ def _explained(error: Mapping[str, Any]) -> tuple[KeyPath, str, str, str]:
         return location, "missing_key", "This key is required, and it is not there.", "Add it."
     if kind in ("too_short", "too_long", "string_too_short"):
         least, most = context.get("min_length"), context.get("max_length")
-        found = f"It has {counted(len(given), 'item')}." if given else "It is empty."
+        problem = f"It has {counted(len(given), 'item')}." if given else "It is empty."
         advice = f"Give at least {least}." if least else f"Give at most {most}."
-        return location, "bad_value", found, "Fill it in." if least == 1 else advice
+        return location, "bad_value", problem, "Fill it in." if least == 1 else advice
     wanted = f"Write {_EXPECTED[kind]}" if kind in _EXPECTED else error["msg"].replace("Input", "It", 1)
     return location, "bad_value", f"Found {_shown(given)}.", f"{wanted}."
 

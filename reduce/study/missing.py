@@ -20,9 +20,9 @@ def missing_inputs(series: Series, definitions: Definitions, wanted: Sequence[Re
     if missing := [name for name in undefined if name in quantities]:
         blocked = [name for name in targets if not set(upstream(needs, [name])).isdisjoint(missing)]
         verb = "is" if len(missing) == 1 else "are"
-        found = f"{listing(blocked)} cannot be computed: {listing(missing, 20)} {verb} missing."
+        problem = f"{listing(blocked)} cannot be computed: {listing(missing, 20)} {verb} missing."
         advice = "\n".join(_ways(name, series, definitions, chain, targets) for name in missing)
-        faults.append((series.key / "inputs").fault(found, advice, code="missing_input"))
+        faults.append((series.key / "inputs").fault(problem, advice, code="missing_input"))
     return faults
 
 
@@ -47,7 +47,7 @@ def _ways(name: str, series: Series, definitions: Definitions, chain: list[str],
     keys = [key for other in later if name in needs[other] for key, _ in definitions.steps[other].methods]
     for key in dict.fromkeys(keys):
         options = series.rig.methods[key]
-        if others := [f'"{one}"' for one in options if _spares(name, series, {key: one}, targets)]:
+        if others := [f'"{option}"' for option in options if _spares(name, series, {key: option}, targets)]:
             ways.append(f"or, if that is true of your rig, set methods.{key} to {' or '.join(others)}")
     unused = definitions.own.intersection(series.inputs).difference(*needs.values())
     misspelt = suggest(name, sorted(unused)).replace("Did you mean", "Is it your input")

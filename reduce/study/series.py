@@ -194,9 +194,9 @@ def _defined_twice(name: str, key: Key, other: Key) -> InputError:
 
 def rig_named(name: str | None, key: Key) -> Rig:
     if name is None or name not in RIGS:
-        found = "The study does not name its kind of rig." if name is None else f'"{name}" is not a rig.'
+        problem = "The study does not name its kind of rig." if name is None else f'"{name}" is not a rig.'
         advice = 'Add rig = "..." above the first [table]. ' if name is None else suggest(name, RIGS)
-        raise key.error(found, f"{advice}The rigs are: {', '.join(RIGS)}.", code="unknown_rig")
+        raise key.error(problem, f"{advice}The rigs are: {', '.join(RIGS)}.", code="unknown_rig")
     return RIGS[name]
 
 
@@ -207,9 +207,9 @@ def _methods(rig: Rig, stated: Mapping[str, Entry[str]], faults: Faults) -> dict
         if name not in offered and not entry.inherited:
             faults.messages.append(unknown_method(name, entry.key, list(offered)))
         elif name in offered and entry.spec not in offered[name]:
-            found = f'"{entry.spec}" is not a method for {name} in the rig {rig.name}.'
+            problem = f'"{entry.spec}" is not a method for {name} in the rig {rig.name}.'
             advice = f"{suggest(entry.spec, offered[name])}The methods are: {', '.join(offered[name])}."
-            faults.messages.append(entry.key.fault(found, advice, code="unknown_method"))
+            faults.messages.append(entry.key.fault(problem, advice, code="unknown_method"))
     return {name: stated[name].spec if name in stated else options[0] for name, options in offered.items()}
 
 
@@ -226,8 +226,8 @@ def _presumed(rig: Rig, tables: Mapping[str, Mapping[str, Entry]]) -> dict[str, 
 
 def unknown_method(name: str, key: Key, offered: list[str]) -> Message:
     keys = f"The keys are: {', '.join(offered)}." if offered else "Write the step under [equations]."
-    found = f"The rig has no choice of method for {name}."
-    return key.fault(found, suggest(name, offered) + keys, code="unknown_method")
+    problem = f"The rig has no choice of method for {name}."
+    return key.fault(problem, suggest(name, offered) + keys, code="unknown_method")
 
 
 def _add_constants(series: Series) -> None:
@@ -256,18 +256,20 @@ def _add_positions(series: Series) -> None:
         entry, given = series.inputs[name], series.inputs.get(position)
         check_name(position, entry.key / "along")
         if position in series.equations or position == name or (given and given.spec.along):
-            found = f"{position} cannot be a position, since it is {'a profile' if given else 'an equation'}."
+            problem = (
+                f"{position} cannot be a position, since it is {'a profile' if given else 'an equation'}."
+            )
             advice = "Name the position as it is measured, and compute from it under [equations]."
-            raise (entry.key / "along").error(found, advice, code="bad_profile")
+            raise (entry.key / "along").error(problem, advice, code="bad_profile")
         if not entry.spec.at:
             continue
         if given and given.spec.stated(*ORIGINS):
             raise _defined_twice(position, entry.key / "at", given.key)
         first = series.positions.setdefault(position, Entry(entry.spec.at, entry.key / "at", entry.inherited))
         if not _same_amounts(first, entry.spec.at, entry.key / "at"):
-            found = f"{first.key.path} puts the stations of {position} elsewhere."
+            problem = f"{first.key.path} puts the stations of {position} elsewhere."
             raise (entry.key / "at").error(
-                found, "Give these positions another name in along.", code="bad_profile"
+                problem, "Give these positions another name in along.", code="bad_profile"
             )
         series.inputs.setdefault(position, Entry(InputSpec(), entry.key / "at", entry.inherited))
 

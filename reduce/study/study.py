@@ -62,8 +62,8 @@ def load_study(
     `recall` gives the anchors of the study's last run, which serve where the study has none.
     """
     if not isinstance(source, Mapping | str | os.PathLike):
-        found = f"Found a {type(source).__name__}."
-        raise InputError(Place("the study"), found, "Give a path or a dict.", code="no_study")
+        problem = f"Found a {type(source).__name__}."
+        raise InputError(Place("the study"), problem, "Give a path or a dict.", code="no_study")
     path = None if isinstance(source, Mapping) else locate(Path(source), "study.toml")
     root = Key(str(path or "the study"))
     tables: Mapping[str, Any] = load_toml(path) if path else _plain(source)
@@ -77,7 +77,7 @@ def load_study(
     for name, own in specs.items():
         with kept.gathered():
             study.series[name] = replace(merge(name, file, own, root), anchors=anchors)
-    offered = list({key: None for one in study.series.values() for key in one.rig.methods})
+    offered = list({key: None for series in study.series.values() for key in series.rig.methods})
     for name in file.methods:
         if name not in offered and len(study.series) == len(specs):
             kept.messages.append(unknown_method(name, root / "methods" / name, offered))
@@ -115,9 +115,9 @@ def _name(file: StudyFile, path: Path | None, root: Key, faults: Faults) -> str:
         name = Path(os.path.abspath(path)).parent.name if path and path.name == "study.toml" else stem
         return name.strip(". ") or "study"
     if _UNSAFE_NAME.search(file.name) or len(file.name.encode(errors="replace")) > 150:
-        found = f'"{file.name[:80]}" cannot be the name of an output folder.'
+        problem = f'"{file.name[:80]}" cannot be the name of an output folder.'
         advice = 'Use a short name without / \\ : * ? " < > |, and put free text in title.'
-        faults.messages.append((root / "name").fault(found, advice, code="bad_name"))
+        faults.messages.append((root / "name").fault(problem, advice, code="bad_name"))
     return file.name
 
 
@@ -130,8 +130,8 @@ def _by_label(specs: Sequence[Any], key: Key, series: Collection[str], faults: F
             advice = f"{suggest(name, series)}The series are: {', '.join(series)}."
             add((at / "series").fault(f'There is no series "{name}".', advice, code="unknown_series"))
         if spec.label in entries:
-            found = f'{entries[spec.label].key.path} is also called "{spec.label}".'
-            add((at / "name").fault(found, "Give each its own name.", code="defined_twice"))
+            problem = f'{entries[spec.label].key.path} is also called "{spec.label}".'
+            add((at / "name").fault(problem, "Give each its own name.", code="defined_twice"))
         chosen = [name for name in series if name in (spec.series or series)]
         entries[spec.label] = Entry(spec.model_copy(update={"series": chosen}), at, not spec.series)
     return entries
@@ -146,14 +146,14 @@ def _with_baseline(entry: Entry[CompareSpec], study: Study) -> Entry[CompareSpec
         others = [name for name in spec.series if name != baseline or not entry.inherited]
         return Entry(spec.model_copy(update={"name": spec.label, "baseline": label, "series": others}), key)
     if spec.x:
-        found = "x says at which equal values another series is compared."
-        raise (key / "x").error(found, "Name a series in baseline, or remove x.", code="bad_baseline")
+        problem = "x says at which equal values another series is compared."
+        raise (key / "x").error(problem, "Name a series in baseline, or remove x.", code="bad_baseline")
     if baseline is None:
         return entry
     if (fit := study.fit_named(baseline)) is None:
         advice = suggest(baseline, study.fits) + 'Name a fit; or name a series, and add x = "Re".'
         raise (key / "baseline").error(f'There is no fit "{baseline}".', advice, code="bad_baseline")
     if fit.spec.y != spec.y:
-        found = f'The fit "{baseline}" gives {fit.spec.y}, not {spec.y}.'
-        raise (key / "y").error(found, "Compare like with like.", code="bad_baseline")
+        problem = f'The fit "{baseline}" gives {fit.spec.y}, not {spec.y}.'
+        raise (key / "y").error(problem, "Compare like with like.", code="bad_baseline")
     return entry

@@ -94,6 +94,6 @@ class StudyFile(SeriesSpec):
         """A newer file's unknown keys are not typing mistakes."""
         if isinstance(data, dict) and isinstance(stated := data.get("format"), int) and stated != FORMAT:
             advice = "Upgrade heatrig." if stated > FORMAT else f"Write format = {FORMAT}."
-            found = f"Found format {stated}; this heatrig reads format {FORMAT}."
-            raise KeyProblem("format", found, advice, code="other_format")
+            problem = f"Found format {stated}; this heatrig reads format {FORMAT}."
+            raise KeyProblem("format", problem, advice, code="other_format")
         return handler(data)

@@ -121,8 +121,8 @@ class InputSpec(StudyTable):
             raise KeyProblem("along", "A profile needs a reading at each station.", advice)
         if self.at and isinstance(self.at, list) and len(self.at) != len(self.values or self.columns):
             sensors = counted(len(self.values or self.columns), "value" if self.values else "column")
-            found = f"It has {counted(len(self.at), 'position')} for {sensors}."
-            raise KeyProblem("at", found, "List the sensors in columns, and the position of each here.")
+            problem = f"It has {counted(len(self.at), 'position')} for {sensors}."
+            raise KeyProblem("at", problem, "List the sensors in columns, and the position of each here.")
         return self
 
     @model_validator(mode="after")
