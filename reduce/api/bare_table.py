@@ -9,6 +9,7 @@ from typing import Any
 from reduce.graph.parser import ExpressionError, parse_condition
 from reduce.graph.tree import names
 from reduce.messages import InputError, Message, MessageLog, Place
+from reduce.outcomes import IN_DOUBT
 from reduce.pipeline import run_study
 from reduce.readers import Layout, read_tables, table_from_frame
 from reduce.result import StudyResult
@@ -42,6 +43,7 @@ _ADVICE = {
     "no_convergence": _START,
     "parameters_not_settled": _START,
     "outlier": "Check its cells. " + _SKIP,
+    **dict.fromkeys(IN_DOUBT, "It stays out of the fit. To keep it, write a study (heatrig init)."),
     "runs_left_out": "Check their cells.",
     "peak": "To find the optimum, give best as {form}.",
     **dict.fromkeys(

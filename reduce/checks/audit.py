@@ -129,8 +129,8 @@ def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Message]:
     def beyond(factor: Array | float, share: float) -> Array:
         """The runs in which the column is not `factor` times y, the worst first."""
         gap, size = np.abs(theirs - factor * ours), np.abs(factor * ours)
-        found = runs[(gap > slack + share * size)[runs]]
-        return found[np.argsort(-(gap / size)[found], kind="stable")]
+        differing = runs[(gap > slack + share * size)[runs]]
+        return differing[np.argsort(-(gap / size)[differing], kind="stable")]
 
     def examples(some: Array) -> str:
         return "; ".join(

@@ -20,8 +20,10 @@ _ALL_THAT_IS_STATED: dict[ErrorGap, str] = {
 
 
 def partial_budgets(study: Study, reductions: Sequence[Reduction]) -> Iterator[Message]:
-    """Give one message for the study, if any of its intervals is partial."""
-    partial = [series for series in reductions if series.taken_as_exact]
+    """Give one message for the study, if an interval is partial. A short calibration has its own."""
+    partial = [
+        series for series in reductions if set(series.taken_as_exact) - set(series.beyond_calibrations)
+    ]
     if not partial:
         return
     gaps = {name: series.unknown_errors[name] for series in partial for name in series.taken_as_exact}

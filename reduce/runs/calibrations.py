@@ -88,9 +88,9 @@ def _fit(curve: CalibrationSpec, block: TableRows, key: Key, messages: MessageLo
         messages.warn(block.table.at(block.rows[half]), text, "Fill them in.", code="calibration_gap")
     x, y, rows, count = x[whole], y[whole], block.rows[whole], curve.degree + 1
     if len(x) <= count or len(np.unique(x)) < count:
-        found = f"{block.table.at()} has {counted(len(np.unique(x)), 'different reading')}."
+        too_few = f"{block.table.at()} has {counted(len(np.unique(x)), 'different reading')}."
         advice = f"A curve of degree {curve.degree} needs {count + 1} points, so that they show its error."
-        raise key.error(found, advice, code="too_few_points")
+        raise key.error(too_few, advice, code="too_few_points")
     scales = np.abs(x).max() ** np.arange(count)
     basis, triangle = np.linalg.qr(np.vander(x, count, increasing=True) / scales)
     inverse, dof = np.linalg.inv(triangle) / scales[:, None], len(x) - count

@@ -50,8 +50,8 @@ class InputReader:
         try:
             channels = replace(self, messages=remarks).read(name) if self.blocks else []
         except InputError:
-            found = [block.table.has(reference) for block in self.blocks for reference in spec.column_names]
-            if is_used and found and all(found):
+            present = [block.table.has(reference) for block in self.blocks for reference in spec.column_names]
+            if is_used and present and all(present):
                 raise
             return []
         if any(len(channel.gaps) >= (channel.values.size if is_used else 1) for channel in channels):
@@ -66,7 +66,7 @@ class InputReader:
             channels = self._at_stations(name, self.runs)
         else:
             channels = self._unconverted(name)
-        own, several = name in self.plan.definitions.own, sum(one.station < 2 for one in channels) > 1
+        own, several = name in self.plan.definitions.own, sum(channel.station < 2 for channel in channels) > 1
         for channel in channels:
             add_stages(
                 channel,
@@ -76,8 +76,8 @@ class InputReader:
                 several,
             )
             if channel.result.unit != channels[0].result.unit:
-                found = f'"{channel.reference}" and "{channels[0].reference}" measure unlike quantities.'
-                raise (entry.key / "columns").error(found, "List those of one only.", code="unlike_sensors")
+                text = f'"{channel.reference}" and "{channels[0].reference}" measure unlike quantities.'
+                raise (entry.key / "columns").error(text, "List those of one only.", code="unlike_sensors")
         return channels
 
     def _expected(self, name: str) -> ExpectedInput:
@@ -120,8 +120,8 @@ class InputReader:
         if name == position:
             return places
         if len(spec.values or spec.columns) != len(places):
-            found = f"{at.key.path} lists {counted(len(places), 'position')} along {position}."
-            raise key.error(found, "List as many columns, in the same order.", code="bad_profile")
+            text = f"{at.key.path} lists {counted(len(places), 'position')} along {position}."
+            raise key.error(text, "List as many columns, in the same order.", code="bad_profile")
         if spec.values:
             return stations.listed(expected, spec.values, key / "values")
         return stations.from_columns(self._sensors(expected), spec.columns, runs)
@@ -152,7 +152,7 @@ class InputReader:
         """Read a column of every block; of several, the first that has a reading in each row."""
         columns = [[block.table.column(reference) for reference in references] for block in self.blocks]
         channel = Channel(expected.name, expected.quantity, np.empty(0), {}, columns, reference=references[0])
-        if expected.may_be_label and any(found[0].is_text for found in columns):
+        if expected.may_be_label and any(of_block[0].is_text for of_block in columns):
             pairs = zip(columns, self.blocks, strict=True)
             channel.values = np.concatenate([np.array(c[0].labels(), dtype=object)[b.rows] for c, b in pairs])
             return channel
@@ -171,10 +171,10 @@ class InputReader:
                     column, unit, channel.quantity, first := column is columns[0][0]
                 )
                 channel.quantity = checked if first else channel.quantity
-                found, unfilled = block.take(numbers.values), np.isnan(values)
+                read, unfilled = block.take(numbers.values), np.isnan(values)
                 if channel.chosen is not None:
-                    channel.chosen[start:end][unfilled & ~np.isnan(found)] = index
-                np.copyto(values, unit.to_si(found, checked.difference) if unit else found, where=unfilled)
+                    channel.chosen[start:end][unfilled & ~np.isnan(read)] = index
+                np.copyto(values, unit.to_si(read, checked.difference) if unit else read, where=unfilled)
                 for at in np.isnan(values).nonzero()[0].tolist():
                     row = int(block.rows[at])
                     why = numbers.gaps.get(row) or f"{column.cell(row)} holds no number"
@@ -242,8 +242,8 @@ class RowValues:
             values[name], self.quantities[name] = np.asarray(np.nan), plan.definitions.quantities[name]
             return
         if entry is None or entry.spec.stated("fit", "mean_of"):
-            found = f"This needs {name}, which single rows do not have."
-            raise key.error(found, "Use a measured quantity.", code="not_in_single_rows")
+            text = f"This needs {name}, which single rows do not have."
+            raise key.error(text, "Use a measured quantity.", code="not_in_single_rows")
         channels = self.reader.read(name)
         self._need_numbers(plan.definitions.needs[name], key)
         for channel in channels:
@@ -251,7 +251,12 @@ class RowValues:
             values[channel.quantity.name] = (
                 self.condense(self._bridged(channel)) if varies else channel.values
             )
-            values.update({one.quantity.name: np.asarray(one.value) for one in channel.coefficients})
+            values.update(
+                {
+                    coefficient.quantity.name: np.asarray(coefficient.value)
+                    for coefficient in channel.coefficients
+                }
+            )
             for quantity, step in channel.stages:
                 values[quantity.name] = evaluate(step.formula, values)
         if len(channels) > 1:

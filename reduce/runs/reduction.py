@@ -19,7 +19,7 @@ from reduce.runs.curves import fit_curves
 from reduce.runs.grouping import Runs
 from reduce.runs.readings import Readings
 from reduce.runs.series_graph import SeriesGraph, series_graph
-from reduce.runs.unknown_errors import ErrorGap, error_gap
+from reduce.runs.unknown_errors import BeyondCalibration, ErrorGap, beyond_calibrations, error_gap
 from reduce.study.dimensions import Dimensions
 from reduce.study.plan import SeriesPlan
 from reduce.study.series import Series
@@ -186,9 +186,15 @@ class Reduction:
         return [name for name in self.unknown_errors if name in behind]
 
     @cached_property
+    def beyond_calibrations(self) -> dict[str, BeyondCalibration]:
+        """The inputs whose readings lie well outside the points of their fitted calibration."""
+        return dict(beyond_calibrations(self.readings, self.estimates))
+
+    @cached_property
     def unknown_errors(self) -> dict[str, ErrorGap]:
         """The measured inputs whose own error the study does not state, each with all that it does state."""
-        return {
+        extended: dict[str, ErrorGap] = dict.fromkeys(self.beyond_calibrations, "calibration")
+        return extended | {
             name: gap
             for name in self.series.inputs
             if (name in self.estimates or name in self.profiles)

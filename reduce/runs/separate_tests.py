@@ -84,8 +84,8 @@ def mean_of_test(test: Reduction, name: str, messages: MessageLog) -> Estimate:
     """Average the test's rows. Shared errors keep their identity, and the rows' scatter is a new error."""
     key, rows = test.series.equations[name].key, np.flatnonzero(test.usable)
     for row in np.flatnonzero(~test.usable)[:1].tolist():
-        found = f"The test gives no {name} in {test.runs.origin(row)}: {test.flags.text(row)}."
-        raise key.error(found, "Mend that row, or give the range of the others.", code="test_row_failed")
+        failure = f"The test gives no {name} in {test.runs.origin(row)}: {test.flags.text(row)}."
+        raise key.error(failure, "Mend that row, or give the range of the others.", code="test_row_failed")
     if disagreement := test.dimensions.disagreeing.get(name):
         advice = "Check the formula, and that each input in it has its unit. Give a constant as an input."
         raise key.error(disagreement[0].upper() + disagreement[1:], advice, code="units_disagree")

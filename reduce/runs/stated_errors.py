@@ -50,9 +50,9 @@ def with_errors_from_cells(
             messages.note(refusal.messages[0].place, text, code="error_cell_empty")
             return None
         if len({(cell.value, cell.unit) for cell in cells}) > 1:
-            found = f"These cells give different errors: {listing((cell.place for cell in cells), 3)}."
+            unlike = f"These cells give different errors: {listing((cell.place for cell in cells), 3)}."
             raise (key / "cell").error(
-                found, 'Name one cell, as in "[day1.xlsx]Constants!D4".', code="bad_error"
+                unlike, 'Name one cell, as in "[day1.xlsx]Constants!D4".', code="bad_error"
             )
         unit, size = cells[0].unit or quantity.display_unit, cells[0].value
         fields = {field: getattr(error, field) for field in error.model_fields_set - {"cell"}}

@@ -1,17 +1,53 @@
 """Tells whether the study states an input's own error. One that is not known is never taken to be zero."""
 
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from reduce.graph.quantities import Quantity
+from reduce.runs.calibrations import FittedCalibration
+from reduce.runs.readings import Readings
+from reduce.runs.sensors import calibration_of
+from reduce.study.amounts import unit_at
+from reduce.study.keys import Key
 from reduce.study.plan import SeriesPlan
 from reduce.study.schema.inputs import InputSpec
 from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.sources import CREEP, DRIFT, REPEATS
 
-# All that is stated: nothing, the error of the logger that reads the sensor, the last digit, or the scatter.
-ErrorGap = Literal["nothing", "logger", "last_digit", "scatter"]
+# All that is stated: nothing, the error of the logger that reads the sensor, the last digit, the scatter,
+# or a calibration that does not reach so far.
+ErrorGap = Literal["nothing", "logger", "last_digit", "scatter", "calibration"]
+_MOST_BEYOND = 0.1  # of the span of a calibration's points
+
+
+class BeyondCalibration(NamedTuple):
+    """The `runs` in which the reading `given` lies outside the `span`, in SI, of the calibration at `key`."""
+
+    given: Quantity
+    span: tuple[float, float]
+    runs: list[int]
+    key: Key
+
+
+def beyond_calibrations(
+    readings: Readings, estimates: Mapping[str, Estimate]
+) -> Iterator[tuple[str, BeyondCalibration]]:
+    """Yield each input whose fitted calibration is used well beyond its points."""
+    for channel in readings.channels:
+        entry = readings.plan.series.inputs[channel.input] if channel.coefficients else None
+        curve, key = (entry and calibration_of(entry, channel.reference)) or (None, Key(""))
+        if isinstance(curve, FittedCalibration) and channel.result.name in estimates:
+            given = channel.stages[-2].quantity if len(channel.stages) > 1 else channel.quantity
+            low, high = (unit_at(curve.takes, key).to_si(end, given.difference) for end in curve.span)
+            values, included = (
+                estimates[given.name].value,
+                readings.runs.included(np.arange(len(readings.runs))),
+            )
+            beyond = np.maximum(low - values, values - high) > _MOST_BEYOND * (high - low)
+            if runs := np.flatnonzero(beyond & included).tolist():
+                yield channel.input, BeyondCalibration(given, (low, high), runs, key)
 
 
 def error_gap(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimate) -> ErrorGap | None:

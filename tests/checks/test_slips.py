@@ -150,3 +150,20 @@ def test_planted_slips_are_located_and_sound_campaigns_are_left_in_peace():
     assert len(matter) >= 60 and len(located) >= 0.85 * len(matter)
     assert sum(trial.wrong for trial in located) <= 1
     assert sum(bool(trial.false_alarms) for trial in done) <= 2
+
+
+def test_a_spike_that_hardly_moves_a_windows_mean_is_only_noted():
+    study, table = logged_campaign(0)
+    study["data"]["windows"][0]["from"] = "24 min"
+    table = table.astype(float)
+    for size, code in ((2, "stray_reading"), (30, "odd_reading")):
+        spiked = table.assign(**{"Air (°C)": table["Air (°C)"] + size * (table.index == 160)})
+        said = [message for message in reduce.run(study, spiked).messages if message.place.rows == (161,)]
+        assert said[0].code == code
+
+
+def test_runs_that_miss_a_heat_balance_which_the_others_close():
+    study, table = campaign("exchanger", 0, 1)
+    table = table.astype({name: float for name in table if name != "Run"})
+    table.loc[12:, "Hot out (°C)"] -= 3
+    assert {doubt.run for doubt in reduce.run(study, table).doubts} == {"13", "14", "15", "16"}
