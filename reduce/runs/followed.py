@@ -69,7 +69,7 @@ def follow_formulas(study: Study, readings: Readings, messages: MessageLog) -> N
     runs = readings.runs
     for step in (step for step in steps.values() if step.role == "formula"):
         for run in np.flatnonzero(np.bincount(runs.of_row[step.lacking], None, len(runs)) == runs.counts):
-            place = follower.place(step, runs.positions(run))
+            place = follower.place(step, runs.positions(int(run)))
             text = f"{step.name} is missing: {place.cell} gives no number"
             readings.flags.add(int(run), text, code="missing_reading", place=place)
 

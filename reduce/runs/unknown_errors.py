@@ -65,7 +65,7 @@ def error_gap(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimat
 
 def _gap_in(spec: InputSpec, quantity: Quantity, plan: SeriesPlan) -> ErrorGap | None:
     own = [error for error in spec.systematic if error.form != "resolution"]
-    if any(curve.systematic or not (curve.polynomial or curve.table) for curve in spec.calibration):
+    if any(curve.systematic or isinstance(curve, FittedCalibration) for curve in spec.calibration):
         return None
     if any(not (spec.is_converted and (error.of or error.digits)) for error in own):
         return None

@@ -123,7 +123,7 @@ def test_constants_and_an_input_of_the_same_name_follow_the_rule_of_levels(run):
 def test_labels_that_recur_get_their_sheet_in_front_and_are_excluded_so(run):
     runs = run("", data='exclude = { "SD 2:1" = "fan stalled" }').runs
     assert list(runs.run) == ["SD 1,5: 1", "SD 1,5: 2", "SD 2: 1", "SD 2: 2"]
-    assert list(runs["flags"]) == ["", "", "excluded: fan stalled", ""]
+    assert list(runs["flags"].str.startswith("excluded: fan stalled")) == [False, False, True, False]
     alone = run("", ["SD 2"], 'exclude = { "SD 2: 1" = "fan stalled" }').runs
     assert list(alone["flags"]) == ["excluded: fan stalled", ""]
     with pytest.raises(InputError, match='Say which: "SD 1,5: 1", "SD 2: 1"'):

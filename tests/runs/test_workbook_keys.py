@@ -72,7 +72,9 @@ def test_a_typo_among_the_points_and_a_reading_beyond_them_are_named(run, said):
     result = run(FITTED + COUPLES, Points=points, Runs=[*RUNS, [4.5, 1.0, 5.0]])
     assert said(result, "odd_calibration_point")[0].place.rows == (5,)
     assert said(result, "beyond_calibration")[0].place.runs == (("main", "3"),)
+    assert "calibration" in result.series["main"].unknown_errors.values()
     sound = run(FITTED + COUPLES)
+    assert "hot" not in sound.series["main"].unknown_errors
     assert not said(sound, "odd_calibration_point") + said(sound, "beyond_calibration")
 
 
