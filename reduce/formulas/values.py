@@ -125,6 +125,8 @@ class Value:
         if left.powers is not None and right.powers is not None:
             powers = tuple(a + power * b for a, b in zip(left.powers, right.powers, strict=True))
         node = Apply("*" if power > 0 else "/", (left.node, right.node))
+        if power < 0 and isinstance(left.node, Apply) and left.node.op == "/":  # a/b/c reads as a/(b c)
+            node = Apply("/", (left.node.args[0], Apply("*", (left.node.args[1], right.node))))
         return Value(node, left.scale * right.scale**power, 0.0, powers)
 
     def __pow__(self, other: "Value") -> "Value":

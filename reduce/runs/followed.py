@@ -15,7 +15,6 @@ from reduce.graph.steps import Step
 from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Array, Name, Node, evaluate, fold, is_operation, rebuilt, substitute
 from reduce.messages import Edit, Fix, Message, MessageLog, counted, listing, suggest
-from reduce.physics.constants import SIGMA, G
 from reduce.readers import read_heading
 from reduce.runs.channels import Channel
 from reduce.runs.readings import FollowedCells, Readings
@@ -33,7 +32,6 @@ from reduce.study.study import Study
 from reduce.uncertainty.linear import chain, propagate
 from reduce.uncertainty.sources import Source, Term
 
-_EXACT = {"W/(m2 K4)": SIGMA, "m/s2": G}  # typed constants of nature, by their units
 _STALE = 1e-7  # a stored number may differ so much from ours through the order of the arithmetic alone
 
 
@@ -187,10 +185,7 @@ def _add_typed(readings: Readings, follower: Follower, step: SheetStep) -> Input
     for block in range(len(runs.blocks)):
         rows = np.flatnonzero((follower.block_of == block) & (step.cells >= 0))
         channel.places.append(str(follower.place(step, rows)) if len(rows) else "")
-    entry: dict[str, object] = {"cell": reference} if (reference := follower.reference(step)) else {}
-    if quantity.unit in _EXACT and np.allclose(values, _EXACT[quantity.unit], rtol=0.002, atol=0):
-        entry["systematic"] = 0
-    return InputSpec.model_validate(entry)
+    return InputSpec(cell=reference) if (reference := follower.reference(step)) else InputSpec()
 
 
 def _with_means(node: Node, readings: Readings) -> Node:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from reduce.graph.quantities import Quantity
+from reduce.physics.constants import ICE_POINT, SIGMA, G
 from reduce.runs.calibrations import FittedCalibration
 from reduce.runs.readings import Readings
 from reduce.runs.sensors import calibration_of
@@ -29,6 +30,16 @@ class BeyondCalibration(NamedTuple):
     span: tuple[float, float]
     runs: list[int]
     key: Key
+
+
+# Constants of nature: each with how closely it is usually typed, and the units that it may stand with.
+_EXACT = (
+    (SIGMA, 2e-3, ("W/(m2 K4)", "")),
+    (G, 1e-3, ("m/s2",)),
+    (np.pi, 1e-4, ("",)),
+    (ICE_POINT, 1e-9, ("",)),
+    (8.314462618, 1e-4, ("kg m2/(s2 K mol)",)),
+)
 
 
 def beyond_calibrations(
@@ -87,9 +98,13 @@ def _shares_logger(spec: InputSpec, plan: SeriesPlan) -> bool:
 
 
 def _is_measured(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimate) -> bool:
-    """Counts, constants of 0, clocks, listed positions and the user's own pure numbers are not."""
+    """Counts, 0, constants of nature, clocks, listed positions and the user's own pure numbers are not."""
     value = estimate.value
     if name == "time" or name in plan.series.positions or (np.ndim(value) == 0 and value == 0):
+        return False
+    if np.ndim(value) == 0 and any(
+        quantity.unit in units and abs(value / exact - 1) < within for exact, within, units in _EXACT
+    ):
         return False
     is_own = name in plan.definitions.own and name not in plan.series.followed.quantities
     return bool(quantity.unit) or not (is_own or np.all(value == np.round(value)))

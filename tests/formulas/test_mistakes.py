@@ -113,6 +113,12 @@ def test_a_mistakes_effect_and_its_mend(tmp_path):
     assert mistake.mended == SOUND["G"].replace("#", "2")
 
 
+def test_a_constant_of_nature_needs_no_error(tmp_path):
+    unknown = reduced(tmp_path, {}).series["main"].taken_as_exact
+
+    assert "eps" in unknown and "sigma" not in unknown
+
+
 def test_a_sheet_is_set_beside_its_sisters_in_other_series(tmp_path):
     result = reduced(tmp_path, {"b!H2:H7": "=A#/Rig!$B$4/(F#-E#)"}, "b")
 
