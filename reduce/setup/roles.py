@@ -99,7 +99,7 @@ def _best(claimed: list[_Claim]) -> Match:
         return match
     if all(_agree(first, other, 0.01) for other in best):
         return replace(match, chosen=best[:1], rivals=(*best[1:], *others))
-    return Match((), f"{labels(best)} fit equally well", False, (*best, *others), points)
+    return Match((), f"{labels(best)} fit equally well", False, (*best, *others), HINTED)
 
 
 def _are_repeats(columns: Sequence[Candidate]) -> bool:

@@ -8,6 +8,7 @@ from reduce.setup.candidates import Candidate, Match, labels, take_turns
 from reduce.setup.words import family
 
 ROOM = 20.0  # °C: the level from which an excess is reckoned when the fluid's is not known
+_MOST_ROWS = 2000  # that are compared
 _LEAST_EXCESS = 8.0  # K: below this, noise would decide a sensor's share of the excess
 _ODD_SHARE, _ODD_SWING = 0.5, 0.3  # of the usual excess: a sensor that has come off, and one that is stuck
 _WIDE_SPREAD = 0.25  # of the usual excess: a mean of sensors that differ by more is unsure
@@ -38,7 +39,7 @@ def averaged(sensors: Sequence[Candidate], why: str, fluid: Candidate | None = N
     """
     if len(sensors) == 1 or take_turns(sensors) or not len(sensors[0].finite):
         return Match(tuple(sensors), f"{labels(sensors)}, {why}")
-    readings = np.array([sensor.celsius for sensor in sensors])
+    readings = np.array([sensor.celsius[:: len(sensor.values) // _MOST_ROWS + 1] for sensor in sensors])
     readings = readings[:, np.isfinite(readings).any(axis=0)]
     usual = np.nanmedian(readings, axis=0)
     excess = np.abs(usual - (fluid.level if fluid else ROOM))
