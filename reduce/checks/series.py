@@ -19,6 +19,11 @@ _POSSIBLE_CAUSES = ("boiling", "small_difference", *_OF_A_SENSOR)
 _LEAST_IMBALANCE, _SCATTERS = 0.05, 6  # a loss to the room changes less than that from run to run
 
 
+def rig_has(reduction: Reduction, *names: str) -> bool:
+    """Whether these are computed, and mean what the rig means: a user's own `Ri` may be a radius."""
+    return all(name in reduction.estimates and name not in reduction.plan.definitions.own for name in names)
+
+
 def experiment_of(reduction: Reduction) -> Experiment:
     """The series as its rig's checks see it."""
     return Experiment(
