@@ -46,7 +46,11 @@ class BlockRows:
         self._drop_spacers()
         self._drop_totals()
         self._drop_working()
-        self._sort_words()
+        self._drop_ruled_lines()
+        self._drop_remarks()
+        self._sort_settings()
+        for index in np.flatnonzero(self.filled & ~self.data & ~self.repeated & (self.count == 0)).tolist():
+            self._sort_row_of_words(index)
         self.summaries = summary_rows(
             area, block.columns, np.flatnonzero(self.data) + block.start, self.numeric
         )
@@ -165,23 +169,23 @@ class BlockRows:
             advice = "If it is one, remove the gap."
             self.doubt(rows[start:], "it is set off by a gap and labelled unlike the others", advice)
 
-    def _sort_words(self) -> None:
-        """Tell rules, remarks and repeated headers from runs that have words in place of numbers."""
-        data, kinds = self.data, self.kinds
-        for index in np.flatnonzero(data & (self.count == 0)).tolist():
+    def _drop_ruled_lines(self) -> None:
+        """Take out rows that only draw a line, such as "-----"."""
+        for index in np.flatnonzero(self.data & (self.count == 0)).tolist():
             if all(re.fullmatch(r"[-=_*+:]{3,}", text) for text in self.texts(index)):
-                data[index] = self.filled[index] = False
+                self.data[index] = self.filled[index] = False
+
+    def _drop_remarks(self) -> None:
+        """Take out rows with a number that are no runs: a note, or a lone constant such as "S/D, 1.6"."""
+        data, first_cell = self.data, self.kinds[:, 0]
         sparse = 2 * self.count <= self.numeric.sum()
-        for index in np.flatnonzero(data & (kinds[:, 0] == TEXT) & (self.numeric[0] | sparse)).tolist():
+        for index in np.flatnonzero(data & (first_cell == TEXT) & (self.numeric[0] | sparse)).tolist():
             text = self.texts(index)[0]
             data[index] = not _NOTE.search(text) or (text[0] == "#" and not self.numeric[0])
-        for index in np.flatnonzero(data & (kinds[:, 0] == EMPTY) & self.wordy & sparse).tolist():
+        for index in np.flatnonzero(data & (first_cell == EMPTY) & self.wordy & sparse).tolist():
             data[index] = not _names_constant(self.texts(index)[0])
         worded = self._worded()
-        data[worded[(self.count[worded] == 1) & (self.numeric.sum() > 3)]] = False  # "S/D, 1.6"
-        self._sort_settings()
-        for index in np.flatnonzero(self.filled & ~data & ~self.repeated & (self.count == 0)).tolist():
-            self._sort_row_of_words(index)
+        data[worded[(self.count[worded] == 1) & (self.numeric.sum() > 3)]] = False
 
     def _sort_row_of_words(self, index: int) -> None:
         """A row with no number is the header again, its units, a summary's caption, or a spoilt run."""
