@@ -79,7 +79,7 @@ class _PanelGrid:
         self.width = POINTS * (chart.style.width or (PAGE if wide or count > 1 else COLUMN))
         self.across = max(1, min(count, 2 if count == 4 else 3, int(self.width / (_NARROWEST * self.size))))
         self.cell = self.width / self.across
-        self.high = 137 if wide else float(np.clip(0.66 * self.cell, 11 * self.size, 230))
+        self.high = 137 if wide else float(np.clip(0.57 * self.cell, 10 * self.size, 230))
         self.high = min(self.high, max(480 / math.ceil(count / self.across) - 5 * self.size, 8 * self.size))
         self.axes = [canvas.add_axes((0, 0, 1, 1)) for _ in self.panels]
         ticks = int(np.clip(self.cell / (3.8 * self.size), 3, 6))
@@ -149,7 +149,11 @@ class _PanelGrid:
         handle = 0.8 if dotted else 1.8
         widths = [min(_width(plain(text), size) + (handle + 1.5) * size, room) for _, text in entries]
         if key and _width(plain(key), size) + (handle + 2) * size + sum(widths) <= room:
-            entries, widths, key = [(Line2D([], [], ls="none"), [key, ":"]), *entries], [0, *widths], ""
+            entries, widths, key = (
+                [(Line2D([], [], ls="none"), [key, "" if self.right_to_left else ":"]), *entries],
+                [0, *widths],
+                "",
+            )
         for rows in range(1, len(widths) + 1):
             if sum(max(widths[at : at + rows]) for at in range(0, len(widths), rows)) <= room:
                 break

@@ -79,12 +79,12 @@ def _caption_numbers(
                 yield known, headings.get(last_heading.get(int(chapter[1]))) or text_of(known.result)
             elif sequence := re.match(r"\s*SEQ (\S+)", known.code):
                 name, switches = sequence[1].casefold(), dict(re.findall(r"\\([rsc]) ?(\d*)", known.code))
-                under = last_heading.get(int(switches.get("s") or 0))
+                under = last_heading.get(int(switches.get("s") or 1))
                 counts[name] = 0 if "s" in switches and counted_under.get(name) is not under else counts[name]
                 counts[name] = (
                     int(switches["r"]) if switches.get("r") else counts[name] + ("c" not in switches)
                 )
-                counted_under[name] = under if "s" in switches else counted_under.get(name)
+                counted_under[name] = under if switches.keys() & {"r", "s"} else counted_under.get(name)
                 yield known, str(counts[name])
 
 

@@ -34,7 +34,7 @@
   set text(dir: direction)
   block(width: 100%, par(hanging-indent: 1.5em, justify: false, item))
 }
-#let floating(body) = place(auto, float: true, clearance: 1.6em, body)
+#let floating(body) = place(auto, float: true, clearance: 1.2em, body)
 
 #let notice(kind, title, ..lines) = {
   let (line, fill) = (

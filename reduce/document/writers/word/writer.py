@@ -286,9 +286,11 @@ class WordWriter:
         form, is_caption = self.setting.captions[label.kind], label.kind != "equation"
         bold = is_caption and self.setting.is_report
         look, (chapter, _, number) = _Look(bold=bold), label.number.rpartition(".")
-        runs = field(
-            re.sub(r" \\s \d|$", r" \\c", form.code, count=1) if is_repeat else form.code, run(number, look)
-        )
+        code = form.code
+        if is_repeat or (self.setting.is_report and chapter.isalpha() and number == "1"):
+            # LibreOffice starts an appendix's count again only if it is told the number.
+            code = re.sub(r" \\s \d", "", code) + (r" \c" if is_repeat else r" \r 1")
+        runs = field(code, run(number, look))
         if form.chapter:
             is_field = form.chapter.startswith("STYLEREF")
             lead = field(form.chapter, run(chapter or "1", look)) if is_field else run(form.chapter, look)
