@@ -17,6 +17,7 @@
   set list(spacing: 1.1em)
   set enum(spacing: 1.1em)
   show math.equation: set text(dir: ltr)
+  show box: set text(dir: ltr) // a value or a symbol, which is laid out apart from its sentence
   show grid: set par(justify: false)
   show heading: set par(justify: false)
   show heading: set block(above: 1.6em, below: 0.9em)
