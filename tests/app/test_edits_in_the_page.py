@@ -221,3 +221,13 @@ def test_a_pipes_thermocouples_are_asked_for_and_give_local_results(browse, lab)
 
     page.see("at 400 mm", within=".runs")
     page.tab.locator(".subject .point").nth(5).wait_for()
+
+
+def test_many_warnings_of_one_kind_are_folded_and_answered_together(browse, rod):
+    spare = "".join(f"spare{number} = {number}\n" for number in range(5))
+    rod.write_text(STUDY.replace("[inputs]\n", f"[inputs]\n{spare}"), encoding="utf-8")
+    page = browse(rod)
+    page.see("4 more of this kind")
+    page.press("for all 5")
+
+    assert rod.read_text("utf-8") == STUDY

@@ -6,14 +6,14 @@ import { capital, startsWith, withinSeries } from "../keys.js";
 import { currentMessages } from "../latest.js";
 import { fileOf } from "../looking.js";
 import { canShow, showPlace } from "../navigation.js";
-import { state } from "../store.js";
-import { button } from "./controls.js";
+import { edit, state } from "../store.js";
+import { button, reporting } from "./controls.js";
 import { nameOf } from "./form_words.js";
 import { inPageWords, message } from "./message.js";
 import { openButton } from "./open_file.js";
 import { askForReason } from "./run_card.js";
 
-const MOST_ALIKE = 2;
+const MOST_ALIKE = 3;
 
 /** The errors and warnings about a key, or about anything under it. */
 export function messagesAt(key) {
@@ -21,11 +21,18 @@ export function messagesAt(key) {
   return currentMessages().filter(isThere).map(messageAtItsPlace);
 }
 
+function seriesWords(name) {
+  const every = state.study.series;
+  return every.length > 1 ? (every.find((series) => series.name === name)?.title ?? name) : "The runs";
+}
+
 /** A key of the study file in the page's words; any other place as the server spells it. */
 function whereText(place, where) {
   const [table, name] = withinSeries(place.key ?? []);
   if (place.cell && place.sheet && state.study?.files.length === 1)
     return `Cell ${place.cell} of “${place.sheet}”`;
+  if (place.series && !place.file && !table && !place.fit && !place.comparison)
+    return seriesWords(place.series);
   if (!table || place.cell || place.rows.length || place.column) return where;
   const quantity = state.study?.series
     .flatMap((series) => series.quantities)
@@ -65,15 +72,36 @@ export function linkedMessage(said) {
   return message(said, { heading, actions: [...actionsOf(said), link] });
 }
 
-/** Messages in their order. Where many are of one kind, the first stands for them, so that none is buried. */
+/** Where many messages are of one kind, they come last and the first stands for them, so that none is buried. */
 export function messageList(messages) {
-  return [...new Set(messages.map(({ code }) => code))].map((kind) => {
-    const alike = messages.filter(({ code }) => code === kind);
-    if (alike.length <= MOST_ALIKE) return alike.map(linkedMessage);
-    const [first, ...others] = alike;
-    return [
-      linkedMessage(first),
-      h("details", h("summary", `${others.length} more of this kind`), others.map(linkedMessage)),
-    ];
-  });
+  const kinds = [...new Set(messages.map(({ code }) => code))];
+  const groups = kinds.map((kind) => messages.filter(({ code }) => code === kind));
+  const isMany = (alike) => alike.length > MOST_ALIKE;
+  return [
+    groups
+      .filter((alike) => !isMany(alike))
+      .flat()
+      .map(linkedMessage),
+    groups.filter(isMany).map(folded),
+  ];
+}
+
+function folded(alike) {
+  const [first, ...others] = alike;
+  const edits = alike.flatMap(({ fixes }) => fixes[0]?.edits ?? []);
+  // Edits of one key, or by a place in a list, would undo or shift each other.
+  const keys = new Set(edits.map(({ key }) => key.join()));
+  const areApart =
+    keys.size === edits.length && edits.every(({ key }) => key.every((part) => typeof part === "string"));
+  const shareAnAnswer = alike.every(
+    ({ fixes }) => fixes.length === 1 && fixes[0].label === first.fixes[0].label,
+  );
+  const answerAll = () => reporting(edit(edits));
+  return [
+    linkedMessage(first),
+    h("details", h("summary", `${others.length} more of this kind`), others.map(linkedMessage)),
+    areApart &&
+      shareAnAnswer &&
+      button(`“${first.fixes[0].label}” for all ${alike.length}`, answerAll, { class: "small answer" }),
+  ];
 }
