@@ -83,13 +83,24 @@ def _split(text: str) -> Iterator[Inline]:
     paired = core.count("(") == core.count(")") and core.count("[") == core.count("]")
     is_whole = paired and re.search(_WORD, core) and not has_right_to_left(core)
     pieces = text.partition(core) if is_whole else _LEFT_TO_RIGHT.split(text)
-    return (LeftToRight(piece) if n % 2 else piece for n, piece in enumerate(pieces) if piece)
+    return (
+        LeftToRight(piece.replace(" %", "\u00a0%")) if n % 2 else piece
+        for n, piece in enumerate(pieces)
+        if piece
+    )
 
 
 def _with_units(stretches: list[Inline]) -> list[Inline]:
     """Join left-to-right stretches that have only signs between them, as in Re = 1330."""
     joined: list[Inline] = []
     for stretch in stretches:
+        if (
+            isinstance(stretch, LeftToRight)
+            and joined
+            and isinstance(last := joined[-1], str)
+            and last[-1] == "±"
+        ):
+            joined[-1:], stretch = [last[:-1]] if last[:-1] else [], LeftToRight(["±", stretch.text])
         between = joined[-1] if joined and isinstance(joined[-1], str) else ""
         start = len(joined) - 1 - bool(between)
         before = joined[start] if start >= 0 else None

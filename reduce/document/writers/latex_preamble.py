@@ -39,8 +39,10 @@ _RIGHT_TO_LEFT = r"""\ifPDFTeX\errmessage{This report needs XeLaTeX or LuaLaTeX}
 \IfFontExistsTF{Times New Roman}{\def\heatrigfont{Times New Roman}}{}
 \IfFontExistsTF{Amiri}{\def\heatrigfont{Amiri}}{}
 \babelfont{rm}{Latin Modern Roman}
-\edef\next{\noexpand\babelfont[report]{rm}[\ifLuaTeX Renderer=HarfBuzz\fi]{\heatrigfont}}\next
-\protected\def\heatrigltr#1{\foreignlanguage{english}{#1}}
+\edef\next{\noexpand\babelfont[report]{rm}{\heatrigfont}}\next
+\relpenalty=9999 \binoppenalty=9999
+% Without the mark, LuaLaTeX reverses a number that begins a cell.
+\protected\def\heatrigltr#1{\ifLuaTeX\leavevmode\char8207\relax\fi\foreignlanguage{english}{#1}}
 \makeatletter\AtBeginDocument{\def\tagform@#1{\maketag@@@{\heatrigltr{(#1)}}}}\makeatother"""
 
 

@@ -35,6 +35,7 @@ PDF_MISSING = "It was not written.", "To get it, install the typesetter: pip ins
 _OTHER_SCRIPT = re.compile("[^\0-\u045f\u1e00-\u1eff\u2000-\u22ff\ufffd]")
 _ONE_LINE = re.compile(r'"[^"\\\u2028\u2029]*"')
 _BAND = 10
+_WHOLE_FORMULA = 70  # characters; a shorter one does not break in right-to-left text
 _UNBROKEN_LINES = 12  # a table this short stays on one page; a longer one would leave too much of it empty
 _NARROW_COLUMN = 40  # characters
 
@@ -110,7 +111,7 @@ class _TypstWriter:
             # Figures float within a main section, so that no page is left half empty; not in an appendix.
             floats = isinstance(top, model.Section) and top.numbering == "number"
             blocks = list(model.walk_blocks([top]))
-            calls.append("#place.flush()")
+            calls.append("#place.flush()#block(height: 0pt, below: 0pt)")
             for before, block, after in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
                 call = self.block(block)
                 if isinstance(block, model.Paragraph) and isinstance(after, model.Equation | model.Items):
@@ -134,9 +135,19 @@ class _TypstWriter:
     def inline(self, part: Any, right_to_left: bool) -> list[str]:
         match part:
             case model.LeftToRight(inner):  # the mark keeps the spaces that line up a column
-                return [f'"{ISOLATE}"', self.text(inner, False), f'"{LEFT_MARK}{ISOLATE_END}"']
+                unit = self.text(inner, False)
+                if (
+                    any(isinstance(p, Formula) or p == "/" for p in parts(inner))
+                    and len(plain(inner)) < _WHOLE_FORMULA
+                ):
+                    unit = _call("box", unit)
+                return [f'"{ISOLATE}"', unit, f'"{LEFT_MARK}{ISOLATE_END}"']
             case Symbol():
-                return [*map(_symbol_part, part.parts), _string(part.label)]
+                letters = list(map(_symbol_part, part.parts))
+                return [
+                    *([_call("box", " + ".join(letters))] if part.is_ratio else letters),
+                    _string(part.label),
+                ]
             case model.Value(unit=unit) | model.UnitText(unit) if "/" in unit:  # no break at its slash
                 return [_call("box", _string(plain(part)))]
             case Formula():

@@ -53,7 +53,7 @@ def chapter():
     columns = [Column("آزمایش"), Column(symbol("h"), "W/(m2 K)"), Column("نسبت"), Column("توضیح")]
     rows = [
         Group("ردیف آزاد"),
-        ["a-1", Value(8.26, 0.31), Value(-0.5), "خوب"],
+        ["a-1", Value(8.26, 0.31), Value(-0.5), [Value(17.6), " تا ", Value(51.5)]],
         ["b", Value(171.3, 12), Value(12.25), span],
     ]
     table = Table("runs", ["نتیجه‌ها برای ", symbol("T_s")], columns, rows, ["یادداشت‌ها."])

@@ -69,6 +69,7 @@ def test_clauses_run_from_the_right_while_numbers_keep_their_order(tmp_path, kin
     assert value < u
     assert first > second
     assert run > last
+    assert left_edges(file, "17.6") > left_edges(file, "51.5")
 
 
 @pytest.mark.parametrize("kind", ["pdf", "docx", "html"])
@@ -86,10 +87,10 @@ def test_a_word_is_not_cut_at_its_non_joiner():
 
 
 def test_a_relation_is_one_unit_and_a_list_is_not():
-    text = ["در ", symbol("Re"), " = ", Value(1330), "، ", Value(2), " و 95 % است"]
+    text = ["در ", symbol("Re"), " = ", Value(1330), "، ", "±", Value(2), " و 95 % است"]
     units = [plain(part).split() for part in directed(text, True) if isinstance(part, LeftToRight)]
 
-    assert units == [["Re", "=", "1330"], ["2"], ["95", "%"]]
+    assert units == [["Re", "=", "1330"], ["±2"], ["95", "%"]]
 
 
 def test_a_chapter_numbers_its_sections_tables_and_appendices():

@@ -348,10 +348,11 @@ class WordWriter:
             body = body[:last] + tag + body[last:]
         else:
             body = body[:first] + tag + body[first:last] + tag + body[last:]
+        mirrored = "<w:bidiVisual/>" if self.direction and style != "Formula" else ""
         gap = paragraph("Gap", "", KEEP if passage.keeps_with_next else "")  # Word joins tables that touch
         columns = "".join(f'<w:gridCol w:w="{column}"/>' for column in widths)
         return (
-            f'<w:tbl><w:tblPr><w:tblStyle w:val="{style}"/>{self.direction and "<w:bidiVisual/>"}'
+            f'<w:tbl><w:tblPr><w:tblStyle w:val="{style}"/>{mirrored}'
             f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:jc w:val="center"/><w:tblLayout w:type="fixed"/>'
             '<w:tblLook w:val="0420" w:firstRow="1" w:noVBand="1"/></w:tblPr><w:tblGrid>'
             f"{columns}</w:tblGrid>{body}</w:tbl>{gap}"
@@ -386,9 +387,7 @@ class WordWriter:
         math = (f"<m:oMathPara>{side}<m:oMath>{line}</m:oMath></m:oMathPara>" for line in lines)
         number = self._label(equation.anchor) if equation.anchor else ""
         body = "".join(paragraph("Equation", line, plain_way) for line in math)
-        return _row(
-            [body, paragraph("EquationNumber", number, plain_way and plain_way + '<w:jc w:val="left"/>')]
-        )
+        return _row([body, paragraph("EquationNumber", number, plain_way)])
 
     def _bar(self, label: Rich, length: float, share: str, track: int) -> str:
         fill = f'<w:shd w:val="clear" w:color="auto" w:fill="{styles.ACCENT}"/>' if length > 0.002 else ""
