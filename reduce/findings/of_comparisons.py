@@ -11,6 +11,7 @@ from reduce.findings.facts import Crossing, Finding, Gain, Interval, PumpingPowe
 from reduce.findings.of_series import extremes_of
 from reduce.fitting.compare import Comparison, Ratios
 from reduce.fitting.points import Points
+from reduce.fitting.ratio_groups import RatioGroup
 from reduce.graph.tree import Array, evaluate
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.linear import Estimate
@@ -35,6 +36,13 @@ def compared_variable(comparison: Comparison) -> str | None:
         return comparison.baselines[0].flow
     arguments = comparison.correlation.parameters if comparison.correlation else ()
     return next((x for x in arguments if all(some.reduction.has(x) for some in comparison.ratios)), None)
+
+
+def mean_ratio(comparison: Comparison, group: RatioGroup) -> Interval:
+    """Give a configuration's mean ratio, with a 95 % interval that includes remounting the baseline."""
+    remounting = group.ratio * comparison.remounting.allowance if comparison.remounting else 0.0
+    below, above = np.hypot([group.ratio - group.low95, group.high95 - group.ratio], remounting).tolist()
+    return Interval(group.ratio, group.ratio - below, group.ratio + above)
 
 
 def distinct_settings(points: Points, settings: Iterable[str]) -> list[str]:
@@ -161,15 +169,12 @@ def _gain(comparison: Comparison, pooled: Estimate, subject: dict[str, Any]) -> 
         for g in comparison.groups
     ):
         verdict = "loss"
-    below, above = np.hypot(
-        [best.ratio - best.low95, best.high95 - best.ratio], allowance * best.ratio
-    ).tolist()
     lowest, highest = extremes_of(pooled)
     yield Gain(
         **subject,
         verdict=verdict,
         remounting=comparison.remounting.gain_needed if comparison.remounting else 0.0,
-        ratio=Interval(best.ratio, best.ratio - below, best.ratio + above),
+        ratio=mean_ratio(comparison, best),
         series=best.series,
         settings=shared if best.low95 < best.high95 else {},
         rivals=len(rivals),

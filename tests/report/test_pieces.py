@@ -8,6 +8,7 @@ import pytest
 import reduce
 from reduce.document.model import Equation, Figure, Section, Table, walk_blocks
 from reduce.document.writers.content import plain
+from reduce.findings.facts import Gain
 from reduce.messages import InputError
 from reduce.report.parts import ReportParts
 from tests.report.conftest import ROW, manuscript, row_readings
@@ -150,3 +151,19 @@ def test_an_instrument_has_its_name_its_class_and_its_digits():
     assert rows[2][-1].split() == ["±1", "%", "+", "2", "digits", "(limit)"]
     with pytest.raises(InputError, match='There is no input "v"'):
         reduce.run(study | {"report": {"instruments": {"v": "Meter 9"}}}, frame)
+
+
+def test_a_table_of_ratios_has_the_interval_that_the_text_gives():
+    study = tomllib.loads(ROW) | {
+        "fits": [{"name": "close", "y": "Nu", "x": "Re", "where": "S_D == 1.2"}],
+        "compare": [{"name": "gain", "y": "Nu", "baseline": "close", "where": "S_D > 1.2"}],
+    }
+    result = reduce.run(study, row_readings())
+    (gain,) = [finding for finding in result.findings if isinstance(finding, Gain)]
+    table = ReportParts(result).piece("table.ratios-gain")
+    best = max((row for row in table.rows if isinstance(row, list)), key=lambda row: float(plain(row[-2])))
+
+    assert gain.remounting and "for remounting" in plain(table.notes)
+    assert [float(end) for end in plain(best[-1]).split(" to ")] == pytest.approx(
+        [gain.ratio.low95, gain.ratio.high95], abs=0.005
+    )

@@ -204,8 +204,8 @@ def _error(series: Reduction, error: ErrorSpec) -> Rich:
         sensor, _, grade = error.sensor_class.name.partition(" class ")
         return say("class {grade} of type {sensor}", grade=grade, sensor=sensor)
     addends = [part for addend in error.addends for part in (" + ", _amount(addend))][1:]
-    size: Rich = ["" if error.form in ("standard", "resolution") else "±", addends]
-    text = [say(_FORMS[error.form], size=size) if error.form in _FORMS else size]
+    size = LeftToRight(["" if error.form in ("standard", "resolution") else "±", addends])
+    text: list[Rich] = [say(_FORMS[error.form], size=size) if error.form in _FORMS else size]
     text += [LeftToRight(["k = ", Value(error.k)])] if error.k else []
     text += [say("{number} degrees of freedom", number=Value(error.dof))] if math.isfinite(error.dof) else []
     if error.per:

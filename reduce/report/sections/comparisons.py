@@ -23,7 +23,7 @@ from reduce.document.model import (
     Value,
 )
 from reduce.findings.facts import Finding, Gain, HeatBalance, PumpingPower, Verdict
-from reduce.findings.of_comparisons import distinct_settings, is_thermal
+from reduce.findings.of_comparisons import distinct_settings, is_thermal, mean_ratio
 from reduce.fitting.compare import Comparison
 from reduce.fitting.ratio_groups import RatioGroup
 from reduce.physics.catalogue import Correlation
@@ -129,12 +129,7 @@ def _comparison(context: ReportContext, comparison: Comparison) -> list[Block]:
                 points=len(sample),
             ),
         )
-    if comparison.remounting:
-        size = LeftToRight(["±", percent(100 * comparison.remounting.allowance)])
-        remarks.append(
-            say("The baseline was mounted once, so these intervals include {size} for remounting.", size=size)
-        )
-    remarks.append(sample.partial_note(comparison.spec.y))
+    remarks += [_remounting_note(comparison), sample.partial_note(comparison.spec.y)]
     unexplained = comparison.baselines or any(
         isinstance(f, Verdict) and f.verdict == "differs" for f in findings
     )
@@ -147,6 +142,13 @@ def _comparison(context: ReportContext, comparison: Comparison) -> list[Block]:
         else _published(context, comparison, sample)
     )
     return [*lead, *reference, *figures]
+
+
+def _remounting_note(comparison: Comparison) -> Rich:
+    if not comparison.remounting:
+        return ""
+    size = LeftToRight(["±", percent(100 * comparison.remounting.allowance)])
+    return say("The baseline was mounted once, so these intervals include {size} for remounting.", size=size)
 
 
 def _published(context: ReportContext, comparison: Comparison, sample: Sample) -> list[Block]:
@@ -248,6 +250,7 @@ def _groups_table(comparison: Comparison, name: str) -> Table:
         say("The greatest, and any that cannot be told from it, are in bold.")
         if _is_marked(comparison)
         else "",
+        _remounting_note(comparison),
         say("Not every configuration is listed.") if len(comparison.groups) > _MOST_GROUPS else "",
         sample.partial_note(comparison.spec.y),
     )
@@ -264,8 +267,9 @@ def _setting_cell(measure: ShownQuantity, value: object) -> Cell:
 
 
 def _group_cells(comparison: Comparison, group: RatioGroup) -> list[Cell]:
-    u = (group.high95 - group.low95) / 4
+    mean = mean_ratio(comparison, group)
+    u = (mean.high95 - mean.low95) / 4
     ratio: Rich = Value(group.ratio, u if u > 0 else None, show_u=False)
     if _is_marked(comparison) and (group.best or group.rival):
         ratio = Emphasis(ratio, strong=True)
-    return [Value(group.runs, decimals=0), ratio, interval(group.low95, group.high95, u)]
+    return [Value(group.runs, decimals=0), ratio, interval(mean.low95, mean.high95, u)]
