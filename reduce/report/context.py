@@ -183,7 +183,9 @@ class ReportContext:
     def used(self, series: Reduction) -> set[str]:
         """Gather the quantities of a series on which something in the chapter rests. A rig computes more."""
         result, file = self.result, self.result.study.file
-        wanted = [*series.plan.results, *series.series.equations, *series.series.inputs, *PLOTTED]
+        wanted = [*series.plan.results, *series.series.equations, *series.series.inputs]
+        # A study's own h may take another temperature difference than the rig's.
+        wanted += [name for name in PLOTTED if name != "dT" or "h" not in series.replaced]
         wanted += [
             name for fit in result.fits.values() if series.name in fit.spec.series for name in fit.values
         ]

@@ -233,3 +233,15 @@ def test_a_packed_tube_is_told_that_it_loses_at_equal_pumping_power_and_why_its_
     assert "At equal pumping power there is a loss" in text and "Webb, R. L. and Eckert" in text
     assert "does not agree with Gnielinski" in text and "only 11 diameters" in text
     assert "the heat that the fluid took up" not in text and "0.133333" not in text
+
+
+def test_the_log_mean_is_not_described_where_the_studys_own_h_does_not_take_it():
+    runs = pd.DataFrame({"m (kg/s)": [0.1, 0.2, 0.3], "out (degC)": [30, 28, 27]})
+    values = {"D": "10 mm", "L": "1 m", "T_in": "20 degC", "T_wall": "60 degC"}
+    inputs = {name: {"value": value} for name, value in values.items()}
+    inputs |= {"mass_flow": {"column": "m"}, "T_out": {"column": "out"}}
+    study = {"rig": "heated_pipe", "fluid": "water", "inputs": inputs}
+    own = {"h": "mass_flow * cp * (T_out - T_in) / (pi * D * L * (T_wall - T_bulk))"}
+
+    assert "log mean" in manuscript(reduce.run(study, runs))
+    assert "log mean" not in manuscript(reduce.run(study | {"equations": own}, runs))

@@ -160,7 +160,7 @@ def test_a_table_of_ratios_has_the_interval_that_the_text_gives():
     }
     result = reduce.run(study, row_readings())
     (gain,) = [finding for finding in result.findings if isinstance(finding, Gain)]
-    table = ReportParts(result).piece("table.ratios-gain")
+    table = ReportParts(result).piece("table.groups-gain")
     best = max((row for row in table.rows if isinstance(row, list)), key=lambda row: float(plain(row[-2])))
 
     assert gain.remounting and "for remounting" in plain(table.notes)

@@ -78,10 +78,11 @@ def _readings(context: ReportContext, series: Reduction, name: str) -> Table | N
 def _results(context: ReportContext, series: Reduction, name: str) -> Table | None:
     (sample, notes), steps = _listed_runs(context, series), series.graph.steps
     fitted = [n for fit in context.fits if series.name in fit.spec.series for n in (*fit.spec.x, fit.model.y)]
+    used = context.used(series)
     before = [
         key
         for key in _ON_THE_WAY
-        if key in steps and key in series.estimates and np.ndim(series.estimates[key].value)
+        if key in steps and key in used and key in series.estimates and np.ndim(series.estimates[key].value)
     ]
     keys = dict.fromkeys([*before, *series.results, *(key for key in fitted if key in steps)])
     columns = [

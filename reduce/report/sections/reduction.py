@@ -87,6 +87,7 @@ class _Methods:
     def __init__(self, context: ReportContext) -> None:
         self.context, self.said, self.anchors = context, set[str](), set[str]()
         self.done, self.text = list[Block](), list[Rich]()
+        self.used = set[str]()  # the quantities of the series being written, on which something rests
         self.waiting: list[tuple[ShownQuantity, Equation, list[Rich]]] = []
 
     def blocks(self) -> list[Block]:
@@ -102,7 +103,8 @@ class _Methods:
         return self.done
 
     def write(self, series: Reduction) -> None:
-        steps, symbols = _printed_steps(series, self.context.used(series)), symbols_of(series)
+        self.used = self.context.used(series)
+        steps, symbols = _printed_steps(series, self.used), symbols_of(series)
         self.add(*_given(series))
         for name, (step, formula) in steps.items():
             measure = shown(series, name)
@@ -164,8 +166,9 @@ class _Methods:
         self.add(*{plain(remark): remark for some in remarks for remark in some}.values())
 
     def methods(self, series: Reduction, step: Step) -> Iterator[Rich]:
-        """State the methods that shaped a step, unless the study has replaced a step that they describe."""
+        """State the methods that shaped a step, unless a step that they describe is replaced or unused."""
         rig, described = series.series.rig, {*series.series.equations, "L_c", "dT"} & set(series.replaced)
+        described |= {"dT"} - self.used
         overruled = {q.how.key for q in rig.quantities if q.name in described and isinstance(q.how, Choice)}
         for key, choice in step.methods:
             option = rig.questions[key].options.get(choice)
