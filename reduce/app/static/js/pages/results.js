@@ -123,7 +123,11 @@ function subjectView(subject, result) {
       h(".facts", fits.map(fitFacts), panel && h("p.muted", { html: panel.caption })),
     ),
     h("p.findings", { html: view("findings", { subject: id }).answer ?? "" }),
-    !panel && !fits.length && currentMessages().filter(about).map(messageAtItsPlace),
+    !panel &&
+      !fits.length && [
+        h("p.muted", "There is nothing to draw yet. The list on the right says why."),
+        currentMessages().filter(about).map(messageAtItsPlace),
+      ],
   );
 }
 
@@ -182,7 +186,7 @@ function runsTable(profile) {
         button(label, null, { class: "link", "aria-label": `Run ${label}`, "aria-pressed": isChosen }),
       ),
       cells.map((text) => h("td", text)),
-      h("td.flags", inPageWords(flags)),
+      h("td.flags", h("span.clamped", { title: flags }, inPageWords(flags))),
     );
   };
   const turn = (label, page) =>
