@@ -208,11 +208,13 @@ def test_a_pipes_thermocouples_are_asked_for_and_give_local_results(browse, lab)
     columns = {"Q_in": "Q", "mass_flow": "m", "T_in": "Tin", "T_out": "Tout"}
     (lab / "study.toml").write_text(
         'rig = "heated_pipe"\nfluid = "air"\nsynthetic = true\ndata.file = "pipe.csv"\n[inputs]\n'
-        'D = "20 mm"\nL = "0.8 m"\nT_wall = { columns = ["W1", "W2", "W3"] }\n'
+        'D = "20 mm"\nL = "0.8 m"\nT_wall = { columns = ["W1", "W2", "W3"], along = "x", at = "FILL IN" }\n'
         + "".join(f'{name} = {{ column = "{column}" }}\n' for name, column in columns.items()),
         encoding="utf-8",
     )
     page = browse(lab)
+    page.press("The position of each thermocouple")
+    page.press("take their plain mean")
     page.press("Give their positions")
     for column, position in ("W1", "100"), ("W2", "400"), ("W3", "0.7 m"):
         page.control(column).fill(position)

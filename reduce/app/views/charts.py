@@ -34,7 +34,7 @@ def profile_chart(reduction: Reduction, name: str) -> Chart:
         order, label = np.argsort(xs[:, run]), reduction.runs.labels[run]
         points = xs[order, run], ys[order, run], np.zeros(len(order)), bars[order, run]
         dots.append(Dots(*points, [(reduction.name, label)] * len(order), label, style, joined=True))
-    caption = f"{len(dots)} of the {reduction.count} runs. Bars are uncertainties at 95 %."
+    caption = f"{len(dots)} of the {reduction.count} runs. Bars are uncertainties at 95\u00a0%."
     return Chart(name, caption, [Panel(Axis(x.label, x.unit), Axis(y.label, y.unit), dots, key="Run")])
 
 

@@ -1,10 +1,10 @@
 // What the rig takes for granted until the user says otherwise, and where the thermocouples are.
 
 import { h } from "../dom.js";
-import { OPEN, listed } from "../keys.js";
+import { OPEN, isTable, listed } from "../keys.js";
 import { act, currentSeries } from "../looking.js";
 import { button, draftField, labelled, reporting } from "./controls.js";
-import { openDialog } from "./dialog.js";
+import { finishDialog, openDialog } from "./dialog.js";
 
 const WALLS = ["T_wall", "T_s"]; // the temperatures of which a rig can take a profile
 
@@ -19,14 +19,18 @@ export const mayHavePositions = ({ name, entry }) =>
 export function askForPositions({ name, entry }) {
   /** @type {string[]} */
   const columns = listed(entry.columns);
-  const known = listed(entry.at).map((position) => (position === OPEN ? "" : String(position)));
+  const known = listed(entry.at).map((position) =>
+    position === OPEN || isTable(position) ? "" : String(position),
+  );
   const draft = columns.map((_, index) => known[index] ?? "");
+  const takePlainMean = () => finishDialog(() => act("set_positions", { name, texts: [] }));
   const content = () => [
     h(
       "p.muted",
       "From the start of heating, in mm unless you type a unit. Round a cylinder, type the angle.",
     ),
     columns.map((column, index) => labelled(column, draftField(draft, index, { required: true }))),
+    entry.along && h("p", button("I do not know: take their plain mean", takePlainMean, { class: "link" })),
   ];
   const submit = () => act("set_positions", { name, texts: draft });
   openDialog("Where is each thermocouple?", content, { action: "Use these positions", submit });

@@ -40,7 +40,12 @@ export function quantityRow(quantity) {
   const id = `quantity-${name}`;
   const placeholder = quantity.assumed || (quantity.unit ? `in ${quantity.unit_text}` : "a number");
   const isOpen = !origin && (quantity.given || (needed && !quantity.assumed));
-  const more = { placeholder, onfocus, class: [isOpen && "open", guessAt(key) && "guessed"] };
+  const more = {
+    placeholder,
+    title: quantity.assumed || null,
+    onfocus,
+    class: [isOpen && "open", guessAt(key) && "guessed"],
+  };
   const control = TYPED.includes(origin)
     ? field(id, title, typedText(quantity), (text) => act("set_value", { name, text }), {
         ...more,
