@@ -243,7 +243,7 @@ def update_picture(session: Session, name_element: Element, name: str) -> None:
         session.file.drop_image(story, link)
     for named in frame.iter(name_element.tag, "{*}cNvPr"):
         named.set("name", fresh.find(f".//{name_element.tag}").get("name"))
-    session.report(name_element, f"figure.{name}", "", "drawn anew")
+    session.report(name_element, f"figure.{name}", "the old figure", "drawn anew")
 
 
 def image_links(element: Element) -> list[str]:
@@ -260,12 +260,12 @@ def _aspect(png: bytes) -> float:
 
 
 def live_tables(markup: Markup) -> list[LiveTable]:
-    """The tables that heatrig's fields mark."""
-    tags: dict[Element, list[Field]] = {}
+    """The tables that heatrig's fields mark. One that the author has joined from two counts as both."""
+    tags: dict[tuple[Element, str], list[Field]] = {}
     for known in markup.fields:
         if is_tag(known) and (table := enclosing(known.frame[0], TABLE)) is not None:
-            tags.setdefault(table, []).append(known)
-    return [LiveTable(*pair) for pair in tags.items()]
+            tags.setdefault((table, known.words[0]), []).append(known)
+    return [LiveTable(table, fields) for (table, _), fields in tags.items()]
 
 
 def is_tag(known: Field) -> bool:

@@ -135,8 +135,14 @@ class Field:
     outer: "Field | None" = None
     is_stated: bool = False  # its code is complete
     is_closed: bool = False
-    is_tracked: bool = False  # its result holds a tracked change
+    has_deletion: bool = False  # a tracked one, in its result
     is_another_studys: bool = False
+
+    @property
+    def is_tracked(self) -> bool:
+        """Whether its result holds a tracked edit. One that was inserted whole, by one author, does not."""
+        authors = {node.getparent().get(f"{W}author") for node in self.result if text_of([node])}
+        return self.has_deletion or len(authors) > 1
 
     @property
     def words(self) -> list[str]:
@@ -225,10 +231,8 @@ class Markup:
         elif node.tag in AUTHORS:
             for bookmark in self._within.values():
                 bookmark.has_authors_markup = True
-            if self._open and node.tag in (*DELETED, f"{W}ins"):
-                # A whole field that was pasted while changes were tracked is not an edited one.
-                is_pasted = node.tag not in DELETED and self._open[-1].frame[0].getparent().tag == node.tag
-                self._open[-1].is_tracked |= not is_pasted
+            if self._open and node.tag in DELETED:
+                self._open[-1].has_deletion = True
         elif node.getparent().tag not in (*DELETED, _SIMPLE_FIELD):
             self._meet_content(node)
 

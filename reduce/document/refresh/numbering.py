@@ -84,7 +84,7 @@ def _caption_numbers(
                 counts[name] = (
                     int(switches["r"]) if switches.get("r") else counts[name] + ("c" not in switches)
                 )
-                counted_under[name] = under if switches.keys() & {"r", "s"} else counted_under.get(name)
+                counted_under[name] = under
                 yield known, str(counts[name])
 
 

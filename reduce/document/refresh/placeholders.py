@@ -12,6 +12,7 @@ from reduce.document.refresh.markup import (
     PARAGRAPH,
     TEXT,
     Element,
+    M,
     W,
     add_properties,
     enclosing,
@@ -30,7 +31,14 @@ from reduce.document.writers.content import plain
 from reduce.document.writers.word.outline import CHAPTER
 from reduce.document.writers.word.writer import field
 
-_PLACEHOLDER = re.compile(r"\{[\u200e\u200f]*\{([^{}]{1,120})\}[\u200e\u200f]*\}")
+_MARKS = "[\u200e\u200f]*"
+_NAME = rf"{_MARKS}([A-Za-z]+\.[^{{}}\s]{{1,120}}|[Cc]hapter){_MARKS}"
+_TWO = f"[{{}}]{_MARKS}[{{}}]"
+# Around what looks like a name, a brace may be missing, or mirrored by a right-to-left keyboard.
+_PLACEHOLDER = re.compile(
+    rf"\{{{_MARKS}\{{([^{{}}]{{1,120}})\}}{_MARKS}\}}|{_TWO}{_NAME}(?:{_TWO}|[{{}}])|[{{}}]{_NAME}{_TWO}"
+)
+_TEXTS = TEXT, f"{M}t"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
@@ -64,28 +72,37 @@ def fill_placeholders(session: Session) -> None:
 
 def _texts(paragraph: Element) -> list[Element]:
     """The paragraph's own, without those of a text box in it."""
-    return [text for text in paragraph.iter(TEXT) if enclosing(text) is paragraph]
+    return [text for text in paragraph.iter(*_TEXTS) if enclosing(text) is paragraph]
 
 
 def _typed(session: Session) -> Iterator[tuple[Element, list[tuple[tuple[int, int], str]]]]:
     """Each paragraph with placeholders, and for each of those its span and the name of its piece."""
     by_spelling = {name.casefold(): name for name in session.names}  # Word capitalizes a line's first letter
     copies = {node for known in session.markup().fields for node in known.result}  # in a table of contents
-    braces = (
-        text for root in session.file.stories.values() for text in root.iter(TEXT) if "{" in (text.text or "")
-    )
-    for paragraph in dict.fromkeys(enclosing(text) for text in braces if text.getparent() not in copies):
-        names = []
+    texts = (text for root in session.file.stories.values() for text in root.iter(*_TEXTS))
+    braces = (text for text in texts if re.search("[{}]", text.text or "") and text.getparent() not in copies)
+    for paragraph in dict.fromkeys(map(enclosing, braces)):
+        names, holders = [], [text for text in _texts(paragraph) for _ in text.text or ""]
         for match in _PLACEHOLDER.finditer("".join(text.text or "" for text in _texts(paragraph))):
-            spelling = re.sub("[–‑]", "-", visible(match[1]).strip())
-            if name := spelling if spelling in session.names else by_spelling.get(spelling.casefold()):
-                names.append((match.span(), name))
-            else:
+            spelling = re.sub("[–‑]", "-", visible(match[match.lastindex or 1]).strip())
+            name = spelling if spelling in session.names else by_spelling.get(spelling.casefold())
+            if name is None:
                 advice = f"{session.nearest(spelling)}The command heatrig pieces lists the names."
                 text = f"There is no piece {{{{{spelling}}}}}, so it stays as it was typed."
                 session.warn(paragraph, text, advice, "piece_unknown")
+            elif all(map(_can_hold_a_field, holders[match.start() : match.end()])):
+                names.append((match.span(), name))
+            else:
+                text = f"{{{{{name}}}}} stays as it was typed: it is in an equation or a plain-text control."
+                session.warn(paragraph, text, "Type it in ordinary text.", "piece_misplaced")
         if names:
             yield paragraph, names
+
+
+def _can_hold_a_field(text: Element) -> bool:
+    """An equation holds none, nor does a content control for plain text."""
+    kinds = (control.find(f"{W}sdtPr/{W}text") for control in text.iterancestors(f"{W}sdt"))
+    return text.tag == TEXT and all(kind is None for kind in kinds)
 
 
 def _can_hold_blocks(session: Session, paragraph: Element) -> bool:
@@ -140,9 +157,8 @@ def _put_inline(session: Session, runs: Sequence[Element], name: str) -> None:
     give_look(nodes, look_of(runs[:1]))
     put_before(runs[0], nodes)
     remove(runs)
-    session.report(
-        nodes[0], name, "", plain(session.numbers[name]) if name in session.numbers else text_of(nodes)
-    )
+    shown = plain(session.numbers[name]) if name in session.numbers else "a reference to it"
+    session.report(nodes[0], name, "", shown)
 
 
 def _put_blocks(session: Session, paragraph: Element, places: Sequence[tuple[list[Element], str]]) -> None:

@@ -1,5 +1,6 @@
 """Live numbers and heatrig's sentences in the author's file."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from reduce.document.refresh.markup import (
@@ -8,10 +9,12 @@ from reduce.document.refresh.markup import (
     MATH,
     PARAGRAPH,
     TABLE,
+    TEXT,
     Bookmark,
     Element,
     Field,
     W,
+    add_properties,
     enclosing,
     give_look,
     look_of,
@@ -86,9 +89,25 @@ def rewrite(session: Session, sentence: Bookmark, unit: Unit) -> None:
     session.report(nodes[0], "", old, text_of(nodes))
 
 
+def translate_label(session: Session, label: Bookmark) -> None:
+    """Put the word that a new caption would have in place of a label's English "Table" or "Figure"."""
+    text = next((text for node in label.nodes for text in node.iter(TEXT)), None)
+    if text is not None and (match := re.match(r"(Table|Figure)\s", text.text or "")):
+        form = session.writer(enclosing(text)).setting.captions[match[1].lower()]
+        nodes = parse(session.inline.mixed(form.before.rstrip("([")))
+        give_look(nodes, look_of([text.getparent()]))
+        put_before(text.getparent(), nodes)
+        text.text = text.text[match.end() :]
+
+
 def inline_sentences(session: Session, units: Iterable[Unit], beside: Bookmark) -> list[Element]:
-    """The runs of some sentences, in the font of the one `beside` which they will stand."""
-    writer = session.writer(enclosing(beside.content[0]))
+    """The runs of some sentences, in the font of the one `beside` which they will stand.
+
+    Their paragraph is turned if they are in a right-to-left language and it was written in another.
+    """
+    writer = session.writer(paragraph := enclosing(beside.content[0]))
+    if writer.look.right_to_left and not has_right_to_left(text_of(beside.content)):
+        add_properties(paragraph, "pPr", parse("<w:bidi/>"))
     nodes = parse("".join(map(writer.sentence, units)))
     give_look(
         nodes, [part for part in look_of(beside.nodes) if part.tag in (f"{W}rFonts", f"{W}sz", f"{W}szCs")]

@@ -9,7 +9,16 @@ from itertools import count
 
 from reduce.document.model import Block, Document, Figure, Rich
 from reduce.document.refresh.author_file import AuthorFile
-from reduce.document.refresh.markup import BOOKMARKS, PARAGRAPH, Element, Markup, W, enclosing, text_of
+from reduce.document.refresh.markup import (
+    BOOKMARKS,
+    PARAGRAPH,
+    Element,
+    Markup,
+    W,
+    enclosing,
+    in_paragraph,
+    text_of,
+)
 from reduce.document.refresh.template import Template
 from reduce.document.writers.word.outline import CHAPTER, Outline, Passage
 from reduce.document.writers.word.package import SCHEMAS
@@ -72,6 +81,7 @@ class Session:
         self.doubts: dict[Element, str] = {}
         self.moved: dict[Element, None] = {}  # the paragraphs in which a number has changed
         self.is_changed = False
+        self._warned: set[tuple[Element, str]] = set()
         self._drawn: dict[str, Figure] = {}
         named = [node for root in file.stories.values() for node in root.iter(*BOOKMARKS, PICTURE_NAME)]
         self._targets = {node.get(f"{W}name", "") for node in named}
@@ -123,7 +133,8 @@ class Session:
 
     def nearest(self, name: str) -> str:
         """A question that offers the names nearest to one, or nothing."""
-        names = difflib.get_close_matches(name, self.names)
+        value = f"{name}.value"
+        names = [value] if value in self.numbers else difflib.get_close_matches(name, self.names)
         return f"Did you mean {listing(names)}? " if names else ""
 
     def warn(self, node: Element, text: str, advice: str, code: str) -> None:
@@ -135,13 +146,25 @@ class Session:
     def mark(self, node: Element, name: str, is_edited: bool = False) -> None:
         """Have a mark put after a piece that could not be made current: it is gone, or else `is_edited`."""
         name = "" if name.startswith("#") else name
+        paragraph = node if node.tag == PARAGRAPH else enclosing(node)
         self.doubts[node] = name
-        what = (
-            name or f'A piece in "{shortened(text_of([node if node.tag == PARAGRAPH else enclosing(node)]))}"'
-        )
+        if (paragraph, name) in self._warned:  # one warning does for the unnamed numbers of a paragraph
+            return
+        self._warned.add((paragraph, name))
+        what = name or f'The piece at "{_words_up_to(node, paragraph)}"'
         if is_edited:
             text = f"{what} was edited, and could not be brought up to date. It is marked [?]."
-            self.warn(node, text, "Delete it, and type its placeholder again.", "piece_edited")
+            whole = name.partition(":")[0]  # a wide table has several parts
+            source = f"type {{{{{whole}}}}} again" if name else "copy it from a new report.docx"
+            caption = " with its caption and notes" if name.startswith(("table.", "figure.")) else ""
+            self.warn(node, text, f"Delete it{caption}, and {source}.", "piece_edited")
         else:
             advice = f"{self.nearest(name)}Delete it, or put another in its place."
             self.warn(node, f"{what} is no longer among the results. It is marked [?].", advice, "piece_gone")
+
+
+def _words_up_to(node: Element, paragraph: Element) -> str:
+    """The last words of a paragraph up to the end of a node in it."""
+    last = None if node is paragraph else in_paragraph(node)
+    text = " ".join(text_of(paragraph[: None if last is None else paragraph.index(last) + 1]).split())
+    return text if len(text) <= _QUOTED else f"…{text[1 - _QUOTED :]}"

@@ -256,7 +256,7 @@ class Restructuring:
             remove([gone.block])
             if gap is not None and gap.tag == PARAGRAPH and gap.find(RUN) is None:
                 drop_paragraph(gap)
-        elif gone.picture is not None and may_go:
+        elif gone.picture is not None and may_go and not self._keeps_its_caption(gone):
             session.report(gone.block, gone.name, "drawn", "")
             story = session.file.story_of(gone.block)
             remove([gone.picture])
@@ -266,6 +266,11 @@ class Restructuring:
         else:
             last = sentence.content[-1] if sentence else gone.picture
             session.mark(list(gone.block.iter(PARAGRAPH))[-1] if last is None else last, gone.name)
+
+    def _keeps_its_caption(self, picture: _Placed) -> bool:
+        """Whether the caption has stayed, as one does that the author has edited or refers to."""
+        caption = picture.block.getnext()
+        return any(gone.block is caption and gone.sentence for gone in self.gone)
 
     def _is_referred_to(self, block: Element) -> bool:
         """Whether a cross-reference of the author's points into a block."""

@@ -160,7 +160,8 @@ class Template:
                 form = replace(form, chapter=stated or str(count or form.chapter))
             if not self._samples[kind]:  # the other kind shows how the author numbers, but not in what words
                 code = re.sub(r"SEQ \S+", f"SEQ {kind.title()}", form.code)
-                form = replace(form, before=own.before, code=code)
+                bracket = "".join(letter for letter in form.before if letter in "([")
+                form = replace(form, before=own.before + bracket, code=code)
             captions[kind] = replace(form, before="(", after=")") if kind == "equation" else form
         is_right_to_left = language.right_to_left or self.is_right_to_left(paragraph)
         return Setting(self._width(paragraph), is_right_to_left, top, captions)

@@ -3,10 +3,10 @@
 from reduce.document.refresh.author_file import AuthorFile
 from reduce.document.refresh.exhibits import is_tag, live_pictures, live_tables, update_picture, update_table
 from reduce.document.refresh.marks import put_marks, take_out_marks
-from reduce.document.refresh.markup import MATH, RUN, Markup, enclosing, text_of
+from reduce.document.refresh.markup import MATH, PARAGRAPH, RUN, TEXT, Markup, enclosing, text_of
 from reduce.document.refresh.numbering import renumber
 from reduce.document.refresh.placeholders import fill_placeholders
-from reduce.document.refresh.sentences import is_untouched, rewrite, update_number
+from reduce.document.refresh.sentences import is_untouched, rewrite, translate_label, update_number
 from reduce.document.refresh.session import PICTURE_NAME, Account, Pieces, Session, shortened
 from reduce.document.refresh.structure import Restructuring
 from reduce.document.writers.word.outline import letters_and_digits
@@ -28,7 +28,27 @@ def refreshed(file: AuthorFile, pieces: Pieces) -> tuple[bytes | None, Account]:
         markup.bookmarks or any(known.words for known in markup.fields) or live_pictures(session)
     )
     _name_other_studies(session, markup)
+    _name_broken_fields(session)
+    _sort_by_heading(session)
     return file.to_bytes() if session.is_changed or marks != earlier_marks else None, session.account
+
+
+def _sort_by_heading(session: Session) -> None:
+    """Put the account in the order of the file. A heading that has been taken out comes last."""
+    headings = ["", *map(session.heading, filter(session.template.level, session.file.body.iter(PARAGRAPH)))]
+    ranks = {heading: rank for rank, heading in enumerate(dict.fromkeys(headings))}
+    session.account.changes.sort(key=lambda change: ranks.get(change.heading, len(ranks)))
+    session.account.to_read.sort(key=lambda paragraph: ranks.get(paragraph[0], len(ranks)))
+
+
+def _name_broken_fields(session: Session) -> None:
+    """LibreOffice turns a field in a content control into text, with its code."""
+    code = f"{session.inline.live} "
+    texts = (text for root in session.file.stories.values() for text in root.iter(TEXT))
+    for paragraph in dict.fromkeys(enclosing(text) for text in texts if code in (text.text or "")):
+        text = f'A piece in "{shortened(text_of([paragraph]))}" has become plain text, and is no longer live.'
+        advice = "Delete it, and type its placeholder again, outside any content control."
+        session.warn(paragraph, text, advice, "piece_edited")
 
 
 def _name_other_studies(session: Session, markup: Markup) -> None:
@@ -43,11 +63,19 @@ def _name_other_studies(session: Session, markup: Markup) -> None:
 
 
 def _rewrite_captions(session: Session, markup: Markup) -> None:
-    """A heading or caption keeps its key when its words change."""
+    """A heading or caption keeps its key when its words change. An edited one is then to be read again."""
+    labels = {enclosing(mark.start): mark for mark in markup.bookmarks if mark.name.startswith("_Ref")}
     for sentence in markup.bookmarks:
         unit = session.outline.units.get(sentence.keys[0]) if sentence.name.startswith(SENTENCE) else None
-        if unit and sentence.content and unit.wording != sentence.keys[2] and is_untouched(sentence):
-            rewrite(session, sentence, unit)
+        if not unit or not sentence.content or unit.wording == sentence.keys[2]:
+            continue
+        paragraph = enclosing(sentence.content[0])
+        if not is_untouched(sentence):
+            session.moved[paragraph] = None
+            continue
+        rewrite(session, sentence, unit)
+        if unit.passage.role == "Caption" and paragraph in labels:
+            translate_label(session, labels[paragraph])
 
 
 def _update_values(session: Session, markup: Markup) -> None:

@@ -331,3 +331,92 @@ def test_a_damaged_or_protected_file_is_refused():
         with pytest.raises(InputError) as refusal:
             refresh(bad)
         assert refusal.value.messages[0].code == code
+
+
+@pytest.mark.parametrize("typing", ["}}fit.free.h{{", "{{fit.free.h{{", "{fit.free.h}}", "{{fit.free.h}"])
+def test_braces_may_be_mirrored_or_one_short(typing):
+    assert lines(filled(f"{{a}} {typing} and {{{{fit.free.h}}}} {{chapter}}")) == [
+        "{a} 71.3 ± 2.3 and 71.3 ± 2.3 {chapter}"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("xml", "code"),
+    [
+        ("<m:oMath><m:r><m:t>h={{fit.free.h}}</m:t></m:r></m:oMath>", "piece_misplaced"),
+        (
+            f"<w:sdt><w:sdtPr><w:text/></w:sdtPr><w:sdtContent>{run('{{fit.free.h}}')}</w:sdtContent></w:sdt>",
+            "piece_misplaced",
+        ),
+        (
+            run(" ADDIN heatrig:rod fit.free.h 4znpp2d brmhax2 71.3"),
+            "piece_edited",
+        ),  # as LibreOffice leaves it
+    ],
+)
+def test_a_number_that_cannot_be_live_is_named(xml, code):
+    document = opened(typed("Mine."))
+    document.element.body.insert(0, element(f"<w:p>{xml}</w:p>"))
+    content, account = refresh(saved(document))
+
+    assert (content, codes(account)) == (None, [code])
+
+
+@pytest.mark.parametrize(("is_whole", "text"), [(True, "80.4 ± 2.3"), (False, "71.3 ± 2.39[fit.free.h?]")])
+def test_a_number_that_was_inserted_whole_while_changes_were_tracked_is_live(is_whole, text):
+    document = opened(filled("{{fit.free.h}}"))
+    result = [part._r for part in document.paragraphs[0].runs if part.text]
+    result[-1].addnext(tracked := element('<w:ins w:id="90" w:author="A"></w:ins>'))
+    tracked.extend(result if is_whole else element(f"<w:p>{run('9')}</w:p>"))
+
+    assert lines(refresh(saved(document), h=80.4)[0]) == [text]
+
+
+def test_a_new_caption_counts_on_from_one_whose_switches_libreoffice_has_dropped():
+    document = opened(filled("#One", "{{table.runs}}", "{{table.runs}}"))
+    [code for code in document.element.iter("{*}instrText") if "SEQ" in code.text][1].text += r"\s 1"
+
+    assert refresh(saved(document))[0] is None
+
+
+def test_a_table_stays_live_without_its_first_heading_and_last_column():
+    document = opened(filled("{{table.runs}}"))
+    document.tables[0].cell(0, 0).text = "Run"
+    for row in document.tables[0].rows:
+        row._tr.remove(row._tr.tc_lst[-1])
+
+    assert lines(refresh(saved(document), h=80.4)[0])[-4:] == ["a", "80.4 ± 2.3", "b", "81.4 ± 2.3"]
+
+
+def test_brackets_around_the_authors_caption_numbers_are_kept_in_pairs():
+    document = opened(typed("#One", "See {{table.runs}} and {{figure.curve}}."))
+    label = run("Table (4-") + field(r"SEQ Table \* ARABIC", run("1")) + run("): Mine")
+    document.paragraphs[0]._p.addnext(element(f"<w:p>{label}</w:p>"))
+    texts = lines(refresh(saved(document))[0])
+
+    assert texts[2:4] == ["See Table (4-2) and Figure (4-1).", "Table (4-2): Results of the runs"]
+    assert texts[-1] == "Figure (4-1): The curve"
+
+
+def test_a_figure_that_has_gone_stays_with_a_caption_that_the_author_edited():
+    content, account = refresh(retyped(filled("{{chapter}}"), "The curve", "My curve"), plotted=False)
+
+    assert len(opened(content).inline_shapes) == 1
+    assert codes(account) == ["piece_gone"]
+
+
+def test_a_caption_follows_a_change_of_language_and_an_edited_one_is_to_be_read_again():
+    arabic = replace(ENGLISH, table="جدول {number}", right_to_left=True)
+    content = filled("{{table.runs}}")
+    turned = refresh(content, caption="النتائج", language=arabic)[0]
+    account = refresh(retyped(content, "Results", "Data"), caption="Results of run 5", h=80.4)[1]
+
+    assert lines(turned)[0] == "جدول 1. النتائج"
+    assert opened(turned).paragraphs[0]._p.xpath("w:pPr/w:bidi")
+    assert account.to_read == [("", "Table 1. Data of the runs")]
+
+
+def test_changes_are_listed_in_the_order_of_the_file():
+    account = refresh(filled("#A", "{{table.runs}}", "#B", "{{fit.free.h}}"), h=80.4)[1]
+
+    assert [change.heading for change in account.changes] == ["A", "A", "B"]

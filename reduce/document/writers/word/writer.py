@@ -41,6 +41,7 @@ _KEYS_IN_A_RECORD = 3  # a bookmark's name has at most 40 characters
 _CHARACTER = 104  # twips that a character of a table gets, where the page has room
 _MATH_CHARACTER, _NUMBER_COLUMN = 128, 900
 _UNBROKEN_ROWS = 10  # a table this short stays on one page; a longer one would leave too much of it empty
+_TAGGED_ROWS, _CELL_END = 12, "</w:p></w:tc>"
 # Word 2016 and later show the SVG of a picture, and older programs its PNG ([MS-ODRAWXML], svgBlip).
 _SVG_EXTENSION = "{96DAC541-7B7A-43D3-8B79-37D633B846F1}"
 _SVG = "http://schemas.microsoft.com/office/drawing/2016/SVG/main"
@@ -301,9 +302,11 @@ class WordWriter:
             )
         if self.setting.right_to_left and form.chapter and form.separator == ".":
             runs = run(LEFT_MARK) + runs + run(LEFT_MARK)
-        runs = self.mixed(form.before, bold) + runs
-        after = run(form.after, _Look(is_caption and self.setting.right_to_left, bold))
-        return self._target(anchor, runs) + after if is_caption else self._target(anchor, runs + after)
+        # A closing bracket belongs to the label, and so to each reference.
+        bracket = form.after[:1] if form.after.startswith((")", "]")) else ""
+        look = _Look(is_caption and self.setting.right_to_left, bold)
+        runs = self.mixed(form.before, bold) + runs + run(bracket, look)
+        return self._target(anchor, runs) + run(form.after.removeprefix(bracket), look)
 
     def _cell(self, style: str, text: Cell, more: str = "", bold: bool = False) -> str:
         """In a right-to-left table every cell is flush right, and one with no such words runs as it is."""
@@ -320,7 +323,10 @@ class WordWriter:
         )
 
     def _table(self, passage: Passage) -> str:
-        """Empty fields in its first and last cell hold its name, and checksums of its content."""
+        """Empty fields hold its name and checksums of its content.
+
+        They run along its diagonal, so that one is left when the author deletes or retypes rows and columns.
+        """
         block, name, width = passage.block, f"#{passage.units[0].key}", self.setting.width
         if isinstance(block, Table):
             name = table_name(block, passage.number)
@@ -339,15 +345,11 @@ class WordWriter:
             rows = [self._bar(*row, track=widths[1] - 160) for row in bar_rows(block)]
         if not rows:  # Word refuses a table with no rows
             return ""
-        body = "".join(rows)
-        tag = field(
-            f"{self.live} {name} {self.content_of(passage)} {table_fingerprint(_outside_fields(body))}", ""
-        )
-        first, last = body.index("</w:p>"), body.rindex("</w:p>")
-        if isinstance(block, model.Equation):  # Word keeps an equation displayed only if it is alone
-            body = body[:last] + tag + body[last:]
-        else:
-            body = body[:first] + tag + body[first:last] + tag + body[last:]
+        written = table_fingerprint(_outside_fields("".join(rows)))
+        tag = field(f"{self.live} {name} {self.content_of(passage)} {written}", "")
+        if not isinstance(block, model.Equation):  # Word keeps an equation displayed only if it is alone
+            rows = [_tagged(row, n, tag) if n < _TAGGED_ROWS else row for n, row in enumerate(rows)]
+        body = "".join([*rows[:-1], _tagged(rows[-1], -1, tag)])
         mirrored = "<w:bidiVisual/>" if self.direction and style != "Formula" else ""
         gap = paragraph("Gap", "", KEEP if passage.keeps_with_next else "")  # Word joins tables that touch
         columns = "".join(f'<w:gridCol w:w="{column}"/>' for column in widths)
@@ -438,6 +440,13 @@ class WordWriter:
             f'<a:off x="0" y="0"/><a:ext {size}/></a:xfrm><a:prstGeom prst="rect"><a:avLst/></a:prstGeom>'
             "</pic:spPr></pic:pic></a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
         )
+
+
+def _tagged(row: str, column: int, tag: str) -> str:
+    """A row with a tag at the end of a cell. The count of columns goes round."""
+    *cells, end = row.split(_CELL_END)
+    cells[column % len(cells)] += tag
+    return _CELL_END.join([*cells, end])
 
 
 def _row(cells: Iterable[str], more: str = "", span: int = 1) -> str:
