@@ -219,6 +219,7 @@ def test_a_pipes_thermocouples_are_asked_for_and_give_local_results(browse, lab)
     for column, position in ("W1", "100"), ("W2", "400"), ("W3", "0.7 m"):
         page.control(column).fill(position)
     page.press("Use these positions")
+    page.step("Results")
     page.choose("What to show", "profiles:Nu_x")
 
     page.see("at 400 mm", within=".runs")
