@@ -19,6 +19,7 @@ from reduce.uncertainty.digits import MOST_FIGURES, last_digit
 from reduce.uncertainty.rounding import percent, shown, significant
 
 LEAST_DIFFERENCE = 0.01  # a smaller one is a note: tables of properties differ as much
+_FAR_FROM_THE_RIG = 0.3  # losses and tables of properties seldom move a result so far
 _SHOWN = 3
 _SLIPS = {
     "1000": (1e3, "mm for m, g for kg, mA for A, or kW for W"),
@@ -69,10 +70,16 @@ def audit(comparison: Comparison) -> Iterator[Message]:
 
 
 def unlike_the_rig(reduction: Reduction) -> Iterator[Message]:
-    """Say how a followed result differs from the one that the rig's own steps would give."""
+    """Say how a followed result differs from the one that the rig's own steps would give.
+
+    A wide gap is a warning, unless a mistake that was named in the formulas accounts for as much.
+    """
+    mistakes = reduction.readings.followed.mistakes if reduction.readings.followed else ()
     for gap in replaced_gaps(reduction):
+        named = [abs(end) for mistake in mistakes for end in mistake.effects.get(gap.quantity, ())]
+        is_wide = abs(gap.total) > _FAR_FROM_THE_RIG + max(named, default=0)
         if any(abs(share.share) > LEAST_DIFFERENCE / 2 for share in gap.shares):
-            yield _explained(gap, "note")
+            yield _explained(gap, "warning" if is_wide else "note")
 
 
 def _explained(gap: Gap, level: Level) -> Message:

@@ -85,7 +85,8 @@ def _blank(readings: Readings, run: int, header: str) -> None:
 def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
     """Put the causes of the doubts first among the checks, each with what was done and the way to undo it.
 
-    Any other warning that is about runs in doubt alone becomes a note.
+    Any other warning that is about runs in doubt alone becomes a note. A mistake in a formula stays as it is,
+    since it cannot be the effect of another.
     """
     by_cause: dict[int, list[Doubt]] = {}
     for doubt in doubts:
@@ -103,6 +104,8 @@ def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
             entry = result.study.fit_named(message.place.fit) if message.code in _FIT_NOT_MADE else None
             if entry and any(name in entry.spec.series for name, _ in held_back):
                 yield replace(message, level="note", advice="The runs in doubt do not count.")
+            elif message.code == "formula_slip":
+                yield from [message] if all(message != group[0].cause for group in groups) else ()
             elif not (message.code in IN_DOUBT and runs and settled.issuperset(runs)):
                 yield replace(message, level="note") if runs and held_back.issuperset(runs) else message
 

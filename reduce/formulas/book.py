@@ -156,10 +156,11 @@ class Book:
         if row >= len(grid.kinds) or column >= grid.kinds.shape[1]:
             return Heading()
         top, part = max(row - _HEADER_REACH, 0), Range(left=column, right=column + 1)
-        headings = list(_value_headings(Area(grid, Range(top=top, bottom=row + 1)), row - top, column, part))
+        headings = list(_value_headings(Area(grid, Range(top=top, bottom=row + 5)), row - top, column, part))
         unit = next((heading.unit for heading in headings if heading.unit and not heading.is_guess), None)
         unit = unit or (parse_unit("") if self.text(cell + 1) in ("-", "–", "[-]") else None)
-        named = next((heading for heading in headings if heading.header), Heading())
+        # What stands to the right may be a unit, and is the last choice for a name.
+        named = next((heading for heading in (headings[1], *headings) if heading.header), Heading())
         return Heading(named.header, named.name, unit=unit)
 
     def sheet_named(self, name: str, origin: Array) -> Array:

@@ -18,13 +18,20 @@ from reduce.graph.order import upstream
 from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Array, Name, Node, Number, evaluate, names
 from reduce.messages import InputError, Place
-from reduce.readers import DataColumn, DataFile, DataTable
-from reduce.readers.cells.heading import Heading
+from reduce.readers import DataColumn, DataFile, DataTable, Layout
+from reduce.readers.cells.grid import Area, Range
+from reduce.readers.cells.heading import Heading, factor_in
 from reduce.readers.cells.kinds import Shown
 from reduce.units import Unit, parse_unit
 
 MOST_STEPS, MOST_VARIANTS = 1000, 200  # cells behind the results; different formulas in a column
 _DIFFERENCE = re.compile(r"Δ|∆|delta|diff|rise|drop|lmtd|^dT", re.IGNORECASE)
+# The usual symbol for each SI unit, to name a step whose header has no Latin or Greek letter.
+_SYMBOLS = {
+    "K": "T", "W": "Q", "W/m2": "q", "m": "L", "m2": "A", "m/s": "v", "kg/s": "m", "Pa": "p", "kg/m3": "rho",
+    "Pa s": "mu", "m2/s": "nu", "W/(m K)": "k", "J/(kg K)": "cp", "1/K": "beta", "W/(m2 K)": "h",
+    "W/(m2 K4)": "sigma",
+}  # fmt: skip
 # What a step is. The last three stand in no cell: a number that is settled for each run, such as a rounding;
 # another run's value; and a mean over some runs.
 Role = Literal["", "input", "typed", "formula", "fixed", "other_run", "mean"]
@@ -352,7 +359,7 @@ class Follower:
     def _work_out(self, step: SheetStep) -> None:
         headings = self._headings(step)
         step.label = step.label or headings[0].header
-        step.name = step.name or self._free_name(identifier(headings[0].name) or self._name_by_place(step))
+        step.name = step.name or self._free_name(self._name_for(step, headings[0]))
         units = [heading.unit for heading in headings]
         if len({unit and unit.dimension for unit in units}) > 1:
             units = [None] * len(units)
@@ -422,6 +429,7 @@ class Follower:
             is_scaled = isinstance(shown := self.book.stored(cell), Shown) and (
                 shown.is_scaled or "%" in shown
             )
+            is_scaled |= bool(factor_in(heading.name))  # "μ×10^6 (Pa s)" is not in Pa s
             is_scaled |= bool(column and heading.unit and heading.unit.is_percent and not column.heading.unit)
             headings[index] = replace(heading, unit=None) if is_scaled else heading
         return [headings.get(index, next(iter(headings.values()))) for index in range(len(self.blocks))]
@@ -492,17 +500,26 @@ class Follower:
             )
         return reduce(lambda a, b: Apply("+", (a, b)), terms)
 
-    def _name_by_place(self, step: SheetStep) -> str:
-        column = next(filter(None, step.columns), None)
-        if column:
-            return f"{'row' if column.letter.isdigit() else 'column'}_{column.letter}"
-        return f"cell_{self.book.place(step.first_cell).cell}"
+    def _name_for(self, step: SheetStep, heading: Heading) -> str:
+        """Name a step by its header, or else by its unit and its place, as in rho_K or column_K."""
+        symbol = _SYMBOLS.get(heading.unit.si) if heading.unit else None
+        if column := next(filter(None, step.columns), None):
+            kind, place = "row" if column.letter.isdigit() else "column", column.letter
+        else:
+            kind, place = "cell", self.book.place(step.first_cell).cell
+        return identifier(heading.name) or f"{symbol or kind}_{place}"
 
     def _free_name(self, wanted: str) -> str:
         used = {*self.taken, *self.steps, *(step.name for step in (*self.known, *self._open))}
         wanted += "_sheet" if wanted in self.taken or wanted.endswith(("_u", "_U95", "_dof")) else ""
         numbered = (f"{wanted}_{number}" for number in range(2, len(used) + 3))
         return next(name for name in (wanted, *numbered) if name not in used)
+
+
+def sheet_as_run(file: DataFile, sheet: str, layout: Layout) -> SheetRows:
+    """Make one run of a whole sheet, whose readings and formulas are single cells."""
+    table = DataTable(Area(file.grid(sheet), Range()), np.zeros(1, int), {0: Heading()}, layout, False)
+    return SheetRows(file, table, np.zeros(1, int))
 
 
 def column_step(book: Book, blocks: Sequence[SheetRows], columns: Sequence[DataColumn | None]) -> SheetStep:
@@ -528,7 +545,8 @@ def identifier(label: str) -> str:
         name = unicodedata.name(letter[0]).split()[-1].replace("LAMDA", "LAMBDA")
         return "d" if letter[0] == "Δ" else f"{name.lower() if letter[0].islower() else name.title()}_"
 
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label.replace("∆", "Δ")))
+    label = label.translate(str.maketrans("∆ıłŁøđ", "ΔilLod"))
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", label))
     words = re.findall(r"[A-Za-z0-9]+", re.sub("[Α-ΡΣ-Ωα-ω]", spelt, plain).replace("∞", "_inf"))
     name = "_".join(words[:4])
     return name if name[:1].isalpha() else ""

@@ -25,11 +25,13 @@ from reduce.uncertainty.rounding import percent, significant
 
 Kind = Literal[
     "celsius", "slid_reference", "conversion", "constant", "typed_over", "unlike_column", "unlike_sheets",
-    "empty_reference",
+    "empty_reference", "logarithm",
 ]  # fmt: skip
 LEAST_EFFECT = 0.001  # a result that is off by less is right for any experiment in heat transfer
 _USUAL, _FEWEST = 0.7, 3  # a column's formula is that of this share of its cells, and of so many at least
 _RESEMBLES = 0.5  # the share of its tokens that a slip leaves as they were; any other formula is deliberate
+_BTU = 3.412  # Btu/h in a watt, which has the digits of π
+_LENGTH = powers_of("m")
 _ROW_AND_COLUMN = (lambda cell: cell // ROW, lambda cell: cell % ROW)
 # Constants whose digits get swapped: what each is, its SI unit, and how it is usually typed.
 _CONSTANTS = {
@@ -105,8 +107,8 @@ def find_mistakes(follower: Follower, results: Sequence[SheetStep]) -> list[Mist
 
 
 def _suspects(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
-    if step.role in ("typed", "input") and step.is_one_cell:
-        yield from _mistyped_cell(follower, step)
+    if step.role in ("typed", "input") and not step.stands_in and follower.reference(step):
+        yield from (_mistyped_cell if step.is_one_cell else _slipped_point)(follower, step)
     if step.role != "formula":
         return
     blocks = [
@@ -117,7 +119,7 @@ def _suspects(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
     for positions in blocks:
         yield from _slid(follower, step, positions)
     for part in step.parts:
-        for check in (_celsius, _left_over_conversion, _unlike_units, _mistyped_number):
+        for check in (_celsius, _left_over_conversion, _unlike_units, _mistyped_number, _common_logarithm):
             yield from check(follower, step, part)
     for positions in blocks:
         yield from _unlike_its_column(follower, step, positions)
@@ -241,14 +243,32 @@ def _celsius(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistak
     wrong = [(expression, base) for expression, base, _ in powers]
     text = "raises a temperature in degrees to a power"
     if {n for *_, n in powers} != {4} and not _has_number(follower, part, 0.99 * SIGMA, 1.01 * SIGMA):
-        is_gas = _has_number(follower, part, 286, 288)
+        is_gas = _has_number(follower, part, 286, 288) or _has_number(follower, part, 352, 354)  # R; p / R
+        is_buoyancy = _has_number(follower, part, 9.79, 9.82)
         sides = _operations(part, "/", "*") if is_gas else _operations(part, "/")
-        wrong = [(e.arguments[1], b) for e, a, b in sides if b.is_in_degrees and (is_gas or a.literal == 1)]
+        wrong = [
+            (expression.arguments[1], right)
+            for expression, left, right in sides
+            if right.is_in_degrees and (is_gas or is_buoyancy or left.literal == 1)
+        ]
         wrong = wrong if not is_gas or not _has_number(follower, part, 273, 273.2) else []
         text = "divides by a temperature in degrees"
     if wrong:
         edits = [(expression, f"({{}}+{-value.offset:g})") for expression, value in wrong]
         yield _in_part("celsius", follower, step, part, f"{text}, and not in kelvin.", *edits)
+
+
+def _common_logarithm(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistake]:
+    """The logarithm in a log mean, or in conduction through a tube's wall, is the natural one."""
+    for expression, left, _ in _operations(part, "/"):
+        divisor = expression.arguments[1]
+        is_of_a_ratio = [argument.text for argument in divisor.arguments] == ["/"]
+        if divisor.text in ("LOG", "LOG10") and is_of_a_ratio and left.powers not in (None, PURE):
+            written = part.calculation.formula.text[divisor.start : divisor.end]
+            text = f"divides by {divisor.text}, which is to base 10, where the natural logarithm belongs."
+            yield _in_part(
+                "logarithm", follower, step, part, text, (divisor, "LN" + written[len(divisor.text) :])
+            )
 
 
 def _left_over(step: SheetStep, part: Part) -> float:
@@ -271,6 +291,8 @@ def _left_over_conversion(follower: Follower, step: SheetStep, part: Part) -> It
         scales = [unit.scale for unit in (*units, step.unit) if unit and unit.scale != 1]
         is_several = len(scales) > 1 and is_conversion(factor) and not 0.05 < factor < 20
         scales += [1e3, factor] if is_several else [1e3]
+    elif math.isclose(factor, 1000) and any(unit.si.startswith("m3") for unit in units):
+        return  # a litre of water is taken for a kilogram
     else:
         others = [(other, each) for other in follower.steps.values() for each in other.parts]
         converted = {name for other, each in others if _left_over(other, each) == 1 for name in each.needs}
@@ -348,7 +370,7 @@ def _mistyped_number(follower: Follower, step: SheetStep, part: Part) -> Iterato
             meant = ("the power of ten of the Stefan-Boltzmann constant", "10^-8") if is_wrong else None
         elif radiates and (_not_sigma(number) or number == 5.76):
             meant = "the Stefan-Boltzmann constant", "5.67E-8" if number < 1 else "5.67"
-        elif expression in factors:
+        elif expression in factors and not (number == _BTU or "btu" in step.label.lower()):
             meant = _swapped(number)
         if meant:
             text = f"has {number:g} where {meant[0]}, {meant[1]}, seems to be meant."
@@ -364,6 +386,18 @@ def _mistyped_cell(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
     if meant and step.scale.flat[0] == 1:
         text = f"The cell holds {number:g}, where {meant[0]}, {meant[1]}, seems to be meant."
         yield Mistake("constant", step, np.arange(len(step.cells)), text, Formula(meant[1], 0, 0))
+
+
+def _slipped_point(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
+    """A constant that is the same on all sheets but one, where it has the same digits."""
+    cells, numbers = np.unique(step.cells), follower.book.numbers(step.cells)
+    values, counts = np.unique(follower.book.numbers(cells), return_counts=True)
+    if len(cells) >= _FEWEST and sorted(counts) == [1, len(cells) - 1] and values.all():
+        odd, usual = values[np.argsort(counts)]
+        if is_conversion(odd / usual):
+            text = f"The cell holds {odd:g}, where all the other sheets have {usual:g}."
+            mend, is_sure = Formula(f"{usual:.15g}", 0, 0), len(cells) > _FEWEST and step.powers == _LENGTH
+            yield Mistake("constant", step, np.flatnonzero(numbers == odd), text, mend, is_sure)
 
 
 def _empty(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistake]:
@@ -488,36 +522,38 @@ def _differ_in_constants(own: Formula, usual: Formula, cell: int) -> bool:
     return len(ours) == len(theirs) and all("$" in token or token[0] in ".0123456789" for token in changed)
 
 
+def _sisters(follower: Follower, step: SheetStep, block: int, cell: int) -> Array:
+    """Give a cell's counterparts in the tables that have the same headers over it and over what it reads.
+
+    Those stand in the same place on any sheet, or are the other blocks of runs on the cell's own sheet.
+    """
+    book, (file, table, _) = follower.book, follower.blocks[block]
+    tops = {
+        index: int(book.of_column(file, column)[0])
+        for index, column in enumerate(step.columns)
+        if column and (follower.blocks[index].file, follower.blocks[index].table.sheet) == (file, table.sheet)
+    }
+    if block not in tops:
+        return np.zeros(0, int)
+    top, stride, in_line = tops[block], 1 if table.transposed else ROW, _ROW_AND_COLUMN[table.transposed]
+    formula = book.formulas[follower.contents(np.array([cell]))[0]]
+    line = [top, *(each + top - cell for each in _cells_read(follower, formula, cell)[0])]
+    above = [each - up * stride for each in line if in_line(each) == in_line(top) for up in (1, 2)]
+    above = [each for each in above if each // SHEET == top // SHEET]
+    headers = [each for each in above if book.contents(np.array([each]))[0] == WORDS]
+    sheets = [book.first_cell(file, sheet) + top % SHEET for sheet in file.sheets] if headers else []
+    alike = {other for other in sheets if all(book.text(other - top + at) == book.text(at) for at in headers)}
+    return np.array(sorted(alike.union(tops.values()))) + cell - top
+
+
 def _unlike_its_sisters(follower: Follower, step: SheetStep, positions: Array) -> Iterator[Mistake]:
-    """Set a column beside those of the sheets that have the same headers over it and over what it reads."""
-    (contents, own), book, block = (
-        _usual(follower, step, positions),
-        follower.book,
-        follower.block_of[positions[0]],
-    )
-    if own < 0 or not step.columns or not (column := step.columns[block]):
+    (contents, own), book = _usual(follower, step, positions), follower.book
+    if own < 0:
         return
-    file, table, _ = follower.blocks[block]
-    positions, top = positions[contents == own], int(book.of_column(file, column)[0])
-    cell, stride = int(step.cells[positions[0]]), 1 if table.transposed else ROW
-    line = [top, *(each + top - cell for each in _cells_read(follower, book.formulas[own], cell)[0])]
-    in_line = _ROW_AND_COLUMN[table.transposed]
-    headers = [each - up * stride for each in line if in_line(each) == in_line(top) for up in (1, 2)]
-    headers = [
-        each % SHEET
-        for each in headers
-        if each // SHEET == top // SHEET and book.contents(np.array([each]))[0] == WORDS
-    ]
-    sheets = [book.first_cell(file, sheet) for sheet in file.sheets] if headers else []
-    sisters = np.array(
-        [
-            first
-            for first in sheets
-            if all(book.text(first + at) == book.text(top - top % SHEET + at) for at in headers)
-        ],
-        int,
-    )
-    held = book.contents(sisters + cell % SHEET)
+    positions = positions[contents == own]
+    cell = int(step.cells[positions[0]])
+    sisters = _sisters(follower, step, follower.block_of[positions[0]], cell)
+    held = book.contents(sisters)
     numbers, counts = np.unique(held[held > BLANK], return_counts=True)
     if (
         not len(counts)
@@ -526,7 +562,9 @@ def _unlike_its_sisters(follower: Follower, step: SheetStep, positions: Array) -
     ):
         return
     if not _is_deliberate(follower, book.formulas[own], book.formulas[usual], cell):
-        sister = book.place(sisters[held == usual][0]).sheet
-        text = f'The formula {follower.formula_at(cell)} is not that of "{sister}" and the sheets like it.'
+        sister = book.place(sisters[held == usual][0])
+        is_beside = sister.sheet == book.place(cell).sheet
+        others = f"{sister.cell} and the blocks" if is_beside else f'"{sister.sheet}" and the sheets'
+        text = f"The formula {follower.formula_at(cell)} is not that of {others} like it."
         is_sure = not _differ_in_constants(book.formulas[own], book.formulas[usual], cell)
         yield Mistake("unlike_sheets", step, positions, text, book.formulas[usual], is_sure)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reduce.formulas.book import TYPED, Book
-from reduce.formulas.following import Follower, SheetRows, SheetStep
+from reduce.formulas.book import ROW, TYPED, Book
+from reduce.formulas.following import Follower, SheetRows, SheetStep, sheet_as_run
 from reduce.graph.order import upstream
 from reduce.graph.tree import Array
-from reduce.messages import InputError
-from reduce.readers import DataColumn, DataFile, DataTable
+from reduce.messages import InputError, Place
+from reduce.readers import DataColumn, DataFile, DataTable, parse_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +67,24 @@ def outline(file: DataFile, tables: Sequence[DataTable]) -> Outline:
     """Follow the formulas of a table, or of several with the same columns. A circle is left out."""
     if not any(column.formulas.any() for table in tables for column in table.columns):
         return Outline()
-    follower, results = (
-        Follower(Book(), [SheetRows(file, table, np.arange(len(table))) for table in tables]),
-        [],
-    )
-    for step in follower.known:
+    follower = Follower(Book(), [SheetRows(file, table, np.arange(len(table))) for table in tables])
+    return _outline(follower, [step for step in follower.known if step.columns[0]])
+
+
+def outline_of_cells(file: DataFile, sheets: Sequence[str], cells: Sequence[str]) -> Outline:
+    """Follow the formulas in some single cells, such as "B14", of sheets that each hold one run."""
+    book, parts = Book(), [parse_range(cell, Place()) for cell in cells]
+    firsts = np.array([book.first_cell(file, sheet) for sheet in sheets])
+    follower = Follower(book, [sheet_as_run(file, sheet, file.layout) for sheet in sheets])
+    steps = [follower.like(SheetStep(firsts + part.top * ROW + part.left)) for part in parts]
+    return _outline(follower, steps)
+
+
+def _outline(follower: Follower, candidates: Sequence[SheetStep]) -> Outline:
+    results = []
+    for step in candidates:
         contents = follower.contents(step.cells)
-        if step.columns[0] and np.count_nonzero(contents >= 0) > np.count_nonzero(contents == TYPED):
+        if np.count_nonzero(contents >= 0) > np.count_nonzero(contents == TYPED):
             with suppress(InputError):
                 results.append(follower.follow(step))
     steps = follower.behind(results)

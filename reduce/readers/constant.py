@@ -23,6 +23,7 @@ _UNITS_HEADER = re.compile(
     r"(?i)(?:units?|unidad(?:es?)?|unités?|einheit|birim|ед\.|единиц\w+|单位|الوحدة|واحد)(?!\w)"
 )
 _ERRORS_HEADER = re.compile(r"(?i)(?:±|\+/?-)(?! ?\d)|uncert|error|accuracy|toleran")
+_PLAINLY_A_UNIT = re.compile(r"[/°²³]|^[mc]m$")
 _BRACKETED = re.compile(r"\((.*)\)(.*)")  # "(12.7 ± 0.1) mm"
 _EXPONENT = re.compile(r"[eE][-+−]?\d+|\s*[x×*·]\s*10[-+−^*()\d⁻⁺⁰¹²³⁴-⁹]+")
 
@@ -178,7 +179,7 @@ def _one_side(text: str, is_error: bool, place: Place) -> str:
 def _value_headings(area: Area, row: int, column: int, part: Range) -> Iterator[Heading]:
     """Where a value may have its unit, the surest first. A range has it at either end, or in its header."""
     yield _unit_to_the_right(area, row, column)
-    yield _label(area, row, column - 1)
+    yield _label_and_unit_to_the_left(area, row, column)
     if not part.is_cell:
         yield _unit_to_the_right(area, row, (part.right or column + 1) - 1)
         yield _label(area, row, part.left - 1)
@@ -198,6 +199,17 @@ def _error_headings(area: Area, row: int, column: int) -> Iterator[Heading]:
 def _label(area: Area, row: int, column: int) -> Heading:
     is_text = 0 <= column < area.kinds.shape[1] and area.kinds[row, column] == TEXT
     return read_heading(area.text(row, column)) if is_text else Heading()
+
+
+def _label_and_unit_to_the_left(area: Area, row: int, column: int) -> Heading:
+    """Read "Bore (m) | 0.01", or "Bore | m | 0.01" if that column holds units, and not symbols such as L."""
+    near, far = _label(area, row, column - 1), _label(area, row, column - 2)
+    if far.header and near.header and (unit := known_unit(near.header.strip("[]"))):
+        rows = range(max(row - 4, 0), min(row + 5, len(area.kinds)))
+        texts = (_label(area, other, column - 1).header.strip("[]") for other in rows)
+        if any(_PLAINLY_A_UNIT.search(text) and known_unit(text) for text in texts):
+            return Heading(far.header, far.name, unit.text, unit)
+    return near
 
 
 def _unit_to_the_right(area: Area, row: int, column: int) -> Heading:

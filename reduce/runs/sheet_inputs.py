@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 
 from reduce.formulas.book import ROW, Book
-from reduce.formulas.following import Follower, SheetRows, SheetStep, column_step
+from reduce.formulas.following import Follower, SheetRows, SheetStep, column_step, sheet_as_run
 from reduce.graph.dimensions import powers_of
 from reduce.graph.tree import Array
 from reduce.messages import MessageLog
-from reduce.readers import DataTable
-from reduce.readers.cells.grid import Area, Range
-from reduce.readers.cells.heading import Heading
 from reduce.runs.channels import Channel
 from reduce.runs.constants import ranges_at
 from reduce.runs.files import SeriesFiles
@@ -37,11 +34,10 @@ def blocks_of_cells(
         if path not in left_out:
             file = files.open(path, name)
             sheets = [sheet for pattern in files.layout.sheet or ["*"] for sheet in file.matching(pattern)]
-            for grid in [grid for grid in map(file.grid, sheets) if grid.kinds.any()][
-                : None if is_by_sheet else 1
-            ]:
-                table = DataTable(Area(grid, Range()), np.zeros(1, int), {0: Heading()}, files.layout, False)
-                blocks.append(TableRows(table, np.zeros(1, int), file, files))
+            filled = [sheet for sheet in sheets if file.grid(sheet).kinds.any()]
+            for sheet in filled if is_by_sheet else filled[:1]:
+                run = sheet_as_run(file, sheet, files.layout)
+                blocks.append(TableRows(run.table, run.rows, file, files))
     return blocks
 
 

@@ -45,6 +45,8 @@ def _run_count(draft: SeriesDraft) -> int:
     data = {guess.key[1]: guess.value for guess in draft.guesses if guess.is_under(("data",))}
     if not group.tables:
         return 99
+    if draft.workings.are_cells:
+        return len(group.sheets)
     if isinstance(data.get("run"), str) and group.tables[0].has(data["run"]):
         return sum(len(set(table.column(data["run"]).texts())) for table in group.tables)
     if data.keys() & {"windows", "steady"} or RIGS[draft.choice.rig].has_curves:
@@ -54,13 +56,16 @@ def _run_count(draft: SeriesDraft) -> int:
 
 def _fit(draft: SeriesDraft) -> Entry | None:
     """Find the first usual fit that has a variable that was changed, and more runs than parameters."""
-    runs, settings = _run_count(draft), _independent(_fit_settings(draft))
+    runs, changed = _run_count(draft), _fit_settings(draft)
     readings = {name: match.first for name, match in draft.inputs.items()} | dict(draft.workings.results)
     for fit in headers(draft.choice.rig).get("fits", ()) if not draft.choice.is_open else ():
         drivers = [name for name in (*fit["needs"], *fit.get("x", ())) if name in readings]
         swept = _independent({name: readings[name] for name in drivers if _is_swept(readings[name])})
         variables = fit.get("x", swept)
-        if swept and runs >= 2 + len(variables) and (draft.choice.rig != "custom" or fit["y"] in readings):
+        followed = {name: result for name, result in draft.workings.results.items() if name in variables}
+        settings = [name for name in _independent(followed | changed) if name in changed]
+        has_y = fit["y"] in readings or (draft.choice.rig != "custom" and fit["y"] != "U")  # U needs an area
+        if swept and runs >= 2 + len(variables) and has_y:
             if not settings or runs < 2 * (1 + len(variables) + len(settings)):
                 return {"y": fit["y"], "x": variables}
             return {"y": fit["y"], "x": [*variables, *settings], "form": "best"}

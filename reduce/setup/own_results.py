@@ -1,11 +1,12 @@
 """The results that a workbook has worked out itself: followed where they are formulas, and else checked."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from reduce.formulas.outline import Outline, Step
+from reduce.formulas.outline import Outline, Step, outline_of_cells
 from reduce.graph.order import upstream
 from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
@@ -18,6 +19,7 @@ from reduce.setup.sheets import TableGroup
 from reduce.units.parse import known_unit
 
 _FILLED = 0.9  # of the rows: a formula that was copied down no further is a sample, and no reduction
+_ONE_REFERENCE = r"=(?:'[^']+'!|\w+!)?[$A-Z]+[$\d]+"
 _OF_NATURE = ("W/(m2 K4)", "m/s2")  # the run takes such constants as exact, and checks their values
 _CONDUCTIVITIES = {"air": (0.022, 0.04), "water": (0.55, 0.7)}  # W/(m K), from 0 to 200 °C and to 100 °C
 
@@ -52,33 +54,59 @@ def following_formulas(draft: SeriesDraft) -> SeriesDraft:
 
 def has_a_reduction(group: TableGroup) -> bool:
     """Say whether a table's own formulas give a main result, such as Nu."""
-    known = headers("results")["results"]
-    return any(known.get(result_name(column), {}).get("main") for column in _filled_down(group))
+    return any(_is_main(result_name(column)) for column in _filled_down(group))
+
+
+def _is_main(result: str | None) -> bool:
+    return bool(headers("results")["results"].get(result, {}).get("main"))
+
+
+def _stands_in(cell: Candidate, group: TableGroup) -> bool:
+    return "cell" in cell.origin and (cell.place.file, cell.place.sheet) == (
+        group.place.file,
+        group.place.sheet,
+    )
+
+
+def _is_worked_in_cells(evidence: Evidence) -> bool:
+    """Say whether a sheet is one run: its temperatures and a main result are single cells, and no columns."""
+    cells = [cell for cell in evidence.constants if _stands_in(cell, evidence.group)]
+    has_temperatures = any(cell.is_temperature for cell in cells) and not evidence.sensors
+    return has_temperatures and any(_is_main(result_name(cell)) for cell in cells)
 
 
 def _filled_down(group: TableGroup) -> list[Candidate]:
-    rows = max(len(column.finite) for column in group.columns)
+    """List the columns with a formula for most runs. Labels may go on below the last of the readings."""
+    typed = [column for column in group.columns if not column.computed] or group.columns
+    rows = np.median([len(column.finite) for column in typed if len(column.finite) > 1] or [1])
     return [column for column in group.columns if column.computed and len(column.finite) >= _FILLED * rows]
 
 
 def _workings(evidence: Evidence, takes_any: bool) -> Workings | None:
-    """Find the formula columns to follow: the known results, if one is a main one; or else any, if asked."""
+    """Find the formulas to follow: the known results, if one is a main one; or else any, if asked."""
     group = evidence.group
-    if not (full := {group.letter(column): column for column in _filled_down(group)}):
-        return None
-    book = group.formulas
-    steps = [step for step in book.columns if _address(step) in full]
+    at = {
+        cell: str(cell.origin.get("cell")).rpartition("]")[2].replace("'", "") for cell in evidence.constants
+    }
+    if is_in_cells := _is_worked_in_cells(evidence):
+        sheets = [sheet.name for sheet in group.sheets if sheet.file == group.place.file]
+        if len(sheets) == 1:  # each file is a run, and the outline is that of the first
+            at |= {cell: f"{sheets[0]}!{cell.place.cell}" for cell in at if _stands_in(cell, group)}
+        full = {address: cell for cell, address in at.items() if _stands_in(cell, group)}
+        book = outline_of_cells(group.sheets[0].source, sheets, [cell.place.cell for cell in full.values()])
+    else:
+        at |= {column: group.letter(column) for column in group.columns}
+        full = {at[column]: column for column in _filled_down(group)}
+        book = group.formulas if full else Outline()
+    steps = [step for step in (*book.columns, *book.cells) if _address(step) in full]
     columns = {step.name: full[_address(step)] for step in steps}
     results = _named_results(book, steps, columns)
-    if not has_a_reduction(group):
+    if not any(map(_is_main, results)):
         steps = [step for step in steps if not columns[step.name].is_temperature]
-        results = results | _ends_of_chains(book, steps, results) if takes_any else {}
+        results = results | _ends_of_chains(book, steps, results) if takes_any and not is_in_cells else {}
     behind = dict.fromkeys(source for step in results.values() for source in book.rests_on(step))
     typed = {_address(source): source.name for source in behind}
     worked = set(map(_address, (*book.columns, *book.cells)))
-    at = {column: group.letter(column) for column in group.columns}
-    for cell in evidence.constants:
-        at[cell] = str(cell.origin.get("cell")).rpartition("]")[2].replace("'", "")
     sources = {
         candidate: typed[address]
         for candidate, address in at.items()
@@ -90,7 +118,19 @@ def _workings(evidence: Evidence, takes_any: bool) -> Workings | None:
         ] = column.name
     between = [candidate for candidate, address in at.items() if address in worked]
     followed = {name: columns[step.name] for name, step in results.items()}
-    return Workings(followed, sources, between, _fluid(book, results.get("Nu"))) if followed else None
+    spare = [c for c in group.columns if c not in sources or (c.unit and c.unit.is_percent)]
+    copies = {_address(step) for step in book.columns if re.fullmatch(_ONE_REFERENCE, step.formula)}
+    settings = [c for c in spare if (not c.computed or at.get(c) in copies) and _sorts_runs(c)]
+    fluid = _fluid(book, results.get("Nu"))
+    return Workings(followed, sources, between, fluid, settings) if followed else None
+
+
+def _sorts_runs(column: Candidate) -> bool:
+    """Say whether a ratio, a share or a size holds for three runs or more at a time, and is no count of them."""
+    levels, counts = np.unique(column.values, return_counts=True)
+    is_count = np.array_equal(levels, np.arange(len(levels)) + 1) or column.words & {"run", "trial", "date"}
+    is_size = column.kind in (None, "", "m") and not column.is_temperature
+    return is_size and not is_count and len(levels) > 1 and bool(counts.min() >= 3 and (levels > 0).all())
 
 
 def _address(step: Step) -> str:
@@ -100,17 +140,37 @@ def _address(step: Step) -> str:
 def _named_results(book: Outline, steps: Sequence[Step], columns: dict[str, Candidate]) -> dict[str, Step]:
     """Find the formula of each known result.
 
-    Of several, such as Nu, ln Nu and a correlation's Nu, the measured one is made from none of the others,
-    and rests on the most readings.
+    Of several, such as Nu and ln Nu, the measured one is made from none of the others, and rests on the most
+    readings.
     """
+
+    def readings(step: Step) -> tuple[int, int]:
+        sources = book.rests_on(step)
+        return sum(bool(source.column) for source in sources), len(sources)
+
     results: dict[str, Step] = {}
     needs = {name: step.needs for name, step in book.steps.items()}
+    kinds = {step.name: result_name(columns[step.name]) for step in steps}
+    predicted = _predicted(book, kinds)
     for name in headers("results")["results"]:
-        called = {step.name: step for step in steps if result_name(columns[step.name]) == name}
+        called = {
+            step.name: step for step in steps if kinds[step.name] == name and step.name not in predicted
+        }
         first = [step for step in called.values() if called.keys().isdisjoint(upstream(needs, step.needs))]
-        readings = {step: sum(not source.reference for source in book.rests_on(step)) for step in first}
-        results |= {name: max(first, key=readings.__getitem__)} if first else {}
+        results |= {name: max(first, key=readings)} if first else {}
     return results
+
+
+def _predicted(book: Outline, kinds: dict[str, str | None]) -> set[str]:
+    """Find the results of correlations: they read Re, Ra or another such result, and no measured one."""
+    known = headers("results")["results"]
+    flows = {name for name, kind in kinds.items() if known.get(kind, {}).get("flow")}
+    predicted, measured = set[str](), set[str]()
+    for name, step in book.steps.items():  # each comes after those that it needs
+        if _is_main(kinds.get(name)):
+            is_predicted = measured.isdisjoint(step.needs) and (flows | predicted).intersection(step.needs)
+            (predicted if is_predicted else measured).add(name)
+    return predicted
 
 
 def _ends_of_chains(book: Outline, steps: Sequence[Step], known: dict[str, Step]) -> dict[str, Step]:

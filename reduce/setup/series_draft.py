@@ -30,12 +30,19 @@ class Workings:
     sources  the typed columns and cells that they rest on, each with a name for it
     between  the columns and cells that hold formulas, and so are no inputs
     fluid    the fluid whose properties they use, if that shows
+    settings the columns that sort the runs into groups, as a twist ratio does
     """
 
     results: Mapping[str, Candidate] = field(default_factory=dict)
     sources: Mapping[Candidate, str] = field(default_factory=dict)
     between: Sequence[Candidate] = ()
     fluid: Guess | None = None
+    settings: Sequence[Candidate] = ()
+
+    @property
+    def are_cells(self) -> bool:
+        """Whether the results are single cells, so that each sheet is one run."""
+        return any(not result.column for result in self.results.values())
 
 
 def result_name(column: Candidate) -> str | None:
@@ -43,7 +50,9 @@ def result_name(column: Candidate) -> str | None:
     for name, rule in headers("results")["results"].items():
         is_called = rule.get("word") in column.words or rule.get("symbol") in column.name.split()
         if (column.kind or None) == rule.get("unit") and (is_called or not rule.keys() & {"word", "symbol"}):
-            return str(name) if column.median > 1e-3 else None  # nu is a viscosity too
+            return (
+                str(name) if column.median > (1e-3 if name == "Nu" else 0) else None
+            )  # nu is a viscosity too
     return None
 
 
@@ -76,7 +85,8 @@ class SeriesDraft:
         """What was changed between runs and is none of the rig's inputs, such as a spacing."""
         taken = [quantity.name for quantity in RIGS[self.choice.rig].quantities if quantity.name != "S_D"]
         settings: dict[str, Candidate] = {}
-        for setting in (*self.evidence.names, *filter(is_setting, self.evidence.group.columns)):
+        columns = [c for c in self.evidence.group.columns if is_setting(c) or c in self.workings.settings]
+        for setting in (*self.evidence.names, *columns):
             if setting.varies and setting not in chosen_in(self.matches):
                 settings[setting_name(setting, [*taken, *settings])] = setting
         return settings
@@ -167,9 +177,10 @@ class SeriesDraft:
     def _settings(self) -> Iterator[Guess]:
         for name, setting in self.settings.items():
             why = f"{setting.shown} changes from run to run"
+            is_sure = setting not in self.workings.settings or is_setting(setting)
             if not setting.column:
                 why = f"the names hold {listing(f'{value:g}' for value in np.unique(setting.values))}"
-            yield Guess(("inputs", name), origin_of([setting]), why, place=setting.place)
+            yield Guess(("inputs", name), origin_of([setting]), why, is_sure, place=setting.place)
 
     def _inputs(self) -> Iterator[Guess]:
         needs = self.methods.needs

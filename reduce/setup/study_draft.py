@@ -121,7 +121,7 @@ def _with_tables(
 ) -> list[Guess]:
     """Add the keys that pick its tables to the guesses of a series, and pass the readers' remarks on."""
     group = draft.evidence.group
-    for table in group.tables:
+    for table in group.tables if not draft.workings.are_cells else ():
         table.remarks.tell(messages)
     used = [column.column for column in chosen_in(draft.inputs) if column.column]
     keys = picking_keys(group, sheets, used or group.headers, layout)
@@ -152,7 +152,7 @@ def _unused(
     spare = [
         f'"{column.column}"'
         for draft in series
-        for column in draft.unused
+        for column in (draft.unused if not draft.workings.are_cells else ())
         if column.column and not column.computed and repr(column.column) not in repr(nested(draft.guesses))
     ]
     if spare:

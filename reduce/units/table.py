@@ -162,7 +162,7 @@ IDIOMS = {
     "rh%": "%",
     '"': "in",
 }
-# Units written in Arabic, Cyrillic and Chinese. The look-alike capitals С and К have become Latin by now.
+# Units written in Arabic, Cyrillic, Chinese and Turkish. The look-alike С and К have become Latin by now.
 IDIOMS |= {
     word: unit
     for unit, words in {
@@ -181,8 +181,9 @@ IDIOMS |= {
         "mm": "مم ملم мм 毫米",
         "s": "ثانية ث сек 秒",
         "min": "دقيقة мин 分钟",
-        "m/s": "م/ث متر/ثانية м/с",
-        "L/min": "لتر/دقيقة л/мин",
+        "m/s": "م/ث متر/ثانية м/с m/sn",
+        "L/min": "لتر/دقيقة л/мин l/dk l/dak lt/dk lt/dak",
+        "kg/s": "kg/sn",
         "kg": "كغ كجم كغم кг",
         "Pa": "باسكال па",
         "kPa": "кпа",

@@ -83,6 +83,8 @@ def everywhere(letter, formula):
         (everywhere("H", "=(A#-G#)/Rig!$B$4/(F#-E#)/1000"), "conversion", "H2:H7", 18),
         ({"Rig!B4": "=PI()*B1/1000*B2/1000"}, "conversion", "B4", 18),
         ({"Rig!B4": "=3.41*B1/1000*B2/100"}, "constant", "B4", 18),
+        (everywhere("H", "=(A#-G#)/Rig!$B$4/((F#-B#)/LOG((F#-E#)/(B#-E#)))"), "logarithm", "H2:H7", 18),
+        (everywhere("I", "=0.02+0.0003*353/E#"), "celsius", "I2:I7", 18),
         ({"Rig!B5": 5.76e-8}, "constant", "B5", 18),
         (everywhere("G", "=0.8*5.67*10^-7*Rig!$B$4*((F#+273.15)^4-(E#+273.15)^4)"), "constant", "G2:G7", 18),
         (everywhere("G", "=0.8*5.67E-7*Rig!$B$4*((F#+273.15)^4-(E#+273.15)^4)"), "constant", "G2:G7", 18),
@@ -113,6 +115,33 @@ def test_a_mistakes_effect_and_its_mend(tmp_path):
     assert mistake.mended == SOUND["G"].replace("#", "2")
 
 
+def test_a_second_mistake_in_the_same_runs_is_named_too(tmp_path):
+    result = reduced(tmp_path, {"b!G2:G7": "=Rig!$B$3*Rig!$B$5*Rig!$B$4*(F#^4-E#^4)", "b!J5": 55})
+
+    assert sorted(message.place.cell for message in said(result, "formula_slip")) == ["G2:G7", "J5"]
+
+
+def test_a_block_is_set_beside_the_other_blocks_of_its_sheet(tmp_path):
+    rows = []
+    for block in range(3):
+        rows += [[f"Angle {block}"], ["Q (W)", "Ts (°C)", "Air (°C)", "UA (W/K)"]]
+        air = [f"C{3 + run}" if block == 1 else "C#" for run in range(3)]  # copied from the first block
+        rows += [*([10 + run, 60, 20 + block, f"=A#/(B#-{air[run]})"] for run in range(3)), []]
+
+    (slip,) = said(follow(save(tmp_path / "a.xlsx", {"S": rows}), ["UA"]), "formula_slip")
+    assert slip.place.cell == "D9:D11" and "=A9/(B9-C9)" in slip.advice
+
+
+@pytest.mark.parametrize(("last", "cells"), [(0.125, ["B1"]), (0.0125, []), (0.025, [])])
+def test_a_size_with_a_slipped_point_on_one_sheet(tmp_path, last, cells):
+    runs = [["h (W/m2K)", "Nu"], *([h, "=A#*$B$1/0.027"] for h in (20, 30, 40))]
+    sizes = zip("abcd", (0.0125, 0.0125, 0.0125, last), strict=True)
+    path = save(tmp_path / "a.xlsx", {name: [["D", size, "m"], [], *runs] for name, size in sizes})
+
+    result = follow(path, ["Nu"], data={"sheet": "?"})
+    assert [message.place.cell for message in said(result, "formula_slip", "formula_differs")] == cells
+
+
 def test_a_constant_of_nature_needs_no_error(tmp_path):
     unknown = reduced(tmp_path, {}).series["main"].taken_as_exact
 
@@ -137,6 +166,7 @@ def test_a_sheet_is_set_beside_its_sisters_in_other_series(tmp_path):
         everywhere("I", "=0.0241+7.5E-5*F#-3E-8*F#^2+1E-11*F#^3-1E-15*F#^4"),
         everywhere("G", "=0.05*0.1*A#"),
         everywhere("G", "=A#*0.1"),
+        everywhere("G", "=A#*0.3/3.412"),
         everywhere("G", "=4.5E-8*Rig!$B$4*((F#+273)^4-(E#+273)^4)"),
         {"Rig!B4": "=PI()*B1*B2/100"} | everywhere("H", "=A#/Rig!$B$4*1000/(F#-E#)"),
         {"b!A1": "Q (kW)", "b!H2:H7": "=(A#*1000-G#)/Rig!$B$4/(F#-E#)"},
@@ -144,6 +174,13 @@ def test_a_sheet_is_set_beside_its_sisters_in_other_series(tmp_path):
 )
 def test_what_is_deliberate_or_harmless_is_no_mistake(tmp_path, changes):
     assert said(reduced(tmp_path, changes), "formula_slip", "formula_differs") == []
+
+
+def test_a_litre_of_water_may_stand_for_a_kilogram(tmp_path):
+    rows = [[flow, 16, "=B#/1000*PI()", "=4*A#/60/(PI()*B#/1000*0.00085)", "=D#*C#/C#"] for flow in (4, 6, 8)]
+    path = save(tmp_path / "a.xlsx", {"S": [["Flow (L/min)", "D (mm)", "P (m)", "Re", "y"], *rows]})
+
+    assert said(follow(path, ["y"]), "formula_slip", "formula_differs") == []
 
 
 def test_millimetres_that_another_formula_converts_are_asked_about(tmp_path):
@@ -190,3 +227,10 @@ def test_the_gap_is_shared_out_among_the_steps(tmp_path, way):
     assert gap.total == pytest.approx(np.mean(losses * k) - 1)
     assert shares == pytest.approx({"h": np.mean((losses - 1) * k), "k": np.mean(k - 1)})
     assert "H2:H7" in said(result, "own_result_differs")[0].text
+
+
+def test_a_wide_gap_that_no_mistake_explains_is_a_warning(tmp_path):
+    path = workbook(tmp_path, everywhere("J", "=H#*Rig!$B$1/2/1000/I#"))  # the radius
+    result = follow(path, ["Nu"], OF_THE_RIG, {"sheet": "a"}, **CYLINDER)
+
+    assert [message.level for message in said(result, "own_result_differs")] == ["warning"]

@@ -115,3 +115,62 @@ def test_the_gallerys_workbook_draws_no_warning_and_stays_labelled(tmp_path):
     assert draft.study["synthetic"] and draft.at(("rig",)).sure and not draft.unknown_errors
     assert not [message for message in result.messages if message.level == "warning"]
     assert not result.series["main"].exact_behind(["Nu"])
+
+
+def test_a_correlations_result_is_never_taken_for_the_measured_one(tmp_path):
+    theory = {"h theory (W/m2K)": "=I{r}*Dane!$B$3/(Dane!$B$1/1000)*(D{r}/E{r})^0.01*A{r}/A{r}*B{r}/B{r}"}
+    study = guess_study([lab_book(tmp_path / "a.xlsx", working=WORKING | theory)], tmp_path).study
+    assert study["equations"]["h"] == {"column": "α (W/m2K)"}
+    only_theory = dict(list(WORKING.items())[:4])
+    study = guess_study([lab_book(tmp_path / "b.xlsx", working=only_theory)], tmp_path).study
+    assert list(study["equations"]) == ["h", "Re"]
+
+
+@pytest.mark.parametrize("each", ["sheet", "file"])
+def test_a_calculation_in_single_cells_is_one_run(tmp_path, each):
+    def sheet(volts, amps, speed, wall, air):
+        rows = [
+            *(["Napięcie", "V", volts], ["Prąd", "A", amps], ["Prędkość", "m/s", speed]),
+            *(["Ścianka", "°C", wall], ["Powietrze", "°C", air], ["Średnica", "mm", 20]),
+            ["α", "W/m2K", "=C1*C2/(PI()*C6/1000*0.1*(C4-C5))"],
+            ["Re", "-", "=C3*C6/1000/0.000016"],
+            ["Nu", "-", "=C7*C6/1000/0.027"],
+        ]
+        return [["", label, value, unit] for label, unit, value in rows]
+
+    sheets = {f"Test {number}": sheet(*row) for number, row in enumerate(READINGS, 1)}
+    books = {"a": sheets} if each == "sheet" else {name: {"S": rows} for name, rows in sheets.items()}
+    draft = guess_study(
+        [calculated(tmp_path / f"{name}.xlsx", book) for name, book in books.items()], tmp_path
+    )
+    assert list(run(draft, tmp_path).runs.Nu) == pytest.approx(NUSSELT)
+    assert draft.study["inputs"]["Srednica"]["cell"] == "C6" and draft.study["fits"][0]["x"] == ["Re"]
+
+
+def test_chinese_headers_name_steps_by_their_units_and_a_spare_ratio_is_a_setting(tmp_path):
+    header = ["电压/V", "电流/A", "温差/K", "Re", "y", "功率/W", "Nu"]
+    rows = [
+        [10 + r, 1, 40, 1000 * (1 + r % 4), 3 + r // 6, f"=A{r}*B{r}", f"=F{r}/C{r}*100"]
+        for r in range(2, 18)
+    ]
+    for r, row in enumerate(rows, 2):
+        row[3] = f"={row[3]}*B{r}"
+    draft = guess_study([calculated(tmp_path / "a.xlsx", {"S": [header, *rows]})], tmp_path)
+    assert draft.study["fits"][0]["x"] == ["Re", "y"]
+    assert run(draft, tmp_path).series["main"].graph.quantities["Q_F"].unit == "W"
+
+
+def test_labels_of_runs_that_are_still_to_make_do_not_hide_the_formulas(tmp_path):
+    rows = [
+        [*row, *(text.format(r=r) for text in WORKING.values()), r - 1] for r, row in enumerate(READINGS, 2)
+    ]
+    rows += [[""] * (len(rows[0]) - 1) + [label] for label in range(7, 13)]
+    path = calculated(tmp_path / "a.xlsx", {"Dane": RIG, "Pomiary": [[*HEADER, *WORKING, "Run"], *rows]})
+    assert guess_study([path], tmp_path).study["equations"]["Nu"] == {"column": "Nu"}
+
+
+def test_a_unit_may_stand_between_a_label_and_its_value(tmp_path):
+    rig = [["İç çap", "m", 0.02], ["Isı iletkenliği", "W/(m K)", 0.027]]
+    rows = [["h (W/m2K)", "Nu"], *([10 * r, f"=A{r}*Rig!$C$1/Rig!$C$2"] for r in range(2, 9))]
+    draft = guess_study([calculated(tmp_path / "a.xlsx", {"Rig": rig, "Runs": rows})], tmp_path)
+    assert run(draft, tmp_path).series["main"].graph.quantities["Ic_cap"].unit == "m"

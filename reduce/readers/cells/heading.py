@@ -82,7 +82,7 @@ def read_heading(header: str) -> Heading:
             return Heading(header, name, unit.text, unit, is_guess=label)
     for name, separator, tail in _tails(text):
         if unit := _trailing_unit(name, separator, tail):
-            quotient = separator in ("/", ",", "in") and not _DOUBTFUL.fullmatch(tail)
+            quotient = separator in ("/", ",", "in") and not _is_doubtful(name, separator, tail)
             certain = quotient or re.search("(?i)[°º℃℉]|deg", tail)
             inlet = (f"{name} in",) if separator == "in" else ()  # "T in °C" may stand beside "T out °C"
             return Heading(header, name, unit.text, unit, is_guess=not certain, aliases=inlet)
@@ -128,8 +128,14 @@ def _trailing_unit(name: str, separator: str, tail: str) -> Unit | None:
         return None
     if tail in ("in2", "in3") and re.search(r"(?i)area|section|vol|^[AV]$", name):
         return unit
-    doubtful = _DOUBTFUL.fullmatch(tail) or (separator == " " and _DOUBTFUL.fullmatch(tail.split()[0]))
-    return unit if not doubtful or is_usual_unit(name, unit) else None
+    return unit if not _is_doubtful(name, separator, tail) or is_usual_unit(name, unit) else None
+
+
+def _is_doubtful(name: str, separator: str, tail: str) -> bool:
+    """Whether a tail may be a subscript or a symbol. After Chinese words, as in "电压/V", it is a unit."""
+    if separator == "/" and re.search("[\u3400-\u9fff]", name):
+        return False
+    return bool(_DOUBTFUL.fullmatch(tail.split()[0] if separator == " " else tail))
 
 
 def _tails(text: str) -> Iterator[tuple[str, str, str]]:
