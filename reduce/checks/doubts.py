@@ -104,7 +104,7 @@ def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
             entry = result.study.fit_named(message.place.fit) if message.code in _FIT_NOT_MADE else None
             if entry and any(name in entry.spec.series for name, _ in held_back):
                 yield replace(message, level="note", advice="The runs in doubt do not count.")
-            elif message.code == "formula_slip":
+            elif message.code in ("formula_slip", "formula_differs"):
                 yield from [message] if all(message != group[0].cause for group in groups) else ()
             elif not (message.code in IN_DOUBT and runs and settled.issuperset(runs)):
                 yield replace(message, level="note") if runs and held_back.issuperset(runs) else message

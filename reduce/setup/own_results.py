@@ -126,7 +126,7 @@ def _workings(evidence: Evidence, takes_any: bool) -> Workings | None:
 
 
 def _sorts_runs(column: Candidate) -> bool:
-    """Say whether a ratio, a share or a size holds for three runs or more at a time, and is no count of them."""
+    """Say whether a ratio, a share or a size holds for three runs or more at a time, and is no count."""
     levels, counts = np.unique(column.values, return_counts=True)
     is_count = np.array_equal(levels, np.arange(len(levels)) + 1) or column.words & {"run", "trial", "date"}
     is_size = column.kind in (None, "", "m") and not column.is_temperature
