@@ -9,7 +9,7 @@ from typing import Any
 from reduce.checks.doubts import further_doubts, marked_with, with_doubts
 from reduce.checks.entries import review_series, review_study
 from reduce.checks.methods import with_better_defaults
-from reduce.checks.review import checked
+from reduce.checks.review import with_checks
 from reduce.fitting.compare import Comparison, compare
 from reduce.fitting.configurations import class_groups
 from reduce.fitting.fit import FitResult
@@ -49,7 +49,9 @@ def run_study(
         series, fits = _reduce_and_fit(study, readings, data, doubts, messages)
         review_study(study, series, messages)
         comparisons = _compare(study, series, fits, messages)
-        result = checked(StudyResult(study, series, fits, comparisons, tuple(messages), checksums=checksums))
+        result = with_checks(
+            StudyResult(study, series, fits, comparisons, tuple(messages), checksums=checksums)
+        )
         if not (further := further_doubts(result, doubts)):
             break
         doubts += further

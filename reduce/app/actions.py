@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from reduce.app.data_sheet import typed_amount
-from reduce.app.outline import SeriesOutline, listed, outlines, table_at
+from reduce.app.outline import SeriesOutline, as_list, outlines, table_at
 from reduce.app.series_apart import set_apart
 from reduce.graph.parser import ExpressionError, parse
 from reduce.graph.tree import evaluate, names
@@ -165,7 +165,7 @@ def _read_from(
     series: SeriesOutline, name: str, column: str, has_unit: bool, more: Mapping[str, str]
 ) -> list[Edit]:
     old = series.entries[name].value if name in series.entries_of("inputs") else {}
-    sensors = [sensor for key in ("column", "columns") for sensor in listed(old.get(key)) if sensor != MARK]
+    sensors = [sensor for key in ("column", "columns") for sensor in as_list(old.get(key)) if sensor != MARK]
     if sensors and name in series.quantities and series.quantities[name].unit == "K":  # it joins the mean
         at = [*old["at"], MARK] if isinstance(old.get("at"), list) else old.get("at")
         return set_keys(series, name, {"column": None, "columns": [*sensors, column], "at": at})
@@ -177,14 +177,14 @@ def _read_from(
 def _release(series: SeriesOutline, role: str, reference: str) -> list[Edit]:
     """Take a role from a column. A quantity that the rig needs keeps its unit and errors for the next."""
     if role.startswith("#"):
-        others = [name for name in listed(series.data[role[1:]].value) if str(name) != reference]
+        others = [name for name in as_list(series.data[role[1:]].value) if str(name) != reference]
         return set_data(series, role[1:], others or None)
     entry = series.entries[role].value
     key = "first_of" if "first_of" in entry else "columns"
-    staying = [at for at, name in enumerate(listed(entry.get(key))) if str(name) != reference]
+    staying = [at for at, name in enumerate(as_list(entry.get(key))) if str(name) != reference]
     if staying:
-        alike = [part for part in (key, "at") if len(listed(entry.get(part))) == len(listed(entry[key]))]
-        return set_keys(series, role, {part: [listed(entry[part])[at] for at in staying] for part in alike})
+        alike = [part for part in (key, "at") if len(as_list(entry.get(part))) == len(as_list(entry[key]))]
+        return set_keys(series, role, {part: [as_list(entry[part])[at] for at in staying] for part in alike})
     is_of_the_rig = series.definitions is not None and role not in series.definitions.own
     if is_of_the_rig and role in series.needed and role not in series.followed:
         return set_origin(series, role, {"column": MARK} | {k: entry[k] for k in _OF_ITS_UNIT if k in entry})
@@ -243,7 +243,7 @@ def add_series(series: SeriesOutline, title: str, sheet: str, others: Mapping[st
             Edit(("series", "main", "data", "exclude"), table_at(series.study, "data").get("exclude"))
         )
         for kind in "fits", "compare":
-            count = len(listed(series.study.get(kind)))
+            count = len(as_list(series.study.get(kind)))
             edits += [Edit((kind, index, "series"), "main") for index in range(count)]
     return [*edits, Edit(("series", name), own | {"title": title, "data": data | {"sheet": sheet}})]
 

@@ -11,7 +11,7 @@ import click
 
 from reduce.app import actions, error_actions, jobs, starting
 from reduce.app.folder import READINGS
-from reduce.app.outline import SeriesOutline, listed
+from reduce.app.outline import SeriesOutline, as_list
 from reduce.app.series_apart import set_apart
 from reduce.app.session import Session
 from reduce.app.views.logs import found_windows
@@ -122,7 +122,7 @@ def add_files(
     """Read more files of readings, or other ones in place of the present."""
     outline, folder = _outline(session, version, series), session.study.path.parent
     names = [Path(os.path.relpath(session.folder.path(name), folder)).as_posix() for name in paths]
-    old = [] if replace or "file" not in outline.data else listed(outline.data["file"].value)
+    old = [] if replace or "file" not in outline.data else as_list(outline.data["file"].value)
     files = list(dict.fromkeys([*old, *names]))
     changes = actions.set_data(outline, "file", files[0] if len(files) == 1 else files)
     changes = set_apart(outline, changes) if apart else changes

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from reduce.app.outline import SeriesOutline, Written, listed, outlines, table_at
+from reduce.app.outline import SeriesOutline, Written, as_list, outlines, table_at
 from reduce.messages import Edit, Fix, InputError, KeyPath, Place, listing
 from reduce.study.loading import MARK, open_keys
 from reduce.study.schema.fits import entry_label
@@ -51,7 +51,7 @@ def _abandoned_inputs(study: Study) -> set[KeyPath]:
 def labels_of(study: Study, kind: str) -> list[str]:
     """Give the names by which the study's fits, comparisons, figures or tables go."""
     labels = []
-    for entry in map(table_at, listed(study.get(kind))):
+    for entry in map(table_at, as_list(study.get(kind))):
         against = f"_vs_{entry.get('with') or entry.get('baseline')}" if kind == "compare" else ""
         labels.append(str(entry.get("name") or f"{entry.get('y')}{against}"))
     return labels
@@ -89,7 +89,7 @@ def _mentions(study: Study, kind: str) -> list[Written]:
     mentions = [
         Written((user, at, key), table_at(entry).get(key))
         for user, key in naming
-        for at, entry in enumerate(listed(study.get(user)))
+        for at, entry in enumerate(as_list(study.get(user)))
     ]
     if kind == "fits":
         inputs = [entry for s in outlines(study).values() for entry in s.entries_of("inputs").values()]
@@ -99,8 +99,8 @@ def _mentions(study: Study, kind: str) -> list[Written]:
 
 
 def _curves(study: Study) -> Iterator[Written]:
-    for at, figure in enumerate(listed(study.get("figures"))):
-        for index, curve in enumerate(listed(table_at(figure).get("curves"))):
+    for at, figure in enumerate(as_list(study.get("figures"))):
+        for index, curve in enumerate(as_list(table_at(figure).get("curves"))):
             key = ("figures", at, "curves", index)
             yield Written(key, curve)
             yield from (Written((*key, name), table_at(curve).get(name)) for name in ("formula", "fit"))

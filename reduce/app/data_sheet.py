@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from reduce.app.outline import listed
+from reduce.app.outline import as_list
 from reduce.messages import InputError, Place
 from reduce.physics.sensor_classes import sensor_class
 from reduce.study.loading import MARK
@@ -41,7 +41,7 @@ def errors_from(text: str, meter: Meter) -> Any:
 
 def errors_text(errors: Any) -> str | None:
     """The text from which `errors_from` gives these errors back; None if they hold more than it can say."""
-    texts = [_error_text(error) for error in listed(errors) if error != MARK]
+    texts = [_error_text(error) for error in as_list(errors) if error != MARK]
     return None if None in texts else " and ".join(filter(None, texts))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from reduce.app.actions import set_key, set_keys, usual_unit
 from reduce.app.data_sheet import Meter, errors_from, typed_amount, with_digit
-from reduce.app.outline import SeriesOutline, listed, outlines, table_at
+from reduce.app.outline import SeriesOutline, as_list, outlines, table_at
 from reduce.messages import Edit
 from reduce.study.loading import MARK
 
@@ -69,14 +69,14 @@ def _serves_other_series(series: SeriesOutline, instrument: str) -> bool:
     """Say whether the series is edited alone, and shares the instrument with another."""
     others = [other for other in _every_level(series) if series.apart and other.name != series.name]
     entries = [entry.value for other in others for entry in other.entries_of("inputs").values()]
-    return any(instrument in listed(entry.get("instrument")) for entry in entries)
+    return any(instrument in as_list(entry.get("instrument")) for entry in entries)
 
 
 def _reassigned(series: SeriesOutline, instrument: str, new: Mapping[str, str]) -> Iterator[Edit]:
     """Take an instrument from the inputs of a series, and give some of them the one named in `new`."""
     for name, entry in series.entries_of("inputs").items():
-        old = listed(entry.value.get("instrument"))
-        names = [other for other in old if other != instrument] + listed(new.get(name))
+        old = as_list(entry.value.get("instrument"))
+        names = [other for other in old if other != instrument] + as_list(new.get(name))
         if set(names) != set(old):
             yield Edit((*entry.key, "instrument"), names[0] if len(names) == 1 else names or None)
 
@@ -91,7 +91,7 @@ def _unit_of_errors(series: SeriesOutline, name: str) -> str | None:
 
 def random_errors(series: SeriesOutline, name: str) -> list[Any]:
     entry = table_at(series.entries[name].value) if name in series.entries else {}
-    return [error for error in listed(entry.get("random")) if error != MARK]
+    return [error for error in as_list(entry.get("random")) if error != MARK]
 
 
 def is_last_digit(error: Any) -> bool:

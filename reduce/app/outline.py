@@ -40,7 +40,7 @@ def table_at(study: Any, *key: str | int) -> dict[str, Any]:
     return study if isinstance(study, dict) else {}
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """A key that takes one item or a list of them, as a list."""
     if value is None:
         return []
@@ -192,11 +192,11 @@ class SeriesOutline:
     @cached_property
     def needed(self) -> list[str]:
         """The results, what fits and comparisons ask for, and all that these are computed from."""
-        targets = [*(self.rig.results if self.rig else ()), *listed(self.study.get("results"))]
+        targets = [*(self.rig.results if self.rig else ()), *as_list(self.study.get("results"))]
         targets += [name for name, entry in self.entries_of("equations").items() if self.must_compute(entry)]
-        for entry in map(table_at, [*listed(self.study.get("fits")), *listed(self.study.get("compare"))]):
-            if self.name in (listed(entry.get("series")) or [self.name]):
-                targets += [name for key in ("y", "x", "by") for name in listed(entry.get(key))]
+        for entry in map(table_at, [*as_list(self.study.get("fits")), *as_list(self.study.get("compare"))]):
+            if self.name in (as_list(entry.get("series")) or [self.name]):
+                targets += [name for key in ("y", "x", "by") for name in as_list(entry.get(key))]
         known = [name for name in targets if isinstance(name, str) and name in self.quantities]
         try:
             return upstream(self.needs, known)

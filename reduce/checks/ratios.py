@@ -19,7 +19,7 @@ from reduce.uncertainty.rounding import percent, plus_minus, rounded, significan
 UNLIKE = 0.1  # lengths over conductivities that differ by more are not the same one at another temperature
 
 
-def mean_ratio(comparison: Comparison) -> Iterator[Message]:
+def ratio_summaries(comparison: Comparison) -> Iterator[Message]:
     """Give each series' mean ratio, and the greatest configuration of all with the series that has it."""
     best = comparison.best
     reductions = {some.reduction.name: some.reduction for some in comparison.ratios}

@@ -13,7 +13,7 @@ from reduce.checks.outliers import OddRuns
 from reduce.checks.residuals import Residuals
 from reduce.checks.rows import odd_rows
 from reduce.checks.sensor_errors import beyond_calibration, uncounted_spread
-from reduce.checks.series import series_findings
+from reduce.checks.series import series_messages
 from reduce.checks.slips import odd_cells
 from reduce.fitting.fit import FitResult
 from reduce.fitting.regression import refit
@@ -30,10 +30,10 @@ OF_READINGS = (
     audit.unlike_the_rig,
 )
 OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled, shape.scatter)
-OF_A_COMPARISON = (audit.audit, ratios.mean_ratio, ratios.unlike_baseline)
+OF_A_COMPARISON = (audit.audit, ratios.ratio_summaries, ratios.unlike_baseline)
 
 
-def checked(result: StudyResult) -> StudyResult:
+def with_checks(result: StudyResult) -> StudyResult:
     """Add to a result what the checks say of its readings, its experiment, its fits and comparisons."""
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
         said = _merged(
@@ -47,7 +47,7 @@ def review_results(result: StudyResult) -> list[Message]:
     every, comparisons = result.series.values(), result.comparisons.values()
     with np.errstate(all="ignore"):
         return [
-            *(message for series in every for message in series_findings(series)),
+            *(message for series in every for message in series_messages(series)),
             *(message for fit in result.fits.values() for message in _of_fit(fit, result)),
             *(
                 message

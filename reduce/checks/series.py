@@ -40,7 +40,7 @@ def experiment_of(reduction: Reduction) -> Experiment:
     )
 
 
-def series_findings(reduction: Reduction) -> list[Message]:
+def series_messages(reduction: Reduction) -> list[Message]:
     """Put the rig's questions to a series, and word the answers."""
     series = experiment_of(reduction)
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold

@@ -23,7 +23,7 @@ from reduce.document.math.symbols import Symbol, SymbolPart, Symbols
 from reduce.document.math.typography import number_type, unit_type
 from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Name, Node
-from reduce.uncertainty.rounding import joined, rounded, significant
+from reduce.uncertainty.rounding import join_rounded, rounded, significant
 
 T = TypeVar("T")
 
@@ -128,7 +128,7 @@ def _printed(
     else:
         number = significant(value, digits)
     unit = unit_type(unit)
-    text = number_type(joined(number, spread)) + (unit if unit in ("", "°") else f"\u00a0{unit}")
+    text = number_type(join_rounded(number, spread)) + (unit if unit in ("", "°") else f"\u00a0{unit}")
     return (number, spread), "–" if math.isnan(value) else text
 
 

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from reduce.formulas.book import BLANK, ROW, SHEET, TYPED, WORDS, Book, Cells, Split, alike, row_and_column
-from reduce.formulas.statistics import STATISTICS, Sample, least_squares
+from reduce.formulas.statistics import STATISTICS, RangeNumbers, least_squares
 from reduce.formulas.syntax import Expression, Formula, NotFollowed, parse_formula
 from reduce.formulas.values import Value, apply, either, literal
 from reduce.graph.dimensions import PURE
@@ -353,7 +353,7 @@ class Calculation:
             return [cells for argument in expression.arguments for cells in self._cells_in(argument)]
         return [operand] if isinstance(operand := self.operand(expression), Cells) else []
 
-    def _samples(self, arguments: Sequence[Expression], by_column: bool = False) -> list[Sample]:
+    def _samples(self, arguments: Sequence[Expression], by_column: bool = False) -> list[RangeNumbers]:
         """Work out ranges that pair up. With `by_column`, each column of the second range is a variable."""
         used = [self._cells_in(argument) for argument in arguments]
         ranges = [max(some, key=lambda cells: cells.size, default=Cells(self.origin)) for some in used]
@@ -377,7 +377,9 @@ class Calculation:
             return samples
         return self._item_by_item(variables, is_fixed=distinct == 1 and count > 1)
 
-    def _over_the_runs(self, variables: Sequence[tuple[Expression, Cells, Array, Array]]) -> list[Sample]:
+    def _over_the_runs(
+        self, variables: Sequence[tuple[Expression, Cells, Array, Array]]
+    ) -> list[RangeNumbers]:
         """Work out ranges that go down the runs, all rows at once. Gives nothing for any other ranges."""
         cells = np.array([area.corner[0] + down * ROW + across for _, area, down, across in variables])
         filled = (self.around.contents(cells.ravel()) >= TYPED) & ~self._holds_words(cells.ravel())
@@ -403,11 +405,11 @@ class Calculation:
                 items[0], positions[[numbers.argmin() if name == "min" else numbers.argmax()]]
             )
 
-        return [Sample(np.array([value]), len(positions), mean, extreme) for value in values]
+        return [RangeNumbers(np.array([value]), len(positions), mean, extreme) for value in values]
 
     def _item_by_item(
         self, variables: Sequence[tuple[Expression, Cells, Array, Array]], is_fixed: bool
-    ) -> list[Sample]:
+    ) -> list[RangeNumbers]:
         """Work out each element by itself. As in a spreadsheet, a blank or a text is passed over."""
         rows, followed = [], 0
         for index in range(min(len(variables[0][2]), MOST_NUMBERS + 1)):
@@ -422,7 +424,7 @@ class Calculation:
                 followed += any(names(value.node) for value in row)
             if followed > MOST_CELLS or index == MOST_NUMBERS:
                 raise NotFollowed("has a range that is too large to follow cell by cell")
-        return [Sample(np.array([row[at] for row in rows]), len(rows)) for at in range(len(variables))]
+        return [RangeNumbers(np.array([row[at] for row in rows]), len(rows)) for at in range(len(variables))]
 
     def _entry_of_a_table(self, argument: Expression) -> Value | None:
         """A number typed into a table of constants, such as a calibration, gets no name of its own."""
@@ -441,7 +443,7 @@ class Calculation:
             if any(len(sample.items) < sample.count for sample in whole):
                 raise NotFollowed(f"gives {name} a column of the runs together with other cells")
             items = np.concatenate([sample.items for sample in whole])
-            samples = [Sample(items, len(items))]
+            samples = [RangeNumbers(items, len(items))]
         if not samples[0].count and name not in ("SUM", "COUNT"):
             raise NoValue
         return function(*samples).folded() if samples[0].count else literal(0)

@@ -22,7 +22,7 @@ def _extreme(items: Array, name: str) -> Value:
 
 
 @dataclass(frozen=True)
-class Sample:
+class RangeNumbers:
     """The numbers of a range: a Value for each cell, or one that stands for `count` rows of the runs."""
 
     items: Array
@@ -41,13 +41,13 @@ def _count(number: float) -> Value:
     return Value(Number(float(number)), powers=PURE)
 
 
-def _variance(sample: Sample, lost: int) -> Value:
+def _variance(sample: RangeNumbers, lost: int) -> Value:
     """`lost` is 1 for the variance of a sample, and 0 for that of a whole population."""
     squares = sample.mean(sample.deviations() ** literal(2))
     return squares * _count(sample.count / (sample.count - 1)) if lost else squares
 
 
-def least_squares(ys: Sample, *variables: Sample, constant: bool = True) -> list[Value]:
+def least_squares(ys: RangeNumbers, *variables: RangeNumbers, constant: bool = True) -> list[Value]:
     """Fit a linear law. As LINEST does, give the slope of the last variable first, and the intercept last."""
     if ys.count <= len(variables) - (not constant):
         raise ValueError("too few points")

@@ -10,7 +10,7 @@ from reduce.messages import MessageLog, progress
 from reduce.montecarlo.curved import FittedInputs
 from reduce.montecarlo.parts import FitTrials, RatioTrials, RunTrials, Trials
 from reduce.montecarlo.settings import AUTO
-from reduce.montecarlo.verdict import unsettled, warn_of_failures
+from reduce.montecarlo.verdict import unsettled_rows, warn_of_failures
 from reduce.result import StudyResult
 from reduce.result.monte_carlo import MonteCarlo
 
@@ -64,5 +64,7 @@ def _settle(parts: Sequence[Trials]) -> bool:
     samples = sum(int(tally.drawn.sum()) for part in parts for tally in part.tallies)
     for part in parts:
         pairs = zip(part.tallies, part.linear, strict=True)
-        part.open = [unsettled(tally, linear, 0.2 if samples < _CHEAP else 1.0) for tally, linear in pairs]
+        part.open = [
+            unsettled_rows(tally, linear, 0.2 if samples < _CHEAP else 1.0) for tally, linear in pairs
+        ]
     return not any(rows.any() for part in parts for rows in part.open)

@@ -25,7 +25,7 @@ def judge(tally: Tally, linear: Array) -> Judged:
     return Judged(mean, u, ends[:, 0], ends[:, 1], agrees, tally.drawn - tally.valid, gap, fails)
 
 
-def unsettled(tally: Tally, linear: Array, fraction: float) -> Array:
+def unsettled_rows(tally: Tally, linear: Array, fraction: float) -> Array:
     """The rows in which twice the standard error of an interval's end exceeds this fraction of the tolerance.
 
     The tolerance grows with an interval that proves wider than the linear one.

@@ -83,13 +83,13 @@ def domain(
                 inside = inside & allowed[name].holds(x)
             if ordered:
                 inside = inside & (arrays[ordered[0]] < arrays[ordered[1]])
-            return plain(np.where(inside, value, np.nan))
+            return float_or_array(np.where(inside, value, np.nan))
 
         return cast(Function, guarded)
 
     return decorate
 
 
-def plain(x: Values) -> Values:
+def float_or_array(x: Values) -> Values:
     """A Python float for a single number; an array stays one."""
     return float(x) if np.ndim(x) == 0 else x

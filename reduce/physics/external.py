@@ -6,7 +6,7 @@ import numpy as np
 
 from reduce.physics.bounds import NOT_NEGATIVE, POSITIVE, Bounds, domain
 from reduce.physics.constants import Values
-from reduce.physics.forms import passed, power_law, reached, wall_corrected
+from reduce.physics.forms import at_or_beyond, passed, piecewise_power_law, wall_corrected
 
 # Rows of (Re from, C, m).
 HILPERT = [
@@ -67,7 +67,7 @@ def hilpert(Re: Values, Pr: Values) -> Values:
 
     Range: Re 0.4 to 4e5, Pr from 0.7. Source: Hilpert (1933).
     """
-    return power_law(Re, HILPERT) * Pr ** (1 / 3)
+    return piecewise_power_law(Re, HILPERT) * Pr ** (1 / 3)
 
 
 @domain(Re=NOT_NEGATIVE)
@@ -78,7 +78,7 @@ def zukauskas(Re: Values, Pr: Values, Pr_s: Values | None = None) -> Values:
 
     Range: Re 1 to 1e6, Pr 0.7 to 500. Source: Zukauskas (1972).
     """
-    Nu = power_law(Re, ZUKAUSKAS) * Pr ** np.where(passed(Pr, 10), 0.36, 0.37)
+    Nu = piecewise_power_law(Re, ZUKAUSKAS) * Pr ** np.where(passed(Pr, 10), 0.36, 0.37)
     return wall_corrected(Nu, Pr, Pr_s, 1 / 4)
 
 
@@ -91,7 +91,7 @@ def zukauskas_inline(Re_max: Values, Pr: Values, N_rows: Values, Pr_s: Values | 
     Properties at T_inf, and Pr_s, if given, at the surface. Range: Re_max 1 to 2e6 (from 1000 with
     fewer than 20 rows), Pr 0.7 to 500. Source: Zukauskas (1972), in Bejan's fit.
     """
-    Nu = power_law(Re_max, INLINE) * Pr**0.36 * np.interp(N_rows, ROWS, INLINE_ROW_FACTORS)
+    Nu = piecewise_power_law(Re_max, INLINE) * Pr**0.36 * np.interp(N_rows, ROWS, INLINE_ROW_FACTORS)
     return wall_corrected(Nu, Pr, Pr_s, 1 / 4)
 
 
@@ -106,8 +106,8 @@ def zukauskas_staggered(
     S_T is the pitch across the flow and S_L along it. Otherwise as `zukauskas_inline`.
     Units: S_T, S_L [m].
     """
-    Nu = power_law(Re_max, STAGGERED) * Pr**0.36 * np.interp(N_rows, ROWS, STAGGERED_ROW_FACTORS)
-    return wall_corrected(Nu * np.where(reached(Re_max, 1000), (S_T / S_L) ** 0.2, 1), Pr, Pr_s, 1 / 4)
+    Nu = piecewise_power_law(Re_max, STAGGERED) * Pr**0.36 * np.interp(N_rows, ROWS, STAGGERED_ROW_FACTORS)
+    return wall_corrected(Nu * np.where(at_or_beyond(Re_max, 1000), (S_T / S_L) ** 0.2, 1), Pr, Pr_s, 1 / 4)
 
 
 @domain(N_rows=ONE_OR_MORE, ordered=("D", "S_T"))

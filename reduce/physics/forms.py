@@ -11,7 +11,7 @@ from reduce.physics.constants import Array, Values
 MARGIN = 1e-4
 
 
-def reached(x: Values, join: float) -> Array:
+def at_or_beyond(x: Values, join: float) -> Array:
     """Where x is at or beyond a join."""
     return np.asarray(x, dtype=float) >= join * (1 - MARGIN)
 
@@ -21,7 +21,7 @@ def passed(x: Values, join: float) -> Array:
     return np.asarray(x, dtype=float) > join * (1 + MARGIN)
 
 
-def power_law(x: Values, pieces: Sequence[tuple[float, float, float]]) -> Array:
+def piecewise_power_law(x: Values, pieces: Sequence[tuple[float, float, float]]) -> Array:
     """C x^m from rows of (x from, C, m). The first and last rows also serve beyond their ends."""
     x = np.asarray(x, dtype=float)
     start, C, m = np.array(pieces).T

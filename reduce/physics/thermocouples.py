@@ -112,7 +112,7 @@ def emf(kind: str, T: Values) -> Array:
 
 
 @domain(voltage=FINITE)
-def temperature(kind: str, voltage: Values, T_junction: Values) -> Values:
+def junction_temperature(kind: str, voltage: Values, T_junction: Values) -> Values:
     """Temperature [K] of a thermocouple that reads `voltage` [V] with its cold junction at T_junction [K].
 
     Solves E(T) = voltage + E(T_junction) by Newton's method, since voltages add and temperatures do not,

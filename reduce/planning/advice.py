@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reduce.messages import counted, listing
-from reduce.planning.improvements import MOST_GAIN, Improvement, Option, factors, improvements_of, options
+from reduce.planning.improvements import (
+    MOST_GAIN,
+    Improvement,
+    Option,
+    error_factors,
+    improvement_options,
+    improvements_of,
+)
 from reduce.planning.targets import Target, targets_of
 from reduce.uncertainty.linear import budget
 from reduce.uncertainty.rounding import significant
@@ -26,7 +33,7 @@ def advise(result: "StudyResult", texts: Sequence[str], series: Sequence[str]) -
     if all((target.ratios({}) <= 1).all() for target in targets):
         return "\n".join([*lines, "", "Every run meets the target already. Nothing needs improving."])
     improvements = improvements_of(result.study, targets)
-    singles, several = options(targets, improvements)
+    singles, several = improvement_options(targets, improvements)
     if singles:
         lines += ["", "Any one of these is enough:" if len(singles) > 1 else "One improvement is enough:"]
         for number, option in enumerate(singles[:_MOST_OPTIONS], 1):
@@ -69,7 +76,10 @@ def _worst(option: Option, targets: Sequence[Target]) -> str:
     """Each target's largest uncertainty, over all series."""
     worst: dict[tuple[str, float, str], tuple[float, Target]] = {}
     for target in targets:
-        key, ratio = (target.name, target.size, target.unit), float(target.ratios(factors(option)).max())
+        key, ratio = (
+            (target.name, target.size, target.unit),
+            float(target.ratios(error_factors(option)).max()),
+        )
         if key not in worst or ratio > worst[key][0]:
             worst[key] = ratio, target
     return ", ".join(f"{target.name} {_size(target, ratio)}" for ratio, target in worst.values())

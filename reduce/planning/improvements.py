@@ -111,11 +111,11 @@ _ALONE_GAIN = 10  # beyond this for one instrument, improving several is the bet
 _STEP = 0.9
 
 
-def factors(option: Mapping[Improvement, float]) -> Factors:
+def error_factors(option: Mapping[Improvement, float]) -> Factors:
     return {source: factor for improvement, factor in option.items() for source in improvement.sources}
 
 
-def options(
+def improvement_options(
     targets: Sequence[Target], improvements: Sequence[Improvement]
 ) -> tuple[list[Option], Option | None]:
     """The single instruments that suffice, the least demanding first; and a set, if one is called for."""
@@ -139,7 +139,7 @@ def options(
 
 def _excess(targets: Sequence[Target], option: Mapping[Improvement, float]) -> float:
     """Zero if every run meets its targets."""
-    scaled = factors(option)
+    scaled = error_factors(option)
     return sum(float(np.sum(np.maximum(target.ratios(scaled) ** 2 - 1, 0) ** 2)) for target in targets)
 
 

@@ -12,7 +12,13 @@ from reduce.graph.steps import Step
 from reduce.graph.tree import Array, Number, evaluate
 from reduce.report.language import capital, say, sentences, separated, translate
 from reduce.report.shown_quantity import ShownQuantity, caption_of, headings, shown, symbols_of
-from reduce.report.step_text import printable, routine_words, shown_station, station_words, written
+from reduce.report.step_text import (
+    routine_words,
+    shown_station,
+    station_words,
+    values_to_show,
+    written_formula,
+)
 from reduce.runs.readings import CellReading
 from reduce.runs.reduction import Reduction
 
@@ -21,7 +27,7 @@ _MOST_ROWS = 10  # of one column in one run
 _AGREEMENT = 2e-5  # between a step's result and what its printed numbers give
 
 
-class Calculation:
+class WorkedSteps:
     """The steps of some `runs` of a series. Its methods take a run's position among those.
 
     Of a profile it shows one `station`. A run's page, in English, is `traced` to headers and keys.
@@ -162,7 +168,7 @@ class Calculation:
         step, result = self.reduction.graph.steps[name], self._si(name, at)
         equation = Equation(
             name,
-            written(step),
+            written_formula(step),
             None,
             result,
             [self.notes[name], self._in_the_sheet(name, at)],
@@ -176,8 +182,8 @@ class Calculation:
             return [equation]
         values = {need: self.values[need][at] for need in step.needs}
         known = values if values and all(x == x for x in values.values()) else None
-        if known and written(step) is not step.formula:
-            known = printable(known, written(step))
+        if known and written_formula(step) is not step.formula:
+            known = values_to_show(known, written_formula(step))
         return [replace(equation, values=known, digits=self.carried[name])]
 
 

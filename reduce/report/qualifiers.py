@@ -84,7 +84,7 @@ def of_the_experiment(result: StudyResult) -> list[Rich]:
     return _said(_EXPERIMENT, _warnings(result))
 
 
-def uncovered(result: StudyResult) -> list[Rich]:
+def uncovered_sentences(result: StudyResult) -> list[Rich]:
     return _said(_UNCOVERED, result.messages)
 
 
@@ -93,7 +93,7 @@ def _said(texts: Mapping[str, str], messages: Iterable[Message]) -> list[Rich]:
     return [say(text) for code, text in texts.items() if code in codes]
 
 
-def unsettled(result: StudyResult) -> Rich:
+def other_warnings(result: StudyResult) -> Rich:
     """Remind the author of all the other warnings, any of which may mean that a number is wrong."""
     said = _SAID_ELSEWHERE | set(_UNCOVERED) | set(_EXPERIMENT)
     others = [m for m in _warnings(result) if m.code not in said]

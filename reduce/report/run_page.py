@@ -11,7 +11,7 @@ from reduce.findings.of_fits import stated_fits
 from reduce.fitting.points import Points
 from reduce.graph.tree import Array
 from reduce.messages import Message
-from reduce.report.calculation import Calculation
+from reduce.report.calculation import WorkedSteps
 from reduce.report.context import banner_of
 from reduce.report.correlation_text import is_relative
 from reduce.report.fixed_words import ENGLISH
@@ -34,7 +34,7 @@ class RunPages:
 
     def __init__(self, result: StudyResult, reduction: Reduction, runs: Array) -> None:
         self.result, self.reduction, self.runs = result, reduction, runs
-        self.calculation = Calculation(reduction, runs)
+        self.calculation = WorkedSteps(reduction, runs)
         self.budgets = {name: RunBudget(reduction, name, runs) for name in reduction.results}
         self.partial = Sample(Points(((reduction, runs),))).partial_note(*reduction.results)
         self.standing: dict[int, list[tuple[Rich, Rich]]] = defaultdict(list)

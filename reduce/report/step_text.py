@@ -41,7 +41,7 @@ _IN_PRINT = {
 }
 
 
-def written(step: Step) -> Node:
+def written_formula(step: Step) -> Node:
     """The formula of a step, in which each function that has a closed form is written out."""
     return _written_out(step.written or step.formula)
 
@@ -58,7 +58,7 @@ def _written_out(formula: Node) -> Node:
     return fold(formula, visit)
 
 
-def printable(values: dict[str, float], formula: Node) -> dict[str, float] | None:
+def values_to_show(values: dict[str, float], formula: Node) -> dict[str, float] | None:
     """The numbers to put in a formula; None where they make it 0/0, as equal ends do a logarithmic mean."""
     return values if math.isfinite(evaluate(formula, values)) else None
 
@@ -98,7 +98,7 @@ def station_words(step: Step) -> list[Rich]:
 
 def routine_words(step: Step, symbol: Rich) -> list[Rich]:
     """Name each published correlation in the step for `symbol`, and each function with no closed form."""
-    unwritten = {node.name for node in walk(written(step)) if isinstance(node, Call)}
+    unwritten = {node.name for node in walk(written_formula(step)) if isinstance(node, Call)}
     text: dict[str, Rich] = {}
     for call in (call for call in calls_in(step) if not (isinstance(call, Over) or is_lookup(call))):
         name, known = function_symbol(call.name), CORRELATIONS.get(call.name)

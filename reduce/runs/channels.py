@@ -32,7 +32,7 @@ class Coefficient(NamedTuple):
     origin: str
 
 
-class Gap(NamedTuple):
+class MissingValue(NamedTuple):
     """Why a row has no value."""
 
     text: str
@@ -62,7 +62,7 @@ class Channel:
     input: str
     quantity: Quantity
     values: Array
-    gaps: dict[int, Gap] = field(default_factory=dict)
+    gaps: dict[int, MissingValue] = field(default_factory=dict)
     columns: list[list[DataColumn]] = field(default_factory=list)
     chosen: Array | None = None  # which of `first_of` each row came from
     repeats: Array | None = None

@@ -12,7 +12,7 @@ from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array, evaluate
 from reduce.messages import InputError, MessageLog, counted, suggest
 from reduce.runs import stations
-from reduce.runs.channels import Channel, Gap, mean_of
+from reduce.runs.channels import Channel, MissingValue, mean_of
 from reduce.runs.constants import by_table, constant, positions_in_cells
 from reduce.runs.expected import ExpectedInput
 from reduce.runs.grouping import Runs
@@ -113,7 +113,7 @@ class InputReader:
                 )
             return stations.from_rows(self._unconverted(name), self._stations[position], runs)
         if isinstance(at.spec, list):
-            places = stations.listed(self._expected(position), at.spec, at.key)
+            places = stations.from_listed_values(self._expected(position), at.spec, at.key)
         else:
             cells = Entry(at.spec, at.key)
             places = positions_in_cells(self._expected(position), cells, series, self.blocks, self.messages)
@@ -123,7 +123,7 @@ class InputReader:
             text = f"{at.key.path} lists {counted(len(places), 'position')} along {position}."
             raise key.error(text, "List as many columns, in the same order.", code="bad_profile")
         if spec.values:
-            return stations.listed(expected, spec.values, key / "values")
+            return stations.from_listed_values(expected, spec.values, key / "values")
         return stations.from_columns(self._sensors(expected), spec.columns, runs)
 
     def _sensors(self, expected: ExpectedInput) -> list[Channel]:
@@ -178,7 +178,9 @@ class InputReader:
                 for at in np.isnan(values).nonzero()[0].tolist():
                     row = int(block.rows[at])
                     why = numbers.gaps.get(row) or f"{column.cell(row)} holds no number"
-                    channel.gaps.setdefault(start + at, Gap(why, row in numbers.blank, row in numbers.codes))
+                    channel.gaps.setdefault(
+                        start + at, MissingValue(why, row in numbers.blank, row in numbers.codes)
+                    )
         channel.gaps = {row: why for row, why in channel.gaps.items() if np.isnan(channel.values[row])}
         return channel
 

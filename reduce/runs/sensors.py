@@ -110,7 +110,7 @@ def _thermometer(quantity: Quantity, raw: Node, entry: Entry[InputSpec]) -> Step
                 f'"{spec.cold_junction}" is not a temperature {span}.', advice, code="bad_cold_junction"
             )
         junction = Number(unit.to_si(number))
-    formula = Call(f"type_{kind}", partial(thermocouples.temperature, kind), (raw, junction))
+    formula = Call(f"type_{kind}", partial(thermocouples.junction_temperature, kind), (raw, junction))
     if quantity.difference:  # a differential couple, with its second junction in the other medium
         formula = Apply("-", (formula, junction))
     return Step(quantity.name, formula, fails=f"a type {kind} thermocouple is defined only {span}")

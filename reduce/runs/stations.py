@@ -15,7 +15,7 @@ from reduce.study.keys import Key
 MOST_STATIONS = 5000
 
 
-def listed(expected: ExpectedInput, amounts: Sequence[float | str], key: Key) -> list[Channel]:
+def from_listed_values(expected: ExpectedInput, amounts: Sequence[float | str], key: Key) -> list[Channel]:
     """Make a station of each value that the study lists at `key`."""
     quantity, values = expected.written([(amount, key / index) for index, amount in enumerate(amounts)])
     return [

@@ -16,7 +16,7 @@ from reduce.setup.words import (
     is_known,
     meanings,
     name_parts,
-    pieces,
+    split_words,
     subscript_meanings,
 )
 from reduce.units import Unit
@@ -114,7 +114,7 @@ class Candidate:
     @cached_property
     def _is_called_temperature(self) -> bool:
         """Whether it has a word for a temperature, or a symbol such as T, T1 or t_in. A bare t is a time."""
-        first, *subscripts = pieces(self.name) or ("",)
+        first, *subscripts = split_words(self.name) or ("",)
         has_symbol = "T" in (first, *subscripts) or (first in TEMPERATURE_SYMBOLS and bool(subscripts))
         return "temperature" in self.words or (
             has_symbol and "/" not in self.name and "time" not in self.words
@@ -133,7 +133,7 @@ class Candidate:
         if self.unit is not None:
             return self.kind == "K" or self.is_emf
         is_plain = self.is_anonymous and all(
-            piece.isdigit() or is_known(piece) for piece in pieces(self.name)
+            piece.isdigit() or is_known(piece) for piece in split_words(self.name)
         )
         is_a_place = is_plain and self.words & family("places") and self.median > 5
         return not abs(self.median) > 2500 and (self._is_called_temperature or bool(is_a_place))
@@ -142,7 +142,7 @@ class Candidate:
     def is_difference(self) -> bool:
         """Whether a temperature is a difference."""
         subtracted = re.match(r"\(?T\w* ?[-−] ?T", self.name) is not None
-        return subtracted or "difference" in self.words or pieces(self.name)[:2] in (("d", "T"), ("DT",))
+        return subtracted or "difference" in self.words or split_words(self.name)[:2] in (("d", "T"), ("DT",))
 
     @cached_property
     def celsius(self) -> Array:
@@ -182,7 +182,7 @@ def chosen_in(matches: Matches) -> list[Candidate]:
     return [candidate for match in matches.values() for candidate in match.chosen]
 
 
-def labels(candidates: Iterable[Candidate]) -> str:
+def quoted_labels(candidates: Iterable[Candidate]) -> str:
     """List the candidates' labels, as the evidence for a guess quotes them."""
     shown = [candidate.shown for candidate in candidates]
     return ", ".join(shown) if len(shown) < 5 else f"{shown[0]} to {shown[-1]}"

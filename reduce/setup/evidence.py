@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from reduce.setup import curves
-from reduce.setup.candidates import BY_VALUE, HINTED, Candidate, Match, Matches, chosen_in, labels
+from reduce.setup.candidates import BY_VALUE, HINTED, Candidate, Match, Matches, chosen_in, quoted_labels
 from reduce.setup.rig_headers import headers
 from reduce.setup.roles import match_flows, match_labels
 from reduce.setup.sensors import averaged, thermometers
@@ -100,7 +100,7 @@ class Evidence:
             constant for constant in self.constants if constant.is_temperature and not constant.is_difference
         ]
         return {
-            name: replace(match, sure=False, evidence=f"{labels(match.chosen)} is written once")
+            name: replace(match, sure=False, evidence=f"{quoted_labels(match.chosen)} is written once")
             for name, match in SensorPlacer(headers(rig), once, ()).matches().items()
             if len(match.chosen) == 1 and match.points > BY_VALUE and match.first.words - {"temperature"}
         }

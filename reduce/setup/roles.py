@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from reduce.graph.quantities import Quantity
-from reduce.setup.candidates import HINTED, NAMED, Candidate, Match, Matches, labels, take_turns
+from reduce.setup.candidates import HINTED, NAMED, Candidate, Match, Matches, quoted_labels, take_turns
 from reduce.setup.rig_headers import headers, inputs_of
 from reduce.setup.temperatures import marks
-from reduce.setup.words import TEMPERATURE_SYMBOLS, meanings, pieces
+from reduce.setup.words import TEMPERATURE_SYMBOLS, meanings, split_words
 from reduce.units import parse_unit
 
 # How well a label fits an input. Each further word that fits adds a tenth.
@@ -74,7 +74,7 @@ def _symbols(candidate: Candidate) -> set[str]:
     """List what a label may be the symbol of, less a trial's number and the name of the fluid."""
     symbols = set()
     for part in candidate.name.split(":"):
-        kept = [piece for piece in pieces(part) if not meanings(piece) & _BESIDE_A_SYMBOL]
+        kept = [piece for piece in split_words(part) if not meanings(piece) & _BESIDE_A_SYMBOL]
         symbols |= {"".join(kept), "".join(piece for piece in kept if not piece.isdigit())}
     return symbols
 
@@ -92,14 +92,14 @@ def _best(claimed: list[_Claim]) -> Match:
     is_close = any(
         other > max(fit - 1, _WEAK) for other, rival in claimed if rival in others and not rival.computed
     )
-    evidence = labels(best) + (f", in {first.unit.text}" if first.unit and first.unit.text else "")
+    evidence = quoted_labels(best) + (f", in {first.unit.text}" if first.unit and first.unit.text else "")
     points = NAMED if fit > _WEAK or first.unit else HINTED
     match = Match(best, evidence, fit > _WEAK and not is_close, others, points)
     if len(best) == 1 or (first.column and (fit == _OWN_NAME or _are_repeats(best))):
         return match
     if all(_agree(first, other, 0.01) for other in best):
         return replace(match, chosen=best[:1], rivals=(*best[1:], *others))
-    return Match((), f"{labels(best)} fit equally well", False, (*best, *others), HINTED)
+    return Match((), f"{quoted_labels(best)} fit equally well", False, (*best, *others), HINTED)
 
 
 def _are_repeats(columns: Sequence[Candidate]) -> bool:
@@ -139,7 +139,7 @@ def match_flows(
         own = [flow for flow in flows if ranks[flow] == max(ranks.values())]
         match = _best([(_WORDS if flow.unit else _WEAK, flow) for flow in own])
         if not any(ranks[own[0]]):
-            match = Match((), f"{labels(flows)} may be it", False, tuple(flows), HINTED / len(streams))
+            match = Match((), f"{quoted_labels(flows)} may be it", False, tuple(flows), HINTED / len(streams))
         by_mass = match.first.kind == "kg/s" or (not match.first.unit and match.first.name.startswith("m"))
         matches[stream["flows"][by_mass]] = match
     return matches
@@ -147,7 +147,7 @@ def match_flows(
 
 def _is_flow(column: Candidate) -> bool:
     """Say whether a column holds a flow: by its unit, a word, or a symbol with a subscript."""
-    first, *subscripts = pieces(column.name) or ("",)
+    first, *subscripts = split_words(column.name) or ("",)
     is_called = "flow" in column.words or (first in ("m", "G", "F") and bool(subscripts))
     is_flow = column.kind in ("kg/s", "m3/s") if column.unit else is_called and not column.is_temperature
     return is_flow and not column.words & NOT_READINGS

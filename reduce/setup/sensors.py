@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reduce.setup.candidates import Candidate, Match, labels, take_turns
+from reduce.setup.candidates import Candidate, Match, quoted_labels, take_turns
 from reduce.setup.words import family
 
 ROOM = 20.0  # °C: the level from which an excess is reckoned when the fluid's is not known
@@ -38,7 +38,7 @@ def averaged(sensors: Sequence[Candidate], why: str, fluid: Candidate | None = N
     Up to a third of them may be left out for reading differently. With more, the input is left open.
     """
     if len(sensors) == 1 or take_turns(sensors) or not len(sensors[0].finite):
-        return Match(tuple(sensors), f"{labels(sensors)}, {why}")
+        return Match(tuple(sensors), f"{quoted_labels(sensors)}, {why}")
     readings = np.array([sensor.celsius[:: len(sensor.values) // _MOST_ROWS + 1] for sensor in sensors])
     readings = readings[:, np.isfinite(readings).any(axis=0)]
     usual = np.nanmedian(readings, axis=0)
@@ -51,8 +51,10 @@ def averaged(sensors: Sequence[Candidate], why: str, fluid: Candidate | None = N
     odd = tuple(sensor for sensor in sensors if sensor not in alike)
     falls_like_a_fin = len(sensors) > 3 and (np.diff(middle) < 0).all() and np.ptp(middle) > _WIDE_SPREAD
     if 3 * len(odd) > len(sensors) or falls_like_a_fin or (len(sensors) == 2 and np.ptp(middle) > _ODD_SHARE):
-        return Match((), f"{labels(sensors)} read too differently to be averaged", False, tuple(sensors))
-    evidence = f"the mean of {labels(alike)}, {why}"
+        return Match(
+            (), f"{quoted_labels(sensors)} read too differently to be averaged", False, tuple(sensors)
+        )
+    evidence = f"the mean of {quoted_labels(alike)}, {why}"
     if odd:
-        evidence += f"; {labels(odd)} left out for reading differently"
+        evidence += f"; {quoted_labels(odd)} left out for reading differently"
     return Match(alike, evidence, not odd and bool(np.ptp(middle) < _WIDE_SPREAD), odd)

@@ -10,7 +10,7 @@ from reduce.runs.name_patterns import number_in_name
 from reduce.setup.candidates import Candidate
 from reduce.setup.guesses import identifier
 from reduce.setup.sheets import NUMBER, TableGroup, stem
-from reduce.setup.words import meanings, pieces
+from reduce.setup.words import meanings, split_words
 from reduce.units.numerals import plain_digits
 from reduce.units.parse import known_unit
 
@@ -74,7 +74,7 @@ def is_setting(column: Candidate) -> bool:
 
 
 def _is_spacing(setting: Candidate) -> bool:
-    return "".join(pieces(setting.name)).casefold() in ("sd", "std", "sld") or "spacing" in setting.words
+    return "".join(split_words(setting.name)).casefold() in ("sd", "std", "sld") or "spacing" in setting.words
 
 
 def setting_name(setting: Candidate, taken: Sequence[str]) -> str:

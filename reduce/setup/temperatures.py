@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from reduce.setup.candidates import BY_VALUE, HINTED, NAMED, Candidate, Match, Matches, labels
+from reduce.setup.candidates import BY_VALUE, HINTED, NAMED, Candidate, Match, Matches, quoted_labels
 from reduce.setup.sensors import averaged
 
 Placing = dict[str, tuple[Candidate, ...]]
@@ -150,14 +150,14 @@ class SensorPlacer:
             "by name" if points > HINTED else "by subscript" if points > BY_VALUE else "by the readings alone"
         )
         if self.rules[name].get("profile") and points > HINTED:
-            match = Match(way[name], f"{labels(way[name])}, {why}")
+            match = Match(way[name], f"{quoted_labels(way[name])}, {why}")
         elif self.rules[name].get("mean"):
             colder = [way[lower][0] for upper, lower in self.table["hotter"] if upper == name and way[lower]]
             match = averaged(way[name], why, colder[-1] if colder else None)
         elif len(tied) == 1 or points > NAMED - _CLEAR_LEAD:
             match = averaged(sorted(tied, key=self.sensors.index), why)
         else:
-            match = Match((), f"{labels(tied)} fit equally well", False, tuple(tied))
+            match = Match((), f"{quoted_labels(tied)} fit equally well", False, tuple(tied))
         doubts = [pair for pair in self._disorder(way) if name in pair]
         if doubts:
             match = replace(match, evidence=f"{match.evidence}; but the readings are in the wrong order")

@@ -76,7 +76,7 @@ def is_known(word: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def pieces(text: str) -> tuple[str, ...]:
+def split_words(text: str) -> tuple[str, ...]:
     """Cut a text into words, numbers, symbols and subscripts: "Thot_in2" is T, hot, in and 2."""
     return tuple(part for piece in _PIECE.findall(_unaccented(text[:_LONGEST])) for part in _unglued(piece))
 
@@ -103,7 +103,7 @@ def _unglued(piece: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def meanings(text: str) -> frozenset[str]:
     """The meanings of the words in a text. Of two opposites, such as hot and cold, the later one counts."""
-    plain = " ".join(map(_plain, pieces(text.replace("+/-", "±").replace("+-", "±"))))
+    plain = " ".join(map(_plain, split_words(text.replace("+/-", "±").replace("+-", "±"))))
     starts = {
         meaning: hits[-1].start()
         for meaning, pattern in _patterns().items()
@@ -117,11 +117,11 @@ def meanings(text: str) -> frozenset[str]:
 
 def subscript_meanings(text: str) -> frozenset[str]:
     """All that the subscripts of a symbol may mean: the s of Ts is a surface, or a Spanish outlet."""
-    letters = name_parts(text) - {piece.casefold() for piece in pieces(text)[:1]}
+    letters = name_parts(text) - {piece.casefold() for piece in split_words(text)[:1]}
     return frozenset().union(*(_subscripts().get(letter, ()) for letter in letters))
 
 
 def name_parts(text: str) -> frozenset[str]:
     """The pieces of a name, for comparing. T and t stay apart, as some labs give one to each stream."""
-    parts = [part for piece in pieces(text) for part in (piece if piece.casefold() == "tc" else [piece])]
+    parts = [part for piece in split_words(text) for part in (piece if piece.casefold() == "tc" else [piece])]
     return frozenset(part if part in (*TEMPERATURE_SYMBOLS, "Q") else part.casefold() for part in parts)

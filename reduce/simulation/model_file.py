@@ -47,11 +47,11 @@ def value_of(table: StudyTable, name: str, unit: str, key: Key, bounds: Bounds =
         raise (key / name).error(
             "This key is needed, and it is not there.", f'Add {name} = "… {unit}".', code="model_value"
         )
-    quantity = temperature(name) if unit == "K" else Quantity(name, unit, bounds=bounds)
+    quantity = model_temperature(name) if unit == "K" else Quantity(name, unit, bounds=bounds)
     return to_si(amount, quantity, key / name)
 
 
-def temperature(name: str) -> Quantity:
+def model_temperature(name: str) -> Quantity:
     return Quantity(name, "K", display="degC", bounds=ABOVE_ZERO_KELVIN)
 
 
@@ -61,7 +61,7 @@ def fluid_between(name: str, low: float, high: float, pressure: float, key: Key)
     for T in (low, high):
         if not fluid.rho(T, pressure) > 0:
             raise key.error(
-                f"There are no properties of {name} at {temperature('T').show(T)} and {pressure:g} Pa.",
+                f"There are no properties of {name} at {model_temperature('T').show(T)} and {pressure:g} Pa.",
                 f"Check the temperatures and `pressure`. The range is: {fluid.valid}.",
                 code="model_fluid",
             )

@@ -56,10 +56,10 @@ def rounded(value: float, u: float) -> tuple[str, str]:
 
 def plus_minus(value: float, u: float) -> str:
     """'2.50 ± 0.10' or '(1.846 ± 0.012)e-5'; the value alone if `u` is zero or not known."""
-    return joined(*rounded(value, u))
+    return join_rounded(*rounded(value, u))
 
 
-def joined(a: str, b: str) -> str:
+def join_rounded(a: str, b: str) -> str:
     """The two texts of `rounded` as one."""
     if b in ("", "0"):
         return a

@@ -29,22 +29,22 @@ def test_against_the_table(kind):
 def test_by_hand(printed):
     assert 1000 * tc.emf("K", 298.15) == printed("1.000242")
     assert [1000 * tc.emf(kind, 373.15) for kind in "KTJE"] == printed("4.09623 4.27852 5.26892 6.31893")
-    right, wrong = tc.temperature("K", 2e-3, 298.15), tc.temperature("K", 2e-3, 273.15) + 25
+    right, wrong = tc.junction_temperature("K", 2e-3, 298.15), tc.junction_temperature("K", 2e-3, 273.15) + 25
     assert [right - 273.15, wrong - 273.15] == printed("73.5875 74.4404")
-    assert (tc.temperature("K", 2e-3, 298.16) - right) / 0.01 == printed("0.975")
+    assert (tc.junction_temperature("K", 2e-3, 298.16) - right) / 0.01 == printed("0.975")
 
 
 @pytest.mark.parametrize("kind", tc.KINDS)
 def test_the_inverse_is_exact_over_the_whole_range(kind):
     T = np.linspace(*tc.RANGES[kind], 1777)
-    assert np.abs(tc.temperature(kind, tc.emf(kind, T) - tc.emf(kind, 295), 295) - T).max() < 1e-6
+    assert np.abs(tc.junction_temperature(kind, tc.emf(kind, T) - tc.emf(kind, 295), 295) - T).max() < 1e-6
 
 
 @pytest.mark.parametrize("kind", tc.KINDS)
 def test_out_of_range_is_nan(kind):
     low, high = tc.RANGES[kind]
     assert np.isnan(tc.emf(kind, [low - 0.01, high + 0.01, np.nan])).all()
-    assert np.isnan(tc.temperature(kind, [2.0, -0.02, np.nan, 0], [295, 295, 295, 2000])).all()
+    assert np.isnan(tc.junction_temperature(kind, [2.0, -0.02, np.nan, 0], [295, 295, 295, 2000])).all()
 
 
 def test_an_unknown_type_is_refused():

@@ -8,7 +8,7 @@ import numpy as np
 
 from reduce.app.outline import SeriesOutline
 from reduce.app.views.runs import path_of
-from reduce.app.views.sheets import reader_of, references, tables_of
+from reduce.app.views.sheets import column_references, reader_of, tables_of
 from reduce.app.workspace import Workspace
 from reduce.graph.tree import Array
 from reduce.messages import InputError, Place
@@ -34,7 +34,9 @@ def traces(
     with workspace.computing:
         table = max(tables_of(workspace, path, name, reader), key=len)
         clock = next((c for c in table.columns if c.is_time or (c.unit and c.unit.si == "s")), None)
-        roles = {table.columns[at]: role for role, wanted in references(reader) for at in table.find(wanted)}
+        roles = {
+            table.columns[at]: role for role, wanted in column_references(reader) for at in table.find(wanted)
+        }
         columns = [column for column in table.columns if column is not clock and not column.is_text]
         described = {column: _described(table, column, roles.get(column, ""), reader) for column in columns}
         columns.sort(key=lambda column: _rank(described[column]))

@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from reduce.app.outline import SeriesOutline, listed, outlines
+from reduce.app.outline import SeriesOutline, as_list, outlines
 from reduce.app.workspace import Workspace, stamp_of
 from reduce.messages import InputError, Message, MessageLog, Place
 from reduce.readers import (
@@ -85,7 +85,7 @@ def constant_cells(workspace: Workspace, series: str) -> dict[str, str]:
 
 def tables_of(workspace: Workspace, path: Path, name: str, reader: SeriesOutline | None) -> list[DataTable]:
     layout = replace(reader.layout if reader else Layout(), sheet=[name] if name else [])
-    wanted = [reference for _, reference in references(reader)]
+    wanted = [reference for _, reference in column_references(reader)]
     with workspace.computing:
         return read_tables(path, layout, MessageLog(), wanted, _called(workspace, path))
 
@@ -149,14 +149,14 @@ def _text_options(readers: list[SeriesOutline]) -> Layout:
     return Layout(encoding=layout.encoding, delimiter=layout.delimiter, decimal=layout.decimal)
 
 
-def references(series: SeriesOutline | None) -> Iterator[tuple[str, str]]:
+def column_references(series: SeriesOutline | None) -> Iterator[tuple[str, str]]:
     """Each role of the series, with the reference by which it names a column."""
     if series is None:
         return
     named = [(f"#{key}", series.data[key].value) for key in ("run", "time") if key in series.data]
     for name, entry in (series.entries_of("inputs") | series.entries_of("equations")).items():
         named += [(name, entry.value.get(key)) for key in ("column", "columns", "first_of")]
-    yield from ((role, str(column)) for role, value in named for column in listed(value) if column != MARK)
+    yield from ((role, str(column)) for role, value in named for column in as_list(value) if column != MARK)
 
 
 def _number_of(letter: str) -> int:
@@ -165,7 +165,7 @@ def _number_of(letter: str) -> int:
 
 def _table(table: DataTable, reader: SeriesOutline | None) -> View:
     holders: dict[int, list[View]] = {}
-    for role, reference in references(reader):
+    for role, reference in column_references(reader):
         for position in table.find(reference):
             holders.setdefault(position, []).append({"role": role, "reference": reference})
     columns = [

@@ -77,7 +77,7 @@ def number_in(cell: Cell) -> Value | None:
     return cell if isinstance(cell, Value) else cell.value if isinstance(cell, model.Live) else None
 
 
-def cells(table: Table, column: int) -> list[Cell]:
+def column_cells(table: Table, column: int) -> list[Cell]:
     return [row[column] for row in table.rows if not isinstance(row, Group)]
 
 
@@ -128,7 +128,7 @@ def padded_rows(table: Table) -> list[Sequence[Cell] | Group]:
             return cell.text + spaces
         return [*parts(cell), spaces] if spaces and cell else cell
 
-    columns = [cells(table, index) for index in range(len(table.columns))]
+    columns = [column_cells(table, index) for index in range(len(table.columns))]
     rows = zip(*(map(pad, column, _padding(column)) for column in columns), strict=True)
     return [row if isinstance(row, Group) else next(rows, ()) for row in table.rows]
 
@@ -175,7 +175,7 @@ def shapes(table: Table, formulas: float = 0.95) -> list[Shape]:
     """`formulas` is how wide a formula is set, against the length of its text."""
     out = []
     for index, column in enumerate(table.columns):
-        body = cells(table, index)
+        body = column_cells(table, index)
         texts = (cell.text if isinstance(cell, Value) else plain(cell) for cell in body)
         longest = max(map(len, map(str.__add__, texts, _padding(body))), default=0)
         heading = plain(column.label)
@@ -216,7 +216,7 @@ def _narrowed(table: Table, columns: list[Shape], page: int) -> list[Shape]:
     for shape in sorted((each for each in columns if not each.numeric), key=lambda each: -each.width):
         if sum(column.width for column in narrow) <= page:
             break
-        inline = [part for cell in cells(table, shape.index) for part in parts(cell)]
+        inline = [part for cell in column_cells(table, shape.index) for part in parts(cell)]
         whole = [
             part.text if isinstance(part, Value) else plain(part)
             for part in inline
@@ -235,7 +235,7 @@ def _widened(part: list[Shape], page: int) -> list[Shape]:
     return [Shape(s.index, s.numeric, max(s.width + spare, 12), True) if s.wraps else s for s in part]
 
 
-def caption_of(table: Table, part: int, count: int, language: Language) -> Rich:
+def part_caption(table: Table, part: int, count: int, language: Language) -> Rich:
     """The caption over one of a table's `count` page parts, numbered from 0."""
     return (
         table.caption

@@ -15,7 +15,7 @@ from reduce.document.math.typography import RIGHT_TO_LEFT, unit_type, xml_text
 from reduce.document.model import Block, Cell, Document, Formula, Group, Table, Value
 from reduce.document.writers.content import (
     bar_rows,
-    cells,
+    column_cells,
     is_numeric,
     outer_parts,
     padded_rows,
@@ -234,7 +234,7 @@ class _HtmlWriter:
 
     def table(self, table: Table) -> str:
         count = len(table.columns)
-        classes = [' class="n"' if is_numeric(cells(table, index)) else "" for index in range(count)]
+        classes = [' class="n"' if is_numeric(column_cells(table, index)) else "" for index in range(count)]
         zoom = ""
         if count > 6 and (width := sum(shape.width for shape in shapes(table))) > _PRINTED_WIDTH:
             zoom = f' style="--printed:{_PRINTED_WIDTH / width:.2f}"'

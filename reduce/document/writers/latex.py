@@ -18,7 +18,7 @@ from reduce.document.model import Block, Cell, Column, Document, Formula, Group,
 from reduce.document.writers.content import (
     Shape,
     bar_rows,
-    cells,
+    column_cells,
     is_aligned,
     number_in,
     page_parts,
@@ -179,7 +179,7 @@ class _LatexWriter:
 
     def tabulars(self, table: Table, shapes: list[Shape]) -> Iterator[str]:
         """Some columns of a table, in pieces that each fit the height of a page."""
-        columns = [self.column(cells(table, shape.index), shape) for shape in shapes]
+        columns = [self.column(column_cells(table, shape.index), shape) for shape in shapes]
         spec = "".join(spec for spec, _ in columns)
         spans = [2 if "@" in spec else 1 for spec, _ in columns]
         headings = (self.heading(table.columns[s.index], s, n) for s, n in zip(shapes, spans, strict=True))

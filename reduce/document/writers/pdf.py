@@ -16,12 +16,12 @@ from reduce.document.model import Block, Cell, Document, Formula, Group, Rich, T
 from reduce.document.writers.content import (
     Shape,
     bar_rows,
-    caption_of,
-    cells,
+    column_cells,
     is_aligned,
     number_in,
     padded_rows,
     page_parts,
+    part_caption,
     parts,
     plain,
     typeset_side,
@@ -216,7 +216,7 @@ class _TypstWriter:
                         block,
                         padded,
                         shapes,
-                        caption_of(block, n, len(pages), self.document.language),
+                        part_caption(block, n, len(pages), self.document.language),
                         n == 0,
                         shapes is pages[-1],
                     )
@@ -242,7 +242,7 @@ class _TypstWriter:
             head.append(
                 " + linebreak() + ".join(map(self.text, [column.label, unit] if unit else [column.label]))
             )
-        fixed = [_is_plain_numbers(cells(table, shape.index)) for shape in shapes]
+        fixed = [_is_plain_numbers(column_cells(table, shape.index)) for shape in shapes]
         widths = (
             f"{4 * s.width + 1.5}pt" if known or s.wraps else "auto"
             for s, known in zip(shapes, fixed, strict=True)

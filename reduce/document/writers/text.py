@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from reduce.document import model
 from reduce.document.math.symbols import Symbol
 from reduce.document.model import Block, Cell, Document, Formula, Group, Inline, Table
-from reduce.document.writers.content import bar_rows, cells, is_numeric, parts, plain, unit_heading
+from reduce.document.writers.content import bar_rows, column_cells, is_numeric, parts, plain, unit_heading
 
 _WIDTH, _BAR = 100, 30
 
@@ -72,7 +72,9 @@ class _TextWriter:
         yield from _wrapped(f"{self.document.label_texts[table.anchor]}. {self.text(table.caption)}")
         head = [f"{self.text(column.label)} {unit_heading(column)}".strip() for column in table.columns]
         body = [list(map(self.text, row)) for row in table.rows if not isinstance(row, Group)]
-        lines = _aligned([head, *body], [is_numeric(cells(table, index)) for index in range(len(head))])
+        lines = _aligned(
+            [head, *body], [is_numeric(column_cells(table, index)) for index in range(len(head))]
+        )
         yield next(lines)
         for row in table.rows:
             yield self.text(row.label) if isinstance(row, Group) else next(lines)

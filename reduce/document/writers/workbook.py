@@ -18,7 +18,7 @@ from reduce.document.chart import Axis, Chart, Curve, Dots, Panel, colour_of
 from reduce.document.math.excel import to_excel
 from reduce.document.math.typography import printable, unit_type
 from reduce.document.model import Cell, Document, Group, Live, Table
-from reduce.document.writers.content import cells, is_numeric, number_in, plain, unit_heading
+from reduce.document.writers.content import column_cells, is_numeric, number_in, plain, unit_heading
 from reduce.graph.tree import Array
 
 FIRST_ROW = 4  # of a table's body as Excel numbers it: under its caption, the banner and the headings
@@ -140,7 +140,7 @@ class _TableSheet:
         self.book, self.table = book, table
         headings, counts = [], []
         for index, column in enumerate(table.columns):
-            body, label, unit = cells(table, index), plain(column.label), unit_heading(column)
+            body, label, unit = column_cells(table, index), plain(column.label), unit_heading(column)
             uncertain = any((number := number_in(cell)) and number.texts[1] for cell in body)
             counts.append(2 if uncertain else 1)
             for heading in [label, f"± {label}"][: counts[-1]]:

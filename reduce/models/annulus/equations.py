@@ -19,7 +19,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from reduce.models.annulus.case import Annulus
-from reduce.models.annulus.grid import Array, PolarGrid, derivative, dissection_order, wall_curvature
+from reduce.models.annulus.grid import Array, PolarGrid, derivative_at_nodes, dissection_order, wall_curvature
 
 
 def _rows(weights: Array | np.ndarray) -> sparse.dia_array:
@@ -44,14 +44,14 @@ class Equations:
             return sparse.kron(sparse.eye_array(layers * angles), matrix, format="csr")
 
         def angular(order: int) -> sparse.csr_array:
-            blocks = sparse.block_diag([derivative(nodes, order) for nodes in grid.phi])
+            blocks = sparse.block_diag([derivative_at_nodes(nodes, order) for nodes in grid.phi])
             return sparse.kron(blocks, sparse.eye_array(radii), format="csr")
 
-        self.d_x, self.d_phi = radial(derivative(grid.x, 1)), angular(1)
+        self.d_x, self.d_phi = radial(derivative_at_nodes(grid.x, 1)), angular(1)
         wall = (radius == 0) | (radius == radii - 1)
         edge = ((angle == 0) | (angle == angles - 1)) & ~wall
         inside = ~wall & ~edge
-        laplacian = _rows(inside) @ (radial(derivative(grid.x, 2)) + angular(2))
+        laplacian = _rows(inside) @ (radial(derivative_at_nodes(grid.x, 2)) + angular(2))
 
         # An edge is a plane of symmetry, or an adiabatic interface free of shear: the same conditions.
         coupled = layers == 2 and case.interface == "physical"

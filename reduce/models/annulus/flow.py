@@ -9,7 +9,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from reduce.models.annulus.case import Annulus
-from reduce.models.annulus.grid import Array, PolarGrid, derivative
+from reduce.models.annulus.grid import Array, PolarGrid, derivative_at_nodes
 
 
 class GridLevel(NamedTuple):
@@ -50,7 +50,7 @@ class AnnulusFlow:
     @cached_property
     def local_Nu(self) -> Array:
         """Indexed [wall, layer, angle]; wall 0 is the inner one."""
-        at_walls = derivative(self.grid.x, 1).toarray()[[0, -1]]
+        at_walls = derivative_at_nodes(self.grid.x, 1).toarray()[[0, -1]]
         return -2 * np.einsum("wr,lar->wla", at_walls, self.theta)
 
     @cached_property

@@ -52,7 +52,7 @@ def _stretched(intervals: int, first: float, last: float) -> Array:
     return even / (skew + (1 - skew) * even)
 
 
-def derivative(nodes: Array, order: int) -> sparse.csr_array:
+def derivative_at_nodes(nodes: Array, order: int) -> sparse.csr_array:
     """The derivative at every node, of the polynomial through the five nearest nodes."""
     size = len(nodes)
     matrix = np.zeros((size, size))

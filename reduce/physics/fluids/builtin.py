@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from reduce.physics.constants import Array, Values
-from reduce.physics.fluids.fluid import Fluid, within
+from reduce.physics.fluids.fluid import Fluid, within_range
 from reduce.physics.publications import cited
 
 TABLES = Path(__file__).with_name("tables")
@@ -109,7 +109,9 @@ class _Gridded(Fluid):
 
     def _covers(self, T: Array, p: Array) -> Array:
         temperatures, pressures, _ = self._table
-        inside = within(T, temperatures[0], temperatures[-1]) & within(p, self.lowest_pressure, pressures[-1])
+        inside = within_range(T, temperatures[0], temperatures[-1]) & within_range(
+            p, self.lowest_pressure, pressures[-1]
+        )
         return inside if self.gas else inside & np.less(T, self._boiling(p))
 
     def _trend(self, name: str, T: Array, p: Array) -> Values:
@@ -146,7 +148,9 @@ class _Water(_Gridded):
     def _boiling(self, p: Array) -> Values:
         pressures, spline = self._saturation
         position = np.log(p / pressures[0]) * ((len(pressures) - 1) / np.log(pressures[-1] / pressures[0]))
-        return np.where(within(p, pressures[0], pressures[-1]), _evaluate_spline(spline, position), np.nan)
+        return np.where(
+            within_range(p, pressures[0], pressures[-1]), _evaluate_spline(spline, position), np.nan
+        )
 
 
 AIR: Fluid = _Air()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reduce.physics.constants import ATMOSPHERE, Array, Values
-from reduce.physics.fluids.fluid import Fluid, within
+from reduce.physics.fluids.fluid import Fluid, within_range
 from reduce.physics.publications import cited
 
 OUTPUTS = {
@@ -139,7 +139,7 @@ class CoolPropFluid(Fluid):
         return bool(((values > 0) & (values != 1)).any())
 
     def _property(self, name: str, T: Array, p: Array) -> Array:
-        T = np.where(within(T, self._T_min, self._T_max) & (p <= self._p_max), T, np.nan)
+        T = np.where(within_range(T, self._T_min, self._T_max) & (p <= self._p_max), T, np.nan)
         T = np.where(_in_phase(self.name, self.phase, T, p), T, np.nan)
         values = _look_up(self.name, OUTPUTS[name], "T", T, p)
         if name == "beta":

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from reduce.physics.bounds import plain
+from reduce.physics.bounds import float_or_array
 from reduce.physics.constants import Array, Values
 from reduce.physics.publications import Publication
 
@@ -47,13 +47,17 @@ class Fluid(ABC):
         """Temperature [K] at which the liquid boils; infinite for a gas, or where none is known."""
         pressure = np.asarray(p, dtype=float)
         with np.errstate(all="ignore"):
-            return plain(np.where(pressure > 0, np.inf if self.gas else self._boiling(pressure), np.nan))
+            return float_or_array(
+                np.where(pressure > 0, np.inf if self.gas else self._boiling(pressure), np.nan)
+            )
 
     def _get(self, name: str, T: Values, p: Values) -> Values:
         if name in self.missing:
-            return plain(np.full(np.broadcast(T, p).shape, np.nan))
+            return float_or_array(np.full(np.broadcast(T, p).shape, np.nan))
         with np.errstate(all="ignore"):
-            return plain(self._property(name, np.asarray(T, dtype=float), np.asarray(p, dtype=float)))
+            return float_or_array(
+                self._property(name, np.asarray(T, dtype=float), np.asarray(p, dtype=float))
+            )
 
     @abstractmethod
     def _property(self, name: str, T: Array, p: Array) -> Array: ...
@@ -65,6 +69,6 @@ class Fluid(ABC):
         return f"<{type(self).__name__} {self.name}>"
 
 
-def within(x: Array, low: float, high: float) -> Array:
+def within_range(x: Array, low: float, high: float) -> Array:
     """Where x lies in a positive range. An end typed in °C or °F may miss it by rounding, and counts."""
     return (x >= low * (1 - 1e-12)) & (x <= high * (1 + 1e-12))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reduce.physics.constants import Array
-from reduce.physics.fluids.fluid import Fluid, within
+from reduce.physics.fluids.fluid import Fluid, within_range
 
 Property = float | Sequence[float] | Array | None
 
@@ -62,7 +62,7 @@ class TabulatedFluid(Fluid):
             values = np.exp(np.interp(T, self._T, np.log(values)))
         elif values.ndim:
             values = np.interp(T, self._T, values)
-        inside = within(T, self._T[0], self._T[-1]) if self._T.size else (T > 0) & np.isfinite(T)
+        inside = within_range(T, self._T[0], self._T[-1]) if self._T.size else (T > 0) & np.isfinite(T)
         return np.where(inside & (p > 0), values, np.nan)
 
 

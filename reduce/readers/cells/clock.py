@@ -32,7 +32,7 @@ _TWO_PARTS = {"mm:ss": "minutes and seconds", "hh:mm": "hours and minutes"}
 _JUMPS = {"changed": "The clock was changed", "paused": "The log was paused for an hour"}
 
 
-class Question(NamedTuple):
+class ClockQuestion(NamedTuple):
     """What the times alone do not say, from the row `at` on. `answers` are entries for `data.clock`."""
 
     code: str
@@ -44,7 +44,7 @@ class Question(NamedTuple):
 
 class Clock(NamedTuple):
     seconds: np.ndarray  # NaN for a date or a time that does not exist
-    questions: list[Question]
+    questions: list[ClockQuestion]
     jump: int | None = None  # the first row after the clock was moved by an hour, which has been undone
     two_parts: str = ""  # "mm:ss" or "hh:mm", if any time has only two
 
@@ -110,7 +110,7 @@ def _two_parts_in(header: str) -> str:
 
 def _two_parts(
     field: dict[str, np.ndarray], short: np.ndarray, header: str, stated: Sequence[str], texts: Sequence[str]
-) -> tuple[str, list[Question]]:
+) -> tuple[str, list[ClockQuestion]]:
     """Whether "10:05" is "mm:ss" or "hh:mm"."""
     said = next((entry for entry in stated if entry in _TWO_PARTS), _two_parts_in(header))
     if said or field["fraction"][short].any():
@@ -128,15 +128,19 @@ def _two_parts(
     else:
         text = f'"{example}" may be minutes and seconds, or hours and minutes.'
         return "hh:mm", [
-            Question("ambiguous_time", text, {key: f"They are {words}" for key, words in _TWO_PARTS.items()})
+            ClockQuestion(
+                "ambiguous_time", text, {key: f"They are {words}" for key, words in _TWO_PARTS.items()}
+            )
         ]
     text = f'"{example}" was read as {_TWO_PARTS[meant]}.'
     return meant, [
-        Question("ambiguous_time", text, {other: f"They are {_TWO_PARTS[other]}"}, is_settled=True)
+        ClockQuestion("ambiguous_time", text, {other: f"They are {_TWO_PARTS[other]}"}, is_settled=True)
     ]
 
 
-def _without_jump(seconds: np.ndarray, step: int, questions: list[Question], stated: Sequence[str]) -> Clock:
+def _without_jump(
+    seconds: np.ndarray, step: int, questions: list[ClockQuestion], stated: Sequence[str]
+) -> Clock:
     """Undo the hour by which summer time starts or ends. A jump forward may as well be a pause."""
     ordered = seconds[::step]
     if "paused" in stated or (row := _hour_jump(ordered)) is None:
@@ -144,11 +148,11 @@ def _without_jump(seconds: np.ndarray, step: int, questions: list[Question], sta
     at, goes_on = row if step > 0 else len(seconds) - row, bool(ordered[row] > ordered[row - 1])
     if goes_on and "changed" not in stated:
         text = "The clock jumps on by an hour here: summer time began, or the log was paused."
-        return Clock(seconds, [*questions, Question("clock_jump", text, _JUMPS, at=at)])
+        return Clock(seconds, [*questions, ClockQuestion("clock_jump", text, _JUMPS, at=at)])
     ordered[row:] += -_HOUR if goes_on else _HOUR
     text = "The clock was changed by an hour here, as for summer time. The times go on evenly."
     return Clock(
-        seconds, [*questions, Question("clock_jump", text, {"paused": _JUMPS["paused"]}, True, at)], at
+        seconds, [*questions, ClockQuestion("clock_jump", text, {"paused": _JUMPS["paused"]}, True, at)], at
     )
 
 
@@ -216,7 +220,7 @@ def _unwrap(seconds: np.ndarray, period: int) -> np.ndarray:
     return seconds + np.concatenate([[0], np.cumsum(turns)])
 
 
-def _days(field: dict[str, np.ndarray], stated: Sequence[str]) -> tuple[np.ndarray, list[Question]]:
+def _days(field: dict[str, np.ndarray], stated: Sequence[str]) -> tuple[np.ndarray, list[ClockQuestion]]:
     """Days from the start of the log. Of day/month and month/day, the one that exists, or the shorter."""
 
     def count(month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -240,5 +244,5 @@ def _days(field: dict[str, np.ndarray], stated: Sequence[str]) -> tuple[np.ndarr
         and not np.array_equal(ways[best], ways[others[0]])
     ):
         text = f"The dates were read as {best}, for the shorter log."
-        return ways[best], [Question("ambiguous_time", text, {others[0]: f"They are {others[0]}"}, True)]
+        return ways[best], [ClockQuestion("ambiguous_time", text, {others[0]: f"They are {others[0]}"}, True)]
     return ways[best], []

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reduce.messages import Fix
-from reduce.readers.cells.clock import Question, read_clock
+from reduce.readers.cells.clock import ClockQuestion, read_clock
 from reduce.readers.cells.grid import Area, CellGrid
 from reduce.readers.cells.heading import Heading
 from reduce.readers.cells.kinds import (
@@ -163,7 +163,7 @@ def _read_times(
         parsed.strays[int(at[position])] = _stray(texts[position], "not a date or a time like the others")
 
 
-def _about_time(question: Question) -> CellFault:
+def _about_time(question: ClockQuestion) -> CellFault:
     answers = " or ".join(f'"{answer}"' for answer in question.answers)
     advice = f"{'If that is wrong' if question.is_settled else 'To say which'}, add {answers} to data.clock."
     fixes = (data_fix(label, "clock", answer, action="append") for answer, label in question.answers.items())

@@ -31,7 +31,7 @@ from reduce.report.run_budget import source_label
 from reduce.report.sample import Sample
 from reduce.report.sections.worked import by_series, sample_runs
 from reduce.report.shown_quantity import headings, shown, symbols_of
-from reduce.report.step_text import printable, shown_station, written
+from reduce.report.step_text import shown_station, values_to_show, written_formula
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.sources import Source
 
@@ -136,7 +136,7 @@ class _RunDerivatives:
                 formula = None  # its value says all
             values = None
             if formula and names(formula) and len(list(walk(formula))) <= _LONGEST:
-                values = printable({key: float(self.values[key]) for key in names(formula)}, formula)
+                values = values_to_show({key: float(self.values[key]) for key in names(formula)}, formula)
             value = Value(slope, digits=_DIGITS)
             equations.append(Equation(step.name, formula, values, value, symbols=self.symbols, by=name))
         note = capital(separated([meaning, how], semicolons=True)) if meaning else ""
@@ -222,7 +222,7 @@ def _calls(formula: Node) -> set[str]:
 
 def _printed_derivative(step: Step, by: str) -> Node:
     """Write the step's own symbol in place of its whole formula, and the derivative's helpers as formulas."""
-    formula = written(step)
+    formula = written_formula(step)
 
     def visit(node: Node, args: list[Node]) -> Node:
         if node is formula:

@@ -47,7 +47,7 @@ from reduce.report.step_text import (
     publications_in,
     routine_words,
     station_words,
-    written,
+    written_formula,
 )
 from reduce.result.study_result import Doubt
 from reduce.runs.reduction import Reduction
@@ -211,9 +211,9 @@ def _printed_steps(series: Reduction, used: set[str]) -> Printed:
     def visit(name: str) -> None:
         if (step := steps.pop(name, None)) is None:
             return
-        for need in names(written(step)):
+        for need in names(written_formula(step)):
             visit(need)
-        formula = fold(substitute(written(step), stand_ins), _without_nothing)
+        formula = fold(substitute(written_formula(step), stand_ins), _without_nothing)
         is_trivial = isinstance(formula, Name) or (isinstance(formula, Number) and formula.value in (0, 1))
         if is_trivial and name not in series.plan.results:
             stand_ins[name] = formula

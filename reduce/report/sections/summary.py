@@ -19,7 +19,7 @@ from reduce.report.bibliography import publications_named
 from reduce.report.context import ReportContext, paragraph
 from reduce.report.correlation_text import deviations, measure_of, parameter_cells, parameter_name
 from reduce.report.language import about, listed, runs_counted, say, say_count, sentences
-from reduce.report.qualifiers import unsettled
+from reduce.report.qualifiers import other_warnings
 from reduce.report.sample import MOST_LEVELS, Sample
 from reduce.report.sections.comparisons import compared_in, not_weighed, of_comparison
 from reduce.report.sections.correlations import closest_fit, correlation_sentence, law_or_number
@@ -36,7 +36,7 @@ def summary(context: ReportContext) -> list[Block]:
     return [
         *paragraph(description),
         *paragraph(*_extent(context), *abstract(context)),
-        *paragraph(unsettled(context.result)),
+        *paragraph(other_warnings(context.result)),
     ]
 
 

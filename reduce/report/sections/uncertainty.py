@@ -29,7 +29,7 @@ from reduce.report.correlation_text import fit_title, interval, parameter_name
 from reduce.report.exhibits import Planned
 from reduce.report.figures.shares import variance_shares, variance_stack
 from reduce.report.language import about, capital, say, sentences, separated, translate
-from reduce.report.qualifiers import uncovered
+from reduce.report.qualifiers import uncovered_sentences
 from reduce.report.run_budget import source_label
 from reduce.report.sample import Sample, of_series, series_title
 from reduce.report.shown_quantity import headings, shown, symbols_of
@@ -93,7 +93,7 @@ def uncertainty(context: ReportContext) -> list[Block]:
             *paragraph(method),
             *exhibits,
         ]
-    if limits := uncovered(context.result):
+    if limits := uncovered_sentences(context.result):
         blocks.append(Section(say("What the intervals do not cover"), "uncovered", [Items(limits)]))
     if trials := context.result.monte_carlo:
         tables = context.exhibits.at("monte-carlo")

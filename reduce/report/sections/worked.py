@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from reduce.document.model import Block, Piece, Section, Table
-from reduce.report.calculation import Calculation
+from reduce.report.calculation import WorkedSteps
 from reduce.report.context import ReportContext, paragraph
 from reduce.report.exhibits import Planned
 from reduce.report.language import say
@@ -34,7 +34,7 @@ def sample_runs(context: ReportContext) -> list[tuple[Reduction, int]]:
 def plan(context: ReportContext) -> Iterator[Planned]:
     for series, run in sample_runs(context):
         stem, place = f"sample-{context.stem(series)}", context.anchor("worked", series.name)
-        for word, table in ("readings", Calculation.readings), ("constants", Calculation.constants):
+        for word, table in ("readings", WorkedSteps.readings), ("constants", WorkedSteps.constants):
             yield Planned("table", f"{stem}-{word}", place, partial(_given, table, series, run))
         if result := context.headline(series):
             yield Planned(
@@ -43,7 +43,7 @@ def plan(context: ReportContext) -> Iterator[Planned]:
 
 
 def _given(table: Callable[..., Table | None], series: Reduction, run: int, name: str) -> Table | None:
-    return table(Calculation(series, np.array([run]), traced=False), 0, name)
+    return table(WorkedSteps(series, np.array([run]), traced=False), 0, name)
 
 
 def _budget(series: Reduction, run: int, result: str, name: str) -> Table | None:
@@ -68,7 +68,7 @@ def by_series(context: ReportContext, kind: str, parts: list[tuple[Reduction, li
 
 
 def _run(context: ReportContext, series: Reduction, run: int) -> list[Block]:
-    calculation, used = Calculation(series, np.array([run]), traced=False), context.used(series)
+    calculation, used = WorkedSteps(series, np.array([run]), traced=False), context.used(series)
     calculation.further = [step for step in calculation.further if step in used]
     lead = paragraph(
         say("This is run {label}.", label=Piece("", context.link(series, run))),

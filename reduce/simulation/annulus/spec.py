@@ -11,7 +11,7 @@ from reduce.models.annulus import Annulus, Layer
 from reduce.models.annulus.case import Interface
 from reduce.models.annulus.solver import GRIDS
 from reduce.physics.constants import ATMOSPHERE, ICE_POINT, G
-from reduce.simulation.model_file import ModelFile, fluid_between, temperature, value_of
+from reduce.simulation.model_file import ModelFile, fluid_between, model_temperature, value_of
 from reduce.study.keys import Key
 from reduce.study.loading import KeyProblem
 from reduce.study.schema.base import Amount, Names, OneOrMore
@@ -112,7 +112,7 @@ def _layers(
     T, p = (T_inner + T_outer) / 2, value_of(file, "pressure", "Pa", root)
     messages.note(
         root.place,
-        f"Properties are constant, at {temperature('T').show(T)} and {p:g} Pa.",
+        f"Properties are constant, at {model_temperature('T').show(T)} and {p:g} Pa.",
         code="model_assumption",
     )
     layers, densities = [], []

@@ -7,7 +7,7 @@ from reduce.models.exchanger import Exchanger
 from reduce.models.exchanger.steady import ntu_outlets
 from reduce.physics.bounds import NOT_NEGATIVE
 from reduce.simulation.exchanger.record import ModelRecord
-from reduce.simulation.exchanger.sides import Passage, Side
+from reduce.simulation.exchanger.sides import FlowPassage, Side
 from reduce.simulation.exchanger.spec import ExchangerFile
 from reduce.simulation.model_file import value_of
 from reduce.study.keys import Key
@@ -36,7 +36,7 @@ def at_mean_temperatures(case: Exchanger, sides: dict[str, Side], time: float) -
     return case
 
 
-def _geometry(file: ExchangerFile, key: Key) -> tuple[dict[str, Passage], tuple[float, float]]:
+def _geometry(file: ExchangerFile, key: Key) -> tuple[dict[str, FlowPassage], tuple[float, float]]:
     """Each side's passage; and the wall's resistance [K/W] and capacity [J/K]."""
     tubes, N = file.tubes, file.tubes.count
     L, d_i, d_o, D = (value_of(tubes, name, "m", key) for name in ("length", "d_inner", "d_outer", "D_shell"))
@@ -49,8 +49,8 @@ def _geometry(file: ExchangerFile, key: Key) -> tuple[dict[str, Passage], tuple[
             "The tubes do not fit in the shell.", "Check count, d_outer and D_shell.", code="model_geometry"
         )
     passages = {
-        "tubes": Passage(N * math.pi * d_i**2 / 4, N * math.pi * d_i, L),
-        "shell": Passage(math.pi * (D**2 - N * d_o**2) / 4, N * math.pi * d_o, L),
+        "tubes": FlowPassage(N * math.pi * d_i**2 / 4, N * math.pi * d_i, L),
+        "shell": FlowPassage(math.pi * (D**2 - N * d_o**2) / 4, N * math.pi * d_o, L),
     }
     resistance = capacity = 0.0
     if file.U is None:

@@ -15,7 +15,7 @@ from reduce.simulation.exchanger.build import at_mean_temperatures, build
 from reduce.simulation.exchanger.record import ModelRecord
 from reduce.simulation.exchanger.sides import Side
 from reduce.simulation.exchanger.spec import ExchangerFile
-from reduce.simulation.model_file import BANNER, ModelOutcome, temperature, value_of
+from reduce.simulation.model_file import BANNER, ModelOutcome, model_temperature, value_of
 from reduce.study.amounts import source_of, term_of
 from reduce.study.keys import Key
 from reduce.uncertainty.sources import Term
@@ -46,7 +46,7 @@ def run_exchanger(file: ExchangerFile, root: Key, messages: MessageLog) -> Model
             code="model_streams_swapped",
         )
     measured = {
-        f"T_{name}_out": record.readings(side.spec.T_out, temperature("T_out"), side.key / "T_out")
+        f"T_{name}_out": record.readings(side.spec.T_out, model_temperature("T_out"), side.key / "T_out")
         for name, side in sides.items()
         if side.spec.T_out
     }
@@ -114,8 +114,8 @@ def _errors(sides: dict[str, Side]) -> dict[str, list[Term]]:
     for stream, side in sides.items():
         for name, quantity, scale in (
             (f"m_{stream}", side.flow_quantity, side.to_mass),
-            (f"T_{stream}_in", temperature("T_in"), 1.0),
-            (f"T_{stream}_out", temperature("T_out"), 1.0),
+            (f"T_{stream}_in", model_temperature("T_in"), 1.0),
+            (f"T_{stream}_out", model_temperature("T_out"), 1.0),
         ):
             spec, key = getattr(side.spec, quantity.name), side.key / quantity.name / "systematic"
             for index, error in enumerate(spec.systematic if spec else ()):

@@ -18,7 +18,7 @@ from reduce.physics.correlations import CORRELATIONS, Correlation
 from reduce.physics.fluids import Fluid
 from reduce.simulation.exchanger.record import ModelRecord
 from reduce.simulation.exchanger.spec import StreamSpec
-from reduce.simulation.model_file import fluid_between, temperature, value_of
+from reduce.simulation.model_file import fluid_between, model_temperature, value_of
 from reduce.study.keys import Key
 
 PROPERTIES = {"rho": "kg/m3", "cp": "J/(kg K)", "mu": "Pa s", "k": "W/(m K)"}
@@ -27,7 +27,7 @@ _DUCTS = {name: c for name, c in CORRELATIONS.items() if (c.gives, c.properties_
 
 
 @dataclass(frozen=True)
-class Passage:
+class FlowPassage:
     """Where a stream flows: its cross section [m2], the perimeter that passes heat [m], its length [m]."""
 
     section: float
@@ -47,13 +47,13 @@ class Side:
     """A stream as its table at `key` gives it. `h` stands in for its film, where the file gives U."""
 
     def __init__(
-        self, spec: StreamSpec, passage: Passage, record: ModelRecord, key: Key, h: float | None
+        self, spec: StreamSpec, passage: FlowPassage, record: ModelRecord, key: Key, h: float | None
     ) -> None:
         self.spec, self.passage, self.key = spec, passage, key
         self.flow_name, unit = ("mass_flow", "kg/s") if spec.mass_flow else ("flow_rate", "m3/s")
         self.flow_quantity = Quantity(self.flow_name, unit, bounds=NOT_NEGATIVE)
         self.flow = record.signal(getattr(spec, self.flow_name), self.flow_quantity, key / self.flow_name)
-        self.T_in = record.signal(spec.T_in, temperature("T_in"), key / "T_in")
+        self.T_in = record.signal(spec.T_in, model_temperature("T_in"), key / "T_in")
         self.h = h if spec.h is None else value_of(spec, "h", "W/(m2 K)", key)
         self.pressure = value_of(spec, "pressure", "Pa", key)
         self.properties: dict[str, float] = {}

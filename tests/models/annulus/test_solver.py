@@ -8,7 +8,7 @@ import pytest
 from reduce.messages import InputError
 from reduce.models.annulus import Annulus, Layer, NotConverged, solve_annulus
 from reduce.models.annulus.equations import Equations
-from reduce.models.annulus.grid import derivative, make_grid
+from reduce.models.annulus.grid import derivative_at_nodes, make_grid
 from reduce.models.annulus.solver import sweep_annulus
 
 # Rounded properties near 20 degC. At one temperature difference water's Gr is 14 times air's.
@@ -79,7 +79,9 @@ def test_grid_study_shows_fourth_order(benchmark):
 
 def test_fluid_rises_along_the_hot_wall(benchmark):
     side = np.argmin(np.abs(benchmark.phi[0] - math.pi / 2))
-    upward = derivative(benchmark.r, 1) @ benchmark.psi[0, side]  # phi grows downwards, so up is +Psi_r
+    upward = (
+        derivative_at_nodes(benchmark.r, 1) @ benchmark.psi[0, side]
+    )  # phi grows downwards, so up is +Psi_r
     inner, outer = benchmark.local_Nu[:, 0]
 
     assert upward[3] > 0 > upward[-4]

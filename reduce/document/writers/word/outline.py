@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from reduce.document import model
 from reduce.document.math.symbols import Symbol
 from reduce.document.model import Block, Document, Formula, Inline, Piece, Rich, Section, Table, Value
-from reduce.document.writers.content import Shape, caption_of, outer_parts, page_parts, plain
+from reduce.document.writers.content import Shape, outer_parts, page_parts, part_caption, plain
 from reduce.document.writers.names import file_name
 
 KEY_LENGTH = 7
@@ -128,7 +128,7 @@ class Outline:
         self.blocks[f"table.{table.name}"] = table
         pages, first = page_parts(table, _PAGE_WIDTH, _FORMULAS), digest(table.anchor)
         for number, shapes in enumerate(pages):
-            text = caption_of(table, number, len(pages), self.document.language)
+            text = part_caption(table, number, len(pages), self.document.language)
             key = digest(table.anchor, number) if number else first
             self._add_fixed("Caption", table, first if number else owner, key, text).number = number
             part = self._add_fixed("Table", table, first, digest(table_name(table, number)))
