@@ -118,7 +118,7 @@ def junction_temperature(kind: str, voltage: Values, T_junction: Values) -> Valu
     Solves E(T) = voltage + E(T_junction) by Newton's method, since voltages add and temperatures do not,
     and the published inverse polynomials err by up to 0.06 K. The kind is K, T, J, E or N. Range: `RANGES`.
 
-    >>> round(temperature("K", 0.002, 298.15) - 273.15, 2)
+    >>> round(junction_temperature("K", 0.002, 298.15) - 273.15, 2)
     73.59
     """
     target = 1000 * (emf(kind, T_junction) + np.asarray(voltage, dtype=float))
