@@ -25,9 +25,9 @@ from reduce.document.refresh.markup import (
 )
 from reduce.document.refresh.session import Session
 from reduce.document.writers.content import plain
-from reduce.document.writers.direction import has_right_to_left
+from reduce.document.writers.direction import LEFT_MARK, has_right_to_left
 from reduce.document.writers.word.outline import Unit, digest, letters_and_digits
-from reduce.document.writers.word.writer import fingerprint
+from reduce.document.writers.word.writer import fingerprint, run
 
 
 def needs_isolating(session: Session, node: Element) -> bool:
@@ -94,7 +94,9 @@ def translate_label(session: Session, label: Bookmark) -> None:
     text = next((text for node in label.nodes for text in node.iter(TEXT)), None)
     if text is not None and (match := re.match(r"(Table|Figure)\s", text.text or "")):
         form = session.writer(enclosing(text)).setting.captions[match[1].lower()]
-        nodes = parse(session.inline.mixed(form.before.rstrip("([")))
+        mark = run(LEFT_MARK) if session.inline.look.right_to_left else ""  # or 4.3 would read 3.4
+        nodes = parse(session.inline.mixed(form.before.rstrip("([")) + mark)
+        put_before(label.end, parse(mark))
         give_look(nodes, look_of([text.getparent()]))
         put_before(text.getparent(), nodes)
         text.text = text.text[match.end() :]

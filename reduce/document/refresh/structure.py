@@ -130,7 +130,7 @@ class Restructuring:
     def _renew(self, record: _Record) -> None:
         if record.keys != {unit.key for unit in self.outline.owned.get(record.owner, ())}:
             if record.owner in self.outline.units:
-                record.paragraph.extend(parse(self.session.inline.record(record.owner)))
+                put_before(record.bookmarks[0].start, parse(self.session.inline.record(record.owner)))
             remove(end for mark in record.bookmarks for end in (mark.start, mark.end))
 
     def _here(self, units: Sequence[Unit], record: _Record) -> dict[Unit, _Placed]:
@@ -147,7 +147,8 @@ class Restructuring:
         previous, model = record.paragraph, next(texts, record.paragraph)
         for passage in dict.fromkeys(unit.passage for unit in owned):
             here = self._here(passage.units, record)
-            new = [unit for unit in passage.units if unit.key not in record.keys and unit not in here]
+            # A table that today stands in another section is not new.
+            new = [u for u in passage.units if u.key not in record.keys and u.key not in self.by_key]
             is_whole = (
                 isinstance(passage.block, Section | Table) and passage.units[0].key in self.outline.owned
             )
@@ -208,7 +209,7 @@ class Restructuring:
     def _add_blocks(self, passages: Sequence[Passage], previous: Element, blocks: list[Element]) -> Element:
         """A heading goes after the author's paragraphs that follow, since they belong to the one before."""
         for later in previous.itersiblings():
-            is_gap = later.getprevious().tag == TABLE and later.tag == PARAGRAPH and later.find(RUN) is None
+            is_gap = later.getprevious().tag == TABLE and _is_empty(later)
             is_end = self.session.template.level(later) or next(later.iter(f"{W}sectPr"), None) is not None
             if is_end or not (is_gap or passages[0].role == "Heading"):
                 break
@@ -254,7 +255,7 @@ class Restructuring:
             session.report(gone.block, gone.name, text_of(gone.block.findall(f"{W}tr")[:1]), "")
             gap = gone.block.getnext()
             remove([gone.block])
-            if gap is not None and gap.tag == PARAGRAPH and gap.find(RUN) is None:
+            if gap is not None and _is_empty(gap):
                 drop_paragraph(gap)
         elif gone.picture is not None and may_go and not self._keeps_its_caption(gone):
             session.report(gone.block, gone.name, "drawn", "")
@@ -277,6 +278,11 @@ class Restructuring:
         own = {mark.start for mark in self.markup.bookmarks}
         names = {start.get(f"{W}name") for start in block.iter(f"{W}bookmarkStart") if start not in own}
         return bool(names) and any(names.intersection(known.code.split()) for known in self.markup.fields)
+
+
+def _is_empty(block: Element) -> bool:
+    """Whether it is a paragraph with nothing in it. LibreOffice gives such a one an empty run."""
+    return block.tag == PARAGRAPH and all(part.tag == f"{W}rPr" for part in block.findall(f"{RUN}/*"))
 
 
 def _within(placed: _Placed, record: _Record) -> Element:

@@ -7,7 +7,7 @@ import pytest
 from docx.shared import Cm
 from lxml import etree
 
-from reduce.document.model import Paragraph, Section, Sentence, Value
+from reduce.document.model import Column, Paragraph, Section, Sentence, Table, Value
 from reduce.document.writers.word.package import RELATIONSHIPS
 from reduce.document.writers.word.styles import NAMESPACES
 from reduce.document.writers.word.writer import field, run
@@ -307,8 +307,9 @@ def test_pieces_stay_live_after_libreoffice_has_saved_the_file(tmp_path, is_arab
         document.styles["Normal"].element.get_or_add_pPr().append(element("<w:bidi></w:bidi>"))
     (tmp_path / "a.docx").write_bytes(refresh(saved(document), banner="S")[0])
     content = programs.office_convert(tmp_path / "a.docx", "docx", tmp_path).read_bytes()
-    after, account = refresh(content, h=80.4, trend="falls", banner="S")
-    expected = refresh(saved(document), h=80.4, trend="falls", banner="S")[0]
+    today = {"h": 80.4, "trend": "falls", "banner": "S", "notes": ["* Left out."]}
+    after, account = refresh(content, **today)
+    expected = refresh(saved(document), **today)[0]
 
     assert refresh(content, banner="S")[0] is None
     assert [line.replace(" ", "") for line in lines(after)] == [
@@ -420,3 +421,11 @@ def test_changes_are_listed_in_the_order_of_the_file():
     account = refresh(filled("#A", "{{table.runs}}", "#B", "{{fit.free.h}}"), h=80.4)[1]
 
     assert [change.heading for change in account.changes] == ["A", "A", "B"]
+
+
+def test_a_table_that_has_moved_to_another_section_is_not_added_twice():
+    table, text = Table("ranges", Sentence("The ranges"), [Column("h")], [[Value(1)]]), Paragraph("None.")
+    content = filled("{{chapter}}", more=[Section("More", "more", [text, table])])
+    content = refresh(content, more=[table, Section("More", "more", [text])], h=80.4)[0]
+
+    assert sum("The ranges" in line for line in lines(content)) == 1

@@ -33,11 +33,12 @@ from tests.document.writers.sample import figure
 
 def pieces(
     h=71.3, trend="rises", runs=("a", "b"), more=(), banner="", language=ENGLISH, plotted=True, study="rod",
-    caption="Results of the runs",
+    caption="Results of the runs", notes=(),
 ):  # fmt: skip
     law = power_law("Nu", f"{h / 100:.3f}", {"Re": "0.60"})
     rows = [[run, Value(h + n, 2.3), Value(10.0 * (n + 1), decimals=1)] for n, run in enumerate(runs)]
     table = Table("runs", Sentence(caption), [Column("Run"), Column("h"), Column("V")], rows)
+    table = replace(table, notes=notes)
     text = [
         Sentence(["The coefficient is ", Value(h, 2.3), "."]), " ",
         Sentence([symbol("Nu"), f" {trend} by ", Value(h / 10, decimals=2), " in all."]), " ",

@@ -203,7 +203,7 @@ class WordWriter:
         """Words of the author's template or of a label, which keep their own direction."""
         look = _Look(has_right_to_left(text), bold)
         return "".join(run(piece, _Look(bold=bold) if n % 2 else look) for n, piece in enumerate(
-            re.split(r"([0-9A-Z](?:[0-9.-]*[0-9])?)" if look.right_to_left else "(?!)", text)
+            re.split(r"([0-9A-Z](?:[0-9.]*[0-9])?)" if look.right_to_left else "(?!)", text)
         ))  # fmt: skip
 
     def reference(self, anchor: str, look: _Look = _PLAIN) -> str:
@@ -260,8 +260,9 @@ class WordWriter:
             return self._heading(block, passage, runs)
         if passage.role == "Caption" and isinstance(block, Table | model.Figure):
             keep = KEEP if isinstance(block, Table) else ""
-            runs = self._label(block.anchor, is_repeat=passage.number > 0) + runs
-            runs += self.record(passage.units[0].key) if keep and not passage.number else ""
+            # LibreOffice drops an empty bookmark at the end of a paragraph that a table follows.
+            record = self.record(passage.units[0].key) if keep and not passage.number else ""
+            runs = self._label(block.anchor, is_repeat=passage.number > 0) + record + runs
         elif passage.role == "Numbered":
             number = field("SEQ Item" + ("" if passage.number else r" \r 1"), run(str(passage.number + 1)))
             runs = self._target("item", number) + run(".", self.look) + "<w:r><w:tab/></w:r>" + runs
