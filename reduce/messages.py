@@ -262,26 +262,26 @@ def progress(items: Sequence[T], stage: str) -> Iterator[T]:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """'Did you mean "x"? ' for the known word nearest to `word`, or '' if none is near."""
+    """Give 'Did you mean "x"? ' for the known word nearest to `word`, or '' if none is near."""
     by_folded = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
     return f'Did you mean "{by_folded[near[0]]}"? ' if near else ""
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """'a, b, c and 12 more': a list short enough for a message."""
+    """Write a list short enough for a message, as in 'a, b, c and 12 more'."""
     texts = [str(item) for item in items]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
 
 
 def spans(numbers: Sequence[int], show: Callable[[int], str] = str) -> list[str]:
-    """["2-4", "9"] for 2, 3, 4 and 9."""
+    """Write consecutive numbers as spans: 2, 3, 4 and 9 give ["2-4", "9"]."""
     starts = [at for at in range(len(numbers)) if not at or numbers[at] != numbers[at - 1] + 1]
     ends = [(numbers[start], numbers[stop - 1]) for start, stop in pairwise([*starts, len(numbers)])]
     return [show(first) if first == last else f"{show(first)}-{show(last)}" for first, last in ends]
 
 
 def counted(number: int, noun: str) -> str:
-    """'1 run', '3 runs'."""
+    """Write a count with its noun, as in '1 run' or '3 runs'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -35,7 +35,7 @@ from reduce.uncertainty.sources import Source
 
 @dataclass(frozen=True)
 class Ratios:
-    """y over its reference in some runs of one series. `flags` go by position in `runs`.
+    """The ratios of y to its reference in some runs of one series. `flags` go by position in `runs`.
 
     beyond      the runs outside the range of the correlation or the baseline
     formula     the ratio, in the series' quantities and the `parameters` of a baseline
@@ -64,7 +64,7 @@ class Ratios:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`correlation` is set if `with` names a published one, and `baselines` if a fit is the reference.
+    """A finished `[[compare]]`. Its reference is a published `correlation`, `baselines` or a quantity.
 
     matched     the settings at which a series that is the baseline was matched exactly
     settings    those that make the `groups`
@@ -90,7 +90,7 @@ class Comparison:
 
     @property
     def quotient(self) -> str:
-        """'Nu / hilpert', in the study's names. A fit that was made only to be the baseline has none."""
+        """The ratio as text, such as 'Nu / hilpert', or 'Nu / baseline' for a fit that heatrig added."""
         spec = self.spec
         return f"{spec.y} / {spec.reference or (spec.baseline if not spec.x else None) or 'baseline'}"
 
@@ -119,7 +119,7 @@ def compare(
     messages: MessageLog,
     settings: Sequence[str] = (),
 ) -> Comparison | None:
-    """Make a comparison, if its baseline and its runs are there. Each of `settings` parts the runs."""
+    """Make a comparison; None if it has no baseline or runs. `settings` split runs into configurations."""
     spec, place = entry.spec, Place(comparison=entry.spec.label)
     baselines = [fit for name, fit in fits.items() if spec.baseline in (name, fit.spec.label)]
     if spec.baseline is not None and not baselines:
@@ -217,7 +217,7 @@ def _against_fits(
     matched: Sequence[str],
     messages: MessageLog,
 ) -> Iterator[Ratios]:
-    """Divide by the baseline: the runs with the same settings, the fit of the run's own group, or the fit."""
+    """Divide y by the baseline: its runs at the same settings, or else the fit for the run's group."""
     by = baselines[0].spec.by if spec.baseline == baselines[0].spec.label else []
     place = Place(comparison=spec.label)
     if matched:
@@ -289,7 +289,7 @@ def _flow(points: Points, baselines: Sequence[FitResult], correlation: Correlati
 
 
 def _new_mounting(fit: FitResult, ratios: Ratios, settings: Sequence[str]) -> Parts:
-    """Give the compared runs the scatter between mountings that the baseline has shown."""
+    """Give the error that mounting anew adds to some ratios, from the scatter of the baseline's mountings."""
     scatter = fit.scatter_model
     levels = None if fit.configurations.are_runs else scatter.strata.get("mountings")
     if not levels or not (variance := scatter.variance_of(levels)):

@@ -42,12 +42,12 @@ class Configurations:
 
 
 def class_groups(study: Study) -> list[str]:
-    """Give the name that parts a class into its groups, each of which has mounted the specimen itself."""
+    """List the name in `report.by`, if any: each group of a class has mounted the specimen itself."""
     return [study.file.report.by] if study.file.report.by else []
 
 
 def is_flow(name: str) -> bool:
-    """Tell whether a name is one of those that the field gives to the swept variable."""
+    """Tell whether a name is a customary one for the swept variable, such as Re."""
     return any(name == flow or name.startswith(f"{flow}_") for flow in _FLOWS)
 
 
@@ -76,7 +76,7 @@ def is_setting(points: Points, name: str) -> bool:
 
 
 def swept_variable(points: Points, variables: Sequence[str]) -> str | None:
-    """Pick the flow: by its name, else a measured variable before an exact one, with the most values."""
+    """Pick the swept variable: by its name; else a measured before an exact one, with the most values."""
     counts = {name: count for name in variables if (count := _distinct(points, name)) > 1}
     return max(
         counts, key=lambda name: (is_flow(name), bool(error_kinds(points, name)), counts[name]), default=None

@@ -50,7 +50,7 @@ def _members(index: Array, count: int) -> list[Array]:
 
 
 def parameters_at(fits: Sequence[FitResult], by: Sequence[str], points: Points) -> dict[str, Estimate]:
-    """Give each of theta at each point, from the fit of the point's own group; NaN if there is none."""
+    """Give each parameter at each point, from the fit of the point's own group; NaN if it has no fit."""
     shape = (len(points), len(fits[0].theta))
     values, effects = np.full(shape, np.nan), _Effects()
     for fit, mine in zip(fits, _members(own_fits(fits, by, points), len(fits)), strict=True):
@@ -70,7 +70,7 @@ def _estimates(names: Sequence[str], values: Array, effects: _Effects) -> dict[s
 
 
 def _effects(fit: FitResult, by: Sequence[str], points: Points, mine: Array) -> _Effects:
-    """Give the errors of theta at the points `mine`. The fits of a `by` share sources, drawn for each."""
+    """Give each source's effect on a fit's parameters, as the points `mine` meet it."""
     name, effects = fit.spec.label if by else fit.name, dict(fit.rival_shifts)
     for kind, factor in fit.scatter_factors.items():
         effects |= zip(
@@ -121,7 +121,7 @@ def curve_at(fits: Sequence[FitResult], by: Sequence[str], points: Points, label
 
 
 def _misfit(fit: FitResult, values: Mapping[str, Array]) -> Array:
-    """Give the change of the first parameter that takes the curve to the bend that its runs show."""
+    """Give the change in the first parameter that would move the curve onto the bend that its runs show."""
     with np.errstate(all="ignore"):
         curve, gradient = fit.curve(values)
         return np.nan_to_num((fit.bends.curve(values)[0] - curve) / gradient[:, 0], posinf=0, neginf=0)
@@ -229,7 +229,7 @@ def _configuration_solver(logs: Array, index: Array) -> Array:
 def _shared_with(
     source: Source, effect: Array, fit: FitResult, settings: Sequence[str], points: Points
 ) -> _Effects:
-    """Keep the identity of a baseline's error at the points that get the same draw of it."""
+    """Split a baseline's error in two: at points that get the same draw of it, and at all the others."""
     if not source.per:
         return {source: effect}
     index, draw = fit.points.groups(settings)[1], fit.points.groups(source.per)[1]
@@ -258,7 +258,7 @@ def _beyond(logs: Array, index: Array, wanted: Array, mine: Array) -> Array:
 
 
 def extrapolation(variable: str, fits: Sequence[FitResult], subject: str) -> str:
-    """Word the flag of a run that lies beyond a curve; with the range, if all runs meet the same fit."""
+    """Word the flag of a run outside a fit's range. It quotes the range if all runs use the same fit."""
     if len(fits) != 1:
         return f"extrapolated: {subject} does not reach this {variable}"
     low, high = fits[0].range[variable]

@@ -112,7 +112,7 @@ def reduce_with_fits(
 
 
 def _draft(read: Readings, fits: Fits, messages: MessageLog) -> tuple[Reduction, list[str]]:
-    """Reduce a series with the parameters that all its runs share, and list the inputs that must wait."""
+    """Reduce a series with the fitted parameters that are known. Also list the inputs still lacking."""
     readings, late = read.copy(), []
     for name, reference in _references(read.plan).items():
         if reference in fits and (parameter := _parameter(read.plan, name, fits[reference], messages)):
@@ -201,7 +201,7 @@ def _check_unit(plan: SeriesPlan, name: str, fit: FitResult, parameter: str | No
 
 
 def _add_late_input(study: Study, draft: Reduction, name: str, all_fits: Fits, messages: MessageLog) -> None:
-    """Put into the readings an input that needs the runs: a curve, or the parameter of each run's own fit."""
+    """Add an input that can only be worked out from the runs: a fit's curve, or a group's parameter."""
     plan, readings, points = draft.plan, draft.readings, Points(((draft, np.arange(draft.count)),))
     entry, reference = plan.series.inputs[name], _references(plan)[name]
     spec, fits = _entries(study, plan)[name].spec, _named(reference, all_fits)

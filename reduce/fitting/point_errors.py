@@ -62,7 +62,7 @@ class PointErrors:
         return rows
 
     def systematic(self) -> Iterator[tuple[Source, int, Array | None]]:
-        """Yield each systematic error with its row, and with its points if it shares that row."""
+        """Yield each systematic error with its row of effects, and with its points if the row is shared."""
         for row, source in enumerate(self.sources):
             if source.kind == "systematic":
                 for station, own in self._sharing.get(source, {0: source}).items():

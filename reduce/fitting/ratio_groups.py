@@ -54,7 +54,7 @@ def comparison_settings(
     also: Sequence[str],
     flow: str | None,
 ) -> list[str]:
-    """Give the names whose values make the configurations of a comparison. `also` holds some in any case.
+    """Give the names whose values split a comparison into configurations, always including `also`.
 
     Unless the study gives them, they are the `known` ones, the settings of the series' fits, the names in a
     `per`, and the user's own exact columns that only label the runs.

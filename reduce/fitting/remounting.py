@@ -1,4 +1,4 @@
-"""What remounting could do to a ratio, where the study neither states nor shows the baseline's share."""
+"""Allows for the error of remounting a baseline, where the study neither states nor measures it."""
 
 import math
 from collections.abc import Iterable, Sequence

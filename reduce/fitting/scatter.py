@@ -40,7 +40,7 @@ class SharedError:
         return SharedError(self.effect * factors, self.draw)
 
     def through(self, weights: Array) -> Array:
-        """Give its effect on some weighted sums of the points: draws by sums, from sums by points."""
+        """Give the effect of each of its draws on some weighted sums of the points, as draws by sums."""
         if self.draw is None:
             return (weights @ self.effect)[None]
         places = self.draw[:, None] * len(weights) + np.arange(len(weights))
@@ -48,7 +48,7 @@ class SharedError:
         return sums.reshape(self.draw.max() + 1, len(weights))
 
     def left_by(self, basis: Array) -> tuple[float, float]:
-        """Give the mean, and the deviation / √2, of the sum of squares that it leaves beyond `basis`."""
+        """Give the mean, and the standard deviation / √2, of what it adds to the residual sum of squares."""
         squares, taken = self.effect**2, self.through(basis.T)
         whole = squares.sum(keepdims=True) if self.draw is None else np.bincount(self.draw, squares)
         absorbed = np.sum(taken**2, axis=-1)
@@ -62,7 +62,7 @@ class SharedError:
         return self.effect**2 / np.maximum(np.bincount(self.draw, self.effect**2), 1e-300)[self.draw]
 
     def fitted_out(self, columns: Array) -> tuple[Array, int]:
-        """Take from each of `columns` all that free draws could explain, and count the draws."""
+        """Fit a free value to each draw; give the residuals of `columns`, and the number of draws."""
         assert self.draw is not None
         lengths = np.bincount(self.draw, self.effect**2)
         draws = self.through(columns.T) / np.where(lengths > 0, lengths, 1)[:, None]
@@ -170,7 +170,7 @@ class Scatter:
         return self.mean_square * self.variances
 
     def variance_of(self, stratum: Stratum) -> float:
-        """Give the variance of one configuration's level or slope."""
+        """Give the variance between the configurations' levels or slopes, beyond the runs' own scatter."""
         return max(stratum.mean_square - self.mean_square, 0.0) / stratum.weight
 
     def dof_of(self, kind: ScatterKind) -> float:
@@ -198,7 +198,7 @@ class Scatter:
         return {kind: triangle.T @ factor for kind, factor in factors.items()}
 
     def _factors_in(self, basis: Array) -> dict[ScatterKind, Array]:
-        """Give the factors for orthonormal sums of the residuals.
+        """Give `factors` for sums of the residuals whose weights are the orthonormal columns of `basis`.
 
         Written in the mean squares, each part has its own degrees of freedom. A mean square that is smaller
         than the runs' counts as it is, which makes the intervals of a balanced design exact.
@@ -250,7 +250,7 @@ class _Remainder:
         return _Remainder(basis, beyond(basis, columns[:, -1]), dof, self.leverage_of_draws + error.leverage)
 
     def split(self, error: SharedError) -> tuple[Stratum | None, "_Remainder"]:
-        """Give the stratum of an error, unless the design absorbs nearly all of it, and the rest."""
+        """Split off the scatter that an error explains; None if the fit absorbs it. Also give the rest."""
         rest, (trace, spread) = self.without(error), error.left_by(self.basis)
         count = self.dof - rest.dof
         assert error.draw is not None
@@ -263,7 +263,7 @@ class _Remainder:
 
 
 def _beyond_stated(levels: Stratum, runs: _Remainder, explained: float) -> Stratum:
-    """Take from the levels' mean square what stated errors explain, so that nothing is counted twice."""
+    """Subtract what stated errors explain from the scatter between mountings, so that it counts once."""
     expected = runs.mean_square + explained
     certainty = runs.dof * _ratio(expected, runs.mean_square) ** 2
     p = f_tail(_ratio(levels.mean_square, expected), levels.dof, certainty)

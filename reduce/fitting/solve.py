@@ -154,7 +154,7 @@ def first_guess(model: Model, values: Values, start: Mapping[str, float]) -> Arr
 
 
 def _from_the_power_law(model: Model, values: Values) -> Array:
-    """Start a kin of the power law from that law: with no constant added, or with the best of some breaks."""
+    """Start a variant of the power law from the plain law: with a constant of 0, or at the best break."""
     theta = np.zeros(len(model.free))
     added = {"constant_plus_power": 1, "two_ranges": 2}.get(model.form, 0)
     theta[len(theta) - added + 1 :] = 1.0  # any break will do while the exponent does not change there
@@ -172,7 +172,7 @@ def _from_the_power_law(model: Model, values: Values) -> Array:
 
 
 def _trials(model: Model, values: Values) -> tuple[float, ...]:
-    """List values near 1, as for an exponent, and on the scale of x, as for a time constant."""
+    """List starting values to try: near 1, as for an exponent, and near x and 1/x, as for a time constant."""
     scale = float(np.abs(values[model.variables[0]]).mean()) or 1.0
     return (*_TRIAL_STARTS, scale, 1 / scale, -1 / scale)
 

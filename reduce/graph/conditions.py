@@ -1,4 +1,4 @@
-"""A `where` applied to numbers and labels."""
+"""Applies a `where` condition to numbers and labels."""
 
 from collections.abc import Mapping
 

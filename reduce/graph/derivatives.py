@@ -74,7 +74,7 @@ def gradient(
     value: Array | None = None,
     spread: Callable[[str], Array | float] = lambda name: 0.0,
 ) -> dict[str, Array]:
-    """The derivatives of `root` by each of its names that is `wanted`, in one pass down from the root.
+    """Give the derivatives of `root` by each `wanted` name, in one pass down the tree.
 
     `value` is the root's value, if that is known. `spread` gives the size of a name's errors, which sets
     the difference step of a Call whose argument is near 0.
@@ -152,7 +152,7 @@ def _varying(root: Node, wanted: frozenset[str]) -> dict[Node, list[int]]:
 def _implicit(
     root: Root, values: Mapping[str, Array], wanted: Container[str], spread: Callable[[str], Array | float]
 ) -> dict[int, Array]:
-    """The derivatives of a root by its arguments, from those of its residual: the implicit function."""
+    """Give the derivatives of an equation's root by its arguments, by the implicit function theorem."""
     known = names(Apply("+", root.args))
     varying = {root.unknown, *(name for name in known if name in wanted)}
     slopes = gradient(root.residual, values, varying, None, lambda n: 0.0 if n == root.unknown else spread(n))

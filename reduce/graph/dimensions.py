@@ -53,7 +53,7 @@ def si_unit(powers: Powers) -> str | None:
 
 
 def in_words(powers: Powers) -> str:
-    """'in m³', or 'a pure number'."""
+    """Describe a dimension as 'in m³' or 'a pure number'."""
     if (unit := si_unit(powers)) is None:
         return "in " + " ".join(f"{base}^{float(n):g}" for base, n in zip(BASES, powers, strict=True) if n)
     return f"in {parse_unit(unit).pretty}" if unit else "a pure number"
@@ -117,7 +117,7 @@ def _of_operation(node: Apply, args: list[Powers | None]) -> Powers | None:
 
 
 def _is_an_origin(node: Apply, args: list[Powers | None]) -> bool:
-    """Tell whether a bare number can only be in SI: a temperature in kelvin taken off, or an atmosphere."""
+    """Tell whether a bare number must be meant in SI, as 293.15 in `T - 293.15` or 101325 in `p + 101325`."""
     left, right = node.args
     if node.op == "-" and args[0] == powers_of("K"):
         return isinstance(right, Number) and right.value > 200

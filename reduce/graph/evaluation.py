@@ -28,7 +28,7 @@ class Graph:
 
     @cached_property
     def spent(self) -> dict[str, list[str]]:
-        """For each quantity, those that no later one needs."""
+        """For each quantity, the quantities that can be freed once it has been computed."""
         last_user = {need: name for name, needs in self.needs.items() for need in needs}
         spent: dict[str, list[str]] = {name: [] for name in self.quantities}
         for need, name in last_user.items():
@@ -131,7 +131,7 @@ def _is_sound(value: Array, quantity: Quantity) -> bool:
 
 
 def _inherited(step: Step, values: Mapping[str, Array], broken: Mapping[str, Array], lost: Array) -> Array:
-    """The runs in which a step uses a quantity that has no value. It is `lost` where it has none itself."""
+    """Mark the runs in which a step reads a quantity that has no value. `lost` marks where it has none."""
     masks = [broken[need] for need in step.needs if need in broken]
     if masks and has_branches(step.formula) and isinstance(step.formula, Root):
         masks = [mask & lost for mask in masks]  # which branch its equation takes is known only to the solver
@@ -163,7 +163,7 @@ def _flag_failure(flags: Flags, mask: Array, step: Step, graph: Graph, values: M
 
 
 def _failed_look_up(step: Step, values: Mapping[str, float]) -> str:
-    """Words on the first property in a formula that is asked for outside its range, if there is one."""
+    """Describe the first fluid property in a formula that is looked up outside its range, if any is."""
     for node in walk(step.formula):
         if isinstance(node, Call) and node.takes and np.isnan(evaluate(node, values)):
             T, p = (float(evaluate(arg, values)) for arg in node.args[:2])

@@ -56,7 +56,7 @@ _ADVICE = {
 
 
 class ExpressionError(ValueError):
-    """Text that is not an expression: what was found, and what the user can do about it."""
+    """Text that cannot be parsed as an expression. It says what is wrong, and what the user can do."""
 
     def __init__(self, text: str, advice: str = "") -> None:
         super().__init__(f"{text} {advice}".strip())

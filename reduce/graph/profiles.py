@@ -59,7 +59,7 @@ def position_of(formula: Node, along: Mapping[str, str]) -> str:
 
 
 def settled(formula: Node, along: Mapping[str, str], of_a_rig: bool = False) -> Node:
-    """The formula with a position in each function of a profile that needs one.
+    """Add the position as an argument to each function of a profile that needs it, such as `average`.
 
     In a rig's step, the mean or an extreme of what is no profile is that value itself.
     """
@@ -128,7 +128,7 @@ class Stations:
         return Apply("/", (self.total(values), self.count(list(values))))
 
     def in_order(self, values: Mapping[int, Node]) -> list[Node]:
-        """A value for each place. Where a run lacks one, the place before stands in, and adds no width."""
+        """List the values by rising position. A station that a run lacks repeats the one before it."""
         means = [self.mean({number: values[number] for number in place}) for place in self.places]
         first = means[-1]
         for place, mean in zip(self.places[-2::-1], means[-2::-1], strict=True):
@@ -167,7 +167,7 @@ class Expansion:
         return fold(formula, visit, memo)
 
     def renamed(self, written: Node, station: int) -> Node:
-        """A formula for people at one station: its functions of profiles stay as they are written."""
+        """Write a formula at one station for display, leaving functions such as `average` unexpanded."""
         return self.at(written, station, {node: node for node in outermost(written, Over)})
 
     def shared_functions(self, formula: Node) -> list[Node]:
@@ -268,7 +268,7 @@ def _trapezoid(name: str, values: list[Node], positions: list[Node]) -> Node:
 
 
 def _out_to_ends(name: str, values: list[Node], positions: list[Node], low: Node, high: Node) -> Node:
-    """The same from `low` to `high`, to which the outer values are held. No station may lie beyond them."""
+    """Integrate or average from `low` to `high`, holding the outermost values constant out to the ends."""
     whole = _trapezoid(name, [values[0], *values, values[-1]], [low, *positions, high])
     beyond = Apply("max", (_minus(low, positions[0]), _minus(positions[-1], high)))
     # The margin lets a station at the very end keep its Monte Carlo trials.

@@ -41,7 +41,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class When:
-    """One way if the study has the input `fact` (or if its fluid is a gas, for GAS), else another."""
+    """Chooses between two ways to compute a quantity, by whether the study has the input `fact`."""
 
     fact: str
     then: "How"
@@ -50,7 +50,7 @@ class When:
 
 @dataclass(frozen=True)
 class Recorded:
-    """Found from the whole record of the inputs `needs`, not from their means. See reduce.runs.curves."""
+    """Marks a quantity that comes from the whole record of some inputs, and not their means (runs/curves)."""
 
     needs: tuple[str, ...]
 
@@ -72,7 +72,7 @@ def by(key: str, **options: How) -> Choice:
 
 @dataclass(frozen=True)
 class Quantity:
-    """One line of a rig, or a name of the user's own.
+    """A named quantity of a rig or of the user, with its SI unit and the way to compute it.
 
     unit        the SI unit
     display     the unit that people read it in, if not SI
@@ -120,5 +120,5 @@ class Quantity:
         return self.display_unit.from_si(value, difference=difference or self.difference)
 
     def show(self, value: float) -> str:
-        """'105 °C', for a message."""
+        """Write an SI value in the display unit, as in '105 °C'."""
         return f"{float(self.displayed(value)):.6g} {self.display_unit.pretty}".strip()

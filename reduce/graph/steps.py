@@ -79,7 +79,7 @@ def rig_step(
 
 @lru_cache(maxsize=1024)
 def _traced(function: Callable[..., Any], wired: _Pairs, settings: _Pairs) -> Node:
-    """A physics function's formula. It is kept, as is an expression's, since no study can change it."""
+    """Trace a physics function into an expression tree. It is cached, since no study can change it."""
     wiring, chosen = dict(wired), dict(settings)
     parameters = inspect.signature(function).parameters
     wanted = [key for key, p in parameters.items() if p.default is p.empty or key in wiring]
@@ -89,7 +89,7 @@ def _traced(function: Callable[..., Any], wired: _Pairs, settings: _Pairs) -> No
 
 @lru_cache(maxsize=1024)
 def _text_parameters(function: Callable[..., Any]) -> list[str]:
-    """The parameters that take an option, such as `taps`. The quantity `velocity` is a method key too."""
+    """List a function's parameters that take the text of an option, such as `taps`, and not a quantity."""
     return [
         key
         for key, p in inspect.signature(function).parameters.items()

@@ -57,7 +57,7 @@ class Line(NamedTuple):
     binding: int = ATOM
 
     def inside(self, binding: int, first: bool = True) -> str:
-        """The text as an operand that must bind at least so tightly. Only the first may have a sign."""
+        """Give the text as an operand, in brackets if it binds less tightly than its place needs."""
         signed = self.text.startswith("-") and not first
         return f"({self.text})" if self.binding < binding or signed else self.text
 

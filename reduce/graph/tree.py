@@ -130,7 +130,7 @@ def walk(root: Node) -> tuple[Node, ...]:
 
 
 def _descend(roots: Sequence[Node], done: Mapping[Node, Any]) -> Iterator[Node]:
-    """The same for several roots, skipping the branches in `done`. It does not recurse."""
+    """Walk the trees of several roots without recursion, children first, skipping the nodes in `done`."""
     seen: set[Node] = set()
     stack = [(root, False) for root in reversed(roots)]
     while stack:
@@ -200,7 +200,7 @@ def evaluate(root: Node, values: Mapping[str, Any], memo: dict[Node, Any] | None
 
 
 def _if_decided(value: Array, condition: Node, known: Mapping[Node, Any]) -> Array:
-    """A condition on a missing number chooses neither branch."""
+    """Choose between two branches, but give NaN where the condition rests on a missing number."""
     for compared in (node for node in walk(condition) if is_operation(node, *COMPARISONS)):
         a, b = (known[side] for side in children(compared))
         value = np.where(np.isnan(a + b), np.nan, value)

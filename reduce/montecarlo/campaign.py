@@ -51,7 +51,7 @@ def run_monte_carlo(result: StudyResult, trials: int | str, seed: int, messages:
 
 
 def _rounds(trials: int, batches: int, at_once: int) -> Iterator[dict[int, int]]:
-    """For each round, the number and the size of its batches, which are as equal as can be."""
+    """Give the number and the size of the batches in each round. Batches are as equal as can be."""
     for first in progress(range(0, batches, at_once), "Monte Carlo"):
         yield {n: len(range(n, trials, batches)) for n in range(first, min(first + at_once, batches))}
 

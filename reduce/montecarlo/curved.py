@@ -1,4 +1,4 @@
-"""Inputs that come from fits: which can be drawn, and how.
+"""Decides which inputs that come from fits can be drawn in Monte Carlo trials, and how.
 
 Such an input carries the first-order errors of its parameter. Those of a form that is not linear in its
 parameters lie along a curve, and drawing them along its tangent would give trials that fit no readings.
@@ -34,7 +34,7 @@ class FittedInputs:
                         self.logarithmic[series.name].add(name)
 
     def curved_behind(self, reduction: Reduction, names: Iterable[str]) -> list[str]:
-        """The fits that cannot be drawn, and on which these quantities of a series rest."""
+        """Name the fits behind these quantities that are too nonlinear for their parameters to be drawn."""
         curved = self._curved[reduction.name]
         needed = upstream(reduction.graph.needs, names) if curved else []
         return [curved[name] for name in needed if name in curved]
@@ -58,6 +58,6 @@ class FittedInputs:
 
 
 def is_bent(fit: FitResult) -> bool:
-    """Whether the parameters' errors lie along a curve, in the space in which they are fitted."""
+    """Tell whether a fit is so nonlinear that its parameters' errors are far from normal."""
     plain = fit.model.is_standard or len(fit.theta) == 1 or fit.model.is_linear_in_parameters
     return fit.is_curved or not plain

@@ -27,7 +27,7 @@ _LINEAR = ("value", "u", "low95", "high95")
 
 
 class Trials:
-    """Groups of results. Each has a table in `linear`, with the columns _LINEAR, and a tally.
+    """The base of the trials of runs, fits and ratios. Each group of results has linear figures and a tally.
 
     `open` marks, in each group, the rows that are still to be drawn.
     """
@@ -59,7 +59,7 @@ class Trials:
 
 
 class RunTrials(Trials):
-    """Each series' results, and then the stations of those that are profiles."""
+    """The trials of each series' results, and then of the stations of its profiles."""
 
     stream = 0
 
@@ -103,7 +103,7 @@ class RunTrials(Trials):
 
 
 class FitTrials(Trials):
-    """The free parameters of each fit, and then its predictions. One trial serves all the fits."""
+    """The trials of each fit's free parameters and predictions. One trial serves all the fits."""
 
     stream = 1
 
@@ -123,7 +123,7 @@ class FitTrials(Trials):
         super().__init__([_linear_of_fit(refitter.fit) for refitter in self.refitters])
 
     def _sampler(self, fits: Sequence[FitResult]) -> tuple[Sampler, int]:
-        """What draws the points of some fits, and how many numbers it keeps for each trial."""
+        """Make the sampler of some fits' points, and count the numbers that it holds for each trial."""
         picks: dict[str, tuple[Reduction, Array]] = {}
         wanted: dict[str, list[str]] = {}
         for fit in fits:
@@ -194,7 +194,7 @@ class RatioTrials(Trials):
 
 
 def _beside_the_run(ratios: Ratios, wanted: Sequence[str]) -> tuple[frozenset[Source], dict[str, Estimate]]:
-    """The errors that the runs share with their baseline, and what is drawn besides the runs' quantities.
+    """Split the errors of some ratios into those shared with the baseline, and those to be drawn apart.
 
     That is the baseline's parameters without those errors, and under "" what is added to the ratio.
     """

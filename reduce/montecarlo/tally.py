@@ -8,7 +8,7 @@ _TAILS = np.array([0.025, 0.975])
 
 
 class Tally:
-    """A row for each of the `centres`, the linear values, from which the samples are measured.
+    """Running sums of the samples of some results, measured from their linear values, the `centres`.
 
     An end of the interval is the mean of that quantile over the batches. With Blom's plotting position
     and batches of thousands, its bias is below a thousandth of the standard deviation.
@@ -23,7 +23,7 @@ class Tally:
         self._noise = np.zeros((len(centres), 2))
 
     def add(self, rows: slice | Array, samples: Array) -> None:
-        """`samples` is rows by trials, with NaN for an invalid trial."""
+        """Add a batch of samples, as rows by trials, with NaN for an invalid trial."""
         with np.errstate(all="ignore"):
             ordered = samples - self.centres[rows, None]
             ordered.sort(axis=1)
@@ -62,7 +62,7 @@ class Tally:
 
 
 def _ranked(ordered: Array, place: Array, count: Array) -> Array:
-    """Each row at fractional places among its first `count` values."""
+    """Interpolate each row's order statistics at fractional ranks, among its first `count` values."""
     last = np.maximum(count - 1, 0)
     place = np.clip(place, 0, last)
     below = place.astype(int)

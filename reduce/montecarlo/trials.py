@@ -30,7 +30,7 @@ class Draws:
         return self._shared[source]
 
     def separate(self, source: Source, rows: int) -> Array:
-        """Rows of new draws, by trials. Components and groups share one error of the stated size."""
+        """Draw new errors, as rows by trials, for sources that are not shared by the whole campaign."""
         shape = (rows, self.count)
         if source.shape == "rectangular":
             return self.generator.uniform(-math.sqrt(3), math.sqrt(3), shape)
@@ -42,13 +42,13 @@ class Draws:
         return draws
 
     def scale(self, dof: Array) -> Array:
-        """What turns normal draws into Student's t: for each of `dof`, a row of trials."""
+        """Draw the factors that turn normal draws into Student's t: a row of trials for each of `dof`."""
         dof = np.where(np.isfinite(dof), dof, 1e12)[..., None]
         return np.sqrt(dof / self.generator.chisquare(dof, (*dof.shape[:-1], self.count)))
 
 
 class Sampler:
-    """Some runs of some series, and for each series the quantities that are wanted of it.
+    """Draws trials of the wanted quantities in some runs of some series.
 
     Only errors of the `kinds` are drawn. Those of a series' `logarithmic` inputs act on the logarithm.
 
@@ -115,7 +115,7 @@ class Sampler:
 
 @dataclass
 class _Errors:
-    """The draws that one series' runs meet. `grouped` is shared with the other series."""
+    """The drawn errors of one series' runs. Those in `grouped` are shared with the other series."""
 
     sampler: Sampler
     draws: Draws
@@ -161,7 +161,7 @@ class _Errors:
 
 
 def _through_fits(reduction: Reduction, graph: Graph) -> set[Source]:
-    """The errors that enter this graph both with a fitted quantity and with another."""
+    """Find the errors that enter a graph twice: through a fitted input, and through another quantity."""
     fitted, direct = set[Source](), set[Source]()
     for name, quantity in graph.quantities.items():
         entry = reduction.series.inputs.get(quantity.input or name)
@@ -170,7 +170,7 @@ def _through_fits(reduction: Reduction, graph: Graph) -> set[Source]:
 
 
 def part_of(graph: Graph, wanted: Sequence[str]) -> Graph:
-    """What the `wanted` quantities need of a graph."""
+    """Cut a graph down to the `wanted` quantities and all that they depend on."""
     names = upstream(graph.needs, wanted)
     return Graph(
         {n: graph.quantities[n] for n in names}, {n: graph.steps[n] for n in names if n in graph.steps}

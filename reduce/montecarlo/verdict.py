@@ -1,4 +1,4 @@
-"""Whether the linear result passes the Monte Carlo test, and where it fails in words."""
+"""Judges whether the linear result passes the Monte Carlo test, and words the warning where it fails."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _FEW_INVALID = 1e-3  # of the trials
 
 
 def judge(tally: Tally, linear: Array) -> Judged:
-    """JCGM 101, section 8. `linear` has a row of value, u, low95 and high95 for each row of the tally."""
+    """Test the linear intervals by JCGM 101, section 8. `linear` has rows of value, u, low95 and high95."""
     mean, u, ends, noise = tally.figures()
     chance = 3 + np.log1p(len(mean)) / 3  # standard errors: among more results, noise reaches further
     with np.errstate(all="ignore"):
@@ -26,7 +26,7 @@ def judge(tally: Tally, linear: Array) -> Judged:
 
 
 def unsettled_rows(tally: Tally, linear: Array, fraction: float) -> Array:
-    """The rows in which twice the standard error of an interval's end exceeds this fraction of the tolerance.
+    """Mark the rows that need more trials: twice an end's standard error exceeds this share of the tolerance.
 
     The tolerance grows with an interval that proves wider than the linear one.
     """

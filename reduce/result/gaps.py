@@ -20,7 +20,7 @@ from reduce.study.series import FollowedSteps
 
 
 def compared_gap(comparison: Comparison, reduction: Reduction) -> Gap | None:
-    """Give the gap of a comparison whose reference is a column or cell of formulas, followed or only read."""
+    """Explain the gap in a comparison whose reference is a column or a cell of the workbook's formulas."""
     name, y, followed = comparison.spec.reference or "", comparison.spec.y, reduction.readings.followed
     entry, blocks = reduction.series.inputs.get(name), reduction.runs.blocks
     if y not in reduction.graph.steps or y in reduction.series.followed.steps:
@@ -42,7 +42,7 @@ def compared_gap(comparison: Comparison, reduction: Reduction) -> Gap | None:
 
 
 def replaced_gaps(reduction: Reduction) -> Iterator[Gap]:
-    """Give the gap of each followed result that replaces a step which the rig could work out by itself."""
+    """Explain the gap between each followed result and what the rig's own steps would give for it."""
     series, readings = reduction.series, reduction.readings
     if not readings.followed or not (
         replaced := [n for n in reduction.replaced if n in series.followed.steps]

@@ -13,7 +13,7 @@ FIGURES = ("mean", "u", "low95", "high95", "agrees", "invalid")
 
 @dataclass(frozen=True)
 class Judged:
-    """An array for each of FIGURES, and two more.
+    """The Monte Carlo figures of some results, and how they agree with the linear ones, as arrays.
 
     gap    the larger distance between the ends of the two intervals, over the linear half-width
     fails  it does not agree, by more than the finite number of trials explains
@@ -59,7 +59,7 @@ class ParameterFigures:
 
 @dataclass(frozen=True)
 class OfSeries:
-    """A row for each run and result that has a value: `runs` indexes the runs, `quantities` the `names`.
+    """The Monte Carlo figures of one series. Each row has an index in `runs`, and one into `names`.
 
     Those are the series' results, and then the stations of its profiles.
     """
@@ -73,7 +73,7 @@ class OfSeries:
 
 @dataclass(frozen=True)
 class OfRatios:
-    """A row for each of the `runs` of one series that has a ratio in the comparison `name`."""
+    """The Monte Carlo figures of the ratios of one series in the comparison `name`, a row for each run."""
 
     name: str
     reduction: Reduction
@@ -83,7 +83,7 @@ class OfRatios:
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """Its public part is `trials`, `seed`, `runs` and `parameters`.
+    """The Monte Carlo results of a study. `trials`, `seed`, `runs` and `parameters` are public.
 
     `fits` has the free parameters of each fit that was drawn, and `predictions` the points of its `at`.
     """
@@ -97,7 +97,7 @@ class MonteCarlo:
 
     @cached_property
     def runs(self) -> list[RunFigures]:
-        """As in montecarlo.csv."""
+        """The figures of each run and result, as in montecarlo.csv."""
         items = []
         for series in self.series:
             name, labels, results = series.reduction.name, series.reduction.runs.labels, series.names

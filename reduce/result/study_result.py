@@ -146,7 +146,7 @@ def _without_doubts(reduction: Reduction) -> Reduction:
 
 
 def files_read(series: Iterable[Readings]) -> list[SeriesFiles]:
-    """What opened the files of these series: their readings, cells, calibrations and separate tests."""
+    """Yield what opened these series' files of readings, cells, calibrations and separate tests."""
     tables = [rows for readings in series for rows in (*readings.runs.blocks, *readings.side_tables)]
     return list(dict.fromkeys(rows.files for rows in tables))
 

@@ -38,7 +38,7 @@ from reduce.uncertainty.sources import Term
 
 
 def bind(study: Study, plan: SeriesPlan, data: Any) -> Readings:
-    """Read a series. `data`, a path or a DataFrame, stands in for `data.file`.
+    """Read a series' inputs from its data. A path or a DataFrame in `data` replaces `data.file`.
 
     An input that a fit gives has no value yet.
     """
@@ -141,7 +141,7 @@ def _read_inputs(
 
 
 def _rows_with_fault_codes(runs: Runs, inputs: Mapping[str, list[Channel]], messages: MessageLog) -> Array:
-    """Mark the rows that hold a logger's fault code, in the runs that have other rows to go on."""
+    """Mark for dropping the rows that hold a logger's fault code, unless a run would lose all its rows."""
     dropped = np.zeros(len(runs.of_row), dtype=bool)
     for channel in chain.from_iterable(inputs.values()):
         dropped[[position for position, gap in channel.gaps.items() if gap.is_fault_code]] = True
@@ -201,7 +201,7 @@ def _add_channel(readings: Readings, channel: Channel, messages: MessageLog, ski
 
 
 def _flag_gaps(channel: Channel, readings: Readings) -> None:
-    """Flag the runs that a gap leaves without a mean. Of a dead sensor's many gaps, name the first few."""
+    """Flag the runs that have no mean because a reading is missing. Only the first few gaps are named."""
     runs, name, gaps = readings.runs, channel.quantity.name, defaultdict(list)
     for position in channel.gaps:
         gaps[int(runs.of_row[position])].append(position)
@@ -216,7 +216,7 @@ def _flag_gaps(channel: Channel, readings: Readings) -> None:
 
 
 def _add_weights(readings: Readings) -> None:
-    """Add the leaves, of 1 or 0, that say in which runs a sensor counts and which runs have a station."""
+    """Add leaves of 1 or 0, which say whether a sensor counts in a run and whether a run has a station."""
     plan, weights = readings.plan, dict[Quantity, tuple[Channel, Array]]()
     for sensor in readings.channels:
         if sensor.left_out is not None:

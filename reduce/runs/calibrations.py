@@ -121,7 +121,7 @@ def _unit(column: DataColumn, stated: str, key: Key) -> str:
 
 
 def _odd_point(residuals: Array, basis: Array, span: float) -> int | None:
-    """Find the point whose residual the others' scatter cannot explain, and is over 1 % of the span."""
+    """Find a calibration point that is an outlier, and is off by over 1 % of the span; or give None."""
     dof, free = len(residuals) - basis.shape[1] - 1, np.maximum(1 - np.sum(basis**2, axis=1), 1e-12)
     if dof < 1:
         return None

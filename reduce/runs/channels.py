@@ -86,7 +86,7 @@ class Channel:
 
     @property
     def weight(self) -> Quantity:
-        """The leaf that says in which runs it counts, if it is left out of some."""
+        """The name of the leaf that is 0 in the runs from which this sensor is left out, and otherwise 1."""
         name, about = (
             f"weight[{self.input}: {self.reference}]",
             f"1 if {self.reference} counts, 0 if it is left out",

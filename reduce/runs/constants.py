@@ -23,7 +23,7 @@ from reduce.study.series import Entry, Series
 
 
 def constant(wanted: ExpectedInput) -> Channel:
-    """An input given by `value` or `values`."""
+    """Read an input that the study gives by `value` or `values`."""
     name, spec, key = wanted.name, wanted.spec, wanted.key
     if spec.value is not None and wanted.are_labels([spec.value]):
         return Channel(name, wanted.quantity, np.array(spec.value, dtype=object))
@@ -41,7 +41,7 @@ def _repeated(name: str, quantity: Quantity, values: Array) -> Channel:
 def by_table(
     wanted: ExpectedInput, series: Series, blocks: Sequence[TableRows], messages: MessageLog
 ) -> Channel:
-    """An input from cells, from a name, from `data.constants`, or from `data.interval`."""
+    """Read an input with one value for each table: from cells, a name, `data.constants` or an interval."""
     spec, data = wanted.spec, series.data_spec
     is_clock = wanted.name == "time" and data.interval is not None
     if is_clock and blocks and not spec.stated("cell", "cells", *NAME_PATTERNS):
@@ -119,7 +119,7 @@ def _from_cells(
 def _from_range(
     wanted: ExpectedInput, reference: str, series: Series, blocks: Sequence[TableRows], messages: MessageLog
 ) -> Channel:
-    """Repeated measurements of one constant, as `values` gives them."""
+    """Read a range of cells as repeated measurements of one constant."""
     key = wanted.key / "cells"
     cells, place = _one_range(reference, key, series, blocks, messages)
     return replace(_repeated(wanted.name, *_in_si(wanted, cells, key)), places=[str(place)] * len(blocks))
@@ -147,7 +147,7 @@ def positions_in_cells(
 def _one_range(
     reference: str, key: Key, series: Series, blocks: Sequence[TableRows], messages: MessageLog
 ) -> tuple[list[CellValue], Place]:
-    """The numbers of a range, which must be the same for every table of the series; and where it lies."""
+    """Read the numbers of a range, and give its place. All tables of the series must have the same ones."""
     cells, *others = cells_at(reference, key, series, blocks, messages)
     place = replace(cells[0].place, cell=f"{cells[0].place.cell}:{cells[-1].place.cell}")
     if any([cell[:2] for cell in other] != [cell[:2] for cell in cells] for other in others):
@@ -173,7 +173,7 @@ def cells_at(
     messages: MessageLog,
     beside: bool = True,
 ) -> list[list[CellValue]]:
-    """For each block, the numbers at a reference: one, unless `key` ends in "cells".
+    """Read the numbers at a cell reference, for each block. Only the key `cells` may name a range.
 
     An error is read without `beside`: it does not take the unit that stands beside its value.
     """

@@ -21,12 +21,12 @@ _CELSIUS = Quantity("T_s", "K", display="degC")
 
 
 def has_curves(plan: SeriesPlan, absent: Iterable[str]) -> bool:
-    """Tell whether the runs are curves. They are not if the study gives tau and dT itself."""
+    """Tell whether the runs are cooling curves to be fitted. They are not if the study gives tau and dT."""
     return plan.series.rig.has_curves and set(RECORD) <= set(plan.order(absent))
 
 
 def fit_curves(readings: Readings) -> None:
-    """Fit each run's curve. Every error of time, T_s and T_inf reaches tau as the same source."""
+    """Fit each run's cooling curve, and carry the errors of time, T_s and T_inf on to tau."""
     plan, runs, stated = readings.plan, readings.runs, readings.plan.series.stated
     graph, terms = graph_and_terms(plan, readings, RECORD)
     rows_read = evaluate_graph(
@@ -115,7 +115,7 @@ def _fit(
 
 
 def _jump(T: Array) -> tuple[int, slice] | None:
-    """Find a leap that dwarfs every other step and is flat on one side; and give its other side."""
+    """Find a jump in T that has a flat stretch on one side. Give its row, and the rows of the other side."""
     steps = np.abs(np.diff(T))
     at = int(np.argmax(steps))
     flat, curve = sorted([slice(0, at + 1), slice(at + 1, None)], key=lambda side: np.ptp(T[side]))

@@ -1,4 +1,4 @@
-"""A decision stays with the readings that it was about, when rows, sheets or windows move.
+"""Keeps a study's decisions, such as an excluded run, with their readings when rows or sheets move.
 
 A study points at readings by position: run "17", row "Runs!7", cell "Rig!B2". An anchor says what stood
 there. It comes from the study's table [anchors], or else from the record of the last run.
@@ -21,7 +21,7 @@ Rewrite = Callable[[Mapping[Any, list[Any]]], list[Edit]]  # from each position'
 
 @dataclass(frozen=True)
 class Decision:
-    """One position in a study, in one series or sheet.
+    """An entry of the study that points at a run, row or cell, as it applies to one series or sheet.
 
     anchor  what it is about
     now     the positions at which that stands now, each with its own anchor
@@ -50,12 +50,12 @@ class Decision:
 
 
 def _name(key: Key, written: Any) -> str:
-    """What a decision is called under [anchors]. Its place in a list is no part of that."""
+    """Give a decision's name under [anchors]: its key, without indices of lists, and what it points at."""
     return f"{key_text(tuple(part for part in key.parts if isinstance(part, str)))} {written}"
 
 
 def rewriting(key: Key, entries: Mapping[str, Any] | Sequence[Any]) -> Rewrite:
-    """How to put new positions into a list of them, or into a table that has them for its keys."""
+    """Make a function that gives the edits which write moved positions into the list or table at `key`."""
 
     def rewrite(now: Mapping[Any, list[Any]]) -> list[Edit]:
         pairs = [(new, old) for old in entries for new in now.get(old, [old])]
@@ -69,7 +69,7 @@ def rewriting(key: Key, entries: Mapping[str, Any] | Sequence[Any]) -> Rewrite:
 
 
 class Decisions:
-    """Follows the decisions of one series, and keeps those that it has `met`."""
+    """Finds where the decisions of one series point now, and records each in `met`."""
 
     def __init__(self, anchors: Anchors, messages: MessageLog) -> None:
         self._anchors, self._messages = anchors, messages
@@ -79,7 +79,7 @@ class Decisions:
     def follow(
         self, key: Key, entries: Iterable[Any], positions: Positions, rewrite: Rewrite, removable: bool = True
     ) -> dict[Any, list[Any]]:
-        """The present positions of each entry at `key`. Refuses one whose readings cannot be told."""
+        """Give the present positions of each entry at `key`. Refuse one whose readings are not found."""
         own = {entry: self._anchor(_name(key, entry), positions.where) for entry in entries}
         followed = {entry: positions.follow(entry, anchor) for entry, anchor in own.items() if anchor}
         for entry in self._brought_up_to_date(key, list(own), followed, positions):
@@ -111,14 +111,14 @@ class Decisions:
         return str(now[reference][0])
 
     def _anchor(self, name: str, where: str) -> list[str]:
-        """In a series, file or sheet that is new or was renamed, a decision has the anchor of a sister."""
+        """Give a decision's anchor in this series or sheet; if it has none there, its anchor in another."""
         anchors = self._anchors.get(name, {})
         return anchors.get(where) or next(iter(anchors.values()), [])
 
     def _brought_up_to_date(
         self, key: Key, entries: list[Any], followed: Mapping[Any, Followed | None], positions: Positions
     ) -> list[Any]:
-        """The entries that took over another's name, as when the user changed runs 17 and 18 to 18 and 19."""
+        """List the entries that the user has already renumbered, as from runs 17 and 18 to 18 and 19."""
         moved = {entry: now.now for entry, now in followed.items() if now and now.now != [entry]}
         new = [entry for entry in entries if entry not in followed]
         if not moved or not new:
@@ -180,7 +180,7 @@ def anchors_of(decisions: Iterable[Decision]) -> Anchors:
 
 
 class Decided(Protocol):
-    """A study's result, as far as its decisions go."""
+    """The part of a study's result that `anchor_edits` needs: the study and its decisions."""
 
     @property
     def study(self) -> Study: ...
@@ -190,7 +190,7 @@ class Decided(Protocol):
 
 
 def anchor_edits(result: Decided) -> tuple[Edit, ...]:
-    """The edits that write a result's anchors into its study, and its moved positions as they are now.
+    """Give the edits that write a result's anchors into its study, and update positions that moved.
 
     A position that went different ways in several sheets or series stays as written, and is followed on each
     run. So does one whose readings were changed, until the user has answered the warning.

@@ -1,4 +1,4 @@
-"""What a reading must be, and the check of each value and column against that."""
+"""Checks each value and column of an input against the unit that the input must have."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _LOOKS_LIKE_A_DIFFERENCE = re.compile(r"Δ|∆|delta|diff(?!us)|rise(?!r)|drop(?
 
 
 def difference_or_temperature(key: Key, text: str) -> InputError:
-    """The refusal of an entry that may be either, with a fix for each."""
+    """Make the refusal of an entry that may be a temperature or a difference, with a fix for each."""
     edit = (key / "difference").parts
     fixes = Fix("It is a difference", (Edit(edit, True),)), Fix("It is a temperature", (Edit(edit, False),))
     return key.error(text, "Write difference = true, or false.", code="unmarked_difference", fix=fixes)
@@ -28,7 +28,7 @@ def difference_or_temperature(key: Key, text: str) -> InputError:
 
 @dataclass(frozen=True)
 class ExpectedInput:
-    """An input as it is read: a thermocouple's `quantity` is a voltage. One's `own` takes any unit."""
+    """What an input's raw reading must be, such as a voltage for a thermocouple. If `own`, any unit."""
 
     quantity: Quantity
     spec: InputSpec
@@ -59,7 +59,7 @@ class ExpectedInput:
         return self.in_si([(*amount_at(a, key), c, key) for (a, key), c in zip(amounts, called, strict=True)])
 
     def in_si(self, amounts: Sequence[tuple[float, Unit | None, str, Key]]) -> tuple[Quantity, Array]:
-        """Convert numbers to SI. Each comes with its unit, what to call it, and the key to blame."""
+        """Convert numbers to SI. Each comes with its unit, its name in messages, and its key."""
         quantity, stated, values = self.quantity, self.stated_unit, list[float]()
         for number, unit, called, key in amounts:
             if unit and stated and not unit.same_as(stated):
@@ -77,7 +77,7 @@ class ExpectedInput:
         return quantity, np.array(values)
 
     def in_unit_of(self, column: DataColumn, unit: Unit | None, so_far: Quantity, first: bool) -> Quantity:
-        """Check that a column's unit suits the quantity. The `first` column settles a name of one's own."""
+        """Check that a column's unit suits the quantity. A user's own name takes the `first` column's."""
         case = ("first" if first else so_far.unit, unit.text if unit else "")
         if case not in self._checked:
             called = f'The column "{column.header}" of {replace(column.at(), column="")}'
@@ -103,7 +103,7 @@ class ExpectedInput:
         return unit
 
     def _unit_in_header(self, column: DataColumn, messages: MessageLog) -> Unit | None:
-        """The header's unit. One that was only guessed, as in "H_mm", counts if the quantity bears it out."""
+        """Give the header's unit. A guessed one, as in "H_mm", counts only if it suits the quantity."""
         headed, header, key = column.unit, column.header, self.key
         if not headed and column.unit_text:
             text = f'"{column.unit_text}" in the header "{header}" is not a unit that heatrig knows.'

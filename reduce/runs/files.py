@@ -64,7 +64,7 @@ class SeriesFiles:
         return [self.open(path, name) for path, name in own.items()]
 
     def with_sheet(self, sheet: str, key: Key, among: Sequence[DataFile] = ()) -> DataFile:
-        """The one file that has this sheet: of those given, or else of the files of readings."""
+        """Find the one file that has this sheet, among those given or else among the files of readings."""
         files = list(among) or self.readable()
         holders = [file for file in files if has_sheet(file, sheet)]
         if len(holders) == 1:
@@ -95,7 +95,7 @@ class SeriesFiles:
 
 
 def stand_in_name(stand_in: Any) -> str:
-    """What to call a path or a DataFrame that replaces `data.file`; "" for None."""
+    """Give the name in messages of a path or a DataFrame that replaces `data.file`; "" for None."""
     if isinstance(stand_in, str | os.PathLike):
         return Path(stand_in).name
     return "" if stand_in is None else DATA_FRAME
@@ -146,7 +146,7 @@ def _matches(written: str, folder: Path, key: Key) -> list[str]:
 
 
 def _holds_readings(folder: Path, name: str, means_outputs: bool) -> bool:
-    """Whether a pattern may take this file: it takes no study, lock file of Excel or output of ours."""
+    """Tell whether a file may hold readings: it is no study, lock file of Excel, or output of heatrig."""
     path = folder / name
     if not path.is_file() or path.name.startswith("~$") or path.suffix == ".toml":
         return False

@@ -44,7 +44,7 @@ def followed_names(plan: SeriesPlan) -> list[str]:
 
 
 def follow_formulas(study: Study, readings: Readings, messages: MessageLog) -> None:
-    """Add the followed equations to readings that have their inputs. Other typed numbers become inputs."""
+    """Add the workbook's formulas to a series' readings as equations, and their typed numbers as inputs."""
     equations = {name: readings.plan.series.equations[name] for name in followed_names(readings.plan)}
     if not equations:
         return
@@ -73,7 +73,7 @@ def follow_formulas(study: Study, readings: Readings, messages: MessageLog) -> N
 
 
 def _mistakes(study: Study, readings: Readings, mistakes: Iterable[Mistake]) -> Iterator[Message]:
-    """Put mistakes in words, with their runs. One matters if it is behind a result or a fit."""
+    """Yield a message for each mistake in a formula. Only one that affects a result puts runs in doubt."""
     plan, runs = readings.plan, readings.runs
     fitted = [name for entry in study.fits.values() for name in (entry.spec.y, *entry.spec.variables)]
     published = upstream(plan.definitions.needs, [*plan.results, *fitted])
@@ -84,7 +84,7 @@ def _mistakes(study: Study, readings: Readings, mistakes: Iterable[Mistake]) -> 
 
 
 def _check_errors_of_typed(plan: SeriesPlan, steps: Mapping[str, SheetStep]) -> None:
-    """Refuse an input that says neither where it is, nor the name of a typed number behind the formulas."""
+    """Refuse an input that has no column or cell, unless a formula reads a typed number of that name."""
     typed = [name for name, step in steps.items() if step.role == "typed"]
     for name in plan.left_to_formulas:
         if name not in typed and (name in steps or name in plan.required):
@@ -173,7 +173,7 @@ def _quantity(plan: SeriesPlan, follower: Follower, step: SheetStep) -> Quantity
 
 
 def _add_typed(readings: Readings, follower: Follower, step: SheetStep) -> InputSpec:
-    """Add the channel of typed numbers that no input reads, and give the entry that would read them."""
+    """Add a channel for numbers that a formula reads and no input does, and give an input entry for it."""
     quantity, values, runs = readings.quantities[step.name], step.values, readings.runs
     if values.ndim and np.isnan(values).any():
         values = np.where(np.isnan(values), readings.leaves[step.name][runs.of_row], values)
@@ -189,7 +189,7 @@ def _add_typed(readings: Readings, follower: Follower, step: SheetStep) -> Input
 
 
 def _with_means(node: Node, readings: Readings) -> Node:
-    """Write the mean of all an input's sensors as that input, which may have errors of its own."""
+    """Where a formula averages all the sensors of an input, put in that input, so that its errors count."""
     means = {
         to_text(step.formula): name
         for name, step in readings.steps.items()
@@ -209,7 +209,7 @@ def _with_means(node: Node, readings: Readings) -> Node:
 
 
 def _raw_readings(readings: Readings) -> dict[str, Node]:
-    """Give the signal of each sensor that the study converts, with the errors that are stated in degrees.
+    """Give an expression for each converted sensor's raw signal that also carries its errors in degrees.
 
     The workbook converts the signal in its own way, so those errors are carried back to it along the slope.
     """
@@ -258,7 +258,7 @@ def _remarks(follower: Follower, steps: Iterable[SheetStep]) -> Iterator[Message
 
 
 def add_errors_of_other_runs(readings: Readings) -> None:
-    """Give their errors to the steps that a formula takes from other rows, such as the means behind a slope.
+    """Add errors to the values that a formula takes from other rows, such as the means behind a slope.
 
     A shared error keeps its identity. The random errors of those rows are the same in every run that uses the
     mean, so they become a shared error too, with as many components as it takes to relate all the means.
@@ -292,7 +292,7 @@ def _in_rows(term: Term, of_row: Array) -> Term:
 def _terms_from_there(
     readings: Readings, step: SheetStep, source: Source, there: Array, directions: dict[Source, list[Array]]
 ) -> list[Term]:
-    """Make the terms of one source, whose effect in the rows that a step takes from is `there`."""
+    """Make the terms by which one source reaches a step. `there` is its effect in the rows that it reads."""
     runs = readings.runs
     if step.role == "other_run":
         if source.kind == "random":

@@ -178,7 +178,7 @@ def _numbers(blocks: list[TableRows]) -> list[int]:
 
 
 def _told_apart(series: Series, block: TableRows, labels: list[str], asks: bool) -> list[str]:
-    """The labels, with "(2)" after those that come again as new runs. Refuses them if that is not known."""
+    """Add "(2)" to a run label that comes again as a new run. Refuse it if it may as well be a repeat."""
     stretches = [(label, len(list(rows))) for label, rows in groupby(labels)]
     stated, times = series.data_spec.recurring, Counter[str]()
     if stated == "repeats" or len(stretches) == len(set(labels)):
@@ -203,7 +203,7 @@ def _told_apart(series: Series, block: TableRows, labels: list[str], asks: bool)
 
 
 def _unlike_column(series: Series, block: TableRows, pairs: Array) -> str:
-    """The header of an input that, in most of these pairs of rows, differs by more than a repeat would."""
+    """Give the header of a column whose pairs of rows mostly differ too much to be repeats, or ""."""
     references = [
         name for key, entry in series.inputs.items() if key != "time" for name in entry.spec.column_names
     ]
@@ -261,7 +261,7 @@ def row_labels(block: TableRows, references: Sequence[str], messages: MessageLog
 
 
 def _unique(places: list[tuple[int, str]], blocks: list[TableRows]) -> list[str]:
-    """Put its table's name in front of a label that recurs in other tables."""
+    """Make run labels unique, by putting its table's name before a label that other tables have too."""
     times, tables = Counter(label for _, label in places), [block.table for block in blocks]
     files, stems = [table.file for table in tables], [PurePath(table.file).stem for table in tables]
     files = stems if len(set(stems)) == len(set(files)) else files

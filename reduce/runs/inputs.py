@@ -25,7 +25,7 @@ from reduce.study.series import Entry
 
 @dataclass
 class InputReader:
-    """Reads the inputs of a series from its blocks. A bad cell is refused only in the `strict` rows.
+    """Reads the inputs of a series from its tables. A bad cell is refused only in the `strict` rows.
 
     Until the `runs` are known, a sensor that is left out of any run is left out of all, and a profile
     has no stations.
@@ -186,7 +186,7 @@ class InputReader:
 
 
 def _fill_left_out(channels: Sequence[Channel], runs: Runs) -> None:
-    """Put the others' mean where a sensor is left out, since a weight of 0 times a gap is still a gap."""
+    """Fill a left-out sensor's cells with the others' mean, since NaN times a weight of 0 is still NaN."""
     every = np.ones(len(runs), dtype=bool)
     counts = np.array([every if c.left_out is None else ~c.left_out for c in channels])[:, runs.of_row]
     with np.errstate(all="ignore"):
@@ -198,7 +198,7 @@ def _fill_left_out(channels: Sequence[Channel], runs: Runs) -> None:
 
 @dataclass
 class RowValues:
-    """Quantities in the single rows of the reader's one block, for `data.where` and `data.steady`.
+    """Evaluates quantities row by row in one table, as `data.where` and `data.steady` need.
 
     `condense` may average the readings before they are used. With `bridge`, a lone fault code does not
     count as a gap, since its row will be left out.
@@ -266,7 +266,7 @@ class RowValues:
         self.quantities[name] = channels[0].result
 
     def _bridged(self, channel: Channel) -> Array:
-        """Give a channel's values, with the reading before it in place of each lone fault code."""
+        """Give a channel's values, with each lone fault code replaced by the reading before it."""
         codes = np.array([at for at, gap in channel.gaps.items() if gap.is_fault_code and at], dtype=int)
         if not self.bridge or not codes.size:
             return channel.values

@@ -17,7 +17,7 @@ _LONGEST = 200  # characters of a name, which bounds the search
 def found_in_names(
     pattern: str, kind: str, blocks: Sequence[TableRows], key: Key, may_be_label: bool
 ) -> list[tuple[str, str]]:
-    """For each block, its name and the text that stands there for `{}`: a number, or else a word."""
+    """Match a pattern in each block's name, and give the name and the number or word that `{}` matched."""
     pattern = plain_digits(pattern)
     if pattern.replace("{}_{}", "{}").count("{}") != 1 or pattern.count("*") > 3:
         raise key.error(

@@ -13,7 +13,7 @@ from reduce.study.plan import SeriesPlan
 
 
 def with_present_labels(plan: SeriesPlan, runs: Runs) -> SeriesPlan:
-    """The plan, with each run in `data.exclude`, `data.keep` and a sensor's `exclude` followed."""
+    """Give the plan with the runs named in `exclude` and `keep` changed to the labels that they have now."""
     series = plan.series
     if not runs.blocks:
         return plan

@@ -1,4 +1,4 @@
-"""The positions by which a study points at readings: runs, rows and cells. Each can be followed."""
+"""The kinds of position by which a study points at readings: runs, rows and cells."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ _FOLLOWED_SINGLY = 20  # rows; a longer stretch, and any window, moves only as a
 
 
 class Followed(NamedTuple):
-    """How a study would now write a position, and whether a reading there has been changed."""
+    """Where a position has moved to, and whether one of the readings there has been changed."""
 
     now: list[Any]
     is_changed: bool = False
@@ -28,14 +28,14 @@ class Positions(Protocol):
     where: str
 
     def anchor(self, written: Any) -> list[str]:
-        """What is at a position now; empty if nothing is."""
+        """Describe the cells at a position, so that it can be found again; empty if nothing is there."""
 
     def follow(self, written: Any, anchor: Sequence[str]) -> Followed | None:
-        """Where an anchor is now, or None if that is not sure."""
+        """Find where an anchor's cells are now; None if that is not sure."""
 
 
 def spread(items: np.ndarray) -> list[int]:
-    """The first, the middle and the last."""
+    """Pick the first, the middle and the last of some items."""
     return np.unique(items[[0, len(items) // 2, -1]]).tolist() if len(items) else []
 
 

@@ -56,7 +56,7 @@ class FollowedCells:
 
 @dataclass
 class Readings:
-    """What the graph starts from.
+    """All that was read for one series, from which its graph is evaluated.
 
     plan        the plan, with what the study takes from sheets written out: calibrations, and errors in cells
     quantities  the inputs in the units that they were given in, each after its sensors, such as `T_s[T1]`
@@ -107,7 +107,7 @@ class Readings:
         return any(channel.input == name for channel in self.channels)
 
     def cells(self, run: int, most: int | None = None) -> Iterator[CellReading]:
-        """Yield a run's readings, column by column; of each column at `most` the first so many rows."""
+        """Yield a run's readings, column by column, with no more than `most` rows of each."""
         runs = self.runs
         block = int(runs.block_of[run]) if runs.blocks else 0
         for channel in self.channels:

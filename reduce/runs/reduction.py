@@ -100,19 +100,19 @@ class Reduction:
 
     @property
     def replaced(self) -> list[str]:
-        """The rig's steps that the study stands in for."""
+        """The names of the rig's steps that an input or an equation of the study replaces."""
         return [name for name in self.plan.definitions.replaced if self.computes(name)]
 
     @property
     def methods(self) -> dict[str, str]:
-        """The methods that shaped a step."""
+        """The keys of `[methods]` that a step of this series depends on, each with its chosen option."""
         return {key: option for step in self.graph.steps.values() for key, option in step.methods}
 
     def has(self, name: str) -> bool:
         return name in ("series", "run") or name in self.estimates or name in self.readings.labels
 
     def computes(self, name: str) -> bool:
-        """Whether it has the name at all: with one value in each run, or as a profile."""
+        """Tell whether the series has this quantity, either with one value in each run or as a profile."""
         return self.has(name) or name in self.profiles
 
     def quantity(self, name: str) -> Quantity:
@@ -120,7 +120,7 @@ class Reduction:
         return self.profiles[name].quantity if name in self.profiles else self.graph.quantities[name]
 
     def nodes(self, name: str) -> tuple[str, ...]:
-        """A profile's stations in the graph; for any other name, that name."""
+        """Give the names in the graph of a profile's stations; for any other quantity, its own name."""
         return self.profiles[name].nodes if name in self.profiles else (name,)
 
     def column(self, name: str) -> Array:
@@ -133,7 +133,7 @@ class Reduction:
 
     @property
     def usable(self) -> Array:
-        """The runs that have all their results, at any one station, and are neither excluded nor in doubt."""
+        """The runs that are neither excluded nor in doubt, and have all results at some station."""
         usable = np.ones(self.count, dtype=bool)
         if self.station:  # a mean that is lost at another station does not spoil this one
             shown = [name for name in self.profiles if name in self.estimates]
@@ -167,7 +167,7 @@ class Reduction:
         return replace(self, graph=graph, estimates=estimates, terms=terms, station=station)
 
     def stations(self, names: Iterable[str]) -> list["Reduction"]:
-        """The series at each station of the first profile among `names`; just itself if there is none."""
+        """Give the series at each station of the first profile in `names`; only itself if none is one."""
         profile = next((self.profiles[name] for name in names if name in self.profiles), None)
         if profile is None or self.station:
             return [self]
@@ -203,7 +203,7 @@ class Reduction:
 
 
 def _laid_over(few: dict[str, T], many: Mapping[str, T]) -> MutableMapping[str, T]:
-    """Both as one, without a copy of the many."""
+    """Give a view of two mappings as one, in which `few` wins, without copying `many`."""
     return ChainMap(few, cast(dict[str, T], many))
 
 

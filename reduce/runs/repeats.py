@@ -22,7 +22,7 @@ _FLICKER, _FLICKER_IN_KELVIN = 0.02, 1.0  # how far a steady reading strays from
 
 
 def add_spreads(readings: Readings) -> None:
-    """Give each input with `spread` the error of a mean of so few places: s / sqrt(n) in each run.
+    """Add an error to each input with `spread`: s / sqrt(n) of its n sensors, in each run.
 
     The pattern of a surface's temperature stays much the same from run to run, so the error is systematic.
     """
@@ -104,7 +104,7 @@ def _warn_of_scatter(readings: Readings, channel: Channel, differs: Array, log: 
 
 
 def _only_flickers(readings: Readings, channel: Channel) -> bool:
-    """A rig's logged measurement always does, and the warning of a partial budget asks for its error."""
+    """Tell whether a logged reading varies too little within its windows for that to be its error."""
     if not readings.runs.logged or channel.is_label or channel.input in readings.plan.definitions.own:
         return False
     means = readings.leaves[channel.quantity.name][readings.runs.of_row]
@@ -127,7 +127,7 @@ def _is_logged(runs: Runs, deviations: Mapping[str, Array]) -> Array:
 def _repeat_terms(
     runs: Runs, deviations: Mapping[str, Array], is_logged: Array
 ) -> tuple[dict[str, list[Term]], Array]:
-    """Make terms whose effects on any result add up to c'Sc / n, and give each run's n.
+    """Turn the scatter of each run's rows into independent error terms, and give each run's count n.
 
     `deviations` are rows less their run's mean. With deviations D = QR, the rows of R / sqrt(n (n - 1))
     are independent components of that covariance. Unlike a Cholesky factor of S, they exist when there
@@ -165,7 +165,7 @@ def _weighted_means(columns: Sequence[Array], count: int) -> Array:
 
 
 def _memory(series: Array) -> float:
-    """Give sum |k| rho_k / sum rho_k, in rows, for the slowest column. The sums end where rho reaches 0.
+    """Estimate how many rows stay correlated: sum |k| rho_k / sum rho_k, for the slowest column.
 
     Batches of m rows understate the variance of the mean by this over m.
     """

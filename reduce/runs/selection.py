@@ -49,7 +49,7 @@ def select_rows(plan: SeriesPlan, blocks: list[TableRows], messages: MessageLog)
 
 
 def _holds(column: DataColumn, accepted: Sequence[str], messages: MessageLog) -> Array:
-    """The table form: a column, and the labels or numbers that it may hold."""
+    """Mark the rows that meet a `where` given as a table: a column, and the values that it may hold."""
     keep = np.isin(np.array([label.strip() for label in column.labels()], dtype=object), accepted)
     for text in () if column.is_text else accepted:
         try:
@@ -64,7 +64,7 @@ def _holds(column: DataColumn, accepted: Sequence[str], messages: MessageLog) ->
 
 
 def _meets(text: str, plan: SeriesPlan, block: TableRows, key: Key, messages: MessageLog) -> Array:
-    """The text form: a condition on quantities, on `run`, or on columns by their names."""
+    """Mark the rows that meet a `where` given as text: a condition on quantities, `run` or columns."""
     condition, values = condition_at(text, key), dict[str, Array]()
     source = RowValues(InputReader(plan, [block], messages))
     for name in names(condition):

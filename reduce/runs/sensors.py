@@ -24,7 +24,7 @@ _JUNCTION = Quantity("cold_junction", "K", display="degC")
 
 
 def raw_quantity(target: Quantity, spec: InputSpec, key: Key) -> Quantity:
-    """Describe what the column of a converted input holds, under the input's own name for now."""
+    """Describe the raw reading of an input that is converted, such as a thermocouple's voltage."""
     if spec.thermocouple:
         about = f"voltage of a type {spec.thermocouple} thermocouple"
         return Quantity(target.name, "V", about, display="mV")
@@ -48,7 +48,7 @@ def calibration_of(entry: Entry[InputSpec], reference: str) -> tuple[Calibration
 
 
 def add_stages(channel: Channel, target: Quantity, entry: Entry[InputSpec], own: bool, several: bool) -> None:
-    """Name a channel's leaf, and add its conversions to `target`. It may be one of `several` sensors."""
+    """Add the steps that convert a channel's raw reading to `target`, and name its leaf in the graph."""
     spec, calibration = entry.spec, calibration_of(entry, channel.reference)
 
     sensor = channel.reference if several else ""
@@ -187,7 +187,7 @@ def _range(covered: list[float], unit: Unit, quantity: Quantity) -> Bounds:
 
 
 def _rescaled(node: Node, op: str, number: float) -> Node:
-    """Give `node op number`, unless that changes nothing."""
+    """Build the expression `node op number`; or give `node` itself if the number would not change it."""
     return node if number == (op in "*/") else Apply(op, (node, Number(number)))
 
 

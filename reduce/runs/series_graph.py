@@ -99,7 +99,7 @@ def series_graph(plan: SeriesPlan, readings: Readings, names: Iterable[str]) -> 
 
 
 def _stations(position: str, readings: Readings) -> Stations:
-    """Stations that the study lists may be in any order; those that are rows are in rising order already."""
+    """Find the stations along a position, in rising order, and those that some runs lack."""
     numbers = list[int]()
     while station_name(position, len(numbers) + 1) in readings.quantities:
         numbers.append(len(numbers) + 1)
@@ -118,7 +118,7 @@ def _presences(stations: Stations) -> tuple[str, ...]:
 
 
 def _add_measured_profile(built: SeriesGraph, name: str) -> None:
-    """Its stations are in the graph already. They all share its model uncertainty."""
+    """Register a profile whose stations were read, and give all of them the same model uncertainty."""
     first, whole = built.quantities[station_name(name, 1)], built.plan.definitions.quantities[name]
     built.profiles[name] = quantity = replace(whole, unit=first.unit, display=first.display)
     errors = model_terms(built.plan, quantity)
@@ -127,7 +127,7 @@ def _add_measured_profile(built: SeriesGraph, name: str) -> None:
 
 
 def _add_computed_profile(built: SeriesGraph, quantity: Quantity, step: Step, errors: list[Term]) -> None:
-    """A function that all stations read alike, as in h / mean(h), becomes a quantity, and is found once."""
+    """Add a step at each station. A part that is alike at all, as mean(h) is, is computed only once."""
     expansion, name = built.expansion, quantity.name
     shared: dict[Node, Node] = {}
     for function in expansion.shared_functions(step.formula):
@@ -165,7 +165,7 @@ def _with_inferred_unit(quantity: Quantity, plan: SeriesPlan, dimensions: Dimens
 
 
 def _model_errors(plan: SeriesPlan, quantity: Quantity) -> list[Term]:
-    """The terms of `[model_uncertainty]`. Inside an implicit equation, a factor and an offset bear them."""
+    """Make the terms of `[model_uncertainty]`; inside an implicit equation, on a factor and an offset."""
     if not (quantity.input and quantity.name in plan.definitions.steps):
         return model_terms(plan, quantity)
     terms = model_terms(plan, plan.definitions.quantities[quantity.input])

@@ -1,4 +1,4 @@
-"""The cells that a series' inputs and followed equations stand in, for following a workbook's formulas."""
+"""Tells the follower of a workbook's formulas which cells hold a series' inputs and followed equations."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -42,7 +42,7 @@ def blocks_of_cells(
 
 
 def follower_of(readings: Readings, results: Sequence[str], messages: MessageLog) -> Follower:
-    """Set up the following of some equations or inputs, each of which names its column or its cell."""
+    """Make the Follower for some equations or inputs, each of which names its column or its cell."""
     plan, runs, book = readings.plan, readings.runs, Book()
     blocks = [SheetRows(block.file, block.table, block.rows) for block in runs.blocks if block.file]
     wanted = []
@@ -71,7 +71,7 @@ def follower_of(readings: Readings, results: Sequence[str], messages: MessageLog
 
 
 def _cells_at(book: Book, readings: Readings, reference: str, key: Key, messages: MessageLog) -> list[Array]:
-    """Give each cell of a reference, as the cell that it is for each row of the runs."""
+    """List the cells of a reference. Each is an array: the cell that it means for each row of the runs."""
     blocks = readings.runs.blocks
     places = ranges_at(reference, key, readings.plan.series, blocks, messages)
     firsts = [book.first_cell(file, grid.sheet) + part.top * ROW + part.left for file, grid, part in places]
@@ -85,7 +85,7 @@ def _cells_at(book: Book, readings: Readings, reference: str, key: Key, messages
 def _input_steps(
     book: Book, blocks: Sequence[SheetRows], readings: Readings, channel: Channel
 ) -> Iterator[SheetStep]:
-    """Make a step of each column or cell that a channel reads. Each repeat of a constant is that constant."""
+    """Yield a step for each column or cell that a channel reads, so that formulas can refer to it."""
     series, quantity, steps = readings.plan.series, channel.quantity, []
     entry = series.inputs[channel.input]
     if channel.columns:

@@ -25,7 +25,7 @@ _KINDS: tuple[Kind, Kind] = ("systematic", "random")
 
 
 class _StagedTerm(NamedTuple):
-    """A term, and whether it is of a channel's raw reading, or else of a converted value in `unit`."""
+    """An error term, which applies to a channel's `raw` reading or else to its value in `unit`."""
 
     term: Term
     raw: bool
@@ -99,7 +99,7 @@ class _StatedErrors:
     _sized: dict[tuple[object, ...], list[_StagedTerm]] = field(default_factory=dict)
 
     def of_sensor(self, readers: Sequence[Channel]) -> list[_StagedTerm]:
-        """Make the terms of one sensor and of its instruments. Each of `readers` may state them."""
+        """Make the error terms of one sensor and its instruments, from all the inputs that read it."""
         shared = [*self._own(readers, "systematic"), *self._own(readers, "random")]
         inputs, known = self.plan.series.inputs, self.study.file.instruments
         for name, channel in {name: c for c in readers for name in inputs[c.input].spec.instrument}.items():
@@ -111,7 +111,7 @@ class _StatedErrors:
         return shared
 
     def of_channel(self, channel: Channel, shared: list[_StagedTerm]) -> dict[str, list[Term]]:
-        """Put a sensor's terms on a channel's raw reading and its result, and add the channel's own."""
+        """Share out a sensor's terms between a channel's raw and converted values; add the channel's own."""
         entry, result = self.plan.series.inputs[channel.input], channel.result
         if shared and channel.is_label:
             text = f"{channel.input} holds labels, which have no uncertainty."
@@ -204,7 +204,7 @@ def _sized(
     name: str = "",
     readings: Array | None = None,
 ) -> list[_StagedTerm]:
-    """Make the terms of some errors. Their sources have the `detail`, or an instrument's `name` alone.
+    """Convert stated errors to terms in SI. Each source is named by `detail`, or an instrument's `name`.
 
     `stages` are a raw reading and, if it is converted, the result. An error's unit says which it is of;
     digits are those of the raw `readings`.
@@ -226,7 +226,7 @@ def _sized(
 
 
 def _of(quantity: str, sized: Iterable[_StagedTerm]) -> list[_StagedTerm]:
-    """Make terms the errors of one quantity, with sources that are its own."""
+    """Rename the sources of some terms after one quantity, so that no other quantity shares them."""
     return [
         _StagedTerm(replace(term, source=_named(term.source, quantity, term.source.detail)), raw, unit)
         for term, raw, unit in sized

@@ -60,7 +60,7 @@ def rows_of_stations(position: Channel, runs: Runs, key: Key) -> list[Array]:
 
 
 def from_rows(sensors: Sequence[Channel], rows: Sequence[Array], runs: Runs) -> list[Channel]:
-    """Make each sensor a channel at every station. They share the sensor's values, and each has its rows."""
+    """Make a channel for each sensor at each station, where a run's rows are its stations."""
     stations = []
     for number, positions in enumerate(rows, 1):
         absent = np.bincount(runs.of_row[positions], minlength=len(runs)) == 0

@@ -31,7 +31,7 @@ _SPAN = 0.75  # of a stretch, between the middles of its first and last quarters
 
 @dataclass(frozen=True)
 class _Watched:
-    """A quantity's mean, and the drift that it is allowed, in the quarter that starts at each cell."""
+    """A quantity's mean and its allowed drift, in each quarter of a window that starts at a cell of time."""
 
     quantity: Quantity
     means: Array

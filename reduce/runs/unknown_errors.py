@@ -24,7 +24,7 @@ _MOST_BEYOND = 0.1  # of the span of a calibration's points
 
 
 class BeyondCalibration(NamedTuple):
-    """The `runs` in which the reading `given` lies outside the `span`, in SI, of the calibration at `key`."""
+    """The `runs` in which a reading lies outside the `span`, in SI, of its calibration's points."""
 
     given: Quantity
     span: tuple[float, float]
@@ -62,7 +62,7 @@ def beyond_calibrations(
 
 
 def error_gap(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimate) -> ErrorGap | None:
-    """Say what an input has in place of an error of its own; None if it has one, or needs none."""
+    """Say in which way an input's own error is unknown; None if it is stated, or none is needed."""
     spec = plan.series.inputs[name].spec
     if spec.stated("fit", "mean_of") or not _is_measured(plan, name, quantity, estimate):
         return None
@@ -89,7 +89,7 @@ def _gap_in(spec: InputSpec, quantity: Quantity, plan: SeriesPlan) -> ErrorGap |
 
 
 def _shares_logger(spec: InputSpec, plan: SeriesPlan) -> bool:
-    """An error that several thermometers share cancels in their differences, so it is not that of each."""
+    """Tell whether all an input's instruments serve other sensors too, so that their errors can cancel."""
     entries = plan.series.inputs.values()
     return all(
         sum(max(len(entry.spec.columns), 1) for entry in entries if instrument in entry.spec.instrument) > 1
@@ -98,7 +98,7 @@ def _shares_logger(spec: InputSpec, plan: SeriesPlan) -> bool:
 
 
 def _is_measured(plan: SeriesPlan, name: str, quantity: Quantity, estimate: Estimate) -> bool:
-    """Counts, 0, constants of nature, clocks, listed positions and the user's own pure numbers are not."""
+    """Tell whether an input needs an error. Counts, zeros, clocks and constants of nature need none."""
     value = estimate.value
     if name == "time" or name in plan.series.positions or (np.ndim(value) == 0 and value == 0):
         return False

@@ -93,7 +93,7 @@ def _given_windows(
 
 
 def _windows_of(block: TableRows, specs: Sequence[WindowSpec], key: Key) -> dict[int, WindowSpec]:
-    """The windows in one table, by their place in the study's list, with rows as they are numbered now."""
+    """Give the study's windows in one table, by their index in its list, with rows as numbered now."""
     own = {index: spec for index, spec in enumerate(specs) if spec.table in (None, *names_of(block))}
     spans = {
         index: "{}:{}".format(*spec.rows)

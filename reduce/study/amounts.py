@@ -28,7 +28,7 @@ def unit_at(text: str, key: Key) -> Unit:
 
 
 def amount_at(amount: float | str, key: Key) -> tuple[float, Unit | None]:
-    """Split into its number and its unit a value such as 0.1 or "12.7 mm"."""
+    """Split a value such as 0.1 or "12.7 mm" into its number and its unit."""
     try:
         number, unit = _parsed(amount) if isinstance(amount, str) else (amount, None)
     except UnitError as error:
@@ -41,7 +41,7 @@ def amount_at(amount: float | str, key: Key) -> tuple[float, Unit | None]:
 def in_unit(
     quantity: Quantity, unit: Unit | None, key: Key, what: str, own: bool = False, column: bool = False
 ) -> Quantity:
-    """Check that `unit` suits `quantity`, and display it in that unit. One's `own` name takes any unit.
+    """Check that `unit` suits `quantity`, and display it so. A name of the user's `own` takes any unit.
 
     `what` is the value or the `column`, for the message.
     """
@@ -92,7 +92,7 @@ def source_of(error: ErrorSpec, name: str, kind: Kind, key: Key) -> Source:
 
 
 def error_size(error: ErrorSpec, key: Key) -> tuple[float, Unit | None]:
-    """Give the standard uncertainty in its own unit.
+    """Give the standard uncertainty of a stated error, and the unit in which it is written.
 
     Of a sum it is the part that is not in per cent, of a class its least size, and of digits nothing.
     """
@@ -132,7 +132,7 @@ def term_of(
     what: str = "The error",
     readings: Array | None = None,
 ) -> Term:
-    """Make the term of `error` on `quantity`. On one's `own` name, a bare number in SI will do.
+    """Turn a stated error into a `Term` on `quantity`. A name of the user's `own` may have a bare number.
 
     The `readings`, in SI, show how large a digit is.
     """
@@ -163,7 +163,7 @@ def term_of(
 
 
 def _one_digit(error: ErrorSpec, quantity: Quantity, key: Key, readings: Array | None) -> LastDigit:
-    """Give the digit that the error states, or else the one that the readings show."""
+    """Give the size of one digit of a display: as the error states it, or else as the readings show it."""
     written = quantity.display_unit
     if error.digit is not None:
         size, unit = amount_at(error.digit, key / "digit")

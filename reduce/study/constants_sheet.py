@@ -15,7 +15,7 @@ OPTIONAL = " (optional)"
 
 
 def stated_on(rows: Sequence[Sequence[str]], prefix: str) -> Iterator[tuple[KeyPath, Any, bool]]:
-    """Yield each key that the sheet's rows state, its value, and whether the sheet may come to drop it.
+    """Yield (key, value, is optional) for each key of the study that the sheet's rows state.
 
     `prefix` stands before a cell's address, as "Constants!" does. An empty optional constant states nothing.
     """

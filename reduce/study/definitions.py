@@ -1,4 +1,4 @@
-"""Every name that a series knows: the rig's quantities, with the study's inputs and equations laid over."""
+"""Gathers every quantity that a series knows: the rig's, overridden by the study's inputs and equations."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -24,7 +24,7 @@ _ATMOSPHERE = 101325.0  # Pa
 
 @dataclass(frozen=True)
 class Definitions:
-    """A quantity with neither a step nor an input is one that the rig asks for and the study lacks.
+    """The quantities and steps of one series. A quantity with no step and no input is missing.
 
     functions  what the series' equations may call: the correlations and the fluids' properties
     own        the user's own names, which take the unit that they are given
@@ -74,7 +74,7 @@ def _cycle(definitions: Definitions) -> CycleError | None:
 
 
 def _defined(series: Series, given: Collection[str]) -> Definitions:
-    """The definitions, if the rig adapts its steps to the names that are `given`."""
+    """Build a series' definitions, with the rig's steps adapted to the names that the study has `given`."""
     stated, faults = series.stated, Faults()
     quantities, steps = _of_the_rig(series, given)
     recorded = {name: q.how.needs for name, q in quantities.items() if isinstance(q.how, Recorded)}
@@ -120,7 +120,7 @@ def _of_the_rig(series: Series, given: Collection[str]) -> tuple[dict[str, Quant
 
 
 def _describe(name: str, entry: Entry, definitions: Definitions) -> None:
-    """Lay what an input or an equation says of its quantity over what the rig says."""
+    """Copy the description, symbol and `difference` of an input or an equation to its quantity."""
     spec = entry.spec
     known = definitions.quantities.get(name) or Quantity(name, "", difference=name in DIFFERENCES)
     definitions.quantities[name] = replace(
@@ -135,7 +135,7 @@ def _describe(name: str, entry: Entry, definitions: Definitions) -> None:
 
 
 def _add_equation(name: str, entry: Entry[EquationSpec], definitions: Definitions) -> None:
-    """Add an equation's step. That of an implicit one holds only its two sides until it is solved."""
+    """Add an equation's step. For an implicit equation, the step holds its two sides until it is solved."""
     spec, quantities = entry.spec, definitions.quantities
     with entry.key.holding_an_expression():
         if spec.solve is None:
@@ -176,7 +176,7 @@ def _solve(name: str, series: Series, definitions: Definitions) -> None:
 
 
 def _with_model_errors(name: str, series: Series, definitions: Definitions) -> Node:
-    """A step's formula for the inside of an implicit equation, where no error can enter by itself."""
+    """Give a step's formula with a factor and an offset that carry its model uncertainty into a root."""
     formula = definitions.steps[name].formula
     if name in series.model_uncertainty:
         for stage, op, neutral in (("factor", "*", 1.0), ("offset", "+", 0.0)):
@@ -189,7 +189,7 @@ def _with_model_errors(name: str, series: Series, definitions: Definitions) -> N
 
 
 def _between(name: str, entry: Entry[EquationSpec], definitions: Definitions) -> tuple[float, float]:
-    """The ends of an implicit equation's interval, in SI. They may give a name of the user's own its unit."""
+    """Convert the two ends of `between` to SI. A quantity that has no unit yet takes theirs."""
     key, quantities, ends = entry.key / "between", definitions.quantities, []
     for amount in entry.spec.between:
         number, unit = amount_at(amount, key)
@@ -207,7 +207,7 @@ def _between(name: str, entry: Entry[EquationSpec], definitions: Definitions) ->
 
 
 def _find_profiles(series: Series, definitions: Definitions) -> None:
-    """Fill in `along`, and settle each function of a profile. What is computed from a profile is one."""
+    """Mark as a profile each quantity that is computed from one, and record its position in `along`."""
     along, needs, steps = definitions.along, definitions.needs, definitions.steps
     for name, position in series.profiles.items():
         along |= {name: position, position: position}

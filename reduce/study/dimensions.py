@@ -36,7 +36,7 @@ class Dimensions:
 
 
 def dimensions_of(series: Series, definitions: Definitions, read: Mapping[str, Quantity]) -> Dimensions:
-    """`read` has the inputs that have been read, since a column's unit is known only from its header."""
+    """Work out the dimension of each quantity. `read` has the inputs with the units of their headers."""
     dimensions = Dimensions()
     for name, quantity in definitions.quantities.items():
         if name not in definitions.own or quantity.display:
@@ -54,7 +54,7 @@ def dimensions_of(series: Series, definitions: Definitions, read: Mapping[str, Q
 
 
 def _of_own_input(spec: InputSpec, read: Quantity | None) -> Powers | None:
-    """A name of the user's own that has no unit is a pure number, unless a fit or a test gives it."""
+    """Give the dimension of a user's own input: with no unit it is a pure number, unless it is fitted."""
     if read:
         return powers_of(read.unit) if read.unit or not spec.stated("fit", "mean_of") else None
     with suppress(UnitError):
@@ -95,7 +95,7 @@ def _looks_pure(factor: float) -> bool:
 
 
 def _factors(formula: Node) -> list[float]:
-    """The bare numbers that multiply something in the formula; one that divides counts as its inverse."""
+    """Yield the bare numbers that multiply something in a formula. A divisor counts as its inverse."""
     return [
         arg.value if is_operation(node, "*") or not index else 1 / arg.value
         for node in walk(formula)

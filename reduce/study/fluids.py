@@ -23,14 +23,14 @@ _COLUMNS = (temperature("T", "temperature of the table"), *pick(RIG_PROPERTIES, 
 
 
 class _ByStream(dict[str, Fluid]):
-    """A fluid for each stream. What asks for the series' one fluid gets the first."""
+    """The fluid of each stream. Asked for any other role, it gives the first stream's fluid."""
 
     def __missing__(self, role: str) -> Fluid:
         return self[STREAMS[0]]
 
 
 def fluids_of(spec: Fluids | str | None, key: Key, streams: Collection[str] = ()) -> dict[str, Fluid]:
-    """The series' fluids, by the role that a rig's Lookup names. "fluid" serves every role not listed."""
+    """Give the series' fluids by role, such as "hot". The role "fluid" serves any that is not listed."""
     if not isinstance(spec, Fluids):
         spec = Fluids(name="air" if spec is None else spec)
     if not spec.stated(*STREAMS):

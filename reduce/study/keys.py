@@ -40,7 +40,7 @@ class Key:
 
     @contextmanager
     def holding_an_expression(self) -> Iterator[None]:
-        """Refuse at this key an expression that the block cannot parse or apply."""
+        """Turn an ExpressionError raised inside the `with` block into a refusal at this key."""
         try:
             yield
         except ExpressionError as error:

@@ -11,7 +11,7 @@ from reduce.study.series import Series
 
 
 def missing_inputs(series: Series, definitions: Definitions, wanted: Sequence[Request]) -> list[Message]:
-    """Why some of `wanted` cannot be computed: each unknown name, and then all that the rig lacks."""
+    """Give the refusals that say why some `wanted` quantities cannot be computed."""
     needs, quantities = definitions.needs, definitions.quantities
     targets = list(dict.fromkeys(request.name for request in wanted))
     chain = upstream(needs, targets)
@@ -55,7 +55,7 @@ def _ways(name: str, series: Series, definitions: Definitions, chain: list[str],
 
 
 def _spares(name: str, series: Series, method: dict[str, str], targets: list[str]) -> bool:
-    """Whether `targets` would do without `name` under another method."""
+    """Tell whether the `targets` could be computed without the input `name` under another method."""
     try:
         return name not in upstream(define(replace(series, methods=series.methods | method)).needs, targets)
     except CycleError:

@@ -74,7 +74,7 @@ class SeriesPlan:
 
 
 def plan_study(study: Study, faults: Faults) -> dict[str, SeriesPlan]:
-    """The plan of each series; or one refusal of all that is wrong with them, and of the earlier `faults`."""
+    """Plan each series, or refuse all their faults at once, together with the earlier `faults`."""
     plans, met = dict[str, SeriesPlan](), dict[Message, list[str]]()
     for name, series in study.series.items():
         try:
@@ -148,7 +148,7 @@ def _no_fluid(study: Study) -> InputError:
 
 
 def _form_parts(study: Study, series: Series, definitions: Definitions) -> frozenset[str]:
-    """The equations that a fit's own form reads, and that depend on a name that nothing defines."""
+    """Find the equations that are part of a fit's formula, because they depend on its parameters."""
     needs, parts = definitions.needs, set[str]()
     for spec in (entry.spec for entry in study.fits.values() if series.name in entry.spec.series):
         within = {name: needs[name] for name in series.equations if name not in spec.x}
@@ -163,7 +163,7 @@ def _form_parts(study: Study, series: Series, definitions: Definitions) -> froze
 
 
 def _misused_profiles(asked: Iterable[Request], definitions: Definitions) -> Iterator[Message]:
-    """Refuse a fit or a comparison on two kinds of station, and an error that is drawn for each."""
+    """Refuse a fit or comparison that mixes profiles along two positions, and a `per` that is a profile."""
     positions: dict[KeyPath, str] = {}
     for request in (wanted for wanted in asked if wanted.required and wanted.name in definitions.along):
         name, key, position = request.name, request.key, definitions.along[request.name]
@@ -176,7 +176,7 @@ def _misused_profiles(asked: Iterable[Request], definitions: Definitions) -> Ite
 
 
 def _groups(study: Study, series: Series, needed: list[str]) -> list[Request]:
-    """The names in the `per` of the errors that reach the `needed` quantities."""
+    """List the quantities that are named in the `per` key of an error of any `needed` quantity."""
     groups = []
     for name in needed:
         places: list[tuple[list[ErrorSpec], Key]] = []

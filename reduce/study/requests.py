@@ -17,7 +17,7 @@ LABELS = ("series", "run")  # names that a `where`, a `by` or a `per` may use be
 
 @dataclass(frozen=True)
 class Request:
-    """A name that is asked for at `key`. Unless it is `numeric`, it may hold labels."""
+    """A quantity that the study asks for at `key`. Unless it must be `numeric`, it may hold labels."""
 
     name: str
     key: Key
@@ -44,7 +44,7 @@ def requests(study: Study, series: Series, faults: Faults) -> list[Request]:
 
 
 def correlation_of(spec: CompareSpec, series: Series) -> Correlation | None:
-    """The published correlation that `with` names. A quantity of the same name comes first."""
+    """Find the published correlation that `with` names; None if a quantity has that name."""
     if spec.reference in series.inputs or spec.reference in series.equations:
         return None
     return CORRELATIONS.get(spec.reference or "")

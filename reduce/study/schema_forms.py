@@ -36,7 +36,7 @@ def inner_form(form: Form, part: str | int) -> Form:
 
 
 def _form(annotation: Any, validators: list[Any], outer: tuple[type, ...]) -> Form:
-    """`outer` are the sections around it. One that holds itself, as an input holds inputs, does so once."""
+    """Describe a type as a form. `outer` lists the enclosing sections, to end a section's own nesting."""
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
         return _form(arguments[0], [*validators, *arguments[1:]], outer)

@@ -30,7 +30,7 @@ DEFINING = ("inputs", "equations", "methods")  # a name stands in only one of th
 
 @dataclass(frozen=True)
 class Entry(Generic[Spec]):
-    """An entry and where it is written. An `inherited` one is ignored by a series with no use for it."""
+    """An entry of the study, with its key. A series ignores an `inherited` entry that it does not need."""
 
     spec: Spec
     key: Key
@@ -39,7 +39,7 @@ class Entry(Generic[Spec]):
 
 @dataclass(frozen=True)
 class FollowedSteps:
-    """What a workbook's formulas came to when they were followed.
+    """The steps and quantities that were made from a workbook's formulas.
 
     needs  the inputs and equations that each step rests on. Its formula may name single sensors of those.
     """
@@ -98,7 +98,7 @@ class Series:
         return {**self.inputs, **self.equations}
 
     def data_key(self, name: str) -> Key:
-        """Where `data.name` is written, or should be."""
+        """Give the key at which the entry `name` of `[data]` is written, or should be."""
         return self.data_keys.get(name, self.key / "data" / name)
 
 
@@ -118,7 +118,7 @@ def in_force(levels: Sequence[Mapping[str, Iterable[str]]]) -> list[tuple[int, s
 
 
 def merge(name: str, top: SeriesSpec, own: SeriesSpec | None, root: Key) -> Series:
-    """The series `name`. With `own` None, the top level is the study's only series."""
+    """Merge a series' `own` entries with the top level. With `own` None, the top level is the series."""
     levels = [Entry(top, root, own is not None)] + ([Entry(own, root / "series" / name)] if own else [])
     tables: dict[str, dict[str, Entry]] = {table: {} for table in (*DEFINING, "model_uncertainty")}
     settings = {part: (None, levels[-1].key / part) for part in ("rig", "fluid")}
@@ -214,7 +214,7 @@ def _methods(rig: Rig, stated: Mapping[str, Entry[str]], faults: Faults) -> dict
 
 
 def _presumed(rig: Rig, tables: Mapping[str, Mapping[str, Entry]]) -> dict[str, Presumption]:
-    """The rig's presumptions whose key is left open, and for which the study gives the grounds."""
+    """Find the methods that the rig presumes because of what the study states, where it chooses none."""
     chosen = {key for key, entry in tables["methods"].items() if entry.spec != "none"}
     stated = {*tables["inputs"], *tables["equations"], *chosen}
     return {
@@ -231,7 +231,7 @@ def unknown_method(name: str, key: Key, offered: list[str]) -> Message:
 
 
 def _add_constants(series: Series) -> None:
-    """A name in `data.constants` is an input, even without an entry of its own."""
+    """Add an input for each name in `data.constants`, unless it has an entry of its own."""
     key = series.data_key("constants")
     inherited = key.parts[:-2] != series.key.parts
     for table, values in series.data.constants.items() if series.data else ():
@@ -251,7 +251,7 @@ def _add_constants(series: Series) -> None:
 
 
 def _add_positions(series: Series) -> None:
-    """A position whose stations are listed in `at` is an input, even without an entry of its own."""
+    """Add an input for each position whose stations are listed in `at`, unless it has its own entry."""
     for name, position in series.profiles.items():
         entry, given = series.inputs[name], series.inputs.get(position)
         check_name(position, entry.key / "along")

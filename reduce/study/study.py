@@ -24,7 +24,7 @@ _UNSAFE_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]|^[. ]|[. ]$|^$|^(con|prn|aux|n
 
 @dataclass(frozen=True)
 class Study:
-    """`file` is the study as written; `series`, `fits` and `comparisons` have their defaults filled in."""
+    """A loaded study. `file` is as written; `series`, `fits` and `comparisons` have defaults filled in."""
 
     name: str
     file: StudyFile
@@ -94,7 +94,7 @@ def load_study(
 
 
 def _plain(value: Any) -> Any:
-    """What a script gives, as TOML would hold it: NumPy's numbers and arrays, tuples and paths."""
+    """Convert a script's NumPy numbers, arrays, tuples and paths to the plain values that TOML holds."""
     if isinstance(value, Mapping):
         return {key: _plain(inner) for key, inner in value.items()}
     if isinstance(value, list | tuple):
@@ -138,7 +138,7 @@ def _by_label(specs: Sequence[Any], key: Key, series: Collection[str], faults: F
 
 
 def _with_baseline(entry: Entry[CompareSpec], study: Study) -> Entry[CompareSpec]:
-    """A baseline that names a series stands for a power law through it, which is added to the fits."""
+    """If a comparison's baseline names a series, add a power-law fit of that series, and name the fit."""
     spec, key, baseline = entry.spec, entry.key, entry.spec.baseline
     if spec.x and baseline is not None and baseline in (study.file.series or ["main"]):
         label = f"{baseline}_{spec.y}_{'_'.join(spec.x)}"

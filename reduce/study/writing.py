@@ -183,7 +183,7 @@ def _bring_entries_up_to_date(entries: AoT, old: list[Any], new: list[Any], key:
 
 
 def _item(value: Any, key: KeyPath) -> Any:
-    """Make a new value for a text that exists, laid out as `study_text` would."""
+    """Make the tomlkit item for a new value in an existing file, laid out as `study_text` would."""
     if not has_heading(key, value):
         return tomlkit.value(toml_value(value))
     if isinstance(value, Mapping):

@@ -35,7 +35,7 @@ class LastDigit:
 def last_digit(
     readings: Array, scale: float = 1.0, offset: float = 0.0, coarsest: int = 0
 ) -> LastDigit | None:
-    """Find the last digit from readings in the meter's unit; None if they have too many figures to be its.
+    """Find a display's last digit from its readings, in its own unit. None if they were calculated.
 
     A meter's digit never shrinks as the reading grows, and it shows only so many figures. So a reading has
     the finest digit of any that is at least as large, within the most figures that any reading has.

@@ -1,4 +1,4 @@
-"""The errors of a station that depend on all other stations, held without a copy of those for each.
+"""Stores compactly the errors of stations that depend on all other stations, as h / mean(h) does.
 
 A local h depends on every thermocouple of the wall, but only through a few means. Each such mean is a hub:
 its sources are stored once, and a station stores its slope on it. Memory is then linear in the stations.
@@ -21,7 +21,7 @@ def has_limited_dof(source: Source) -> bool:
 
 @dataclass
 class Hubs:
-    """The parts of the quantities that have many sources, each under the one source that stands for it."""
+    """The errors of the hubs: quantities with many sources, each of which is carried as a single source."""
 
     parts: dict[Source, Mapping[Source, Array]] = field(default_factory=dict)
     limited: dict[Source, list[Source]] = field(default_factory=dict)
@@ -47,7 +47,7 @@ class Hubs:
 
 
 class Factored(Mapping[Source, Array]):
-    """A station's parts: its `own`, and its `slopes` on some hubs. `expand` works out all of them."""
+    """A station's errors, held as its `own` and as `slopes` on some hubs. `expand` lists them in full."""
 
     def __init__(
         self, parts: Mapping[Source, Array], hubs: Hubs, expand: Callable[[], Mapping[Source, Array]]
@@ -101,5 +101,5 @@ class Factored(Mapping[Source, Array]):
 
 
 def _scaled(slope: Array, part: Array) -> Array:
-    """Their product, which is zero in a run that does not use the part, even if that has no value there."""
+    """Multiply an error's effect by a slope, giving zero, and not NaN, in a run that does not use it."""
     return np.where(slope == 0, 0.0, slope * part)

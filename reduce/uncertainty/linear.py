@@ -21,7 +21,7 @@ _MANY_SOURCES = 100
 
 
 class _Block(Mapping[Source, Array]):
-    """Parts as the rows of one array: sources by runs, or by one run if `shape` says that all share them."""
+    """The effects of all sources as one array: sources by runs, or by one run if all runs share them."""
 
     def __init__(self, rows: dict[Source, int], array: Array, shape: tuple[int, ...]) -> None:
         self.rows, self.array, self.shape = rows, array, shape
@@ -58,7 +58,7 @@ class Estimate:
     repeat_dof: Array | float = np.inf
 
     def take(self, runs: Array) -> "Estimate":
-        """The same in some runs only, with a value for each."""
+        """Give the estimate in some runs only, with a value for each of them."""
 
         def some(values: Array | float) -> Array:
             return np.asarray(values)[runs] if np.ndim(values) else np.full(len(runs), values)
@@ -159,7 +159,7 @@ def budget(estimate: Estimate, count: int) -> Budget:
 
 
 def chain(formula: Node, value: Array, estimates: Mapping[str, Estimate]) -> Parts:
-    """The parts of `formula`, whose value is known, from those of the quantities that it reads."""
+    """Propagate to a formula, whose value is known, the errors of the quantities that it reads."""
     return dict(_chained(value, _slopes(formula, value, estimates), estimates, has_branches(formula)).items())
 
 
@@ -173,7 +173,7 @@ def _slopes(formula: Node, value: Array, estimates: Mapping[str, Estimate]) -> d
 def _chained(
     value: Array, slopes: Mapping[str, Array], estimates: Mapping[str, Estimate], branches: bool
 ) -> Parts | _Block:
-    """A step's parts from its slopes. Where it has `branches`, what a run does not use may be NaN."""
+    """Multiply the errors of a step's inputs by its slopes, and add them up by source."""
     terms = [(slope, block) for name, slope in slopes.items() if (block := estimates[name].block) is not None]
     if not terms or len(terms) < len(slopes) or np.size(value) > _FEW_RUNS:
         return _chain_by_source(slopes, estimates, branches)
@@ -199,7 +199,7 @@ def _chained(
 
 
 def _chain_by_source(slopes: Mapping[str, Array], estimates: Mapping[str, Estimate], branches: bool) -> Parts:
-    """The same for many runs, where what they all share must stay one number."""
+    """Do as `_chained` does for many runs, keeping as one number each effect that all runs share."""
     products: dict[Source, list[tuple[Array, Array]]] = {}
     for name, slope in slopes.items():
         finite = np.isfinite(slope).all()
@@ -230,7 +230,7 @@ def _chain_by_source(slopes: Mapping[str, Array], estimates: Mapping[str, Estima
 
 
 class _Stations:
-    """Keeps the sources of a graph with stations few, by carrying each hub as one source.
+    """Speeds up propagation over many stations, by carrying a quantity with many sources as one source.
 
     carried  each quantity with hubs among its sources, as the steps after it read it
     """
@@ -240,7 +240,7 @@ class _Stations:
         self._of_hubs: dict[str, Estimate] = {}
 
     def whole(self, quantity: Quantity, carried: Estimate) -> Estimate:
-        """The estimate of a quantity in its true sources, from that in which hubs stand for theirs."""
+        """Expand an estimate whose sources include hubs into one that lists the real sources."""
         self.carried[quantity.name], estimate = carried, carried
         if any(hub in carried.parts for hub in self.hubs.parts):
             expand = partial(self._expanded, carried)

@@ -60,7 +60,7 @@ def plus_minus(value: float, u: float) -> str:
 
 
 def join_rounded(a: str, b: str) -> str:
-    """The two texts of `rounded` as one."""
+    """Join the value and the uncertainty that `rounded` gives into one text with ±."""
     if b in ("", "0"):
         return a
     (a_digits, _, a_power), (b_digits, _, b_power) = a.partition("e"), b.partition("e")
@@ -74,7 +74,7 @@ def percent(fraction: float) -> str:
 
 
 def shown(quantity: Quantity, value: float, digits: int = 3, difference: bool = False) -> str:
-    """An SI value in the quantity's own unit; a difference of temperatures in K."""
+    """Write an SI value with its display unit. A difference of temperatures is written in K."""
     if difference and quantity.unit == "K":
         return f"{significant(float(value), digits)} K"
     number = significant(float(quantity.displayed(value, difference)), digits)

@@ -29,7 +29,7 @@ _GROUPED = {
 
 
 class Numeral(NamedTuple):
-    """A typed number, read both ways. A reading is None where that decimal mark cannot be meant."""
+    """A typed number, read with a decimal point and with a decimal comma. An impossible reading is None."""
 
     point: float | None
     comma: float | None

@@ -189,7 +189,7 @@ def _split(word: str, most: int = 3) -> list[str]:
 
 
 class _UnknownUnit(UnitError):
-    """Looks for the nearest unit only when shown: readers try many words that are not units."""
+    """An unknown unit. The nearest known one is sought only for display, since readers try many words."""
 
     def __str__(self) -> str:
         word, text = self.args

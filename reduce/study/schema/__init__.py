@@ -52,7 +52,7 @@ class EquationSpec(StudyTable):
 
 
 class SeriesSpec(StudyTable):
-    """What `[series.NAME]` may restate. The top level gives its defaults."""
+    """The keys that a `[series.NAME]` table may hold. The same keys at the top level are its defaults."""
 
     title: str = ""
     rig: str | None = None
@@ -91,7 +91,7 @@ class StudyFile(SeriesSpec):
     @model_validator(mode="wrap")
     @classmethod
     def _format_first(cls, data: Any, handler: Any) -> Any:
-        """A newer file's unknown keys are not typing mistakes."""
+        """Check `format` before other keys, so that a newer file's keys are not called typing mistakes."""
         if isinstance(data, dict) and isinstance(stated := data.get("format"), int) and stated != FORMAT:
             advice = "Upgrade heatrig." if stated > FORMAT else f"Write format = {FORMAT}."
             problem = f"Found format {stated}; this heatrig reads format {FORMAT}."

@@ -13,7 +13,7 @@ Anchors = dict[str, dict[str, list[str]]]  # by decision, and by series or sheet
 
 
 def _condition(value: Any) -> Any:
-    """A condition in quotes is kept under the key "", which no column has."""
+    """Store a `where` that is a text, and not a table of columns, under the key ""."""
     return {"": value} if isinstance(value, str) else value
 
 

@@ -40,7 +40,7 @@ class ErrorSpec(StudyTable):
     @model_validator(mode="before")
     @classmethod
     def _as_a_limit(cls, data: Any) -> Any:
-        """A class, and a data sheet's digits, are hard limits even where no key says so."""
+        """Take a sensor's class, or a number of digits, as a hard limit even where no key says so."""
         size = data.get("bound") if isinstance(data, dict) and "limit" not in data else None
         if isinstance(size, str) and (_CLASS.search(size) or _DIGITS.search(size)):
             return {"limit" if key == "bound" else key: value for key, value in data.items()}
@@ -79,7 +79,7 @@ class ErrorSpec(StudyTable):
 
     @property
     def size(self) -> float | str:
-        """As it is written, without a leading ±."""
+        """The size of the error as it is written, without a leading ±."""
         written: float | str = getattr(self, self.form)
         return written.removeprefix("±").removeprefix("+/-") if isinstance(written, str) else written
 

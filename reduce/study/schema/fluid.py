@@ -38,7 +38,7 @@ def _named(value: Any) -> Any:
 
 
 class OneFluid(StudyTable):
-    """With any property it is the user's own fluid, and `name` is only its label.
+    """One fluid. If any property is given, it is the user's own fluid, and `name` is only its label.
 
     With `base` it is a mixture, whose properties are formulas in those of that fluid.
     """

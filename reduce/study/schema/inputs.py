@@ -35,7 +35,7 @@ Positions = list[Amount] | CellsSpec
 
 
 def _positions(value: Any) -> Positions:
-    """Check a table as cells and all else as a list, so that a fault is worded for the one that is meant."""
+    """Validate `at` as a table of cells or as a list, whichever it is, so that an error suits its form."""
     if isinstance(value, dict):
         return CellsSpec.model_validate(value)
     return value if isinstance(value, CellsSpec) else _LISTED.validate_python(value)

@@ -9,7 +9,7 @@ from reduce.study.schema.base import Amount, Label, StudyTable
 
 
 def _as_text(value: Any) -> Any:
-    """TOML reads 10:30:00 without quotes as a time."""
+    """Turn a TOML time back into text, since TOML reads 10:30:00 without quotes as a time."""
     return value.isoformat() if isinstance(value, datetime.time | datetime.datetime) else value
 
 
@@ -17,7 +17,7 @@ Moment = Annotated[Amount, BeforeValidator(_as_text)]
 
 
 class SteadySpec(StudyTable):
-    """The most that each quantity may `drift` `over` a time or a number of rows."""
+    """The test for a steady window: each quantity may change by its `drift` at most, `over` a span."""
 
     drift: dict[str, Amount] = Field(min_length=1)
     over: Amount

@@ -76,7 +76,7 @@ Shown = Annotated[ShownSpec, short_for("name")]
 
 
 class ExhibitSpec(StudyTable):
-    """What a table and a figure share. With `compare`, the name `ratio` is that comparison's ratio."""
+    """The keys that tables and figures share. With `compare`, `ratio` means that comparison's ratio."""
 
     name: str = Field(min_length=1, description="The name of its file")
     caption: str = Field(default="", description="The caption")
