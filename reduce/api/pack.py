@@ -66,7 +66,7 @@ def pack(
 
 
 def _check_target(target: Path) -> None:
-    """Only an earlier pack is replaced, so that no file of readings can be."""
+    """Refuse to replace any file but an earlier pack, so that no readings can be lost."""
     try:
         with zipfile.ZipFile(target) as earlier:
             ours = earlier.comment == b"heatrig pack"
@@ -80,7 +80,7 @@ def _check_target(target: Path) -> None:
 
 
 def _copy_inputs(result: Result, folder: Path) -> Path:
-    """Copy the files as they lie to one another. The study's folder keeps its name, which may be its own."""
+    """Copy a study and its data into `folder`, keeping their relative paths. Give the copied study."""
     assert result.study.path is not None
     study = Path(os.path.abspath(result.study.path))
     files = [Path(os.path.abspath(path)) for path in result.files]
@@ -93,7 +93,7 @@ def _copy_inputs(result: Result, folder: Path) -> Path:
 
 
 def _write_anchors(result: Result, copy: Path) -> None:
-    """The record of the last run is not packed, so the copy of a study must say what it followed."""
+    """Write moved rows and their anchors into the study's copy, since the last run's record is not packed."""
     if any(decision.has_moved for decision in result.decisions):
         text = copy.read_text(encoding="utf-8-sig")
         copy.write_text(rewritten(text, edited(load_toml(copy), anchor_edits(result))), encoding="utf-8")
@@ -161,7 +161,7 @@ def _instructions(result: Result, study: str, options: str) -> str:
 
 
 def _zip(top: Path, target: Path) -> None:
-    """The file appears whole or not at all, and has the same bytes on every run."""
+    """Write the zip file whole or not at all, with the same bytes on every run."""
     with replacing(target) as file, zipfile.ZipFile(file, "w") as archive:
         archive.comment = b"heatrig pack"
         for path in sorted(path for path in top.rglob("*") if path.is_file()):

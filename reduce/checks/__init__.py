@@ -1,1 +1,1 @@
-"""Is the study, and the experiment, sound?"""
+"""The checks of a study's entries, of its experiment, and of its fits and comparisons."""

@@ -1,4 +1,4 @@
-"""A column that the user's own spreadsheet computed, against the same quantity from the readings."""
+"""Compares a column that the user's spreadsheet computed with the same quantity from the readings."""
 
 import math
 from collections.abc import Iterator
@@ -134,7 +134,7 @@ def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Message]:
     column += f' of the series "{reduction.name}"' if len(comparison.ratios) > 1 else ""
 
     def beyond(factor: Array | float, share: float) -> Array:
-        """The runs in which the column is not `factor` times y, the worst first."""
+        """List the runs in which the column is not `factor` times y, the worst first."""
         gap, size = np.abs(theirs - factor * ours), np.abs(factor * ours)
         differing = runs[(gap > slack + share * size)[runs]]
         return differing[np.argsort(-(gap / size)[differing], kind="stable")]
@@ -178,7 +178,7 @@ def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Message]:
 def _explanations(
     reduction: Reduction, y: str, ratios: Array
 ) -> Iterator[tuple[Array | float, float, str, str]]:
-    """What the column may be a multiple of: the factor, the share by which it may miss, and the words."""
+    """Yield what the column may be a multiple of y by: the factor, its tolerance, a text and advice."""
     if y in ("h", "Nu") and rig_has(reduction, y, "Q_in", "Q_net"):
         gross = reduction.column("Q_in") / reduction.column("Q_net")
         text = f"is what {y} would be if no losses were subtracted,"

@@ -18,7 +18,7 @@ _OUTCOMES: dict[Source, tuple[Level, str]] = {
 
 
 def still_drifting(reduction: Reduction) -> Iterator[Message]:
-    """Name the runs in which the creep is much of a result's uncertainty: in a warning, if it has no end."""
+    """Name the runs in which creep is much of a result's uncertainty; a warning if it shows no end."""
     wanted = [name for name in reduction.plan.results or reduction.series.inputs if reduction.computes(name)]
     nodes = [node for name in wanted for node in reduction.nodes(name) if node in reduction.estimates]
     for source, (level, outcome) in _OUTCOMES.items():

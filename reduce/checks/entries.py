@@ -32,7 +32,7 @@ _COLDEST = 150  # K; a temperature of the user's own below this is more likely a
 
 
 def review_series(study: Study, reduction: Reduction, messages: MessageLog) -> None:
-    """Refuse the entries of a series that its readings belie, and note what else was done with them."""
+    """Refuse the entries of a series that its readings contradict, and note what was done with others."""
     if faults := [*_unmarked_differences(reduction), *beyond_their_class(reduction)]:
         raise InputError.of(faults)
     _refuse_impossible_constants(reduction)
@@ -166,12 +166,12 @@ def _implausible_inputs(every: list[Reduction]) -> Iterator[Message]:
 
 
 def _values(reduction: Reduction, name: str) -> Array:
-    """A quantity as stations by runs; one that is no profile has one station."""
+    """Give a quantity's values as stations by runs. One that is no profile has a single station."""
     return np.array([reduction.column(node) for node in reduction.nodes(name)])
 
 
 def _unmarked_differences(reduction: Reduction) -> Iterator[Message]:
-    """A rise of 12 K that is taken for a temperature shows as -261 °C, and 10 % of it is 26 K."""
+    """Flag a user's temperature that is so cold that it must be a difference, as 12 K (-261 °C) is."""
     for name, entry in reduction.series.stated.items():
         if name not in reduction.plan.definitions.own or reduction.nodes(name)[0] not in reduction.estimates:
             continue

@@ -1,4 +1,4 @@
-"""A fitted exponent against those of published correlations over the same range."""
+"""Compares a fitted exponent with those of published correlations over the same range."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class PublishedExponents:
 
 
 def published_exponents(fit: FitResult, comparisons: Iterable[Comparison]) -> list[PublishedExponents]:
-    """Give those of the correlations that the study compares with, then of those that suit the rig."""
+    """Give the exponents of the correlations that the study compares with, then those that suit the rig."""
     fit = fit if fit.model.form in ("power", "turning") else fit.power_law or fit
     model, reductions = fit.model, [reduction for reduction, runs in fit.points.picks if len(runs)]
     drivers = [name for name in model.variables if name in (*_FLOW, *_BUOYANCY)]
@@ -70,7 +70,7 @@ def published_exponents(fit: FitResult, comparisons: Iterable[Comparison]) -> li
 def published_exponent(
     fit: FitResult, comparisons: Collection[Comparison], fits: Iterable[FitResult]
 ) -> Iterator[Message]:
-    """Warn of an exponent that is far from the published ones, unless a plainer body clears the rig."""
+    """Warn of an exponent far from the published ones; only note it if a simpler body agrees with them."""
     if not (far := next((some for some in published_exponents(fit, comparisons) if some.side), None)):
         return
     value, low95, high95 = (
@@ -93,7 +93,7 @@ def published_exponent(
 def _clears(
     plain: FitResult, fit: FitResult, far: PublishedExponents, comparisons: Collection[Comparison]
 ) -> bool:
-    """Tell whether a fit of other runs, which lacks this one's settings, meets the same correlations."""
+    """Tell whether a fit of other runs, with fewer variables, agrees with the same correlations."""
     if not set(plain.model.variables) < set(fit.model.variables) or set(plain.spec.series) & set(
         fit.spec.series
     ):

@@ -32,7 +32,7 @@ _MOST_INPUTS = 12
 
 
 def widen_first_order(reduction: Reduction) -> Iterator[Message]:
-    """Where an end of a result's interval is far from where trials put it, make U95 hold both of theirs."""
+    """Widen U95 to hold the interval from random trials, in the runs where first order misses it by far."""
     results = [node for name in _judged(reduction) for node in reduction.nodes(name)]
     graph, told = reduction.graph, dict[int, str]()
     behind = upstream(graph.needs, results)
@@ -71,7 +71,7 @@ def widen_first_order(reduction: Reduction) -> Iterator[Message]:
 
 
 def _suspects(reduction: Reduction, behind: list[str]) -> Array:
-    """Give the runs in which one of some steps bends within the errors of its inputs, the worst first."""
+    """List the runs in which a step is clearly nonlinear within its inputs' errors, the worst first."""
     graph, estimates, bends = reduction.graph, reduction.estimates, np.zeros(reduction.count)
     uncertain = {name: estimates[name] for name in behind if estimates[name].parts}
     loose = {
@@ -87,14 +87,14 @@ def _suspects(reduction: Reduction, behind: list[str]) -> Array:
 
 
 def _judged(reduction: Reduction) -> list[str]:
-    """The results, but for those that rest on a fit: its parameters' errors need not be normal."""
+    """List the results to test. Those that rest on a fit are left out, as its errors may not be normal."""
     results, needs = [*reduction.results, *reduction.profile_results], reduction.plan.definitions.needs
     fitted = {name for name, entry in reduction.series.inputs.items() if entry.spec.fit is not None}
     return [name for name in results if not fitted or fitted.isdisjoint(upstream(needs, [name]))]
 
 
 def _may_bend(step: Step, moving: list[str]) -> bool:
-    """It can if a slope or a branch changes with what moves. One with very many inputs is their sum."""
+    """Tell whether a step can be nonlinear in the `moving` inputs. One with very many is taken as a sum."""
     if len(step.needs) > _MOST_INPUTS:
         return False
     if has_branches(step.formula):
@@ -103,7 +103,7 @@ def _may_bend(step: Step, moving: list[str]) -> bool:
 
 
 def _bend(step: Step, inputs: list[str], estimates: Mapping[str, Estimate]) -> Array | float:
-    """How far a step leaves its tangent, in two u of its own, when one input or all move by two u."""
+    """Give a step's distance from its tangent, in units of its 2u, when its inputs move by their 2u."""
     moving = {name: estimates[name] for name in inputs}
     values, result = {name: estimates[name].value for name in step.needs}, estimates[step.name]
     centre = evaluate(step.formula, values)
@@ -119,7 +119,7 @@ def _bend(step: Step, inputs: list[str], estimates: Mapping[str, Estimate]) -> A
 
 
 def _trials(reduction: Reduction, graph: Graph, runs: Array) -> dict[str, Array]:
-    """Every quantity as runs by trials. The runs share evenly spread draws, since each is judged alone."""
+    """Draw trials of every quantity, as runs by trials. All runs use the same evenly spread draws."""
     generator, draws = np.random.default_rng(0), dict[Source, Array]()
 
     def of_runs(values: Array | float) -> Array:
@@ -142,7 +142,7 @@ def _trials(reduction: Reduction, graph: Graph, runs: Array) -> dict[str, Array]
 
 
 def _wrong_runs(estimate: Estimate, trials: Array, runs: Array) -> list[tuple[int, float, float]]:
-    """The runs whose first-order interval misses the trials' one, each with the ends of the latter."""
+    """Yield each run whose first-order interval misses that of the trials, with the ends of the latter."""
     ordered = np.sort(
         np.broadcast_to(trials, (len(runs), _TRIALS)), axis=1
     )  # trials without a value come last

@@ -1,4 +1,4 @@
-"""A default that the readings belie is changed if the right one is known, and refused if not."""
+"""Changes a default method that the readings contradict, or refuses it if the right one is unknown."""
 
 from collections.abc import Iterator
 from dataclasses import replace

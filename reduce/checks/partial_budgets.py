@@ -1,4 +1,4 @@
-"""Errors that are not known: those that make an interval partial, and a class outside its range."""
+"""Reports unknown errors that make an interval partial, and sensors used outside their class's range."""
 
 from collections.abc import Iterator, Sequence
 
@@ -20,7 +20,7 @@ _ALL_THAT_IS_STATED: dict[ErrorGap, str] = {
 
 
 def partial_budgets(study: Study, reductions: Sequence[Reduction]) -> Iterator[Message]:
-    """Give one message for the study, if an interval is partial. A short calibration has its own."""
+    """Give one message for the whole study if any interval lacks the error of a measured input."""
     partial = [
         series for series in reductions if set(series.taken_as_exact) - set(series.beyond_calibrations)
     ]
@@ -51,7 +51,7 @@ def partial_budgets(study: Study, reductions: Sequence[Reduction]) -> Iterator[M
 
 
 def _misleads(series: Reduction) -> bool:
-    """Tell whether an interval is shown that lacks a measurement's error. A custom constant may be exact."""
+    """Tell whether a result has an interval although the error of a measured input is unknown."""
     inputs = [series.series.inputs[name].spec for name in series.taken_as_exact]
     nodes = [node for name in [*series.results, *series.profile_results] for node in series.nodes(name)]
     is_measured = bool(series.series.rig.results) or not all(spec.is_single for spec in inputs)

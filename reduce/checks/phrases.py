@@ -1,4 +1,4 @@
-"""Figures and runs in the words of a finding."""
+"""Small helpers that write runs and settings into the messages of the checks."""
 
 from collections.abc import Mapping, Sequence
 

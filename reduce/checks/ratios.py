@@ -1,4 +1,4 @@
-"""What a comparison shows, in a sentence; and whether it sets like against like."""
+"""Sums up each comparison in a message, and checks that it compares like with like."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ UNLIKE = 0.1  # lengths over conductivities that differ by more are not the same
 
 
 def ratio_summaries(comparison: Comparison) -> Iterator[Message]:
-    """Give each series' mean ratio, and the greatest configuration of all with the series that has it."""
+    """Yield a message with each series' mean ratio, which also names the best configuration."""
     best = comparison.best
     reductions = {some.reduction.name: some.reduction for some in comparison.ratios}
     for name, (mean, U95) in comparison.means.items():
@@ -77,7 +77,7 @@ def unlike_baseline(comparison: Comparison) -> Iterator[Message]:
 
 
 def unlike_curves(reduction: Reduction, fits: Mapping[str, FitResult]) -> Iterator[Message]:
-    """Check the curves that a series takes from fits, as a baseline is checked."""
+    """Check that a curve which a series takes from a fit defines Nu as the series itself does."""
     for name, behind in fits_behind(reduction, fits).items():
         if behind and name in reduction.graph.steps:
             place = replace(reduction.series.inputs[name].key.place, series=reduction.name)
@@ -85,7 +85,7 @@ def unlike_curves(reduction: Reduction, fits: Mapping[str, FitResult]) -> Iterat
 
 
 def _unlike_nusselt(points: Points, fits: Sequence[FitResult], place: Place) -> Iterator[Message]:
-    """A ratio of Nusselt numbers is that of h only if both have the same length and conductivity."""
+    """Warn if two Nusselt numbers differ in length or conductivity, so that their ratio is not that of h."""
     y, baseline = fits[0].model.y, Points(tuple(pick for fit in fits for pick in fit.points.picks))
     steps = [some.picks[0][0].graph.steps.get(y) for some in (points, baseline)]
     if not (y.startswith("Nu") and steps[0] and steps[1]):

@@ -16,7 +16,7 @@ from reduce.uncertainty.student import FALSE_ALARM
 
 
 class Residuals:
-    """Everything is in the fitted space, and multiplied by the roots of the weights, as in `Linearised`."""
+    """A fit's residuals for the checks: in the fitted space, and weighted as in `Linearised`."""
 
     def __init__(self, fit: FitResult) -> None:
         self.fit, model, problem = fit, fit.model, fit.linearised
@@ -31,7 +31,7 @@ class Residuals:
 
     @cached_property
     def levels(self) -> SharedError | None:
-        """The effect of a level for each configuration, if the configurations plainly differ."""
+        """An error with a draw for each configuration; None unless the configurations plainly differ."""
         scatter = self.fit.scatter_model
         if scatter.levels is None or not (scatter.is_stated or scatter.levels.p < FALSE_ALARM):
             return None
@@ -63,7 +63,7 @@ class Residuals:
 
 
 def within(levels: SharedError | None, columns: Array) -> tuple[Array, Array, int]:
-    """Fit a level to each configuration. Give what is left, each point's leverage, and the levels' count."""
+    """Subtract each configuration's level from `columns`. Also give the leverages and the level count."""
     if levels is None or levels.draw is None:
         return columns, np.zeros(len(columns)), 0
     left, count = levels.fitted_out(columns)

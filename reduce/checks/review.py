@@ -1,4 +1,4 @@
-"""Every check of the readings, the experiment, the fits and the comparisons.."""
+"""Runs every check of the readings, the experiment, the fits and the comparisons."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

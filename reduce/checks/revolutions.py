@@ -1,4 +1,4 @@
-"""Equations that take revolutions for radians, or convert rpm a second time. Their dimensions agree."""
+"""Refuses equations that take revolutions for radians or convert rpm twice, which dimensions cannot show."""
 
 import re
 from collections.abc import Iterator
@@ -51,6 +51,6 @@ def turned_wrongly(reduction: Reduction) -> Iterator[Message]:
 
 
 def _angle(unit: Unit) -> str:
-    """Which angle a speed of rotation counts; "" for any other unit."""
+    """Say whether a speed of rotation counts revolutions or radians; "" for any other unit."""
     symbols = {symbol for symbol, _ in unit.factors} if unit.si in ("1/s", "rad/s") else set()
     return next((angle for angle, names in _ANGLES.items() if symbols & names), "")

@@ -76,7 +76,7 @@ def odd_rows(reduction: Reduction) -> Iterator[Message]:
 
 
 def _move_the_mean(reduction: Reduction, run: int, cells: list[OddCell]) -> bool:
-    """Tell whether odd cells move a window's mean by more than a small part of the deviation that matters."""
+    """Tell whether some odd cells shift their window's mean by enough to matter."""
     if reduction.readings.has_curves:
         return True
     for channel in {id(cell.channel): cell.channel for cell in cells}.values():
@@ -108,7 +108,7 @@ def measured(reduction: Reduction) -> list[Channel]:
 
 
 def least_deviation(reduction: Reduction, channel: Channel, level: Array) -> tuple[Array, bool]:
-    """Give the least deviation from raw readings of `level` that matters, and whether errors are stated.
+    """Give the least deviation from a raw reading that matters, and whether the reading has stated errors.
 
     It is at least four standard uncertainties, and 0.3 K or 1 %; with no stated error, 0.6 K or 2 %.
     And it is more than two steps of the column's last digit.
@@ -131,7 +131,7 @@ def least_deviation(reduction: Reduction, channel: Channel, level: Array) -> tup
 
 
 def _resolution(channel: Channel) -> float:
-    """Give in SI the step of a column's numbers, such as 0.1 or 0.25, and 1 at most."""
+    """Give in SI the greatest common divisor of a column's numbers, such as 0.25; 1 of its unit at most."""
     numbers = channel.quantity.displayed(channel.values[:: 1 + len(channel.values) // 200])
     millionths = 1e6 * numbers[np.abs(numbers) < 1e9]
     step = np.gcd.reduce(np.rint(millionths).astype(np.int64), initial=10**6)
@@ -207,7 +207,7 @@ def _scatter(runs: Runs, sizes: Array, level: Array) -> tuple[Array, Array]:
 
 
 def _growths(level: Array, variance: Array, known: Array) -> list[Array]:
-    """List the ways in which the variance may grow with the reading: one, if enough runs show it."""
+    """List how the variance may grow with the reading (as its power 0, 1 or 2); one way if runs show it."""
     if not (level[known] > 0).all():
         return [np.ones(len(level))]
     shapes, seen = [level**power for power in (0, 1, 2)], known[variance[known] > 0]

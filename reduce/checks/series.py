@@ -41,7 +41,7 @@ def experiment_of(reduction: Reduction) -> Experiment:
 
 
 def series_messages(reduction: Reduction) -> list[Message]:
-    """Put the rig's questions to a series, and word the answers."""
+    """Run the rig's own checks on a series, and turn what they find into messages."""
     series = experiment_of(reduction)
     with np.errstate(all="ignore"):  # a run without a value is NaN, which passes no threshold
         impossible = impossible_results(reduction)
@@ -61,7 +61,7 @@ def series_messages(reduction: Reduction) -> list[Message]:
 
 
 def _sharpened(concern: Concern, series: Experiment) -> Concern:
-    """A heat balance that most runs close, and a few miss by far, tells of a slip in those few."""
+    """Narrow a warning of imbalance to the few runs that miss by far, if most runs close the balance."""
     if concern.code != "imbalance" or concern.runs is None or not series.has("imbalance"):
         return concern
     balance = np.broadcast_to(series.column("imbalance"), series.count)
@@ -81,7 +81,7 @@ def _sharpened(concern: Concern, series: Experiment) -> Concern:
 
 
 def worded(concern: Concern, reduction: Reduction) -> Message:
-    """Word a concern as a finding, which begins by naming its runs."""
+    """Turn what a rig's check found into a message that begins by naming its runs."""
     runs = [] if concern.runs is None else concern.runs.tolist()
     text = f"In {some_runs(reduction, runs)}, {concern.text}" if runs else concern.text
     named = tuple(zip(repeat(reduction.name), map(reduction.runs.labels.__getitem__, runs)))  # fast for many

@@ -25,7 +25,7 @@ _ROOM = ("T_inf", "T_in", "T_cold_in")
 
 
 class Impossible(NamedTuple):
-    """The warning, and whether it names a telling slip."""
+    """A message about impossible results, and whether a slip of units was found that explains them."""
 
     message: Message
     explained: bool
@@ -56,7 +56,7 @@ def impossible_results(reduction: Reduction) -> Impossible | None:
 
 
 def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Impossible | None:
-    """Judge one result, whose `ratio` to its span is NaN in the runs that do not count."""
+    """Make the message for a result far outside its expected span. `ratio` is NaN in runs to ignore."""
     size, judged = times_off(ratio), np.isfinite(ratio)
     widespread = 2 * np.sum(size > DOUBTFUL) > judged.sum()
     runs = np.flatnonzero(size > (DOUBTFUL if widespread else expectation.limit))
@@ -104,7 +104,7 @@ def _with_other_causes(message: Message, reduction: Reduction, expected: Expecta
 
 
 def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | None:
-    """Find a record or a fluid temperature in another scale, so that the one does not approach the other.
+    """Find a cooling curve that never nears the fluid's temperature, as one of them is in another scale.
 
     The curves were fitted before the graph was evaluated, so the general search cannot mend this.
     """
@@ -138,7 +138,7 @@ def _curve_in_two_scales(reduction: Reduction, included: Array) -> Impossible | 
 
 
 def _room_in_kelvin(reduction: Reduction, runs: Array) -> Impossible | None:
-    """Kelvin under Celsius headers leaves every difference as it is, so no result is far off."""
+    """Find temperatures in kelvin under °C headers, from the room's temperature: no result shows that."""
     celsius = [
         channel
         for channel in used_channels(reduction)
@@ -178,7 +178,7 @@ def _warning(reduction: Reduction, runs: Array, text: str, slips: Sequence[Expla
 
 
 def _words(sample: Spans, slip: Slip) -> str:
-    """Word a slip, as in 'I (column "Current") were in mA, not A'."""
+    """Put a slip into words, as in 'I (column "Current") were in mA, not A'."""
     first, named = slip.channels[0], listing(slip.inputs)
     first_means = means_of(sample.reduction, first)
     if len(slip.channels) == 1:

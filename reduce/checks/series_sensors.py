@@ -182,7 +182,7 @@ def _furthest_cell(reduction: Reduction, channel: Channel, run: int, direction: 
 
 
 def _harmless(series: Experiment, name: str) -> Array:
-    """The difference between sensors that hardly matters."""
+    """Give the largest difference between an input's sensors that is too small to matter, in each run."""
     quantity = series.quantities[name]
     if quantity.unit != "K" or quantity.difference:
         return LEAST_DISAGREEMENT * np.abs(series.column(name))

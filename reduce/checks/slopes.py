@@ -45,7 +45,7 @@ def crooked_slopes(reduction: Reduction) -> Iterator[Message]:
 
 
 def _strays(reduction: Reduction, line: Over) -> tuple[Array, Array, Array]:
-    """The runs that are not straight, worst first, each with its worst station and how far off that is."""
+    """Give the runs whose stations are off a line, worst first, with their worst stations and distances."""
     stations = reduction.expansion.stations_of(line)
     present = reduction.profiles[stations.position].present
     (y, y_parts), (x, x_parts) = (
@@ -85,7 +85,7 @@ def _strays(reduction: Reduction, line: Over) -> tuple[Array, Array, Array]:
 def _at_stations(
     reduction: Reduction, formulas: Mapping[int, Node], present: Array
 ) -> tuple[Array, dict[Source, list[tuple[int, Array]]]]:
-    """Values as stations by runs, 0 where a run lacks one; and each source's parts, with their rows."""
+    """Evaluate a formula at each station, as stations by runs, and give each source's effects there."""
     values, parts = np.zeros(present.shape), dict[Source, list[tuple[int, Array]]]()
     for row, formula in enumerate(formulas.values()):
         if isinstance(formula, Name):

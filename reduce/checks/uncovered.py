@@ -1,4 +1,4 @@
-"""What no interval can cover, said once for a study, with the way to measure so that it would."""
+"""Notes, once for a study, the errors that no interval can cover, and how to measure so that it could."""
 
 from collections.abc import Iterator
 

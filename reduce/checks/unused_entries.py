@@ -45,7 +45,7 @@ def _unused(uses: Iterable[tuple[Key, bool]]) -> list[Key]:
 
 
 def _inputs(every: Sequence[Reduction]) -> _Unused:
-    """Inputs that lie idle for one reason, such as a method that is not chosen, share a warning."""
+    """Yield the warnings of unused inputs. Those that are unused for the same reason share one."""
     inputs = [(name, entry.key, series) for series in every for name, entry in series.series.inputs.items()]
     used = {series.name: _used_names(series) for series in every}
     idle = set(_unused((key, name in used[series.name]) for name, key, series in inputs))
@@ -65,7 +65,7 @@ def _inputs(every: Sequence[Reduction]) -> _Unused:
 
 
 def _used_names(reduction: Reduction) -> set[str]:
-    """What selects the rows, what is computed with, and what is asked for."""
+    """Gather the names that a series uses: to select rows, to compute, or as something asked for."""
     plan, data, needs = reduction.plan, reduction.series.data, reduction.plan.definitions.needs
     where = names(condition_at(data.where[""][0], plan.series.key)) if data and "" in data.where else ()
     watched = upstream(needs, [*where, *(data.steady.drift if data and data.steady else ())])
@@ -136,7 +136,7 @@ def _settings(every: Sequence[Reduction]) -> _Unused:
 
 
 def _shared(study: Study, every: Sequence[Reduction]) -> _Unused:
-    """The instruments and calibrations that no input names."""
+    """Yield a message for each instrument or calibration that no input names."""
     specs = [
         spec
         for reduction in every
@@ -157,7 +157,7 @@ def _shared(study: Study, every: Sequence[Reduction]) -> _Unused:
 
 
 def _tables(every: Sequence[Reduction]) -> _Unused:
-    """A misspelt sheet in `data.constants` would quietly get the values of its file."""
+    """Refuse an entry of `data.constants` that names no sheet, file or table that was read."""
     read: dict[tuple[Key, str], list[str]] = defaultdict(list)
     for reduction in every:
         for table in reduction.series.data.constants if reduction.series.data else ():

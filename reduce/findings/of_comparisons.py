@@ -74,7 +74,7 @@ def comparison_findings(comparison: Comparison) -> Iterator[Finding]:
 
 
 def _pooled(ratios: list[Ratios]) -> Estimate:
-    """Put the usable ratios end to end, each with its own U95."""
+    """Join the usable ratios of a comparison into one estimate, each with its own U95."""
     values = np.concatenate([some.ratio.value[some.usable] for some in ratios])
     U95 = np.concatenate([np.broadcast_to(some.ratio.U95, len(some.runs))[some.usable] for some in ratios])
     return _with_U95(values, U95)

@@ -84,7 +84,7 @@ def swept_variable(points: Points, variables: Sequence[str]) -> str | None:
 
 
 def settings_among(points: Points, variables: Sequence[str]) -> list[str]:
-    """Pick the settings among some variables. The swept one is none, unless it is alone and exact."""
+    """Pick the variables that are settings. The swept one counts only if it is exact, and no other does."""
     flow = swept_variable(points, variables)
     settings = [name for name in variables if name != flow and is_setting(points, name)]
     if not settings and flow and not error_kinds(points, flow) and is_setting(points, flow):

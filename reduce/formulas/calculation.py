@@ -116,7 +116,7 @@ class Calculation:
         return value
 
     def _single(self, cells: Cells) -> Array:
-        """Give the cell of a range that the formula has come to, or else that in its own row or column."""
+        """Pick one cell of a range: the current element, or else that in the formula's own row or column."""
         if cells.size == 1:
             return cells.corner
         own, first = row_and_column(self.origin), row_and_column(cells.corner)
@@ -427,7 +427,7 @@ class Calculation:
         return [RangeNumbers(np.array([row[at] for row in rows]), len(rows)) for at in range(len(variables))]
 
     def _entry_of_a_table(self, argument: Expression) -> Value | None:
-        """A number typed into a table of constants, such as a calibration, gets no name of its own."""
+        """Give a number typed in a table of constants as a bare number with no name; else None."""
         if not isinstance(operand := self.operand(argument), Cells):
             return None
         cell = self._single(operand)[:1]

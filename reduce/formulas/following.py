@@ -172,7 +172,7 @@ class Follower:
         return [self.follow(step) for step in self.known if step.is_result]
 
     def like(self, step: SheetStep) -> SheetStep:
-        """Find the step for the same cells as one of another Follower."""
+        """Find or make the step that has the same cells as a step of another Follower."""
         same = (own for own in self.known if own.role != "input" and np.array_equal(own.cells, step.cells))
         key = (step.cells[:1] if step.is_one_cell else step.cells).tobytes()
         return next(same, None) or self._others.setdefault(key, SheetStep(step.cells))
@@ -315,7 +315,7 @@ class Follower:
         return np.broadcast_to(self._evaluate(node), self.block_of.shape)[positions].astype(float)
 
     def fixed(self, kind: str, numbers: Array, positions: Array) -> Value:
-        """Give a number that is settled for each row, and has no error."""
+        """Make a value without error from a number that is known for each row."""
         if (numbers == numbers[0]).all():
             return literal(numbers[0])
         return Value(Name(self._helper(kind, self._spread(numbers, positions, np.nan)).name), powers=PURE)
@@ -334,7 +334,7 @@ class Follower:
         return self._derive("mean", value, positions) if self._evaluate(value.node).ndim else value
 
     def _derive(self, role: Role, value: Value, rows: Array) -> Value:
-        """Make a step of what a value is in other rows: one for each row, or the mean of some."""
+        """Make a step that takes a value from other rows: one for each row, or the mean of some rows."""
         there = self.numbers(value.node, rows)
         values = np.asarray(there.mean()) if role == "mean" else np.where(rows < 0, np.nan, there)
         source = self.steps.get(value.node.name) if isinstance(value.node, Name) else None
@@ -471,7 +471,7 @@ class Follower:
         return Value(part.value.node, part.value.scale / scale, (part.value.offset - offset) / scale).tree
 
     def _joined(self, nodes: Sequence[tuple[Array, Node]], lacking: Array) -> Node:
-        """Make one tree of those of all the groups, in which each run takes its own."""
+        """Join the trees of several groups of rows into one, in which each run selects its own."""
         different: dict[str, Node] = {}
         choice = np.full(len(self.block_of), np.nan)
         for positions, node in nodes:

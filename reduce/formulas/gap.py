@@ -87,7 +87,7 @@ def share_out(
         return tuple({leaf.input or leaf.name: None for leaf in leaves})
 
     def share(step: SheetStep, name: str, sizes: Array) -> Share:
-        """Sheets may differ in a step, so point at the one where it matters most."""
+        """Make a step's Share, placed on the sheet where that step matters most."""
         worst = int(of_runs(np.arange(len(step.cells), dtype=float))[np.nan_to_num(np.abs(sizes)).argmax()])
         rows = np.flatnonzero((follower.block_of == follower.block_of[worst]) & (step.cells >= 0))
         rows, size = rows if len(rows) else np.flatnonzero(step.cells >= 0), float(np.nanmean(sizes))
@@ -117,7 +117,7 @@ def share_out(
 def _match(
     step: SheetStep, values: Array, graph: Graph, name: str, ours: Array
 ) -> tuple[float, str, Array] | None:
-    """If a step may be a quantity, give their distance (-1 for the same name) and the value to swap in."""
+    """Give how near a step's values are to a quantity's (-1 if named alike), and the values to swap in."""
     quantity = graph.quantities[name]
     if step.powers not in (None, powers_of(quantity.unit)):
         return None

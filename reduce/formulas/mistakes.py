@@ -234,7 +234,7 @@ def _has_number(follower: Follower, part: Part, low: float, high: float) -> bool
 
 
 def _celsius(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistake]:
-    """Radiation and the law of gases need an absolute temperature. A polynomial for a property does not."""
+    """Find °C or °F where radiation or the gas law needs an absolute temperature."""
     powers = [
         (e.arguments[0], base, n.literal)
         for e, base, n in _operations(part, "^", "POWER")
@@ -401,7 +401,7 @@ def _slipped_point(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
 
 
 def _empty(follower: Follower, step: SheetStep, part: Part) -> Iterator[Mistake]:
-    """An empty cell counts as 0. That may be meant in a sum, where most runs have no such correction."""
+    """Find a formula that reads an empty cell as 0. In a sum where most runs do so, it may be meant."""
     calculation = part.calculation
     for expression in calculation.blanks[:1]:
         cells = calculation.read.get(expression)
@@ -441,7 +441,7 @@ def _references(
 
 
 def _slid(follower: Follower, step: SheetStep, positions: Array) -> Iterator[Mistake]:
-    """A constant's reference without its $ walks, as it is filled on, over other constants or empty cells."""
+    """Find a reference to a constant that lacks its $, and so slid over other cells when filled down."""
     contents, usual = _usual(follower, step, positions)
     positions, book = positions[contents == usual], follower.book
     if usual < 0 or len(positions) < 2:
@@ -477,7 +477,7 @@ def _cells_read(follower: Follower, formula: Formula, cell: int) -> tuple[set[in
 
 
 def _is_deliberate(follower: Follower, own: Formula, usual: Formula, cell: int) -> bool:
-    """Tell another law, or a range with more or fewer cells of the same kind, from a slip."""
+    """Tell whether a formula that is unlike its neighbours looks meant: another law, or a resized range."""
     (read, _), (expected, ranges) = (_cells_read(follower, formula, cell) for formula in (own, usual))
     ours, theirs = (tokens_of(formula.at(*row_and_column(cell))) for formula in (own, usual))
     if read < expected and expected - read <= ranges:

@@ -42,7 +42,7 @@ def _count(number: float) -> Value:
 
 
 def _variance(sample: RangeNumbers, lost: int) -> Value:
-    """`lost` is 1 for the variance of a sample, and 0 for that of a whole population."""
+    """Build a variance, with `lost` degrees of freedom: 1 for a sample, and 0 for a whole population."""
     squares = sample.mean(sample.deviations() ** literal(2))
     return squares * _count(sample.count / (sample.count - 1)) if lost else squares
 

@@ -41,7 +41,7 @@ class Mixture(Fluid):
 
 
 def property_at(fluid: Fluid, name: str, T: Node, p: Node, ends: Sequence[Node] = ()) -> Node:
-    """One of the properties in UNITS at a state. It has no value unless it has one at the `ends` too."""
+    """Build the look-up of a property at T [K] and p [Pa]; NaN if out of range there or at the `ends`."""
     if not isinstance(fluid, Mixture):
         look_up = partial(_between_ends, getattr(fluid, name)) if ends else getattr(fluid, name)
         label = re.sub(r"\W+", "_", f"{name}_{fluid.name}", flags=re.ASCII)

@@ -15,7 +15,7 @@ from reduce.runs.reduction import Reduction
 
 
 class FittedInputs:
-    """`logarithmic` has each series' inputs that are the C of a power law, which is fitted as ln C."""
+    """Says how to draw inputs from fits. Those in `logarithmic` are a power law's C, drawn as ln C."""
 
     def __init__(self, result: StudyResult, messages: MessageLog) -> None:
         self.messages = messages
@@ -58,6 +58,6 @@ class FittedInputs:
 
 
 def is_bent(fit: FitResult) -> bool:
-    """Tell whether a fit is so nonlinear that its parameters' errors are far from normal."""
+    """Tell whether a fit is nonlinear in its parameters, so that their errors lie along a curve."""
     plain = fit.model.is_standard or len(fit.theta) == 1 or fit.model.is_linear_in_parameters
     return fit.is_curved or not plain

@@ -52,7 +52,7 @@ class Trials:
         raise NotImplementedError
 
     def _judged(self) -> Iterator[tuple[Array, Judged]]:
-        """For each group, the rows that have a value, and their figures."""
+        """Test each group's linear figures; yield the rows that have a value, and their verdicts."""
         for tally, table in zip(self.tallies, self.linear, strict=True):
             rows = np.flatnonzero(np.isfinite(tally.centres))
             yield rows, _taken(judge(tally, table), rows)

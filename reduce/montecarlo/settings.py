@@ -10,7 +10,7 @@ FEWEST_TRIALS, MOST_TRIALS = 1000, 10**10
 
 
 def checked(trials: object, seed: object, names: tuple[str, str]) -> tuple[int | str, int] | None:
-    """Trials and seed, or None if no Monte Carlo is asked for. `names` are what the user calls them."""
+    """Check the number of trials and the seed, which messages call `names`; None for no Monte Carlo."""
     count, number = _whole(trials), 0 if seed is None else _whole(seed)
     if number is None or not 0 <= number < 2**64:
         raise InputError(

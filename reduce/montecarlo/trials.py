@@ -30,7 +30,7 @@ class Draws:
         return self._shared[source]
 
     def separate(self, source: Source, rows: int) -> Array:
-        """Draw new errors, as rows by trials, for sources that are not shared by the whole campaign."""
+        """Draw a source anew, as rows by trials. Its components and groups share one estimated size."""
         shape = (rows, self.count)
         if source.shape == "rectangular":
             return self.generator.uniform(-math.sqrt(3), math.sqrt(3), shape)

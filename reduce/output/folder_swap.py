@@ -38,7 +38,7 @@ PATIENCE = 600.0  # s; a run that holds the lock for longer has probably been su
 
 
 class OutputFolder:
-    """One target and its working folder. `messages` hears of each file that is kept under another name."""
+    """An output folder and its hidden working folder. `messages` is told of files that are renamed."""
 
     def __init__(self, target: Path, messages: MessageLog) -> None:
         self.target, self.messages = target, messages
@@ -86,7 +86,7 @@ def locked(work: Path) -> Iterator[None]:
 
 
 def _acquired(lock: BaseFileLock) -> bool:
-    """Try once. Each holder removes the lock file, and a lock on a removed file keeps nobody out."""
+    """Try once to take the lock, and check that its file has not been removed by the last holder."""
     path = Path(lock.lock_file)
     with suppress(FileExistsError):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -134,7 +134,7 @@ def make_way(folder: OutputFolder, owner: Owner) -> Path | None:
 
 
 def settle(folders: list[OutputFolder]) -> None:
-    """Finish a swap that counts, or undo one that does not, and empty the working folders."""
+    """Finish a swap that has its journal, or undo one that has none, and empty the working folders."""
     counts = folders[0].journal.exists()
     for folder in folders:
         chosen = folder.new if counts else folder.old

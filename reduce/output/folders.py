@@ -73,7 +73,7 @@ def replace_folders(
 
 
 def _made_way(folders: list[OutputFolder], owner: Owner, messages: MessageLog) -> bool:
-    """Keep the outputs of another study that has this name. False if they are in use."""
+    """Set aside the outputs of another study of this name, with a warning. False if they are in use."""
     try:
         kept = [aside for folder in folders if (aside := make_way(folder, owner))]
     except PermissionError:
@@ -140,7 +140,7 @@ def _check_inputs(folder: OutputFolder, inputs: Collection[Path]) -> None:
 
 
 def _tidy(folders: list[OutputFolder], messages: MessageLog) -> None:
-    """Settle after success or failure. Trouble here must not hide which of the two it was."""
+    """Clear the working folders after success or failure. An error here is only a warning."""
     try:
         settle(folders)
     except OSError as error:

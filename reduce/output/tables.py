@@ -31,7 +31,7 @@ Cells = Array | Coded | str  # a str or a 0-d array stands for the same value in
 
 @dataclass(frozen=True)
 class LongTable:
-    """`pieces` yields a number of rows and their columns; a column that a piece lacks is empty.
+    """A table made in pieces, each a count of rows and their columns. A missing column is left empty.
 
     columns  whether each holds text
     """
@@ -237,7 +237,7 @@ def as_frame(table: LongTable) -> "pd.DataFrame":
 
 
 def _coded(cells: Cells, count: int) -> Coded:
-    """A name that holds labels in one series may hold numbers in another."""
+    """Encode a column as `Coded` text, also where it holds labels in one series and numbers in another."""
     if isinstance(cells, Coded | str):
         return cells if isinstance(cells, Coded) else Coded([cells], np.asarray(0))
     return _each(["" if np.isnan(x) else repr(x) for x in np.broadcast_to(cells, count).tolist()])

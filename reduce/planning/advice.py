@@ -25,7 +25,7 @@ _MOST_OPTIONS = 5
 
 
 def advise(result: "StudyResult", texts: Sequence[str], series: Sequence[str]) -> str:
-    """`texts` are the targets as typed, for the runs of the `series`."""
+    """Say which errors to reduce to meet some targets, typed as `texts`, in the runs of the `series`."""
     targets = targets_of(texts, result.of(series))
     lines = [result.study.title + (" [SYNTHETIC DATA]" if result.synthetic else "")]
     for target in targets:

@@ -1,4 +1,4 @@
-"""A fit's variables in what the student turns: the manometer's reading that gives a Reynolds number."""
+"""Turns a fit's variables into what the student sets, such as the manometer reading for a given Re."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -19,7 +19,7 @@ from reduce.uncertainty.sources import REPEATS, Source
 
 @dataclass(frozen=True, eq=False)
 class Improvement:
-    """The errors written at `key`, of the entry `owner`. Without a `spec`, the scatter of repeated rows."""
+    """Something to improve: the errors at `key` of the entry `owner`; with no `spec`, the repeats."""
 
     key: str
     owner: str
@@ -41,7 +41,7 @@ class Improvement:
 
 
 def improvements_of(study: Study, targets: Sequence[Target]) -> list[Improvement]:
-    """Those that reach a target. The scatter of a fit, of `values` or of a curve is not among them."""
+    """List the stated errors, and the repeats, that affect a target and can be improved."""
     stated = {key.path: (owner.path, spec) for owner, key, spec in _stated(study, targets)}
     sources: dict[str, dict[Source, None]] = defaultdict(dict)
     for target in targets:
@@ -58,7 +58,7 @@ def improvements_of(study: Study, targets: Sequence[Target]) -> list[Improvement
 
 
 def _stated(study: Study, targets: Sequence[Target]) -> Iterator[tuple[Key, Key, ErrorSpec]]:
-    """Each error of the study, after the entry that it belongs to and its own key."""
+    """Yield (key of its entry, its own key, error) for each error that the study states."""
     instruments = study.key / "instruments"
     lists = [
         (instruments / name, instruments / name, errors) for name, errors in study.file.instruments.items()
@@ -118,7 +118,7 @@ def error_factors(option: Mapping[Improvement, float]) -> Factors:
 def improvement_options(
     targets: Sequence[Target], improvements: Sequence[Improvement]
 ) -> tuple[list[Option], Option | None]:
-    """The single instruments that suffice, the least demanding first; and a set, if one is called for."""
+    """List the single improvements that meet the targets, easiest first; and a set of them, if needed."""
     missed = [target.missed() for target in targets]
     singles = []
     for owner in dict.fromkeys(improvement.owner for improvement in improvements):
@@ -138,7 +138,7 @@ def improvement_options(
 
 
 def _excess(targets: Sequence[Target], option: Mapping[Improvement, float]) -> float:
-    """Zero if every run meets its targets."""
+    """Measure how far the runs miss their targets under an option; zero if all meet them."""
     scaled = error_factors(option)
     return sum(float(np.sum(np.maximum(target.ratios(scaled) ** 2 - 1, 0) ** 2)) for target in targets)
 
@@ -156,12 +156,12 @@ def _alone(targets: Sequence[Target], improvement: Improvement) -> Option | None
 
 
 def _least(improvement: Improvement) -> float:
-    """A hundred times the repeats, which gain only a factor of ten, is as much as can be asked."""
+    """Give the smallest factor that may be asked of an error. For repeats it is a tenth: 100 times more."""
     return improvement.attainable(1 / (MOST_GAIN if improvement.spec else _ALONE_GAIN))
 
 
 def _relaxed(targets: Sequence[Target], option: Option, improvement: Improvement) -> Option:
-    """An option that meets the targets, with as little as possible asked of one improvement."""
+    """Ease one improvement of an option as far as the targets allow, or drop it if it is not needed."""
     others = {other: factor for other, factor in option.items() if other is not improvement}
     if _meets(targets, others):
         return others
@@ -177,7 +177,7 @@ def _relaxed(targets: Sequence[Target], option: Option, improvement: Improvement
 
 
 def _together(targets: Sequence[Target], improvements: Sequence[Improvement]) -> Option | None:
-    """Take a tenth off whichever error helps most, again and again. So the largest errors end up level."""
+    """Find a set of improvements by taking a tenth off whichever error helps most, again and again."""
     if not _meets(targets, {improvement: _least(improvement) for improvement in improvements}):
         return None
     option: Option = {}

@@ -41,7 +41,7 @@ class Target:
         return Estimate(self.estimate.value, parts, repeat_dof).U95 / self.limit
 
     def missed(self) -> "Target":
-        """The same in the runs that do not meet it yet."""
+        """Give the same target, in only those runs that do not meet it yet."""
         at = np.flatnonzero(self.ratios({}) > 1)
         return replace(self, runs=self.runs[at], estimate=self.estimate.take(at), limit=self.limit[at])
 

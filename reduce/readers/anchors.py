@@ -1,4 +1,4 @@
-"""What a row or a labelled cell holds, as a line of text by which to find it again after it has moved."""
+"""Anchors: a row or a labelled cell described as a line of text, by which it is found after it moves."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ _LIKE_OTHERS, _REPEATED = " (like others)", " (repeated)"
 
 
 class RowFinder:
-    """Finds rows by their cells. `groups` gives, for the rows of all parts end to end, the run or line."""
+    """Finds rows by their contents. `groups` gives the run or line of each row of all the `parts`."""
 
     def __init__(self, parts: Sequence[Rows], groups: np.ndarray) -> None:
         self._parts, self._groups = parts, groups
@@ -61,7 +61,7 @@ class RowFinder:
         return None, False
 
     def _matches(self, cells: list[Cell], around: int | None) -> tuple[set[int], set[int]]:
-        """The groups with a row that has all these cells, and those that lack one of three or more."""
+        """Find the groups with a row that has all these cells, and those with a row that lacks just one."""
         equal, near, allowed = set[int](), set[int](), 1 if len(cells) > 2 else 0
         low, high = (0, len(self._groups)) if around is None else (around - _NEARBY, around + _NEARBY)
         for part, start in zip(self._parts, self._starts, strict=False) if cells else ():
@@ -186,7 +186,7 @@ class CellFinder:
         return _written(_cell(self._area, *cell))
 
     def find(self, anchor: str, row: int, column: int, is_repeat: bool = False) -> tuple[int, int] | None:
-        """Where the anchor's cell surely is, which was at `row` and `column`. Its value may have changed."""
+        """Find an anchor's cell, last seen at `row` and `column`, even if its value has changed since."""
         if not (parts := re.fullmatch(r"(.*) \| (.*) \| ([1-9]\d*) of (\d+) \| (.*)", anchor)):
             return None
         left, above, number, count, value = parts.groups()

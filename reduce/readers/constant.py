@@ -147,7 +147,7 @@ def _read(
 
 
 def _one_side(text: str, is_error: bool, place: Place) -> str:
-    """The value or the error in a cell that has a ±, with the exponent and unit they share; else ""."""
+    """Take the value or the error from a cell such as "(12.7 ± 0.1) mm", with its unit; "" if no ±."""
     bracketed = _BRACKETED.fullmatch(text)
     inside, after = bracketed.groups() if bracketed else (text, "")
     if not (match := _WITH_ERROR.fullmatch(inside)):
@@ -177,7 +177,7 @@ def _one_side(text: str, is_error: bool, place: Place) -> str:
 
 
 def _value_headings(area: Area, row: int, column: int, part: Range) -> Iterator[Heading]:
-    """Where a value may have its unit, the surest first. A range has it at either end, or in its header."""
+    """Yield the labels that may give a value's unit, the most trustworthy first."""
     yield _unit_to_the_right(area, row, column)
     yield _label_and_unit_to_the_left(area, row, column)
     if not part.is_cell:
@@ -187,7 +187,7 @@ def _value_headings(area: Area, row: int, column: int, part: Range) -> Iterator[
 
 
 def _error_headings(area: Area, row: int, column: int) -> Iterator[Heading]:
-    """Where an error may have a unit of its own. One beside its value is the value's, and is left to it."""
+    """Yield the labels that may give an error's own unit. The unit of its value is not among them."""
     if not column or area.kinds[row, column - 1] < NUMBER:
         yield _unit_to_the_right(area, row, column)
     label = _label(area, row, column - 1)
@@ -224,7 +224,7 @@ def _unit_to_the_right(area: Area, row: int, column: int) -> Heading:
 
 
 def _headers_above(area: Area, row: int, column: int) -> Iterator[Heading]:
-    """The words over the unbroken stretch of a column in which a cell lies: a name with a unit, or a unit."""
+    """Yield the headings above a cell's unbroken stretch of column: a name with a unit, or a bare unit."""
     while row and area.kinds[row - 1].any():
         row -= 1
         header = _label(area, row, column)

@@ -27,7 +27,7 @@ _SHAPES = {"cylinder": "cylinder", "plate": "slab", "sphere": "sphere", "slab": 
 
 
 def _by_shape(function: Callable[..., Values], name: str) -> Choice:
-    """`function` of the first eigenvalue, under a name such as `biot_sphere` for the worked calculation."""
+    """Wrap a `function` of the first eigenvalue for each shape, under a name such as `biot_sphere`."""
 
     def of(shape: str) -> Callable[..., Values]:
         def step(z_1: Values) -> Values:

@@ -21,7 +21,7 @@ _FACTORS: dict[str, How] = {
 
 
 def _at_an_end(counter: str, parallel: str) -> Choice:
-    """Every arrangement but parallel flow corrects the LMTD of counter flow."""
+    """Choose the temperature difference at one end: that of parallel flow, or else that of counter flow."""
     return Choice("arrangement", dict.fromkeys(_FACTORS, counter) | {"parallel": parallel})
 
 

@@ -71,7 +71,7 @@ def _at_rest_or_stirred(Ra: Values, Pr: Values) -> Span:
 
 
 def _in_a_bed(Pe: Values) -> Span:
-    """Coarse grains and a doubtful k_eff take Nu far to either side of Darcy's law."""
+    """Give the span of Nu in a packed bed, which may lie far to either side of Darcy's law."""
     Nu = bed.cheng_cylinder(Pe)
     return 0.3 * Nu, 2.5 * Nu + 1
 

@@ -19,7 +19,7 @@ PLATE_REFERENCES = References((*_MEAN, "plate_mixed"), anywhere=_MEAN)
 
 
 def _rise_along_the_plate(series: Experiment) -> Values:
-    """The excess over the stream rises from zero at the leading edge, so a sensor may be that far off."""
+    """Give how far a plate's sensors may rightly differ [K]: its whole excess, zero at the leading edge."""
     return np.abs(series.column("dT")) if series.has("dT") else np.inf
 
 

@@ -26,7 +26,7 @@ CHANGES_PHASE = "the fluid changes phase on its way, or its properties are out o
 
 
 def as_given(name: str, lookup: Lookup) -> When:
-    """A liquid's property elsewhere in the rig: what the study gives as `name`, or else the lookup."""
+    """Take a liquid's property from the study if it gives `name`; else, and for a gas, look it up."""
     return When(GAS, lookup, When(name, name, lookup))
 
 

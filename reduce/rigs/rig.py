@@ -26,7 +26,7 @@ class References(NamedTuple):
 
 
 class Presumption(NamedTuple):
-    """The `option` that a key of `[methods]` takes by default, where the study states any of `given`.
+    """A default `option` for a key of `[methods]` that applies where the study states any of `given`.
 
     `given` names inputs, equations or other method keys. `because` gives the reason, for a note.
     """

@@ -217,7 +217,7 @@ def _unlike_column(series: Series, block: TableRows, pairs: Array) -> str:
 
 
 def with_doubts_told(series: Series, runs: Runs, messages: MessageLog) -> Runs:
-    """Put in doubt the runs whose rows the reader took for readings, though they may be none."""
+    """Put in doubt the runs whose rows may not be readings, by naming them in the reader's warning."""
     for index, block in enumerate(runs.blocks):
         doubts = [
             remark for remark in block.table.remarks if remark.code == "doubtful_rows" and remark.place.rows

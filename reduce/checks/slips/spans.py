@@ -17,7 +17,7 @@ _MOST_RUNS, _MOST_NAMED = 25, 3
 
 
 class Explanation(NamedTuple):
-    """A slip, which is `telling` if its inputs have unusual sizes as they stand."""
+    """A slip that would explain some results. It is `telling` if the inputs as read have unusual sizes."""
 
     slip: Slip
     telling: bool
@@ -30,7 +30,7 @@ class Spans:
         self.reduction, self.runs = reduction, runs[:: -(-len(runs) // _MOST_RUNS)]
 
     def miss(self, slip: Slip) -> float:
-        """The factor by which the typical run's results would miss their spans; infinite if it has none."""
+        """Give the factor by which a typical run's results would still miss their spans without a slip."""
         values, worst = mended(self.reduction, slip, self.runs), np.ones(len(self.runs))
         for expectation, ratio in beyond_spans(self.reduction, values):
             # A run that had no such value before, such as f without its pressure drop, needs none now.
@@ -46,7 +46,7 @@ class Spans:
         return float(np.median(means[np.isfinite(means)])) if np.isfinite(means).any() else np.nan
 
     def gain(self, slip: Slip) -> float:
-        """By how many powers of ten mending the slip brings its inputs nearer to their usual sizes."""
+        """Count the powers of ten by which mending a slip brings its inputs nearer to their usual sizes."""
         usual, gains = USUAL_FOR_A_GAS if _has_gas(self.reduction) else USUAL, {}
         for channel, means in slip.changes:
             before, after = self.typical(means_of(self.reduction, channel)), self.typical(means)
@@ -69,14 +69,14 @@ class Spans:
 
 
 def _rarity(slip: Slip) -> float:
-    """A point slips easily in one constant, but hardly in every cell of a column."""
+    """Give a slip's penalty for being unlikely: a rare unit, or a point misplaced in a whole column."""
     if isinstance(slip.meant, str):
         return 0.3 if slip.meant in RARE_UNITS else 0.0
     return 0.35 if slip.channels[0].columns else 0.15
 
 
 def beyond_spans(reduction: Reduction, values: Mapping[str, Array]) -> Iterator[tuple[Expectation, Array]]:
-    """Each expectation that can be judged, with the result over the nearer end of its span: 1 inside it."""
+    """Yield each expectation with the ratio of its result to the nearer end of its span; 1 inside it."""
     own, series = reduction.plan.definitions.own, reduction.series
     known = {name: value for name, value in values.items() if name not in own}
     known["gas"] = np.asarray(_has_gas(reduction))
@@ -93,7 +93,7 @@ def beyond_spans(reduction: Reduction, values: Mapping[str, Array]) -> Iterator[
 
 
 def times_off(ratio: Array) -> Array:
-    """How many times too high or too low."""
+    """Give how many times too high or too low a ratio is: the greater of it and its inverse."""
     return np.maximum(ratio, 1 / ratio)
 
 
@@ -109,7 +109,7 @@ def used_channels(reduction: Reduction) -> list[Channel]:
 
 
 def _slips(reduction: Reduction) -> Iterator[Slip]:
-    """Each input alone, and all the inputs that share a unit, in each unit that is confused with it."""
+    """Yield the slips of units to try: of each input alone, and of all inputs that share a unit."""
     by_input: dict[tuple[str, str], list[Channel]] = {}
     by_unit: dict[str, list[Channel]] = {}
     for channel in used_channels(reduction):

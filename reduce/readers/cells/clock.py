@@ -33,7 +33,7 @@ _JUMPS = {"changed": "The clock was changed", "paused": "The log was paused for 
 
 
 class ClockQuestion(NamedTuple):
-    """What the times alone do not say, from the row `at` on. `answers` are entries for `data.clock`."""
+    """An ambiguity in a log's times, from the row `at` on. `answers` are entries for `data.clock`."""
 
     code: str
     text: str
@@ -50,7 +50,7 @@ class Clock(NamedTuple):
 
 
 def shapes_of(texts: Sequence[str]) -> dict[str, np.ndarray | slice]:
-    """Where each shape is: a text with every digit as 0. A log of a million times has only a few."""
+    """Group texts by their shape, which is the text with every digit as 0. Give the rows of each shape."""
     first, joined = texts[0].translate(_ZEROS), "\0".join(texts).translate(_ZEROS)
     if len(joined) + 1 == len(texts) * (len(first) + 1) and joined + "\0" == (first + "\0") * len(texts):
         return {first: slice(None)}
@@ -221,7 +221,7 @@ def _unwrap(seconds: np.ndarray, period: int) -> np.ndarray:
 
 
 def _days(field: dict[str, np.ndarray], stated: Sequence[str]) -> tuple[np.ndarray, list[ClockQuestion]]:
-    """Days from the start of the log. Of day/month and month/day, the one that exists, or the shorter."""
+    """Count days from the log's start. Of day/month and month/day, take the stated, valid or shorter."""
 
     def count(month: np.ndarray, day: np.ndarray) -> np.ndarray:
         start = ((field["year"] - 1970) * 12 + month - 1).astype("datetime64[M]")

@@ -27,7 +27,7 @@ from reduce.units.numerals import plain_digits
 
 
 class Remarks(MessageLog):
-    """What there is to say about a table, or to refuse it for, once it is used."""
+    """The messages about a table, which are given only if the table is used."""
 
     refusal: InputError | None = None
 
@@ -47,7 +47,7 @@ class Numbers(NamedTuple):
 
 
 class DataColumn:
-    """A column of a table. `rows` are those of the area that hold its values: a filled-down one repeats."""
+    """A column of a table. `rows` says where each value stands, so a filled-down cell's row repeats."""
 
     def __init__(
         self, area: Area, rows: np.ndarray, index: int, heading: Heading, layout: Layout, remarks: Remarks
@@ -128,7 +128,7 @@ class DataColumn:
         return [labels.get(text, text) for text in texts] if labels else self._told_apart(texts)
 
     def _told_apart(self, texts: list[str]) -> list[str]:
-        """Labels such as 1.1 and 1.10 are stored alike, so they are taken as shown if that differs."""
+        """Give labels as the sheet shows them if that tells more apart: 1.1 and 1.10 are stored alike."""
         if not self._area.grid.formats or not any("." in text for text in texts):
             return texts
         shown = [self._area.shown(row, self._index) for row in self._rows.tolist()]

@@ -195,14 +195,14 @@ class Area:
         return (first, start, after - 1, end - 1) if first < after and start < end else None
 
     def pick(self, array: np.ndarray, rows: np.ndarray, column: int) -> np.ndarray:
-        """A part of one column, from an array of the grid's shape. It may be a view: do not write to it."""
+        """Take some rows of one column from an array shaped like the grid. Do not write to the result."""
         whole = (array.T if self.turned else array)[:, self.columns[column]]
         rows = rows if len(self.rows) == len(whole) else self.rows[rows]
         unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows) and (rows[1:] > rows[:-1]).all()
         return whole[rows[0] : rows[-1] + 1] if unbroken else whole[rows]
 
     def marked(self, array: np.ndarray, rows: np.ndarray, columns: Sequence[int]) -> np.ndarray:
-        """Some rows and columns, from an array of the grid's shape."""
+        """Take some rows and columns from an array that is shaped like the grid."""
         return (array.T if self.turned else array)[np.ix_(self.rows[rows], self.columns[list(columns)])]
 
     def texts(self, rows: Any, column: int) -> list[str]:

@@ -169,7 +169,7 @@ class HeadingIndex:
         self._tables: dict[int, dict[str, list[int]]] = {}
 
     def find(self, ref: str) -> list[int]:
-        """The positions of the headings that `ref` names, by the strictest test that any of them passes."""
+        """Find the positions of the headings that `ref` names. An exact match wins over a looser one."""
         ref = unicodedata.normalize("NFC", ref).strip()
         for test in range(len(_TESTS)):
             if positions := self._look_up(ref, test):

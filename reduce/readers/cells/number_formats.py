@@ -65,7 +65,7 @@ def _is_unit(words: str) -> bool:
 
 
 def as_meant(value: float, number_format: str) -> float | Shown:
-    """A stored number with all its digits, as the text that its format makes of it if that says more."""
+    """Give a stored number as text with its format's unit or %, if the format changes its meaning."""
     section = _section_for(value, number_format)
     words = section.words.strip()
     if section.is_percent:

@@ -285,7 +285,7 @@ def _read_decimals(
 
 
 def _fault_codes(values: np.ndarray, is_temperature: bool) -> np.ndarray:
-    """Which values stand for no reading. A Reynolds number may be 9999, so a code lies far from the rest."""
+    """Mark a logger's codes for no reading, such as 9999, where they lie far from the other values."""
     if np.fmax.reduce(values) < _CODES.min() and np.fmin.reduce(values) > _UNPLUGGED:
         return np.zeros(len(values), bool)
     size = np.abs(values)

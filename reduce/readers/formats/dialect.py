@@ -95,7 +95,7 @@ def _commas_are_decimal(lines: list[str], mark: str | None) -> bool:
 
 
 def with_header_split(head: str, delimiter: str) -> str:
-    """The start of a file, with the delimiter put into a header that is split otherwise than the readings."""
+    """Mend the start of a file whose header line uses another delimiter than its readings."""
     lines = head.split("\n", 60)
     counts = (count_readings(line.split(delimiter)) for line in [*lines[:60], "0"])
     first = next((at for at, (count, below) in enumerate(pairwise(counts)) if count > 1 and below), 0)
@@ -153,7 +153,7 @@ def _record(lines: list[str], delimiter: str) -> tuple[list[str], int]:
 
 
 class SpacedLines:
-    """Rewrites lines whose fields are set apart by spaces with tabs, by the columns that a sample shows."""
+    """Rewrites lines whose fields are separated by spaces to use tabs, by the columns of a sample."""
 
     def __init__(self, sample: list[str]) -> None:
         rows = [line for line in sample if self._is_data(line)] or sample

@@ -50,7 +50,7 @@ class _Segment:
 
 
 def read_labview(data: bytes, name: str) -> LabviewLog | None:
-    """None for any other file, and for one that is a plain table already: one header, and its X values."""
+    """Read a LabVIEW measurement file. None for any other file, or one that is a plain table already."""
     start = re.match(rb"LabVIEW Measurement.*?\nSeparator([\t,;])", data[:2000], re.DOTALL)
     has_x = not re.search(rb"\nX_Columns.No\b", data[:2000])
     if not start or (has_x and data.count(b"\nX_Value") < 2 and b"***Start_Special" not in data):

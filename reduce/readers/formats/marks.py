@@ -45,7 +45,7 @@ class SheetMarks:
     totals: list[tuple[int, int]] = field(default_factory=list)  # cells that sum up those above them
 
     def reach(self, row: int, column: int, cells: int = 1) -> None:
-        """Count filled cells that end at this one."""
+        """Record some filled cells that end at this one, and extend the sheet's known extent to it."""
         self.filled += cells
         self.lowest = max(self.lowest, (row, column))
         if column >= self.rightmost[1]:
@@ -53,7 +53,7 @@ class SheetMarks:
 
 
 def with_raised_digits(parts: Iterable[tuple[str, bool]]) -> str:
-    """A text whose parts are raised or not, if a raised one follows a digit: 10³ must not be read as 103."""
+    """Join the parts of a rich text, keeping raised digits raised so that 10³ is not 103; "" if none is."""
     text, is_changed = "", False
     for part, is_raised in parts:
         raises = is_raised and bool(re.search(r"[\d⁻]$", text))

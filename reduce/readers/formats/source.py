@@ -25,7 +25,7 @@ _GROWING: ContextVar[frozenset[Path]] = ContextVar("files that are being written
 
 @contextmanager
 def growing(paths: Iterable[Path]) -> Iterator[None]:
-    """Within the block, these text files are being written: a last line with no line end is left out."""
+    """Treat these text files as still being written inside the block: drop a last line with no line end."""
     token = _GROWING.set(frozenset(path.resolve() for path in paths))
     try:
         yield
@@ -35,7 +35,7 @@ def growing(paths: Iterable[Path]) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class _Content:
-    """Compared whole, but hashed by its length: hashing a long log takes a fifth as long as parsing it."""
+    """A file's bytes as a cache key. Only their length is hashed, since hashing a long log is slow."""
 
     data: bytes
 

@@ -251,7 +251,7 @@ def _read(data: bytes, name: str, delimiter: str, mark: str) -> CellGrid:
 
 
 def _in_turn(stretches: list[_Stretch], counts: list[int], mark: str) -> Iterator[_Columns | None]:
-    """`_regular` of each stretch but the first, a few at a time: pandas lets other threads run."""
+    """Parse the stretches with `_regular`, a few at a time in threads. The first gives None."""
     from concurrent.futures import Future, ThreadPoolExecutor
 
     with ThreadPoolExecutor(_THREADS) as pool:

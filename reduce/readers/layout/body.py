@@ -86,7 +86,7 @@ class BlockRows:
         self.remarks.warn(self.area.at(rows), text, f"{skip} {advice}".strip(), code="doubtful_rows", fix=fix)
 
     def _formulas(self, indices: np.ndarray) -> np.ndarray:
-        """The marks of the formulas in some rows of the block."""
+        """Give, for each cell in some rows of the block, whether and how it holds a formula."""
         if self.area.grid.formulas is None:
             return np.zeros_like(self.kinds[indices])
         return self.area.marked(self.area.grid.formulas, indices + self.block.start, self.block.columns)
@@ -132,7 +132,7 @@ class BlockRows:
         self.leave_out(working + self.block.start, "as working, with no typed reading", code="rows_left_out")
 
     def _tell_summaries(self) -> None:
-        """A summary that its numbers bear out needs only a note, unless it may as well be a run."""
+        """Report the summary rows that were left out: a note if their numbers prove it, else a warning."""
         rows = self.summaries
         if len(rows):
             readings = np.flatnonzero(self.data) + self.block.start
@@ -156,7 +156,7 @@ class BlockRows:
         return at[np.array([not re.search(r"\d", text) for text in texts], bool)]
 
     def _tell_possible_constants(self) -> None:
-        """Below a table of labels and values, constants have the shape of runs: only their labels differ."""
+        """Put in doubt the rows after a gap in a two-column table, if their labels suggest constants."""
         if self.numeric[0] or self.numeric.sum() != 1:
             return
         at = np.flatnonzero(self.data)
@@ -188,7 +188,7 @@ class BlockRows:
         data[worded[(self.count[worded] == 1) & (self.numeric.sum() > 3)]] = False
 
     def _sort_row_of_words(self, index: int) -> None:
-        """A row with no number is the header again, its units, a summary's caption, or a spoilt run."""
+        """Decide whether a row with no number is a repeated header, units, a caption, or a spoilt run."""
         data, kinds, texts = self.data, self.kinds, self.texts(index)
         if repeats_header(self.area, self.block, index + self.block.start):
             self.repeated[index] = True

@@ -76,7 +76,7 @@ def read_header(
 
 
 def _either(heading: Heading, other: Heading) -> Heading:
-    """The heading, which also answers to the names of another reading of its cells."""
+    """Give a heading that also answers to the names of `other`, a second reading of the same cells."""
     return replace(heading, aliases=(*heading.aliases, other.header, other.name, *other.aliases))
 
 
@@ -217,7 +217,7 @@ def _spread(area: Area, row: int, columns: Sequence[int], texts: list[str], name
 
 
 def _stacked(stack: list[_Part], alike: bool, ends_in_unit: bool = False) -> Heading:
-    """The lowest cell names the column. Those above go in front if merged, or if names are alike."""
+    """Join a column's header cells into a heading. The lowest names it; group names go in front."""
     if not stack:
         return Heading()
     *upper, (text, _) = stack

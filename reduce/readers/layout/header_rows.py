@@ -66,7 +66,7 @@ class HeaderEvidence:
         return count_wanted(self.wanted, self.area.across(row, words)) if self.wanted else 0
 
     def below(self, row: int) -> np.ndarray:
-        """The next few rows that hold anything, up to an empty one after the first readings."""
+        """List the next few filled rows, stopping at the first gap after some readings."""
         rows = self.used[np.searchsorted(self.used, row, "right") :][:REACH]
         started = np.cumsum((self.kinds[rows] >= NUMBER).any(axis=1))[:-1] > 0
         ends = np.flatnonzero((np.diff(rows) > 1) & started)

@@ -33,7 +33,7 @@ def oriented_tables(
         return find_tables(Area(grid, cells, skip, turned), part, layout, wanted)
 
     def read_turned() -> list[DataTable]:
-        """Block by block, unless the sheet as a whole has more of what is wanted."""
+        """Read the runs as columns: block by block, or the whole sheet if that finds more wanted columns."""
         whole, by_block = read(within, True), []
         for top, bottom, title in (
             _blocks_of_quantities(Area(grid, within, skip)) if layout.header_rows is None else ()

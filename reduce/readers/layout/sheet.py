@@ -102,7 +102,7 @@ def _headless(
 
 
 def _with_stated_header(area: Area, bodies: list[BlockRows], depth: int, from_top: bool) -> list[BlockRows]:
-    """The main block with `depth` header rows: the first of a stated range, else those at its head."""
+    """Give the main block a header of the stated `depth`, from the top of the range or of the block."""
     if not bodies:
         return []
     main = max(bodies, key=lambda body: int(body.count.sum())).block

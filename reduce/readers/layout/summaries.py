@@ -84,7 +84,7 @@ def summary_rows(area: Area, columns: Sequence[int], rows: np.ndarray, numeric: 
 
 
 def _numbers(area: Area, columns: Sequence[int], rows: np.ndarray, numeric: np.ndarray) -> np.ndarray:
-    """A row of the result for each column that has a number in all these rows."""
+    """Give the numbers of some rows, as columns by rows, for the columns that have no gap in them."""
     chosen = [column for column, is_numeric in zip(columns, numeric, strict=True) if is_numeric]
     values = np.array([area.pick(area.grid.values, rows, column) for column in chosen])
     values = values.reshape(len(chosen), len(rows))
@@ -109,7 +109,7 @@ def _is_mean(values: np.ndarray) -> bool:
 def is_borne_out(
     area: Area, columns: Sequence[int], row: int, readings: np.ndarray, numeric: np.ndarray
 ) -> bool:
-    """Whether most of a row's numbers are, to their last digit, one statistic of the readings just above."""
+    """Tell whether a row's numbers mostly equal one statistic, such as the mean, of the readings above."""
     above = readings[: np.searchsorted(readings, row)]
     starts = stretch_starts(above)
     for start in {0, *starts[-1:].tolist()}:
