@@ -176,7 +176,7 @@ class Book:
         return np.array(firsts)[which]
 
     def referred(self, reference: str, origin: Array, down: Array | int, across: Array | int) -> Cells:
-        """Find a reference of a formula that was copied so far `down` and `across`, to the cells `origin`."""
+        """Find the cells that a reference means from `origin`, once copied so far `down` and `across`."""
         name, address = split_reference(reference)
         first, rows, columns = self.sheet_named(name, origin), [], []
         height, width = self.sheets[first[0] // SHEET].contents.shape

@@ -278,7 +278,7 @@ class Calculation:
         return cells
 
     def _found_at(self, key: Expression, among: Cells, order: float) -> Array:
-        """Find each run's key, from 0. `order` is 0 for an exact match; ±1 if the list rises or falls."""
+        """Find each run's key in a list, counting from 0. `order` is 0 for exact, or ±1 if sorted."""
         alike(among.corner)
         keys, cells, book = self._entries(key), among.inside(), self.around.book
         if keys.dtype.kind == "U":

@@ -294,7 +294,7 @@ class Follower:
         return self._others.setdefault((whole[:1] if is_one else whole).tobytes(), SheetStep(whole))
 
     def _beside(self, cells: Array, positions: Array) -> Array:
-        """Carry on, to all rows of their tables, cells that keep pace with the formula that reads them."""
+        """Extend to all rows a reference that moves down with its formula, from its known rows."""
         whole, own = self._spread(cells, positions, NO_CELL), self._open[-1].cells
         for block in np.unique(self.block_of[positions]):
             rows, known = np.flatnonzero(self.block_of == block), positions[self.block_of[positions] == block]

@@ -65,7 +65,7 @@ class Mistake:
     effects: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def message(self, matters: bool = True) -> Message:
-        """Put it in words. Its runs go in doubt only if it `matters`, and is not only compared with."""
+        """Word the mistake. Only one that is sure and `matters` puts its runs in doubt."""
         effects = [f"{name} {_too_high(*span)}" for name, span in list(self.effects.items())[:3]]
         text = self.text + (f" That makes {', and '.join(effects)}." if effects else "")
         cells = "in its first cell, and fill it on" if ":" in self.place.cell else "there"

@@ -201,7 +201,7 @@ class SpacedLines:
         return "\t".join(self.word.findall(line)) if is_data else " ".join(words)
 
     def _by_position(self, line: str) -> list[str]:
-        """The fields of a line with blanks, if each of the others stands over exactly one column."""
+        """Assign a line's fields to columns by their position; [] unless each is under just one column."""
         cells = [""] * len(self.extents)
         for phrase in _PHRASE.finditer(line):
             left, right = phrase.span()

@@ -75,7 +75,7 @@ class BlockFinder(HeaderEvidence):
         yield from (part for span in spans for part in self._touching(row, span) if heads[part].any())
 
     def _touching(self, row: int, span: list[int]) -> list[list[int]]:
-        """Tables with no gap between: the same headers again, each time under a setting such as "t = 25"."""
+        """Split adjacent columns into tables, if the same headers repeat under captions like "t = 25"."""
         captions = self.area.across(row - 1, span) if row else []
         starts = [at for at, caption in enumerate(captions) if re.search(r"= ?-?\d", caption)]
         parts = [span[start:stop] for start, stop in pairwise([*starts, len(span)])]
