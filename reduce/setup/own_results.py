@@ -30,7 +30,8 @@ def following_formulas(draft: SeriesDraft) -> SeriesDraft:
     It keeps its rig if that raises no question. The formulas need none, so otherwise the rig is `custom`.
     """
     rig = draft.choice.rig
-    workings = None if RIGS[rig].has_curves else _workings(draft.evidence, takes_any=rig == "custom")
+    has_runs = draft.evidence.group.tables and not RIGS[rig].has_curves  # a blank workbook has no tables
+    workings = _workings(draft.evidence, takes_any=rig == "custom") if has_runs else None
     if workings is None:
         return draft
     asks = headers(rig)["asks"]
