@@ -27,11 +27,12 @@ def refresh(
     data: DataFile = None,
 ) -> None:
     """Fill the placeholders in your Word file, and bring its live pieces up to date."""
-    from reduce.document.drawing import helper_started
-    from reduce.report.live_word import read_word_file, refresh_word_file
+    from reduce.document.helpers import helper_started
 
-    read_word_file(file)  # a file that is missing or open is refused before the study is run
     with helper_started():
+        from reduce.report.live_word import read_word_file, refresh_word_file
+
+        read_word_file(file)  # a file that is missing or open is refused before the study is run
         result = _reduced(study, data, monte_carlo, seed)
         done = refresh_word_file(result, file)
     print(printable("\n".join(_account(done, every))))

@@ -31,10 +31,8 @@ def run(
     watch: Annotated[bool, typer.Option("--watch", help="Run again whenever an input is saved.")] = False,
 ) -> None:
     """Reduce a study, and write its numbers and its report."""
-    import reduce
-    from reduce.document.drawing import helper_started
+    from reduce.document.helpers import helper_started
     from reduce.montecarlo.settings import checked
-    from reduce.report.terminal import summary
 
     trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
 
@@ -43,7 +41,10 @@ def run(
         os.chdir(outside)
 
     def job() -> list[Path]:
-        with showing_progress(), nullcontext() if no_report else helper_started():
+        with nullcontext() if no_report else helper_started(), showing_progress():
+            import reduce
+            from reduce.report.terminal import summary
+
             result = reduce.run(study, data, monte_carlo=trials, seed=number, out=out)
             folders = result.write(out, report=not no_report)
         said = MessageLog(folders.messages)

@@ -1,78 +1,46 @@
 """Charts drawn as figures, on all cores.
 
-Each helper is a fresh interpreter that runs this module, and not a `multiprocessing` child: on Windows
-that would import the user's script again, and a script with no main guard would then run twice.
+The charts lie in a temporary folder, where each process claims the next one and leaves its figure.
+So no helper ever waits for the process that started it.
 """
 
 import gc
 import os
 import pickle
-import subprocess
 import sys
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
-from typing import TypeVar
+from tempfile import TemporaryDirectory
 
 from reduce.document.chart import Chart
 from reduce.document.drawn_before import unchanged_figures
+from reduce.document.helpers import Helper, cores, helpers
 from reduce.document.math.typography import xml_text
 from reduce.document.model import Figure
 from reduce.messages import Message, MessageLog
 
 _CHARTS_PER_CORE = 3  # fewer do not repay a helper's import of Matplotlib
-_MOST_CORES = 8
-T = TypeVar("T")
+_CHARTS_PER_IMPORT = 6  # a helper draws so many while this process imports it
 Drawn = tuple[Figure, list[Message]]
-_started: deque[subprocess.Popen[bytes]] = deque()  # helpers that wait for their first chart
-
-
-@contextmanager
-def helper_started() -> Iterator[None]:
-    """Have a helper import Matplotlib on another core while the block works out what is to be drawn."""
-    with suppress(OSError):
-        _started.extend([_start_helper()] if _cores() > 1 else [])
-    try:
-        yield
-    finally:
-        while _started:  # nothing had to be drawn
-            with _started.pop() as helper:
-                helper.kill()
-
-
-def _cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return 1 if hasattr(sys, "frozen") else min(cores, _MOST_CORES)
 
 
 def draw_charts(
     charts: Sequence[Chart],
     messages: MessageLog,
-    meanwhile: Callable[[], object] = lambda: None,
+    meanwhile: Iterable[object] = (),
     earlier: Path | None = None,
 ) -> dict[str, Figure]:
     """Draw each chart, unless the folder `earlier` has it. In an SVG, each point is a link to its run's page.
 
-    This process calls `meanwhile`, and then draws what the helpers leave.
+    While helpers draw, this process takes steps of `meanwhile`. It leaves the rest of those to the caller.
     """
     kept = unchanged_figures(charts, earlier) if earlier else {}
     done: dict[str, Drawn] = {name: (figure, []) for name, figure in kept.items()}
-    waiting = deque(chart for chart in charts if chart.name not in done)
-    helpers = max(min(_cores(), len(waiting) // _CHARTS_PER_CORE) - 1, min(len(_started), len(waiting)))
-    with ThreadPoolExecutor(_MOST_CORES) as threads:
-        for _ in range(helpers):
-            threads.submit(_feed_helper, waiting, done)
-        try:
-            meanwhile()
-            for chart in _taken_from(waiting) if not helpers or len(waiting) >= _CHARTS_PER_CORE else ():
-                done[chart.name] = _draw(chart)
-            threads.shutdown()
-        finally:
-            waiting.clear()  # after Ctrl+C, the helpers stop at the end of their present chart
+    if waiting := [chart for chart in charts if chart.name not in done]:
+        with helpers(min(cores(), len(waiting) // _CHARTS_PER_CORE) - 1) as started:
+            done |= _drawn_together(waiting, started, meanwhile) if started else {}
     figures = {}
     for chart in charts:
         figure, said = done.get(chart.name) or _draw(chart)
@@ -94,10 +62,36 @@ def _linked(chart: Chart, figure: Figure) -> str:
     )
 
 
-def _taken_from(waiting: deque[T]) -> Iterator[T]:
-    with suppress(IndexError):  # another thread may take the last one at any moment
-        while True:
-            yield waiting.popleft()
+def _drawn_together(
+    charts: list[Chart], started: list[Helper], meanwhile: Iterable[object]
+) -> dict[str, Drawn]:
+    """Share out the charts. One that a helper fails to draw is left out."""
+    done = {}
+    with TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        (folder / "charts").write_bytes(pickle.dumps(charts))
+        for helper in started:
+            assert helper.stdin
+            with suppress(OSError), helper.stdin:
+                helper.stdin.write(pickle.dumps(folder))
+        for _ in meanwhile:
+            if all(helper.poll() is not None for helper in started):
+                break
+        unclaimed = len(charts) + 1 - len(os.listdir(folder))
+        if "matplotlib" in sys.modules or unclaimed > _CHARTS_PER_IMPORT * len(started):
+            _draw_unclaimed(charts, folder)
+        for helper in started:
+            helper.wait()
+        for number, chart in enumerate(charts):
+            with suppress(OSError, EOFError, pickle.UnpicklingError):
+                done[chart.name] = pickle.loads((folder / str(number)).read_bytes())
+    return done
+
+
+def _draw_unclaimed(charts: list[Chart], folder: Path) -> None:
+    for number, chart in enumerate(charts):
+        with suppress(FileExistsError), (folder / str(number)).open("xb") as file:
+            pickle.dump(_draw(chart), file)
 
 
 def _draw(chart: Chart) -> Drawn:
@@ -107,40 +101,19 @@ def _draw(chart: Chart) -> Drawn:
     return draw_chart(chart, said), list(said)
 
 
-def _start_helper() -> subprocess.Popen[bytes]:
-    # -P keeps the working folder off the path, where a user's file could hide a module.
-    command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, creationflags=no_window
-    )
-
-
-def _feed_helper(waiting: deque[Chart], done: dict[str, Drawn]) -> None:
-    """Hand a helper one chart after another."""
-    with next(_taken_from(_started), None) or _start_helper() as helper:
-        assert helper.stdin and helper.stdout
-        for chart in _taken_from(waiting):
-            pickle.dump(chart, helper.stdin)
-            helper.stdin.flush()
-            done[chart.name] = pickle.load(helper.stdout)
-
-
 def _serve() -> None:
-    """Draw the charts that arrive on stdin, until it is closed."""
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
-    gc.set_threshold(100_000)  # as the command does: importing Matplotlib makes no garbage
-    for module in (
-        "reduce.document.arrangement",
-        *(f"matplotlib.backends.backend_{b}" for b in ("agg", "svg", "pdf")),
-    ):
-        import_module(module)
-    with suppress(EOFError):
-        while True:
-            pickle.dump(_draw(pickle.load(sys.stdin.buffer)), answers)
-            answers.flush()
-            gc.freeze()  # so that the collector does not search Matplotlib again for each chart
+    """Be a helper: get ready, and then draw the charts in the folder that arrives on stdin."""
+    gc.set_threshold(0)  # importing Matplotlib makes no garbage
+    from reduce.document import arrangement, plotting  # noqa: F401
+
+    plotting.draw(
+        "first", "", "", lambda canvas: canvas.text(0, 0, "a $x$"), size=(0.2, 0.2)
+    )  # loads the fonts
+    gc.freeze()  # so that the collector does not search Matplotlib again and again
+    gc.set_threshold(100_000)
+    folder = pickle.load(sys.stdin.buffer)
+    _draw_unclaimed(pickle.loads((folder / "charts").read_bytes()), folder)
+    os._exit(0)  # the others wait for this
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ Importing this loads matplotlib, which is slow: import it late.
 
 import io
 import re
+import struct
 import threading
 import warnings
 import zlib
@@ -20,6 +21,8 @@ from contextlib import contextmanager
 from typing import Any, cast
 
 import matplotlib.style
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.font_manager import fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -30,6 +33,7 @@ from reduce.document.lettering import letter, lettered
 from reduce.document.math.symbols import Symbol
 from reduce.document.math.typography import printable, unit_type
 from reduce.document.model import Figure, LeftToRight, Piece, Rich, Sentence, UnitText
+from reduce.document.pdf_fonts import fonts_cut_once
 from reduce.document.recording import POINTS, recorded
 from reduce.document.writers.content import parts, plain
 from reduce.document.writers.direction import ISOLATE, ISOLATE_END, RIGHT_MARK, directed, has_right_to_left
@@ -54,10 +58,9 @@ _STYLE: dict[str, Any] = {
     "svg.fonttype": "none", "pdf.fonttype": 42,  # real text, and in a PDF the TrueType that journals ask for
     "svg.hashsalt": "heatrig",  # otherwise the ids are random
 }  # fmt: skip
-_SAVING: dict[str, dict[str, Any]] = {  # with no date or version
-    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 1, "compress_type": zlib.Z_RLE}},
-    "svg": {"metadata": {"Date": None, "Creator": None}},
-    "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
 
 
@@ -162,20 +165,17 @@ def draw(
     banner: str = "",
     messages: MessageLog | None = None,
     style: HouseStyle = _PLAIN,
-    endings: Sequence[str] = tuple(_SAVING),
+    endings: Sequence[str] = ("svg", "pdf", "png"),
 ) -> Figure:
     """Save what `paint` draws in each format. The same drawing gives the same bytes."""
-    files = {ending: io.BytesIO() for ending in _SAVING}
     with house_style(style), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         warnings.simplefilter("ignore", DeprecationWarning)
         canvas = painted(paint, size, banner)
-        options = dict(_SAVING)
-        if outlines := lettered(canvas):  # so that a search or a screen reader still finds them
-            options["svg"] = {"metadata": _SAVING["svg"]["metadata"] | {"Description": "\n".join(outlines)}}
+        outlines = "\n".join(lettered(canvas))
         canvas = recorded(canvas) if canvas.dpi == POINTS else canvas  # a chart's
-        for ending in endings:
-            canvas.savefig(files[ending], format=ending, dpi=DPI, **options[ending])
+        svg, pdf = (_vector(canvas, ending, outlines) if ending in endings else b"" for ending in _UNDATED)
+        png = _png(canvas) if "png" in endings else b""
     messages, place = MessageLog() if messages is None else messages, Place(f"figures/{name}.png")
     if installed_font(style.font) is None:
         lack = f'This computer has no font "{style.font}", so the figures have the usual one.'
@@ -187,12 +187,37 @@ def draw(
         else:
             fault = f"It may be drawn badly: {warning.message}"
             messages.warn(place, fault, "Look at it before you use it.", code="figure_drawing")
-    png, svg, pdf = (file.getvalue() for file in files.values())
     # Few computers have STIX, and Times has the same widths.
     text = re.sub(
         "(?<=font-family: )'STIXGeneral'", "'STIXGeneral', 'Times New Roman', Times, serif", svg.decode()
     )
     return Figure(name, caption, alt, text, png, pdf)
+
+
+def _vector(canvas: Canvas, ending: str, outlines: str) -> bytes:
+    """An SVG or a PDF. An SVG lists the labels that are `outlines`, for a search or a screen reader."""
+    file, described = io.BytesIO(), {"Description": outlines} if outlines and ending == "svg" else {}
+    with fonts_cut_once():
+        canvas.savefig(file, format=ending, dpi=DPI, metadata=_UNDATED[ending] | described)
+    return file.getvalue()
+
+
+def _png(canvas: Canvas) -> bytes:
+    """A PNG with unfiltered rows. Pillow tries each filter on each row: thrice the time, and no smaller."""
+    canvas.set_dpi(DPI)
+    (screen := FigureCanvasAgg(canvas)).draw()
+    pixels, packer = np.asarray(screen.buffer_rgba()), zlib.compressobj(1)
+    height, width, _ = pixels.shape
+    rows = [packer.compress(part) for row in pixels for part in (b"\0", row)]
+    chunks = (
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),  # 8 bits each of RGBA
+        b"pHYs" + struct.pack(">2IB", *[round(DPI / 0.0254)] * 2, 1),  # dots to the metre
+        b"".join([b"IDAT", *rows, packer.flush()]),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks
+    )
 
 
 def figure_files(figures: Iterable[Figure]) -> dict[str, bytes]:

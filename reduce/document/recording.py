@@ -4,6 +4,7 @@ Saving the canvas itself would lay out every label and legend again for each for
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -26,6 +27,9 @@ class Recorder(RendererBase):
 
     def flipy(self) -> bool:
         return False
+
+    def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> Any:
+        return _laid_out(s, prop.copy())[:3] if ismath else _extent(s, prop.copy())
 
     def _keep(self, kind: str, context: GraphicsContextBase, *arguments: Any) -> None:
         copy = GraphicsContextBase()
@@ -56,12 +60,24 @@ class Recorder(RendererBase):
             self._keep("text", gc, *place.transform((along, up)), words, font, angle, is_math)
 
 
+@lru_cache(maxsize=1024)  # labels recur from figure to figure
+def _extent(label: str, font: FontProperties) -> tuple[float, float, float]:
+    """The width, the height and the descent of plain text."""
+    return RendererBase().get_text_width_height_descent(label, font, False)
+
+
+@lru_cache(maxsize=1024)
+def _laid_out(label: str, font: FontProperties) -> Any:
+    """A label with symbols: its width, height and descent, and its glyphs."""
+    return text_to_path.mathtext_parser.parse(label, POINTS, font)
+
+
 def _stretches(label: str, font: FontProperties) -> Iterator[tuple[float, float, str, FontProperties, bool]]:
     """A label with symbols as stretches of plain text, each with its place, unless it has an accent."""
     if r"\dot" in label or r"\overline" in label:
         yield 0, 0, label, font, True
         return
-    glyphs = text_to_path.mathtext_parser.parse(label, POINTS, font).glyphs
+    glyphs = _laid_out(label, font.copy()).glyphs
     for (face, size, up), group in groupby(glyphs, lambda glyph: (glyph[0], glyph[1], glyph[-1])):
         stretch, is_italic = list(group), face.style_name in ("Italic", "Oblique")
         own = FontProperties([face.family_name], "italic" if is_italic else "normal", size=size)

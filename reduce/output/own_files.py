@@ -10,6 +10,7 @@ import shutil
 import stat
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -42,8 +43,8 @@ def seal(folder: Path, owner: Owner) -> None:
     files |= {name: _hash(path) for path, name in names.items() if path.is_file()}
     record = {"study": owner._asdict(), "files": dict(sorted(files.items()))}
     (folder / LIST_NAME).write_bytes(json.dumps(record, indent=0).encode("ascii") + b"\n")
-    for path in [*paths, folder / LIST_NAME, folder]:
-        sync(path)
+    with ThreadPoolExecutor(16) as threads:  # a disk stores many files in the time of one
+        list(threads.map(sync, [*paths, folder / LIST_NAME, folder]))
 
 
 def _hash(path: Path) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from reduce.document.chart import Panel
@@ -81,28 +82,25 @@ def _write(
     pages: Files,
     earlier: Path | None,
 ) -> None:
-    """Write one chapter. Its text and the `pages` are made while the figures are drawn."""
+    """Write one chapter. What needs no picture is made while the figures are drawn and the PDF is set."""
     wanted, messages = (
         {ending for kind in formats for ending in _ENDINGS.get(kind, ())},
         parts.context.messages,
     )
     every = [*parts.charts.values(), *filter(None, [parts.cover])]
     charts = [replace(chart, endings=[e for e in chart.endings if e in wanted]) for chart in every]
-
-    def meanwhile() -> Document:
-        _save(folder, pages)
-        return parts.document
-
+    saving = map(partial(_save, folder), zip(_without_pictures(parts, formats, pages)))  # a file at each step
     drawn: dict[str, Figure] = {}
     for _ in progress([None], "Report figures"):
         drawn = draw_charts(
-            [chart for chart in charts if chart.endings], messages, meanwhile, earlier and earlier / "figures"
+            [chart for chart in charts if chart.endings], messages, saving, earlier and earlier / "figures"
         )
     document = replace(parts.document, navigation=links).with_figures(drawn)
     with ThreadPoolExecutor(1) as beside:  # Typst lets other threads run
         typeset = beside.submit(to_pdf, document, messages) if "pdf" in formats else None
-        for kind in progress([kind for kind in formats if kind not in ("pdf", "runs")], "Report formats"):
-            _save(folder, _files(kind, parts, document, drawn))
+        for kind in progress(list(formats), "Report formats"):
+            list(saving)
+            _save(folder, _with_pictures(kind, parts, document, drawn))
     if typeset and (pdf := typeset.result()):
         _save(folder, [("report.pdf", pdf)])
     elif typeset:
@@ -115,21 +113,27 @@ def _save(folder: Path, files: Files) -> None:
         (folder / name).write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
 
-def _files(kind: str, parts: ReportParts, document: Document, drawn: Mapping[str, Figure]) -> Files:
+def _without_pictures(parts: ReportParts, formats: Collection[str], pages: Files) -> Files:
+    document = parts.document
+    if "xlsx" in formats:
+        yield "tables.xlsx", _workbook(parts, document)
+    if "latex" in formats:
+        whole = replace(document, blocks=[*document.blocks, *parts.extras])
+        yield from ((f"tables/{name}", text) for name, text in to_latex(whole, parts.numbers).items())
+        yield from latex_pieces(document, parts.extras).items()
+        yield "report.tex", whole_latex(document)
+        yield "references.bib", bibtex(work for work in parts.cited.values() if isinstance(work, Publication))
+    yield from pages
+
+
+def _with_pictures(kind: str, parts: ReportParts, document: Document, drawn: Mapping[str, Figure]) -> Files:
     if kind == "html":
         yield "report.html", to_html(document)
     elif kind == "docx":
         yield "report.docx", to_docx(document)
-    elif kind == "xlsx":
-        yield "tables.xlsx", _workbook(parts, document)
     elif kind == "latex":
-        whole = replace(document, blocks=[*document.blocks, *parts.extras])
-        yield from ((f"tables/{name}", text) for name, text in to_latex(whole, parts.numbers).items())
         yield from ((f"figures/{name}.pdf", drawn[name].pdf) for name in parts.charts)
-        yield from latex_pieces(document, parts.extras).items()
-        yield "report.tex", whole_latex(document)
-        yield "references.bib", bibtex(work for work in parts.cited.values() if isinstance(work, Publication))
-    else:  # also the figures that the chapter leaves out
+    elif kind == "figures":  # also those that the chapter leaves out
         for figure in (drawn[name] for name in parts.charts):
             yield from ((f"figures/{name}", image) for name, image in figure.files.items())
         yield f"figures/{INDEX}", index_of(list(parts.charts.values()), drawn)

@@ -1,14 +1,18 @@
 """Figures drawn by helper processes are those that one process draws."""
 
+import io
 import subprocess
 import sys
+import time
 
 import numpy as np
+import pytest
+from PIL import Image
 
-from reduce.document import drawing
+from reduce.document import drawing, helpers
 from reduce.document.chart import Axis, Chart, Dots, HouseStyle, Panel
 from reduce.document.drawn_before import INDEX, index_of
-from reduce.document.plotting import figure_files
+from reduce.document.plotting import draw, figure_files
 from reduce.messages import MessageLog
 
 SCRIPT = """
@@ -30,8 +34,9 @@ def charts():
 
 
 def test_a_helper_gives_the_same_bytes_and_the_same_warnings():
-    waiting, done, messages = drawing.deque(charts()[:1]), {}, MessageLog()
-    drawing._feed_helper(waiting, done)
+    messages = MessageLog()
+    with helpers.helpers(1) as started:
+        done = drawing._drawn_together(charts()[:1], started, iter(lambda: time.sleep(0.01), "never"))
 
     assert done["c0"][0].svg == drawing.draw_charts(charts()[:1], messages)["c0"].svg
     assert done["c0"][1] == list(messages)
@@ -45,14 +50,30 @@ def test_every_chart_is_drawn_where_no_helper_can_start(monkeypatch):
 
 
 def test_a_helper_that_was_started_early_draws_the_same_or_is_stopped(monkeypatch):
-    monkeypatch.setattr(drawing, "_cores", lambda: 2)
-    with drawing.helper_started():
-        used, figures = drawing._started[0], drawing.draw_charts(charts()[:1], MessageLog())
-    with drawing.helper_started():
-        unused = drawing._started[0]
+    monkeypatch.setattr(helpers, "cores", lambda: 2)
+    with helpers.helper_started():
+        used, figures = helpers._EARLY.get(), drawing.draw_charts(charts()[:1], MessageLog())
+    with helpers.helper_started():
+        unused = helpers._EARLY.get()
 
     assert figures == drawing.draw_charts(charts()[:1], MessageLog())
     assert used.returncode == 0 and unused.returncode is not None
+
+
+def test_the_charts_of_a_helper_that_has_died_are_drawn_all_the_same(monkeypatch):
+    monkeypatch.setattr(helpers, "cores", lambda: 2)
+    with helpers.helper_started():
+        helpers._EARLY.get().kill()
+        helpers._EARLY.get().wait()
+        assert "<svg" in drawing.draw_charts(charts()[:1], MessageLog())["c0"].svg
+
+
+def test_a_png_has_its_pixels_and_its_printed_size():
+    figure = draw("red", "", "", lambda canvas: canvas.set_facecolor("red"), size=(2, 1), endings=["png"])
+    image = Image.open(io.BytesIO(figure.png))
+
+    assert image.getcolors() == [(600 * 300, (255, 0, 0, 255))]
+    assert (image.size, image.info["dpi"]) == ((600, 300), pytest.approx((300, 300), abs=0.01))
 
 
 def test_a_script_with_no_main_guard_runs_once(tmp_path, pytestconfig):
@@ -75,8 +96,8 @@ def test_a_second_run_draws_only_what_changed_and_gives_the_same_bytes(tmp_path,
     for name, image in figure_files(figures.values()).items():
         (tmp_path / name).write_bytes(image + b"!" * (name == "edited.png"))
     (tmp_path / INDEX).write_text(index_of(before, figures), "utf-8")
-    fresh, draw, drawn = drawing.draw_charts(after, MessageLog()), drawing._draw, []
-    monkeypatch.setattr(drawing, "_draw", lambda chart: drawn.append(chart.name) or draw(chart))
+    fresh, really, drawn = drawing.draw_charts(after, MessageLog()), drawing._draw, []
+    monkeypatch.setattr(drawing, "_draw", lambda chart: drawn.append(chart.name) or really(chart))
 
     assert drawing.draw_charts(after, MessageLog(), earlier=tmp_path) == fresh
     assert drawn == ["edited", "moved"]
