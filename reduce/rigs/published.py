@@ -63,7 +63,8 @@ def _flag_other_cases(
             f"{correlation.name} is for developed flow, and the entrance of so short a pipe raises the mean "
             f'Nu by over {_MOST_ENTRANCE - 1:.0%}; compare with "gnielinski_short"'
         )
-        flags.add_where(entrance_factor(values["D"], values["L"]) > _MOST_ENTRANCE, text, code="short_pipe")
+        is_short = np.greater(entrance_factor(values["D"], values["L"]), _MOST_ENTRANCE)
+        flags.add_where(is_short, text, code="short_pipe")
     heats_a_plate = correlation.function.__module__ == plate.__name__ and correlation.gives in ("Nu", "Nu_x")
     if heats_a_plate and "xi" in values and graph.quantities["xi"].unit == "m":
         flow = "turbulent" if "turbulent" in correlation.name else "laminar"
