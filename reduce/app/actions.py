@@ -29,7 +29,7 @@ _WAYS_TO_RUNS = ("run", "steady", "windows")
 
 
 def set_value(series: SeriesOutline, name: str, text: str) -> list[Edit]:
-    """A typed value, or several with ";" between. As in Excel, "=" starts a cell or a formula."""
+    """Give a quantity a typed value, or several with ";" between. "=" starts a cell or a formula."""
     text = text.strip()
     if not text:
         return _clear(series, name)
@@ -43,7 +43,7 @@ def set_value(series: SeriesOutline, name: str, text: str) -> list[Edit]:
 
 
 def _clear(series: SeriesOutline, name: str) -> list[Edit]:
-    """Empty a field. Its accuracy waits for the next value."""
+    """Empty a quantity's field, but keep its stated accuracy for the next value."""
     entry = table_at(series.entries[name].value) if name in series.entries else {}
     if entry.get("systematic") or entry.get("instrument") or (entry and series.model_error(name)):
         return set_origin(series, name, {"value": MARK})
@@ -225,7 +225,7 @@ def set_fluid(series: SeriesOutline, fluid: Any) -> list[Edit]:
 
 
 def add_series(series: SeriesOutline, title: str, sheet: str, others: Mapping[str, list[str]]) -> list[Edit]:
-    """Make a sheet a series of its own, reduced like this one. `others` are what its old series keep."""
+    """Make a sheet into a series of its own. `others` lists the sheets that each existing series keeps."""
     name = re.sub(r"\W+", "_", title).strip("_") or "series"
     if name in outlines(series.study) or not all(others.values()):
         text = (

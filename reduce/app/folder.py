@@ -22,7 +22,7 @@ _FILE_OF_CELL = re.compile(r"\s*'?\[([^\]]+)\]")
 
 @dataclass(frozen=True)
 class OpenFolder:
-    """`root` has its links resolved."""
+    """The folder that the app may reach. Any links in `root` are resolved."""
 
     root: Path
 

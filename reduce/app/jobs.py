@@ -24,7 +24,7 @@ class Jobs:
         self._thread: threading.Thread | None = None
 
     def start(self, workspace: Workspace, kind: str, work: Callable[[], Account]) -> None:
-        """The account gets the `stamps` of the study and the data that the work is of."""
+        """Start a job in the background, and note the state of the study and data that it works on."""
         self.wait()
         workspace.look()
         workspace.current_result()

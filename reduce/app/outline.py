@@ -158,7 +158,7 @@ class SeriesOutline:
 
     @property
     def stand_in(self) -> Series | None:
-        """The series with its rig, methods and fluid, and a bare number for all that the study gives."""
+        """The series as loaded with placeholders for its values, which shows what it needs; or None."""
         return self._loaded[0] if self._loaded else None
 
     @property

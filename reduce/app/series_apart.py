@@ -28,7 +28,7 @@ def set_apart(series: SeriesOutline, edits: Sequence[Edit]) -> list[Edit]:
 
 
 def _take_from(series: SeriesOutline, key: KeyPath) -> list[Edit]:
-    """Take a shared entry from one series. Where it cannot say "none", the entry moves to the others."""
+    """Remove a shared entry from one series, if need be by moving it into each of the others."""
     name, value = str(key[-1]), table_at(series.study, *key[:-1]).get(str(key[-1]))
     if key[0] == "model_uncertainty":
         return [Edit((*series.key, *key), [])]

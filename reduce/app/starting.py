@@ -30,7 +30,7 @@ def guessed_text(
     is_copy: bool = False,
     so_far: SeriesOutline | None = None,
 ) -> str:
-    """The study that `heatrig init` would write. It reads the files as the series `so_far` does."""
+    """Guess a study as `heatrig init` does, reading the files with the options of the series `so_far`."""
     text = guess_study(files, folder, rig=rig, layout=so_far.layout if so_far else None).text
     study = loads(text)
     reading = [entry for name, entry in so_far.data.items() if hasattr(Layout, name)] if so_far else []

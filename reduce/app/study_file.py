@@ -89,7 +89,7 @@ class StudyHistory:
         return self._known
 
     def overwritten(self) -> list[Edit]:
-        """Give the app's changes that another program has put back, as when it saves an older text."""
+        """Give the app's edits that another program has undone, as by saving an older text."""
         before, ours, theirs = self._before_ours.tables, self._ours.tables, self._known.tables
         if self._known.is_ours or not (before and ours and theirs):
             return []
@@ -141,7 +141,7 @@ class StudyHistory:
 
 
 def _put_back(before: Any, ours: Any, theirs: Any, key: KeyPath) -> Iterator[Edit]:
-    """Yield an edit for each key that we changed, and at which they have the value from before."""
+    """Yield an edit for each key that the app changed, and that another program has changed back."""
     if ours == before:
         return
     if all(isinstance(value, dict) for value in (before, ours, theirs)):

@@ -110,7 +110,7 @@ class Workspace:
             return self._outcome
 
     def _anchored(self, result: Result | None, digest: str) -> bool:
-        """Write down which readings the decisions are about, after an edit or when rows have moved."""
+        """Write anchors into the study after an edit, or when rows have moved. Say whether it changed."""
         with self.editing, suppress(InputError):  # a study that cannot be written to still runs
             revision = self.revision
             if result is None or revision.digest != digest:

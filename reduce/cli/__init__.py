@@ -80,7 +80,7 @@ def _heatrig(
 
 
 def _start_quickly() -> None:
-    """A small study takes less time than these defaults cost."""
+    """Turn off some defaults of Python and its libraries that take longer than a small study does."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a pool of threads, for matrices of a few columns
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # a search of every installed package
     gc.set_threshold(100_000)  # searches for garbage among modules that have only just been loaded

@@ -17,7 +17,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def prepare_streams() -> None:
-    """A console that cannot show ° or Arabic must not end the job."""
+    """Make stdout and stderr safe to print to, even if closed, or unable to show ° or Arabic."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed, or a program without a console
             setattr(sys, name, io.StringIO())
@@ -35,7 +35,7 @@ def abandon_stdout(error: OSError) -> None:
 
 
 def printable(text: str) -> str:
-    """Without the control characters that a cell may hold, which a terminal would obey."""
+    """Replace the control characters in a text, which a terminal would obey."""
     return _CONTROL.sub("\ufffd", text)
 
 

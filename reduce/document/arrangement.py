@@ -125,7 +125,7 @@ class _PanelGrid:
             legend.set_bbox_to_anchor((middle / self.width, top), self.canvas.transFigure)
 
     def lines(self, text: str) -> float:
-        """The height of a label."""
+        """Give the height of a label, in points, from its number of lines."""
         return 1.4 * self.size * (text.count("\n") + 1) if text else 0
 
     def legends(self) -> tuple[Legend | None, list[Legend | None]]:
@@ -175,7 +175,7 @@ class _PanelGrid:
 
 
 def _look(handle: object) -> object:
-    """What tells one mark of a legend from another."""
+    """Give the marker, line style and colour by which two entries of a legend count as the same."""
     if isinstance(handle, Line2D):
         return handle.get_marker(), handle.get_linestyle(), handle.get_color(), handle.get_linewidth()
     return "band" if type(handle) is Patch else id(handle)

@@ -39,7 +39,7 @@ class HouseStyle:
 
 @dataclass(frozen=True)
 class Axis:
-    """`ticks` are the settings of a quantity that takes few values. `names` label them, if it is text."""
+    """An axis. `ticks` fixes the ticks of a quantity with few values, and `names` labels them."""
 
     label: Rich
     unit: str = ""
@@ -67,7 +67,7 @@ class Dots:
 
 @dataclass(frozen=True)
 class Curve:
-    """A line in the colour of the dots of the same `style`, or crosses if it is not `joined`.
+    """A line in the colour of the dots that have the same `style`; or crosses, if not `joined`.
 
     `band` is the 95 % interval of a fitted curve, and `new_run` the range of a new run about it.
     """
@@ -83,7 +83,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """`key` heads the legend. `levels` are lines of constant y, and `slopes` lines of y = slope x."""
+    """One plot. `key` heads its legend; `levels` are lines of constant y, and `slopes` of y = slope x."""
 
     x: Axis
     y: Axis
@@ -124,7 +124,7 @@ class Chart:
 
     @property
     def runs(self) -> list[RunName]:
-        """The run of each point that is one, panel by panel."""
+        """List the run behind each point that stands for one, panel by panel."""
         return [
             run for panel in self.panels if isinstance(panel, Panel) for d in panel.dots for run in d.runs
         ]

@@ -17,7 +17,7 @@ INDEX = ".drawn.json"  # among the figures
 
 @cache
 def _program() -> bytes:
-    """All that decides how a chart is drawn."""
+    """Hash the drawing code and the versions of heatrig and Matplotlib, which decide how a chart looks."""
     from importlib.metadata import version
 
     code = (file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py")))
@@ -25,7 +25,7 @@ def _program() -> bytes:
 
 
 def _seal(chart: Chart, figure: Figure) -> str:
-    """A checksum of a chart with its pictures, which fails too if the author has edited one of them."""
+    """Hash a chart together with its picture files, so that an edit of either is noticed."""
     parts = _program(), chart.checksum().encode(), *figure.files.values()
     return hashlib.sha256(b"".join(parts)).hexdigest()[:32]
 

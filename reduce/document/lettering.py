@@ -95,7 +95,7 @@ def _outline(line: str, font: FontProperties) -> Path:
 
 
 def _width(stretch: str, font: FontProperties) -> float:
-    """In points. Bars at its ends make the spaces there count."""
+    """Measure a text in points. It is set between two bars, so that spaces at its ends count."""
     if stretch.startswith("$"):
         return float(text_to_path.get_text_width_height_descent(stretch, font, True)[0])
     barred, bars = (

@@ -325,7 +325,7 @@ class Figure:
 
     @property
     def files(self) -> dict[str, bytes]:
-        """Its files in figures/, from where the links of its points would lead nowhere."""
+        """Its files for figures/, by name. The SVG lacks its points' links, which would not work there."""
         drawing, links, _ = self.svg.partition('<g class="points"')
         svg = (f"{drawing}</svg>\n" if links else drawing).encode()
         images = {"svg": svg, "pdf": self.pdf, "png": self.png}

@@ -148,7 +148,7 @@ def _log_ticks(low: float, high: float, most: int) -> Array:
 
 
 def _numbers(ticks: Array, comma: bool) -> list[str]:
-    """With the same decimal places, unless they span decades."""
+    """Write the labels of some ticks, all with the same decimal places unless they span decades."""
     sizes = np.abs(ticks[ticks != 0])
     if len(sizes) and sizes.max() < 1e6 and sizes.min() >= 1e-3 and np.allclose(np.diff(ticks, 2), 0):
         places = next(

@@ -113,7 +113,7 @@ def fit_decay(time: Array, T: Array, T_inf: Array) -> Decay | None:
 
 
 def _first(mask: Array) -> int:
-    """The first index that is True, or the length."""
+    """Give the first index at which a mask is True, or its length if there is none."""
     return int(np.argmax(mask)) if mask.any() else len(mask)
 
 
@@ -129,7 +129,7 @@ def _followed(t: Array, T_inf: Array, rate: float) -> Array:
 
 
 def _through_lag(t: Array, weights: Array, rate: float) -> Array:
-    """Weights on T_inf that have the effect of `weights` on `_followed`, which is linear."""
+    """Turn weights on the lagging body of `_followed` into weights on T_inf with the same effect."""
     later = np.cumsum((weights * np.exp(-rate * t))[:0:-1])[::-1] * np.exp(rate * (t[1:] + t[:-1]) / 2)
     return weights + np.diff(later, prepend=0, append=0)
 

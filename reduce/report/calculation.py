@@ -188,19 +188,19 @@ class WorkedSteps:
 
 
 def _tidy(value: float) -> float:
-    """A reading without the last bits that its way to SI and back has left."""
+    """Round away the last bits that converting a reading to SI and back has changed."""
     return float(f"{value:.11g}") if abs(value) > 1e-12 or abs(value) < 1e-20 else round(value, 12)
 
 
 def _resolving(values: Array, u: Array) -> int:
-    """Digits enough to show a value down to its uncertainty."""
+    """Count the digits that are needed to show some values down to their uncertainty."""
     known = (u > 0) & (np.abs(values) > 0)
     needed = np.log10(np.abs(values[known]) / u[known]).max(initial=0) + 2
     return int(np.clip(np.ceil(needed), _DIGITS, _MOST_DIGITS))
 
 
 def _carried(step: Step, values: dict[str, Array], digits: int) -> int:
-    """Digits enough for the printed numbers to give the result, also where they nearly cancel."""
+    """Count the digits at which a step's printed inputs still give its result, even if they nearly cancel."""
     result, tolerance = values[step.name], _AGREEMENT * 10.0 ** (_DIGITS - digits)
     for carried in range(digits, _MOST_DIGITS):
         printed = {n: np.array([float(f"{x:.{carried}g}") for x in values[n].tolist()]) for n in step.needs}

@@ -200,7 +200,7 @@ class ReportContext:
         return {*nodes, *(series.graph.quantities[node].input for node in nodes)}
 
     def stem(self, series: Reduction, word: str = "") -> str:
-        """Put the name of its series before a word, if there are several."""
+        """Make a name for a table or figure from a word, with the series' name first if there are several."""
         return "-".join(filter(None, [series.name if self.several else "", word]))
 
     def caption(self, series: Reduction, subject: Rich) -> Rich:

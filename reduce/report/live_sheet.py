@@ -65,7 +65,7 @@ def live_table(context: ReportContext, series: Reduction) -> Table | None:
 
 
 def _to_si(measure: ShownQuantity) -> Node | None:
-    """None if the reading is in SI already."""
+    """Give the formula that converts a reading to SI; None if it is in SI already."""
     unit = measure.quantity.display_unit
     node: Node = Name(measure.name)
     if unit.scale != 1:

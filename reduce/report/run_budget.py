@@ -167,7 +167,7 @@ class RunBudget:
 
 
 def degrees_of_freedom(dof: float) -> Value:
-    """Show so many that they no longer matter as infinite."""
+    """Show degrees of freedom; more than 1000 are shown as infinite."""
     return Value(math.inf if dof > 1000 else dof, decimals=0 if dof >= 10 else 1)
 
 

@@ -69,7 +69,7 @@ class Levels:
 
 @dataclass(frozen=True)
 class Sample:
-    """`extra` holds the values and U95 of what is no quantity of the series, and `ratio` heads a ratio."""
+    """Some runs to be shown. `extra` adds values and U95 that the series lacks, such as a ratio."""
 
     points: Points
     extra: Mapping[str, tuple[Array, Array]] = field(default_factory=dict)
@@ -172,7 +172,7 @@ class Sample:
         )
 
     def values(self, name: str) -> Array:
-        """In SI, or text. NaN, or no text, in a series that lacks the quantity."""
+        """Give a quantity in each run, in SI or as text; NaN or "" in a series that lacks it."""
         if name in self.extra:
             return self.extra[name][0]
         label, columns = self.is_label(name), []
@@ -235,7 +235,7 @@ class Sample:
         )
 
     def relative_U95(self, name: str) -> Array:
-        """In per cent, for the runs in which that has a meaning."""
+        """Give U95 in per cent of the value, in the runs where that has a meaning."""
         values, U95 = self.values(name), self.U95(name)
         keep = (U95 > 0) & (values != 0) & self.measure(name).is_relative
         return 100 * U95[keep] / np.abs(values[keep])
@@ -252,7 +252,7 @@ class Sample:
         return [replace(value, unit=measure.unit * unit) for value in cells]
 
     def levels(self, measure: ShownQuantity, most: int = MOST_LEVELS) -> Levels | None:
-        """None if the quantity takes more than `most` values, even roughly."""
+        """Group the runs by a quantity's values; None if it has more than `most`, even roughly."""
         name, values = measure.name, self.values(measure.name)
         if self.is_label(name):
             positions: dict[str, int] = {}

@@ -91,7 +91,7 @@ def drift(values: Array) -> float:
 
 
 def are_separate_bodies(sensors: Sequence[Candidate], axes: Sequence[Candidate]) -> bool:
-    """Say whether curves side by side each have their own time, or are each named for a case."""
+    """Tell whether curves side by side are separate tests: each has its own time, or is named for a case."""
     is_named = [
         sensor.words & family("cases") or _SETTING_IN_A_LABEL.search(sensor.name) for sensor in sensors
     ]

@@ -75,7 +75,7 @@ class InputEntries:
         return fitting[0].error if len(fitting) == 1 else None
 
     def _offered(self, quantity: Quantity, candidates: Sequence[Candidate]) -> tuple[Alternative, ...]:
-        """List all that an input needs in order to be read from each of some other candidates."""
+        """Make an alternative of each candidate: the whole entry that would read the input from it."""
         offered = []
         for candidate in candidates:
             entry = origin_of([candidate]) | (
@@ -89,7 +89,7 @@ class InputEntries:
         return tuple(offered)
 
     def _unit(self, quantity: Quantity, candidate: Candidate) -> Guess:
-        """Ask for a unit that is not given, unless a temperature lies among others that have one."""
+        """Guess a missing unit from other temperatures that read alike; or else ask for it."""
         key = ("inputs", quantity.name, "unit")
         usual = options(usual_for("", quantity.unit).get("units", [quantity.display or quantity.unit]))
         peers = [sensor for sensor in self.evidence.sensors if sensor.kind == "K"]

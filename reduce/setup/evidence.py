@@ -60,7 +60,7 @@ class Evidence:
 
     @cached_property
     def settling(self) -> list[Candidate]:
-        """The sensors of a body that is left to itself: they near the fluid, while no flow is changed."""
+        """The sensors that follow a cooling curve: they approach the fluid's, while no flow is changed."""
         columns = self.group.columns
         is_record = self.group.rows >= curves.FEWEST_WITHOUT_CLOCK and not any(map(curves.are_dates, columns))
         read = match_labels("heated_surface", columns)

@@ -81,7 +81,7 @@ class MethodChoice:
         return f"the file gives the {listing(described) or 'inputs for it'}"
 
     def _use_idle_inputs(self, matches: Matches) -> None:
-        """Take an option that uses inputs which would lie idle, unless it lacks more. Readings weigh most."""
+        """Choose a method that uses inputs which would otherwise be unused, unless it lacks more others."""
         read = {name for name, match in matches.items() if match.first.column and match.first.varies}
 
         def merit(needs: Needs) -> int:

@@ -81,7 +81,7 @@ def score_rig(rig: str, evidence: Evidence) -> RigScore:
 
 
 def _spare_points(table: Mapping[str, Any], matches: Matches, evidence: Evidence) -> float:
-    """Take points for the unnamed sensors with no part. Values alone must account for every sensor."""
+    """Give a rig's penalty for sensors that it has no use for; a heavier one if none was matched by name."""
     placed = {*chosen_in(matches), *(evidence.settling if "curve" in table else ())}
     spare = sum(sensor not in placed and not sensor.words & family("places") for sensor in evidence.sensors)
     is_named = any(matches[name].points > BY_VALUE for name in table["temperatures"] if name in matches)

@@ -93,7 +93,7 @@ class SeriesDraft:
 
     @cached_property
     def bridge(self) -> dict[str, Any]:
-        """The equation of the rig's header table that gives its flow from the reading that the file has."""
+        """The equation that gives the rig's flow from the reading that the file has instead, if any."""
         known = {*self.matches, *self._answered("inputs"), *self.workings.results}
         for name, entry in headers(self.choice.rig).get("equations", {}).items():
             if entry["from"][0] in self.matches and not known & {"mass_flow", "flow_rate", "dp_meter", "Re"}:
@@ -128,7 +128,7 @@ class SeriesDraft:
 
     @cached_property
     def inputs(self) -> Matches:
-        """The matches that the methods have a use for. One that no result needs must raise no question."""
+        """The matched inputs that the methods use. An optional one is kept only if it needs no question."""
         needs, inputs = self.methods.needs, {}
         for name in filter(self.matches.__contains__, self.quantities):
             match = self.matches[name]
@@ -207,7 +207,7 @@ class SeriesDraft:
             yield Guess(("equations", name), entry["formula"], self.inputs[entry["from"][0]].evidence, False)
 
     def _fluid(self) -> Guess:
-        """Take the fluid that a stream's own columns name. A pipe's "Air temp" may be the room's."""
+        """Guess the fluid, first from a stream's own columns, since a pipe's "Air temp" may be the room's."""
         rig, usual = RIGS[self.choice.rig], options(["air", "water"])
 
         def named_by(*names: str) -> str:

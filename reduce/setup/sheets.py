@@ -176,7 +176,7 @@ class TableGroup:
         ]
 
     def said(self, *wanted: str) -> tuple[str, str]:
-        """The nearest of these meanings, with the text that has it; or two empty texts."""
+        """Find the first of some meanings in the texts nearest the table, and that text; or "", ""."""
         for scope in self.scopes:
             for meaning in wanted:
                 for text in scope:

@@ -65,7 +65,7 @@ def calibrations(groups: Sequence[TableGroup], sheets: Sequence[Sheet]) -> dict[
 
 
 def _degree(reading: Candidate, value: Candidate) -> tuple[int, str]:
-    """A parabola only if it halves the scatter about the line."""
+    """Choose a calibration's degree, with the reason: a parabola only if it halves the line's scatter."""
     both = np.isfinite(reading.values) & np.isfinite(value.values)
     x, y = reading.values[both], value.values[both]
     if len(np.unique(x)) < 6:

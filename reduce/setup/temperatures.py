@@ -80,7 +80,7 @@ class SensorPlacer:
         return {name: self._match(name, ranked) for name, placed in ranked[0][1].items() if placed}
 
     def _placings(self) -> Iterator[Placing]:
-        """Try one sensor, or none, for each temperature. A mean then takes all the rest that suit it."""
+        """Yield each way to assign the sensors to the rig's temperatures. A mean takes all left over."""
         singles = [name for name, rule in self.rules.items() if not rule.get("mean")]
         for choice in product(*map(self._likeliest, singles)):
             taken = [sensor for placed in choice for sensor in placed]
@@ -131,7 +131,7 @@ class SensorPlacer:
         return score + _ONE_STREAM * len(self._kindred(way)) + _OUT_OF_ORDER * len(self._disorder(way))
 
     def _kindred(self, way: Placing) -> list[str]:
-        """List the ends of each stream whose labels share a mark of their own, or that enclose all others."""
+        """List the inlets and outlets whose sensors belong together, by their labels or their places."""
         names: list[str] = []
         for stream in self.table.get("streams", ()):
             ends = [sensor for name in stream["ends"] for sensor in way[name]]
@@ -141,7 +141,7 @@ class SensorPlacer:
         return names
 
     def _match(self, name: str, ranked: Sequence[tuple[float, Placing]]) -> Match:
-        """Judge one temperature by how far the best placing leads those that place it otherwise."""
+        """Match one temperature, as surely as the best assignment leads those that differ on it."""
         best, way = ranked[0]
         close = [(best - score, other[name]) for score, other in ranked if best - score < _CLEAR_LEAD]
         tied = list(dict.fromkeys(sensor for lead, some in close if lead < _TIE for sensor in some))

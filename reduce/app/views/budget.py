@@ -89,7 +89,7 @@ def _at_the_middle(reduction: Reduction, name: str) -> Reduction:
 
 
 def _echo(reduction: Reduction, name: str) -> View:
-    """At the run with the median reading."""
+    """Give an input's median reading, and the size of its stated errors there, as text."""
     values, shown = reduction.column(name), ShownQuantity(reduction.quantity(name))
     known = np.flatnonzero(np.isfinite(values))
     if not known.size:

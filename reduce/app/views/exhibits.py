@@ -75,5 +75,5 @@ def _parts(workspace: Workspace) -> ReportParts:
 
 @lru_cache(maxsize=1)
 def _parts_read_at(workspace: Workspace, read_at: float) -> ReportParts:
-    """Kept until the study is run again, at another time than `read_at`."""
+    """Make the report's parts. They are cached until `read_at` changes, when the study is run again."""
     return ReportParts(workspace.current_result())

@@ -75,7 +75,7 @@ def _followed(reduction: Reduction, position: int) -> list[View]:
 
 
 def _as_in_row(formula: Node, helpers: Mapping[str, float]) -> Node:
-    """Of a column whose rows have different formulas, keep the one that the `helpers` choose in one row."""
+    """Reduce a column's formula to the branch that one row takes, given that row's `helpers`."""
 
     def chosen(node: Node, args: list[Node]) -> Node:
         if is_operation(node, "where") and names(args[0]) and helpers.keys() >= set(names(args[0])):

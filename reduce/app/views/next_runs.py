@@ -12,7 +12,7 @@ _SET_EXACTLY, _AIMED_AT = 0.02, 0.15  # how far a spacing, and a flow that is se
 
 
 def next_runs(workspace: Workspace) -> dict[str, Any] | None:
-    """The plan stays as it was made, since each new run would change it."""
+    """Give the proposed runs, and which have been made. The plan is not worked out again after each."""
     result = workspace.outcome().result
     if workspace.plan is None or result is None:
         return None

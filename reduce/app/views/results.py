@@ -26,7 +26,7 @@ _MOST_FITS = 12  # of one `by`
 
 
 def results(workspace: Workspace, series: str = "", subject: str = "") -> View:
-    """`subject` is the fit, comparison or figure to draw; by default the first that takes the series."""
+    """Give the latest result, with the fit, comparison or figure `subject` drawn; by default the first."""
     outcome = workspace.outcome()
     result = outcome.result
     said = list(outcome.errors) or worst_first(result.messages if result else ())

@@ -109,7 +109,7 @@ def _cells(workspace: Workspace, path: Path, name: str) -> SheetCells:
 
 @lru_cache(maxsize=4)
 def _read_cells(workspace: Workspace, path: Path, stamp: str, name: str, layout: Layout) -> SheetCells:
-    """Kept until the file's `stamp` changes, so that scrolling neither reads the file nor waits for a run."""
+    """Read a sheet's cells. They are cached until the file's `stamp` changes, so scrolling is quick."""
     with workspace.computing:
         return sheet_cells(path, name, layout, _called(workspace, path))
 

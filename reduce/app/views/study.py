@@ -65,7 +65,7 @@ def suggestions(workspace: Workspace) -> list[View]:
 
 @lru_cache(maxsize=2)
 def _suggestions(files: tuple[Path, ...], folder: Path, rig: str | None) -> list[View]:
-    """Kept, since guessing takes longer than a run, and new rows do not change what a column may be."""
+    """Guess the alternatives for each key. This is cached, since guessing takes longer than a run."""
     guesses = guess_study(files, folder, rig=rig).guesses
     return [{"key": guess.key, "options": guess.alternatives} for guess in guesses if guess.alternatives]
 

@@ -45,7 +45,7 @@ class Notation(ABC):
 
     @abstractmethod
     def scripts(self, base: str, below: str, above: str) -> str:
-        """One of `below` and `above` may be empty."""
+        """Write a base with a subscript `below` and a superscript `above`, one of which may be empty."""
 
     @abstractmethod
     def fraction(self, above: str, below: str) -> str: ...
@@ -55,7 +55,7 @@ class Notation(ABC):
 
     @abstractmethod
     def integral(self, below: str, above: str, inner: str) -> str:
-        """Both limits are empty, or neither."""
+        """Write an integral, with both its limits or with neither."""
 
     @abstractmethod
     def fence(self, inner: str, left: str = "(", right: str = ")") -> str:
@@ -120,14 +120,14 @@ def _number(notation: Notation, text: str, place: str) -> str:
 def _template(
     notation: Notation, root: Node, filled: tuple[str, ...] | None, symbols: Symbols
 ) -> tuple[list[str], list[tuple[str, str]]]:
-    """The pieces of a formula, and the holes between them: the name and the place of each number."""
+    """Lay out a formula once, as fixed pieces of text and the holes between them that numbers fill."""
     layout = _Layout(notation, filled, filled == tuple(n for n in _names(root) if n != BLANK.name), symbols)
     pieces = layout.alone(fold(root, layout.visit)).split(_HOLE)
     return pieces[::2], [layout.holes[int(index)] for index in pieces[1::2]]
 
 
 class _Box(NamedTuple):
-    """A part that has been laid out. A lone number has no `text` yet: its brackets depend on its place."""
+    """A part of a formula that is laid out. A lone number has no `text` until its brackets are known."""
 
     text: str = ""
     binding: int = ATOM

@@ -10,7 +10,7 @@ Factors = dict[str, tuple[Node, float]]  # by its text: a base and its power
 
 
 def simplified(root: Node) -> Node:
-    """An expression of the same value."""
+    """Simplify an expression for print, without changing its value."""
     return fold(root, _visit)
 
 

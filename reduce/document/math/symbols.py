@@ -78,14 +78,14 @@ class Symbol:
         return (text and f"${text}$") + self.label.replace("$", r"\$")
 
     def indexed(self, index: str) -> "Symbol":
-        """Nu_0 from Nu, and Nu_eff,0 from Nu_eff."""
+        """Add a subscript: Nu becomes Nu_0, and Nu_eff becomes Nu_eff,0."""
         if not self.parts or self.is_ratio:
             return self
         *first, last = self.parts
         return replace(self, parts=(*first, replace(last, subscript=f"{last.subscript},{index}".lstrip(","))))
 
     def raised(self, power: str) -> "Symbol":
-        """Pr^0.333, or (S/D)^0.07."""
+        """Add a power, as in Pr^0.333 or (S/D)^0.07."""
         if not self.parts:
             return replace(self, label=f"{self.label}^{power}")
         *first, last = self.parts

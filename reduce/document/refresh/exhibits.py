@@ -111,7 +111,7 @@ def update_table(session: Session, table: LiveTable, unit: Unit) -> None:
 
 
 def _replace_rows(table: Element, fresh: Element) -> None:
-    """The table keeps its style, and its widths if it keeps its columns."""
+    """Replace a table's rows with fresh ones. It keeps its style, and its widths if its columns stay."""
     if len(table.findall(f"{W}tblGrid/*")) != len(fresh.findall(f"{W}tblGrid/*")):
         for path in (f"{W}tblGrid", f"{W}tblPr/{W}tblW"):
             for part in table.findall(path):
@@ -142,7 +142,7 @@ def _matched_cells(old: Rows, new: Rows, has_own_digits: bool) -> list[tuple[Ele
 
 
 def _heads(cells: Iterable[Element]) -> list[tuple[str, int]]:
-    """The text of each cell, with how often it has stood before."""
+    """Give each cell's text, and how many cells before it have the same text."""
     texts = [letters_and_digits(text_of([cell])) for cell in cells]
     return [(text, texts[:index].count(text)) for index, text in enumerate(texts)]
 
@@ -150,7 +150,7 @@ def _heads(cells: Iterable[Element]) -> list[tuple[str, int]]:
 def _matches(
     old: list[tuple[str, int]], new: list[tuple[str, int]], may_be_renamed: bool
 ) -> list[int | None] | None:
-    """The place in `new` of each old heading, or None if that is in doubt."""
+    """Find the index in `new` of each old heading; None if they cannot be matched for sure."""
     unmoved = all(a == b or (a not in new and b not in old) for a, b in zip(old, new, strict=False))
     if old == new or (may_be_renamed and len(old) == len(new) and unmoved):
         return list(range(len(old)))
@@ -269,5 +269,5 @@ def live_tables(markup: Markup) -> list[LiveTable]:
 
 
 def is_tag(known: Field) -> bool:
-    """Whether a field marks a table: its first checksum is then two in one word."""
+    """Tell whether a field marks a table, and not a number: its first checksum has double length."""
     return len(known.words) == 3 and len(known.words[1]) == 2 * KEY_LENGTH

@@ -72,7 +72,7 @@ def _is_method(session: Session, known: Field) -> bool:
 
 
 def _synthetic(session: Session, markup: Markup) -> Iterator[Element]:
-    """Each table's caption, each of the author's paragraphs with a number, and one of heatrig's to a heading.
+    """Yield the places that must be marked as synthetic: tables' captions, and paragraphs with numbers.
 
     A figure has the mark in its picture.
     """

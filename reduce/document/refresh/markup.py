@@ -194,7 +194,7 @@ class Bookmark:
 
     @property
     def keys(self) -> list[str]:
-        """The checksums in the name of a sentence or of a record."""
+        """The checksums that are written in the bookmark's name."""
         return re.findall(_KEY, self.name[len(SENTENCE) + 3 :])
 
     @property
@@ -259,7 +259,7 @@ class Markup:
                 bookmark.nodes += [] if current else [node]
 
     def _state(self, stated: Field) -> None:
-        """A field belongs to the bookmarks that hold its result: LibreOffice may move one into its code."""
+        """Add a field to the bookmarks that are open where its result starts, not where its code does."""
         stated.is_stated = True
         for bookmark in self._within.values():
             bookmark.fields.append(stated)

@@ -71,7 +71,7 @@ def fill_placeholders(session: Session) -> None:
 
 
 def _texts(paragraph: Element) -> list[Element]:
-    """The paragraph's own, without those of a text box in it."""
+    """List a paragraph's text elements, without those of any text box inside it."""
     return [text for text in paragraph.iter(*_TEXTS) if enclosing(text) is paragraph]
 
 
@@ -140,7 +140,7 @@ def _run_like(run: Element, words: str) -> Element:
 
 
 def _put_inline(session: Session, runs: Sequence[Element], name: str) -> None:
-    """A number or an equation. The name of a table, a figure or a section in a sentence refers to it."""
+    """Replace a placeholder inside a sentence by its number, or by a reference to its table or figure."""
     writer, block = session.inline, session.outline.blocks.get(name)
     if name in session.numbers:
         number = session.numbers[name]
@@ -180,7 +180,7 @@ def _put_blocks(session: Session, paragraph: Element, places: Sequence[tuple[lis
 
 
 def _blocks(session: Session, name: str, paragraph: Element) -> list[Element]:
-    """A section goes one level under a heading that it follows directly, and a chapter then has no title."""
+    """Write the blocks of a piece, with its headings one level below a heading that it directly follows."""
     block, template = session.outline.blocks.get(name), session.template
     passages = session.outline.passages_of(block)
     before = next(

@@ -55,7 +55,7 @@ class Change:
 
 @dataclass
 class Account:
-    """What a refresh did. `to_read` are the author's paragraphs whose numbers moved, with their headings."""
+    """What a refresh did. `to_read` lists the author's own paragraphs in which numbers have changed."""
 
     changes: list[Change] = field(default_factory=list)
     to_read: list[tuple[str, str]] = field(default_factory=list)
@@ -70,7 +70,7 @@ def shortened(text: str, most: int = _QUOTED) -> str:
 
 
 class Session:
-    """One refresh. `doubts` are the places to mark, each with the name of its piece."""
+    """The state of one refresh. `doubts` lists the places to mark, each with the name of its piece."""
 
     def __init__(self, file: AuthorFile, pieces: Pieces) -> None:
         self.file, self.pieces, self.account = file, pieces, Account()
@@ -132,7 +132,7 @@ class Session:
         )
 
     def nearest(self, name: str) -> str:
-        """A question that offers the names nearest to one, or nothing."""
+        """Give "Did you mean ...?" with the pieces' names that are nearest to one; or ""."""
         value = f"{name}.value"
         names = [value] if value in self.numbers else difflib.get_close_matches(name, self.names)
         return f"Did you mean {listing(names)}? " if names else ""

@@ -38,7 +38,7 @@ _FIXED = (
 
 @dataclass(eq=False)
 class _Placed:
-    """A unit as it stands in the file. `block` is its paragraph, or its table."""
+    """A sentence, table or picture of heatrig's, as found in the file. `block` is its paragraph or table."""
 
     key: str
     block: Element
@@ -80,7 +80,7 @@ class Restructuring:
         self.gone = [placed for placed in self.placed if placed.key not in self.outline.units]
 
     def run(self) -> None:
-        """First add, while what has gone still shows where its successor belongs; then remove."""
+        """Add the new pieces first, while the old ones still show their places; then remove the old."""
         dropped: list[_Placed] = []
         for record in self._records():
             if record.owner in self.outline.units:
@@ -115,7 +115,7 @@ class Restructuring:
         return any(placed.block is paragraph for placed in self.by_key.get(owner, ()))
 
     def _record(self, owner: str, paragraph: Element, marks: list[Bookmark]) -> _Record:
-        """Its scope ends at the next heading of its level. A chapter with no title is one level above."""
+        """Read what was recorded under a heading, and gather the blocks up to the next of its level."""
         level_of = self.session.template.level
         level = level_of(paragraph) or (0 if owner == CHAPTER else 9)
         level -= not self._heads(owner, paragraph)
@@ -171,7 +171,7 @@ class Restructuring:
             )
 
     def _precedes(self, gone: _Placed, passage: Passage) -> bool:
-        """Whether a paragraph stood at a passage's place, and has none of today's sentences."""
+        """Tell whether a vanished sentence stood at a passage's place, in a paragraph with no current one."""
         is_there = gone.sentence is not None and gone.sentence.keys[1] == passage.place
         return is_there and passage.role not in _FIXED and not self._neighbours(gone)
 
@@ -207,7 +207,7 @@ class Restructuring:
         self.session.report(end, "", "", text_of(nodes))
 
     def _add_blocks(self, passages: Sequence[Passage], previous: Element, blocks: list[Element]) -> Element:
-        """A heading goes after the author's paragraphs that follow, since they belong to the one before."""
+        """Insert new blocks after `previous`. A heading goes after the author's paragraphs that follow."""
         for later in previous.itersiblings():
             is_gap = later.getprevious().tag == TABLE and _is_empty(later)
             is_end = self.session.template.level(later) or next(later.iter(f"{W}sectPr"), None) is not None
@@ -221,7 +221,7 @@ class Restructuring:
         return blocks[-1] if blocks else previous
 
     def _add_successors(self, gone: _Placed) -> bool:
-        """For a sentence that was pasted without its heading: add those that now stand in its place."""
+        """Replace a vanished sentence that was pasted without its heading by those now at its place."""
         if gone.sentence is None:
             return False
         at_place = (passage for passage in self.outline.passages if self._precedes(gone, passage))

@@ -124,7 +124,7 @@ class Template:
             yield from filter(self.level, chain([outer], outer.itersiblings(PARAGRAPH, preceding=True)))
 
     def _width(self, place: Element) -> int:
-        """Of the cell or the column that holds a place [twips]."""
+        """Give the width, in twips, of the table cell or text column that holds an element."""
         later = place.xpath("(.//w:sectPr | following::w:sectPr)[1]", namespaces={"w": W[1:-1]})
         size, margins, columns = (
             later[0].find(W + tag) if later else None for tag in ("pgSz", "pgMar", "cols")

@@ -52,7 +52,7 @@ def _name_broken_fields(session: Session) -> None:
 
 
 def _name_other_studies(session: Session, markup: Markup) -> None:
-    """A thesis may hold the pieces of several studies, each of which brings its own up to date."""
+    """Tell the author of pieces in the file that belong to other studies, which this refresh leaves alone."""
     pictures = (named.get("name", "").partition(" figure.") for named in session.file.body.iter(PICTURE_NAME))
     brands = {known.brand for known in markup.fields} | {brand for brand, is_live, _ in pictures if is_live}
     for brand in sorted(b for b in brands if b.startswith("heatrig") and b != session.outline.brand):

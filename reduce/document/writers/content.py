@@ -172,7 +172,7 @@ class Shape:
 
 
 def shapes(table: Table, formulas: float = 0.95) -> list[Shape]:
-    """`formulas` is how wide a formula is set, against the length of its text."""
+    """Estimate each column's width. `formulas` is a typeset formula's width over the length of its text."""
     out = []
     for index, column in enumerate(table.columns):
         body = column_cells(table, index)

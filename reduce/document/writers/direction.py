@@ -78,7 +78,7 @@ def _refers(text: Cell) -> bool:
 
 
 def _split(text: str) -> Iterator[Inline]:
-    """A user's Latin name is one stretch, with its brackets. Among other words, each Latin phrase is one."""
+    """Cut a string into right-to-left words and Latin phrases. A wholly Latin name stays in one piece."""
     core = text.strip(" .,:;")
     paired = core.count("(") == core.count(")") and core.count("[") == core.count("]")
     is_whole = paired and re.search(_WORD, core) and not has_right_to_left(core)
@@ -115,7 +115,7 @@ def _with_units(stretches: list[Inline]) -> list[Inline]:
 
 
 def _unbroken(between: str) -> str:
-    """A relation that a line break has cut in two is hard to read from the right."""
+    """Make the spaces around a sign such as ≤ unbreakable, so that a relation stays on one line."""
     return between.replace(" ", "\u00a0") if re.fullmatch(" ?[=<>≤≥≈±×–] ?", between) else between
 
 

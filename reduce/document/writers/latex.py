@@ -89,7 +89,7 @@ def _file(text: str) -> str:
 
 
 def _short(latex: str, text: Rich, document: Document) -> str:
-    """The entry for a list of contents, if it must differ: that is read before our commands are defined."""
+    """Give a caption's short form for LaTeX's lists, if it uses our commands, which they cannot read."""
     if r"\heatrig" not in latex:
         return ""
     words = tex_text(plain(text, document.label_texts), document.language.right_to_left)
@@ -115,7 +115,7 @@ class _LatexWriter:
         self.document = document
 
     def text(self, text: Cell, right_to_left: bool | None = None) -> str:
-        """By default the text has the document's direction."""
+        """Write rich text as LaTeX, by default in the document's direction."""
         right_to_left = self.document.language.right_to_left if right_to_left is None else right_to_left
         stretches = directed(text, True) if right_to_left else parts(text)
         return "".join(self.inline(part, right_to_left) for part in stretches)
@@ -139,7 +139,7 @@ class _LatexWriter:
         return tex_text(plain(part), right_to_left)
 
     def reference(self, anchor: str) -> str:
-        """A thesis numbers its own tables and figures, and one that it leaves out is named in the report."""
+        """Write a reference to an anchor, or its name in the report if the thesis leaves that piece out."""
         language, label = self.document.language, self.document.labels[anchor]
         if not label.number:
             return self.text(self.document.label_texts[anchor])
@@ -198,7 +198,7 @@ class _LatexWriter:
             yield "\n".join([head, *body, r"\bottomrule\end{tabular}"])
 
     def column(self, column: Sequence[Cell], shape: Shape) -> tuple[str, list[str]]:
-        """Its specification and its cells. Numbers line up at their ± or their points."""
+        """Give a column's specification and cells, with numbers lined up at their ± or their points."""
         if shape.wraps:
             side = "centering" if self.document.language.right_to_left else "raggedright"
             spec = rf">{{\{side}\arraybackslash}}p{{{0.48 * (shape.width - 2):.1f}em}}"

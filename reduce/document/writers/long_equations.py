@@ -34,7 +34,7 @@ def _extent(side: Formula | Symbol | Value) -> int:
 
 
 def _stretches(formula: Formula, room: int) -> list[Formula]:
-    """Cut a long sum or product. Each later stretch has a blank for its first operand."""
+    """Cut a long sum or product into formulas that fit `room`; each later one starts with a blank."""
     if _extent(formula) <= room:
         return [formula]
     node = _opened(formula.node)

@@ -122,7 +122,7 @@ class _TypstWriter:
         return "\n".join(calls)
 
     def text(self, text: Cell, right_to_left: bool | None = None) -> str:
-        """By default the text has the document's direction."""
+        """Write rich text as Typst code, by default in the document's direction."""
         right_to_left = self.document.language.right_to_left if right_to_left is None else right_to_left
         if isinstance(text, str) and not right_to_left:
             return _string(text)
@@ -168,12 +168,12 @@ class _TypstWriter:
         return self.text(text) if text else "none"
 
     def entry(self, text: Rich) -> str:
-        """An entry of the references runs as its own words do."""
+        """Write an entry of the references, in the direction of its own words."""
         way = self.document.language.right_to_left and has_right_to_left(text)
         return f"({'rtl' if way else 'ltr'}, {self.text(text, way)})"
 
     def block(self, block: Block) -> str:
-        """A section gives only its heading."""
+        """Write one block as Typst code. Of a section, write only the heading."""
         match block:
             case model.Section(title, anchor):
                 number = self.document.number(block)
@@ -281,7 +281,7 @@ def _is_plain_numbers(column: Sequence[Cell]) -> bool:
 
 
 def _bands(rows: list[list[str]], shapes: list[Shape], fixed: list[bool]) -> Iterator[str]:
-    """The cells of some rows. Typst's time goes by the cell, so rows of one plain line share theirs."""
+    """Yield the cells of some rows. One-line rows share their cells, since Typst is slow for each cell."""
 
     def one_line(row: list[str]) -> bool:
         pairs = zip(shapes, row, strict=True)

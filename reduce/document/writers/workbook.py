@@ -180,7 +180,7 @@ class _TableSheet:
         return self.book.number_style(len(mantissa.partition(".")[2]), bool(scientific), unit)
 
     def formula(self, cell: Live, line: int) -> str | None:
-        """None if the formula would read a cell with no number, which a spreadsheet takes for zero."""
+        """Give a cell's formula; None if it would read an empty cell, which a spreadsheet takes for zero."""
         addresses = {}
         for name, place in cell.cells.items():
             pinned = isinstance(place, tuple)
@@ -282,7 +282,7 @@ def _native_axis(axis: Axis, values: Array) -> dict[str, Any]:
 
 
 def _literal(text: str) -> str:
-    """XlsxWriter takes a title that looks like Sheet!A1 for a link to that cell."""
+    """Keep a title that looks like Sheet!A1 as text, since XlsxWriter would make it a link."""
     return printable(text).replace("!", "!\u200b")[:250]
 
 

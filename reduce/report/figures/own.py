@@ -111,7 +111,7 @@ def _reference(
 
 
 def _following(sample: Sample, name: str, x: str, along: Array) -> Array:
-    """A quantity along a curve: on its own trend with x if it has a close one, else at its median."""
+    """Give a quantity's values along a curve: from its trend with x if that is close, else its median."""
     if name == x:
         return along
     at, values = sample.values(x), sample.values(name)

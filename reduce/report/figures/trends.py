@@ -132,7 +132,7 @@ def trend(
 
 
 def hidden_errors(sample: Sample, y: ShownQuantity, span: float | None = None) -> Rich:
-    """The size of the errors that all points share, if bars of that size would hide the `span` of y."""
+    """Write the size of the errors that all points share, if bars so long would hide the `span` of y."""
     values, own = sample.values(y.name), sample.unshared_U95(y.name)
     shared = np.sqrt(np.maximum(sample.U95(y.name) ** 2 - own**2, 0))
     if len(values) < 2 or not np.isfinite(shared).any():
@@ -152,12 +152,12 @@ def _bars(sample: Sample, shown: ShownQuantity, unshared: bool) -> Array:
 
 
 def _scale(fit: FitResult | None, held: dict[str, Array], over: Sequence[str]) -> float:
-    """What divides y by the powers of the variables `over`, once the points are at the values `held`."""
+    """Give the factor that turns y into y / Pr^n and the like, for the variables `over` at their `held`."""
     return math.prod(float(held[name]) ** -fit.parameter_table[name]["value"] for name in over) if fit else 1
 
 
 def _divided(y: ShownQuantity, fit: FitResult | None, over: Sequence[str]) -> Rich:
-    """Nu/Pr^0.333."""
+    """Give y divided by powers of other variables, as in Nu/Pr^0.333."""
     if not (fit and over):
         return y.label
     texts = printed_parameters(fit)

@@ -32,7 +32,7 @@ def _settings(fits: list[FitResult]) -> list[Levels]:
 
 
 def plan(context: ReportContext) -> Iterator[Planned]:
-    """A rival form's figures stand aside, but for that of a setting which the leading fit lacks."""
+    """Plan the figures of each fit's variables. Those of rival forms are kept out of the main text."""
     for label, fits in context.families.items():
         fit, leading = fits[0], context.families[context.leading[label]][0]
         if not fit.spec.variables:

@@ -70,7 +70,7 @@ def results(context: ReportContext) -> list[Block]:
 
 
 def of_the_series(context: ReportContext) -> list[Finding]:
-    """Choose the trends and ranges worth a sentence: all, or beside fits those that the fits leave unsaid."""
+    """Choose the series' trends and ranges that are worth a sentence, and that no fit states already."""
     fitted = {(name, y) for fit in context.fits for name in fit.spec.series for y in fit.values}
     said = fitted | {(f.subject, f.y) for f in context.findings if isinstance(f, Trend | PumpingPower)}
     findings: list[Finding] = [trend for trend in context.of_kind(Trend) if trend.about == "series"]
@@ -126,7 +126,7 @@ def _pairs(context: ReportContext, series: Reduction) -> list[tuple[str, str]]:
 
 
 def _plan_plots(context: ReportContext) -> Iterator[Planned]:
-    """Series share a plot, unless a pure number may be defined differently on their rigs."""
+    """Plan the usual plots. Series share one, unless their rigs may define a pure number differently."""
     together: dict[tuple[str, str, str], list[Reduction]] = {}
     for series in context.series:
         for y, x in _pairs(context, series):

@@ -103,7 +103,7 @@ def uncertainty(context: ReportContext) -> list[Block]:
 
 
 def _has_one_layer(context: ReportContext, block: Table | Figure) -> bool:
-    """Tell whether a budget has a single source, so that its figure is only a file."""
+    """Tell whether a budget's figure shows a single source, and so is not worth a place in the text."""
     chart = context.exhibits.made(block.name)
     return isinstance(chart, Chart) and isinstance(chart.panels[0], Stack) and len(chart.panels[0].layers) < 2
 

@@ -111,7 +111,7 @@ def _warn_of_other_flows(flow: AnnulusFlow, root: Key, messages: MessageLog) -> 
 
 
 def _row(flow: AnnulusFlow, conduction: float | None) -> dict[str, Any]:
-    """Gr, Ra_gap and Pr with no ending are the upper layer's."""
+    """Make a case's row of results. Gr, Ra_gap and Pr without "_lower" are those of the upper layer."""
     case = flow.case
     row: dict[str, Any] = {}
     for layer, ending in zip(case.layers, ("", "_lower"), strict=False):

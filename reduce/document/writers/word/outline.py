@@ -88,7 +88,7 @@ class Outline:
         return f"_Ref{self.study_digits}{int(digest(anchor), 36) % 10**9:09d}"
 
     def passages_of(self, block: Block | None) -> list[Passage]:
-        """Those of a block and of all within it; of the whole chapter, for None."""
+        """List the passages of a block and of all within it; for None, those of the whole chapter."""
         chosen, owners = [], {CHAPTER} if block is None else set()
         for passage in self.passages:
             if passage.block is block or passage.owner in owners:
@@ -152,7 +152,7 @@ class Outline:
         return units
 
     def _add_sentences(self, role: str, block: Block, owner: str, text: Rich) -> list[Unit]:
-        """Parts that stand between sentences count as one, and spaces belong to the sentence before them."""
+        """Add a paragraph with a unit for each sentence, and for each stretch of text between them."""
         passage, groups, is_closed = self._add(role, block, owner), list[list[Inline]](), True
         for part in outer_parts(text):
             is_sentence = isinstance(part, model.Sentence)
@@ -166,7 +166,7 @@ class Outline:
         return passage.units
 
     def _give_keys(self, units: Sequence[Unit], owner: str) -> None:
-        """Units with the same words are counted. If their count changes, none can be taken for another."""
+        """Give each unit a key from its wording. Equal wordings are numbered, and the key has their count."""
         counts, seen = Counter(unit.wording for unit in units), Counter[str]()
         for unit in units:
             seen[unit.wording] += 1
@@ -214,7 +214,7 @@ def _subject(block: model.Equation | model.Facts | model.Bars) -> str:
 
 
 def _wording(text: Rich) -> str:
-    """The words of a text, with a blank for each number. A formula counts without its numbers."""
+    """Give a text's words with a blank for each number, so that they stay the same as the data change."""
     words = ""
     for part in outer_parts(text):
         if isinstance(part, Value | Piece):

@@ -118,7 +118,7 @@ def field(code: str, runs: str) -> str:
 
 
 def paragraph(style: str, runs: str, more: str = "") -> str:
-    """`more` are further properties, in the order that Word demands."""
+    """Write a paragraph's XML. `more` holds further properties, in the order that Word demands."""
     return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{more}</w:pPr>{runs}</w:p>'
 
 
@@ -223,7 +223,7 @@ class WordWriter:
         return f'<w:bookmarkStart w:id="{serial}" w:name="{name}"/>{runs}<w:bookmarkEnd w:id="{serial}"/>'
 
     def _target(self, anchor: str, runs: str) -> str:
-        """A second copy of a piece has a bookmark too, which shows that its number is heatrig's to set."""
+        """Put runs in the bookmark that references point to. A second copy gets a bookmark of its own."""
         name = self.outline.target_name(anchor)
         is_first = name not in self.targets
         self.targets.add(name)
