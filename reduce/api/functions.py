@@ -12,7 +12,7 @@ from reduce.api.fit import Fit
 from reduce.api.result import Result
 from reduce.messages import MessageLog
 from reduce.montecarlo.settings import checked
-from reduce.output.last_run import recorded_anchors
+from reduce.output.last_run import recalled_anchors
 from reduce.pipeline import run_study
 from reduce.readers import Layout, read_frame
 from reduce.report.layout import check_layout
@@ -62,7 +62,7 @@ def run(
     >>> result.runs[["P", "P_U95"]].round(2).values.tolist()
     [[24.0, 1.2]]
     """
-    recall = partial(recorded_anchors, out=Path(out), stand_in=stand_in_name(data))
+    recall = partial(recalled_anchors, out=Path(out), stand_in=stand_in_name(data))
     result = run_study(study, data, checked(monte_carlo, seed, ("monte_carlo", "seed")), recall)
     messages = MessageLog(result.remarks)
     check_layout(result, messages)  # so that a run without a report refuses what the report would

@@ -24,15 +24,17 @@ def frozen_sensors(reduction: Reduction) -> Iterator[Message]:
         return
     for channel in measured(reduction):
         for block, (column, *_) in enumerate(channel.columns):
-            for start, stop in _frozen_stretches(column.values, channel.result.unit == "K"):
+            rows = runs.blocks[block].in_time(np.arange(len(column.values)))
+            for start, stop in _frozen_stretches(column.values[rows], channel.result.unit == "K"):
                 if spoilt := _runs_within(reduction, channel, block, start, stop):
                     text = (
                         f'"{column.name}" is frozen in {some_runs(reduction, spoilt)}: it repeats '
-                        f"{column.values[start]:g} for {stop - start:,} rows, having changed until then."
+                        f"{column.values[rows[start]]:g} for {stop - start:,} rows, "
+                        "having changed until then."
                     )
                     advice = "Check its lead. Take windows from before then, or exclude the sensor."
                     named = labels([(reduction, run) for run in spoilt])
-                    place = replace(column.at(start), series=reduction.name, runs=named)
+                    place = replace(column.at(int(rows[start])), series=reduction.name, runs=named)
                     yield Message("frozen_sensor", "warning", text, advice, place)
 
 
@@ -58,7 +60,7 @@ def _runs_within(reduction: Reduction, channel: Channel, block: int, start: int,
     """List the runs that use a sensor in some rows of a table, while another sensor goes on changing."""
     runs, spoilt = reduction.runs, []
     for run in np.flatnonzero((runs.block_of == block) & runs.included(np.arange(len(runs)))).tolist():
-        rows = runs.rows(run)
+        rows = runs.blocks[block].in_time(runs.rows(run))
         frozen = runs.positions(run)[(rows > start) & (rows < stop)]
         is_used = channel.left_out is None or not channel.left_out[run]
         if (

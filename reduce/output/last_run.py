@@ -46,6 +46,15 @@ def recorded_anchors(study: Study, out: Path, stand_in: str) -> Anchors:
     return {}
 
 
+def recalled_anchors(study: Study, out: Path, stand_in: str) -> Anchors:
+    """The same; but for a new `out`, those of a run in the current folder, the study's, or one above that."""
+    near = list(Path(os.path.abspath(study.path)).parents)[:3] if study.path else []
+    records = (
+        recorded_anchors(study, folder, stand_in) for folder in (out, *([Path(), *near] if near else []))
+    )
+    return next(filter(None, records), {})
+
+
 def check_decisions(result: StudyResult, out: Path) -> None:
     """Refuse to write over a record that the result was made without, and that anchors it elsewhere."""
     recorded = recorded_anchors(result.study, out, result.stand_in)

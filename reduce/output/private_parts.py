@@ -91,6 +91,10 @@ def _ods(source: ZipFile, sheets: Collection[str]) -> dict[str, Any]:
     parts = {name: _parsed(source, name) for name in _ODS_PARTS[1:] if name in source.namelist()}
     for part in parts.values():
         etree.strip_elements(part, *(f"{{*}}{name}" for name in _NOT_IN_ODS), with_tail=False)
+        etree.strip_tags(part, "{*}a")  # a link may hold a path; its text stays
+        for cell in part.iter("{*}table-cell"):
+            if any("'file:" in value for value in cell.values()):  # so may a formula; its result stays
+                etree.strip_attributes(cell, "{*}formula")
         etree.strip_attributes(part, "{*}master-page-name")  # which is named after its sheet
 
     def named(element: Any, attribute: str) -> str:

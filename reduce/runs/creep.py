@@ -78,9 +78,13 @@ def _time_constant(readings: Readings, channel: Channel, run: int, parts: Array)
     A window alone tells little of it. So the rows before it are taken too, as far as one curve fits them.
     """
     runs, record = readings.runs, parts
-    rows, block = runs.rows(run), int(runs.block_of[run])
-    column = channel.column_at(block, int(runs.starts[run])).reading.values
-    first = runs.rows(run - 1)[-1] + 1 if run and runs.block_of[run - 1] == block else 0
+    block = int(runs.block_of[run])
+    in_time, column = (
+        runs.blocks[block].in_time,
+        channel.column_at(block, int(runs.starts[run])).reading.values,
+    )
+    rows, column = in_time(runs.rows(run)), column[in_time(np.arange(len(column)))]
+    first = in_time(runs.rows(run - 1))[-1] + 1 if run and runs.block_of[run - 1] == block else 0
     for lengths in _LOOK_BACK:
         edges = rows[0] + (rows[-1] + 1 - rows[0]) * np.arange(-int(lengths * PARTS), PARTS + 1) // PARTS
         edges = edges[edges >= min(first, rows[0])]

@@ -89,7 +89,7 @@ def oldest_first(series: Series, block: TableRows, messages: MessageLog) -> Tabl
     messages.note(
         table.at(), "The log has its newest row first, and was read from the end.", code="newest_first"
     )
-    return replace(block, rows=block.rows[::-1])
+    return replace(block, rows=block.rows[::-1], is_newest_first=True)
 
 
 def duration(amount: float | str, key: Key) -> float:

@@ -10,10 +10,10 @@ from reduce.study.schema.inputs import InputSpec
 from reduce.units.table import GAUGE_UNITS, STANDARD_UNITS
 
 _GAUGE = re.compile(
-    r"(?i)(?<![a-z])(?:gau?ge|relative|manom[eé]tri[cq]|überdruck|vacuum)|(?:bar|pa|psi) ?\(?g\b|\(g\)"
-    r"|избыточ|表压|نسبي|نسبی"
+    r"(?i)(?<![a-z])(?:gau?ge|relati[vf]|rel\b|p_?g\b|manom[eé]tri[cq]|überdruck|vacuum)"
+    r"|(?:bar|pa|psi) ?\(?g\b|\(g\)|избыточ|表压|نسبي|نسبی"
 )
-_STANDARD = re.compile(r"(?i)(?<![a-z])(?:standard|std|normal|stp|ntp)(?![a-z])|قياسي|استاندارد")
+_STANDARD = re.compile(r"(?i)(?<![a-z])(?:standard|std|normal|stp|ntp|anr)(?![a-z])|قياسي|استاندارد")
 _STANDARD_TEMPERATURES = (0, 20, 25)  # °C; what makers of flow meters take as standard, at 101.325 kPa
 _SAY_WHICH = "Add header_is_wrong = true, and unit = "
 

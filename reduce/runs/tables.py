@@ -46,6 +46,7 @@ class TableRows:
     file: DataFile | None
     files: SeriesFiles  # all that the series reads
     doubt: Message | None = None  # about all its runs
+    is_newest_first: bool = False
 
     @property
     def path(self) -> Path | None:
@@ -58,6 +59,10 @@ class TableRows:
     def take(self, values: Array) -> Array:
         """Of a value for each row of the table, those of the block."""
         return values if self._is_whole else values[self.rows]
+
+    def in_time(self, rows: Array) -> Array:
+        """Count rows of the table from the oldest; or turn such a count back into the rows."""
+        return len(self.table) - 1 - rows if self.is_newest_first else rows
 
 
 def names_of(block: TableRows) -> list[str]:

@@ -14,6 +14,7 @@ from reduce.messages import InputError, KeyPath, Message, Place, counted
 MAX_BYTES = 5_000_000
 MARK = "FILL IN"  # what `heatrig init` writes where only the user knows
 _DEEPEST_KEY = 9  # parts; the schema has none longer
+_NAMED_TABLES = ("data", "methods")  # advice names their keys in full, as in data.keep
 Model = TypeVar("Model", bound=BaseModel)
 
 _EXPECTED = {
@@ -107,6 +108,8 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
         advice = "A table in { } must stay on one line. Join the lines, or use a header such as [inputs.D]."
     elif "\\" in line:
         advice = "Write paths with / instead of \\."
+    elif (table := line.strip(" []")) in _NAMED_TABLES and re.search(rf"(?m)^\s*{table}\.", text):
+        advice = f'A key above this line starts with "{table}.". {_under(table)}'
     elif "overwrite" in message or "twice" in message:
         advice = "Each key and each [table] may appear only once."
     else:
@@ -156,6 +159,9 @@ def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:
 def _explained(error: Mapping[str, Any]) -> tuple[KeyPath, str, str, str]:
     """One of pydantic's errors as its location, a code, what was found, and advice."""
     location, kind, given, context = error["loc"], error["type"], error["input"], error.get("ctx", {})
+    if location[:1] != ("series",) and (table := next((p for p in location[1:] if p in _NAMED_TABLES), None)):
+        problem = f'A key that starts with "{table}." cannot stand under this [table].'
+        return location[: location.index(table, 1) + 1], "unknown_key", problem, _under(str(table))
     if isinstance(cause := context.get("error"), KeyProblem):
         return (*location, cause.key), cause.code, str(cause), cause.advice
     if cause:
@@ -171,6 +177,10 @@ def _explained(error: Mapping[str, Any]) -> tuple[KeyPath, str, str, str]:
         return location, "bad_value", problem, "Fill it in." if least == 1 else advice
     wanted = f"Write {_EXPECTED[kind]}" if kind in _EXPECTED else error["msg"].replace("Input", "It", 1)
     return location, "bad_value", f"Found {_shown(given)}.", f"{wanted}."
+
+
+def _under(table: str) -> str:
+    return f'Write it under [{table}], and without "{table}." in front.'
 
 
 def _shown(value: Any) -> str:

@@ -167,3 +167,33 @@ def test_runs_that_miss_a_heat_balance_which_the_others_close():
     table = table.astype({name: float for name in table if name != "Run"})
     table.loc[12:, "Hot out (°C)"] -= 3
     assert {doubt.run for doubt in reduce.run(study, table).doubts} == {"13", "14", "15", "16"}
+
+
+@pytest.mark.parametrize(("rows", "factor"), [([1, 4], 10), ([0], 10), ([-2, -1], 3.6)])
+def test_slips_that_hide_each_other_in_one_column(rows, factor):
+    study, table = cylinder(fitted=True)
+    rows = table.index[rows]
+    sound = reduce.run(study, table.drop(index=rows))
+    table.loc[rows, "U (m/s)"] *= factor
+    result = reduce.run(study, table)
+    assert [(doubt.index, doubt.cause.place.column) for doubt in result.doubts] == [
+        (row, "U (m/s)") for row in rows
+    ]
+    assert exponent(result.fits["main"]) == pytest.approx(exponent(sound.fits["main"]))
+
+
+def test_a_mistyped_speed_of_a_cooling_curve_moves_only_the_x_of_its_fit():
+    study, table = campaign("cooling_curve", 1, 1)
+    table = table.astype({name: float for name in table if name != "Run"})
+    table.loc[table.Run == "3", "Velocity (m/s)"] *= 10
+    assert [doubt.run for doubt in reduce.run(study, table).doubts] == ["3"]
+
+
+def test_a_log_with_its_newest_row_first_creeps_and_freezes_as_it_did_in_time():
+    study, table = logged_campaign(0)
+    study["data"]["windows"][0] |= {"from": "8 min"}
+    table = table.astype(float)
+    table.loc[800:, "Air (°C)"] = table.loc[800, "Air (°C)"]
+    forwards, backwards = reduce.run(study, table), reduce.run(study, table[::-1])
+    assert [doubt.run for doubt in backwards.doubts] == ["5", "6"]
+    assert backwards.runs.Nu_U95.tolist() == pytest.approx(forwards.runs.Nu_U95.tolist(), nan_ok=True)

@@ -7,6 +7,7 @@ import zipfile
 import pytest
 import xlsxwriter
 
+from reduce.output.private_parts import without_private_parts
 from tests.programs import office_convert
 
 STUDY = """
@@ -64,3 +65,14 @@ def test_a_packed_study_names_the_run_that_was_followed(heatrig, study):
     with zipfile.ZipFile("lab.zip") as archive:
         runs = archive.read("processed/lab/runs.csv").decode().splitlines()
     assert ["loose" in run for run in runs[1:]] == [False, False, True, False]
+
+
+def test_the_paths_in_links_and_formulas_of_an_ods_file_stay_at_home():
+    cell = """<t:table-cell t:formula="of:=['file:///home/someone/a.ods'#$A.A1]">"""
+    cell += '<t:a href="/home/someone">7</t:a>'
+    with zipfile.ZipFile(workbook := io.BytesIO(), "w") as parts:
+        parts.writestr("mimetype", "")
+        parts.writestr("META-INF/manifest.xml", "<manifest/>")
+        parts.writestr("content.xml", f'<t:table xmlns:t="table">{cell}</t:table-cell></t:table>')
+    with zipfile.ZipFile(io.BytesIO(without_private_parts(workbook.getvalue(), []))) as parts:
+        assert b"<t:table-cell>7</t:table-cell>" in parts.read("content.xml")

@@ -183,3 +183,22 @@ def test_a_range_of_repeats_grows_with_a_row_inside_it(tmp_path):
     tables = anchored(tables)
     save(path, {"Runs": sound(3), "Rig": [("Rod",), (), *rig[:2], (13.1,), *rig[2:]]})
     assert reduce.run(tables).series["main"].column("D")[0] == pytest.approx(0.0128)
+
+
+def test_the_last_run_serves_a_run_into_another_folder(tmp_path):
+    study = tmp_path / "study.toml"
+    text = 'rig = "custom"\ndata = { file = "runs.xlsx", exclude = { "3" = "loose" } }\n'
+    study.write_text(text + 'inputs.I.column = "I"\nequations.y = "I"', encoding="utf-8")
+    save(tmp_path / "runs.xlsx", {"A": [*sound(2), BAD]})
+    reduce.run(study).write(tmp_path, report=False)
+    save(tmp_path / "runs.xlsx", {"A": [*sound(3), BAD]})
+    assert currents(reduce.run(study, out=tmp_path / "again"), excluded=True) == [0.777]
+
+
+@pytest.mark.parametrize("at", [0, 2, 4])
+def test_a_key_that_is_pasted_as_the_advice_names_it_is_told_where_to_go(tmp_path, at):
+    lines = ['rig = "custom"', "[data]", 'file = "runs.xlsx"', "[inputs]"]
+    lines.insert(at, 'data.keep = { "4" = "checked against my notes" }')
+    (tmp_path / "study.toml").write_text("\n".join(lines), encoding="utf-8")
+    with pytest.raises(InputError, match=r'under \[data\], and without "data\." in front'):
+        reduce.run(tmp_path)

@@ -57,7 +57,9 @@ def test_a_factor_in_a_header():
 PIPE = {"D": "10 mm", "L": "1 m", "T_in": "20 degC", "T_out": "60 degC", "T_wall": "100 degC"}
 
 
-@pytest.mark.parametrize("header", ["Gauge pressure (bar)", "p (barg)", "p (bar g)"])
+@pytest.mark.parametrize(
+    "header", ["Gauge pressure (bar)", "p (barg)", "p (bar g)", "p_g (bar)", "p rel (bar)"]
+)
 def test_gauge_pressure(header):
     inputs = PIPE | {"mass_flow": "2 g/s", "pressure": {"column": header, "unit": "bar"}}
     study = study_of(f"{header},n // 1.5,1", inputs, "heated_pipe", fluid="air")

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from reduce.checks.rows import LEAST_SCATTERS, least_deviation
-from reduce.checks.slips.slip import Change, Slip, changed, means_of
+from reduce.checks.slips.slip import Change, Slip, changed, means_of, misreadings, reread
 from reduce.graph.tree import Array
 from reduce.runs.channels import Channel
 from reduce.runs.reduction import Reduction
@@ -105,6 +105,32 @@ class Columns:
                 yield Slip(
                     "swap", holding(column, number) + holding(other, numbers[column]), (int(self.runs[at]),)
                 )
+
+    def retyped(self, runs: Sequence[int]) -> Iterator[Slip]:
+        """Yield for some runs each column in another unit, and each two of one unit in each other's place."""
+        at = np.searchsorted(self.runs, runs).tolist()
+        for column, (channel, *_) in enumerate(self.groups):
+            for meant in misreadings(channel):
+                expected = reread(channel, self.values[column, at], meant)
+                yield Slip("cell", self._changes(column, at, expected), tuple(runs), meant)
+            for other, (partner, *_) in enumerate(self.groups[:column]):
+                if partner.quantity.unit == channel.quantity.unit and partner.input != channel.input:
+                    changes = self._changes(other, at, self.values[column, at])
+                    yield Slip(
+                        "swap", changes + self._changes(column, at, self.values[other, at]), tuple(runs)
+                    )
+
+    def smoothing(self, slip: Slip) -> float:
+        """Give how much less its columns jump from run to run without a slip; 0 if one then spreads out."""
+        gain = 0.0
+        for channel, means in slip.changes:
+            column = next(at for at, group in enumerate(self.groups) if group[0] is channel)
+            before, after = self.scaled[column], means[self.runs]
+            after = np.log(after) if self.logged[column] else after
+            if not np.ptp(after) < 1.3 * np.ptp(before):
+                return 0.0
+            gain += 1 - np.abs(np.diff(after)).sum() / np.abs(np.diff(before)).sum()
+        return max(gain / len(slip.changes), 0.0)
 
     def frozen_sensors(self) -> Iterator[Slip]:
         """Yield the stretches in which a column stands still, with what the others lead one to expect."""

@@ -33,13 +33,36 @@ def odd_cells(reduction: Reduction, fitted: Sequence[Relation]) -> Iterator[Mess
     for channel in channels:
         kept &= np.isfinite(means_of(reduction, channel))
     for _ in range(_MOST_SLIPS):
-        if kept.sum() < FEWEST_RUNS or not (slip := _likeliest(Trends(reduction, fitted, kept), channels)):
+        if kept.sum() < FEWEST_RUNS:
+            return
+        trends = Trends(reduction, fitted, kept)
+        if not (slip := _gross(trends, channels) or _likeliest(trends, channels)):
             return
         if slip.kind == "late":
             yield _late_column(reduction, slip, np.flatnonzero(kept).tolist())
             return
         yield _frozen_sensor(reduction, slip) if slip.kind == "frozen" else _odd_cell(reduction, slip)
         kept[list(slip.runs)] = False
+
+
+def _gross(trends: Trends, channels: list[Channel]) -> Slip | None:
+    """Start from the runs that are far off a fit, since several slips in a column hide each other there.
+
+    Another unit or an exchange must put them right in line, and make their columns more regular too.
+    """
+    reduction, slips = trends.reduction, []
+    for relation in trends.fitted:
+        if not (far := trends.far_from_most(relation).tolist()):
+            continue
+        columns = Columns(reduction, [[channel] for channel in channels], np.flatnonzero(trends.kept))
+        others = Trends(reduction, trends.fitted, trends.kept & ~np.isin(np.arange(reduction.count), far))
+        for slip in columns.retyped(far):
+            if runs := others.put_in_line(slip, relation):
+                changes = (changed(reduction, channel, runs, means[runs]) for channel, means in slip.changes)
+                slip = replace(slip, changes=tuple(changes), runs=tuple(runs))
+                if (smoothing := columns.smoothing(slip)) and others.judge(slip).gain:
+                    slips.append((smoothing, slip))
+    return max(slips, key=lambda pair: pair[0])[1] if slips else None
 
 
 def _likeliest(trends: Trends, channels: list[Channel]) -> Slip | None:
@@ -108,6 +131,9 @@ def _odd_cell(reduction: Reduction, slip: Slip) -> Message:
     advice = "Check it against your notes."
     if slip.kind == "swap":
         advice = "Check them against your notes: the two may have changed places."
+    elif len(cells) > 1 and slip.meant:
+        cause = f"be in {slip.meant}" if isinstance(slip.meant, str) else "have the decimal point misplaced"
+        advice = f"Check them against your notes: they may {cause}."
     elif len(cells) > 1:
         advice = "Check them against your notes, and whether the rig had settled."
     text = f"{'; '.join(cells[:3])}. That puts the results out of line."

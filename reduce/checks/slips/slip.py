@@ -37,7 +37,7 @@ class Slip:
     """Some readings are wrong in the `runs`: cells, a sensor that froze, or a whole column.
 
     kind   "late" is a column that was pasted a run away from its place
-    meant  for a "misread" column
+    meant  for a "misread" column, and for cells that were misread alike
     """
 
     kind: Literal["cell", "swap", "frozen", "late", "misread"]

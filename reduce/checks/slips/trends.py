@@ -22,6 +22,8 @@ Relation = tuple[str, tuple[str, ...]]  # a result, and the quantities that it m
 _BALANCE = "imbalance"  # energy is conserved whatever the heat transfer does
 _IN_LINE = 3.5  # scatters from a trend
 _OUTRIGHT = 1e4  # a gain that puts a slip which explains several runs before that of any one cell
+_GROSS = 0.15  # of ln y: so far from the curve of most runs, a run may hold a number in another unit
+_SUBSETS = 100  # of a few runs each; one of them is all but sure to hold no slip
 _CHANCE = 1e-4  # that moving a sound column by one run takes so much scatter from a trend
 
 
@@ -70,7 +72,7 @@ class Trends:
     def judge(self, slip: Slip) -> Verdict:
         """A slip must move a result, bring its runs back to some trend, and take them off none."""
         values, results = mended(self.reduction, slip), self._results(slip)
-        if not self._matters(results, values, slip.runs):
+        if not self._matters([*results, *(x for _, xs in self.fitted for x in xs)], values, slip.runs):
             return Verdict()
         if slip.kind == "late":
             return self._judge_column(slip, values, results)
@@ -92,6 +94,37 @@ class Trends:
         if not confirming:
             return Verdict()
         return Verdict(max(gain, 1e-9) + (_OUTRIGHT if slip.kind == "frozen" else 0), tuple(confirming), left)
+
+    def far_from_most(self, relation: Relation) -> Array:
+        """List the runs that lie grossly off the power law which most keep to, however they mask each other.
+
+        This is least trimmed squares, from curves through a few runs each (Rousseeuw and Leroy, 1987).
+        """
+        runs, names = (
+            np.flatnonzero(self._others([])),
+            dict.fromkeys([relation[0], *relation[1], *self._settings]),
+        )
+        y, *xs = np.log([self.reduction.column(name)[runs] for name in names])
+        terms, most = np.column_stack([np.ones(len(runs)), *xs]), max(len(runs) // 2 + 1, len(names) + 2)
+        if len(runs) <= most or not np.isfinite([y, *xs]).all():
+            return runs[:0]
+        subsets = np.random.default_rng(0).integers(len(runs), size=(_SUBSETS, len(names) + 1))
+        misses = np.abs(y - (np.linalg.pinv(terms[subsets]) @ y[subsets, None])[..., 0] @ terms.T)
+        best = misses[np.argmin(np.sum(np.sort(misses)[:, :most] ** 2, axis=1))]
+        return runs[best > max(_GROSS, 2 * np.sort(best)[most - 1])]
+
+    def put_in_line(self, slip: Slip, relation: Relation) -> list[int]:
+        """List those of a slip's runs that lie right on the trend of the others without it."""
+        trend = _fit_trend(self.reduction, self._values, relation, self._settings, self._others(slip.runs))
+        if trend is None:
+            return []
+        values = mended(self.reduction, slip)
+        return [
+            run
+            for run in slip.runs
+            if trend.distances(values, [run])[0] < _IN_LINE
+            and trend.miss(values, [run]) < trend.miss(self._values, [run]) / LEAST_SCATTERS
+        ]
 
     def makes_worse(self, slip: Slip, verdict: Verdict) -> bool:
         """Tell whether a slip's mend would take its runs still further from the trends of a `verdict`."""
