@@ -135,7 +135,9 @@ def _told(doubts: Sequence[Doubt], result: StudyResult) -> Message:
     else:
         done = "These runs are in doubt, and stay out of fits and comparisons. If they are right, "
     entries = ", ".join(dict.fromkeys(f'"{name}" = "{_REASON}"' for _, name in keys))
-    advice = f"{cause.advice} {done}write data.keep = {{ {entries} }}.".strip()
+    has_keep = result.series[held_back[0].series].series.data_spec.keep
+    how = f"add {entries} to data.keep" if has_keep else f"write keep = {{ {entries} }} under [data]"
+    advice = f"{cause.advice} {done}{how}.".strip()
     label = f"Keep run {listing(labels)}" if len(labels) <= _FEW_RUNS else "Keep these runs"
     keep = Fix(label, tuple(Edit((*key, name), _REASON) for key, name in keys))
     return replace(cause, level="warning", advice=advice, fixes=(*cause.fixes, keep))
