@@ -45,12 +45,10 @@ _ADVICE = {
     "outlier": "Check its cells. " + _SKIP,
     **dict.fromkeys(IN_DOUBT, "It stays out of the fit. To keep it, write a study (heatrig init)."),
     "runs_left_out": "Check their cells.",
-    "peak": "To find the optimum, give best as {form}.",
     **dict.fromkeys(
         ["configurations", "few_configurations", "configurations_differ", "uncovered_mounting"],
         "To say how the rig was remounted, or with what error, write a study (heatrig init).",
     ),
-    "lack_of_fit": "Give best as {form}, or fit narrower ranges with {where}.",
     "unmarked_difference": "If it is a difference, name its column in {difference}.",
     "unit_guessed": "Write the unit in brackets in its header.",
     "unit_not_applied": "If it has a unit, write one that heatrig knows in its header.",
@@ -198,7 +196,7 @@ def _for_the_table(message: Message, job: TableFit, columns: Mapping[str, str]) 
             place = replace(job.place, column=columns[name])
         else:
             place = Place(option=job.spell(name)) if name in _OPTIONS else job.place
-    advice = message.advice
+    advice = message.advice.replace('Write form = "best"', f"Give best as {job.spell('form')}")
     if message.code in _ADVICE:
         advice = _ADVICE[message.code].format_map({name: job.spell(name) for name in _OPTIONS})
     return replace(message, place=place, advice=advice, fixes=())

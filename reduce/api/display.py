@@ -1,6 +1,6 @@
 """How results show themselves in a terminal and in a notebook."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -33,21 +33,23 @@ class Shown(str):
 
 
 def fit_summary(
-    fit: FitResult, parameters: "pd.DataFrame", messages: Iterable[Message], synthetic: bool
+    fit: FitResult, parameters: "pd.DataFrame", messages: Sequence[Message], synthetic: bool
 ) -> Shown:
     from reduce.document.writers.html import inline_html
     from reduce.report.correlation_text import equation, ranges, scatter
-    from reduce.report.terminal import fit_lines
+    from reduce.report.terminal import fit_lines, form_lines
 
     warnings, label = _warnings(messages), [SYNTHETIC] if synthetic else []
+    optima = [message.text for message in messages if message.code in ("optimum", "no_optimum")]
     facts = [counted(len(fit.points), "run"), ranges(fit), *scatter(fit)[:1]]
     html = [
         f"<p><b>Fit {escape(' '.join([fit.name, *label]))}</b></p><p>{inline_html(equation(fit))}</p>",
         f"<p>{'; '.join(map(inline_html, facts))} rms scatter</p>",
         parameters.to_html(float_format="{:.5g}".format),
-        _html_list(warnings),
+        _html_list([*optima, *warnings]),
     ]
-    return Shown("\n".join([*label, *fit_lines(fit), *warnings]), "".join(html))
+    lines = [*label, *fit_lines(fit), *form_lines(fit), *(f"  {text}" for text in optima), *warnings]
+    return Shown("\n".join(lines), "".join(html))
 
 
 def result_summary(result: StudyResult) -> Shown:

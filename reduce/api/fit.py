@@ -114,7 +114,7 @@ class Fit(FitResult):
             ) from None
         values = {name: array.ravel() for name, array in zip(x, arrays, strict=True)}
         for name, array in values.items():
-            if self.model.is_logarithmic and (array <= 0).any():
+            if self.model.takes_logarithm(name) and (array <= 0).any():
                 problem = f"A power law has no value at {name} = {np.nanmin(array):g}."
                 raise InputError(where, problem, "Give values above zero.", code="predict_values")
         at = [

@@ -139,7 +139,7 @@ class Result(StudyResult):
         return self._parts.figure(name)
 
     def next_runs(
-        self, n: int = 8, fit: str | None = None, ranges: Mapping[str, Sequence[float]] | None = None
+        self, n: int = 8, fit: str | None = None, ranges: Mapping[str, Sequence[float | str]] | None = None
     ) -> "pd.DataFrame":
         """The `n` runs that would most narrow a fit or its optimum, in the order to make them.
 
@@ -151,8 +151,8 @@ class Result(StudyResult):
         fit
             The fit to narrow; by default the first that has an optimum, or else the first.
         ranges
-            For some variables, in SI, a tuple for the range or a list of the values that the rig can take,
-            as in `{"Re": (1000, 8000), "S_D": [1.2, 1.6, 2]}`. The others keep the range of the runs.
+            For some variables, a tuple for the range or a list of the values that the rig can take,
+            as in `{"Re": (1000, 8000), "gap": ["8 mm", "12 mm"]}`. The others keep the range of the runs.
         """
         import pandas as pd
 

@@ -150,7 +150,7 @@ def _effect(residuals: Residuals, without: Array) -> str:
     row, new = fit.parameter_table[name], fit.theta[index] + shift[index]
     new = np.exp(new) if model.is_logarithmic and name == "C" else new
     if name != "C" and model.is_standard:
-        name = f"the {'exponent' if model.is_logarithmic else 'slope'} of {name}"
+        name = f"the {model.role_of(name)} of {name}"
     return (
         f"Without {'it' if len(without) == 1 else 'them'}, {name} would be "
         f"{'' if model.is_linear else 'about '}{rounded(new, row['u'])[0]} in place of "

@@ -108,7 +108,7 @@ def _inflation(residuals: Residuals) -> dict[str, float]:
 
 def _named(fit: FitResult, name: str) -> str:
     if not fit.model.is_formula and name != "C":
-        return f"the {'exponent' if fit.model.is_logarithmic else 'slope'} of {name}"
+        return f"the {fit.model.role_of(name)} of {name}"
     return f"the parameter {name}"
 
 
@@ -125,9 +125,9 @@ def _idle(residuals: Residuals, name: str) -> Message:
     """Say why a variable shows no effect. Only one that was varied, and bounded, may be left out."""
     fit, row, text = residuals.fit, residuals.fit.parameter_table[name], _near_zero(residuals.fit, name)
     is_power, few_dof = fit.model.is_logarithmic, fit.estimate(name).dof <= 4
-    span = np.log(fit.range[name]) if is_power else np.array(fit.range[name])
+    span = fit.model.scaled(name, np.array(fit.range[name]))
     most = max(-row["low95"], row["high95"]) * np.ptp(span)
-    varied = np.ptp(span) > LEAST_RANGE * (1 if is_power else np.abs(span).max())
+    varied = np.ptp(span) > LEAST_RANGE * (1 if fit.model.takes_logarithm(name) else np.abs(span).max())
     if most < SMALL_EFFECT * (1 if is_power else residuals.scale) and varied and not is_flow(name):
         bound = percent(np.expm1(most)) if is_power else residuals.amount(most)
         text += f" Over its range, {name} changes {fit.model.y} by less than {bound}."

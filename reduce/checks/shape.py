@@ -58,7 +58,7 @@ def optima(residuals: Residuals) -> Iterator[Message]:
         yield residuals.finding("optimum", "note", _optimum_in_words(residuals, optimum))
     asked = fit.model.turned if fit.spec.form != "turning" else [*fit.model.turned, *settings_of(fit.model)]
     if without := [name for name in dict.fromkeys(asked) if name not in fit.optima]:
-        text = f"{fit.model.y} has no optimum in {' or '.join(without)} that lies within the runs."
+        text = f"The runs establish no optimum of {fit.model.y} in {' or '.join(without)} within their range."
         yield residuals.finding("no_optimum", "note", text, "Try more values, over a wider range.")
 
 

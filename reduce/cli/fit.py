@@ -74,14 +74,14 @@ def fit(
 
 
 def _lines(result: "StudyResult") -> list[str]:
-    from reduce.report.terminal import fit_lines
+    from reduce.report.terminal import fit_lines, form_lines
 
     lines = ["[SYNTHETIC DATA]"] if result.synthetic else []
     for fit in result.fits.values():
         notes = [
             message for message in result.checks if message.level == "note" and message.place.fit == fit.name
         ]
-        lines += [*fit_lines(fit), *(f"  {note.sentence}" for note in notes), ""]
+        lines += [*fit_lines(fit), *form_lines(fit), *(f"  {note.sentence}" for note in notes), ""]
     return [
         *lines,
         *_legend(result),

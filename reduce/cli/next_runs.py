@@ -11,7 +11,12 @@ from reduce.cli.init import write_new
 from reduce.cli.options import DataFile, StudyPath
 from reduce.messages import InputError, Place, counted
 
-_RANGE = "A variable's range, as Re=1000:8000, or its values, as S_D=1.2,1.6,2. In SI. May be repeated."
+_RANGE = "A variable's range, as gap=8mm:40mm, or its values, as S_D=1.2,1.6,2. May be repeated."
+
+_REMOUNTING = (
+    "So that the baseline's mountings count, number them 1, 2, 3 in a column, and read it as the input",
+    '"mounting". Give the baseline a fit with configuration = "mounting", and name that fit in baseline.',
+)
 
 
 def next_runs(
@@ -40,9 +45,12 @@ def next_runs(
         "",
         *_table(run_rows(plan)),
         "",
-        "If they scatter as the others do, the 95 % intervals will narrow:",
+        "If they scatter as the others do, this is what becomes of the 95 % intervals:",
         *(f"  {promise_text(plan, promise)}" for promise in plan.promises),
     ]
+    if not any(promise.narrows for promise in plan.promises):
+        lines.append("So these runs would narrow nothing much. Ask for more with --runs, or widen a --range.")
+    lines += ["", *_REMOUNTING] if any(run.purpose == "baseline" for run in plan.runs) else []
     if out:
         from reduce.setup import sheet_of_runs
 
@@ -52,13 +60,10 @@ def next_runs(
     print(printable("\n".join(lines)))
 
 
-def _range(text: str) -> tuple[str, Sequence[float]]:
+def _range(text: str) -> tuple[str, Sequence[str]]:
     name, _, numbers = (part.strip() for part in text.partition("="))
-    try:
-        values = [float(number) for number in numbers.split(":" if ":" in numbers else ",")]
-    except ValueError:
-        values = []
-    if not values or (":" in numbers and len(values) != 2):
+    values = [number.strip() for number in numbers.split(":" if ":" in numbers else ",")]
+    if not all(values) or (":" in numbers and len(values) != 2):
         raise InputError(Place(option="--range"), f'Found "{text}".', _RANGE, code="option_invalid")
     return name, tuple(values) if ":" in numbers else values
 

@@ -24,7 +24,12 @@ def template(
         list[str] | None,
         typer.Option(metavar="NAME=VALUES", help='Plan runs, as in "velocity=2..10" or "S_D=1.2,1.6,2".'),
     ] = None,
-    runs: Annotated[int, typer.Option(metavar="N", min=3, max=1000, help="How many runs to plan.")] = 12,
+    runs: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=3, max=1000, help="How many runs to plan; else enough for every value."
+        ),
+    ] = None,
 ) -> None:
     """Write a blank workbook for a new campaign, ready for init."""
     from reduce.planning.design import first_runs

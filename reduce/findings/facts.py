@@ -72,15 +72,18 @@ class Spread(Finding):
 class Trend(Finding):
     """How y changes over the `span` of x: from `first` to `last`, with the other variables held.
 
-    exponent  that of x, if a power law was fitted
+    direction  "uneven" if y changes on the way, though neither a steady trend nor an optimum is established
+    exponent   that of x, if a power law was fitted
+    swing      the greatest y over the least, among the values of x that were run; of a fit only
     """
 
     x: str
-    direction: Literal["rises", "falls", "unresolved"]
+    direction: Literal["rises", "falls", "unresolved", "uneven"]
     span: tuple[float, float]
     first: Interval
     last: Interval
     exponent: Interval | None = None
+    swing: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

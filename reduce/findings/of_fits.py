@@ -10,8 +10,13 @@ from reduce.findings.course import PLACES, Course
 from reduce.findings.facts import Finding, Interval, Optimum, PublishedExponent, Trend
 from reduce.fitting.fit import FitResult
 from reduce.fitting.optimum import along
+from reduce.fitting.remounting import ASSUMED_SD
 from reduce.result.study_result import StudyResult
 from reduce.uncertainty.linear import Estimate
+from reduce.uncertainty.student import FALSE_ALARM
+
+_MOSTLY = 0.75  # of all that y changes along a variable; so much from end to end is a trend
+_BEYOND_REMOUNTING = 4 * ASSUMED_SD  # a change of y that is not called "no effect"
 
 
 def stated_fits(result: StudyResult) -> list[FitResult]:
@@ -64,12 +69,29 @@ def _exponent(fit: FitResult, x: str) -> Interval | None:
 
 def _trend(fit: FitResult, x: str) -> Iterator[Trend]:
     course, exponent = _course(fit, x), _exponent(fit, x)
-    direction = course.direction
+    direction: Any = course.direction
+    change, swing = course.change(0, len(course.x) - 1), _swing(fit, x)
     if exponent and exponent.low95 <= 0 <= exponent.high95:  # its interval may be wider than first order
         direction = "unresolved"
+    if not direction and abs(change.value) > _MOSTLY * np.ptp(course.curve.value):
+        direction = {1: "rises", -1: "falls"}.get(change.side_of(0))  # it levels off, and the form overshoots
+    if swing > 1 and (not direction or (direction == "unresolved" and swing > 1 + _BEYOND_REMOUNTING)):
+        direction, exponent = "uneven", None
     if direction and (x not in fit.model.fixed or x in fit.model.dropped):
         ends: dict[str, Any] = {"span": fit.range[x], "first": course.at(0), "last": course.at(-1)}
-        yield Trend(**_subject(fit), **ends, x=x, direction=direction, exponent=exponent)
+        yield Trend(**_subject(fit), **ends, x=x, direction=direction, exponent=exponent, swing=swing)
+
+
+def _swing(fit: FitResult, x: str) -> float:
+    """Give the greatest y over the least along x, as the runs of each mounting have it; 1 if y reaches 0."""
+    tried, index = np.unique(fit.values[x], return_inverse=True)
+    y = fit.model.at(fit.model.value, fit.theta, along(fit.model, fit.values, x, tried))
+    levels = fit.scatter_model.levels
+    if x in fit.configurations.names and levels and levels.p < FALSE_ALARM:
+        y = y * (1 + np.bincount(index, fit.deviations / 100) / np.bincount(index))
+    elif fit.model.is_standard:
+        return 1.0
+    return float(y.max() / y.min()) if y.min() > 0 else 1.0
 
 
 def _optima(fit: FitResult) -> Iterator[Optimum]:
@@ -88,7 +110,7 @@ def _optima(fit: FitResult) -> Iterator[Optimum]:
 
 def _published(fit: FitResult, x: str, result: StudyResult) -> Iterator[PublishedExponent]:
     groups = [some for some in published_exponents(fit, result.comparisons.values()) if some.variable == x]
-    if not groups:
+    if not groups or fit.model.form not in ("power", "turning"):  # another form has no such exponent
         return
     published = {name: slope for some in groups for name, slope in some.slopes.items()}
     exponent = Interval(*(groups[0].fitted[key] for key in ("value", "low95", "high95")))

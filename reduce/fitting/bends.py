@@ -140,7 +140,7 @@ class Bends:
     def _term(self, name: str, degree: int, values: Array) -> Array:
         """Give a Chebyshev polynomial over the variable's range; in its logarithm for a power law."""
         ends = self.levels[name][[0, -1]]
-        x, (low, high) = (np.log(values), np.log(ends)) if self.model.is_logarithmic else (values, ends)
+        x, (low, high) = self.model.scaled(name, values), self.model.scaled(name, ends)
         return np.cos(degree * np.arccos(np.clip(2 * (x - low) / (high - low) - 1, -1, 1)))
 
     def _choose_terms(self, values: Mapping[str, Array], configurations: Configurations) -> list[Array]:

@@ -110,7 +110,7 @@ def _has_two_ranges(flow: Array, at: float) -> bool:
 
 def _effect(law: FitResult, name: str) -> float:
     """Give how much a variable changes ln y: by its exponent, and by how its configurations differ."""
-    effect = law.theta[law.model.free.index(name)] * np.log(law.values[name])
+    effect = law.theta[law.model.free.index(name)] * law.model.scaled(name, law.values[name])
     if name in law.configurations.names:
         index = law.points.groups([name])[1]
         effect = np.bincount(index, effect + np.log1p(law.deviations / 100)) / np.bincount(index)

@@ -226,8 +226,10 @@ class FitResult:
             rows[name] = (value, np.hypot(*parts), *parts, *ends)
         keys = ("value", "u", "u_scatter", "u_systematic", "low95", "high95")
         table = {name: dict(zip(keys, map(float, rows[name]), strict=True)) for name in self.model.parameters}
-        for rival in self.rivals.values():
+        for reason, rival in self.rivals.items():
             for name, row in rival.parameter_table.items() if isinstance(rival, FitResult) else ():
+                if (reason, name) == ("dropped", "C"):  # beside another variable, it has other units
+                    continue
                 table[name]["low95"] = min(table[name]["low95"], row["low95"])
                 table[name]["high95"] = max(table[name]["high95"], row["high95"])
         return table

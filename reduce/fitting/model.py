@@ -32,6 +32,7 @@ class Model:
     written     y as a reader would write it. Here the slot of C stands for C, and not for its logarithm
     turned      the variables that have a squared logarithm
     dropped     those that were found not to matter, and have the exponent 0 in `fixed`
+    exponential the settings that reach zero, as an angle does. They enter a power law as exp(b x)
     """
 
     form: str
@@ -44,11 +45,24 @@ class Model:
     written: Node
     turned: tuple[str, ...] = ()
     dropped: tuple[str, ...] = ()
+    exponential: tuple[str, ...] = ()
     _slopes: dict[tuple[Node, str], Node] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def is_power(self) -> bool:
-        return self.form == "power"
+        return self.form == "power" and not self.exponential
+
+    def takes_logarithm(self, name: str) -> bool:
+        """Tell whether y or a variable is fitted by its logarithm, and so must be above zero."""
+        return self.is_logarithmic and name not in self.exponential
+
+    def scaled(self, name: str, values: Array) -> Array:
+        """Give a variable as the curve is linear in it: its logarithm, or itself."""
+        return np.log(values) if self.takes_logarithm(name) else values
+
+    def role_of(self, name: str) -> str:
+        """Give the word for a variable's own parameter."""
+        return "exponent" if self.takes_logarithm(name) else "slope"
 
     @property
     def is_logarithmic(self) -> bool:
@@ -144,7 +158,7 @@ def _shape(values: Mapping[str, Array]) -> tuple[int, ...]:
     return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
 
 
-def model_of(spec: FitSpec, key: Key, series: Sequence[Reduction]) -> Model:
+def model_of(spec: FitSpec, key: Key, series: Sequence[Reduction], exponential: Sequence[str] = ()) -> Model:
     """Build the model of an entry; for a form that is kin to the power law, that law itself.
 
     A form of the user's own may hold the equations of its `series`.
@@ -156,7 +170,10 @@ def model_of(spec: FitSpec, key: Key, series: Sequence[Reduction]) -> Model:
     if standard and "C" in spec.x:
         raise (key / "x").error("C is the name of the fit's constant.", "Rename it.", code="fit_names")
     form = "power" if standard and spec.form != "linear" else spec.form
-    parameters, curve = _standard_form(form, variables) if standard else _own_form(spec, key / "form", series)
+    plain = exponential if form == "power" else variables
+    parameters, curve = (
+        _standard_form(variables, plain) if standard else _own_form(spec, key / "form", series)
+    )
     for table in ("fixed",) if spec.forms else ("fixed", "start"):
         for name in getattr(spec, table):
             if name not in parameters:
@@ -167,13 +184,14 @@ def model_of(spec: FitSpec, key: Key, series: Sequence[Reduction]) -> Model:
         advice = "Leave one free, or use [[compare]]."
         raise (key / "fixed").error("Every parameter is fixed.", advice, code="nothing_to_fit")
     fixed: dict[str, Node] = {slot(name): Number(value) for name, value in spec.fixed.items()}
-    written = substitute(power_product(variables) if form == "power" else curve, fixed)
+    written = substitute(power_product(variables, exponential) if form == "power" else curve, fixed)
     if form == "power" and "C" in spec.fixed:
         if spec.fixed["C"] <= 0:
             raise (key / "fixed" / "C").error("A power law's C must be above zero.", code="no_logarithm")
         fixed[slot("C")] = Number(math.log(spec.fixed["C"]))
     curve, in_logs = substitute(curve, fixed), form == "power" and spec.method != "nonlinear"
-    return Model(form, spec.y, tuple(variables), tuple(parameters), spec.fixed, curve, in_logs, written)
+    model = Model(form, spec.y, tuple(variables), tuple(parameters), spec.fixed, curve, in_logs, written)
+    return replace(model, exponential=tuple(exponential))
 
 
 def own_models(spec: FitSpec, key: Key, series: Sequence[Reduction], law: Model) -> list[Model]:
@@ -188,18 +206,25 @@ def own_models(spec: FitSpec, key: Key, series: Sequence[Reduction], law: Model)
     return models
 
 
-def power_product(variables: Sequence[str]) -> Node:
-    """Write C x1^a x2^b, with a slot for each parameter."""
+def power_product(variables: Sequence[str], exponential: Sequence[str]) -> Node:
+    """Write C x1^a x2^b exp(c x3), with a slot for each parameter."""
     product: Node = Name(slot("C"))
     for name in variables:
-        product = Apply("*", (product, Apply("**", (Name(name), Name(slot(name))))))
+        x, parameter = Name(name), Name(slot(name))
+        factor = (
+            Apply("exp", (Apply("*", (parameter, x)),))
+            if name in exponential
+            else Apply("**", (x, parameter))
+        )
+        product = Apply("*", (product, factor))
     return product
 
 
-def _standard_form(form: str, variables: Sequence[str]) -> tuple[list[str], Node]:
+def _standard_form(variables: Sequence[str], plain: Sequence[str]) -> tuple[list[str], Node]:
+    """Write a sum with a term for each variable: its logarithm, unless it is one of the `plain`."""
     curve: Node = Name(slot("C"))
     for name in variables:
-        regressor = Apply("log", (Name(name),)) if form == "power" else Name(name)
+        regressor = Name(name) if name in plain else Apply("log", (Name(name),))
         curve = Apply("+", (curve, Apply("*", (Name(slot(name)), regressor))))
     return ["C", *variables], curve
 

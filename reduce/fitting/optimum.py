@@ -56,7 +56,8 @@ def find_optimum(
     `bent` is a curve that follows the runs where the form plainly does not. The shape between the values
     that were run is then a guess, so the interval grows by a quarter of their spacing.
     """
-    spaced, as_y = (np.geomspace, np.exp) if model.is_logarithmic else (np.linspace, np.asarray)
+    spaced = np.geomspace if model.takes_logarithm(name) else np.linspace
+    as_y = np.exp if model.is_logarithmic else np.asarray
     places = spaced(values[name].min(), values[name].max(), _PLACES)
     at, tried = along(model, values, name, places), np.unique(values[name])
     for kind, sign in _SIGNS.items():

@@ -40,7 +40,7 @@ def settings_of(law: Model) -> list[str]:
 
 def can_turn(values: Array) -> bool:
     """Tell whether a variable takes the three values that a parabola needs."""
-    return bool(np.sum(np.diff(np.sort(values)) > 1e-9 * values.max()) >= 2)
+    return bool(np.sum(np.diff(np.sort(values)) > 1e-9 * np.abs(values).max()) >= 2)
 
 
 def named_variant(form: str, law: Model, values: Mapping[str, Array]) -> Variant:
@@ -55,13 +55,13 @@ def varied(law: Model, variant: Variant, values: Mapping[str, Array], flow: str 
     """Build a variant of the power law `law` for runs that have these `values`."""
     turned = tuple(name for name in law.variables if name in variant.turned)
     dropped = tuple(name for name in law.variables if name in variant.dropped)
-    product = power_product([name for name in law.variables if name not in dropped])
+    product = power_product([name for name in law.variables if name not in dropped], law.exponential)
     factors = [substitute(product, {slot(name): Number(value) for name, value in law.fixed.items()})]
     terms, added = [law.curve], list[str]()
     for name in turned:
-        logarithm = Apply("log", (Apply("/", (Name(name), Number(_middle(values[name])))),))
+        distance = _from_the_middle(law, name, values[name])
         added.append(f"{name}_squared")
-        terms.append(Apply("*", (Name(slot(added[-1])), Apply("**", (logarithm, Number(2))))))
+        terms.append(Apply("*", (Name(slot(added[-1])), Apply("**", (distance, Number(2))))))
         factors.append(Apply("exp", (terms[-1],)))
     if variant.in_flow == "two_ranges" and flow:
         added += [f"{flow}_change", f"{flow}_break"]
@@ -91,7 +91,10 @@ def _chained(operator: str, nodes: list[Node]) -> Node:
     return reduce(lambda left, right: Apply(operator, (left, right)), nodes)
 
 
-def _middle(values: Array) -> float:
-    """Give a round number near the middle of a range. The exponent is then the slope there."""
+def _from_the_middle(law: Model, name: str, values: Array) -> Node:
+    """Measure a variable from a round number in its range. Its own parameter is then the slope there."""
+    if name in law.exponential:
+        return Name(name)
     middle = math.sqrt(values.min() * values.max())
-    return round(middle, -math.floor(math.log10(min(np.ptp(values), middle) / 3)))
+    middle = round(middle, -math.floor(math.log10(min(np.ptp(values), middle) / 3)))
+    return Apply("log", (Apply("/", (Name(name), Number(middle))),))

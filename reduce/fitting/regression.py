@@ -13,7 +13,7 @@ from reduce.fitting.fit import FitResult, LeftOut, Shift, TriedForm
 from reduce.fitting.model import Model, model_of, own_models
 from reduce.fitting.point_errors import PointErrors
 from reduce.fitting.points import NO_RUN_MEETS, Group, Points, meeting
-from reduce.fitting.power_forms import Variant, named_variant, varied
+from reduce.fitting.power_forms import Variant, named_variant, settings_of, varied
 from reduce.fitting.scatter import (
     REFUTED,
     Mountings,
@@ -49,9 +49,11 @@ def make_fits(
     """
     spec, key = entry.spec, entry.key
     model = model_of(spec, key, reductions)
+    everything = meeting(reductions, spec.where, key, [spec.y, *spec.variables, *spec.by])
+    if spec.form in (*POWER_FORMS[1:], "best") and len(everything):
+        model = model_of(spec, key, reductions, _reaching_zero(model, everything))
     own = own_models(spec, key, reductions, model)
     at = _prediction_points(spec, model, reductions[0], key)
-    everything = meeting(reductions, spec.where, key, [spec.y, *spec.variables, *spec.by])
     if spec.where is not None and not len(everything):
         text = f'The fit "{spec.label}" was not made. {NO_RUN_MEETS[0]}'
         place = replace((key / "where").place, fit=spec.label)
@@ -95,6 +97,16 @@ def make_fits(
     return fits
 
 
+def _reaching_zero(law: Model, points: Points) -> list[str]:
+    """List the settings that were run at zero or below. One such run is a slip, except of an angle."""
+    series = points.picks[0][0]
+    return [
+        name
+        for name in settings_of(law)
+        if np.sum(points.column(name) <= 0) > (series.quantity(name).unit != "rad")
+    ]
+
+
 def _form_for(
     spec: FitSpec, law: Model, own: Sequence[Model], parts: Mapping[Group, Points], settings: Sequence[str]
 ) -> tuple[Model, tuple[TriedForm, ...], dict[Group, FitResult]]:
@@ -115,7 +127,7 @@ def _form_for(
 
 def _with_every_variable(fit: FitResult, law: FitResult) -> FitResult:
     """Make a fit again with the variables that were dropped, whose exponents may be small but not zero."""
-    if fit.model.is_logarithmic:
+    if fit.model.form == "power":
         return law
     in_flow = "power" if fit.model.form == "turning" else fit.model.form
     model = varied(law.model, Variant(in_flow, frozenset(fit.model.turned)), fit.values, law.flow)
@@ -341,7 +353,9 @@ def _usable(
             values, u = reduction.column(name), np.broadcast_to(reduction.estimates[name].u, reduction.count)
             for run in runs[np.isnan(u[runs])].tolist():
                 reasons.setdefault(run, reduction.flags.text(run) or f"{name} has no value")
-            for run in runs[values[runs] <= 0].tolist() if model.is_logarithmic and name in fitted else ():
+            for run in (
+                runs[values[runs] <= 0].tolist() if model.takes_logarithm(name) and name in fitted else ()
+            ):
                 reasons.setdefault(run, f"{name} is {values[run]:g}, which has no logarithm")
         for run in sorted(set(reasons) - set(reduction.runs.left_out)):
             label, flagged = reduction.runs.labels[run], run in reduction.flags.reasons
@@ -377,7 +391,7 @@ def _prediction_points(spec: FitSpec, model: Model, series: Reduction, key: Key)
             raise here.error(f"{listing(extra)} is not in the fit.", advice, code="predict_variables")
         points.append({name: si_value(given[name], series.quantity(name), here / name) for name in given})
         for name, value in points[-1].items():
-            if model.is_logarithmic and value <= 0:
+            if model.takes_logarithm(name) and value <= 0:
                 text = f"A power law has no value at {name} = {value:g}."
                 raise (here / name).error(text, "Give a value above zero.", code="no_logarithm")
     return points

@@ -14,6 +14,7 @@ from reduce.graph.tree import Array
 from reduce.uncertainty.student import coverage_factor
 
 _FLOWS_ON_A_MOUNTING = 3  # the fewest that show a bend
+_USUAL_RUNS = 12
 _VALUES_OF_A_SETTING = 5  # the fewest that show a peak, and how well mountings repeat
 
 
@@ -156,13 +157,14 @@ def shuffled(mountings: Sequence[Hashable], seed: int = 0) -> list[int]:
 
 
 def first_runs(
-    ranges: Mapping[str, tuple[float, float] | Sequence[float]], count: int, seed: int = 0
+    ranges: Mapping[str, tuple[float, float] | Sequence[float]], count: int | None = None, seed: int = 0
 ) -> list[dict[str, float]]:
     """Lay out the runs of a campaign that has not begun, in the order to make them.
 
     Each name has a tuple, its range, or a list of the values that it can take. The flow, known by its name
     or else the first, is swept on each mounting. The form is not yet known, so the runs are spread out.
     The order is shuffled and the first run is repeated last, since only that exposes a drift.
+    Without a `count`, there are enough runs to use every value of each setting.
     """
     flow = next((name for name in ranges if is_flow(name)), next(iter(ranges)))
     settings = {
@@ -172,6 +174,8 @@ def first_runs(
         for name, given in ranges.items()
         if name != flow
     }
+    sizes = [len(values) for values in settings.values()]
+    count = count or max(_FLOWS_ON_A_MOUNTING * min(math.prod(sizes), sum(sizes)) + 1, _USUAL_RUNS)
     distinct = max(count - 1, 1)
     mountings = _far_apart(list(product(*settings.values())), max(distinct // _FLOWS_ON_A_MOUNTING, 1))
     runs, given = [], ranges[flow]
@@ -190,12 +194,16 @@ def first_runs(
 
 
 def _far_apart(mountings: list[tuple[float, ...]], count: int) -> list[tuple[float, ...]]:
-    """Pick so many of some mountings, each as far as it can be from those before it."""
+    """Pick so many of some mountings, each as far as it can be from those before it.
+
+    Once there are enough to tell the settings apart, values that have not been used come first.
+    """
     if count >= len(mountings):
         return mountings
     places = np.array(mountings) / np.maximum(np.ptp(mountings, axis=0), 1e-300)
     picked, distances = [0], np.full(len(places), np.inf)
     while len(picked) < count:
         distances = np.minimum(distances, np.linalg.norm(places - places[picked[-1]], axis=1))
-        picked.append(int(np.argmax(distances)))
+        unused = np.all(places[:, None] != places[picked], axis=1).sum(axis=1)
+        picked.append(int(np.lexsort((distances, unused * (len(picked) > places.shape[1])))[-1]))
     return [mountings[at] for at in picked]

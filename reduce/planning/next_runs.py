@@ -19,12 +19,15 @@ from reduce.result import StudyResult
 from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.sources import Source
 from reduce.uncertainty.student import Z95
+from reduce.units import UnitError, parse_value
 
 MOST_RUNS = 200
 _MOST_CANDIDATES = 2000
 _FLOWS = 7  # tried on each mounting
 _STEPS = 16  # into which the range of a setting is parted, unless it is a whole number
 _SAME = 0.03  # of a variable's range: a flow that is set by hand does not repeat exactly
+_FAR = 10  # times the largest value that was run; a bare number beyond that is not in SI
+_WORTH_A_WORD = 0.95  # of a half-width; to leave more of it is not to narrow it
 _LIMITED = 0.85  # of a half-width; if the instruments alone leave so much, more runs will not help
 _BESIDE_AN_OPTIMUM = 0.05  # what a parameter counts for
 _LOPSIDED = 2  # and the optimum of a curve that is not quite the form
@@ -32,7 +35,7 @@ _LOPSIDED = 2  # and the optimum of a curve that is not quite the form
 Kind = Literal["parameter", "optimum"]
 Purpose = Literal["narrow", "repeat", "baseline"]
 PURPOSES = {"narrow": "", "repeat": "repeat of the first run", "baseline": "mount the baseline anew"}
-Ranges = Mapping[str, Sequence[float]]
+Ranges = Mapping[str, Sequence[float | str]]
 
 
 @dataclass(frozen=True)
@@ -64,20 +67,28 @@ class Promise:
     floor: float
     limited_by: Source | None
 
+    @property
+    def narrows(self) -> bool:
+        return self.after < _WORTH_A_WORD * self.now
+
 
 @dataclass(frozen=True)
 class NextRuns:
     fit: FitResult
     runs: list[NextRun]
     promises: list[Promise]
+    first_label: int  # the number after the study's last run, since rows with one label would be joined
 
     @property
     def sheet(self) -> tuple[list[dict[str, float | str]], list[str]]:
         """For a blank sheet: what to set in each run, by header; and the headers of the readings to take."""
         rows: list[dict[str, float | str]] = [
-            {c.header if c.is_exact else f"Target {c.header}": c.displayed for c in run.controls}
-            | {"Note": PURPOSES[run.purpose]}
-            for run in self.runs
+            {
+                **{c.header if c.is_exact else f"Target {c.header}": c.displayed for c in run.controls},
+                "Note": PURPOSES[run.purpose],
+                "Run": label,
+            }
+            for label, run in enumerate(self.runs, self.first_label)
         ]
         headers = list({header: None for row in sorted(rows, key=len, reverse=True) for header in row})
         channels = self.fit.points.picks[0][0].readings.channels
@@ -92,7 +103,7 @@ def next_runs(
     """Propose `count` runs, in the order to make them.
 
     fit     the fit to narrow; by default the first that has an optimum, or else the first
-    ranges  for some variables, in SI: a tuple for its range, or a list of the values that it can take
+    ranges  for some variables, a tuple for its range, or a list of its values; in SI, or as "8 mm"
     """
     if isinstance(count, bool) or not isinstance(count, int | np.integer) or not 1 <= count <= MOST_RUNS:
         raise _refusal(f"{count} runs cannot be proposed.", f"Ask for 1 to {MOST_RUNS}.")
@@ -127,7 +138,9 @@ def next_runs(
     promises = [
         _promise(chosen, *figure, share) for figure, share in zip(figures, shares.tolist(), strict=True)
     ]
-    return NextRuns(chosen, [*runs, *repeats], promises)
+    labels = [label for reduction in result.series.values() for label in reduction.runs.labels]
+    last = max((int(label) for label in labels if label.isdecimal()), default=0)
+    return NextRuns(chosen, [*runs, *repeats], promises, last + 1)
 
 
 def _refusal(text: str, advice: str) -> InputError:
@@ -186,14 +199,8 @@ def _lacks_a_repeat(fit: FitResult) -> bool:
 def _candidates(fit: FitResult, ranges: Ranges) -> dict[str, Array]:
     """Give the runs to choose from: each mix of some values of every variable."""
     variables = fit.model.variables
-    for name, given in ranges.items():
-        if name not in variables:
-            raise _refusal(f"{name} is not in the fit.", f"Its variables are: {listing(variables)}.")
-        if not (len(given) and np.isfinite(given).all()) or (fit.model.is_logarithmic and min(given) <= 0):
-            raise _refusal(
-                f"The fit has no value at those {name}.", "Give numbers, above zero for a power law."
-            )
-    values = [_values_to_try(fit, name, ranges.get(name)) for name in variables]
+    in_si = {name: _range_in_si(fit, name, given) for name, given in ranges.items()}
+    values = [_values_to_try(fit, name, in_si.get(name)) for name in variables]
     while np.prod([len(some) for some in values], dtype=float) > _MOST_CANDIDATES:
         longest = int(np.argmax([len(some) for some in values]))
         if len(values[longest]) <= 2:
@@ -206,6 +213,30 @@ def _candidates(fit: FitResult, ranges: Ranges) -> dict[str, Array]:
     return {name: column[has_value] for name, column in grid.items()}
 
 
+def _range_in_si(fit: FitResult, name: str, given: Sequence[float | str]) -> Sequence[float]:
+    if name not in fit.model.variables:
+        raise _refusal(f"{name} is not in the fit.", f"Its variables are: {listing(fit.model.variables)}.")
+    quantity, values = fit.points.picks[0][0].quantity(name), []
+    own, advice = quantity.display_unit, "A bare number is in SI. Write the unit after each, as in 8mm."
+    for amount in given:
+        try:
+            number, unit = parse_value(amount) if isinstance(amount, str) else (amount, None)
+        except UnitError as error:
+            raise _refusal(str(error), "") from None
+        if unit and unit.dimension != own.dimension:
+            raise _refusal(
+                f'"{amount}" is no value of {name}.', f"Give it in {own.pretty or 'bare numbers'}."
+            )
+        if not unit and own.scale != 1 and abs(number) > _FAR * np.abs(fit.range[name]).max():
+            raise _refusal(
+                f"{name} = {number:g} would be {quantity.show(number)}, far beyond the runs.", advice
+            )
+        values.append(float(unit.to_si(number, quantity.difference) if unit else number))
+    if not (values and np.isfinite(values).all()) or (fit.model.takes_logarithm(name) and min(values) <= 0):
+        raise _refusal(f"The fit has no value at those {name}.", "Give numbers, above zero for a power law.")
+    return tuple(values) if isinstance(given, tuple) else values
+
+
 def _values_to_try(fit: FitResult, name: str, given: Sequence[float] | None) -> Array:
     made = np.unique(fit.values[name])
     if given is not None and not isinstance(given, tuple):
@@ -214,7 +245,9 @@ def _values_to_try(fit: FitResult, name: str, given: Sequence[float] | None) -> 
     if name in fit.configurations.names:
         inside = made[(made >= low) & (made <= high)]
         is_whole = np.all(made == made.round())  # a position or a count, of which only those made may exist
-        new = [low, high] if is_whole else round_values(low, high, _STEPS)
+        quantity = fit.points.picks[0][0].quantity(name)
+        displayed = round_values(quantity.displayed(low), quantity.displayed(high), _STEPS)
+        new = [low, high] if is_whole else quantity.display_unit.to_si(displayed, quantity.difference)
         return np.unique([*inside, *(x for x in new if not np.isclose(inside, x, atol=0).any())])
     if given is None and name in fit.model.given:
         return np.array([np.median(fit.values[name])])

@@ -104,7 +104,7 @@ def fit_settings(fit: FitResult) -> list[Levels]:
 def _is_property(fit: FitResult, measure: ShownQuantity) -> bool:
     """Whether a variable is a pure number that the study computes, as Pr is, and not one that it sets."""
     return (
-        fit.model.is_logarithmic
+        fit.model.takes_logarithm(measure.name)
         and not measure.unit
         and measure.name not in fit.points.picks[0][0].series.inputs
     )
@@ -152,7 +152,7 @@ def _axes(fits: Sequence[FitResult], settings: Sequence[Levels]) -> TrendOptions
     fit, x = fits[0], main_variable(fits[0])
     offsets = (measure_of(fit, name).quantity.display_unit.offset for name in (x, fit.model.y))
     log, drawn = (
-        fit.model.is_logarithmic and not any(offsets),
+        fit.model.takes_logarithm(x) and not any(offsets),
         (x, *(levels.measure.name for levels in settings)),
     )
     others = [

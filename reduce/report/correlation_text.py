@@ -14,7 +14,16 @@ from reduce.fitting.fit import FitResult
 from reduce.fitting.model import slot
 from reduce.graph.parser import parse_condition
 from reduce.graph.tree import Apply, Name, Node, Number, fold, is_operation, rebuilt, substitute
-from reduce.report.language import capital, from_to, listed, say, separated, translatable, translate
+from reduce.report.language import (
+    capital,
+    from_to,
+    listed,
+    say,
+    sentences,
+    separated,
+    translatable,
+    translate,
+)
 from reduce.report.sample import Sample, of_series, series_title, titles
 from reduce.report.shown_quantity import ShownQuantity, marked_if_partial, percent, shown, symbols_of
 from reduce.uncertainty.rounding import rounded
@@ -127,9 +136,9 @@ def ranges(fit: FitResult) -> Rich:
 
 def in_si(fit: FitResult) -> Rich:
     """Remind the reader of the units, if any quantity of the fit has one."""
-    if any(measure_of(fit, name).quantity.unit for name in (fit.model.y, *fit.model.variables)):
-        return say("It takes and gives SI units, with any temperature in kelvin.")
-    return ""
+    units = {measure_of(fit, name).quantity.unit for name in (fit.model.y, *fit.model.variables)}
+    text = say("It takes and gives SI units, with any temperature in kelvin.") if any(units) else ""
+    return sentences(text, say("Angles are in radians.")) if "rad" in units else text
 
 
 def deviations(fit: FitResult) -> list[Value]:
@@ -170,9 +179,9 @@ def parameter_name(fit: FitResult, name: str) -> Rich:
         return symbol(name)
     if name in fit.model.variables:
         text = (
-            translatable("slope of {variable}")
-            if fit.model.form == "linear"
-            else translatable("exponent of {variable}")
+            translatable("exponent of {variable}")
+            if fit.model.takes_logarithm(name)
+            else translatable("slope of {variable}")
         )
         return say(text, variable=measure_of(fit, name).label)
     return say(_ROLES[role], variable=measure_of(fit, variable).label) if role in _ROLES else symbol(name)

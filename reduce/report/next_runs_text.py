@@ -39,9 +39,14 @@ def promise_text(plan: NextRuns, promise: Promise) -> str:
 
     subject = f"the parameter {name}"
     if name in model.variables:
-        noun = "optimum" if promise.kind == "optimum" else "exponent" if model.is_logarithmic else "slope"
+        noun = "optimum" if promise.kind == "optimum" else model.role_of(name)
         subject = f"the {noun} of {name}"
-    text = f"{subject} from {size(promise.now)} to {size(promise.after)}"
+    now, after = size(promise.now), size(promise.after)
+    text = (
+        f"{subject} from {now} to {after}"
+        if promise.narrows and now != after
+        else f"{subject} stays near {now}"
+    )
     if promise.limited_by:
         text += f". More runs will not help: the instruments alone leave {size(promise.floor)}, "
         text += f"most of it from {promise.limited_by.name}"

@@ -173,6 +173,10 @@ _FALLS = (
     translatable("{quantity} falls with {variable}, by {change} over {span}."),
 )
 _FLAT = translatable("{quantity} shows no effect of {variable} that the runs can resolve over {span}.")
+_UNEVEN = translatable(
+    "{quantity} differs by up to {change} between the values of {variable} that were tested, but the runs "
+    "establish neither a steady trend nor an optimum."
+)
 
 
 def _trend(trend: Trend, words: _Words) -> list[Rich]:
@@ -184,6 +188,8 @@ def _trend(trend: Trend, words: _Words) -> list[Rich]:
         "start": x.equal_to(start),
         "end": x.equal_to(end),
     }
+    if trend.direction == "uneven":
+        return [say(_UNEVEN, change=_change(trend.swing), **slots)]
     # The values at the ends would depend on where the other variables are held, and their ratio hardly.
     has_others = words.fit is not None and len(varying(words.fit)) > 1
     if as_ratio := has_others and min(trend.first.value, trend.last.value) > 0 and words.y.is_relative:

@@ -28,7 +28,7 @@ from reduce.report.sample import RATIO, Sample
 from reduce.result import StudyResult
 from reduce.result.monte_carlo import Judged, MonteCarlo
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import plus_minus, rounded, significant
+from reduce.uncertainty.rounding import plus_minus, rounded, shown, significant
 
 _MOST_RESULTS = 8
 _COLUMNS = 120  # of a new terminal on Windows, which has 30 rows
@@ -38,7 +38,7 @@ _SUMMARY_ROWS, _WARNING_ROWS = 15, 8
 def summary(result: StudyResult) -> str:
     """Give the fullest account that fits its share of the screen. The correlations are the last to go."""
     fits, findings = stated_fits(result), findings_of(result)
-    compared = _optimum_lines([finding for finding in findings if isinstance(finding, Optimum)])
+    compared = _optimum_lines(result, [finding for finding in findings if isinstance(finding, Optimum)])
     compared += [line for name in result.comparisons for line in _comparison_lines(result, name, findings)]
     compared += [_pumping_line(finding) for finding in findings if isinstance(finding, PumpingPower)]
     trials = _monte_carlo_lines(result.monte_carlo) if result.monte_carlo else []
@@ -145,8 +145,10 @@ def fit_lines(fit: FitResult) -> list[str]:
     lines, width = _short_fit_lines(fit), max(map(len, table))
     level = "95 %, partial" if is_partial(fit) else "95 %"
     for name, row in table.items():
-        ends = f"{level}: {_text(interval(row['low95'], row['high95'], row['u']))}"
-        lines.append(f"  {name:<{width}}  {texts[name]:>9}  ({'fixed' if name in model.fixed else ends})")
+        u = row["u"] or (row["high95"] - row["low95"]) / 4
+        ends = f"{level}: {_text(interval(row['low95'], row['high95'], u))}"
+        ends = f"dropped; {ends}" if name in model.dropped else "fixed" if name in model.fixed else ends
+        lines.append(f"  {name:<{width}}  {texts[name]:>9}  ({ends})")
     lines.append(f"  Scatter about the curve: {_text(scatter(fit))}")
     if shares := fit.curve_shares:
         source = max(shares, key=shares.__getitem__)
@@ -165,6 +167,17 @@ def fit_lines(fit: FitResult) -> list[str]:
     return lines
 
 
+def form_lines(fit: FitResult) -> list[str]:
+    """The forms that `best` tried, each with the error with which it predicts what is left out."""
+    lines = [f"  Forms tried, with their rms error on left-out {fit.judged_by}:"] if fit.tried else []
+    for tried in fit.tried:
+        error = (
+            f"{significant(tried.error_percent, 2)} %" if math.isfinite(tried.error_percent) else "not judged"
+        )
+        lines.append(f"    {error:>10}  {tried.form}{' (chosen)' if tried.chosen else ''}")
+    return lines
+
+
 def _text(text: Rich) -> str:
     """In the characters that any console has."""
     return named_text(text).replace("−", "-").replace("≤", "<=")
@@ -175,7 +188,11 @@ def _comparison_lines(result: StudyResult, name: str, findings: Iterable[Finding
     if not len(ratios := Sample.compared(comparison).values(RATIO)):
         return []
     low, middle, high = (significant(value, 3) for value in np.quantile(ratios, [0, 0.5, 1]))
-    notes = (_in_brief(f) for f in findings if (f.about, f.subject) == ("comparison", name))
+    notes = (
+        _in_brief(f, comparison.ratios[0].reduction)
+        for f in findings
+        if (f.about, f.subject) == ("comparison", name)
+    )
     return [
         "; ".join(
             [
@@ -186,7 +203,7 @@ def _comparison_lines(result: StudyResult, name: str, findings: Iterable[Finding
     ]
 
 
-def _in_brief(finding: Finding) -> str:
+def _in_brief(finding: Finding, series: Reduction) -> str:
     """Give a finding of a comparison in a few words."""
     match finding:
         case Verdict(verdict="close"):
@@ -199,7 +216,9 @@ def _in_brief(finding: Finding) -> str:
             return f"passes 1 at {significant(finding.at.value, 3)}"
         case Gain(verdict="gain") if finding.settings:
             settings = (
-                f"{name} = {x:g}" if isinstance(x, float) else f"{name} = {x}"
+                f"{name} = {series.quantity(name).show(x)}"
+                if isinstance(x, float) and name in series.estimates
+                else f"{name} = {x}"
                 for name, x in finding.settings.items()
             )
             return f"best at {', '.join(settings)}"
@@ -208,10 +227,12 @@ def _in_brief(finding: Finding) -> str:
     return ""
 
 
-def _optimum_lines(optima: Sequence[Optimum]) -> list[str]:
+def _optimum_lines(result: StudyResult, optima: Sequence[Optimum]) -> list[str]:
     places: dict[str, list[str]] = defaultdict(list)
     for optimum in optima:
-        place = f"{optimum.x} = {significant(optimum.at.value, 3)}"
+        quantity = result.fits[optimum.subject].points.picks[0][0].quantity(optimum.x)
+        low, high = (significant(quantity.displayed(end), 3) for end in (optimum.at.low95, optimum.at.high95))
+        place = f"{optimum.x} = {shown(quantity, optimum.at.value)} ({low} to {high})"
         places[f"Optimum of {optimum.subject}: {optimum.y} is {optimum.extreme} at "].append(place)
     return [lead + ", ".join(some) for lead, some in places.items()]
 

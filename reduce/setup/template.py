@@ -137,11 +137,12 @@ def _fit_to_page(sheet: Any, widths: Sequence[int]) -> None:
 
 def _write_readings(sheet: Any, captions: Sequence[str], readings: Sequence[str], runs: Planned) -> None:
     sheet.title = "Readings"
-    titles = ["Run", *(runs[0] if runs else ()), *readings]
+    labelled = [{"Run": number, **run} for number, run in enumerate(runs, 1)]
+    titles = [*(labelled[0] if runs else ["Run"]), *readings]
     _write_row(sheet, 1, captions[:1], "title")
     _write_row(sheet, 2, captions[1:])
     _write_row(sheet, _HEADER_ROW, titles, "header")
-    planned = [[number, *run.values()] for number, run in enumerate(runs, 1)] or [[]] * _RULED_ROWS
+    planned = [list(run.values()) for run in labelled] or [[]] * _RULED_ROWS
     for row, given in enumerate(planned, _HEADER_ROW + 1):
         blank = range(len(given) + 1, len(titles) + 1)
         _write_row(sheet, row, [*given, *[""] * len(blank)], inputs=blank)

@@ -135,6 +135,47 @@ def test_a_dropped_variable_keeps_its_interval_and_its_range(fitted):
     assert fit.predict(Re=3000, S=3)["extrapolated"].item()
 
 
+def test_dropping_one_setting_leaves_the_optimum_of_another(fitted):
+    table = pd.concat(campaign(peaked, seed).assign(n=seed) for seed in (1, 2, 3))
+    fit = fitted(table, x=[*X, "n"], form="best")
+    assert chosen(fit) == "turning in S without n"
+    assert 1.5 < fit.optimum.loc["S", "low95"] < 1.6 < fit.optimum.loc["S", "high95"] < 1.7
+    assert "y is greatest at S = " in fit.summary() and "0  (dropped; 95 %" in fit.summary()
+
+
+@pytest.mark.parametrize(("bend", "form"), [(0, "power"), (-1.5, "turning")])
+def test_a_setting_at_or_below_zero_enters_as_an_exponential(fitted, bend, form):
+    table = campaign(lambda Re, S: 0.2 * Re**0.6 * np.exp(0.6 * (S - 1.5) + bend * (S - 1.5) ** 2))
+    table["S"] = (table["S"] - 1.5).round(6)
+    fit = fitted(table, x=X, form="best")
+    expected = smf.ols("np.log(y) ~ np.log(Re) + S" + " + I(S**2)" * bool(bend), table).fit()
+    assert chosen(fit) == form and "S^0" not in fit.equation
+    assert fit.predict(Re=table["Re"], S=table["S"])["value"].tolist() == approx(
+        np.exp(expected.fittedvalues)
+    )
+    assert fit.optimum["value"].tolist() == approx([0.2] * bool(bend), abs=0.02)
+
+
+def test_one_zero_among_the_spacings_is_a_slip_and_not_a_form(fitted):
+    table = campaign(power)
+    table.loc[7, "S"] = 0
+    assert "S^0.2" in fitted(table, x=X, form="best").equation
+
+
+@pytest.mark.parametrize(
+    ("law", "spacings", "direction"),
+    [
+        (lambda Re, S: Re**0.6 * np.exp(-3 * np.log(S / 1.55) ** 2), 3, "uneven"),
+        (lambda Re, S: Re**0.6 * (1 - 0.3 * np.exp(-8 * (S - 1.2))), 9, "rises"),
+        (lambda Re, S: Re**0.6, 3, "unresolved"),
+    ],
+)
+def test_a_setting_without_an_optimum_gets_a_true_account(reduced, law, spacings, direction):
+    result = reduced(campaign(law, spacings=spacings), fits=[{"y": "y", "x": X, "form": "best"}])
+    trends = [f for f in result.findings if f.kind == "Trend" and (f.about, f.x) == ("fit", "S")]
+    assert [trend.direction for trend in trends] == [direction]
+
+
 def test_exact_points_keep_the_power_law(fitted):
     table = campaign(power).assign(y=lambda rows: power(rows["Re"], rows["S"]))
     assert chosen(fitted(table, x=X, form="best")) == "power"

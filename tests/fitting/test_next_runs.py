@@ -66,6 +66,21 @@ def test_the_runs_stay_in_range_and_are_given_as_readings():
     assert (wider["Re"].min(), wider["Re"].max(), set(wider["S"])) == (600, 9000, {1.2, 3})
 
 
+def test_a_setting_is_planned_in_its_own_unit():
+    table = read(MADE, power, np.random.default_rng(0))
+    result = reduced(table.assign(Spacing=table["Spacing"] * 25).rename(columns={"Spacing": "Spacing (deg)"}))
+    degrees = np.degrees(result.next_runs(8, ranges={"S": ("20 deg", "60 deg")})["S"])
+    assert degrees.tolist() == approx(degrees.round().tolist()) and not degrees.between(29, 51).all()
+    for given in [(20, 60), ("20 mm", "60 mm")]:
+        with pytest.raises(reduce.InputError, match=r"far beyond the runs|is no value of S"):
+            result.next_runs(8, ranges={"S": given})
+
+
+def test_the_first_runs_use_every_value_unless_they_are_limited():
+    runs = pd.DataFrame(first_runs({"Re": (1000, 8000), "S": [1.2, 1.4, 1.6, 2, 2.5], "n": [1, 2, 3, 4, 5]}))
+    assert list(runs[["S", "n"]].nunique()) == [5, 5] and abs(runs["S"].corr(runs["n"])) < 0.5
+
+
 def test_a_first_run_that_was_repeated_is_not_asked_for_again():
     at = {name: np.append(values, values[0]) for name, values in MADE.items()}
     assert set(reduced(read(at, power, np.random.default_rng(0))).next_runs(6)["purpose"]) == {"narrow"}
@@ -93,12 +108,13 @@ def test_the_command_writes_a_blank_sheet_and_never_over_a_file(request, tmp_pat
             main(["next", str(study), "--runs", "8", "--range", "S_D=1.4,1.5", "--out", str(sheet)])
         assert end.value.code == status
     printed = capsys.readouterr().out
-    assert "the optimum of S_D from ±" in printed and printed.count("mount the baseline anew") == 2
+    assert "the optimum of S_D " in printed and printed.count("mount the baseline anew") == 2
     headers, *rows = [
         row for row in openpyxl.load_workbook(sheet).active.values if row[1:].count(None) < len(row) - 1
     ]
     assert {row[headers.index("S/D")] for row in rows[:-1]} <= {1.4, 1.5, None, ""} and len(rows) == 8
     assert {row[headers.index("Manometer (mm)")] for row in rows} == {None}
+    assert min(row[0] for row in rows) > 100  # not the label of a run that was made
 
 
 @pytest.mark.parametrize("count", [1, 4, 16, 61])

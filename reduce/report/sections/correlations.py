@@ -200,8 +200,8 @@ def _method(fit: FitResult) -> Iterator[Rich]:
         )
     if fit.tried:
         yield say(
-            "Of the forms that were tried, it is the simplest that predicts runs left out of the fit as "
-            "well as any."
+            "Several forms were tried. A term was added only if it predicted left-out runs significantly "
+            "better, and a variable was dropped only if its effect was small."
         )
     if reasons := listed(say(_WIDENED[reason]) for reason in fit.widened if reason in _WIDENED):
         yield say("The intervals are widened to allow for {reasons}.", reasons=reasons)
@@ -257,9 +257,9 @@ def _parameters(fits: list[FitResult], name: str) -> Table:
         rows += [Group(group_words(fit))] if fit.group else []
         for key, row in fit.parameter_table.items():
             if key in fit.model.fixed:
-                rows.append(
-                    [parameter_name(fit, key), Value(row["value"], digits=6), say("fixed"), *[None] * 4]
-                )
+                ends = interval(row["low95"], row["high95"], (row["high95"] - row["low95"]) / 4)
+                held = ends if key in fit.model.dropped else say("fixed")
+                rows.append([parameter_name(fit, key), Value(row["value"], digits=6), held, *[None] * 4])
                 continue
             parts = (Value(row[part], row["u"], show_u=False) for part in ("u", "u_scatter", "u_systematic"))
             rows.append(
@@ -305,6 +305,8 @@ def _forms(fits: list[FitResult], name: str) -> Table | None:
         "The error is the root mean square over configurations or runs that were left out of the fit in "
         "turn. The form that was chosen is in bold."
     )
+    if any(np.isnan(tried.error_percent) for fit in fits for tried in fit.tried):
+        note = sentences(note, say("A dash marks a form that these runs cannot judge."))
     return (
         Table(name, _titled(say("the forms that were tried"), fits), columns, rows, [note]) if rows else None
     )
