@@ -9,6 +9,7 @@ from pytest import approx
 import reduce
 from reduce.cli import main
 from reduce.planning.design import first_runs
+from reduce.planning.next_runs import next_runs
 
 SPACINGS = np.linspace(1.2, 2, 5)
 MADE = {"Re": np.tile(np.geomspace(1200, 5100, 4), 5), "S": np.repeat(SPACINGS, 4)}
@@ -66,6 +67,11 @@ def test_the_runs_stay_in_range_and_are_given_as_readings():
     assert (wider["Re"].min(), wider["Re"].max(), set(wider["S"])) == (600, 9000, {1.2, 3})
 
 
+def test_the_sheet_numbers_its_runs_on_from_those_that_were_made():
+    rows, _ = next_runs(reduced(read(MADE, power, np.random.default_rng(0))), 3).sheet
+    assert [row["Run"] for row in rows] == [21, 22, 23]
+
+
 def test_a_setting_is_planned_in_its_own_unit():
     table = read(MADE, power, np.random.default_rng(0))
     result = reduced(table.assign(Spacing=table["Spacing"] * 25).rename(columns={"Spacing": "Spacing (deg)"}))
@@ -114,7 +120,6 @@ def test_the_command_writes_a_blank_sheet_and_never_over_a_file(request, tmp_pat
     ]
     assert {row[headers.index("S/D")] for row in rows[:-1]} <= {1.4, 1.5, None, ""} and len(rows) == 8
     assert {row[headers.index("Manometer (mm)")] for row in rows} == {None}
-    assert min(row[0] for row in rows) > 100  # not the label of a run that was made
 
 
 @pytest.mark.parametrize("count", [1, 4, 16, 61])
