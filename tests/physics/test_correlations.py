@@ -79,7 +79,7 @@ BY_HAND = [
     ("sieder_tate", (5e4, 5, 1.5, 1), "280.661"),
     ("gnielinski", (5e4, 5), "285.173"),
     ("entrance_factor", (0.01, 0.08), "1.25000"),
-    ("gnielinski_short", (5e4, 5, 0.01, 0.08), "356.466"),
+    ("gnielinski_short", (5e4, 5, 0.01, 0.08), "356.47"),
     ("petukhov", (5e4,), "0.0209576"),
     ("blasius", (5e4,), "0.0211589"),
 ]

@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import reduce
+from reduce.checks.first_order import CURVATURE
 from reduce.uncertainty import linear
 
 DIVISORS = {
@@ -100,6 +101,7 @@ def test_u_and_degrees_of_freedom(seed, monkeypatch):
         for name, formula in equations.items():
             expected = scope[name] = disturbed(eval(formula, scope), drawn(model[name]))
             found = estimates[name].take(np.array([run]))
+            found.parts.pop(CURVATURE, None)  # GTC goes no further than first order
             assert found.value[0] == pytest.approx(expected.x, rel=1e-10)
             assert found.u[0] == pytest.approx(expected.u, rel=1e-6)
             # GTC takes more than 1e5 degrees of freedom as infinite.

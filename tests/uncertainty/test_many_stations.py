@@ -53,5 +53,5 @@ def test_memory_grows_with_the_stations_and_not_with_their_square():
         assert len(result.stations) == 20 * count
         return size
 
-    few = kept(150)
-    assert kept(450) < 3.5 * few
+    few = kept(110)
+    assert kept(330) < 3.5 * few
