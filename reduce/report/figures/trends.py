@@ -206,7 +206,7 @@ def moved_along_fit(
     moved = [name for name in held if not np.allclose(own[name], held[name], rtol=1e-9, atol=0)]
     return (
         (values * there / here, there / here, moved)
-        if model.is_power
+        if model.is_logarithmic
         else (values + there - here, 1.0, moved)
     )
 
@@ -221,7 +221,7 @@ def _curves(
             continue
         at, held = marked.sample.values(x.name), _held(fit, marked.sample, x)
         low, high = np.clip([np.nanmin(at), np.nanmax(at)], *fit.range[x.name])
-        along = (np.geomspace if fit.model.is_power else np.linspace)(low, high, ALONG_A_CURVE)
+        along = (np.geomspace if fit.model.takes_logarithm(x.name) else np.linspace)(low, high, ALONG_A_CURVE)
         band = fit.band({x.name: along, **{name: np.full(len(along), value) for name, value in held.items()}})
         scale = _scale(fit, held, options.over)
         lines = {
