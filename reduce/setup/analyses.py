@@ -73,14 +73,11 @@ def _fit(draft: SeriesDraft) -> Entry | None:
 
 
 def _fit_settings(draft: SeriesDraft) -> dict[str, Candidate]:
-    """Find the settings that may stand in a power law. The rig may have a group for one, as d_p / D."""
+    """Find the settings that may stand in the fit. The rig may have a group for one, as d_p / D."""
     groups = headers(draft.choice.rig).get("settings", {})
     sizes = {groups[name]: match.first for name, match in draft.inputs.items() if name in groups}
-    return {
-        name: setting
-        for name, setting in (sizes | draft.settings).items()
-        if setting.varies and (setting.finite > 0).all() and setting.kind != "K"
-    }
+    settings = sizes | draft.settings
+    return {name: setting for name, setting in settings.items() if setting.varies and setting.kind != "K"}
 
 
 def _is_swept(reading: Candidate) -> bool:
@@ -117,7 +114,9 @@ def _between_series(fits: Mapping[SeriesDraft, Entry]) -> Iterator[tuple[Entry, 
     firsts: dict[tuple[object, ...], str] = {}
     for draft, fit in fits.items():
         name, settings = draft.name, fit["x"][1:]
-        if fit["x"][0] in ("Re", "Pe") and not draft.workings.results:
+        # A series as the baseline is a plain power law, which has no value at zero.
+        is_positive = all((x.finite > 0).all() for n, x in _fit_settings(draft).items() if n in settings)
+        if fit["x"][0] in ("Re", "Pe") and not draft.workings.results and is_positive:
             baseline = firsts.setdefault((draft.choice.rig == "heated_pipe", *settings), name)
             entry = {"name": f"{name}_over_{baseline}", "series": name, "y": "h", "baseline": baseline}
             if baseline != name:
