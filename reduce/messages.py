@@ -166,7 +166,7 @@ class InputError(Exception):
         place = Place(where) if isinstance(where, str) else where
         refusal = Message(code, "error", text, advice.strip(), place, as_fixes(fix))
         self.messages: tuple[Message, ...] = (refusal,)
-        self.where, self.found, self.advice = str(place), text, advice
+        self.where, self.text, self.advice = str(place), text, advice
 
     @classmethod
     def of(cls, messages: Iterable[Message]) -> Self:

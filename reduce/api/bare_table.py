@@ -97,17 +97,21 @@ def fit_table(job: TableFit) -> StudyResult:
     try:
         result = run_study(_study(job, columns), job.table)
     except InputError as error:
-        raise InputError.of(_for_the_table(one, job, columns) for one in error.messages) from None
+        raise InputError.of(_for_the_table(message, job, columns) for message in error.messages) from None
     _refuse_twins(result, job)
-    remarks = tuple(_for_the_table(one, job, columns) for one in [*_temperatures(result), *result.remarks])
+    remarks = tuple(
+        _for_the_table(message, job, columns) for message in [*_temperatures(result), *result.remarks]
+    )
     if not result.fits:
-        raise InputError.of(replace(one, level="error") for one in remarks if one.level == "warning")
-    checks = tuple(_for_the_table(one, job, columns) for one in result.checks)
+        raise InputError.of(
+            replace(message, level="error") for message in remarks if message.level == "warning"
+        )
+    checks = tuple(_for_the_table(message, job, columns) for message in result.checks)
     return replace(result, remarks=remarks, checks=checks)
 
 
 def _study(job: TableFit, columns: dict[str, str]) -> dict[str, Any]:
-    """The study. `columns` receives the column of each of its names."""
+    """Build the study for a table's fit, and record in `columns` the header behind each of its names."""
 
     def name_of(header: str) -> str:
         known = next((name for name, column in columns.items() if header in (name, column)), None)
@@ -143,7 +147,7 @@ def _study(job: TableFit, columns: dict[str, str]) -> dict[str, Any]:
 
 
 def _header_of(name: str, job: TableFit) -> str:
-    """A condition cannot hold "S/D", so it says S_D."""
+    """Find the header that a name in a condition stands for, as S_D stands for "S/D"."""
     if isinstance(job.table, Path):
         tables = read_tables(job.table, Layout(**job.data), MessageLog())
     else:
@@ -153,7 +157,7 @@ def _header_of(name: str, job: TableFit) -> str:
 
 
 def _identifier(header: str, taken: Collection[str], otherwise: str) -> str:
-    """S_D for "S/D", Nu for "Nu (-)", dT for "ΔT [K]"."""
+    """Make a quantity's name of a header: S_D for "S/D", Nu for "Nu (-)", dT for "ΔT [K]"."""
     bare = re.sub(r"(?<=\S)\s*[(\[].*[)\]]\s*$", "", re.sub(r"[Δ∆]\s*", "d", header))
     name = re.sub(r"\W+", "_", bare, flags=re.ASCII).strip("_")
     name = stem = name if name[:1].isalpha() else otherwise + name
@@ -164,7 +168,7 @@ def _identifier(header: str, taken: Collection[str], otherwise: str) -> str:
 
 
 def _refuse_twins(result: StudyResult, job: TableFit) -> None:
-    """Two spellings, such as Nu and Nu (-), name one column, which would fit itself perfectly."""
+    """Refuse two spellings of one column, such as Nu and Nu (-), which would fit each other perfectly."""
     headers = [
         channel.columns[0][0] for channel in result.series["main"].readings.channels if channel.columns
     ]
@@ -178,8 +182,8 @@ def _refuse_twins(result: StudyResult, job: TableFit) -> None:
 
 
 def _temperatures(result: StudyResult) -> Iterator[Message]:
-    """A header such as "Ts-Ta (°C)" does not say that it is a difference, and 273 K would be added to it."""
-    told = {one.place.key[:2] for one in result.remarks if one.code == "unmarked_difference"}
+    """Warn of each column in °C that is fitted in kelvin, since it may be a difference such as Ts-Ta."""
+    told = {message.place.key[:2] for message in result.remarks if message.code == "unmarked_difference"}
     for channel in result.series["main"].readings.channels:
         quantity, key = channel.quantity, ("inputs", channel.input)
         if quantity.display_unit.offset and not quantity.difference and key not in told:
@@ -188,7 +192,7 @@ def _temperatures(result: StudyResult) -> Iterator[Message]:
 
 
 def _for_the_table(message: Message, job: TableFit, columns: Mapping[str, str]) -> Message:
-    """A message about the study's keys, in terms of the file and the options."""
+    """Reword a message about the study's keys in terms of the table's file and the options."""
     place = message.place
     if place.key and not (place.sheet or place.rows or place.column):
         table, name = [*(part for part in place.key if isinstance(part, str)), ""][:2]

@@ -15,12 +15,12 @@ SYNTHETIC = "[SYNTHETIC DATA]"
 _MOST_WARNINGS = 8
 
 
-class Shown(str):
+class DisplayedText(str):
     """Text that shows itself without quotes at a prompt, and as HTML in a notebook."""
 
     html: str
 
-    def __new__(cls, text: str, html: str = "") -> "Shown":
+    def __new__(cls, text: str, html: str = "") -> "DisplayedText":
         shown = super().__new__(cls, text)
         shown.html = html or f"<pre>{escape(text)}</pre>"
         return shown
@@ -34,28 +34,28 @@ class Shown(str):
 
 def fit_summary(
     fit: FitResult, parameters: "pd.DataFrame", messages: Sequence[Message], synthetic: bool
-) -> Shown:
+) -> DisplayedText:
     from reduce.document.writers.html import inline_html
-    from reduce.report.correlation_text import equation, ranges, scatter
+    from reduce.report.correlation_text import fitted_equation, ranges, scatter_text
     from reduce.report.terminal import fit_lines, form_lines
 
     warnings, label = _warnings(messages), [SYNTHETIC] if synthetic else []
     optima = [message.text for message in messages if message.code in ("optimum", "no_optimum")]
-    facts = [counted(len(fit.points), "run"), ranges(fit), *scatter(fit)[:1]]
+    facts = [counted(len(fit.points), "run"), ranges(fit), *scatter_text(fit)[:1]]
     html = [
-        f"<p><b>Fit {escape(' '.join([fit.name, *label]))}</b></p><p>{inline_html(equation(fit))}</p>",
+        f"<p><b>Fit {escape(' '.join([fit.name, *label]))}</b></p><p>{inline_html(fitted_equation(fit))}</p>",
         f"<p>{'; '.join(map(inline_html, facts))} rms scatter</p>",
         parameters.to_html(float_format="{:.5g}".format),
         _html_list([*optima, *warnings]),
     ]
     lines = [*label, *fit_lines(fit), *form_lines(fit), *(f"  {text}" for text in optima), *warnings]
-    return Shown("\n".join(lines), "".join(html))
+    return DisplayedText("\n".join(lines), "".join(html))
 
 
-def result_summary(result: StudyResult) -> Shown:
-    from reduce.report.terminal import summary
+def result_summary(result: StudyResult) -> DisplayedText:
+    from reduce.report.terminal import terminal_summary
 
-    return Shown("\n".join([summary(result), *_warnings([*result.remarks, *result.checks])]))
+    return DisplayedText("\n".join([terminal_summary(result), *_warnings([*result.remarks, *result.checks])]))
 
 
 def _warnings(messages: Iterable[Message]) -> list[str]:

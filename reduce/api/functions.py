@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from reduce.api.fit import Fit
 from reduce.api.result import Result
 from reduce.messages import MessageLog
-from reduce.montecarlo.settings import checked
+from reduce.montecarlo.settings import checked_settings
 from reduce.output.last_run import recalled_anchors
 from reduce.pipeline import run_study
 from reduce.readers import Layout, read_frame
@@ -63,7 +63,7 @@ def run(
     [[24.0, 1.2]]
     """
     recall = partial(recalled_anchors, out=Path(out), stand_in=stand_in_name(data))
-    result = run_study(study, data, checked(monte_carlo, seed, ("monte_carlo", "seed")), recall)
+    result = run_study(study, data, checked_settings(monte_carlo, seed, ("monte_carlo", "seed")), recall)
     messages = MessageLog(result.remarks)
     check_layout(result, messages)  # so that a run without a report refuses what the report would
     fits = {
@@ -159,7 +159,7 @@ def _names(given: str | Iterable[str]) -> list[str]:
 
 
 def _as(public: type[T], data: Any, **more: Any) -> T:
-    """The same data, with the methods of the public class."""
+    """Copy a result's fields into an instance of its public subclass."""
     face = object.__new__(public)
     vars(face).update(vars(data), **more)
     return face

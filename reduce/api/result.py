@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reduce.api.display import Shown, result_summary
+from reduce.api.display import DisplayedText, result_summary
 from reduce.api.fit import Fit
 from reduce.graph.quantities import Quantity
 from reduce.messages import InputError, Message, MessageLog, listing, suggest
@@ -180,7 +180,7 @@ class Result(StudyResult):
         from reduce.document.writers.text import document_text
         from reduce.report.run_page import run_page
 
-        return Shown(
+        return DisplayedText(
             "\n\n".join(document_text(run_page(self, *named)) for named in _runs_named(self, str(run)))
         )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.checks.phrases import labels, located, some_runs
+from reduce.checks.phrases import located, run_labels, some_runs
 from reduce.checks.series import rig_has
 from reduce.fitting.compare import Comparison, Ratios
 from reduce.formulas.gap import Gap, Share
@@ -16,7 +16,7 @@ from reduce.messages import Level, Message, Place, listing
 from reduce.result.gaps import compared_gap, replaced_gaps
 from reduce.runs.reduction import Reduction
 from reduce.uncertainty.digits import MOST_FIGURES, last_digit
-from reduce.uncertainty.rounding import percent, shown, significant
+from reduce.uncertainty.rounding import percent, significant, text_with_unit
 
 LEAST_DIFFERENCE = 0.01  # a smaller one is a note: tables of properties differ as much
 _FAR_FROM_THE_RIG = 0.3  # losses and tables of properties seldom move a result so far
@@ -141,13 +141,13 @@ def _audit(comparison: Comparison, ratios: Ratios) -> Iterator[Message]:
 
     def examples(some: Array) -> str:
         return "; ".join(
-            f"{located(reduction, run)} has {shown(quantity, theirs[run], 5)} where the readings give "
-            f"{shown(quantity, ours[run], 5)}"
+            f"{located(reduction, run)} has {text_with_unit(quantity, theirs[run], 5)} where the readings "
+            f"give {text_with_unit(quantity, ours[run], 5)}"
             for run in some[:_SHOWN].tolist()
         )
 
     def say(code: str, level: Level, some: Array, text: str, advice: str) -> Message:
-        named = labels([(reduction, run) for run in np.sort(some).tolist()])
+        named = run_labels([(reduction, run) for run in np.sort(some).tolist()])
         return Message(code, level, f"{column} {text}", advice, Place(comparison=comparison.name, runs=named))
 
     far, near = beyond(1, LEAST_DIFFERENCE), beyond(1, 0)

@@ -20,7 +20,7 @@ _REASON = "checked against my notes"
 
 
 def further_doubts(result: StudyResult, known: Sequence[Doubt]) -> list[Doubt]:
-    """Give the doubts that the messages of a result raise, beyond those that are `known`.
+    """Give the new doubts that a result's messages raise, leaving out those already `known`.
 
     Only the kind of message that comes nearest to a cause is followed. The others may be its effects, and
     will be raised again if they outlast it.
@@ -120,7 +120,7 @@ def with_doubts(result: StudyResult, doubts: Sequence[Doubt]) -> StudyResult:
 
 
 def _told(doubts: Sequence[Doubt], result: StudyResult) -> Message:
-    """Add to the cause of some doubts what became of their runs."""
+    """Extend the message that caused some doubts with what became of their runs, and how to keep them."""
     cause, held_back = doubts[0].cause, [doubt for doubt in doubts if not doubt.kept]
     if not held_back:
         return replace(cause, level="note", advice=f"data.keep overrules this: {doubts[0].kept}.", fixes=())

@@ -7,7 +7,7 @@ import numpy as np
 from reduce.checks.phrases import some_runs
 from reduce.messages import Level, Message, Place
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown
+from reduce.uncertainty.rounding import text_with_unit
 from reduce.uncertainty.sources import CREEP, DRIFT, Source
 
 _SHARE = 1 / 3  # of the standard uncertainty
@@ -32,7 +32,7 @@ def still_drifting(reduction: Reduction) -> Iterator[Message]:
             continue
         worst = np.unravel_index(np.argmax(shares), shares.shape)
         name, labels = names[worst[0]], reduction.runs.labels
-        size = shown(reduction.graph.quantities[name], abs(left[worst]), 2, True)
+        size = text_with_unit(reduction.graph.quantities[name], abs(left[worst]), 2, True)
         way = "rising" if left[worst] > 0 else "falling"
         text = (
             f"In {some_runs(reduction, drifting)}, the rig had not settled. In run {labels[worst[1]]}, "

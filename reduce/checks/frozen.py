@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.checks.phrases import labels, some_runs
+from reduce.checks.phrases import run_labels, some_runs
 from reduce.checks.rows import measured
 from reduce.graph.tree import Array
 from reduce.messages import Message
@@ -33,7 +33,7 @@ def frozen_sensors(reduction: Reduction) -> Iterator[Message]:
                         "having changed until then."
                     )
                     advice = "Check its lead. Take windows from before then, or exclude the sensor."
-                    named = labels([(reduction, run) for run in spoilt])
+                    named = run_labels([(reduction, run) for run in spoilt])
                     place = replace(column.at(int(rows[start])), series=reduction.name, runs=named)
                     yield Message("frozen_sensor", "warning", text, advice, place)
 

@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from reduce.checks.phrases import located
-from reduce.checks.residuals import Residuals, within
+from reduce.checks.residuals import Residuals, within_configurations
 from reduce.fitting.scatter import SharedError, beyond, orthonormal
 from reduce.graph.tree import Array
 from reduce.messages import Message, counted, listing
@@ -41,7 +41,7 @@ def studentised(residuals: Residuals, keep: Array, levels: SharedError | None = 
     whole = [error.effect for error in residuals.shared if error.draw is None]
     design = orthonormal(residuals.design[keep])
     columns = np.column_stack([design, np.array([residuals.values, *whole]).T[keep]])
-    columns, leverage, count = within(levels, columns)
+    columns, leverage, count = within_configurations(levels, columns)
     basis = orthonormal(columns[:, : design.shape[1]], scaled=False) if count else design
     values, *bent = beyond(basis, columns[:, design.shape[1] :]).T
     leverage, dof = leverage + np.sum(basis**2, axis=1), len(values) - basis.shape[1] - count
@@ -74,7 +74,7 @@ class OddRuns:
         self.outliers = np.delete(everything, sound)
 
     def _sound(self, keep: Array, levels: SharedError | None, influence: Influence) -> Array:
-        """Outliers hide each other, so the worst run is set aside in turn even if it passes."""
+        """Mark the points that are no outliers. The worst is set aside in turn: outliers hide each other."""
         sound, chance = keep, FALSE_ALARM / len(keep)
         for attempt in range(min(_MOST_ROUNDS, 1 + self.fit.dof // 8)):
             influence = studentised(self.residuals, keep, levels) if attempt else influence
@@ -142,7 +142,7 @@ def _shift(residuals: Residuals, without: Array) -> Array:
 
 
 def _effect(residuals: Residuals, without: Array) -> str:
-    """Name the parameter that moves most against its scatter; an exponent rather than its constant."""
+    """Say how leaving out some points changes the parameter that moves most; an exponent rather than C."""
     fit, model, shift = residuals.fit, residuals.fit.model, _shift(residuals, without)
     moved = np.nan_to_num(np.abs(shift) / np.linalg.norm(fit.scatter, axis=1))
     index = max(range(len(shift)), key=lambda i: (model.free[i] != "C", moved[i]))

@@ -1,4 +1,4 @@
-"""What the runs settle of a fit's parameters, and how its intervals were found."""
+"""Says how well the runs determine a fit's parameters, and how their intervals were found."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from reduce.fitting.configurations import is_flow
 from reduce.fitting.fit import FitResult, VarianceComponent
 from reduce.fitting.scatter import FEW_DOF, beyond, orthonormal
 from reduce.messages import Message, counted, listing
-from reduce.uncertainty.rounding import percent, rounded, shown, significant
+from reduce.uncertainty.rounding import percent, rounded, significant, text_with_unit
 
 COLLINEAR = 10  # a variance inflation factor that can hide an effect; ten times more is reported in any case
 LEAST_RANGE = 0.2  # of a variable, for it to count as tried
@@ -18,11 +18,15 @@ MOST_FLATTENING = 1 / 3  # of a parameter's standard uncertainty
 
 
 def how_the_intervals_were_found(residuals: Residuals) -> Iterator[Message]:
-    """Say what was taken as a configuration, how these scatter, and whether the form is curved."""
+    """Note which runs made a configuration, how the configurations scatter, and any curved intervals."""
     fit, parts = residuals.fit, {part.kind: part for part in residuals.fit.variance_components}
 
     def size(part: VarianceComponent) -> str:
-        return percent(part.sd) if part.relative else shown(residuals.quantity(fit.model.y), part.sd, 2, True)
+        return (
+            percent(part.sd)
+            if part.relative
+            else text_with_unit(residuals.quantity(fit.model.y), part.sd, 2, True)
+        )
 
     if fit.over_stations:
         text = f"The fit has {len(fit.points):,} stations of {counted(fit.points.run_count, 'run')}. "
@@ -59,7 +63,7 @@ def how_the_intervals_were_found(residuals: Residuals) -> Iterator[Message]:
         )
 
 
-def unsettled(residuals: Residuals) -> Iterator[Message]:
+def unsettled_parameters(residuals: Residuals) -> Iterator[Message]:
     """Name the parameters that cannot be told from zero, with the cause."""
     fit, model = residuals.fit, residuals.fit.model
     # The exponent of a variable that turns is the slope at one place, and is zero at an optimum.
@@ -122,7 +126,7 @@ def _near_zero(fit: FitResult, name: str) -> str:
 
 
 def _idle(residuals: Residuals, name: str) -> Message:
-    """Say why a variable shows no effect. Only one that was varied, and bounded, may be left out."""
+    """Say why a variable shows no effect, and advise dropping it only if it was varied widely enough."""
     fit, row, text = residuals.fit, residuals.fit.parameter_table[name], _near_zero(residuals.fit, name)
     is_power, few_dof = fit.model.is_logarithmic, fit.estimate(name).dof <= 4
     span = fit.model.scaled(name, np.array(fit.range[name]))

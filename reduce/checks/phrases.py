@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from reduce.messages import listing
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown, significant
+from reduce.uncertainty.rounding import significant, text_with_unit
 
 Run = tuple[Reduction, int]
 
@@ -13,7 +13,7 @@ def chance(p: float) -> str:
     return "p < 1e-6" if p < 1e-6 else f"p = {significant(float(f'{p:.0e}'), 1)}"
 
 
-def labels(runs: Sequence[Run]) -> tuple[tuple[str, str], ...]:
+def run_labels(runs: Sequence[Run]) -> tuple[tuple[str, str], ...]:
     """Name runs as `Place.runs` does."""
     return tuple({(reduction.name, reduction.runs.labels[run]): None for reduction, run in runs})
 
@@ -22,7 +22,9 @@ def setting(reduction: Reduction, values: Mapping[str, object]) -> str:
     """Write 'S_D = 1.6, n = 3'."""
     known = reduction.graph.quantities
     return ", ".join(
-        f"{name} = {shown(known[name], value) if isinstance(value, float) and name in known else value}"
+        f"{name} = {text_with_unit(known[name], value)}"
+        if isinstance(value, float) and name in known
+        else f"{name} = {value}"
         for name, value in values.items()
     )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reduce.checks.audit import is_audited
-from reduce.checks.phrases import labels, setting
+from reduce.checks.phrases import run_labels, setting
 from reduce.fitting.compare import Comparison
 from reduce.fitting.fit import FitResult
 from reduce.fitting.fitted_inputs import fits_behind
@@ -33,7 +33,9 @@ def ratio_summaries(comparison: Comparison) -> Iterator[Message]:
         place = Place(comparison=comparison.name)
         if best and best.series == name:
             text += _greatest(comparison, best, reductions[name])
-            place = replace(place, runs=labels([(reductions[name], run) for run in best.members.tolist()]))
+            place = replace(
+                place, runs=run_labels([(reductions[name], run) for run in best.members.tolist()])
+            )
         yield Message("ratio", "note", text, place=place)
 
 

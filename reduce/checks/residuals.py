@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from reduce.checks.phrases import Run, labels
+from reduce.checks.phrases import Run, run_labels
 from reduce.fitting.fit import FitResult
 from reduce.fitting.scatter import SharedError
 from reduce.graph.quantities import Quantity
 from reduce.graph.tree import Array
 from reduce.messages import Fixes, Level, Message, Place, as_fixes
-from reduce.uncertainty.rounding import percent, shown
+from reduce.uncertainty.rounding import percent, text_with_unit
 from reduce.uncertainty.student import FALSE_ALARM
 
 
@@ -46,7 +46,9 @@ class Residuals:
         runs: Sequence[Run] = (),
         fix: Fixes = None,
     ) -> Message:
-        return Message(code, level, text, advice, Place(fit=self.fit.name, runs=labels(runs)), as_fixes(fix))
+        return Message(
+            code, level, text, advice, Place(fit=self.fit.name, runs=run_labels(runs)), as_fixes(fix)
+        )
 
     def runs(self, chosen: Array) -> list[Run]:
         """Give the series and run of some points."""
@@ -59,10 +61,14 @@ class Residuals:
     def amount(self, size: float) -> str:
         """Write a distance from the curve, without the weights: in per cent, or in the unit of y."""
         model = self.fit.model
-        return percent(np.expm1(size)) if model.in_logs else shown(self.quantity(model.y), size, 2, True)
+        return (
+            percent(np.expm1(size))
+            if model.in_logs
+            else text_with_unit(self.quantity(model.y), size, 2, True)
+        )
 
 
-def within(levels: SharedError | None, columns: Array) -> tuple[Array, Array, int]:
+def within_configurations(levels: SharedError | None, columns: Array) -> tuple[Array, Array, int]:
     """Subtract each configuration's level from `columns`. Also give the leverages and the level count."""
     if levels is None or levels.draw is None:
         return columns, np.zeros(len(columns)), 0

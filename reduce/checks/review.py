@@ -29,7 +29,7 @@ OF_READINGS = (
     beyond_calibration,
     audit.unlike_the_rig,
 )
-OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled, shape.scatter)
+OF_A_FORM = (shape.optima, shape.lack_of_fit, parameters.unsettled_parameters, shape.excess_scatter)
 OF_A_COMPARISON = (audit.audit, ratios.ratio_summaries, ratios.unlike_baseline)
 
 

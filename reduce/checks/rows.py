@@ -14,7 +14,7 @@ from reduce.rigs.cooling import RECORD
 from reduce.runs.channels import Channel
 from reduce.runs.grouping import Runs
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown
+from reduce.uncertainty.rounding import text_with_unit
 from reduce.uncertainty.sources import REPEATS
 
 FALSE_ALARM = 0.002  # the chance that normal scatter alone makes a row of a series stand out
@@ -289,9 +289,10 @@ def _compared(reduction: Reduction, channel: Channel, cells: list[OddCell], mino
     name, quantity = channel.columns[0][0].name, channel.quantity
     if not minority:
         values = channel.values[reduction.runs.positions(int(reduction.runs.of_row[own[0].position]))]
-        return f'"{name}" runs from {shown(quantity, values.min(), 5)} to {shown(quantity, values.max(), 5)}'
+        low, high = text_with_unit(quantity, values.min(), 5), text_with_unit(quantity, values.max(), 5)
+        return f'"{name}" runs from {low} to {high}'
     far = int(np.argmax(np.abs(values - [cell.expected for cell in own])))
-    read, expected = shown(quantity, values[far], 6), shown(quantity, own[far].expected, 4)
+    read, expected = text_with_unit(quantity, values[far], 6), text_with_unit(quantity, own[far].expected, 4)
     return f'"{name}" reads {read} where the other rows lead one to expect {expected}'
 
 

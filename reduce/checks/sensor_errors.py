@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import chdtri
 
-from reduce.checks.phrases import labels, some_runs
+from reduce.checks.phrases import run_labels, some_runs
 from reduce.messages import Edit, Fix, Message
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown
+from reduce.uncertainty.rounding import text_with_unit
 
 _CHANCE = 0.01  # that sensors which agree are said to differ
 
@@ -41,8 +41,8 @@ def uncounted_spread(reduction: Reduction) -> Iterator[Message]:
             quantity, key = reduction.graph.quantities[name], entry.key / "spread"
             text = (
                 f"The sensors of {name} differ by more than their errors explain. Their mean is "
-                f"uncertain by {shown(quantity, (seen / count) ** 0.5, 2, True)} (one standard deviation), "
-                "which the intervals do not cover."
+                f"uncertain by {text_with_unit(quantity, (seen / count) ** 0.5, 2, True)} "
+                "(one standard deviation), which the intervals do not cover."
             )
             advice = (
                 "Unless the sensors are placed evenly over a known pattern, add spread = true to the input."
@@ -57,11 +57,12 @@ def beyond_calibration(reduction: Reduction) -> Iterator[Message]:
     """Warn once for each input whose readings lie well outside the points of its fitted calibration."""
     for name, (given, span, runs, key) in reduction.beyond_calibrations.items():
         values = reduction.column(given.name)[runs]
+        farthest = values[np.argmax(np.abs(values - np.mean(span)))]
         text = (
             f"In {some_runs(reduction, runs)}, {name} comes from a reading as far out as "
-            f"{shown(given, values[np.argmax(np.abs(values - np.mean(span)))])}, and its calibration has "
-            f"points only from {shown(given, span[0])} to {shown(given, span[1])}."
+            f"{text_with_unit(given, farthest)}, and its calibration has "
+            f"points only from {text_with_unit(given, span[0])} to {text_with_unit(given, span[1])}."
         )
         advice = "Its error there is not known, so the intervals are partial. Calibrate over the whole range."
-        place = replace(key.place, series=reduction.name, runs=labels([(reduction, run) for run in runs]))
+        place = replace(key.place, series=reduction.name, runs=run_labels([(reduction, run) for run in runs]))
         yield Message("beyond_calibration", "warning", text, advice, place)

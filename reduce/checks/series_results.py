@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reduce.checks.phrases import labels, some_runs
+from reduce.checks.phrases import run_labels, some_runs
 from reduce.checks.slips.slip import Slip, means_of, misread, reread
 from reduce.checks.slips.spans import Explanation, Spans, beyond_spans, times_off, used_channels
 from reduce.graph.tree import Array
@@ -15,7 +15,7 @@ from reduce.messages import Edit, Fix, Message, Place, as_fixes, listing
 from reduce.physics.decay import FEWEST_ROWS, fit_decay
 from reduce.rigs.expectations import Expectation
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown, significant
+from reduce.uncertainty.rounding import significant, text_with_unit
 from reduce.units import parse_unit
 
 DOUBTFUL = 1.45  # times beyond their span, if most runs lie so far
@@ -71,7 +71,7 @@ def _far_off(reduction: Reduction, expectation: Expectation, ratio: Array) -> Im
     if is_possible and not telling and judged.sum() < _FEWEST_RUNS:
         return None
     slips = telling if is_possible and telling else slips
-    value = shown(reduction.graph.quantities[name], reduction.column(name)[run])
+    value = text_with_unit(reduction.graph.quantities[name], reduction.column(name)[run])
     value += f" in run {reduction.runs.labels[run]}" if len(runs) > 1 else ""
     verdict = (
         "is hard to believe"
@@ -151,7 +151,7 @@ def _room_in_kelvin(reduction: Reduction, runs: Array) -> Impossible | None:
     typical = sample.typical(means_of(reduction, room))
     if not low < typical < high or sample.miss(slip) > DOUBTFUL:
         return None
-    value = shown(room.quantity, typical)
+    value = text_with_unit(room.quantity, typical)
     text = f"{room.input} is about {value}, which looks like a room's temperature in kelvin."
     message = _warning(reduction, runs, text, [Explanation(slip, telling=True)]).message
     advice = f"{message.advice} If the fluid was that hot, the results stand."
@@ -171,7 +171,9 @@ def _warning(reduction: Reduction, runs: Array, text: str, slips: Sequence[Expla
     # A slip that spoils most runs is in a whole column or a constant, and so in the others too.
     included = np.flatnonzero(reduction.runs.included(np.arange(reduction.count)))
     spoilt = included if 2 * len(runs) > len(included) else runs
-    place = replace(place, series=reduction.name, runs=labels([(reduction, run) for run in spoilt.tolist()]))
+    place = replace(
+        place, series=reduction.name, runs=run_labels([(reduction, run) for run in spoilt.tolist()])
+    )
     text = f"In {some_runs(reduction, runs.tolist())}, {text}"
     message = Message("impossible_result", "warning", text, advice, place)
     return Impossible(message, bool(slips) and slips[0].telling)

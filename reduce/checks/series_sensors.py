@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reduce.checks.phrases import labels, some_runs
+from reduce.checks.phrases import run_labels, some_runs
 from reduce.messages import Edit, Fix, Fixes, Message, Place, as_fixes
 from reduce.physics.constants import Array
 from reduce.rigs.experiment import Experiment, allowance, worst
 from reduce.runs.channels import Channel
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown, significant
+from reduce.uncertainty.rounding import significant, text_with_unit
 
 LEAST_DISAGREEMENT = 0.05  # of dT for a temperature, else of the reading
 FAULTY = 0.3  # likewise: beyond this the sensor is at fault, and not its place
@@ -116,7 +116,7 @@ def _odd_sensor(reduction: Reduction, name: str, disagreement: _Disagreement) ->
     channels, gaps, sizes, (_, faulty) = disagreement
     odd, run = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
     others = f'"{channels[1 - odd].reference}"' if len(channels) == 2 else "the mean of the others"
-    size = shown(reduction.quantity(name), sizes[odd, run], 2, True)
+    size = text_with_unit(reduction.quantity(name), sizes[odd, run], 2, True)
     text = (
         f'the sensors of {name} disagree: in run {reduction.runs.labels[run]}, "{channels[odd].reference}" '
         f"reads {size} {'above' if gaps[odd, run] > 0 else 'below'} {others}."
@@ -168,7 +168,7 @@ def _stations(reduction: Reduction, series: Experiment, name: str) -> Iterator[M
 def _warning(
     code: str, reduction: Reduction, runs: Array, text: str, advice: str, place: Place, fix: Fixes = None
 ) -> Message:
-    named = labels([(reduction, run) for run in runs.tolist()])
+    named = run_labels([(reduction, run) for run in runs.tolist()])
     text = f"In {some_runs(reduction, runs.tolist())}, {text}"
     place = replace(place, series=reduction.name, runs=named)
     return Message(code, "warning", text, advice, place, as_fixes(fix))

@@ -1,16 +1,16 @@
-"""Does the form of a fit suit its runs? Agreement, lack of fit, peaks, and scatter that is not explained."""
+"""Checks whether a fit's form suits its runs: lack of fit, peaks, and scatter that is not explained."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from reduce.checks.phrases import chance, labels, setting
-from reduce.checks.residuals import Residuals, within
-from reduce.fitting.optimum import Optimum
+from reduce.checks.phrases import chance, run_labels, setting
+from reduce.checks.residuals import Residuals, within_configurations
+from reduce.fitting.optimum import FittedOptimum
 from reduce.fitting.power_forms import settings_of
 from reduce.fitting.scatter import SharedError, beyond, orthonormal
 from reduce.messages import Message, listing
-from reduce.uncertainty.rounding import percent, shown, significant
+from reduce.uncertainty.rounding import percent, significant, text_with_unit
 from reduce.uncertainty.student import FALSE_ALARM, f_tail
 
 LEAST_EXCESS = 1.5  # the scatter seen over the scatter expected
@@ -26,7 +26,7 @@ def agreement(residuals: Residuals) -> Iterator[Message]:
 
 
 def lack_of_fit(residuals: Residuals) -> Iterator[Message]:
-    """Note each bend, as a peak if it turns back on itself; without one, configurations that differ."""
+    """Note each bend or peak that the form misses; if there is none, note configurations that differ."""
     fit, bends = residuals.fit, residuals.fit.bends
     another = (
         'Write form = "best"' if fit.model.is_standard and fit.spec.form != "best" else "Try another form"
@@ -62,14 +62,16 @@ def optima(residuals: Residuals) -> Iterator[Message]:
         yield residuals.finding("no_optimum", "note", text, "Try more values, over a wider range.")
 
 
-def _optimum_in_words(residuals: Residuals, optimum: Optimum) -> str:
+def _optimum_in_words(residuals: Residuals, optimum: FittedOptimum) -> str:
     name, quantity = optimum.variable, residuals.quantity(optimum.variable)
     width = max(optimum.high95 - optimum.low95, 1e-3 * abs(optimum.value))
     digits = 2 + int(np.log10(max(abs(optimum.value) / width, 1)) + 0.5)
-    value, low, high = (shown(quantity, x, digits) for x in (optimum.value, optimum.low95, optimum.high95))
+    value, low, high = (
+        text_with_unit(quantity, x, digits) for x in (optimum.value, optimum.low95, optimum.high95)
+    )
     word, side = ("greatest", "above") if optimum.kind == "maximum" else ("least", "below")
     first, last = (
-        f"{percent(abs(gain))} {side} its value at {shown(quantity, end)}"
+        f"{percent(abs(gain))} {side} its value at {text_with_unit(quantity, end)}"
         for gain, end in zip(optimum.gains, residuals.fit.range[name], strict=True)
     )
     return (
@@ -89,7 +91,7 @@ def _configurations_differ(residuals: Residuals) -> Iterator[Message]:
     text = f"differ from the curve by more than their {residuals.noun}s and their stated errors explain"
     if fit.configurations.are_runs:
         runs = residuals.runs(np.flatnonzero(index == worst)[:1])
-        text = f"The runs {text} ({chance(scatter.levels.p)}): run {labels(runs)[0][1]} lies {off}."
+        text = f"The runs {text} ({chance(scatter.levels.p)}): run {run_labels(runs)[0][1]} lies {off}."
         advice = "The fit's intervals allow for it. Check that run, or state larger random errors."
         yield residuals.finding("scatter", "note", text, advice, runs)
         return
@@ -103,11 +105,13 @@ def _configurations_differ(residuals: Residuals) -> Iterator[Message]:
     )
 
 
-def scatter(residuals: Residuals) -> Iterator[Message]:
+def excess_scatter(residuals: Residuals) -> Iterator[Message]:
     """Test the residuals' sum of squares against what the stated errors explain (Satterthwaite)."""
     fit, bends = residuals.fit, residuals.fit.bends
     basis = bends.basis if bends.shown else orthonormal(residuals.design)
-    columns, leverage, levels = within(residuals.levels, np.column_stack([basis, residuals.values]))
+    columns, leverage, levels = within_configurations(
+        residuals.levels, np.column_stack([basis, residuals.values])
+    )
     basis = orthonormal(columns[:, :-1], scaled=False)
     left, dof = beyond(basis, columns[:, -1]), len(columns) - basis.shape[1] - levels
     if dof < 1 or left @ left <= dof * residuals.least_variance or not fit.errors.sources:
@@ -116,7 +120,7 @@ def scatter(residuals: Residuals) -> Iterator[Message]:
         return
     errors = [SharedError(np.sqrt(residuals.random * (1 - leverage)), np.arange(len(left)))]  # a draw each
     errors += [
-        SharedError(within(residuals.levels, error.effect[:, None])[0][:, 0], error.draw)
+        SharedError(within_configurations(residuals.levels, error.effect[:, None])[0][:, 0], error.draw)
         for error in residuals.shared
     ]
     # Adding the deviations, not their squares, errs on the side of silence.

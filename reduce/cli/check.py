@@ -1,6 +1,6 @@
 """`heatrig check`."""
 
-from reduce.cli.console import printable, show_result_messages
+from reduce.cli.console import safe_for_terminal, show_result_messages
 from reduce.cli.options import DataFile, StudyPath
 from reduce.messages import counted
 
@@ -16,4 +16,4 @@ def check(study: StudyPath, data: DataFile = None) -> None:
         f"The study can be run: {counted(len(result.fits), 'fit')}, "
         f"{counted(len(result.warnings), 'warning')}."
     )
-    print(printable("\n".join([*overview(result), verdict])))
+    print(safe_for_terminal("\n".join([*overview(result), verdict])))

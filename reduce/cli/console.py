@@ -34,7 +34,7 @@ def abandon_stdout(error: OSError) -> None:
             print(f"error: the output cannot be printed: {error.strerror}.", file=sys.stderr)
 
 
-def printable(text: str) -> str:
+def safe_for_terminal(text: str) -> str:
     """Replace the control characters in a text, which a terminal would obey."""
     return _CONTROL.sub("\ufffd", text)
 
@@ -53,7 +53,7 @@ def _show(kind: str, texts: Iterable[str]) -> None:
     with suppress(OSError):  # warnings matter the more if the results cannot be printed
         sys.stdout.flush()
     for text in texts:
-        print(printable(f"{kind}: {text}"), file=sys.stderr, flush=True)
+        print(safe_for_terminal(f"{kind}: {text}"), file=sys.stderr, flush=True)
 
 
 def show_result_messages(result: "StudyResult", more: Iterable[Message] = ()) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reduce.cli.console import printable
+from reduce.cli.console import safe_for_terminal
 
 
 def diff(
@@ -17,4 +17,4 @@ def diff(
     from reduce.output.stored import load, paired
 
     reports = ["\n".join(differences(load(before), load(after))) for before, after in paired(old, new)]
-    print(printable("\n\n".join(reports)))
+    print(safe_for_terminal("\n\n".join(reports)))

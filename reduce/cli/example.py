@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reduce.api.examples import bundled, copy_example, description
-from reduce.cli.console import printable
+from reduce.cli.console import safe_for_terminal
 
 
 def example(
@@ -26,4 +26,4 @@ def example(
     file = copy_example(name, folder or Path(name))
     command = "run" if file.name == "study.toml" else "simulate"
     shown = f'"{file.parent}"' if " " in str(file.parent) else file.parent
-    print(printable(f"Copied the example to {file.parent}. Next: heatrig {command} {shown}"))
+    print(safe_for_terminal(f"Copied the example to {file.parent}. Next: heatrig {command} {shown}"))

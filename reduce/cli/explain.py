@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from reduce.cli.console import printable
+from reduce.cli.console import safe_for_terminal
 from reduce.cli.options import DataFile, StudyPath
 
 
@@ -18,4 +18,4 @@ def explain(
     """Show the worked calculation and error budget of one run."""
     import reduce
 
-    print(printable(reduce.run(study, data).explain(run)))
+    print(safe_for_terminal(reduce.run(study, data).explain(run)))

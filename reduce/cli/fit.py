@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reduce.cli.console import printable, show_result_messages
+from reduce.cli.console import safe_for_terminal, show_result_messages
 from reduce.cli.options import Cells, DecimalMark, Missing, Sheets, SkipRows
 from reduce.messages import InputError, Place
 
@@ -69,7 +69,7 @@ def fit(
             spell=lambda name: "--" + name.replace("_", "-"),
         )
     )
-    print(printable("\n".join(_lines(result))))
+    print(safe_for_terminal("\n".join(_lines(result))))
     show_result_messages(result)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reduce.cli.console import printable, show_messages
+from reduce.cli.console import safe_for_terminal, show_messages
 from reduce.cli.init import write_new
 from reduce.cli.options import DataFile, StudyPath
 from reduce.messages import InputError, Place, counted
@@ -57,7 +57,7 @@ def next_runs(
         write_new(out, sheet_of_runs(lines[0], *plan.sheet))
         lines += ["", f"Blank sheet: {out}"]
     show_messages(message for message in result.messages if message.level == "warning")
-    print(printable("\n".join(lines)))
+    print(safe_for_terminal("\n".join(lines)))
 
 
 def _range(text: str) -> tuple[str, Sequence[str]]:

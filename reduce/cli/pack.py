@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reduce.cli.console import printable, show_result_messages, showing_progress
+from reduce.cli.console import safe_for_terminal, show_result_messages, showing_progress
 from reduce.cli.options import Seed, StudyPath, Trials
 
 
@@ -20,10 +20,10 @@ def pack(
 ) -> None:
     """Zip a study, its data and its outputs, for an examiner to rerun."""
     from reduce.api.pack import pack as write_pack
-    from reduce.montecarlo.settings import checked
+    from reduce.montecarlo.settings import checked_settings
 
-    trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
+    trials, number = checked_settings(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
     with showing_progress():
         target, result, messages = write_pack(study, out, monte_carlo=trials, seed=number, as_is=as_is)
     show_result_messages(result, messages)
-    print(printable(f"Packed {target}. Its README.txt says how to run it again."))
+    print(safe_for_terminal(f"Packed {target}. Its README.txt says how to run it again."))

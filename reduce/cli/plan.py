@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from reduce.cli.console import printable, show_messages
+from reduce.cli.console import safe_for_terminal, show_messages
 from reduce.cli.options import DataFile, StudyPath
 from reduce.messages import InputError, Place, listing, suggest
 
@@ -38,4 +38,4 @@ def plan(
             )
     advice = advise(result, target or [], list(dict.fromkeys(series or result.series)))
     show_messages(message for message in result.remarks if message.level == "warning")
-    print(printable(advice))
+    print(safe_for_terminal(advice))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reduce.cli.console import printable, show_messages, show_result_messages, showing_progress
+from reduce.cli.console import safe_for_terminal, show_messages, show_result_messages, showing_progress
 from reduce.cli.options import DataFile, Seed, StudyPath, Trials
 from reduce.messages import counted
 
@@ -35,7 +35,7 @@ def refresh(
         read_word_file(file)  # a file that is missing or open is refused before the study is run
         result = _reduced(study, data, monte_carlo, seed)
         done = refresh_word_file(result, file)
-    print(printable("\n".join(_account(done, every))))
+    print(safe_for_terminal("\n".join(_account(done, every))))
     show_result_messages(result)
     show_messages(done.messages)
 
@@ -49,14 +49,14 @@ def pieces(study: StudyPath, data: DataFile = None) -> None:
     values = piece_values(parts)
     width = min(max(map(len, values)), 40) + 4
     lines = [f"{'{{' + name + '}}':{width}}  {value}" for name, value in values.items()]
-    print(printable("\n".join(filter(None, [parts.document.banner, *lines]))))
+    print(safe_for_terminal("\n".join(filter(None, [parts.document.banner, *lines]))))
 
 
 def _reduced(study: Path, data: Path | None, monte_carlo: str | None, seed: str | None) -> "StudyResult":
     import reduce
-    from reduce.montecarlo.settings import checked
+    from reduce.montecarlo.settings import checked_settings
 
-    trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
+    trials, number = checked_settings(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
     with showing_progress():
         return reduce.run(study, data, monte_carlo=trials, seed=number)
 

@@ -9,7 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reduce.cli.console import printable, show_messages, show_refusal, show_result_messages, showing_progress
+from reduce.cli.console import (
+    safe_for_terminal,
+    show_messages,
+    show_refusal,
+    show_result_messages,
+    showing_progress,
+)
 from reduce.cli.options import DataFile, Seed, StudyPath, Trials
 from reduce.messages import InputError, MessageLog, Place, counted
 
@@ -32,9 +38,9 @@ def run(
 ) -> None:
     """Reduce a study, and write its numbers and its report."""
     from reduce.document.helpers import helper_started
-    from reduce.montecarlo.settings import checked
+    from reduce.montecarlo.settings import checked_settings
 
-    trials, number = checked(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
+    trials, number = checked_settings(monte_carlo, seed, ("--monte-carlo", "--seed")) or (None, 0)
 
     if (outside := _way_out(out)) is not None:
         study, out, data = study.resolve(), outside, data and data.resolve()
@@ -43,7 +49,7 @@ def run(
     def job() -> list[Path]:
         with nullcontext() if no_report else helper_started(), showing_progress():
             import reduce
-            from reduce.report.terminal import summary
+            from reduce.report.terminal import terminal_summary
 
             result = reduce.run(study, data, monte_carlo=trials, seed=number, out=out)
             folders = result.write(out, report=not no_report)
@@ -54,7 +60,7 @@ def run(
             show_result_messages(result, said)
         else:
             _show_the_worst(result, said)
-        print(printable("\n".join([summary(result), "", *_places(folders)])), flush=True)
+        print(safe_for_terminal("\n".join([terminal_summary(result), "", *_places(folders)])), flush=True)
         return list(result.files)
 
     if watch:
@@ -88,7 +94,7 @@ def _places(folders: Sequence[Path]) -> list[str]:
 
 
 def _way_out(out: Path) -> Path | None:
-    """The folder `out` in full, if the command was started among its outputs, which cannot move meanwhile."""
+    """Give `out` in full if the current folder lies among its outputs, and so must be left; else None."""
     with suppress(OSError):
         if any(Path.cwd().is_relative_to(out.resolve() / kind) for kind in ("processed", "reports")):
             return out.resolve()

@@ -73,7 +73,7 @@ def _laid_out(label: str, font: FontProperties) -> Any:
 
 
 def _stretches(label: str, font: FontProperties) -> Iterator[tuple[float, float, str, FontProperties, bool]]:
-    """A label with symbols as stretches of plain text, each with its place, unless it has an accent."""
+    """Cut a label with symbols into placed pieces of plain text. One with an accent stays whole."""
     if r"\dot" in label or r"\overline" in label:
         yield 0, 0, label, font, True
         return
@@ -112,7 +112,7 @@ class _Playback(Artist):
 
 
 def recorded(canvas: Canvas) -> Canvas:
-    """A canvas that shows the same and is quick to save. The given one has a dot to a point, and no image."""
+    """Record a canvas, to save it quickly in each format. It must be at 72 dpi, and hold no image."""
     canvas.draw(recorder := Recorder())
     copy = Canvas(tuple(canvas.get_size_inches()))
     copy.add_artist(_Playback(recorder))

@@ -1,4 +1,4 @@
-"""What a fit's form misses: terms that are fitted beside it, and the chance that errors alone gave them."""
+"""Tests a fit for curvature that its form misses, by fitting further terms beside it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ _MOST_LEVELS = 7  # a variable that was set to no more values than this gets a t
 
 @dataclass(frozen=True)
 class Linearised:
-    """A fit as a linear problem. All is in the fitted space, and multiplied by `root`, that of the weights.
+    """A fit as a linear problem, in the fitted space and multiplied by `root`, the weights' square root.
 
     design          how the curve moves with each free parameter: points by parameters
     random          the variance that the stated random errors give each residual
@@ -38,7 +38,7 @@ class Linearised:
 
 
 class RicherFit:
-    """A linear problem with more columns. Its `coefficients` are the steps of theta, and then theirs.
+    """A linearised fit with further terms. `coefficients` has the changes of theta, and then theirs.
 
     With `robust`, its errors allow for a scatter that changes along the curve.
     """
@@ -66,14 +66,14 @@ class RicherFit:
         self.stated = {source: error.through(weights).T for source, error in problem.shared.items()}
 
     def parts(self, gradient: Array) -> Parts:
-        """Give the size of each error in what depends on the coefficients, from its gradient."""
+        """Give each source's effect on a function of the coefficients, from that function's gradient."""
         return {
             source: np.sqrt(np.maximum(np.sum(gradient @ (factor @ factor.T) * gradient, axis=-1), 0))
             for source, factor in (self.seen | self.stated).items()
         }
 
     def chance(self, terms: Sequence[int], count: int = 0, as_stated: bool = True) -> tuple[float, float]:
-        """Give the p of Wald's test that some coefficients are zero: by the runs' scatter, and by all.
+        """Give two p-values that some coefficients are zero (Wald): by the runs' scatter, and by all errors.
 
         count      the parameters that these stand for, if more than one each
         as_stated  a run counts with its stated random error, if that is larger than the scatter seen
@@ -144,7 +144,7 @@ class Bends:
         return np.cos(degree * np.arccos(np.clip(2 * (x - low) / (high - low) - 1, -1, 1)))
 
     def _choose_terms(self, values: Mapping[str, Array], configurations: Configurations) -> list[Array]:
-        """Take low degrees first, while they add something and leave most of the runs to judge them by."""
+        """Choose the polynomial terms to test, lowest degree first, keeping enough runs to judge them by."""
         columns, dof = list[Array](), len(self.problem.root) - len(self.theta)
         highest = {
             name: len(levels) - 1 if len(levels) <= _MOST_LEVELS else _DEGREE

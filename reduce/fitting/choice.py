@@ -32,7 +32,7 @@ class _Trial:
 
 
 def choose_form(laws: Sequence[FitResult], own: Sequence[Model]) -> tuple[Model, tuple[TriedForm, ...]]:
-    """Choose one form for the runs of all these power laws, among their kin and the user's `own`."""
+    """Choose one form for all these power laws' runs, among the law's variants and the user's `own`."""
     law, flow = laws[0].model, laws[0].flow
     values = {name: np.concatenate([fit.values[name] for fit in laws]) for name in law.variables}
     turnable = frozenset(name for name in settings_of(law) if can_turn(values[name]))
@@ -109,7 +109,7 @@ def _has_two_ranges(flow: Array, at: float) -> bool:
 
 
 def _effect(law: FitResult, name: str) -> float:
-    """Give how much a variable changes ln y: by its exponent, and by how its configurations differ."""
+    """Give the range over which a variable changes ln y, also counting how its configurations differ."""
     effect = law.theta[law.model.free.index(name)] * law.model.scaled(name, law.values[name])
     if name in law.configurations.names:
         index = law.points.groups([name])[1]
@@ -118,7 +118,7 @@ def _effect(law: FitResult, name: str) -> float:
 
 
 def _chance(trial: _Trial, rival: _Trial) -> float:
-    """Give the chance that errors alone draw the runs so far from one curve towards a rival's.
+    """Give the p-value for a rival form fitting this much better than `trial` by chance alone.
 
     The difference of the two is fitted beside the first (Davidson and MacKinnon's J test), and counts
     for as many parameters as the rival has more. It is judged by the scatter between mountings too.

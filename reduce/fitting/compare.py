@@ -105,12 +105,6 @@ class Comparison:
             return False
         return self.best is not None and 1 < self.best.low95 < self.best.high95
 
-    @property
-    def shows_optimum(self) -> bool:
-        """Whether the greatest ratio stands clear of every other."""
-        has_errors = self.best is not None and self.best.low95 < self.best.high95
-        return has_errors and len(self.groups) > 1 and not any(group.rival for group in self.groups)
-
 
 def compare(
     entry: Entry[CompareSpec],

@@ -11,7 +11,7 @@ from reduce.fitting.bends import Bends, Linearised
 from reduce.fitting.configurations import Configurations
 from reduce.fitting.curvature import ParameterProfile
 from reduce.fitting.model import Model
-from reduce.fitting.optimum import Curve, Optimum, find_optimum
+from reduce.fitting.optimum import CurveWithErrors, FittedOptimum, find_optimum
 from reduce.fitting.point_errors import PointErrors
 from reduce.fitting.points import Group, Points
 from reduce.fitting.scatter import Scatter, ScatterKind, SharedError, half_width, left_out_residuals
@@ -38,7 +38,7 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class Shift:
-    """How far one standard deviation of a source moves theta: a row for each group with its own draw."""
+    """How far one standard deviation of an error moves the parameters, for each group with its own draw."""
 
     groups: list[Group]
     vectors: Array
@@ -111,7 +111,7 @@ class FitResult:
     chi2: float | None = None
     excluded: list[LeftOut] = field(default_factory=list, repr=False)
     at: list[dict[str, float]] = field(default_factory=list, repr=False)
-    rivals: dict[str, Curve] = field(default_factory=dict, repr=False)
+    rivals: dict[str, CurveWithErrors] = field(default_factory=dict, repr=False)
     tried: tuple[TriedForm, ...] = field(default=(), repr=False)
     power_law: "FitResult | None" = field(default=None, repr=False)
     shift_by_x: float = field(default=0.0, repr=False)
@@ -123,7 +123,7 @@ class FitResult:
 
     @property
     def alone(self) -> "FitResult":
-        """The same fit, with only its own first-order intervals."""
+        """Give a copy of the fit whose intervals are not widened to hold any rival curve."""
         return replace(self, rivals={})
 
     @property
@@ -135,18 +135,18 @@ class FitResult:
         return self.points.over_stations
 
     def source_of(self, kind: ScatterKind, name: str = "") -> Source:
-        """Give one kind of the scatter as a source of error, under the fit's name or another."""
+        """Make the source of error that stands for one kind of this fit's scatter."""
         dof = self.scatter_model.dof_of(kind)
         return Source(f"{name or self.name} ({_SOURCE_NAMES[kind]})", "systematic", dof=dof)
 
     @cached_property
     def scatter(self) -> Array:
-        """A factor F of the covariance of theta from all kinds of scatter, F F'."""
+        """A matrix F such that F F' is the covariance of the parameters due to all kinds of scatter."""
         return np.hstack(list(self.scatter_factors.values()))
 
     @cached_property
     def scatter_components(self) -> list[Source]:
-        """One for each column of `scatter`, so that parameters keep their correlation wherever they go."""
+        """A source of error for each column of `scatter`, which keeps the parameters correlated."""
         return [s for kind in self.scatter_factors for s in components(self.source_of(kind), self.theta)]
 
     @property
@@ -183,14 +183,14 @@ class FitResult:
 
     @property
     def rival_shifts(self) -> Parts:
-        """How far the fit with errors in x lies from theta: an error of all that is computed from the fit."""
+        """The distance to the fit with errors in x, as one more error of whatever uses this fit."""
         if not isinstance(york := self.rivals.get("errors_in_x"), FitResult):
             return {}
         return {Source(f"{self.name} (errors in x)", "systematic"): york.theta - self.theta}
 
     @cached_property
     def _half_widths(self) -> Array:
-        """The linear 95 % half-width of each of theta."""
+        """The linear 95 % half-width of each free parameter."""
         return half_width(Estimate(self.theta, self.parts(np.eye(len(self.theta)))))
 
     @cached_property
@@ -240,7 +240,7 @@ class FitResult:
         return {name: float(self.estimate(name).dof) for name in self.model.free}
 
     def curve(self, values: Mapping[str, Array]) -> tuple[Array, Array]:
-        """Give the curve in the space of its band, and its gradient by theta."""
+        """Give the curve at some points, as ln y if its band is in logarithms, and its gradient by theta."""
         model = self.model
         return model.at(model.curve, self.theta, values), model.gradient(model.curve, self.theta, values)
 
@@ -287,17 +287,17 @@ class FitResult:
             return Bends(self.linearised, self.model, self.theta, self.values, self.configurations)
 
     @cached_property
-    def optima(self) -> dict[str, Optimum]:
+    def optima(self) -> dict[str, FittedOptimum]:
         """The variables in which the curve has an optimum whose interval lies within the runs."""
         names = () if self.model.is_standard else self.model.variables
         return self._optima([self, *self.rivals.values()], names)
 
     @cached_property
-    def missed_optima(self) -> dict[str, Optimum]:
+    def missed_optima(self) -> dict[str, FittedOptimum]:
         """The optima that the residuals show, and that the form smooths away."""
         return self._optima([self.bends], [name for name in self.bends.likely if name not in self.optima])
 
-    def _optima(self, curves: Sequence[Curve], names: Sequence[str]) -> dict[str, Optimum]:
+    def _optima(self, curves: Sequence[CurveWithErrors], names: Sequence[str]) -> dict[str, FittedOptimum]:
         with np.errstate(all="ignore"):
             bent = dict.fromkeys(self.bends.likely, self.bends)
             optima = [find_optimum(curves, self.model, self.values, name, bent.get(name)) for name in names]
@@ -305,7 +305,7 @@ class FitResult:
 
     @cached_property
     def judged_by(self) -> str:
-        """What is left out to judge a form: "configurations"; "runs" if the power law needs them all."""
+        """What cross-validation leaves out in turn: "configurations", or "runs" if those are too few."""
         if self.power_law:
             return self.power_law.judged_by
         problem, index = self.linearised, self.configurations.index
@@ -315,7 +315,7 @@ class FitResult:
         return "configurations" if can_spare else "runs"
 
     def new_run(self, values: Mapping[str, Array]) -> Parts:
-        """Give the errors of a new run on a new mounting, in the space of the band."""
+        """Give the errors that a new run on a new mounting would have, on the same scale as `curve`."""
         model, scatter = self.model, self.scatter_model
         curve = model.at(model.value, self.theta, values)
         size = np.abs(curve) if np.any(scatter.mountings.size != 1) else np.ones(np.shape(curve))
@@ -335,7 +335,7 @@ class FitResult:
         return parts
 
     def _carried(self, variances: Array, values: Mapping[str, Array]) -> Array:
-        """Carry the runs' variances to other points by a power law, within the range that they have."""
+        """Interpolate the runs' variances to other points by a power law, never beyond their own range."""
         shape = np.broadcast_shapes(*(np.shape(value) for value in values.values()))
         if variances.min() <= 0 or np.ptp(variances) <= 1e-9 * variances.max():
             return np.full(shape, variances.mean())
@@ -380,7 +380,7 @@ class FitResult:
         return {n: (float(self.values[n].min()), float(self.values[n].max())) for n in self.model.variables}
 
     def outside(self, values: Mapping[str, Array]) -> dict[str, Array]:
-        """Where each fitted variable lies beyond the points. A fixed exponent is not the points' to limit."""
+        """Mark where each variable lies outside the fitted range. One with a fixed exponent never does."""
         return {
             name: ((values[name] < low - 1e-9 * abs(low)) | (values[name] > high + 1e-9 * abs(high)))
             & (name not in self.model.given)
@@ -414,7 +414,7 @@ class FitResult:
 
     @property
     def r2(self) -> float:
-        """R² in the fitted space, after the terms with fixed exponents or slopes are taken over to y."""
+        """R² in the fitted space, after the terms with fixed exponents or slopes are subtracted from y."""
         model = self.model
         offset = np.zeros_like(self.theta)
         y = np.log(self.values[model.y]) if model.in_logs else self.values[model.y]
@@ -458,7 +458,7 @@ class FitResult:
         }
 
 
-def _with_errors(curve: Curve, values: Mapping[str, Array]) -> Estimate:
+def _with_errors(curve: CurveWithErrors, values: Mapping[str, Array]) -> Estimate:
     value, gradient = curve.curve(values)
     return Estimate(value, curve.parts(gradient))
 
@@ -469,6 +469,6 @@ def components(source: Source, rows: Sequence[Any] | Array) -> list[Source]:
 
 
 def through(source: Source, fit: str, per: Sequence[str] = ()) -> Source:
-    """Give the source that stands for the draws of an error with `per` that lie inside a fit."""
+    """Make a new source that sums up those draws of an error with `per` which act only through a fit."""
     name = f"{source.name}{f' {source.component}' if source.component else ''} through {fit}"
     return replace(source, name=name, shape="normal", per=tuple(per))

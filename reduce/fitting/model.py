@@ -17,7 +17,7 @@ from reduce.study.schema.fits import POWER_FORMS, STANDARD_FORMS, FitSpec, entry
 
 
 def slot(parameter: str) -> str:
-    """Give a parameter's name in the trees, where the exponent of Re must differ from Re."""
+    """Give a parameter's name in expression trees, so that the exponent of Re is not taken for Re."""
     return f"parameter {parameter}"
 
 
@@ -66,7 +66,7 @@ class Model:
 
     @property
     def is_logarithmic(self) -> bool:
-        """Whether it is a power law or one of its kin, whose `curve` is ln y and whose theta holds ln C."""
+        """Whether it is a power law or a variant of one, whose `curve` is ln y and whose theta has ln C."""
         return self.form in POWER_FORMS
 
     @property
@@ -105,7 +105,7 @@ class Model:
         return Apply("-", (Name(self.y), self.value))
 
     def curve_per_residual(self, theta: Array, values: Mapping[str, Array]) -> Array:
-        """Give the factor that takes a residual to the space of the band, where only one is in ln y."""
+        """Give the factor from a residual to the scale of `curve`, where only one of them is in ln y."""
         if self.in_logs == self.is_logarithmic:
             return np.ones(_shape(values))
         y = self.at(self.value, theta, values)
@@ -121,7 +121,7 @@ class Model:
         return np.abs(curve)
 
     def along_flow(self, flow: Array, of_the_runs: Array) -> Array:
-        """Give the scale on which a mounting's slope is taken: the logarithm, except for a straight line."""
+        """Give the flow on the scale of a mounting's slope: its logarithm, except for a straight line."""
         return flow if self.form == "linear" or of_the_runs.min() <= 0 else np.log(flow)
 
     def scope(self, theta: Array, values: Mapping[str, Array]) -> dict[str, Array]:
@@ -159,7 +159,7 @@ def _shape(values: Mapping[str, Array]) -> tuple[int, ...]:
 
 
 def model_of(spec: FitSpec, key: Key, series: Sequence[Reduction], exponential: Sequence[str] = ()) -> Model:
-    """Build the model of an entry; for a form that is kin to the power law, that law itself.
+    """Build the model of a `[[fits]]` entry. For a variant of the power law, build the plain law.
 
     A form of the user's own may hold the equations of its `series`.
     """
@@ -230,7 +230,7 @@ def _standard_form(variables: Sequence[str], plain: Sequence[str]) -> tuple[list
 
 
 def _with_equations(form: Node, spec: FitSpec, series: Reduction) -> Node:
-    """Write out each equation in a form that holds a variable or a parameter, and is not one itself."""
+    """Substitute into a fit's formula the study's equations that depend on its variables or parameters."""
     taken, steps = {*spec.x, *spec.start, *spec.fixed}, series.plan.definitions.steps
     parts = {
         name: _with_equations(steps[name].formula, spec, series)
@@ -246,7 +246,7 @@ def _with_equations(form: Node, spec: FitSpec, series: Reduction) -> Node:
 
 
 def _is_quantity(name: str, spec: FitSpec, series: Reduction) -> bool:
-    """Tell whether a series has a name, other than as a parameter that it takes back from this fit."""
+    """Tell whether a name is a quantity of a series, and not a parameter that it takes from this fit."""
     entry = series.series.inputs.get(name)
     return series.computes(name) and not (entry and entry_label(entry.spec.fit or "") == spec.label)
 

@@ -16,18 +16,18 @@ _ROUNDING = 1e-12
 _SIGNS: dict[Literal["maximum", "minimum"], int] = {"maximum": 1, "minimum": -1}
 
 
-class Curve(Protocol):
-    """A curve with errors, in the space of a fit's band."""
+class CurveWithErrors(Protocol):
+    """What the search for an optimum needs of a curve: its values, and their errors."""
 
     def curve(self, values: Mapping[str, Array]) -> tuple[Array, Array]:
         """Give its value at some points, and the gradient of that by its parameters."""
 
     def parts(self, gradient: Array) -> Parts:
-        """Give the errors of what has this gradient."""
+        """Give each source's effect on a function of the parameters, from that function's gradient."""
 
 
 @dataclass(frozen=True)
-class Optimum:
+class FittedOptimum:
     """The value of a variable, in SI, at which y is greatest or least, with the others at their medians.
 
     best_tried  the best of the values at which runs were made
@@ -49,8 +49,12 @@ def along(model: Model, values: Mapping[str, Array], name: str, places: Array) -
 
 
 def find_optimum(
-    curves: Sequence[Curve], model: Model, values: Mapping[str, Array], name: str, bent: Curve | None
-) -> Optimum | None:
+    curves: Sequence[CurveWithErrors],
+    model: Model,
+    values: Mapping[str, Array],
+    name: str,
+    bent: CurveWithErrors | None,
+) -> FittedOptimum | None:
     """Give the optimum of the first curve, if every curve has one whose interval lies within the runs.
 
     `bent` is a curve that follows the runs where the form plainly does not. The shape between the values
@@ -75,19 +79,23 @@ def find_optimum(
         if bent:
             slack = float(np.median(np.diff(tried))) / 4
             low, high = max(low - slack, float(tried[0])), min(high + slack, float(tried[-1]))
-        return Optimum(name, kind, value, low, high, float(tried[best]), tuple((y[0] / y[1:] - 1).tolist()))
+        return FittedOptimum(
+            name, kind, value, low, high, float(tried[best]), tuple((y[0] / y[1:] - 1).tolist())
+        )
     return None
 
 
-def _best_of(curve: Curve, at: Mapping[str, Array], sign: int) -> tuple[int, bool]:
-    """Give the best of some points, and tell whether it stands clear of the first and the last."""
+def _best_of(curve: CurveWithErrors, at: Mapping[str, Array], sign: int) -> tuple[int, bool]:
+    """Give the index of the highest or lowest point, and whether it differs significantly from both ends."""
     value, gradient = curve.curve(at)
     best = int(np.argmax(sign * value))
     drops = Estimate(sign * (value[best] - value[[0, -1]]), curve.parts(gradient[best] - gradient[[0, -1]]))
     return best, bool(np.all(drops.value > half_width(drops)))
 
 
-def _level_stretch(curve: Curve, at: Mapping[str, Array], sign: int) -> tuple[float, float, float] | None:
+def _level_stretch(
+    curve: CurveWithErrors, at: Mapping[str, Array], sign: int
+) -> tuple[float, float, float] | None:
     """Give the start, the top and the end of the stretch in which the slope cannot be told from zero.
 
     They are counted in steps along `at`. For a parabola this is Fieller's interval for its vertex.

@@ -1,4 +1,4 @@
-"""The power law and its kin: with a squared logarithm, with a constant added, or in two ranges of flow."""
+"""The power law and its variants: with a squared logarithm, an added constant, or two ranges of flow."""
 
 import math
 from collections.abc import Mapping
@@ -44,7 +44,7 @@ def can_turn(values: Array) -> bool:
 
 
 def named_variant(form: str, law: Model, values: Mapping[str, Array]) -> Variant:
-    """Give the variant that a study asks for. With no setting among the variables, the flow turns."""
+    """Give the variant that a study names. If no variable is a setting, the turning point is in the flow."""
     if form in FLOW_FORMS:
         return Variant(form)
     names = settings_of(law) or [name for name in law.variables if name in law.free]

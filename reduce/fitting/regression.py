@@ -1,4 +1,4 @@
-"""From a `[[fits]]` entry to its fits: through the points, then with what the points cannot show."""
+"""Makes the fits of a `[[fits]]` entry, and widens their intervals for what their form may miss."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -43,7 +43,7 @@ _WEIGHTED = ("weighted", "errors_in_x")
 def make_fits(
     entry: Entry[FitSpec], reductions: Sequence[Reduction], messages: MessageLog, settings: Sequence[str] = ()
 ) -> dict[str, FitResult]:
-    """Make one fit, or one for each value of `by`. Each of `settings` parts the runs into configurations.
+    """Make one fit, or one for each value of `by`. `settings` split the runs into configurations.
 
     An entry that no runs could serve is refused. A fit that these runs cannot give is a warning.
     """
@@ -154,7 +154,7 @@ def refit(fit: FitResult, keep: Array) -> FitResult | None:
 def fit_points(
     name: str, spec: FitSpec, model: Model, points: Points, group: Group = (), settings: Sequence[str] = ()
 ) -> FitResult:
-    """Fit a model to some points, and find the rival curves that its intervals must hold too."""
+    """Fit a model to some points, and find any rival curves that its intervals must be widened to hold."""
     fit = _solved(name, spec, model, points, group, settings)
     problem, scatter = fit.linearised, fit.scatter_model
     if fit.bends.possible:
@@ -315,7 +315,7 @@ def _york_fit(
 
 
 def _reduced_chi_square(design: Array, residuals: Array, stated: Array) -> float:
-    """Set the residuals of a fit that is weighted by the stated errors alone against those errors."""
+    """Give the reduced chi-square of a fit that is weighted by the stated errors alone."""
     left = beyond(orthonormal(design / np.sqrt(stated)[:, None]), residuals / np.sqrt(stated))
     return float(left @ left) / (len(left) - design.shape[1])
 
@@ -344,7 +344,7 @@ def _shifts(influence: Mapping[str, Array], errors: PointErrors) -> dict[Source,
 def _usable(
     candidates: Points, model: Model, selectors: list[str], fit: str, messages: MessageLog
 ) -> tuple[Points, list[LeftOut]]:
-    """Part the points that can be fitted from the rest, and name any that the study did not exclude."""
+    """Separate the points that can be fitted from the rest, and name any that the study did not exclude."""
     fitted = [model.y, *model.variables]
     keep, excluded, faulty, unflagged = np.ones(len(candidates), dtype=bool), [], {}, False
     for reduction, runs, span in candidates.spans():

@@ -17,7 +17,7 @@ MOUNTINGS = 3  # the fewest of a baseline that tell how well it repeats
 class Remounting:
     """The allowance for mountings that were not repeated. All sizes are fractions of y.
 
-    sd             of one mounting: `ASSUMED_SD`, or more if `is_seen` between the compared configurations
+    sd             of one mounting: `ASSUMED_SD`, or more if more is seen between the compared configurations
     allowance      how far remounting could move any one ratio, at 95 %
     gain_needed    the gain that the greatest ratio must show, with its own errors and its having been picked
     hides_gain     whether the greatest ratio would be a gain but for this
@@ -26,7 +26,6 @@ class Remounting:
     """
 
     sd: float
-    is_seen: bool
     allowance: float
     gain_needed: float
     hides_gain: bool
@@ -56,4 +55,4 @@ def allow_for_remounting(groups: Sequence[RatioGroup], seen: float | None) -> Re
     needed = math.hypot(math.expm1(factor * sd), own)
     repeatability = Z95 * math.log1p(math.sqrt(max(max(gain, 0.0) ** 2 - own**2, 0.0))) / factor
     allowance = math.expm1(math.sqrt(2) * Z95 * sd)
-    return Remounting(sd, sd > ASSUMED_SD, allowance, needed, own < gain <= needed, repeatability)
+    return Remounting(sd, allowance, needed, own < gain <= needed, repeatability)

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from reduce.formulas.syntax import Formula, NotFollowed, corners, has_references, moved, split_reference
+from reduce.formulas.syntax import CellFormula, NotFollowed, corners, has_references, moved, split_reference
 from reduce.graph.tree import Array
 from reduce.messages import Place
 from reduce.readers import DataColumn, DataFile, parse_range
 from reduce.readers.cells.grid import Area, CellGrid, Range, cell_name, column_index
 from reduce.readers.cells.heading import Heading
 from reduce.readers.cells.kinds import EMPTY, NUMBER, Shown, text_of
-from reduce.readers.constant import _value_headings
+from reduce.readers.constant import value_headings
 from reduce.readers.formats.formulas import WorkbookFormulas, read_formulas
 from reduce.units import parse_unit
 
@@ -79,7 +79,7 @@ class Book:
 
     def __init__(self) -> None:
         self.sheets: list[_Sheet] = []
-        self.formulas: list[Formula] = []
+        self.formulas: list[CellFormula] = []
         self._numbered: dict[object, int] = {}
 
     def first_cell(self, file: DataFile, sheet: str) -> int:
@@ -101,7 +101,7 @@ class Book:
         self.sheets.append(_Sheet(file, grid, source, contents))
         return len(known) * SHEET
 
-    def number_of(self, formula: Formula) -> int:
+    def number_of(self, formula: CellFormula) -> int:
         """Number a formula. Those that are copies of one another, on any sheet, get the same number."""
         key = formula if formula.spills else formula.at(_FAR_ROW, _FAR_COLUMN)
         if self._numbered.setdefault(key, len(self.formulas)) == len(self.formulas):
@@ -156,7 +156,7 @@ class Book:
         if row >= len(grid.kinds) or column >= grid.kinds.shape[1]:
             return Heading()
         top, part = max(row - _HEADER_REACH, 0), Range(left=column, right=column + 1)
-        headings = list(_value_headings(Area(grid, Range(top=top, bottom=row + 5)), row - top, column, part))
+        headings = list(value_headings(Area(grid, Range(top=top, bottom=row + 5)), row - top, column, part))
         unit = next((heading.unit for heading in headings if heading.unit and not heading.is_guess), None)
         unit = unit or (parse_unit("") if self.text(cell + 1) in ("-", "–", "[-]") else None)
         # What stands to the right may be a unit, and is the last choice for a name.
@@ -242,9 +242,11 @@ def _as_number(stored: Any) -> float:
 
 
 @lru_cache(maxsize=64)
-def _patterns(source: WorkbookFormulas, sheet: str, height: int, width: int) -> tuple[Array, list[Formula]]:
+def _patterns(
+    source: WorkbookFormulas, sheet: str, height: int, width: int
+) -> tuple[Array, list[CellFormula]]:
     """List a sheet's different formulas, and give each cell's place in that list, or -1."""
-    patterns, numbered = np.full((height, width), -1, np.int32), dict[object, tuple[int, Formula]]()
+    patterns, numbered = np.full((height, width), -1, np.int32), dict[object, tuple[int, CellFormula]]()
     above: dict[int, tuple[list[str], int]] = {}  # each column's last formula, cut where it names its own row
     shared: dict[str, int] = {}
     for row, column, text, kind in source.of(sheet):
@@ -252,7 +254,7 @@ def _patterns(source: WorkbookFormulas, sheet: str, height: int, width: int) -> 
         if kind in shared and not text:
             number = shared[kind]
         elif kind or not pieces or str(row + 1).join(pieces) != text:
-            formula = Formula(text, row, column, spills=":" in kind)
+            formula = CellFormula(text, row, column, spills=":" in kind)
             key = formula if formula.spills else formula.at(_FAR_ROW, _FAR_COLUMN)
             number = numbered.setdefault(key, (len(numbered), formula))[0]
             if formula.spills:

@@ -11,15 +11,15 @@ import numpy as np
 
 from reduce.formulas.book import BLANK, ROW, SHEET, TYPED, WORDS, Book, Cells, Split, alike, row_and_column
 from reduce.formulas.statistics import STATISTICS, RangeNumbers, least_squares
-from reduce.formulas.syntax import Expression, Formula, NotFollowed, parse_formula
-from reduce.formulas.values import Value, apply, either, literal
+from reduce.formulas.syntax import CellFormula, Expression, NotFollowed, parse_formula
+from reduce.formulas.values import SheetValue, apply, either, literal
 from reduce.graph.dimensions import PURE
 from reduce.graph.tree import Apply, Array, Node, Number, names
 
 MOST_CELLS, MOST_NUMBERS = 200, 10_000  # in a range that is no column of the runs: any cells; typed numbers
 _MOST_RANGES = 50  # one formula may have a range of its own for each of so many blocks of runs
-_PI = Value(Number(pi, "pi"), powers=PURE)
-_ARITHMETIC: dict[str, Callable[..., Value]] = {
+_PI = SheetValue(Number(pi, "pi"), powers=PURE)
+_ARITHMETIC: dict[str, Callable[..., SheetValue]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow,
     "neg": operator.neg, "POWER": operator.pow,
     "%": lambda x: x / literal(100),
@@ -30,8 +30,8 @@ _ARITHMETIC: dict[str, Callable[..., Value]] = {
     "ABS": lambda x: apply("abs", x) if x.has_offset else replace(x, node=Apply("abs", (x.node,))),
     "LN": lambda x: apply("log", x),
     "LOG": lambda x, base=None: apply("log", x) / apply("log", base) if base else apply("log10", x),
-    "RADIANS": lambda x: Value(x.node, x.scale * pi / 180, x.offset * pi / 180),
-    "DEGREES": lambda x: Value(x.node, x.scale * 180 / pi, x.offset * 180 / pi),
+    "RADIANS": lambda x: SheetValue(x.node, x.scale * pi / 180, x.offset * pi / 180),
+    "DEGREES": lambda x: SheetValue(x.node, x.scale * 180 / pi, x.offset * 180 / pi),
     "ATAN2": lambda x, y: literal(2) * apply("atan", y / ((x * x + y * y) ** literal(0.5) + x)),
 }  # fmt: skip
 _SAME_IN_THE_GRAPH = ("EXP", "LOG10", "SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN", "SINH", "COSH", "TANH")
@@ -51,7 +51,7 @@ _STEPS: dict[str, Callable[..., Array]] = {
     "CEILING": lambda x, step=1.0: step * np.ceil(x / step - _SLACK * abs(x / step)),
     "SIGN": np.sign,
 }
-Operand = Value | Cells | str
+Operand = SheetValue | Cells | str
 
 
 class NoValue(Exception):
@@ -64,11 +64,11 @@ class Surroundings(Protocol):
     book: Book
 
     def contents(self, cells: Array) -> Array: ...
-    def value_of(self, cells: Array, positions: Array) -> Value: ...
+    def value_of(self, cells: Array, positions: Array) -> SheetValue: ...
     def numbers(self, node: Node, positions: Array) -> Array: ...
     def positions_of(self, cells: Array) -> Array: ...
-    def fixed(self, kind: str, numbers: Array, positions: Array) -> Value: ...
-    def mean_over(self, value: Value, positions: Array) -> Value: ...
+    def fixed(self, kind: str, numbers: Array, positions: Array) -> SheetValue: ...
+    def mean_over(self, value: SheetValue, positions: Array) -> SheetValue: ...
 
 
 @dataclass
@@ -82,16 +82,16 @@ class Calculation:
     """
 
     around: Surroundings
-    formula: Formula
+    formula: CellFormula
     origin: Array
     positions: Array
     element: tuple[Any, Any] | None = None
-    values: dict[Expression, Value] = field(default_factory=dict)
+    values: dict[Expression, SheetValue] = field(default_factory=dict)
     read: dict[Expression, Cells] = field(default_factory=dict)
     blanks: list[Expression] = field(default_factory=list)
     names_open: tuple[str, ...] = ()
 
-    def result(self) -> Value:
+    def result(self) -> SheetValue:
         if not self.formula.text:
             raise NotFollowed("is stored in a way that heatrig cannot read")
         self.element = self._moved_by() if self.formula.spills else None
@@ -101,7 +101,7 @@ class Calculation:
         rows, columns = row_and_column(self.origin)
         return rows - self.formula.row, columns - self.formula.column
 
-    def number(self, expression: Expression) -> Value:
+    def number(self, expression: Expression) -> SheetValue:
         value = self.operand(expression)
         if isinstance(value, str):
             raise NoValue
@@ -146,7 +146,7 @@ class Calculation:
         if kind == "name" and text.upper() not in ("TRUE", "FALSE"):
             if text in self.names_open or len(self.names_open) > 5:
                 raise NotFollowed(f"uses the name {text}, which is defined by itself or by too many others")
-            named = Formula(book.defined(text, self.origin), 0, 0)
+            named = CellFormula(book.defined(text, self.origin), 0, 0)
             inner = replace(self, formula=named, values={}, read={}, names_open=(*self.names_open, text))
             return inner.operand(parse_formula(named.text))
         return self._call(text.upper() if kind != "operator" else text, expression.arguments)
@@ -202,7 +202,7 @@ class Calculation:
         operand = self.operand(expression)
         return isinstance(operand, Cells) and alike(self.around.contents(self._single(operand)) == BLANK)
 
-    def _compare(self, name: str, left: Expression, right: Expression) -> Value:
+    def _compare(self, name: str, left: Expression, right: Expression) -> SheetValue:
         if not (self._is_text(left) or self._is_text(right)):
             blanks = list(self.blanks)
             compared = apply(_COMPARISONS[name], self.number(left), self.number(right))
@@ -216,14 +216,14 @@ class Calculation:
         )
         return literal(alike(np.broadcast_to(a == b, self.origin.shape)) == (name == "="))
 
-    def _condition(self, expression: Expression) -> Value:
+    def _condition(self, expression: Expression) -> SheetValue:
         """Give a condition; or 1 or 0, if it rests on no quantity."""
         operand = self.operand(expression)
-        if not (isinstance(operand, Value) and operand.is_condition):
+        if not (isinstance(operand, SheetValue) and operand.is_condition):
             operand = apply("!=", self.number(expression), literal(0))
         return operand.folded()
 
-    def _logic(self, name: str, *arguments: Expression) -> Value:
+    def _logic(self, name: str, *arguments: Expression) -> SheetValue:
         conditions = [self._condition(argument) for argument in arguments]
         open_ones = [condition for condition in conditions if condition.literal is None]
         if name == "NOT":
@@ -258,12 +258,12 @@ class Calculation:
     def _if_error(self, _: str, tried: Expression, instead: Expression) -> Operand:
         return self.operand(instead if self._fails(tried) else tried)
 
-    def _is(self, name: str, argument: Expression) -> Value:
+    def _is(self, name: str, argument: Expression) -> SheetValue:
         if name == "ISNUMBER":
             return literal(not (self._is_blank(argument) or self._fails(argument) or self._is_text(argument)))
         return literal(self._is_blank(argument) if name == "ISBLANK" else self._fails(argument))
 
-    def _round(self, name: str, argument: Expression, digits: Expression | None = None) -> Value:
+    def _round(self, name: str, argument: Expression, digits: Expression | None = None) -> SheetValue:
         value, exact = self.number(argument), self.numbers(argument)
         units = 10.0 ** np.trunc(self.numbers(digits) if digits else 0)
         shift = (np.sign(exact) * _ROUNDINGS[name](np.abs(exact) * units) / units - exact) / value.scale
@@ -297,7 +297,9 @@ class Calculation:
             raise NoValue
         return at
 
-    def _match(self, _: str, key: Expression, among: Expression, order: Expression | None = None) -> Value:
+    def _match(
+        self, _: str, key: Expression, among: Expression, order: Expression | None = None
+    ) -> SheetValue:
         at = self._found_at(key, self._range(among), alike(self.numbers(order)) if order else 1)
         return self.around.fixed("row", at + 1.0, self.positions)
 
@@ -396,10 +398,10 @@ class Calculation:
         except Split:
             return []
 
-        def mean(items: Array) -> Value:
+        def mean(items: Array) -> SheetValue:
             return self.around.mean_over(items[0], positions)
 
-        def extreme(items: Array, name: str) -> Value:
+        def extreme(items: Array, name: str) -> SheetValue:
             numbers = self.around.numbers(items[0].tree, positions)
             return self.around.mean_over(
                 items[0], positions[[numbers.argmin() if name == "min" else numbers.argmax()]]
@@ -426,15 +428,15 @@ class Calculation:
                 raise NotFollowed("has a range that is too large to follow cell by cell")
         return [RangeNumbers(np.array([row[at] for row in rows]), len(rows)) for at in range(len(variables))]
 
-    def _entry_of_a_table(self, argument: Expression) -> Value | None:
+    def _entry_of_a_table(self, argument: Expression) -> SheetValue | None:
         """Give a number typed in a table of constants as a bare number with no name; else None."""
         if not isinstance(operand := self.operand(argument), Cells):
             return None
         cell = self._single(operand)[:1]
         is_typed = self.around.contents(cell)[0] == TYPED and self.around.positions_of(cell)[0] < 0
-        return Value(Number(float(self.around.book.numbers(cell)[0]))) if is_typed else None
+        return SheetValue(Number(float(self.around.book.numbers(cell)[0]))) if is_typed else None
 
-    def _statistic(self, name: str, arguments: Sequence[Expression]) -> Value:
+    def _statistic(self, name: str, arguments: Sequence[Expression]) -> SheetValue:
         function, is_paired = STATISTICS[name]
         if is_paired or len(arguments) == 1:
             samples = self._samples(arguments)
@@ -448,12 +450,12 @@ class Calculation:
             raise NoValue
         return function(*samples).folded() if samples[0].count else literal(0)
 
-    def _forecast(self, name: str, *arguments: Expression) -> Value:
+    def _forecast(self, name: str, *arguments: Expression) -> SheetValue:
         ys, xs, x = arguments if name == "TREND" else (*arguments[1:], arguments[0])
         slope, intercept = least_squares(*self._samples([ys, xs]))
         return intercept.folded() + slope.folded() * self.number(x)
 
-    def _line(self, _: str, ys: Expression, xs: Expression, *options: Expression) -> Value:
+    def _line(self, _: str, ys: Expression, xs: Expression, *options: Expression) -> SheetValue:
         constant = not options or options[0].kind == "missing" or bool(alike(self.numbers(options[0])))
         row, column = (int(alike(index + 0 * self.origin)) for index in self.element or (0, 0))
         if row:

@@ -12,7 +12,7 @@ import numpy as np
 from reduce.formulas.book import BLANK, NO_CELL, SHEET, TYPED, Book, Split, alike, row_and_column
 from reduce.formulas.calculation import Calculation, NoValue
 from reduce.formulas.syntax import NotFollowed, PastLimit
-from reduce.formulas.values import KELVIN, Value, literal
+from reduce.formulas.values import KELVIN, SheetValue, literal
 from reduce.graph.dimensions import PURE, Powers, powers_of, si_unit
 from reduce.graph.order import upstream
 from reduce.graph.text import to_text
@@ -49,7 +49,7 @@ class Part(NamedTuple):
     """The runs in which a step has one formula, and what that came to in the sheet's own numbers."""
 
     calculation: Calculation
-    value: Value
+    value: SheetValue
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -249,7 +249,7 @@ class Follower:
     def positions_of(self, cells: Array) -> Array:
         return self._locate(cells)[1]
 
-    def value_of(self, cells: Array, positions: Array) -> Value:
+    def value_of(self, cells: Array, positions: Array) -> SheetValue:
         """Give the number in a cell for each of some rows."""
         which, rows = self._locate(cells)
         step = self.known[index] if (index := alike(which)) >= 0 else None
@@ -265,7 +265,7 @@ class Follower:
         scale, offset = (
             float(alike(np.broadcast_to(a, self.block_of.shape)[rows])) for a in (step.scale, step.offset)
         )
-        value = Value(Name(step.name), scale, offset, step.powers)
+        value = SheetValue(Name(step.name), scale, offset, step.powers)
         if is_own or not step.values.ndim:
             return value
         if (rows == rows[0]).all():
@@ -314,11 +314,13 @@ class Follower:
     def numbers(self, node: Node, positions: Array) -> Array:
         return np.broadcast_to(self._evaluate(node), self.block_of.shape)[positions].astype(float)
 
-    def fixed(self, kind: str, numbers: Array, positions: Array) -> Value:
+    def fixed(self, kind: str, numbers: Array, positions: Array) -> SheetValue:
         """Make a value without error from a number that is known for each row."""
         if (numbers == numbers[0]).all():
             return literal(numbers[0])
-        return Value(Name(self._helper(kind, self._spread(numbers, positions, np.nan)).name), powers=PURE)
+        return SheetValue(
+            Name(self._helper(kind, self._spread(numbers, positions, np.nan)).name), powers=PURE
+        )
 
     def _helper(self, kind: str, values: Array, role: Role = "fixed", key: bytes = b"") -> SheetStep:
         owner = self._open[-1]
@@ -330,10 +332,10 @@ class Follower:
             self._derived[known] = self.steps[name] = step
         return self._derived[known]
 
-    def mean_over(self, value: Value, positions: Array) -> Value:
+    def mean_over(self, value: SheetValue, positions: Array) -> SheetValue:
         return self._derive("mean", value, positions) if self._evaluate(value.node).ndim else value
 
-    def _derive(self, role: Role, value: Value, rows: Array) -> Value:
+    def _derive(self, role: Role, value: SheetValue, rows: Array) -> SheetValue:
         """Make a step that takes a value from other rows: one for each row, or the mean of some rows."""
         there = self.numbers(value.node, rows)
         values = np.asarray(there.mean()) if role == "mean" else np.where(rows < 0, np.nan, there)
@@ -345,7 +347,7 @@ class Follower:
         elif any(self.steps[name].role == "mean" for name in names(value.node)):  # deviations from a mean
             ending = "cov" if read[1:] else "var"
         step = self._helper(
-            "_".join([*map(identifier, read[:2]), ending]),
+            "_".join([*map(name_from_label, read[:2]), ending]),
             values,
             role,
             to_text(value.node).encode() + rows.tobytes(),
@@ -454,7 +456,7 @@ class Follower:
             offsets = np.array([unit.from_si(0.0, step.difference) for unit in units if unit])
             step.scale, step.offset = scales[self.block_of], offsets[self.block_of]
 
-    def _inferred_unit(self, values: Sequence[Value], difference: bool) -> Unit | None:
+    def _inferred_unit(self, values: Sequence[SheetValue], difference: bool) -> Unit | None:
         """Find the unit that leaves no conversion over: the SI unit, or that of a step that was read."""
         if not values or (powers := values[0].powers) is None or (si := si_unit(powers)) is None:
             return None
@@ -468,7 +470,9 @@ class Follower:
     def _in_si(self, step: SheetStep, part: Part) -> Node:
         first = part.calculation.positions[0]
         scale, offset = (np.broadcast_to(a, self.block_of.shape)[first] for a in (step.scale, step.offset))
-        return Value(part.value.node, part.value.scale / scale, (part.value.offset - offset) / scale).tree
+        return SheetValue(
+            part.value.node, part.value.scale / scale, (part.value.offset - offset) / scale
+        ).tree
 
     def _joined(self, nodes: Sequence[tuple[Array, Node]], lacking: Array) -> Node:
         """Join the trees of several groups of rows into one, in which each run selects its own."""
@@ -507,7 +511,7 @@ class Follower:
             kind, place = "row" if column.letter.isdigit() else "column", column.letter
         else:
             kind, place = "cell", self.book.place(step.first_cell).cell
-        return identifier(heading.name) or f"{symbol or kind}_{place}"
+        return name_from_label(heading.name) or f"{symbol or kind}_{place}"
 
     def _free_name(self, wanted: str) -> str:
         used = {*self.taken, *self.steps, *(step.name for step in (*self.known, *self._open))}
@@ -538,7 +542,7 @@ def _groups(positions: Array, labels: Array) -> list[Array]:
     return sorted((group for group in groups if len(group)), key=len, reverse=True)
 
 
-def identifier(label: str) -> str:
+def name_from_label(label: str) -> str:
     """Make a quantity's name of a label: "Q conv loss" is Q_conv_loss, "ρ_w" is rho_w, and "ΔT" is dT."""
 
     def spelt(letter: re.Match[str]) -> str:

@@ -15,8 +15,8 @@ import numpy as np
 
 from reduce.formulas.book import BLANK, NO_CELL, ROW, SHEET, TYPED, WORDS, Split, row_and_column
 from reduce.formulas.following import Follower, Part, SheetStep
-from reduce.formulas.syntax import Expression, Formula, NotFollowed, parse_formula, pinned, tokens_of
-from reduce.formulas.values import KELVIN, Value, is_conversion
+from reduce.formulas.syntax import CellFormula, Expression, NotFollowed, parse_formula, pinned, tokens_of
+from reduce.formulas.values import KELVIN, SheetValue, is_conversion
 from reduce.graph.dimensions import PURE, powers_of
 from reduce.graph.tree import Array
 from reduce.messages import InputError, Message, Place
@@ -58,7 +58,7 @@ class Mistake:
     step: SheetStep
     positions: Array
     text: str
-    mend: Formula | None = None
+    mend: CellFormula | None = None
     is_sure: bool = True
     place: Place = field(default_factory=Place)
     mended: str = ""
@@ -217,7 +217,7 @@ def _in_part(
     return Mistake(kind, step, part.calculation.positions, text, replace(formula, text=mended))
 
 
-def _operations(part: Part, *operators: str) -> Iterator[tuple[Expression, Value, Value]]:
+def _operations(part: Part, *operators: str) -> Iterator[tuple[Expression, SheetValue, SheetValue]]:
     """List a formula's operations of some kinds, each with the values of its two sides."""
     values = part.calculation.values
     for expression in parse_formula(part.calculation.formula.text).walk():
@@ -385,7 +385,7 @@ def _mistyped_cell(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
         meant = "the Stefan-Boltzmann constant", "5.67E-8"
     if meant and step.scale.flat[0] == 1:
         text = f"The cell holds {number:g}, where {meant[0]}, {meant[1]}, seems to be meant."
-        yield Mistake("constant", step, np.arange(len(step.cells)), text, Formula(meant[1], 0, 0))
+        yield Mistake("constant", step, np.arange(len(step.cells)), text, CellFormula(meant[1], 0, 0))
 
 
 def _slipped_point(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
@@ -396,7 +396,10 @@ def _slipped_point(follower: Follower, step: SheetStep) -> Iterator[Mistake]:
         odd, usual = values[np.argsort(counts)]
         if is_conversion(odd / usual):
             text = f"The cell holds {odd:g}, where all the other sheets have {usual:g}."
-            mend, is_sure = Formula(f"{usual:.15g}", 0, 0), len(cells) > _FEWEST and step.powers == _LENGTH
+            mend, is_sure = (
+                CellFormula(f"{usual:.15g}", 0, 0),
+                len(cells) > _FEWEST and step.powers == _LENGTH,
+            )
             yield Mistake("constant", step, np.flatnonzero(numbers == odd), text, mend, is_sure)
 
 
@@ -425,7 +428,7 @@ def _usual(follower: Follower, step: SheetStep, positions: Array) -> tuple[Array
 
 
 def _references(
-    follower: Follower, formula: Formula, origin: Array
+    follower: Follower, formula: CellFormula, origin: Array
 ) -> Iterator[tuple[Expression, list[Array]]]:
     """List a formula's references, each with its cells as seen from each of the cells `origin`."""
     rows, columns = row_and_column(origin)
@@ -466,17 +469,17 @@ def _slid(follower: Follower, step: SheetStep, positions: Array) -> Iterator[Mis
         words = f"The reference to {start} has no $, so filling the formula on slid it as far as {end}"
         words += ", which is empty." if follower.contents(slid[0][1])[-1] == BLANK else "."
         yield Mistake(
-            "slid_reference", step, positions[1:], words, Formula(text, *row_and_column(int(first)))
+            "slid_reference", step, positions[1:], words, CellFormula(text, *row_and_column(int(first)))
         )
 
 
-def _cells_read(follower: Follower, formula: Formula, cell: int) -> tuple[set[int], set[int]]:
+def _cells_read(follower: Follower, formula: CellFormula, cell: int) -> tuple[set[int], set[int]]:
     """Give the cells that a formula would read from one cell, and those of them that lie in ranges."""
     read = [{int(each[0]) for each in cells} for _, cells in _references(follower, formula, np.array([cell]))]
     return set().union(*read), set().union(*(cells for cells in read if len(cells) > 1))
 
 
-def _is_deliberate(follower: Follower, own: Formula, usual: Formula, cell: int) -> bool:
+def _is_deliberate(follower: Follower, own: CellFormula, usual: CellFormula, cell: int) -> bool:
     """Tell whether a formula that is unlike its neighbours looks meant: another law, or a resized range."""
     (read, _), (expected, ranges) = (_cells_read(follower, formula, cell) for formula in (own, usual))
     ours, theirs = (tokens_of(formula.at(*row_and_column(cell))) for formula in (own, usual))
@@ -516,7 +519,7 @@ def _unlike_its_column(follower: Follower, step: SheetStep, positions: Array) ->
                 yield Mistake("unlike_column", step, positions[odd], text, formulas[usual], not is_stretch)
 
 
-def _differ_in_constants(own: Formula, usual: Formula, cell: int) -> bool:
+def _differ_in_constants(own: CellFormula, usual: CellFormula, cell: int) -> bool:
     ours, theirs = (tokens_of(formula.at(*row_and_column(cell))) for formula in (own, usual))
     changed = [token for a, b in zip(ours, theirs, strict=False) if a != b for token in (a, b)]
     return len(ours) == len(theirs) and all("$" in token or token[0] in ".0123456789" for token in changed)

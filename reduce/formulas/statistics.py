@@ -6,18 +6,18 @@ from functools import partial, reduce
 
 import numpy as np
 
-from reduce.formulas.values import Value, either, literal
+from reduce.formulas.values import SheetValue, either, literal
 from reduce.graph.dimensions import PURE
 from reduce.graph.tree import Apply, Array, Number
 
 
-def _mean(items: Array) -> Value:
+def _mean(items: Array) -> SheetValue:
     total, count = np.sum(items), len(items)
     node = Apply("/", (total.node, Number(float(count))))
     return replace(total, node=node, offset=total.offset / count).folded() if count > 1 else total
 
 
-def _extreme(items: Array, name: str) -> Value:
+def _extreme(items: Array, name: str) -> SheetValue:
     return reduce(partial(either, name), items)
 
 
@@ -27,27 +27,27 @@ class RangeNumbers:
 
     items: Array
     count: int
-    mean: Callable[[Array], Value] = _mean
-    extreme: Callable[[Array, str], Value] = _extreme
+    mean: Callable[[Array], SheetValue] = _mean
+    extreme: Callable[[Array, str], SheetValue] = _extreme
 
-    def total(self, items: Array) -> Value:
+    def total(self, items: Array) -> SheetValue:
         return np.sum(items) if len(items) == self.count else self.mean(items) * _count(self.count)
 
     def deviations(self) -> Array:
         return self.items - self.mean(self.items)
 
 
-def _count(number: float) -> Value:
-    return Value(Number(float(number)), powers=PURE)
+def _count(number: float) -> SheetValue:
+    return SheetValue(Number(float(number)), powers=PURE)
 
 
-def _variance(sample: RangeNumbers, lost: int) -> Value:
+def _variance(sample: RangeNumbers, lost: int) -> SheetValue:
     """Build a variance, with `lost` degrees of freedom: 1 for a sample, and 0 for a whole population."""
     squares = sample.mean(sample.deviations() ** literal(2))
     return squares * _count(sample.count / (sample.count - 1)) if lost else squares
 
 
-def least_squares(ys: RangeNumbers, *variables: RangeNumbers, constant: bool = True) -> list[Value]:
+def least_squares(ys: RangeNumbers, *variables: RangeNumbers, constant: bool = True) -> list[SheetValue]:
     """Fit a linear law. As LINEST does, give the slope of the last variable first, and the intercept last."""
     if ys.count <= len(variables) - (not constant):
         raise ValueError("too few points")
@@ -64,11 +64,11 @@ def least_squares(ys: RangeNumbers, *variables: RangeNumbers, constant: bool = T
     if not constant:
         return [*slopes[::-1], literal(0)]
     terms = (slope * x.mean(x.items) for slope, x in zip(slopes, variables, strict=True))
-    return [*slopes[::-1], reduce(Value.__sub__, terms, ys.mean(ys.items))]
+    return [*slopes[::-1], reduce(SheetValue.__sub__, terms, ys.mean(ys.items))]
 
 
 # Each function, and whether its arguments are ranges that pair up, and not one list of numbers.
-STATISTICS: dict[str, tuple[Callable[..., Value], bool]] = {
+STATISTICS: dict[str, tuple[Callable[..., SheetValue], bool]] = {
     "SUM": (lambda x: x.total(x.items), False),
     "SUMSQ": (lambda x: x.total(x.items ** literal(2)), False),
     "AVERAGE": (lambda x: x.mean(x.items), False),

@@ -62,7 +62,7 @@ class Expression:
 
 
 @dataclass(frozen=True)
-class Formula:
+class CellFormula:
     """A formula as it reads in one cell, and so in all that it was filled into.
 
     spills  it is one array formula for a range of cells, of which this is the first

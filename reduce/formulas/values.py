@@ -18,7 +18,7 @@ _TIMES = (60, 3600, 60_000, 3.6e6, 86400)
 
 
 @dataclass(frozen=True)
-class Value:
+class SheetValue:
     """The number `node * scale + offset`. `powers` is its dimension, or None if that is not known."""
 
     node: Node
@@ -57,34 +57,36 @@ class Value:
         is_bare = isinstance(self.node, Number) and not self.node.symbol and self.tree is self.node
         return self.node.value if is_bare and isinstance(self.node, Number) else None
 
-    def in_si(self, unit: Unit | None, difference: bool) -> "Value":
+    def in_si(self, unit: Unit | None, difference: bool) -> "SheetValue":
         """Convert it to SI, if the sheet has it in `unit`."""
         if unit is None:
             return self
         return replace(self, scale=self.scale * unit.scale, offset=float(unit.to_si(self.offset, difference)))
 
-    def folded(self) -> "Value":
+    def folded(self) -> "SheetValue":
         """Work it out, if it rests on no quantity."""
-        return self if names(self.node) else Value(Number(float(evaluate(self.tree, {}))))
+        return self if names(self.node) else SheetValue(Number(float(evaluate(self.tree, {}))))
 
-    def _without_offset(self) -> "Value":
+    def _without_offset(self) -> "SheetValue":
         if not self.has_offset:
             return self
-        return Value(Value(self.node, 1.0, self.offset / self.scale).tree, self.scale, 0.0, self.powers)
+        return SheetValue(
+            SheetValue(self.node, 1.0, self.offset / self.scale).tree, self.scale, 0.0, self.powers
+        )
 
-    def __neg__(self) -> "Value":
+    def __neg__(self) -> "SheetValue":
         if self.literal is not None:
             return literal(-self.literal)
-        return Value(Apply("neg", (self.node,)), self.scale, -self.offset, self.powers)
+        return SheetValue(Apply("neg", (self.node,)), self.scale, -self.offset, self.powers)
 
-    def __add__(self, other: "Value") -> "Value":
+    def __add__(self, other: "SheetValue") -> "SheetValue":
         is_shift = self.literal is not None and other.powers == KELVIN
         return other._sum("+", self) if is_shift else self._sum("+", other)
 
-    def __sub__(self, other: "Value") -> "Value":
+    def __sub__(self, other: "SheetValue") -> "SheetValue":
         return self._sum("-", other)
 
-    def _sum(self, operator: str, other: "Value") -> "Value":
+    def _sum(self, operator: str, other: "SheetValue") -> "SheetValue":
         sign, number = 1 if operator == "+" else -1, other.literal
         if number is not None and self.powers == KELVIN and 273 <= abs(number) <= 273.2:
             return replace(self, offset=self.offset + sign * number)
@@ -95,22 +97,22 @@ class Value:
         )
         powers = known.pop() if len(known) == 1 and is_clear else None
         if not math.isclose(self.scale, other.scale):
-            return Value(Apply(operator, (self.tree, other.tree)))
+            return SheetValue(Apply(operator, (self.tree, other.tree)))
         node = Apply(operator, (self.node, other.node))
-        return Value(node, self.scale, self.offset + sign * other.offset, powers)
+        return SheetValue(node, self.scale, self.offset + sign * other.offset, powers)
 
-    def __mul__(self, other: "Value") -> "Value":
+    def __mul__(self, other: "SheetValue") -> "SheetValue":
         return (
             other._converted(self.literal, 1) or self._converted(other.literal, 1) or self._product(other, 1)
         )
 
-    def __truediv__(self, other: "Value") -> "Value":
+    def __truediv__(self, other: "SheetValue") -> "SheetValue":
         count = other.literal
         if count and self.has_offset and count == round(count) and not is_conversion(count):  # a mean
             return replace(self, node=Apply("/", (self.node, other.node)), offset=self.offset / count)
         return self._converted(count, -1) or self._product(other, -1)
 
-    def _converted(self, number: float | None, power: int) -> "Value | None":
+    def _converted(self, number: float | None, power: int) -> "SheetValue | None":
         """Take a factor into the scale, if it is one that converts a unit."""
         if not number or not names(self.node):
             return None
@@ -120,16 +122,16 @@ class Value:
             return replace(self, scale=self.scale * factor, offset=self.offset * factor)
         return None
 
-    def _product(self, other: "Value", power: int) -> "Value":
+    def _product(self, other: "SheetValue", power: int) -> "SheetValue":
         left, right, powers = self._without_offset(), other._without_offset(), None
         if left.powers is not None and right.powers is not None:
             powers = tuple(a + power * b for a, b in zip(left.powers, right.powers, strict=True))
         node = Apply("*" if power > 0 else "/", (left.node, right.node))
         if power < 0 and isinstance(left.node, Apply) and left.node.op == "/":  # a/b/c reads as a/(b c)
             node = Apply("/", (left.node.args[0], Apply("*", (left.node.args[1], right.node))))
-        return Value(node, left.scale * right.scale**power, 0.0, powers)
+        return SheetValue(node, left.scale * right.scale**power, 0.0, powers)
 
-    def __pow__(self, other: "Value") -> "Value":
+    def __pow__(self, other: "SheetValue") -> "SheetValue":
         base, exponent = self._without_offset(), other.folded().literal
         if exponent is None or not abs(exponent) <= 20:
             return apply("**", self, other)
@@ -138,11 +140,11 @@ class Value:
         power = Fraction(exponent).limit_denominator(1000)
         powers = None if base.powers is None else tuple(n * power for n in base.powers)
         node = Apply("sqrt", (base.node,)) if exponent == 0.5 else Apply("**", (base.node, Number(exponent)))
-        return Value(node, base.scale**exponent, 0.0, powers)
+        return SheetValue(node, base.scale**exponent, 0.0, powers)
 
 
-def literal(number: float) -> Value:
-    return Value(Number(float(number)), powers=PURE if abs(number) in _PURE_NUMBERS else None)
+def literal(number: float) -> SheetValue:
+    return SheetValue(Number(float(number)), powers=PURE if abs(number) in _PURE_NUMBERS else None)
 
 
 def is_conversion(factor: float) -> bool:
@@ -153,17 +155,17 @@ def is_conversion(factor: float) -> bool:
     return any(math.isclose(size, usual) for usual in (10 ** round(math.log10(size)), *_TIMES))
 
 
-def apply(operation: str, *arguments: Value) -> Value:
+def apply(operation: str, *arguments: SheetValue) -> SheetValue:
     """Apply one of the graph's functions or comparisons to the numbers as the sheet has them."""
     is_pure = all(argument.powers == PURE for argument in arguments)
-    return Value(
+    return SheetValue(
         Apply(operation, tuple(argument.tree for argument in arguments)), powers=PURE if is_pure else None
     )
 
 
-def either(operation: str, first: Value, second: Value, *condition: Node) -> Value:
+def either(operation: str, first: SheetValue, second: SheetValue, *condition: Node) -> SheetValue:
     """Choose between two values by "min", "max" or "where". If they are in one unit, so is the result."""
     powers = first.powers if first.powers == second.powers else None
     if math.isclose(first.scale, second.scale) and math.isclose(first.offset, second.offset):
         return replace(first, node=Apply(operation, (*condition, first.node, second.node)), powers=powers)
-    return Value(Apply(operation, (*condition, first.tree, second.tree)))
+    return SheetValue(Apply(operation, (*condition, first.tree, second.tree)))

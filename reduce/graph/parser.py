@@ -60,7 +60,7 @@ class ExpressionError(ValueError):
 
     def __init__(self, text: str, advice: str = "") -> None:
         super().__init__(f"{text} {advice}".strip())
-        self.found, self.advice = text, advice
+        self.text, self.advice = text, advice
 
 
 class Macro(NamedTuple):

@@ -9,7 +9,7 @@ AUTO = "auto"  # as many trials as it takes for the intervals to settle
 FEWEST_TRIALS, MOST_TRIALS = 1000, 10**10
 
 
-def checked(trials: object, seed: object, names: tuple[str, str]) -> tuple[int | str, int] | None:
+def checked_settings(trials: object, seed: object, names: tuple[str, str]) -> tuple[int | str, int] | None:
     """Check the number of trials and the seed, which messages call `names`; None for no Monte Carlo."""
     count, number = _whole(trials), 0 if seed is None else _whole(seed)
     if number is None or not 0 <= number < 2**64:

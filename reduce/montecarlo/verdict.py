@@ -61,7 +61,7 @@ def warn_of_failures(outcome: MonteCarlo, messages: MessageLog) -> None:
     for name in dict.fromkeys(some.name for some in outcome.comparisons):
         gaps = np.concatenate(
             [
-                some.found.gap[some.found.fails & some.reduction.runs.included(some.runs)]
+                some.judged.gap[some.judged.fails & some.reduction.runs.included(some.runs)]
                 for some in outcome.comparisons
                 if some.name == name
             ]
@@ -70,7 +70,7 @@ def warn_of_failures(outcome: MonteCarlo, messages: MessageLog) -> None:
             what = f"the ratio in {counted(len(gaps), 'run')}"
             _warn_of_failure(what, gaps, "montecarlo_compare.csv", Place(comparison=name), messages)
     judged: list[Judged] = [
-        *(series.found for series in outcome.series),
+        *(series.judged for series in outcome.series),
         *(f for _, f in outcome.fits.values()),
     ]
     if unsure := sum(int((~figures.agrees & ~figures.fails).sum()) for figures in judged):
@@ -84,7 +84,7 @@ def warn_of_failures(outcome: MonteCarlo, messages: MessageLog) -> None:
 
 
 def _of_series(series: OfSeries, trials: int, messages: MessageLog) -> None:
-    reduction, figures = series.reduction, series.found
+    reduction, figures = series.reduction, series.judged
     counts = reduction.runs.included(series.runs)
     for name in [*reduction.results, *reduction.profile_results]:
         mine = np.isin(series.names, reduction.nodes(name))[series.quantities]

@@ -56,7 +56,7 @@ def recalled_anchors(study: Study, out: Path, stand_in: str) -> Anchors:
 
 
 def check_decisions(result: StudyResult, out: Path) -> None:
-    """Refuse to write over a record that the result was made without, and that anchors it elsewhere."""
+    """Refuse to replace outputs whose record puts an excluded run, or another decision, at other readings."""
     recorded = recorded_anchors(result.study, out, result.stand_in)
     for decision in result.decisions:
         anchor = recorded.get(decision.name, {}).get(decision.where)

@@ -31,7 +31,7 @@ class Owner(NamedTuple):
     inputs: str = ""
 
     def differs_from(self, other: "Owner") -> bool:
-        """An edit leaves a study in its place, and a move leaves its inputs as they were."""
+        """Tell whether this is another study: one that lies elsewhere and also reads other inputs."""
         return bool(self.place and other.place) and self.place != other.place and self.inputs != other.inputs
 
 
@@ -57,7 +57,7 @@ def _hash(path: Path) -> str:
 
 
 def _record(folder: Path) -> dict[str, Any]:
-    """The list in a folder of outputs. That of the first release has names only."""
+    """Read a folder's list of heatrig's files. A list from the first release has names and no hashes."""
     with suppress(ValueError, RecursionError, TypeError, LookupError):
         record = json.loads((folder / LIST_NAME).read_bytes()) if _is_plain_file(folder / LIST_NAME) else []
         if isinstance(record, list):
@@ -72,7 +72,7 @@ def owner_of(folder: Path) -> Owner:
 
 
 def _own_names(folder: Path) -> set[str]:
-    """What in `folder` is as heatrig wrote it. Anyone can edit the list, so it leads to no path."""
+    """Name the files in `folder` that heatrig wrote and nobody has changed, by walking the folder itself."""
     listed, names = _record(folder)["files"], {LIST_NAME, BESIDE_MARK}
     for parent, folders, files in os.walk(folder):
         prefix = "".join(f"{part}/" for part in Path(parent).relative_to(folder).parts)
@@ -106,7 +106,7 @@ def would_lose(path: Path, folder: Path, staged: Path) -> bool:
 
 
 def link_user_files(folder: Path, staged: Path) -> None:
-    """Give `staged` the user's files too, so that they are never out of sight.
+    """Link the user's own files into `staged` too, so that they are in the output folder at every moment.
 
     What cannot be hard-linked follows after the swap, by `return_user_files`.
     """
@@ -150,7 +150,7 @@ def _carry(
 
 
 def _place_for(path: Path, folder: Path) -> Path:
-    """Where `path` belongs in `folder`: under the first name that is free or already holds it."""
+    """Choose a name in `folder` for a user's file: its own, or with "(kept)" if that is taken."""
     for number in count():
         mark = "" if number == 0 else " (kept)" if number == 1 else f" (kept {number})"
         place = folder / f"{path.stem}{mark}{path.suffix}"

@@ -186,7 +186,7 @@ def monte_carlo_table(outcome: MonteCarlo) -> LongTable:
                 "series": simulated.reduction.name,
                 "run": Coded(simulated.reduction.runs.labels, simulated.runs),
                 "quantity": Coded(simulated.names, simulated.quantities),
-                **{name: getattr(simulated.found, name) for name in FIGURES},
+                **{name: getattr(simulated.judged, name) for name in FIGURES},
             }  # fmt: skip
 
     return LongTable(
@@ -202,7 +202,7 @@ def monte_carlo_compare_table(outcome: MonteCarlo) -> LongTable:
                 "series": some.reduction.name,
                 "run": Coded(some.reduction.runs.labels, some.runs),
                 "station": np.asarray(some.reduction.station or np.nan),
-                **{name: getattr(some.found, name) for name in FIGURES},
+                **{name: getattr(some.judged, name) for name in FIGURES},
             }  # fmt: skip
 
     return LongTable(

@@ -20,7 +20,7 @@ _VALUES_OF_A_SETTING = 5  # the fewest that show a peak, and how well mountings 
 
 @dataclass(frozen=True)
 class _Sums:
-    """What some runs add to a fit: each row is one run's, or the total of the runs that were made.
+    """The sums that some runs add to a least-squares fit: a row for each run, or one for all runs made.
 
     normal, own  its share in the normal matrix, and in the covariance of the runs' own errors
     shared       for a mounting's level and for its slope, the effect of that error on the normal equations
@@ -32,7 +32,7 @@ class _Sums:
 
 
 class Forecast:
-    """The 95 % half-widths that some figures of a fit will have, once it has some of the `candidates` too.
+    """Predicts the 95 % half-widths of some figures of a fit, once some of the `candidates` are run too.
 
     gradients  of the figures, by theta
     mounting   of each candidate: a configuration of the fit, or a higher number for a new one
@@ -74,7 +74,7 @@ class Forecast:
         self.rests_on_runs = shares["runs"] > 0.5
 
     def half_widths(self, chosen: Sequence[int], further: bool = False) -> Array:
-        """Give them with the `chosen` candidates; with `further`, a row for each candidate as one more."""
+        """Predict the half-widths with the `chosen` runs; with `further`, for each candidate as one more."""
         chosen, each = list(chosen), self.each
         normal = (self.made.normal + each.normal[chosen].sum(axis=0))[None] + (each.normal if further else 0)
         errors = (self.made.own + each.own[chosen].sum(axis=0))[None] + (each.own if further else 0)
@@ -99,7 +99,7 @@ class Forecast:
 def choose_runs(
     aims: Sequence[tuple[Forecast, Array]], count: int, given: Sequence[int], among: int
 ) -> list[int]:
-    """Pick from the first `among` candidates those that, with the `given` ones, most narrow some figures.
+    """Pick `count` of the first `among` candidates that, with the `given` ones, most narrow some figures.
 
     Each forecast comes with a weight for each figure, whose width counts against what it is now.
     """

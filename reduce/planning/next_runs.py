@@ -182,7 +182,7 @@ def _run_as_made(fit: FitResult, points: Points, point: int, purpose: Purpose) -
 
 
 def _set(fit: FitResult, values: Mapping[str, Array]) -> Mapping[str, Array]:
-    """Leave out the variables that have a given exponent, as Pr has: the student does not set them."""
+    """Keep the variables that the student sets, leaving out those with a fixed exponent, such as Pr."""
     return {name: column for name, column in values.items() if name not in fit.model.given} or values
 
 
@@ -289,7 +289,7 @@ def _figures(fit: FitResult) -> list[tuple[Kind, str, Array, float]]:
 
 
 def _promise(fit: FitResult, kind: Kind, name: str, gradient: Array, now: float, share: float) -> Promise:
-    """What a rival curve adds to an interval is taken to stay; the rest shrinks to `share` of itself."""
+    """Predict a half-width after the runs: the fit's own part shrinks to `share`, and any widening stays."""
     own = min(float(half_width(Estimate(np.zeros(()), fit.parts(gradient)))), now)
     common = {s: float(gradient @ shift.vectors[0]) ** 2 for s, shift in fit.shifts.items() if not s.per}
     floor = Z95 * sum(common.values()) ** 0.5

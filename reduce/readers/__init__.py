@@ -5,6 +5,7 @@ from reduce.readers.cells.column import DataColumn
 from reduce.readers.cells.grid import (
     CellGrid,
     Range,
+    column_index,
     is_named,
     letters,
     names_file,
@@ -14,7 +15,7 @@ from reduce.readers.cells.grid import (
 from reduce.readers.cells.heading import read_heading
 from reduce.readers.cells.table import DataTable
 from reduce.readers.clean import read_clean, read_frame
-from reduce.readers.constant import CellValue, has_sheet, read_cell, read_cells, sheet_of
+from reduce.readers.constant import CellValue, has_sheet, read_cells, sheet_of
 from reduce.readers.formats.source import DataFile, growing, is_pattern, missing_sheet
 from reduce.readers.frame import table_from_frame
 from reduce.readers.options import Layout

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from reduce.readers.cells.grid import Area, CellGrid, Range, Rows
-from reduce.readers.cells.heading import fold, read_heading
+from reduce.readers.cells.heading import fold_text, read_heading
 from reduce.readers.cells.kinds import NUMBER, TEXT
 from reduce.units.parse import known_unit
 
@@ -157,7 +157,7 @@ class CellFinder:
         for row, column in np.argwhere(self._area.kinds == TEXT).tolist():
             text = self._area.text(row, column)
             if len(text) < 2 or not (column and self._is_unit(row, column, text)):
-                yield row, column, _short(fold(read_heading(text).name))
+                yield row, column, _short(fold_text(read_heading(text).name))
 
     def _is_unit(self, row: int, column: int, text: str) -> bool:
         return bool(self._area.kinds[row, column - 1] and known_unit(text.strip("[]")))

@@ -9,7 +9,7 @@ import numpy as np
 
 from reduce.messages import MessageLog, Place, counted, listing
 from reduce.readers.cells.column import DataColumn
-from reduce.readers.cells.heading import fold, names_runs
+from reduce.readers.cells.heading import fold_text, names_runs
 from reduce.readers.cells.table import DataTable
 from reduce.readers.options import Layout
 from reduce.readers.tables import copies_among, read_tables
@@ -76,7 +76,7 @@ def main_tables(tables: Sequence[DataTable]) -> list[DataTable]:
         lambda table: len(table) > 1 and sum(map(bool, table.readings)) > 1,
         lambda table: any(column.heading.header for column in table.columns),
         lambda table: (
-            _CONSTANTS.isdisjoint(fold(column.header) for column in table.columns) or len(table) > 30
+            _CONSTANTS.isdisjoint(fold_text(column.header) for column in table.columns) or len(table) > 30
         ),
     ):
         likely = list(filter(test, likely)) or likely
@@ -98,7 +98,7 @@ def main_tables(tables: Sequence[DataTable]) -> list[DataTable]:
 
 def _is_regression_output(table: DataTable) -> bool:
     """Whether a spreadsheet's regression tool wrote the table. In any language it has limits of 95 %."""
-    headers = [fold(column.header) for column in table.columns]
+    headers = [fold_text(column.header) for column in table.columns]
     has_limits = sum("95" in header and "%" in header for header in headers) > 1
     is_short_list = len(headers) < 10 and table.columns[0].is_text and not table.columns[0].heading.header
     return (is_short_list and (has_limits or "f" in headers[4:5])) or any(

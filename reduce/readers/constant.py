@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from reduce.messages import InputError, MessageLog, Place, listing
-from reduce.readers.cells.grid import STORED_ZERO, Area, CellGrid, Range, cell_name, names_file, parse_range
+from reduce.readers.cells.grid import STORED_ZERO, Area, CellGrid, Range, cell_name, names_file
 from reduce.readers.cells.heading import Heading, read_heading
 from reduce.readers.cells.kinds import EMPTY, NUMBER, TEXT, classify, quantity
 from reduce.readers.cells.numbers import RECALCULATE, read_column
@@ -37,23 +36,6 @@ class CellValue(NamedTuple):
     label: str = ""  # the words to its left and right
 
 
-def read_cell(
-    path: Path,
-    reference: str,
-    sheet: str | None,
-    layout: Layout,
-    messages: MessageLog,
-    name: str | None = None,
-) -> CellValue:
-    """The number at "B3" or "Rig!B3", with the unit in it, to its right, or in the label to its left."""
-    file = DataFile(path, layout, name)
-    part = parse_range(reference, Place(file.name))
-    if not part.is_cell:
-        advice = 'Write it like "B3" or "Rig!B3".'
-        raise InputError(file.name, f'"{reference}" is not one cell.', advice, code="bad_address")
-    return read_cells(file, part._replace(sheet=part.sheet or sheet), messages)[0]
-
-
 def has_sheet(file: DataFile, sheet: str) -> bool:
     """Whether the file has this sheet. As in a spreadsheet program, that of a text file has its name."""
     return bool(file.matching(sheet)) if file.is_workbook else names_file(sheet, file.name)
@@ -74,10 +56,7 @@ def read_cells(file: DataFile, part: Range, messages: MessageLog, is_error: bool
             place = Place(file.name, grid.sheet, area.address(row, column))
             messages.note(place, "What is struck out counts as no reading.", code="struck_out")
             continue
-        if is_error:
-            headings = _error_headings(area, row, column)
-        else:
-            headings = _value_headings(area, row, column, part)
+        headings = _error_headings(area, row, column) if is_error else value_headings(area, row, column, part)
         bare = Heading(name=_label(area, row, column - 1).name)
         heading = next((heading for heading in headings if heading.unit and not heading.is_guess), bare)
         if is_error:  # which is a difference, whatever its label says
@@ -176,7 +155,7 @@ def _one_side(text: str, is_error: bool, place: Place) -> str:
     )
 
 
-def _value_headings(area: Area, row: int, column: int, part: Range) -> Iterator[Heading]:
+def value_headings(area: Area, row: int, column: int, part: Range) -> Iterator[Heading]:
     """Yield the labels that may give a value's unit, the most trustworthy first."""
     yield _unit_to_the_right(area, row, column)
     yield _label_and_unit_to_the_left(area, row, column)

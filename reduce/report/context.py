@@ -208,7 +208,7 @@ class ReportContext:
         return caption_of(subject, series_title(series) if self.several else "")
 
     def anchor(self, kind: str, name: str) -> str:
-        """Name the section or equation of a fit, a comparison or a series, whichever is asked for first."""
+        """Give the anchor of the section or equation of a fit, a comparison or a series."""
         if not self._anchors:
             study = self.result.study
             known = dict.fromkeys([*study.fits, *self.result.fits, *study.comparisons, *study.series])

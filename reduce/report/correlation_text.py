@@ -36,8 +36,8 @@ _ROLES = {
 _FAITHFUL = 0.002  # how far the printed equation may lie from the fitted curve
 
 
-def equation(fit: FitResult) -> Formula:
-    """Parameters are rounded to their uncertainty, with more digits if the curve would otherwise move."""
+def fitted_equation(fit: FitResult) -> Formula:
+    """Write a fit's equation, with parameters rounded to their uncertainty unless that moves the curve."""
     model, texts = fit.model, printed_parameters(fit)
     symbols = symbols_of(*Sample(fit.points).series)
     if model.is_power:
@@ -100,7 +100,7 @@ def printed_parameters(fit: FitResult) -> dict[str, str]:
 
 
 def _resolved(row: dict[str, float]) -> float:
-    """The uncertainty, but no less than six digits need: a curve through its points has next to none."""
+    """Give the uncertainty to round a parameter by: its own, or 0.01 % of it if the fit is exact."""
     return max(1e-4 * abs(row["value"]), row["u"]) if row["u"] < 1e-9 * abs(row["value"]) else row["u"]
 
 
@@ -129,7 +129,7 @@ def varying(fit: FitResult) -> list[str]:
 
 
 def ranges(fit: FitResult) -> Rich:
-    """'1100 ≤ Re ≤ 8300; 1.2 ≤ S/D ≤ 2'."""
+    """Write the ranges of a fit's variables, as in '1100 ≤ Re ≤ 8300; 1.2 ≤ S/D ≤ 2'."""
     measures = [measure_of(fit, name) for name in fit.range]
     return separated((measure.bounds(*fit.range[measure.name]) for measure in measures), semicolons=True)
 
@@ -149,7 +149,7 @@ def deviations(fit: FitResult) -> list[Value]:
     return [percent(size) if relative else Value(size, None, y.unit, 2) for size in sizes]
 
 
-def scatter(fit: FitResult) -> list[Rich]:
+def scatter_text(fit: FitResult) -> list[Rich]:
     _, rms, most = deviations(fit)
     return [rms, " rms, ", most, " at most"]
 
@@ -215,7 +215,7 @@ def y_against_x(y: Rich, x: Rich) -> Rich:
 
 
 def fit_label(fit: FitResult) -> Rich:
-    """'Row, free', to end a caption that names the fit's quantities itself; or nothing."""
+    """Give a fit's short title for the end of a caption, such as 'Row, free'; or nothing."""
     return _stated_title(fit) or _runs_fitted(fit)
 
 
@@ -277,5 +277,5 @@ def reference_words(comparison: Comparison) -> Rich:
 
 def equation_text(fit: FitResult) -> str:
     """The equation on one line, with the digits that the report prints: 'Nu = 0.435 Re^0.5206'."""
-    text = re.sub(r" \* (?!\d)", " ", named_text(equation(fit)).replace("**", "^"))
+    text = re.sub(r" \* (?!\d)", " ", named_text(fitted_equation(fit)).replace("**", "^"))
     return re.sub(r"\^\((-[\d.]+)\)", r"^\1", text)

@@ -10,10 +10,10 @@ from pathlib import Path
 from reduce.document.drawing import draw_charts
 from reduce.document.model import Figure, Section
 from reduce.document.refresh.author_file import AuthorFile
-from reduce.document.refresh.session import Change, Pieces
+from reduce.document.refresh.session import PieceChange, Pieces
 from reduce.document.refresh.update import refreshed
 from reduce.document.writers.content import plain
-from reduce.document.writers.word.outline import CHAPTER, Outline
+from reduce.document.writers.word.outline import CHAPTER, DocumentOutline
 from reduce.messages import InputError, Message, MessageLog, Place
 from reduce.output.whole_file import replace_file
 from reduce.report.parts import ReportParts
@@ -31,14 +31,14 @@ class Refresh:
 
     file: Path
     backup: Path | None
-    changes: Sequence[Change]
+    changes: Sequence[PieceChange]
     to_read: Sequence[tuple[str, str]]
     messages: Sequence[Message]
 
 
 def piece_values(parts: ReportParts) -> dict[str, str]:
     """The name of each piece, with today's value, caption or title as plain text."""
-    outline = Outline(parts.document, parts.extras)
+    outline = DocumentOutline(parts.document, parts.extras)
     texts = {name: b.title if isinstance(b, Section) else b.caption for name, b in outline.blocks.items()}
     texts = {CHAPTER: parts.document.title, **texts, **parts.numbers}
     return {name: plain(text, outline.document.label_texts) for name, text in texts.items()}

@@ -11,7 +11,7 @@ from reduce.findings.facts import Crossing, Finding, Optimum
 from reduce.report.correlation_text import (
     band_width,
     deviations,
-    equation,
+    fitted_equation,
     is_relative,
     measure_of,
     printed_parameters,
@@ -31,7 +31,7 @@ def macros(result: StudyResult, findings: Iterable[Finding] = ()) -> dict[str, R
             if len(some := Sample.usable([series], [name])):
                 numbers |= _spread(f"{key}.{name}", some, name)
     for key, fit in zip(_keys("fit", result.fits).values(), result.fits.values(), strict=True):
-        numbers |= {f"{key}.equation": equation(fit), f"{key}.runs": str(Sample(fit.points).run_count)}
+        numbers |= {f"{key}.equation": fitted_equation(fit), f"{key}.runs": str(Sample(fit.points).run_count)}
         numbers |= {f"{key}.r2": Value(fit.r2, decimals=4), f"{key}.band": band_width(fit)}
         numbers |= {f"{key}.mad": deviations(fit)[0], f"{key}.new_run": band_width(fit, "new_")}
         if is_relative(fit):

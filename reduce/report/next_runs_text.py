@@ -3,7 +3,7 @@
 import math
 
 from reduce.planning.next_runs import PURPOSES, NextRuns, Promise
-from reduce.uncertainty.rounding import shown, significant
+from reduce.uncertainty.rounding import significant, text_with_unit
 
 
 def run_rows(plan: NextRuns) -> list[list[str]]:
@@ -14,7 +14,7 @@ def run_rows(plan: NextRuns) -> list[list[str]]:
         read = {control.quantity.name for control in run.controls}
         for name, value in run.values.items():
             if name not in read and math.isfinite(value):
-                row[f"for {name}" if run.controls else name] = shown(series.quantity(name), value)
+                row[f"for {name}" if run.controls else name] = text_with_unit(series.quantity(name), value)
         rows.append(row)
     headers = list({header: None for row in sorted(rows, key=len, reverse=True) for header in row})
     notes = [
@@ -35,7 +35,7 @@ def promise_text(plan: NextRuns, promise: Promise) -> str:
         if not math.isfinite(U95):
             return "no bound"
         quantity = plan.fit.points.picks[0][0].quantity(name) if promise.kind == "optimum" else None
-        return f"±{shown(quantity, U95, 2, True) if quantity else significant(U95, 2)}"
+        return f"±{text_with_unit(quantity, U95, 2, True) if quantity else significant(U95, 2)}"
 
     subject = f"the parameter {name}"
     if name in model.variables:

@@ -21,7 +21,7 @@ from reduce.document.model import (
 from reduce.fitting.fit import FitResult
 from reduce.messages import Message, counted
 from reduce.report.context import MOST_LINES, ReportContext, banner_of
-from reduce.report.correlation_text import equation
+from reduce.report.correlation_text import fitted_equation
 from reduce.report.fixed_words import ENGLISH
 from reduce.report.language import separated
 from reduce.report.ranking import HEADINGS, heading_of, worst_first
@@ -63,7 +63,7 @@ def _with_doubts(context: ReportContext, others: Mapping[str, FitResult]) -> Tab
     """Set each fit beside what it would be if the runs in doubt were kept."""
     fits = context.result.fits
     rows = [
-        [name, equation(fits[name]) if name in fits else "none", equation(fit)]
+        [name, fitted_equation(fits[name]) if name in fits else "none", fitted_equation(fit)]
         for name, fit in others.items()
     ]
     columns = headings("Fit", "Without them, as reported", "With them")

@@ -40,17 +40,13 @@ _ENDINGS = {
 
 
 def write_report(
-    result: StudyResult,
-    folder: Path,
-    messages: MessageLog,
-    formats: Collection[str] | None = None,
-    earlier: Path | None = None,
+    result: StudyResult, folder: Path, messages: MessageLog, earlier: Path | None = None
 ) -> None:
-    """Write the `formats`, by default those of the study's `[report]`. review.html is always written.
+    """Write the report in the formats that the study asks for. review.html is always written.
 
     Figures that have not changed are taken from the `earlier` report's folder.
     """
-    formats = result.study.file.report.formats if formats is None else formats
+    formats = result.study.file.report.formats
     parts, web = ReportParts(result, messages), "html" in formats
     context, warnings = parts.context, len(result.warnings)
     if "runs" not in formats:

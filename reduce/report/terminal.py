@@ -21,21 +21,21 @@ from reduce.report.correlation_text import (
     is_partial,
     printed_parameters,
     ranges,
-    scatter,
+    scatter_text,
 )
 from reduce.report.ranking import worst_first
 from reduce.report.sample import RATIO, Sample
 from reduce.result import StudyResult
 from reduce.result.monte_carlo import Judged, MonteCarlo
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import plus_minus, rounded, shown, significant
+from reduce.uncertainty.rounding import plus_minus, rounded, significant, text_with_unit
 
 _MOST_RESULTS = 8
 _COLUMNS = 120  # of a new terminal on Windows, which has 30 rows
 _SUMMARY_ROWS, _WARNING_ROWS = 15, 8
 
 
-def summary(result: StudyResult) -> str:
+def terminal_summary(result: StudyResult) -> str:
     """Give the fullest account that fits its share of the screen. The correlations are the last to go."""
     fits, findings = stated_fits(result), findings_of(result)
     compared = _optimum_lines(result, [finding for finding in findings if isinstance(finding, Optimum)])
@@ -70,7 +70,7 @@ def _rows(lines: Sequence[str]) -> int:
 
 
 def _fitting(lines: Sequence[str], rows: int) -> int:
-    """How many of the first lines fit so many rows."""
+    """Count how many of the first lines fit into so many rows of the screen."""
     return max(count for count in range(min(len(lines), rows) + 1) if _rows(lines[:count]) <= rows)
 
 
@@ -149,7 +149,7 @@ def fit_lines(fit: FitResult) -> list[str]:
         ends = f"{level}: {_text(interval(row['low95'], row['high95'], u))}"
         ends = f"dropped; {ends}" if name in model.dropped else "fixed" if name in model.fixed else ends
         lines.append(f"  {name:<{width}}  {texts[name]:>9}  ({ends})")
-    lines.append(f"  Scatter about the curve: {_text(scatter(fit))}")
+    lines.append(f"  Scatter about the curve: {_text(scatter_text(fit))}")
     if shares := fit.curve_shares:
         source = max(shares, key=shares.__getitem__)
         share = f"{100 * shares[source]:.0f} % of the variance"
@@ -232,7 +232,7 @@ def _optimum_lines(result: StudyResult, optima: Sequence[Optimum]) -> list[str]:
     for optimum in optima:
         quantity = result.fits[optimum.subject].points.picks[0][0].quantity(optimum.x)
         low, high = (significant(quantity.displayed(end), 3) for end in (optimum.at.low95, optimum.at.high95))
-        place = f"{optimum.x} = {shown(quantity, optimum.at.value)} ({low} to {high})"
+        place = f"{optimum.x} = {text_with_unit(quantity, optimum.at.value)} ({low} to {high})"
         places[f"Optimum of {optimum.subject}: {optimum.y} is {optimum.extreme} at "].append(place)
     return [lead + ", ".join(some) for lead, some in places.items()]
 
@@ -246,7 +246,7 @@ def _pumping_line(finding: PumpingPower) -> str:
 
 def _monte_carlo_verdict(outcome: MonteCarlo) -> str:
     judged = [
-        *(some.found for some in outcome.series),
+        *(some.judged for some in outcome.series),
         *(parameters for _, parameters in outcome.fits.values()),
     ]
     agreeing, count = sum(int(some.agrees.sum()) for some in judged), sum(len(some.agrees) for some in judged)
@@ -257,7 +257,7 @@ def _monte_carlo_verdict(outcome: MonteCarlo) -> str:
 def _monte_carlo_lines(outcome: MonteCarlo) -> list[str]:
     lines = [f"Monte Carlo: {outcome.trials:,} trials, seed {outcome.seed}"]
     for some in outcome.series:
-        reduction, judged = some.reduction, some.found
+        reduction, judged = some.reduction, some.judged
         for index, name in enumerate(some.names[:_MOST_RESULTS]):
             if not len(rows := np.flatnonzero(some.quantities == index)):
                 continue

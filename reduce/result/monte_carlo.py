@@ -68,7 +68,7 @@ class OfSeries:
     names: list[str]
     runs: Array
     quantities: Array
-    found: Judged
+    judged: Judged
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class OfRatios:
     name: str
     reduction: Reduction
     runs: Array
-    found: Judged
+    judged: Judged
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class MonteCarlo:
         items = []
         for series in self.series:
             name, labels, results = series.reduction.name, series.reduction.runs.labels, series.names
-            rows = zip(series.runs.tolist(), series.quantities.tolist(), series.found.rows(), strict=True)
+            rows = zip(series.runs.tolist(), series.quantities.tolist(), series.judged.rows(), strict=True)
             items += [RunFigures(name, labels[run], results[quantity], *row) for run, quantity, row in rows]
         return items
 

@@ -8,7 +8,7 @@ import numpy as np
 from reduce.physics.constants import Array
 from reduce.physics.flow import iso5167_limits
 from reduce.rigs.experiment import Check, Concern, Experiment, allowance, worst
-from reduce.uncertainty.rounding import percent, shown, significant
+from reduce.uncertainty.rounding import percent, significant, text_with_unit
 from reduce.uncertainty.sources import CREEP, DRIFT
 
 MOST_LOSS = 0.3
@@ -110,8 +110,8 @@ def boiling(name: str) -> Check:
                 "boiling",
                 runs,
                 f"the surface is above the liquid's boiling point: {name} is "
-                f"{shown(quantity, surface[run], 4)} in run {series.labels[run]}, "
-                f"and {series.fluid.name} boils at {shown(quantity, limit[run], 4)}.",
+                f"{text_with_unit(quantity, surface[run], 4)} in run {series.labels[run]}, "
+                f"and {series.fluid.name} boils at {text_with_unit(quantity, limit[run], 4)}.",
                 "Bubbles raise h far above that of one phase. Lower the surface temperature, "
                 "or give pressure if the rig is pressurised.",
             )

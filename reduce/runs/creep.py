@@ -1,4 +1,4 @@
-"""What is left of the approach to a steady state in each window of a log, as an error of its readings."""
+"""Treats a reading that still creeps towards steady state in a log's window as having one more error."""
 
 from collections.abc import Mapping
 
@@ -19,7 +19,7 @@ _LOOK_BACK = (4, 2, 1, 0.5)  # lengths of the window
 
 
 def with_creep(readings: Readings, graph: Graph, terms: Mapping[str, list[Term]]) -> Mapping[str, list[Term]]:
-    """Add to `terms` the way from each creeping reading's mean to its final value, as one deviation.
+    """Add an error to each creeping reading: the distance from its mean to the value that it approaches.
 
     That is the root mean square of an error that is known and not corrected. A window counts if a result
     creeps in it: a room that warms, and the surface with it, does no harm.
@@ -57,7 +57,7 @@ def with_creep(readings: Readings, graph: Graph, terms: Mapping[str, list[Term]]
 
 
 def _squares(means: Array, taus: Array) -> Array:
-    """Give the sum of squares about a + b exp(-t / tau), for each tau, of equally spaced means."""
+    """Fit a + b exp(-t / tau) to equally spaced means, and give the residual sum of squares for each tau."""
     shapes = np.exp(-np.arange(means.shape[-1]) / PARTS / taus[:, None])
     shapes -= shapes.mean(axis=1, keepdims=True)
     deviations = np.nan_to_num(means - means.mean(axis=-1, keepdims=True))
@@ -66,7 +66,7 @@ def _squares(means: Array, taus: Array) -> Array:
 
 
 def _significance(parts: Array) -> Array:
-    """Give Student's t of the approach in some windows, from the means of their parts."""
+    """Give Student's t for an exponential approach against a constant, from the means of a window's parts."""
     with np.errstate(all="ignore"):
         left = _squares(parts, _TIME_CONSTANTS[::5]).min(axis=-1) + (1e-7 * parts[..., 0]) ** 2
         return np.nan_to_num(np.sqrt((PARTS * parts.var(axis=-1) / left - 1) * (PARTS - 2)))

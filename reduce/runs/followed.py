@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.formulas.following import Follower, SheetStep, identifier
+from reduce.formulas.following import Follower, SheetStep, name_from_label
 from reduce.formulas.mistakes import Mistake, find_mistakes
 from reduce.graph.derivatives import derivative
 from reduce.graph.evaluation import Flags, evaluate_graph
@@ -161,7 +161,7 @@ def _quantity(plan: SeriesPlan, follower: Follower, step: SheetStep) -> Quantity
         return replace(quantity, difference=difference)
     quantity = Quantity(step.name, unit.si if unit else "", display=unit.text if unit else "")
     if step.role in ("typed", "formula"):
-        about = "" if identifier(read_heading(step.label).name) else step.label
+        about = "" if name_from_label(read_heading(step.label).name) else step.label
         return replace(quantity, description=about, difference=difference)
     about = f"settled for each run by the formula of {step.label}"
     if step.node:

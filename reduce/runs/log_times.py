@@ -102,7 +102,7 @@ def duration(amount: float | str, key: Key) -> float:
 
 
 def moment(amount: float | str, column: DataColumn, seconds: Array, key: Key) -> float:
-    """A clock time; or "10 min", which in a column of clock times counts from the first row."""
+    """Convert a time in the study to the log's seconds. Beside clock times, "10 min" counts from row 1."""
     if not isinstance(amount, str) or not is_clock(amount.strip()):
         return duration(amount, key) + (seconds[0] if column.is_time else 0.0)
     if not column.is_time:

@@ -19,7 +19,7 @@ _SAY_WHICH = "Add header_is_wrong = true, and unit = "
 
 
 def refuse_second_meaning(label: str, quantity: Quantity, spec: InputSpec, key: Key) -> None:
-    """Refuse an input whose header or label leaves its meaning open, with a fix for each meaning."""
+    """Refuse an input whose unit has two meanings, such as gauge or absolute, with a fix for each."""
     if spec.header_is_wrong:
         return
     unit = spec.unit or read_heading(label).unit_text

@@ -57,7 +57,7 @@ class TableRows:
         return np.array_equal(self.rows, np.arange(len(self.table)))
 
     def take(self, values: Array) -> Array:
-        """Of a value for each row of the table, those of the block."""
+        """Pick this block's rows from an array that has a value for each row of the table."""
         return values if self._is_whole else values[self.rows]
 
     def in_time(self, rows: Array) -> Array:
@@ -66,13 +66,13 @@ class TableRows:
 
 
 def names_of(block: TableRows) -> list[str]:
-    """What a study may call a block, the most specific first."""
+    """List the names by which a study may refer to a block, the most specific first."""
     table, file = block.table, PurePath(block.table.file)
     return list(dict.fromkeys(n for n in (table.title, table.sheet, table.file, file.name, file.stem) if n))
 
 
 def is_simulated(block: TableRows) -> bool:
-    """Whether its rows say so, as those that `heatrig simulate` writes do."""
+    """Tell whether a table's rows are marked as simulated, as those from `heatrig simulate` are."""
     return any("simulated" in c.labels() for c in block.table.columns if c.header == "origin")
 
 
@@ -83,7 +83,7 @@ def read_series(
     messages: MessageLog,
     read: Callable[[Collection[Path], MessageLog], T],
 ) -> T:
-    """Call `read` with the files to leave out: none, or under `on_error = "skip"` those that are refused.
+    """Call `read`; under `on_error = "skip"`, call it again without the files that were refused.
 
     The readers speak of `[data]`, so their keys and fixes are moved to where this series has them.
     """
@@ -118,7 +118,7 @@ def read_series(
 def _refusal(
     read: Callable[[Collection[Path], MessageLog], object], others: Collection[Path]
 ) -> Message | None:
-    """Why one file is refused when it is read without the others, unless it only lacks what they have."""
+    """Read one file alone, and give its refusal. Lacking what other files may supply is no refusal."""
     try:
         read(others, MessageLog())
     except InputError as error:
@@ -177,7 +177,7 @@ def find_blocks(
 
 
 def _without_copies(series: Series, blocks: list[TableRows], messages: MessageLog) -> list[TableRows]:
-    """Leave out backups, and put other copies in doubt. Tables with values of their own may be sound."""
+    """Drop tables that are backups of others. Put other copies in doubt, unless their constants differ."""
     specs, kept = [entry.spec for entry in series.inputs.values()], []
     by_name = any(spec.stated(*NAME_PATTERNS) or (spec.cell and "!" not in spec.cell) for spec in specs)
     copies = copies_among([block.table for block in blocks])
@@ -199,7 +199,7 @@ def no_file(series: Series, text: str) -> InputError:
 
 
 def _share_of(file: DataFile, files: SeriesFiles) -> Layout | None:
-    """The layout, without the sheets and ranges that lie in other files; None if that leaves nothing."""
+    """Give the layout with only the sheets and ranges that lie in this file; None if there are none."""
     layout = files.layout
 
     def has(sheet: str | None) -> bool:
@@ -281,7 +281,7 @@ def _check_skipped_rows(series: Series, blocks: Sequence[TableRows], messages: M
 
 
 def _names_any(part: Range, files: SeriesFiles) -> bool:
-    """Whether an entry applies to a file of readings, or names another file, such as a calibration's."""
+    """Tell whether an entry of `data.skip_rows` names a sheet or a file that exists."""
     if not (name := part.file or part.sheet) or (
         os.path.isfile(files.folder / name) and name not in files.paths.values()
     ):
@@ -342,7 +342,7 @@ def side_table(
 
 
 def check_stand_in(study: Study, stand_in: Any) -> None:
-    """One file or DataFrame can stand in for `data.file` only if all series share that."""
+    """Refuse a file or a DataFrame given in place of `data.file` if the series read different files."""
     if stand_in is None:
         return
     if not isinstance(stand_in, Path) and not hasattr(stand_in, "columns"):

@@ -95,7 +95,7 @@ def nested(guesses: Iterable[Guess]) -> dict[str, Any]:
     }
 
 
-def identifier(text: str, taken: Container[str], fallback: str) -> str:
+def unused_name(text: str, taken: Container[str], fallback: str) -> str:
     """A name that a study accepts, as near to `text` as can be."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     name = re.sub(r"\W+", "_", plain)[:40].strip("_")

@@ -11,7 +11,7 @@ from reduce.setup import curves, side_tests
 from reduce.setup.candidates import Match, Matches
 from reduce.setup.constants import accuracies_of, addressed, constants_of, for_group, trials_of
 from reduce.setup.evidence import Evidence
-from reduce.setup.guesses import Answers, Guess, identifier
+from reduce.setup.guesses import Answers, Guess, unused_name
 from reduce.setup.methods import called_for
 from reduce.setup.own_results import has_a_reduction
 from reduce.setup.rig_scores import RigChoice, choose_rig, score_rig
@@ -64,10 +64,10 @@ def sort_tables(sheets: list[Sheet], groups: list[TableGroup], answers: Answers)
     for group in (part for whole in chosen for part in _by_arrangement(whole)):
         evidence = Evidence(group, for_group(group, constants, others), accuracies, [*group.sheets, *others])
         choice = _judged(
-            evidence, _answers_for(identifier(group.label, drafts, "table"), answers).get(("rig",))
+            evidence, _answers_for(unused_name(group.label, drafts, "table"), answers).get(("rig",))
         )
         for label, matches in _by_curve(evidence, choice.rig):
-            name = identifier(label, drafts, "table")
+            name = unused_name(label, drafts, "table")
             own_answers = _answers_for(name, answers)
             drafts[name] = SeriesDraft(
                 name, evidence, choice, matches, own_answers, [*calibrations], end_loss

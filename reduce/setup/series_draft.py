@@ -13,13 +13,13 @@ from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate, Match, Matches, chosen_in
 from reduce.setup.entries import InputEntries, origin_of
 from reduce.setup.evidence import Evidence
-from reduce.setup.guesses import Alternative, Guess, answered, identifier, options, question
+from reduce.setup.guesses import Alternative, Guess, answered, options, question, unused_name
 from reduce.setup.methods import MethodChoice
 from reduce.setup.rig_headers import headers, inputs_of
 from reduce.setup.rig_scores import RigChoice
 from reduce.setup.rows import row_guesses
-from reduce.setup.settings import is_setting, setting_name
-from reduce.setup.side_tests import positions_of
+from reduce.setup.settings import holds_setting, setting_name
+from reduce.setup.side_tests import with_wall_positions
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class SeriesDraft:
         """What was changed between runs and is none of the rig's inputs, such as a spacing."""
         taken = [quantity.name for quantity in RIGS[self.choice.rig].quantities if quantity.name != "S_D"]
         settings: dict[str, Candidate] = {}
-        columns = [c for c in self.evidence.group.columns if is_setting(c) or c in self.workings.settings]
+        columns = [c for c in self.evidence.group.columns if holds_setting(c) or c in self.workings.settings]
         for setting in (*self.evidence.names, *columns):
             if setting.varies and setting not in chosen_in(self.matches):
                 settings[setting_name(setting, [*taken, *settings])] = setting
@@ -177,7 +177,7 @@ class SeriesDraft:
     def _settings(self) -> Iterator[Guess]:
         for name, setting in self.settings.items():
             why = f"{setting.shown} changes from run to run"
-            is_sure = setting not in self.workings.settings or is_setting(setting)
+            is_sure = setting not in self.workings.settings or holds_setting(setting)
             if not setting.column:
                 why = f"the names hold {listing(f'{value:g}' for value in np.unique(setting.values))}"
             yield Guess(("inputs", name), origin_of([setting]), why, is_sure, place=setting.place)
@@ -189,7 +189,7 @@ class SeriesDraft:
         has_flux = "wall" in needs.presumed or needs.methods.get("wall") == "uniform_flux"
         is_bare = self.workings.results and self.methods.own_needs.missing  # local results would lack inputs
         if "T_wall" in self.inputs and has_flux and not is_bare:
-            yield from positions_of(
+            yield from with_wall_positions(
                 self.inputs["T_wall"].chosen, self.evidence, may_ask=not self.workings.results
             )
         for name in (
@@ -257,7 +257,9 @@ class SeriesDraft:
         taken = {"result", *self.quantities, *self.settings, *results}
         for candidate in (candidate for candidate in own if candidate.column not in labels):
             name = self.workings.sources.get(candidate, candidate.name)
-            name = identifier(name, taken, "column") if candidate.origin else name  # the run knows it by this
+            name = (
+                unused_name(name, taken, "column") if candidate.origin else name
+            )  # the run knows it by this
             taken.add(name)
             yield from self.entries.matched(Quantity(name, candidate.kind or ""), Match((candidate,), ""))
             yield from (

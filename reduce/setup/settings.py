@@ -8,7 +8,7 @@ import numpy as np
 from reduce.messages import InputError
 from reduce.runs.name_patterns import number_in_name
 from reduce.setup.candidates import Candidate
-from reduce.setup.guesses import identifier
+from reduce.setup.guesses import unused_name
 from reduce.setup.sheets import NUMBER, TableGroup, stem
 from reduce.setup.words import meanings, split_words
 from reduce.units.numerals import plain_digits
@@ -65,7 +65,7 @@ def _values(pattern: str, texts: Sequence[str]) -> list[float] | None:
         return None
 
 
-def is_setting(column: Candidate) -> bool:
+def holds_setting(column: Candidate) -> bool:
     """Whether a column holds a spacing, a position or an angle that was changed between runs."""
     is_named = column.name.startswith(PLANNED) or column.name == "n"
     called = is_named or _is_spacing(column) or column.words & {"position", "angle"}
@@ -80,10 +80,10 @@ def _is_spacing(setting: Candidate) -> bool:
 def setting_name(setting: Candidate, taken: Sequence[str]) -> str:
     """The name of a setting in the study. The rigs know a spacing over the diameter as S_D."""
     if setting.name.startswith(PLANNED):
-        return identifier(setting.name.removeprefix(PLANNED), taken, "setting")
+        return unused_name(setting.name.removeprefix(PLANNED), taken, "setting")
     if _is_spacing(setting) and setting.unit is None and "S_D" not in taken:
         return "S_D"
     if "position" in setting.words and setting.unit is None and "n" not in taken:
         return "n"
     by_unit = "angle" if setting.kind == "rad" else "setting"
-    return identifier(setting.name, taken, by_unit)
+    return unused_name(setting.name, taken, by_unit)

@@ -11,7 +11,7 @@ from reduce.messages import KeyPath, Place
 from reduce.readers import Layout, letters
 from reduce.setup.candidates import Candidate, correlation
 from reduce.setup.evidence import Evidence
-from reduce.setup.guesses import Alternative, Guess, identifier, options, question
+from reduce.setup.guesses import Alternative, Guess, options, question, unused_name
 from reduce.setup.instruments import unknown_error
 from reduce.setup.roles import match_labels
 from reduce.setup.sheets import Sheet, TableGroup, cell_prefix, picking_keys
@@ -52,7 +52,7 @@ def calibrations(groups: Sequence[TableGroup], sheets: Sequence[Sheet]) -> dict[
     for group in groups:
         readings = _calibrated(group)
         for reading, value in readings:
-            name = identifier(reading.name if len(readings) > 1 else "", by_name, "thermocouples")
+            name = unused_name(reading.name if len(readings) > 1 else "", by_name, "thermocouples")
             key: KeyPath = ("calibrations", name)
             by_name[name] = [
                 *_whereabouts(key, group, sheets, [reading.column, value.column]),
@@ -80,7 +80,7 @@ def _degree(reading: Candidate, value: Candidate) -> tuple[int, str]:
 
 def conversion(sensors: Sequence[Candidate], fitted: Sequence[str], texts: Sequence[str]) -> Iterator[Guess]:
     """The keys of an input that turn its millivolts into a temperature; each key is relative to the input."""
-    own = [name for name in fitted if len(sensors) == 1 and name == identifier(sensors[0].name, (), "_")]
+    own = [name for name in fitted if len(sensors) == 1 and name == unused_name(sensors[0].name, (), "_")]
     if len(fitted) == 1 or own:
         yield Guess(("calibration",), (own or fitted)[0], "a calibration turns it into a temperature")
     elif fitted:
@@ -147,7 +147,7 @@ def _only(constants: Sequence[Candidate], kind: str) -> dict[str, Any] | None:
     return {key: value for key, value in entry.items() if value}
 
 
-def positions_of(sensors: Sequence[Candidate], evidence: Evidence, may_ask: bool) -> list[Guess]:
+def with_wall_positions(sensors: Sequence[Candidate], evidence: Evidence, may_ask: bool) -> list[Guess]:
     """Give the sensors along a wall the positions that stand under or beside their names; or ask for them."""
     key, names = ("inputs", "T_wall"), [sensor.name.rpartition(" ")[2] for sensor in sensors]
     along = Guess((*key, "along"), "x")

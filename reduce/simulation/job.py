@@ -103,7 +103,7 @@ def simulate(model: str | os.PathLike[str], messages: MessageLog | None = None) 
     try:
         outcome = run(file, root, messages)
     except NotConverged as failure:
-        raise NotConverged(Place(str(path)), f"{failure.where}. {failure.found}", failure.advice) from None
+        raise NotConverged(Place(str(path)), f"{failure.where}. {failure.text}", failure.advice) from None
     inputs = {each: str(Checksum(each)) for each in (path, *outcome.files)}
     return Simulation(_name(file, path), file, inputs, outcome, messages)
 

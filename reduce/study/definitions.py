@@ -225,7 +225,7 @@ def _find_profiles(series: Series, definitions: Definitions) -> None:
                 _settle(step, definitions, of_a_rig=name not in series.equations)
             except ExpressionError as error:
                 key, text = (
-                    (entry.key, error.found) if entry else (series.key / "inputs", f"{name}: {error.found}")
+                    (entry.key, error.text) if entry else (series.key / "inputs", f"{name}: {error.text}")
                 )
                 definitions.faults.append(key.fault(text, error.advice, code="bad_profile"))
                 unsound.add(name)

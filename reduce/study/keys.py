@@ -44,4 +44,4 @@ class Key:
         try:
             yield
         except ExpressionError as error:
-            raise self.error(error.found, error.advice, code="bad_expression") from None
+            raise self.error(error.text, error.advice, code="bad_expression") from None

@@ -30,7 +30,7 @@ _EXPECTED = {
 
 
 class KeyProblem(ValueError):
-    """Raised by a validator of a table to point at one of its keys."""
+    """A validator of a TOML table raises this to say which of the table's keys is at fault."""
 
     def __init__(self, key: str, problem: str, advice: str = "", *, code: str = "conflicting_keys") -> None:
         super().__init__(problem)
@@ -120,7 +120,7 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
 
 
 def refuse_marks(data: Mapping[str, Any], file: str) -> None:
-    """A guessed study cannot be run until all that is marked in it is filled in."""
+    """Refuse a study from `heatrig init` that still says "FILL IN" somewhere."""
     advice = "Replace it with what the comment beside it asks for. For an error that you neglect, write 0."
     marked = [
         Message("not_filled_in", "error", f'"{MARK}" still stands here.', advice, Place(file, key=key))
@@ -140,7 +140,7 @@ def open_keys(value: Any, key: KeyPath = ()) -> Iterator[KeyPath]:
 
 
 def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:
-    """`data` as `model`, or an InputError with one message for each faulty key. `file` names it there."""
+    """Validate `data` against `model`, or raise InputError with one message for each faulty key."""
     try:
         return model.model_validate(data)
     except ValidationError as failure:
@@ -157,7 +157,7 @@ def validate(model: type[Model], data: Mapping[str, Any], file: str) -> Model:
 
 
 def _explained(error: Mapping[str, Any]) -> tuple[KeyPath, str, str, str]:
-    """One of pydantic's errors as its location, a code, what was found, and advice."""
+    """Turn one of pydantic's errors into its location, a code, what was found, and advice."""
     location, kind, given, context = error["loc"], error["type"], error["input"], error.get("ctx", {})
     if location[:1] != ("series",) and (table := next((p for p in location[1:] if p in _NAMED_TABLES), None)):
         problem = f'A key that starts with "{table}." cannot stand under this [table].'

@@ -73,7 +73,7 @@ def percent(fraction: float) -> str:
     return f"{value:.0f} %" if abs(value) >= 10 else f"{significant(value, 2)} %"
 
 
-def shown(quantity: Quantity, value: float, digits: int = 3, difference: bool = False) -> str:
+def text_with_unit(quantity: Quantity, value: float, digits: int = 3, difference: bool = False) -> str:
     """Write an SI value with its display unit. A difference of temperatures is written in K."""
     if difference and quantity.unit == "K":
         return f"{significant(float(value), digits)} K"

@@ -13,7 +13,7 @@ import pytest
 import xlsxwriter
 
 import reduce
-from reduce.report.correlation_text import equation
+from reduce.report.correlation_text import fitted_equation
 from tests.app.lab import LOG_HEADER, READINGS, SPEEDS, STUDY, logged_rows
 from tests.programs import office_convert
 
@@ -72,7 +72,7 @@ def test_a_single_cylinder(browse, lab):
 
     result = reduce.run(lab / "rod.toml")
     (fit,) = result.fits.values()
-    assert shown == equation(fit).text and len(fit.points) == 7
+    assert shown == fitted_equation(fit).text and len(fit.points) == 7
     # Run 1 by hand: (14.8 x 0.494 W - 0.1 sigma A (344.2^4 - 295.45^4)) / (48.75 K A), with A = 3990 mm2.
     assert result.runs["h"][0] == pytest.approx(36.84, abs=0.01)
     with page.tab.context.expect_page() as opened:

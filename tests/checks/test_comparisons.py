@@ -116,7 +116,8 @@ def test_no_enhancement_is_claimed_where_there_is_none():
     study["compare"] = [{"y": "Nu", "baseline": "closest", "where": "S_D > 1.2"}]
     result = reduce.run(study, table)
     (comparison,) = result.comparisons.values()
-    assert comparison.best.ratio > 1 and not comparison.shows_gain and not comparison.shows_optimum
+    assert comparison.best.ratio > 1 and not comparison.shows_gain
+    assert comparison.best.low95 == comparison.best.high95 or any(group.rival for group in comparison.groups)
     assert [f.code for f in result.checks].count("uncovered_baseline") == 1
 
 

@@ -75,7 +75,8 @@ def test_a_groups_interval_has_the_scatter_pooled_within_configurations(reduced)
     assert [(g.low95, g.high95) for g in comparison.groups[:2]] == [
         approx((m - m * half, m + m * half)) for m in (1, 2)
     ]
-    assert comparison.best.settings == {"insert": "c"} and comparison.shows_gain and comparison.shows_optimum
+    assert comparison.best.settings == {"insert": "c"} and comparison.shows_gain
+    assert len(comparison.groups) > 1 and not any(group.rival for group in comparison.groups)
 
 
 def test_a_clear_winner_has_nearly_the_usual_interval():

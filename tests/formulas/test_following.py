@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 from openpyxl.worksheet.table import Table
 
-from reduce.formulas.following import identifier
+from reduce.formulas.following import name_from_label
 from reduce.formulas.outline import outline
 from reduce.graph.text import to_text
 from reduce.messages import InputError, MessageLog
@@ -297,4 +297,4 @@ def test_the_outline_of_a_table(tmp_path):
     [("Q conv loss", "Q_conv_loss"), ("ρ_w", "rho_w"), ("ΔT", "dT"), ("Débit", "Debit"), ("الفيض", "")],
 )
 def test_names_from_labels(label, name):
-    assert identifier(label) == name
+    assert name_from_label(label) == name

@@ -5,8 +5,8 @@ import datetime as dt
 import pandas as pd
 import pytest
 
-from reduce.messages import InputError, MessageLog
-from reduce.readers import Layout, read_cell, table_from_frame
+from reduce.messages import InputError, MessageLog, Place
+from reduce.readers import DataFile, Layout, parse_range, read_cells, table_from_frame
 from reduce.readers.cells.heading import read_heading
 from tests.readers.refusals import refused
 
@@ -239,8 +239,9 @@ def test_constants_from_cells(workbook):
     path = workbook(Rig="D,12.7,mm // L,100 mm // W (in),2 // e,0.1,L,3 // k,", Runs="V,I // 1,2")
 
     def cell(reference, sheet="Rig"):
-        found = read_cell(path, reference, sheet, Layout(), MessageLog())
-        return found.value, found.unit and found.unit.text
+        part = parse_range(reference, Place())
+        (read,) = read_cells(DataFile(path, Layout()), part._replace(sheet=part.sheet or sheet), MessageLog())
+        return read.value, read.unit and read.unit.text
 
     assert [cell(f"B{row}") for row in (1, 2, 3, 4)] == [(12.7, "mm"), (100, "mm"), (2, "in"), (0.1, None)]
     assert cell("Runs!$B$2") == (2, None)
@@ -249,7 +250,6 @@ def test_constants_from_cells(workbook):
         ("Z99", "Rig", "empty"),
         ("A1", "Rig", "not a number"),
         ("B1", None, "which sheet"),
-        ("B1:B2", "Rig", "not one cell"),
     ]:
         with pytest.raises(InputError, match=message):
             cell(reference, sheet)

@@ -5,8 +5,8 @@ import pytest
 import xlsxwriter
 from openpyxl.styles import Font
 
-from reduce.messages import MessageLog
-from reduce.readers import Layout, read_cell, sheet_cells, sheet_names, sheet_texts
+from reduce.messages import MessageLog, Place
+from reduce.readers import DataFile, Layout, parse_range, read_cells, sheet_cells, sheet_names, sheet_texts
 from tests.programs import office_convert
 from tests.readers.refusals import refused
 
@@ -43,7 +43,7 @@ def test_a_struck_out_cell_is_no_reading(marked, read):
     found = read(marked)
     assert (found["I"], found.said("struck_out", "note")) == ([0.5, 0.7, None], [(3,), (6,)])
     with refused("struck_out", cell="C6"):
-        read_cell(marked, "C6", None, Layout(), MessageLog())
+        read_cells(DataFile(marked, Layout()), parse_range("C6", Place()), MessageLog())
 
 
 @pytest.fixture(scope="module", params=["xlsx", "xls", "ods"])

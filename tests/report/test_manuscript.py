@@ -20,7 +20,7 @@ from reduce.report.context import ReportContext
 from reduce.report.parts import ReportParts
 from reduce.report.review import review_document
 from reduce.report.run_page import run_page
-from reduce.report.terminal import summary, to_act_on
+from reduce.report.terminal import terminal_summary, to_act_on
 from tests.report.conftest import ROW, manuscript, row_readings, words_of
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "raw_data").glob("*/study.toml"))
@@ -39,7 +39,7 @@ def test_no_example_has_an_internal_name_before_its_provenance_and_each_fits_a_s
         page += "".join(f"<p>{inline_html(text)}</p>" for text in (panel.x.label, panel.y.label, *marks))
 
     assert re.findall(INTERNAL, re.sub(r"doi:\S+", "", words_of(page))) == []
-    assert len(summary(result).splitlines()) + len(to_act_on(result.messages)[0]) <= 20
+    assert len(terminal_summary(result).splitlines()) + len(to_act_on(result.messages)[0]) <= 20
 
 
 def test_the_thesis_states_its_optimum_and_its_main_trends_and_ends_in_conclusions():
@@ -54,7 +54,9 @@ def test_the_thesis_states_its_optimum_and_its_main_trends_and_ends_in_conclusio
     order = ["validation", "results", "enhancement", "correlations", "uncertainty", "conclusions", "sample"]
     assert [anchor for anchor in parts.document.sections if anchor in order] == order
     assert "Al-Sammarai, A. T. A. (2002)" in plain(parts.piece("section.references").blocks[0].items)
-    assert "passes 1 at 24" in summary(result) and "Nu is greatest at S_D = 1.6" in summary(result)
+    assert "passes 1 at 24" in terminal_summary(result) and "Nu is greatest at S_D = 1.6" in terminal_summary(
+        result
+    )
 
 
 def test_each_printed_derivative_gives_its_number_and_the_terms_give_the_uncertainty(reduced):
@@ -91,7 +93,7 @@ def test_a_partial_budget_is_marked_wherever_an_interval_is_printed():
         assert note in plain(parts.tables[name].notes), name
     assert note in plain(parts.charts["curve-row"].caption)
     assert note in words_of(to_html(run_page(result, result.series["main"], 0)))
-    assert "(95 %, partial" in summary(result)
+    assert "(95 %, partial" in terminal_summary(result)
 
 
 def test_a_whole_budget_is_not_marked(reduced):
@@ -137,7 +139,7 @@ def test_a_users_quantity_takes_its_symbol_and_its_name_and_an_inferred_unit_is_
     rows = ReportParts(result).table_rows("symbols")
 
     assert ["ṁ_air", "air flow", "kg/s"] in rows and ["G", "", "kg/(m² s)"] in rows
-    assert "kg/(m² s) (inferred)" in summary(result)
+    assert "kg/(m² s) (inferred)" in terminal_summary(result)
     assert [m.place.key for m in result.messages if m.code == "symbol_unread"] == [
         ("inputs", "area", "symbol")
     ]
@@ -221,7 +223,7 @@ def test_the_terminal_names_the_largest_error_with_its_share():
     inputs = {"a": {"value": 1, "systematic": 0.3}, "b": {"value": 1, "systematic": 0.4}}
     result = reduce.run({"rig": "custom", "inputs": inputs, "equations": {"y": "a + b"}})
 
-    assert summary(result).endswith("b (systematic), 64 % of the variance")  # 0.4² / 0.5²
+    assert terminal_summary(result).endswith("b (systematic), 64 % of the variance")  # 0.4² / 0.5²
 
 
 def test_a_packed_tube_is_told_that_it_loses_at_equal_pumping_power_and_why_its_validation_fails():

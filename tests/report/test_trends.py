@@ -7,7 +7,7 @@ import pytest
 from reduce.document.writers.content import plain
 from reduce.pipeline import run_study
 from reduce.report.charts import fit_charts
-from reduce.report.correlation_text import equation, equation_text
+from reduce.report.correlation_text import equation_text, fitted_equation
 from reduce.report.figures.shares import power_stack, variance_stack
 
 
@@ -58,7 +58,7 @@ def test_the_printed_equation_gives_the_fitted_curve_though_its_parameters_are_i
 
     line = np.polyval(np.polyfit(x, y, 1), x)
     power = np.exp(np.polyval(np.polyfit(np.log(x), np.log(y), 1), np.log(x)))
-    printed = eval(equation(fit).text.partition("==")[2], {"x": x})
+    printed = eval(fitted_equation(fit).text.partition("==")[2], {"x": x})
     assert printed == pytest.approx(power if form == "power" else line, rel=0.002)
 
 

@@ -148,7 +148,7 @@ def test_a_mutated_study_gives_a_result_or_a_refusal(study, monkeypatch, kind):
         try:
             results += bool(list(runs_table(reduce.run(source)).pieces))
         except InputError as refusal:
-            assert refusal.where and refusal.found
+            assert refusal.where and refusal.text
         except Exception as crash:
             place = pytest.ExceptionInfo.from_exception(crash).traceback[-1]
             crashes.setdefault(f"{place.path}:{place.lineno + 1}", f"seed {seed}: {crash!r:.200}")

@@ -331,5 +331,5 @@ def test_an_error_that_a_run_shares_with_its_baseline_cancels_in_the_trials_too(
     more["compare"] = [{"series": "b", "y": "Nu", "baseline": "f"}]
     outcome = simulate(inputs, {"Nu": "h / k"}, data, 50_000, series=series, **more).monte_carlo
     gains = [item.u for item in outcome.runs if item.quantity == "gain"]
-    assert max(outcome.comparisons[0].found.u if how == "comparison" else gains) < 0.02
+    assert max(outcome.comparisons[0].judged.u if how == "comparison" else gains) < 0.02
     assert not any(item.agrees for item in outcome.runs if item.quantity == "Nu")  # 1 / k is skewed

@@ -157,7 +157,7 @@ def _with_published_line(result: Result, fit: FitResult, panel: View) -> View:
 
 
 def _fit(fit: FitResult) -> View:
-    equation = correlation_text.equation(fit)
+    equation = correlation_text.fitted_equation(fit)
     parameters = [
         {
             "key": name,
@@ -173,7 +173,7 @@ def _fit(fit: FitResult) -> View:
         "group": inline_html(correlation_text.group_words(fit)),
         "equation": inline_html(equation),
         "facts": inline_html([counted(fit.points.run_count, "run"), "; ", correlation_text.ranges(fit)]),
-        "scatter": inline_html(correlation_text.scatter(fit)),
+        "scatter": inline_html(correlation_text.scatter_text(fit)),
         "parameters": parameters,
         "tried": fit.tried,
         "judged_by": fit.judged_by,

@@ -16,6 +16,7 @@ from reduce.readers import (
     DataTable,
     Layout,
     SheetCells,
+    column_index,
     is_named,
     parse_range,
     read_tables,
@@ -159,10 +160,6 @@ def column_references(series: SeriesOutline | None) -> Iterator[tuple[str, str]]
     yield from ((role, str(column)) for role, value in named for column in as_list(value) if column != MARK)
 
 
-def _number_of(letter: str) -> int:
-    return parse_range(f"{letter}1", Place()).left + 1
-
-
 def _table(table: DataTable, reader: SeriesOutline | None) -> View:
     holders: dict[int, list[View]] = {}
     for role, reference in column_references(reader):
@@ -171,7 +168,7 @@ def _table(table: DataTable, reader: SeriesOutline | None) -> View:
     columns = [
         {
             "letter": column.letter,
-            "number": int(column.letter) if table.transposed else _number_of(column.letter),
+            "number": int(column.letter) if table.transposed else column_index(column.letter) + 1,
             "header": column.header,
             "reference": table.reference(column),
             "unit": column.unit.pretty if column.unit else column.unit_text,

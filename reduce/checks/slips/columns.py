@@ -1,4 +1,4 @@
-"""The cells that are worth trying: those that break with how their column goes in the other runs."""
+"""Proposes slips to test: the cells that depart from how their column behaves in the other runs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _BETTER_ALIGNED = 0.7  # of the scatter about another column, once a column is m
 
 @dataclass
 class Columns:
-    """Some `runs` of a series as a table. Each of `groups` is a column: a sensor, or a mean of several."""
+    """A table of some `runs`, with a column for each of `groups`: a sensor, or the mean of several."""
 
     reduction: Reduction
     groups: Sequence[Sequence[Channel]]
@@ -48,7 +48,7 @@ class Columns:
         return np.asarray(np.exp(scaled) if self.logged[column] else scaled)
 
     def _changes(self, column: int, at: Sequence[int], expected: Array) -> tuple[Change, ...]:
-        """Move each sensor of a column by as much as takes their mean to what is expected."""
+        """Make the changes that shift all a column's sensors alike, until their mean is as `expected`."""
         runs, shift = self.runs[list(at)].tolist(), expected - self.values[column, list(at)]
         return tuple(
             changed(self.reduction, channel, runs, means_of(self.reduction, channel)[runs] + shift)
@@ -87,7 +87,7 @@ class Columns:
         return float(max(least, 0.1 * np.abs(np.delete(self.values[column], at) - expected).min()))
 
     def _swaps(self, column: int, at: int, expected: float) -> Iterator[Slip]:
-        """Pair a cell with each other of its run that holds about the number which it should have."""
+        """Yield the slips in which a cell has changed places with another of its run."""
         quantities = [group[0].quantity for group in self.groups]
         numbers = [
             quantity.displayed(value) for quantity, value in zip(quantities, self.values[:, at], strict=True)
@@ -179,7 +179,7 @@ class Columns:
         return bool(abs(shift) > abs(line.expected[0] - scaled[at]) + 4 * line.scatter)
 
     def rivals(self, slip: Slip) -> Iterator[Slip | None]:
-        """For each column that speaks against a cell, yield the slip that it is wrong instead.
+        """Yield the rival explanations of an odd cell: that a column which predicts it is wrong instead.
 
         None stands for the cell's own column, if that keeps to a level.
         """
@@ -225,7 +225,7 @@ def _guide(y: Array, x: Array, at: Array) -> _Guide:
 
 
 def _misfit(column: Array, others: Array) -> float:
-    """Give the share of a column's scatter that is left about the other column which it follows best."""
+    """Give the fraction of a column's scatter that is left after a line through its best predictor."""
     correlations = np.nan_to_num(np.corrcoef(column, others)[0, 1:])
     return float(np.sqrt(max(1 - np.max(correlations**2), 0)))
 
@@ -243,7 +243,7 @@ class _ColumnLines(NamedTuple):
     dof: int
 
     def doubt(self) -> Array:
-        """Give for each cell the least distance from a line of the other runs, plus three of its scatters."""
+        """Give an upper bound on each cell's error: its distance from the best line, plus three scatters."""
         total = np.sum(self.residuals**2, axis=2, keepdims=True)
         variance = np.maximum(total - self.residuals**2 / self.free, 0) / (self.dof - 1)
         doubt = np.abs(self.residuals) / self.free + 3 * np.sqrt(variance / self.free)

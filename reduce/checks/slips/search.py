@@ -9,15 +9,15 @@ from itertools import groupby
 
 import numpy as np
 
-from reduce.checks.phrases import labels, some_runs
+from reduce.checks.phrases import run_labels, some_runs
 from reduce.checks.rows import along_the_curve, measured
 from reduce.checks.slips.columns import FEWEST_RUNS, Columns
 from reduce.checks.slips.slip import Slip, changed, means_of, retypings
-from reduce.checks.slips.trends import Relation, Trends, Verdict
+from reduce.checks.slips.trends import Relation, TrendGain, Trends
 from reduce.messages import Message, Place, listing
 from reduce.runs.channels import Channel
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.rounding import shown
+from reduce.uncertainty.rounding import text_with_unit
 
 MOST_RUNS, MOST_COLUMNS = 2000, 40  # larger tables are not typed by hand
 _MOST_SLIPS = 5
@@ -79,8 +79,8 @@ def _likeliest(trends: Trends, channels: list[Channel]) -> Slip | None:
     return None
 
 
-def _has_a_cause(slip: Slip, verdict: Verdict, columns: Columns, trends: Trends) -> bool:
-    """Tell whether anything but the trend itself speaks against a cell.
+def _has_a_cause(slip: Slip, verdict: TrendGain, columns: Columns, trends: Trends) -> bool:
+    """Tell whether there is evidence against a cell other than its run lying off the trend.
 
     That is the heat balance; its column's level; a column that it follows whatever the heat transfer does,
     as the current follows the voltage; or a likely typo that puts the run right in line.
@@ -103,7 +103,7 @@ def _has_a_cause(slip: Slip, verdict: Verdict, columns: Columns, trends: Trends)
 
 
 def _place(reduction: Reduction, slip: Slip, runs: Sequence[int]) -> Place:
-    """Give the cells of a slip in some runs, as far as they lie in the table of the first."""
+    """Give the place of a slip's cells in some runs, as far as they lie in the first run's table."""
     every, channel = reduction.runs, slip.channels[0]
     block = int(every.block_of[runs[0]])
     in_block = [run for run in runs if every.block_of[run] == block]
@@ -113,7 +113,7 @@ def _place(reduction: Reduction, slip: Slip, runs: Sequence[int]) -> Place:
         place = channel.column_at(block, positions[0]).at(rows if len(rows) > 1 else rows[0])
     else:
         place = every.blocks[block].table.at(rows)
-    return replace(place, series=reduction.name, runs=labels([(reduction, run) for run in runs]))
+    return replace(place, series=reduction.name, runs=run_labels([(reduction, run) for run in runs]))
 
 
 def _header(channel: Channel) -> str:
@@ -122,9 +122,9 @@ def _header(channel: Channel) -> str:
 
 def _odd_cell(reduction: Reduction, slip: Slip) -> Message:
     cells = [
-        f"{_header(channel)} reads {shown(channel.quantity, means_of(reduction, channel)[run], 6)} in run "
-        f"{reduction.runs.labels[run]}, where the other runs lead one to expect about "
-        f"{shown(channel.quantity, means[run])}"
+        f"{_header(channel)} reads {text_with_unit(channel.quantity, means_of(reduction, channel)[run], 6)} "
+        f"in run {reduction.runs.labels[run]}, where the other runs lead one to expect about "
+        f"{text_with_unit(channel.quantity, means[run])}"
         for channel, means in slip.changes
         for run in slip.runs
     ]
@@ -142,7 +142,7 @@ def _odd_cell(reduction: Reduction, slip: Slip) -> Message:
 
 def _frozen_sensor(reduction: Reduction, slip: Slip) -> Message:
     channel = slip.channels[0]
-    value = shown(channel.quantity, means_of(reduction, channel)[slip.runs[0]], 6)
+    value = text_with_unit(channel.quantity, means_of(reduction, channel)[slip.runs[0]], 6)
     text = (
         f"{_header(channel)} repeats its earlier reading of {value} in {some_runs(reduction, slip.runs)}, "
         "as if frozen, while the other readings change. That puts the results out of line."

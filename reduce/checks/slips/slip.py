@@ -34,7 +34,7 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Slip:
-    """Some readings are wrong in the `runs`: cells, a sensor that froze, or a whole column.
+    """A supposed mistake in the readings of some `runs`: a cell, a frozen sensor, or a whole column.
 
     kind   "late" is a column that was pasted a run away from its place
     meant  for a "misread" column, and for cells that were misread alike
@@ -67,7 +67,7 @@ def changed(reduction: Reduction, channel: Channel, runs: Sequence[int], values:
 
 
 def misread(reduction: Reduction, channels: Sequence[Channel], meant: Misreading) -> Slip:
-    """The slip that whole channels are in another unit, or have their decimal point in another place."""
+    """Make the slip that some channels are in another unit, or have their decimal point misplaced."""
     changes = (Change(channel, reread(channel, means_of(reduction, channel), meant)) for channel in channels)
     return Slip("misread", tuple(changes), meant=meant)
 

@@ -28,8 +28,8 @@ _CHANCE = 1e-4  # that moving a sound column by one run takes so much scatter fr
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """How much nearer to the trends a slip's runs come without it; `gain` is 0 if it is no slip.
+class TrendGain:
+    """How much nearer to the trends some runs come once a slip is mended; `gain` is 0 if it is no slip.
 
     trends  those to which they come back
     left    how many scatters they then lie from the farthest of those
@@ -69,22 +69,22 @@ class Trends:
         exact = [name for name in exact if not reduction.estimates[name].parts]
         return [name for name in exact if 1 < len(np.unique(reduction.column(name))) <= reduction.count / 3]
 
-    def judge(self, slip: Slip) -> Verdict:
-        """A slip must move a result, bring its runs back to some trend, and take them off none."""
+    def judge(self, slip: Slip) -> TrendGain:
+        """Test a slip: mending it must bring its runs back to some trend, and take them off no other."""
         values, results = mended(self.reduction, slip), self._results(slip)
         if not self._matters([*results, *(x for _, xs in self.fitted for x in xs)], values, slip.runs):
-            return Verdict()
+            return TrendGain()
         if slip.kind == "late":
             return self._judge_column(slip, values, results)
         if slip.kind == "frozen" and self._has_new_settings(slip.runs):
-            return Verdict()
+            return TrendGain()
         gain, left, confirming = 0.0, 0.0, []
         for trend in self._trends(results, slip.runs):
             both = [trend.distances(each, slip.runs) for each in (self._values, values)]
             before, after = (np.median if slip.kind == "frozen" else np.max)(both, axis=1)
             is_further = trend.miss(values, slip.runs) > trend.miss(self._values, slip.runs)
             if after > max(LEAST_SCATTERS, 2 * before) and is_further:
-                return Verdict()
+                return TrendGain()
             # The expected reading is rough, so after a gross slip it need only come most of the way back.
             near = max(min(before / 3, LEAST_SCATTERS), min(before, 1e3) / 10 if before < np.inf else 0)
             if before > LEAST_SCATTERS and after < (before / 3 if slip.kind == "frozen" else near):
@@ -92,8 +92,10 @@ class Trends:
                 left = max(left, after)
             gain += np.log((min(before, 1e6) + 2) / (after + 2))
         if not confirming:
-            return Verdict()
-        return Verdict(max(gain, 1e-9) + (_OUTRIGHT if slip.kind == "frozen" else 0), tuple(confirming), left)
+            return TrendGain()
+        return TrendGain(
+            max(gain, 1e-9) + (_OUTRIGHT if slip.kind == "frozen" else 0), tuple(confirming), left
+        )
 
     def far_from_most(self, relation: Relation) -> Array:
         """List the runs that lie grossly off the power law which most keep to, however they mask each other.
@@ -126,14 +128,14 @@ class Trends:
             and trend.miss(values, [run]) < trend.miss(self._values, [run]) / LEAST_SCATTERS
         ]
 
-    def makes_worse(self, slip: Slip, verdict: Verdict) -> bool:
-        """Tell whether a slip's mend would take its runs still further from the trends of a `verdict`."""
+    def makes_worse(self, slip: Slip, verdict: TrendGain) -> bool:
+        """Tell whether mending a slip would take its runs still further from the trends of a `verdict`."""
         values = mended(self.reduction, slip)
         trend = max(verdict.trends, key=lambda trend: trend.distances(self._values, slip.runs).max())
         return trend.miss(values, slip.runs) > 0.9 * trend.miss(self._values, slip.runs)
 
-    def _judge_column(self, slip: Slip, values: Mapping[str, Array], results: list[str]) -> Verdict:
-        """Moving a column must take away far more scatter than leaving out the run at either end does.
+    def _judge_column(self, slip: Slip, values: Mapping[str, Array], results: list[str]) -> TrendGain:
+        """Test a column that is shifted by one run: moving it back must remove most of the scatter.
 
         In an even sweep the two do alike. There the first run must be odd, and either repeat its neighbour
         or belong at the other end.
@@ -152,13 +154,13 @@ class Trends:
                 continue
             ratio = min(before.scatter, without_other.scatter) / after.scatter
             if ratio < 1 / 4:
-                return Verdict()
+                return TrendGain()
             is_odd = before.distances(self._values, [end])[0] > LEAST_SCATTERS
             is_stale = read[end] == read[beside] or after.distances(values, [other_end])[0] < _IN_LINE
             if f_tail(ratio**2, before.dof, after.dof) < _CHANCE or (ratio > 0.7 and is_odd and is_stale):
                 # One column late is much like another early, but for the run at its end.
                 gain = max(gain, _OUTRIGHT * (2 + 2 * is_odd + (read[end] == read[beside])) + ratio)
-        return Verdict(gain)
+        return TrendGain(gain)
 
     def _others(self, runs: Sequence[int]) -> Array:
         others = self.kept & self.reduction.usable
@@ -176,7 +178,7 @@ class Trends:
         return self._without[case]
 
     def _has_new_settings(self, runs: Sequence[int]) -> bool:
-        """A reading may rightly be held still while a setting is tried that no other run has."""
+        """Tell whether some runs have a setting that no other run has, which may explain a still reading."""
         columns = [*map(self.reduction.column, self._settings), *self.reduction.readings.labels.values()]
         return any(not set(column[list(runs)]) <= set(column[self._others(runs)]) for column in columns)
 
@@ -232,7 +234,7 @@ class _Trend:
         return table[0], np.vstack([np.ones(len(runs)), table[1:], table[1 : 1 + self.bent] ** 2])
 
     def miss(self, values: Mapping[str, Array], runs: Sequence[int]) -> float:
-        """Give the greatest residual of the runs, which unlike their distance does not shrink far out."""
+        """Give the greatest residual of some runs from the trend, not scaled by its uncertainty there."""
         y, terms = self.terms(values, runs)
         return float(np.nan_to_num(np.max(np.abs(y - self.coefficients @ terms)), nan=np.inf))
 

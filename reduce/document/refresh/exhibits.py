@@ -19,13 +19,13 @@ from reduce.document.refresh.markup import (
     enclosing,
     give_look,
     look_of,
-    parse,
+    parse_xml,
     put_before,
-    remove,
-    text_of,
+    remove_nodes,
+    visible_text,
 )
-from reduce.document.refresh.session import PICTURE_NAME, Session
-from reduce.document.writers.word.outline import KEY_LENGTH, Unit, digest, letters_and_digits
+from reduce.document.refresh.session import PICTURE_NAME, RefreshSession
+from reduce.document.writers.word.outline import KEY_LENGTH, PassageGroup, digest, letters_and_digits
 from reduce.document.writers.word.package import RELATIONSHIPS, SCHEMAS
 from reduce.document.writers.word.writer import table_fingerprint
 
@@ -62,7 +62,7 @@ class LiveTable:
     def fingerprint(self) -> str:
         in_fields = _field_nodes(self.element)
         return table_fingerprint(
-            text_of(node for node in self.element.iter(RUN, MATH) if node not in in_fields)
+            visible_text(node for node in self.element.iter(RUN, MATH) if node not in in_fields)
         )
 
 
@@ -70,7 +70,7 @@ def _field_nodes(element: Element) -> set[Element]:
     return {node for known in Markup([element]).fields for node in known.nodes}
 
 
-def update_table(session: Session, table: LiveTable, unit: Unit) -> None:
+def update_table(session: RefreshSession, table: LiveTable, unit: PassageGroup) -> None:
     """Change the cells that differ. In a table that the author has edited, only numbers change."""
     content, (name, was, _) = session.inline.content_of(unit.passage), table.tags[0].words
     if content == was:
@@ -116,7 +116,7 @@ def _replace_rows(table: Element, fresh: Element) -> None:
         for path in (f"{W}tblGrid", f"{W}tblPr/{W}tblW"):
             for part in table.findall(path):
                 part.getparent().replace(part, fresh.find(path))
-    remove(table.findall(_ROW))
+    remove_nodes(table.findall(_ROW))
     table.extend(fresh.findall(_ROW))
 
 
@@ -143,7 +143,7 @@ def _matched_cells(old: Rows, new: Rows, has_own_digits: bool) -> list[tuple[Ele
 
 def _heads(cells: Iterable[Element]) -> list[tuple[str, int]]:
     """Give each cell's text, and how many cells before it have the same text."""
-    texts = [letters_and_digits(text_of([cell])) for cell in cells]
+    texts = [letters_and_digits(visible_text([cell])) for cell in cells]
     return [(text, texts[:index].count(text)) for index, text in enumerate(texts)]
 
 
@@ -161,12 +161,17 @@ def _matches(
 
 
 def _update_cell(
-    session: Session, name: str, cell: Element, fresh: Element, in_fields: set[Element], is_untouched: bool
+    session: RefreshSession,
+    name: str,
+    cell: Element,
+    fresh: Element,
+    in_fields: set[Element],
+    is_untouched: bool,
 ) -> bool:
     """Give a cell today's text, in its own look. Says whether its numbers are now current."""
     old, new = ([n for n in side.iter(RUN, MATH) if n not in in_fields] for side in (cell, fresh))
-    old = [node for node in old if text_of([node]) or node.find(f"{W}t") is not None]
-    before, after = ("".join(text_of(nodes).split()) for nodes in (old, new))
+    old = [node for node in old if visible_text([node]) or node.find(f"{W}t") is not None]
+    before, after = ("".join(visible_text(nodes).split()) for nodes in (old, new))
     if before == after:
         return True
     if not is_untouched:
@@ -177,21 +182,21 @@ def _update_cell(
         if words[0] != words[1] or next(cell.iter(f"{W}ins", f"{W}del"), None) is not None:
             return digits[0] == digits[1] or not digits[1]
     row = enclosing(cell, _ROW)
-    label = text_of(row.findall(_CELL)[:1])
+    label = visible_text(row.findall(_CELL)[:1])
     session.report(
-        cell, name + (f", {label}" if name[0] != "#" and label else ""), text_of(old), text_of(new)
+        cell, name + (f", {label}" if name[0] != "#" and label else ""), visible_text(old), visible_text(new)
     )
     give_look(new, look_of(old))
     if is_untouched and not (_is_simple(cell) and _is_simple(fresh)):
         tags, surplus = (
             [n for f in Markup([side]).fields if is_tag(f) for n in f.frame] for side in (cell, fresh)
         )
-        remove([*surplus, *cell.findall(PARAGRAPH)])
+        remove_nodes([*surplus, *cell.findall(PARAGRAPH)])
         fresh.find(PARAGRAPH).extend(tags)
         cell.extend(fresh.findall(PARAGRAPH))
     elif old:
         put_before(old[0], new)
-        remove(old)
+        remove_nodes(old)
     return bool(old) or is_untouched
 
 
@@ -199,12 +204,12 @@ def _is_simple(cell: Element) -> bool:
     """Whether a cell is one paragraph of text, with no reference in it."""
     return (
         len(cell.findall(PARAGRAPH)) == 1
-        and text_of([cell]) != ""
+        and visible_text([cell]) != ""
         and all(map(is_tag, Markup([cell]).fields))
     )
 
 
-def live_pictures(session: Session) -> list[tuple[Element, str, str]]:
+def live_pictures(session: RefreshSession) -> list[tuple[Element, str, str]]:
     """For each of heatrig's pictures: the element with its name, that name, and the checksum of its chart."""
     elements = (element for root in session.file.stories.values() for element in root.iter(PICTURE_NAME))
     named = (
@@ -223,14 +228,14 @@ def live_pictures(session: Session) -> list[tuple[Element, str, str]]:
     ]
 
 
-def update_picture(session: Session, name_element: Element, name: str) -> None:
+def update_picture(session: RefreshSession, name_element: Element, name: str) -> None:
     """Show today's figure in a picture, which keeps its width, its place and its wrapping."""
     frame, story = name_element.getparent(), session.file.story_of(name_element)
     if (old := frame.find(f".//{_DRAWING}blip")) is None:
         session.mark(enclosing(name_element, RUN), f"figure.{name}", is_edited=True)
         return
     figure = session.draw([name])[name]
-    fresh = parse(session.writer(enclosing(name_element)).picture(figure))[0]
+    fresh = parse_xml(session.writer(enclosing(name_element)).picture(figure))[0]
     stretch = _aspect(figure.png) / (
         _aspect(session.file.image(story, old.get(_LINK))) or _aspect(figure.png)
     )

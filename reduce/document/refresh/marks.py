@@ -18,12 +18,12 @@ from reduce.document.refresh.markup import (
     enclosing,
     give_look,
     in_paragraph,
-    parse,
+    parse_xml,
     put_after,
-    remove,
-    text_of,
+    remove_nodes,
+    visible_text,
 )
-from reduce.document.refresh.session import Session
+from reduce.document.refresh.session import RefreshSession
 from reduce.document.writers.word.writer import SENTENCE, field, fingerprint
 
 MARK = "!"  # stands for the name in the field of a mark
@@ -35,13 +35,13 @@ def take_out_marks(markup: Markup) -> Marks:
     marks = Marks()
     for mark in (known for known in markup.fields if known.words[:1] == [MARK]):
         is_plain = not any(next(node.iter(*AUTHORS), None) is not None for node in mark.result)
-        if is_plain and not mark.is_tracked and fingerprint(text_of(mark.result)) == mark.words[-1]:
+        if is_plain and not mark.is_tracked and fingerprint(visible_text(mark.result)) == mark.words[-1]:
             marks[enclosing(mark.frame[0]), mark.words[-1]] += 1
-            remove(mark.nodes)
+            remove_nodes(mark.nodes)
     return marks
 
 
-def put_marks(session: Session, markup: Markup) -> Marks:
+def put_marks(session: RefreshSession, markup: Markup) -> Marks:
     """Add the marks that hold today, and say which they are."""
     word = session.outline.document.language.synthetic
     wanted = [(node, f"[{name}?]", '<w:highlight w:val="yellow"/>') for node, name in session.doubts.items()]
@@ -52,8 +52,10 @@ def put_marks(session: Session, markup: Markup) -> Marks:
         ]
     marks = Marks()
     for node, text, look in wanted:
-        nodes = parse(field(f"{session.inline.live} {MARK} {fingerprint(text)}", session.inline.mixed(text)))
-        give_look([run for run in nodes if text_of([run])], parse(look))
+        nodes = parse_xml(
+            field(f"{session.inline.live} {MARK} {fingerprint(text)}", session.inline.mixed(text))
+        )
+        give_look([run for run in nodes if visible_text([run])], parse_xml(look))
         if node.tag == PARAGRAPH:
             node.extend(nodes)
         else:
@@ -62,7 +64,7 @@ def put_marks(session: Session, markup: Markup) -> Marks:
     return marks
 
 
-def _is_method(session: Session, known: Field) -> bool:
+def _is_method(session: RefreshSession, known: Field) -> bool:
     """Whether a field marks an equation that holds no result."""
     unit = session.outline.units.get(known.words[0].removeprefix("#"))
     block = unit.passage.block if unit and is_tag(known) else None
@@ -71,7 +73,7 @@ def _is_method(session: Session, known: Field) -> bool:
     )
 
 
-def _synthetic(session: Session, markup: Markup) -> Iterator[Element]:
+def _synthetic(session: RefreshSession, markup: Markup) -> Iterator[Element]:
     """Yield the places that must be marked as synthetic: tables' captions, and paragraphs with numbers.
 
     A figure has the mark in its picture.

@@ -49,7 +49,7 @@ _ORDER = {
 _RANKS = {tag: {W + name: n for n, name in enumerate(names.split())} for tag, names in _ORDER.items()}
 
 
-def parse(xml: str) -> list[Element]:
+def parse_xml(xml: str) -> list[Element]:
     """The elements of some of the writer's XML."""
     return list(etree.fromstring(f"<w:body {NAMESPACES}>{xml}</w:body>"))
 
@@ -59,7 +59,7 @@ def is_on(value: str) -> bool:
     return value not in ("0", "false", "off")
 
 
-def text_of(nodes: Iterable[Element]) -> str:
+def visible_text(nodes: Iterable[Element]) -> str:
     """What some runs, equations or paragraphs say, without the unseen marks of direction."""
     return visible("".join(text.text or "" for node in nodes for text in node.iter(TEXT, f"{M}t")))
 
@@ -81,7 +81,7 @@ def in_paragraph(node: Element) -> Element:
     return node
 
 
-def remove(nodes: Iterable[Element]) -> None:
+def remove_nodes(nodes: Iterable[Element]) -> None:
     """Take out those nodes that are still there."""
     for node in list(nodes):
         if (parent := node.getparent()) is not None:
@@ -114,7 +114,7 @@ def add_properties(element: Element, kind: str, defaults: Iterable[Element]) -> 
 
 def look_of(nodes: Iterable[Element]) -> list[Element]:
     """The font, size and colour that all the runs with text have, and so the author has chosen."""
-    looks = [run.findall(f"{W}rPr/*") for run in nodes if run.tag == RUN and text_of([run])]
+    looks = [run.findall(f"{W}rPr/*") for run in nodes if run.tag == RUN and visible_text([run])]
     shared = [p for p in next(iter(looks), ()) if all(p.tag in (q.tag for q in look) for look in looks)]
     return [part for part in shared if part.tag not in (f"{W}rtl", f"{W}cs")]
 
@@ -141,7 +141,7 @@ class Field:
     @property
     def is_tracked(self) -> bool:
         """Whether its result holds a tracked edit. One that was inserted whole, by one author, does not."""
-        authors = {node.getparent().get(f"{W}author") for node in self.result if text_of([node])}
+        authors = {node.getparent().get(f"{W}author") for node in self.result if visible_text([node])}
         return self.has_deletion or len(authors) > 1
 
     @property
@@ -176,7 +176,7 @@ class Field:
             put_before(old[0] if old else self.frame[-1], nodes)
         else:
             self.frame[0].extend(nodes)
-        remove(old)
+        remove_nodes(old)
         self.result = nodes
 
 

@@ -13,23 +13,23 @@ from reduce.document.refresh.markup import (
     Markup,
     W,
     enclosing,
-    parse,
-    text_of,
+    parse_xml,
+    visible_text,
 )
-from reduce.document.refresh.session import Session
+from reduce.document.refresh.session import RefreshSession
 from reduce.document.writers.content import plain
-from reduce.document.writers.word.writer import run
+from reduce.document.writers.word.writer import run_xml
 
 
-def renumber(session: Session, markup: Markup) -> None:
+def renumber(session: RefreshSession, markup: Markup) -> None:
     """Set heatrig's own fields. The author's are left to Word, with a note if they are now behind."""
     own = {known for mark in markup.bookmarks if mark.name.startswith("_Ref") for known in mark.fields}
     headings = dict(_heading_numbers(session))
     is_behind = False
     for known, number in _caption_numbers(session, markup, headings):
-        shown = text_of(known.result)
+        shown = visible_text(known.result)
         if known in own and shown != number:
-            known.set_result(parse(run(number)))
+            known.set_result(parse_xml(run_xml(number)))
             session.is_changed = True
         is_behind |= (
             known not in own and shown.isdecimal() and number.isdecimal() and int(shown) != int(number)
@@ -49,7 +49,7 @@ def renumber(session: Session, markup: Markup) -> None:
         session.account.messages.note(session.file.place, text, advice, code="word_fields")
 
 
-def _heading_numbers(session: Session) -> Iterator[tuple[Element, str]]:
+def _heading_numbers(session: RefreshSession) -> Iterator[tuple[Element, str]]:
     """Each heading of the body with its number, such as "4.1", or "" if it has none."""
     counts: dict[str, list[int]] = {}
     for paragraph in filter(session.template.level, session.file.body.iter(PARAGRAPH)):
@@ -64,7 +64,7 @@ def _heading_numbers(session: Session) -> Iterator[tuple[Element, str]]:
 
 
 def _caption_numbers(
-    session: Session, markup: Markup, headings: dict[Element, str]
+    session: RefreshSession, markup: Markup, headings: dict[Element, str]
 ) -> Iterator[tuple[Field, str]]:
     """Each field of the body that gives a caption's number or its chapter, with what it should show."""
     fields: dict[Element, list[Field]] = {}
@@ -76,7 +76,7 @@ def _caption_numbers(
             last_heading |= dict.fromkeys(range(session.template.level(paragraph), 10), paragraph)
         for known in fields.get(paragraph, ()):
             if chapter := re.match(r"\s*STYLEREF (\d) \\s", known.code):
-                yield known, headings.get(last_heading.get(int(chapter[1]))) or text_of(known.result)
+                yield known, headings.get(last_heading.get(int(chapter[1]))) or visible_text(known.result)
             elif sequence := re.match(r"\s*SEQ (\S+)", known.code):
                 name, switches = sequence[1].casefold(), dict(re.findall(r"\\([rsc]) ?(\d*)", known.code))
                 under = last_heading.get(int(switches.get("s") or 1))
@@ -89,7 +89,7 @@ def _caption_numbers(
 
 
 def _update_reference(
-    session: Session,
+    session: RefreshSession,
     reference: Field,
     name: str,
     target: Bookmark | None,
@@ -103,7 +103,7 @@ def _update_reference(
             headings.get(enclosing(target.start), "") if re.search(r"\\r|section", reference.code) else ""
         )
         code = f"REF {name} \\h" + (r" \r \t" if number else r" \* MERGEFORMAT")
-        text = number or text_of(target.content)
+        text = number or visible_text(target.content)
     elif anchor is not None:
         label = document.labels[anchor]
         is_bare = label.number and label.kind not in ("table", "figure")  # the sentence has its word
@@ -115,7 +115,7 @@ def _update_reference(
         session.mark(reference.frame[-1], "")
         return
     is_same_kind = (code.split()[0], r"\r" in code) == (reference.code.split()[0], r"\r" in reference.code)
-    if not is_same_kind or text_of(reference.result).split() != text.split():
-        reference.set_result(parse(session.inline.mixed(text)))
+    if not is_same_kind or visible_text(reference.result).split() != text.split():
+        reference.set_result(parse_xml(session.inline.mixed(text)))
         reference.set_code(code)
         session.is_changed = True

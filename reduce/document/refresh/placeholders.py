@@ -18,15 +18,15 @@ from reduce.document.refresh.markup import (
     enclosing,
     give_look,
     look_of,
-    parse,
+    parse_xml,
     put_after,
     put_before,
-    remove,
-    text_of,
+    remove_nodes,
     visible,
+    visible_text,
 )
 from reduce.document.refresh.sentences import drop_paragraph, needs_isolating
-from reduce.document.refresh.session import Session
+from reduce.document.refresh.session import RefreshSession
 from reduce.document.writers.content import plain
 from reduce.document.writers.word.outline import CHAPTER
 from reduce.document.writers.word.writer import field
@@ -42,7 +42,7 @@ _TEXTS = TEXT, f"{M}t"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
-def fill_placeholders(session: Session) -> None:
+def fill_placeholders(session: RefreshSession) -> None:
     """Fill every placeholder whose name is known. The others stay as they were typed, with a warning."""
     typed = list(_typed(session))
     blocks = {
@@ -55,7 +55,7 @@ def fill_placeholders(session: Session) -> None:
     session.draw([passage.block.name for passage in passages if isinstance(passage.block, Figure)])
     mentioned: dict[str, Element] = {}
     for paragraph, names in typed:
-        is_alone = not _PLACEHOLDER.sub("", text_of([paragraph])).strip() and _can_hold_blocks(
+        is_alone = not _PLACEHOLDER.sub("", visible_text([paragraph])).strip() and _can_hold_blocks(
             session, paragraph
         )
         is_alone = is_alone and all(name in blocks for _, name in names)
@@ -75,7 +75,7 @@ def _texts(paragraph: Element) -> list[Element]:
     return [text for text in paragraph.iter(*_TEXTS) if enclosing(text) is paragraph]
 
 
-def _typed(session: Session) -> Iterator[tuple[Element, list[tuple[tuple[int, int], str]]]]:
+def _typed(session: RefreshSession) -> Iterator[tuple[Element, list[tuple[tuple[int, int], str]]]]:
     """Each paragraph with placeholders, and for each of those its span and the name of its piece."""
     by_spelling = {name.casefold(): name for name in session.names}  # Word capitalizes a line's first letter
     copies = {node for known in session.markup().fields for node in known.result}  # in a table of contents
@@ -105,7 +105,7 @@ def _can_hold_a_field(text: Element) -> bool:
     return text.tag == TEXT and all(kind is None for kind in kinds)
 
 
-def _can_hold_blocks(session: Session, paragraph: Element) -> bool:
+def _can_hold_blocks(session: RefreshSession, paragraph: Element) -> bool:
     return session.file.story_of(paragraph) == session.file.main and enclosing(paragraph) is None
 
 
@@ -124,8 +124,8 @@ def _cut_out(paragraph: Element, start: int, end: int) -> list[Element]:
         text.text = whole[:low]
         text.set(_SPACE, "preserve")
         put_after(run, [middle, after] if later or whole[high:] else [middle])
-        remove([] if low else [text])
-        remove([] if any(child.tag != f"{W}rPr" for child in run) else [run])
+        remove_nodes([] if low else [text])
+        remove_nodes([] if any(child.tag != f"{W}rPr" for child in run) else [run])
         runs.append(middle)
     return runs
 
@@ -139,7 +139,7 @@ def _run_like(run: Element, words: str) -> Element:
     return twin
 
 
-def _put_inline(session: Session, runs: Sequence[Element], name: str) -> None:
+def _put_inline(session: RefreshSession, runs: Sequence[Element], name: str) -> None:
     """Replace a placeholder inside a sentence by its number, or by a reference to its table or figure."""
     writer, block = session.inline, session.outline.blocks.get(name)
     if name in session.numbers:
@@ -153,15 +153,17 @@ def _put_inline(session: Session, runs: Sequence[Element], name: str) -> None:
             if block
             else writer.text(session.outline.document.title)
         )
-    nodes = parse(xml)
+    nodes = parse_xml(xml)
     give_look(nodes, look_of(runs[:1]))
     put_before(runs[0], nodes)
-    remove(runs)
+    remove_nodes(runs)
     shown = plain(session.numbers[name]) if name in session.numbers else "a reference to it"
     session.report(nodes[0], name, "", shown)
 
 
-def _put_blocks(session: Session, paragraph: Element, places: Sequence[tuple[list[Element], str]]) -> None:
+def _put_blocks(
+    session: RefreshSession, paragraph: Element, places: Sequence[tuple[list[Element], str]]
+) -> None:
     """Put pieces in place of a paragraph that holds nothing but their placeholders."""
     blocks = [block for _, name in places for block in _blocks(session, name, paragraph)]
     first = places[0][0][0]
@@ -170,7 +172,7 @@ def _put_blocks(session: Session, paragraph: Element, places: Sequence[tuple[lis
         for run in first.itersiblings(preceding=True)
         if run.tag != f"{W}pPr"
     )
-    remove(run for runs, _ in places for run in runs)
+    remove_nodes(run for runs, _ in places for run in runs)
     if follows and paragraph.find(f"{W}pPr/{W}sectPr") is None:  # a page break, say
         put_after(paragraph, blocks)
         return
@@ -179,12 +181,12 @@ def _put_blocks(session: Session, paragraph: Element, places: Sequence[tuple[lis
     drop_paragraph(paragraph)
 
 
-def _blocks(session: Session, name: str, paragraph: Element) -> list[Element]:
+def _blocks(session: RefreshSession, name: str, paragraph: Element) -> list[Element]:
     """Write the blocks of a piece, with its headings one level below a heading that it directly follows."""
     block, template = session.outline.blocks.get(name), session.template
     passages = session.outline.passages_of(block)
     before = next(
-        (p for p in paragraph.itersiblings(PARAGRAPH, preceding=True) if text_of([p]).strip()), None
+        (p for p in paragraph.itersiblings(PARAGRAPH, preceding=True) if visible_text([p]).strip()), None
     )
     above = 0 if before is None else template.level(before)
     top = above + 1 if above else 2
@@ -198,7 +200,7 @@ def _blocks(session: Session, name: str, paragraph: Element) -> list[Element]:
         top,
     )
     if is_untitled and blocks:
-        blocks[0].extend(parse(session.inline.record(CHAPTER)))
+        blocks[0].extend(parse_xml(session.inline.record(CHAPTER)))
     caption = (
         block.caption
         if isinstance(block, Table | Figure)
@@ -210,7 +212,7 @@ def _blocks(session: Session, name: str, paragraph: Element) -> list[Element]:
     return blocks
 
 
-def _put_mentioned(session: Session, mentioned: dict[str, Element]) -> None:
+def _put_mentioned(session: RefreshSession, mentioned: dict[str, Element]) -> None:
     """Put a piece that a sentence names after that paragraph, unless the file has it elsewhere."""
     for name, paragraph in reversed(mentioned.items()):
         block = session.outline.blocks.get(name)

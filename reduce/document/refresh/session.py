@@ -17,10 +17,10 @@ from reduce.document.refresh.markup import (
     W,
     enclosing,
     in_paragraph,
-    text_of,
+    visible_text,
 )
 from reduce.document.refresh.template import Template
-from reduce.document.writers.word.outline import CHAPTER, Outline, Passage
+from reduce.document.writers.word.outline import CHAPTER, DocumentOutline, Passage
 from reduce.document.writers.word.package import SCHEMAS
 from reduce.document.writers.word.writer import Setting, WordWriter
 from reduce.messages import MessageLog, Place, listing
@@ -44,7 +44,7 @@ class Pieces:
 
 
 @dataclass(frozen=True)
-class Change:
+class PieceChange:
     """A piece that was filled in, changed or taken out, under the nearest `heading`. `name` may be empty."""
 
     heading: str
@@ -57,7 +57,7 @@ class Change:
 class Account:
     """What a refresh did. `to_read` lists the author's own paragraphs in which numbers have changed."""
 
-    changes: list[Change] = field(default_factory=list)
+    changes: list[PieceChange] = field(default_factory=list)
     to_read: list[tuple[str, str]] = field(default_factory=list)
     messages: MessageLog = field(default_factory=MessageLog)
     is_live: bool = False  # the file has any live piece
@@ -69,12 +69,12 @@ def shortened(text: str, most: int = _QUOTED) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-class Session:
+class RefreshSession:
     """The state of one refresh. `doubts` lists the places to mark, each with the name of its piece."""
 
     def __init__(self, file: AuthorFile, pieces: Pieces) -> None:
         self.file, self.pieces, self.account = file, pieces, Account()
-        self.outline = Outline(pieces.document, pieces.extras)
+        self.outline = DocumentOutline(pieces.document, pieces.extras)
         self.numbers = self.outline.numbers | dict(pieces.numbers)
         self.names = [CHAPTER, *self.outline.blocks, *(name for name in self.numbers if name[0] != "#")]
         self.template = Template(file, pieces.document)
@@ -121,14 +121,14 @@ class Session:
     def heading(self, node: Element) -> str:
         """The text of the nearest heading before a node."""
         heading = next(self.template.headings_before(node), None)
-        return "" if heading is None else shortened(text_of([heading]))
+        return "" if heading is None else shortened(visible_text([heading]))
 
     def report(self, node: Element, name: str, old: str, new: str) -> None:
         """Note a change at a node."""
         self.is_changed = True
         name = "" if name.startswith("#") else name
         self.account.changes.append(
-            Change(self.heading(node), name, shortened(old, 200), shortened(new, 200))
+            PieceChange(self.heading(node), name, shortened(old, 200), shortened(new, 200))
         )
 
     def nearest(self, name: str) -> str:
@@ -166,5 +166,5 @@ class Session:
 def _words_up_to(node: Element, paragraph: Element) -> str:
     """The last words of a paragraph up to the end of a node in it."""
     last = None if node is paragraph else in_paragraph(node)
-    text = " ".join(text_of(paragraph[: None if last is None else paragraph.index(last) + 1]).split())
+    text = " ".join(visible_text(paragraph[: None if last is None else paragraph.index(last) + 1]).split())
     return text if len(text) <= _QUOTED else f"…{text[1 - _QUOTED :]}"

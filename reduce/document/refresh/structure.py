@@ -16,16 +16,16 @@ from reduce.document.refresh.markup import (
     W,
     enclosing,
     in_paragraph,
-    parse,
+    parse_xml,
     put_after,
     put_before,
-    remove,
-    text_of,
+    remove_nodes,
+    visible_text,
 )
 from reduce.document.refresh.sentences import drop_paragraph, inline_sentences, is_untouched
-from reduce.document.refresh.session import Session
-from reduce.document.writers.word.outline import CHAPTER, Passage, Unit, digest
-from reduce.document.writers.word.writer import RECORD, SENTENCE, run
+from reduce.document.refresh.session import RefreshSession
+from reduce.document.writers.word.outline import CHAPTER, Passage, PassageGroup, digest
+from reduce.document.writers.word.writer import RECORD, SENTENCE, run_xml
 
 _FIXED = (
     "Title",
@@ -63,7 +63,7 @@ class _Record:
 class Restructuring:
     """Adds what is new, and removes what has gone if it is untouched. What the author deleted stays so."""
 
-    def __init__(self, session: Session, markup: Markup) -> None:
+    def __init__(self, session: RefreshSession, markup: Markup) -> None:
         self.session, self.outline, self.markup = session, session.outline, markup
         sentences = [mark for mark in markup.bookmarks if mark.name.startswith(SENTENCE) and mark.content]
         self.placed = [_Placed(mark.keys[0], enclosing(mark.content[-1]), mark) for mark in sentences]
@@ -130,10 +130,10 @@ class Restructuring:
     def _renew(self, record: _Record) -> None:
         if record.keys != {unit.key for unit in self.outline.owned.get(record.owner, ())}:
             if record.owner in self.outline.units:
-                put_before(record.bookmarks[0].start, parse(self.session.inline.record(record.owner)))
-            remove(end for mark in record.bookmarks for end in (mark.start, mark.end))
+                put_before(record.bookmarks[0].start, parse_xml(self.session.inline.record(record.owner)))
+            remove_nodes(end for mark in record.bookmarks for end in (mark.start, mark.end))
 
-    def _here(self, units: Sequence[Unit], record: _Record) -> dict[Unit, _Placed]:
+    def _here(self, units: Sequence[PassageGroup], record: _Record) -> dict[PassageGroup, _Placed]:
         pairs = ((unit, placed) for unit in units for placed in reversed(self.by_key.get(unit.key, ())))
         return {unit: placed for unit, placed in pairs if _within(placed, record) is not None}
 
@@ -175,13 +175,15 @@ class Restructuring:
         is_there = gone.sentence is not None and gone.sentence.keys[1] == passage.place
         return is_there and passage.role not in _FIXED and not self._neighbours(gone)
 
-    def _neighbours(self, gone: _Placed) -> list[Unit]:
+    def _neighbours(self, gone: _Placed) -> list[PassageGroup]:
         keys = (placed.key for placed in self.placed if placed.block is gone.block and placed.sentence)
         return [self.outline.units[key] for key in keys if key in self.outline.units]
 
-    def _add_between(self, passage: Passage, new: list[Unit], here: dict[Unit, _Placed]) -> None:
+    def _add_between(
+        self, passage: Passage, new: list[PassageGroup], here: dict[PassageGroup, _Placed]
+    ) -> None:
         """Put each new sentence after the last one before it that the paragraph has, or else first."""
-        after: dict[Unit | None, list[Unit]] = {}
+        after: dict[PassageGroup | None, list[PassageGroup]] = {}
         last = None
         for unit in passage.units:
             last = unit if unit in here else last
@@ -191,20 +193,20 @@ class Restructuring:
             if units and sentence:
                 self._add_beside(units, sentence, is_after=last is not None)
 
-    def _add_beside(self, units: Sequence[Unit], sentence: Bookmark, is_after: bool) -> None:
+    def _add_beside(self, units: Sequence[PassageGroup], sentence: Bookmark, is_after: bool) -> None:
         nodes = inline_sentences(self.session, units, sentence)
         edge, end = (
             (sentence.content[-1], sentence.end) if is_after else (sentence.content[0], sentence.start)
         )
         edge = in_paragraph(edge)
         (edge.addnext if is_after else edge.addprevious)(end)  # so that the new sentence is outside it
-        is_spaced = text_of(sentence.content if is_after else nodes).endswith(" ")
-        space = [] if is_spaced else parse(run(" "))
+        is_spaced = visible_text(sentence.content if is_after else nodes).endswith(" ")
+        space = [] if is_spaced else parse_xml(run_xml(" "))
         if is_after:
             put_after(end, space + nodes)
         else:
             put_before(end, nodes + space)
-        self.session.report(end, "", "", text_of(nodes))
+        self.session.report(end, "", "", visible_text(nodes))
 
     def _add_blocks(self, passages: Sequence[Passage], previous: Element, blocks: list[Element]) -> Element:
         """Insert new blocks after `previous`. A heading goes after the author's paragraphs that follow."""
@@ -217,7 +219,7 @@ class Restructuring:
         put_after(previous, blocks)
         block = passages[0].block
         name = f"{type(block).__name__.lower()}.{block.name}" if isinstance(block, Table | Figure) else ""
-        self.session.report(previous, name, "", text_of(blocks[:1]) or "drawn")
+        self.session.report(previous, name, "", visible_text(blocks[:1]) or "drawn")
         return blocks[-1] if blocks else previous
 
     def _add_successors(self, gone: _Placed) -> bool:
@@ -239,28 +241,28 @@ class Restructuring:
             sentence
         ):  # it is the author's now; its numbers speak for themselves
             session.moved[gone.block], session.is_changed = None, True
-            remove([sentence.start, sentence.end])
+            remove_nodes([sentence.start, sentence.end])
         elif sentence and may_go and not self._is_referred_to(gone.block):
-            session.report(gone.block, "", text_of(sentence.content), "")
+            session.report(gone.block, "", visible_text(sentence.content), "")
             labels = [
                 m
                 for m in self.markup.bookmarks
                 if m.name.startswith("_Ref") and enclosing(m.start) is gone.block
             ]
-            remove([*sentence.content, sentence.start, sentence.end])
+            remove_nodes([*sentence.content, sentence.start, sentence.end])
             drop_paragraph(
                 gone.block, [node for mark in labels for node in (mark.start, mark.end, *mark.content)]
             )
         elif gone.table and may_go and gone.table.is_untouched() and not self._is_referred_to(gone.block):
-            session.report(gone.block, gone.name, text_of(gone.block.findall(f"{W}tr")[:1]), "")
+            session.report(gone.block, gone.name, visible_text(gone.block.findall(f"{W}tr")[:1]), "")
             gap = gone.block.getnext()
-            remove([gone.block])
+            remove_nodes([gone.block])
             if gap is not None and _is_empty(gap):
                 drop_paragraph(gap)
         elif gone.picture is not None and may_go and not self._keeps_its_caption(gone):
             session.report(gone.block, gone.name, "drawn", "")
             story = session.file.story_of(gone.block)
-            remove([gone.picture])
+            remove_nodes([gone.picture])
             drop_paragraph(gone.block)
             for link in image_links(gone.picture):
                 session.file.drop_image(story, link)

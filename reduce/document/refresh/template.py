@@ -24,24 +24,24 @@ from reduce.document.refresh.markup import (
     give_look,
     is_on,
     look_of,
-    parse,
+    parse_xml,
     put_after,
-    remove,
-    text_of,
+    remove_nodes,
+    visible_text,
 )
 from reduce.document.writers.word import styles
-from reduce.document.writers.word.writer import CHAPTER_FIELD, CaptionForm, Setting, caption_form, run
+from reduce.document.writers.word.writer import CHAPTER_FIELD, CaptionForm, Setting, caption_form, run_xml
 
 _KINDS = ("table", "figure", "equation")
 _CELL_MARGINS, _LEAST_WIDTH = 220, 1800  # twips
 # Word gives these the same meaning in every file. Any other name of heatrig's may mean something else there.
 _BUILT_IN = re.compile(r"heading \d|caption|list bullet|bibliography")
-_BULLET = f'<w:ind w:left="400" w:hanging="260"/>{run("•")}<w:r><w:tab/></w:r>'
+_BULLET = f'<w:ind w:left="400" w:hanging="260"/>{run_xml("•")}<w:r><w:tab/></w:r>'
 
 
 @cache
 def _own_styles() -> dict[str, Element]:
-    return {style.get(f"{W}styleId"): style for style in parse(styles.STYLES)[0].iter(f"{W}style")}
+    return {style.get(f"{W}styleId"): style for style in parse_xml(styles.STYLES)[0].iter(f"{W}style")}
 
 
 def _name(style: Element) -> str:
@@ -217,7 +217,7 @@ class Template:
 
         No style is added: where the file has none to match, the paragraph or table is formatted by itself.
         """
-        blocks = parse(xml)
+        blocks = parse_xml(xml)
         is_text = not self.level(model) and self._style_of(model) != self._ids.get("caption")
         layout = [p for tag in ("pStyle", "spacing", "ind", "jc") for p in model.findall(f"{W}pPr/{W}{tag}")]
         font = [p for p in look_of(model) if p.tag in (f"{W}rFonts", f"{W}sz", f"{W}szCs")]
@@ -240,9 +240,9 @@ class Template:
         if key:
             stated.set(VALUE, key)
             return
-        remove([stated])
+        remove_nodes([stated])
         if name == "list bullet":
-            indent, *bullet = parse(_BULLET)
+            indent, *bullet = parse_xml(_BULLET)
             add_properties(paragraph, "pPr", [indent])
             put_after(paragraph[0], bullet)
         else:
@@ -259,7 +259,7 @@ class Template:
             stated.set(VALUE, self._table_style)
             add_properties(table, "tblPr", own.findall(f"{W}tblPr/{W}tblCellMar"))
             return
-        remove([stated])
+        remove_nodes([stated])
         add_properties(table, "tblPr", own.findall(f"{W}tblPr/*"))
         for cell in table.find(f"{W}tr").iter(f"{W}tc"):
             add_properties(cell, "tcPr", own.findall(f".//{W}tcPr/*"))
@@ -275,7 +275,7 @@ def _form(number: Field, before: Field | None) -> CaptionForm:
         nodes = [node for node in nodes if node.tag == RUN and not (start and node in start.result)]
         stop = runs.index(end.frame[0]) if end else len(runs)
         return "".join(
-            text_of([node]) + ("-" if node.find(f"{W}noBreakHyphen") is not None else "")
+            visible_text([node]) + ("-" if node.find(f"{W}noBreakHyphen") is not None else "")
             for node in nodes
             if runs.index(node) < stop
         )

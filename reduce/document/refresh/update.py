@@ -3,11 +3,11 @@
 from reduce.document.refresh.author_file import AuthorFile
 from reduce.document.refresh.exhibits import is_tag, live_pictures, live_tables, update_picture, update_table
 from reduce.document.refresh.marks import put_marks, take_out_marks
-from reduce.document.refresh.markup import MATH, PARAGRAPH, RUN, TEXT, Markup, enclosing, text_of
+from reduce.document.refresh.markup import MATH, PARAGRAPH, RUN, TEXT, Markup, enclosing, visible_text
 from reduce.document.refresh.numbering import renumber
 from reduce.document.refresh.placeholders import fill_placeholders
 from reduce.document.refresh.sentences import is_untouched, rewrite, translate_label, update_number
-from reduce.document.refresh.session import PICTURE_NAME, Account, Pieces, Session, shortened
+from reduce.document.refresh.session import PICTURE_NAME, Account, Pieces, RefreshSession, shortened
 from reduce.document.refresh.structure import Restructuring
 from reduce.document.writers.word.outline import letters_and_digits
 from reduce.document.writers.word.writer import SENTENCE
@@ -15,7 +15,7 @@ from reduce.document.writers.word.writer import SENTENCE
 
 def refreshed(file: AuthorFile, pieces: Pieces) -> tuple[bytes | None, Account]:
     """The file with today's pieces, or None if nothing in it has to change; and what was done."""
-    session = Session(file, pieces)
+    session = RefreshSession(file, pieces)
     earlier_marks = take_out_marks(session.markup())
     Restructuring(session, session.markup()).run()
     _rewrite_captions(session, session.markup())
@@ -33,7 +33,7 @@ def refreshed(file: AuthorFile, pieces: Pieces) -> tuple[bytes | None, Account]:
     return file.to_bytes() if session.is_changed or marks != earlier_marks else None, session.account
 
 
-def _sort_by_heading(session: Session) -> None:
+def _sort_by_heading(session: RefreshSession) -> None:
     """Put the account in the order of the file. A heading that has been taken out comes last."""
     headings = ["", *map(session.heading, filter(session.template.level, session.file.body.iter(PARAGRAPH)))]
     ranks = {heading: rank for rank, heading in enumerate(dict.fromkeys(headings))}
@@ -41,17 +41,18 @@ def _sort_by_heading(session: Session) -> None:
     session.account.to_read.sort(key=lambda paragraph: ranks.get(paragraph[0], len(ranks)))
 
 
-def _name_broken_fields(session: Session) -> None:
+def _name_broken_fields(session: RefreshSession) -> None:
     """LibreOffice turns a field in a content control into text, with its code."""
     code = f"{session.inline.live} "
     texts = (text for root in session.file.stories.values() for text in root.iter(TEXT))
     for paragraph in dict.fromkeys(enclosing(text) for text in texts if code in (text.text or "")):
-        text = f'A piece in "{shortened(text_of([paragraph]))}" has become plain text, and is no longer live.'
+        start = shortened(visible_text([paragraph]))
+        text = f'A piece in "{start}" has become plain text, and is no longer live.'
         advice = "Delete it, and type its placeholder again, outside any content control."
         session.warn(paragraph, text, advice, "piece_edited")
 
 
-def _name_other_studies(session: Session, markup: Markup) -> None:
+def _name_other_studies(session: RefreshSession, markup: Markup) -> None:
     """Tell the author of pieces in the file that belong to other studies, which this refresh leaves alone."""
     pictures = (named.get("name", "").partition(" figure.") for named in session.file.body.iter(PICTURE_NAME))
     brands = {known.brand for known in markup.fields} | {brand for brand, is_live, _ in pictures if is_live}
@@ -62,7 +63,7 @@ def _name_other_studies(session: Session, markup: Markup) -> None:
         session.account.messages.warn(session.file.place, text, advice, code="other_study")
 
 
-def _rewrite_captions(session: Session, markup: Markup) -> None:
+def _rewrite_captions(session: RefreshSession, markup: Markup) -> None:
     """A heading or caption keeps its key when its words change. An edited one is then to be read again."""
     labels = {enclosing(mark.start): mark for mark in markup.bookmarks if mark.name.startswith("_Ref")}
     for sentence in markup.bookmarks:
@@ -78,7 +79,7 @@ def _rewrite_captions(session: Session, markup: Markup) -> None:
             translate_label(session, labels[paragraph])
 
 
-def _update_values(session: Session, markup: Markup) -> None:
+def _update_values(session: RefreshSession, markup: Markup) -> None:
     for known in markup.fields:
         if len(known.words) == 3 and not is_tag(known):
             update_number(session, known)
@@ -98,7 +99,7 @@ def _update_values(session: Session, markup: Markup) -> None:
         update_picture(session, element, name)
 
 
-def _list_paragraphs_to_read(session: Session, markup: Markup) -> None:
+def _list_paragraphs_to_read(session: RefreshSession, markup: Markup) -> None:
     """Of the paragraphs whose numbers moved, those that hold any words of the author's."""
     own = {
         node
@@ -111,5 +112,7 @@ def _list_paragraphs_to_read(session: Session, markup: Markup) -> None:
         authors = (
             node for node in paragraph.iter(RUN, MATH) if node not in own and enclosing(node) is paragraph
         )
-        if letters_and_digits(text_of(authors)):
-            session.account.to_read.append((session.heading(paragraph), shortened(text_of([paragraph]), 200)))
+        if letters_and_digits(visible_text(authors)):
+            session.account.to_read.append(
+                (session.heading(paragraph), shortened(visible_text([paragraph]), 200))
+            )

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reduce.messages import DATA_FRAME, Fix, InputError, Message, MessageLog, Place, listing, spans
-from reduce.readers.cells.heading import fold
+from reduce.readers.cells.heading import fold_text
 from reduce.readers.cells.kinds import NUMBER, text_of, texts_of
 from reduce.readers.cells.number_formats import as_shown
 from reduce.readers.options import ENCODING_ADVICE, bad_option, data_fix
@@ -85,7 +85,7 @@ def _unquoted(sheet: str) -> str:
 
 def names_file(written: str, file: str) -> bool:
     """Whether a study means this file, by its path, its name, or its name without the extension."""
-    return fold(written) in map(fold, (file, PurePosixPath(file).name, PurePosixPath(file).stem))
+    return fold_text(written) in map(fold_text, (file, PurePosixPath(file).name, PurePosixPath(file).stem))
 
 
 def rows_to_skip(entry: int | str) -> Range:
@@ -100,7 +100,7 @@ def is_named(part: Range, file: str, sheet: str) -> bool:
     """Whether a range lies on this sheet of this file. A file's name may stand in place of a sheet's."""
     if part.file and not names_file(part.file, file):
         return False
-    return not part.sheet or fold(part.sheet) == fold(sheet) or names_file(part.sheet, file)
+    return not part.sheet or fold_text(part.sheet) == fold_text(sheet) or names_file(part.sheet, file)
 
 
 @dataclass

@@ -59,7 +59,7 @@ def names_runs(header: str) -> bool:
 
 
 @lru_cache(maxsize=16384)
-def fold(text: str) -> str:
+def fold_text(text: str) -> str:
     """The text without its case, spacing and look-alike characters."""
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", plain_digits(text)).replace("∆", "Δ"))
     return re.sub(r"[\s\u0640]", "", text.casefold())
@@ -158,7 +158,7 @@ def is_usual_unit(name: str, unit: Unit) -> bool | None:
 @lru_cache(maxsize=16384)
 def _loose(text: str) -> str:
     """The folded text, without the punctuation that people leave out."""
-    return re.sub(r"[_.:]|(?<=[^\W\d])-(?=\w)", "", fold(text)).translate({91: "(", 93: ")"})
+    return re.sub(r"[_.:]|(?<=[^\W\d])-(?=\w)", "", fold_text(text)).translate({91: "(", 93: ")"})
 
 
 class HeadingIndex:
@@ -196,7 +196,7 @@ _TESTS: list[tuple[Callable[[str], str], slice]] = [
     (str, slice(1)),
     (str, slice(1, 2)),
     (str, slice(None)),
-    (fold, slice(None)),
+    (fold_text, slice(None)),
     (_loose, slice(None)),
 ]
 _FOLDED = 3

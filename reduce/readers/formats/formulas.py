@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from reduce.readers.cells.grid import cell_name, column_index
-from reduce.readers.formats.xlsx import _links, _members, _pieces
+from reduce.readers.formats.xlsx import links_of, sheet_members, xml_pieces
 
 # A formula with its row and column, from 0. Then "" for an ordinary one; the range that an array formula
 # fills; or "#" and the number of a shared formula, of which only the first cell has the text.
@@ -55,13 +55,13 @@ def read_formulas(data: bytes) -> WorkbookFormulas:
 
 
 def _from_xlsx(archive: ZipFile) -> WorkbookFormulas:
-    formulas, members = WorkbookFormulas(xlsx=archive), _members(archive)
+    formulas, members = WorkbookFormulas(xlsx=archive), sheet_members(archive)
     scopes = {str(index): sheet for index, sheet in enumerate(members)}
     for name in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}definedName"):
         scope = scopes.get(name.get("localSheetId", ""), "")
         formulas.names[scope, name.get("name", "").lower()] = name.text or ""
     for sheet, member in members.items():
-        for path in _links(archive, member).values():
+        for path in links_of(archive, member).values():
             if "/tables/" in path:
                 table = ElementTree.fromstring(archive.read(path))
                 formulas.tables[table.get("displayName", "").lower()] = sheet, table
@@ -70,7 +70,7 @@ def _from_xlsx(archive: ZipFile) -> WorkbookFormulas:
 
 def _xlsx_formulas(archive: ZipFile, sheet: str) -> Iterator[CellFormula]:
     index_of = lru_cache(maxsize=None)(column_index)
-    for piece in _pieces(archive, _members(archive)[sheet]):
+    for piece in xml_pieces(archive, sheet_members(archive)[sheet]):
         for column, row, attributes, text in _XLSX_FORMULA.findall(piece.decode()):
             kind = ""
             if 't="shared"' in attributes:

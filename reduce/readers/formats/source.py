@@ -13,7 +13,7 @@ from typing import Any
 
 from reduce.messages import InputError, Place, listing, suggest
 from reduce.readers.cells.grid import CellGrid
-from reduce.readers.cells.heading import fold
+from reduce.readers.cells.heading import fold_text
 from reduce.readers.formats import limits
 from reduce.readers.formats.text import text_grid
 from reduce.readers.formats.workbook import COMPOUND, ZIP, Workbook
@@ -89,7 +89,7 @@ class DataFile:
         """The sheets of this name, whatever its case and spacing. `*` is any text, and `?` a letter."""
         if pattern in self.sheets:
             return [pattern]
-        return [sheet for sheet in self.sheets if sheet and fnmatchcase(fold(sheet), fold(pattern))]
+        return [sheet for sheet in self.sheets if sheet and fnmatchcase(fold_text(sheet), fold_text(pattern))]
 
 
 def is_pattern(sheet: str) -> bool:

@@ -32,9 +32,9 @@ _STRAY_GAP, _MOST_STRAYS = 10_000, 10  # empty rows, after which so few cells ar
 
 
 def xlsx_marks(archive: ZipFile, sheet: str) -> SheetMarks:
-    marks, member = SheetMarks(), _members(archive)[sheet]
+    marks, member = SheetMarks(), sheet_members(archive)[sheet]
     rows, columns, filled = 0, 26, 0
-    for piece in _pieces(archive, member):
+    for piece in xml_pieces(archive, member):
         _mark_styles(marks, piece, archive, is_first=not filled)
         _mark_texts(marks, piece, archive)
         rows = max([rows, *map(int, _ROW.findall(piece))])
@@ -52,13 +52,13 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> SheetMarks:
 
 
 def _filled(archive: ZipFile, member: str) -> Iterator[tuple[int, int]]:
-    for piece in _pieces(archive, member):
+    for piece in xml_pieces(archive, member):
         yield from ((int(row) - 1, _column(name)) for name, row in _FILLED.findall(piece))
 
 
 def without_strays(archive: ZipFile, sheet: str) -> tuple[bytes, list[tuple[int, int]]] | None:
     """The workbook without the few cells that lie far below all others of a sheet, and those cells."""
-    member = _members(archive)[sheet]
+    member = sheet_members(archive)[sheet]
     last = list(deque(_filled(archive, member), maxlen=_MOST_STRAYS + 1))
     strays = next(
         (last[at:] for at in range(1, len(last)) if last[at][0] - last[at - 1][0] > _STRAY_GAP), None
@@ -125,7 +125,7 @@ def _raised_shared_texts(archive: ZipFile) -> dict[int, str]:
 
 def _totals_of_tables(archive: ZipFile, member: str) -> Iterator[tuple[int, int]]:
     """The cells of the total rows of those ranges that are formatted as tables."""
-    for path in _links(archive, member).values():
+    for path in links_of(archive, member).values():
         if "/tables/" in path and b"totalsRowCount" in (text := archive.read(path)):
             from openpyxl.worksheet.table import Table
 
@@ -140,7 +140,7 @@ def _column(name: bytes) -> int:
     return column_index(name.decode())
 
 
-def _pieces(archive: ZipFile, member: str) -> Iterator[bytes]:
+def xml_pieces(archive: ZipFile, member: str) -> Iterator[bytes]:
     """The sheet's XML in pieces that end between rows, without namespace prefixes."""
     with archive.open(member) as file:
         rest = file.read(4096)
@@ -153,7 +153,7 @@ def _pieces(archive: ZipFile, member: str) -> Iterator[bytes]:
             yield piece.replace(b"<" + prefix[1], b"<").replace(b"</" + prefix[1], b"</") if prefix else piece
 
 
-def _links(archive: ZipFile, member: str) -> dict[str, str]:
+def links_of(archive: ZipFile, member: str) -> dict[str, str]:
     """The members of the archive that one refers to, by the key of each link."""
     folder, name = posixpath.split(member)
     names = {name.lower(): name for name in archive.namelist()}
@@ -168,9 +168,12 @@ def _links(archive: ZipFile, member: str) -> dict[str, str]:
 
 
 @lru_cache(maxsize=1)
-def _members(archive: ZipFile) -> dict[str, str]:
+def sheet_members(archive: ZipFile) -> dict[str, str]:
     """The member of the archive that holds each sheet."""
-    book, links = ElementTree.fromstring(archive.read("xl/workbook.xml")), _links(archive, "xl/workbook.xml")
+    book, links = (
+        ElementTree.fromstring(archive.read("xl/workbook.xml")),
+        links_of(archive, "xl/workbook.xml"),
+    )
     return {
         entry.get("name", ""): links.get(value, "")
         for entry in book.iterfind("{*}sheets/{*}sheet")

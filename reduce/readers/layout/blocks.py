@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from reduce.readers.cells.grid import Area
-from reduce.readers.cells.heading import fold, read_heading
+from reduce.readers.cells.heading import fold_text, read_heading
 from reduce.readers.cells.kinds import EMPTY, GAP, NUMBER, TEXT, TIME, quantity
 from reduce.readers.layout.header import is_units_row
 from reduce.readers.layout.header_rows import REACH, REMARK, HeaderEvidence, TableBlock, header_rows
@@ -29,7 +29,7 @@ def repeats_header(area: Area, block: TableBlock, row: int) -> bool:
     texts = area.across(row, block.columns)
     for header in block.header:
         pairs = list(zip(texts, area.across(header, block.columns), strict=True))
-        same = sum(fold(text) == fold(name) for text, name in pairs if text)
+        same = sum(fold_text(text) == fold_text(name) for text, name in pairs if text)
         if same == sum(map(bool, texts)) and 2 * same > sum(bool(name) for _, name in pairs):
             return True
     return False
@@ -90,7 +90,7 @@ class BlockFinder(HeaderEvidence):
         if any((self.kinds[row, side] >= NUMBER).any() for side in (left, right)):
             return False
         top = row - 1 if row and is_units_row(self.area.across(row, left + right)) else row
-        names = [{fold(text) for text in self.area.across(top, side) if text} for side in (left, right)]
+        names = [{fold_text(text) for text in self.area.across(top, side) if text} for side in (left, right)]
         if names[0] & names[1]:
             return False
         if self.asked(top, left + right) > max(self.asked(top, left), self.asked(top, right)):
@@ -167,7 +167,7 @@ class BlockFinder(HeaderEvidence):
             return read_heading(texts[0]).unit is not None
         after_gap = not (self.kinds[row - 1, columns] >= NUMBER).any()
         in_use = any(b.columns == columns and self.asked(r, columns) for b in blocks for r in b.header)
-        has_units = any(read_heading(text).unit or fold(text) == "value" for text in words)
+        has_units = any(read_heading(text).unit or fold_text(text) == "value" for text in words)
         if len(words) == 1:
             return after_gap and (has_units or not in_use)
         names = {name for b in blocks for line in b.header for name in self.area.across(line, b.columns)}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from string import ascii_uppercase
 
 from reduce.readers.cells.grid import Area
-from reduce.readers.cells.heading import Heading, HeadingIndex, fold, is_usual_unit, read_heading
+from reduce.readers.cells.heading import Heading, HeadingIndex, fold_text, is_usual_unit, read_heading
 from reduce.readers.cells.kinds import EMPTY, GAP, NUMBER, TEXT, kind_of
 from reduce.units import Unit
 from reduce.units.parse import known_unit
@@ -111,7 +111,7 @@ class _HeaderCells:
             i for i, stack in enumerate(stacks) if cell_by_cell and not units[i] and _ends_in_unit(stack)
         }
         own = [
-            fold(read_heading(stack[-1][0]).name)
+            fold_text(read_heading(stack[-1][0]).name)
             for i, stack in enumerate(stacks)
             if stack and i not in ending
         ]

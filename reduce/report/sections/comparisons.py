@@ -29,7 +29,7 @@ from reduce.fitting.ratio_groups import RatioGroup
 from reduce.physics.catalogue import Correlation
 from reduce.report.charts import compared_along, comparison_chart
 from reduce.report.context import ReportContext, explain_here, paragraph, section_of, see
-from reduce.report.correlation_text import comparison_title, equation, interval, reference_words
+from reduce.report.correlation_text import comparison_title, fitted_equation, interval, reference_words
 from reduce.report.exhibits import Planned
 from reduce.report.language import for_the_author, listed, say, sentences, translate
 from reduce.report.qualifiers import qualifiers
@@ -186,7 +186,7 @@ def _baseline(context: ReportContext, comparison: Comparison, sample: Sample) ->
                 settings=settings,
             )
         )
-    law = equation(fit)
+    law = fitted_equation(fit)
     law = replace(law, symbols=Symbols((*law.symbols.stated, (fit.model.y, base.mathtext))))
     lead = say("The baseline {symbol} is this fit to {runs}:", symbol=base, runs=runs)
     return [*paragraph(lead), Equation("", law, anchor=context.anchor("equation-baseline", comparison.name))]

@@ -30,9 +30,9 @@ from reduce.report.context import MOST_LINES, ReportContext, paragraph, referenc
 from reduce.report.correlation_text import (
     band_width,
     deviations,
-    equation,
     fit_subject,
     fit_title,
+    fitted_equation,
     group_words,
     in_si,
     interval,
@@ -101,10 +101,10 @@ def law_or_number(context: ReportContext, fit: FitResult, longest: int = 70) -> 
     if (
         "correlations" in context.spec.sections
         and fit.name in numbered
-        and len(plain(equation(fit))) > longest
+        and len(plain(fitted_equation(fit))) > longest
     ):
         return Reference(context.anchor("equation-fit", fit.name))
-    return equation(fit)
+    return fitted_equation(fit)
 
 
 def correlation_sentence(context: ReportContext, fit: FitResult) -> Rich:
@@ -162,7 +162,7 @@ def _family(context: ReportContext, fits: list[FitResult]) -> list[Block]:
         lead = say("{quantity} is correlated by:", quantity=fit_subject(fit, context.several))
         blocks += [
             *paragraph(*text, lead),
-            Equation("", equation(fit), anchor=context.anchor("equation-fit", fit.name)),
+            Equation("", fitted_equation(fit), anchor=context.anchor("equation-fit", fit.name)),
         ]
         text = about(
             fit.name, [*_quality(fit), *_method(fit), *_configurations(fit), _with_doubts(context, fit)]
@@ -241,7 +241,7 @@ def _configurations(fit: FitResult) -> Iterator[Rich]:
 def _with_doubts(context: ReportContext, fit: FitResult) -> Rich:
     other = context.result.fits_with_doubts.get(fit.name)
     return (
-        say("With the runs that are in doubt, the fit would be {equation}.", equation=equation(other))
+        say("With the runs that are in doubt, the fit would be {equation}.", equation=fitted_equation(other))
         if other
         else ""
     )

@@ -13,7 +13,13 @@ from reduce.fitting.fit import FitResult
 from reduce.graph.tree import Array
 from reduce.report.charts import chart_of, main_variable
 from reduce.report.context import ReportContext, paragraph, references_to, see
-from reduce.report.correlation_text import equation, fit_title, is_relative, parameter_cells, parameter_name
+from reduce.report.correlation_text import (
+    fit_title,
+    fitted_equation,
+    is_relative,
+    parameter_cells,
+    parameter_name,
+)
 from reduce.report.exhibits import Planned
 from reduce.report.figures.trends import MarkedRuns, TrendOptions, trend
 from reduce.report.groups import GroupResult
@@ -82,7 +88,12 @@ def _side_by_side(context: ReportContext, name: str) -> Table | None:
                 Value(int(_members(pooled, group).sum()), decimals=0),
             )
             rows.append(
-                [group.title, count, equation(own) if own else say("too few runs"), _deviation(pooled, group)]
+                [
+                    group.title,
+                    count,
+                    fitted_equation(own) if own else say("too few runs"),
+                    _deviation(pooled, group),
+                ]
             )
     columns = headings(
         translate("Group"),
@@ -100,7 +111,7 @@ def _against_the_class(context: ReportContext, group: GroupResult, pooled: FitRe
     text = paragraph(
         say(
             "The whole class gives {equation}, from {runs}.",
-            equation=equation(pooled),
+            equation=fitted_equation(pooled),
             runs=Sample(pooled.points).extent,
         ),
         deviation and say("This group's runs deviate from that by {size} on average.", size=deviation),

@@ -166,7 +166,7 @@ class _Methods:
         self.add(*{plain(remark): remark for some in remarks for remark in some}.values())
 
     def methods(self, series: Reduction, step: Step) -> Iterator[Rich]:
-        """State the methods that shaped a step, unless a step that they describe is replaced or unused."""
+        """Yield the sentence of each method behind a step, unless the study replaces what it describes."""
         rig, described = series.series.rig, {*series.series.equations, "L_c", "dT"} & set(series.replaced)
         described |= {"dT"} - self.used
         overruled = {q.how.key for q in rig.quantities if q.name in described and isinstance(q.how, Choice)}

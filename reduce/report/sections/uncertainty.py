@@ -170,7 +170,7 @@ def _row(series: Reduction, name: str) -> list[Cell]:
 
 
 def _trials(context: ReportContext, trials: MonteCarlo) -> Iterator[Rich]:
-    judged = [*(some.found for some in trials.series), *(some.found for some in trials.comparisons)]
+    judged = [*(some.judged for some in trials.series), *(some.judged for some in trials.comparisons)]
     judged += [*trials.predictions.values(), *(parameters for _, parameters in trials.fits.values())]
     agree, differ = (
         sum(int(some.agrees.sum()) for some in judged),
@@ -212,7 +212,7 @@ def _trials_of_runs(context: ReportContext, trials: MonteCarlo, name: str) -> Ta
 
 
 def _worst_run(context: ReportContext, some: OfSeries, number: int) -> list[Cell]:
-    series, judged, name = some.reduction, some.found, some.names[number]
+    series, judged, name = some.reduction, some.judged, some.names[number]
     mine, measure = np.flatnonzero(some.quantities == number), shown(series, name)
     worst = mine[np.nan_to_num(judged.gap[mine]).argmax()]
     estimate = series.estimates[name].take(some.runs[[worst]])

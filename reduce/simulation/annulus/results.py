@@ -63,7 +63,7 @@ def run_annulus(file: AnnulusFile, root: Key, messages: MessageLog) -> ModelOutc
     for failure in failures.values():
         messages.warn(
             root.place,
-            f"{failure.where}, and is left out. {failure.found}",
+            f"{failure.where}, and is left out. {failure.text}",
             failure.advice,
             code="not_converged",
         )
@@ -78,7 +78,7 @@ def run_annulus(file: AnnulusFile, root: Key, messages: MessageLog) -> ModelOutc
     summary |= {"interface": file.interface} if len(cases.base.layers) == 2 else {}
     summary |= rows[0] if len(solutions) == 1 else {}
     summary["cases"] = details
-    summary["not_converged"] = [{"Gr": Gr, "reason": failure.found} for Gr, failure in failures.items()]
+    summary["not_converged"] = [{"Gr": Gr, "reason": failure.text} for Gr, failure in failures.items()]
     table = {
         f"{name} ({_UNITS.get(name, '-')})": [math.nan if row[name] is None else row[name] for row in rows]
         for name in rows[0]

@@ -32,7 +32,7 @@ class StudyTable(BaseModel):
         return {key: value for key, value in data.items() if key in known and value is not None} | unknown
 
     def stated(self, *keys: str) -> list[str]:
-        """Those of `keys` that the file gives."""
+        """List those of `keys` that the file gives."""
         return list(filter(self.model_fields_set.__contains__, keys))
 
     def only_one_of(self, *keys: str) -> None:
@@ -86,7 +86,7 @@ def _listed(value: Any) -> Any:
 
 
 def short_for(key: str) -> BeforeValidator:
-    """Lets `x` stand for the table `{ key = x }`."""
+    """Make a validator that accepts a bare value `x` as short for the table `{ key = x }`."""
     return BeforeValidator(lambda value: value if isinstance(value, Mapping) else {key: value})
 
 

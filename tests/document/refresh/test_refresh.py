@@ -10,7 +10,7 @@ from lxml import etree
 from reduce.document.model import Column, Paragraph, Section, Sentence, Table, Value
 from reduce.document.writers.word.package import RELATIONSHIPS
 from reduce.document.writers.word.styles import NAMESPACES
-from reduce.document.writers.word.writer import field, run
+from reduce.document.writers.word.writer import field, run_xml
 from reduce.messages import InputError
 from reduce.report.fixed_words import ENGLISH
 from tests import programs
@@ -79,8 +79,8 @@ def test_placeholders_are_found_across_runs_and_keep_their_look():
 
 def test_all_that_is_not_a_piece_is_unchanged():
     document = opened(typed("Mine.", "{{section.results}}", "Also mine."))
-    citation = field("ADDIN ZOTERO_ITEM CSL_CITATION", run("(Hilpert, 1933)"))
-    tracked = f'<w:ins w:id="7" w:author="A">{run("new")}</w:ins><w:del w:id="8" w:author="A"><w:r>'
+    citation = field("ADDIN ZOTERO_ITEM CSL_CITATION", run_xml("(Hilpert, 1933)"))
+    tracked = f'<w:ins w:id="7" w:author="A">{run_xml("new")}</w:ins><w:del w:id="8" w:author="A"><w:r>'
     tracked += "<w:delText>{{fit.free.h}}</w:delText></w:r></w:del><m:oMath><m:r><m:t>x</m:t></m:r></m:oMath>"
     document.paragraphs[0]._p.addnext(element(f"<w:p>{citation}{tracked}</w:p>"))
     document.add_comment(document.paragraphs[0].runs, "Why?")
@@ -101,7 +101,9 @@ def test_a_number_in_a_footnote_is_live():
     content = typed("Text")
     link = f'<Relationship Id="n" Type="{RELATIONSHIPS}/footnotes" Target="footnotes.xml"/></Relationships>'
     links = parts(content)["word/_rels/document.xml.rels"].replace(b"</Relationships>", link.encode())
-    notes = f'<w:footnotes {NAMESPACES}><w:footnote w:id="1"><w:p>{run("{{fit.free.h}}")}</w:p></w:footnote>'
+    notes = (
+        f'<w:footnotes {NAMESPACES}><w:footnote w:id="1"><w:p>{run_xml("{{fit.free.h}}")}</w:p></w:footnote>'
+    )
     added = {"word/_rels/document.xml.rels": links, "word/footnotes.xml": f"{notes}</w:footnotes>"}
     content = refresh(refresh(with_parts(content, added))[0], h=80.4)[0]
 
@@ -132,7 +134,7 @@ def test_a_sentence_with_the_authors_markup_is_never_removed(addition):
         document.add_comment(words, "Why?")
     else:
         xml = (
-            field("ADDIN ZOTERO_ITEM", run("[]"))
+            field("ADDIN ZOTERO_ITEM", run_xml("[]"))
             if addition == "citation"
             else '<w:ins w:id="90" w:author="A"/>'
         )
@@ -258,7 +260,7 @@ def test_the_report_itself_is_current():
 
 def test_captions_take_the_words_and_the_count_of_the_authors():
     document = opened(typed("#One", "#Two", "As {{table.runs}} shows.", "End."))
-    label = run("Tab. 2-") + field(r"SEQ Tab. \* ARABIC \s 1", run("1")) + run(": Mine")
+    label = run_xml("Tab. 2-") + field(r"SEQ Tab. \* ARABIC \s 1", run_xml("1")) + run_xml(": Mine")
     document.paragraphs[1]._p.addnext(caption := element(f"<w:p>{label}</w:p>"))
     caption.addnext(document.add_table(1, 1, "Light List")._tbl)
     content = refresh(saved(document))[0]
@@ -346,11 +348,11 @@ def test_braces_may_be_mirrored_or_one_short(typing):
     [
         ("<m:oMath><m:r><m:t>h={{fit.free.h}}</m:t></m:r></m:oMath>", "piece_misplaced"),
         (
-            f"<w:sdt><w:sdtPr><w:text/></w:sdtPr><w:sdtContent>{run('{{fit.free.h}}')}</w:sdtContent></w:sdt>",
+            f"<w:sdt><w:sdtPr><w:text/></w:sdtPr><w:sdtContent>{run_xml('{{fit.free.h}}')}</w:sdtContent></w:sdt>",
             "piece_misplaced",
         ),
         (
-            run(" ADDIN heatrig:rod fit.free.h 4znpp2d brmhax2 71.3"),
+            run_xml(" ADDIN heatrig:rod fit.free.h 4znpp2d brmhax2 71.3"),
             "piece_edited",
         ),  # as LibreOffice leaves it
     ],
@@ -368,7 +370,7 @@ def test_a_number_that_was_inserted_whole_while_changes_were_tracked_is_live(is_
     document = opened(filled("{{fit.free.h}}"))
     result = [part._r for part in document.paragraphs[0].runs if part.text]
     result[-1].addnext(tracked := element('<w:ins w:id="90" w:author="A"></w:ins>'))
-    tracked.extend(result if is_whole else element(f"<w:p>{run('9')}</w:p>"))
+    tracked.extend(result if is_whole else element(f"<w:p>{run_xml('9')}</w:p>"))
 
     assert lines(refresh(saved(document), h=80.4)[0]) == [text]
 
@@ -391,7 +393,7 @@ def test_a_table_stays_live_without_its_first_heading_and_last_column():
 
 def test_brackets_around_the_authors_caption_numbers_are_kept_in_pairs():
     document = opened(typed("#One", "See {{table.runs}} and {{figure.curve}}."))
-    label = run("Table (4-") + field(r"SEQ Table \* ARABIC", run("1")) + run("): Mine")
+    label = run_xml("Table (4-") + field(r"SEQ Table \* ARABIC", run_xml("1")) + run_xml("): Mine")
     document.paragraphs[0]._p.addnext(element(f"<w:p>{label}</w:p>"))
     texts = lines(refresh(saved(document))[0])
 

@@ -2,7 +2,7 @@
 
 from reduce.document.model import Document, Section
 from reduce.document.writers.word import styles
-from reduce.document.writers.word.outline import Outline
+from reduce.document.writers.word.outline import DocumentOutline
 from reduce.document.writers.word.package import Package
 from reduce.document.writers.word.styles import NAMESPACES
 from reduce.document.writers.word.writer import (
@@ -13,8 +13,8 @@ from reduce.document.writers.word.writer import (
     field,
     field_mark,
     field_start,
-    paragraph,
-    run,
+    paragraph_xml,
+    run_xml,
 )
 
 
@@ -33,17 +33,17 @@ def to_docx(document: Document) -> bytes:
     chapter = CHAPTER_FIELD if is_chapter else ""
     captions = {kind: caption_form(kind, language, chapter) for kind in ("table", "figure", "equation")}
     setting = Setting(styles.TEXT_WIDTH, language.right_to_left, 1 + is_chapter, captions, is_report=True)
-    writer, margins = WordWriter(Outline(document), setting, add_image), ""
+    writer, margins = WordWriter(DocumentOutline(document), setting, add_image), ""
     for kind, tag, runs in (
         ("header", "hdr", writer.text(document.banner)),
-        ("footer", "ftr", field("PAGE", run("1"))),
+        ("footer", "ftr", field("PAGE", run_xml("1"))),
     ):
-        xml = f"<w:{tag} {NAMESPACES}>{paragraph(kind.title(), runs, writer.direction)}</w:{tag}>"
+        xml = f"<w:{tag} {NAMESPACES}>{paragraph_xml(kind.title(), runs, writer.direction)}</w:{tag}>"
         margins += f'<w:{kind}Reference w:type="default" r:id="{package.add(f"{kind}.xml", kind, xml)}"/>'
     title, *passages = writer.outline.passages
     body = writer.passage(title)
     if document.subtitle:
-        body += paragraph("Subtitle", writer.text(document.subtitle), writer.direction)
+        body += paragraph_xml("Subtitle", writer.text(document.subtitle), writer.direction)
     body += _contents(writer) + writer.passages(passages)
     body += f"<w:sectPr>{margins}{styles.PAPER}{writer.direction}</w:sectPr>"
     return package.to_bytes(f"<w:document {NAMESPACES}><w:body>{body}</w:body></w:document>", document.title)
@@ -57,13 +57,13 @@ def _contents(writer: WordWriter) -> str:
         return ""
 
     def entry(section: Section) -> str:
-        runs = f"{run(document.number(section))}<w:r><w:tab/></w:r>{writer.text(section.title)}"
+        runs = f"{run_xml(document.number(section))}<w:r><w:tab/></w:r>{writer.text(section.title)}"
         return f'<w:hyperlink w:anchor="{writer.outline.target_name(section.anchor)}">{runs}</w:hyperlink>'
 
     entries = list(map(entry, sections))
     entries[0] = field_start(f'TOC \\o "1-{writer.setting.top + 1}" \\h \\z') + entries[0]
     entries[-1] += field_mark("end")
     return "".join(
-        paragraph(f"Toc{document.depths[section.anchor]}", runs, writer.direction)
+        paragraph_xml(f"Toc{document.depths[section.anchor]}", runs, writer.direction)
         for section, runs in zip(sections, entries, strict=True)
     )

@@ -31,7 +31,7 @@ def letters_and_digits(text: str) -> str:
 
 
 @dataclass(eq=False)
-class Unit:
+class PassageGroup:
     """What a refresh adds or takes away whole: a sentence, or a table, an equation or a picture.
 
     In `text` every number is a named Piece. `wording` is a checksum of all but the numbers.
@@ -59,10 +59,10 @@ class Passage:
     number: int = 0
     shapes: Sequence[Shape] = ()
     keeps_with_next: bool = False
-    units: list[Unit] = field(default_factory=list)
+    units: list[PassageGroup] = field(default_factory=list)
 
 
-class Outline:
+class DocumentOutline:
     """The `passages` of a document in order, with its live `numbers` and its `blocks` by name."""
 
     def __init__(self, document: Document, extras: Sequence[Block] = ()) -> None:
@@ -79,7 +79,7 @@ class Outline:
         self._add_blocks(document.blocks, CHAPTER)
         self._add_blocks(extras, "")
         self.units = {unit.key: unit for passage in self.passages for unit in passage.units}
-        self.owned: dict[str, list[Unit]] = {}
+        self.owned: dict[str, list[PassageGroup]] = {}
         for unit in self.units.values():
             self.owned.setdefault(unit.passage.owner, []).append(unit)
 
@@ -104,11 +104,11 @@ class Outline:
     def _add_fixed(self, role: str, block: Block, owner: str, key: str, text: Rich = "") -> Passage:
         """Add a passage of one unit whose key does not depend on its words."""
         passage, wording = self._add(role, block, owner), digest(_wording(text))
-        passage.units.append(Unit(key, passage, self._named(text, digest(key, wording)), wording))
+        passage.units.append(PassageGroup(key, passage, self._named(text, digest(key, wording)), wording))
         return passage
 
     def _add_blocks(self, blocks: Sequence[Block], owner: str) -> None:
-        worded: list[Unit] = []
+        worded: list[PassageGroup] = []
         for block, after in zip(blocks, [*blocks[1:], None], strict=False):
             if isinstance(block, Section):
                 self.blocks[f"section.{block.anchor}"] = block
@@ -137,9 +137,9 @@ class Outline:
         notes = [unit for note in table.notes for unit in self._add_sentences("Remark", table, first, note)]
         self._give_keys(notes, first)
 
-    def _add_text(self, block: Block, owner: str, leads: bool) -> list[Unit]:
+    def _add_text(self, block: Block, owner: str, leads: bool) -> list[PassageGroup]:
         """Add a block whose units are known by their words, and give those. It `leads` into the next."""
-        units: list[Unit] = []
+        units: list[PassageGroup] = []
         for number, (role, text, keeps) in enumerate(_paragraphs(block, leads)):
             units += self._add_sentences(role, block, owner, text)
             self.passages[-1].number, self.passages[-1].keeps_with_next = number, keeps
@@ -147,11 +147,11 @@ class Outline:
             self._add_fixed("Table", block, owner, digest(block.anchor))
         elif isinstance(block, model.Equation | model.Facts | model.Bars):
             passage = self._add("Table", block, owner)
-            passage.units.append(Unit("", passage, wording=digest(_subject(block))))
+            passage.units.append(PassageGroup("", passage, wording=digest(_subject(block))))
             units += passage.units
         return units
 
-    def _add_sentences(self, role: str, block: Block, owner: str, text: Rich) -> list[Unit]:
+    def _add_sentences(self, role: str, block: Block, owner: str, text: Rich) -> list[PassageGroup]:
         """Add a paragraph with a unit for each sentence, and for each stretch of text between them."""
         passage, groups, is_closed = self._add(role, block, owner), list[list[Inline]](), True
         for part in outer_parts(text):
@@ -161,11 +161,11 @@ class Outline:
                 is_closed = is_sentence
             groups[-1].append(part)
         passage.units += [
-            Unit("", passage, group, digest(_wording(group).strip())) for group in groups or [[]]
+            PassageGroup("", passage, group, digest(_wording(group).strip())) for group in groups or [[]]
         ]
         return passage.units
 
-    def _give_keys(self, units: Sequence[Unit], owner: str) -> None:
+    def _give_keys(self, units: Sequence[PassageGroup], owner: str) -> None:
         """Give each unit a key from its wording. Equal wordings are numbered, and the key has their count."""
         counts, seen = Counter(unit.wording for unit in units), Counter[str]()
         for unit in units:

@@ -24,9 +24,9 @@ from reduce.document.writers.direction import LEFT_MARK, RIGHT_MARK, RightToLeft
 from reduce.document.writers.long_equations import equation_lines
 from reduce.document.writers.word import styles
 from reduce.document.writers.word.outline import (
-    Outline,
+    DocumentOutline,
     Passage,
-    Unit,
+    PassageGroup,
     digest,
     letters_and_digits,
     table_name,
@@ -93,7 +93,7 @@ class _Look:
 _PLAIN = _Look()
 
 
-def run(text: str, look: _Look = _PLAIN, script: str = "") -> str:
+def run_xml(text: str, look: _Look = _PLAIN, script: str = "") -> str:
     """Text as one run. `script` is "subscript" or "superscript"."""
     marks = ("<w:b/><w:bCs/>" if look.bold else "") + ("<w:i/><w:iCs/>" if look.italic else "")
     marks += (script and f'<w:vertAlign w:val="{script}"/>') + ("<w:rtl/>" if look.right_to_left else "")
@@ -117,7 +117,7 @@ def field(code: str, runs: str) -> str:
     return field_start(code) + runs + field_mark("end")
 
 
-def paragraph(style: str, runs: str, more: str = "") -> str:
+def paragraph_xml(style: str, runs: str, more: str = "") -> str:
     """Write a paragraph's XML. `more` holds further properties, in the order that Word demands."""
     return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{more}</w:pPr>{runs}</w:p>'
 
@@ -141,7 +141,7 @@ class WordWriter:
 
     def __init__(
         self,
-        outline: Outline,
+        outline: DocumentOutline,
         setting: Setting,
         add_image: Callable[[str, bytes], str],
         serials: Iterator[int] | None = None,
@@ -158,23 +158,23 @@ class WordWriter:
         """Rich text as runs."""
         look = look or self.look
         if type(text) is str and text.isascii() and not look.right_to_left:
-            return run(text, look)
+            return run_xml(text, look)
         return "".join(self._part(part, look) for part in directed(text, look.right_to_left))
 
     def _part(self, part: model.Inline | RightToLeft, look: _Look) -> str:
         match part:
             case RightToLeft(words):
-                return run(words, replace(look, right_to_left=True)) + run(LEFT_MARK, look)
+                return run_xml(words, replace(look, right_to_left=True)) + run_xml(LEFT_MARK, look)
             case model.LeftToRight(inner):  # Word has no isolates: marks of each direction do their work
                 within = replace(look, right_to_left=False)
-                inside = run(LEFT_MARK, within) + self.text(inner, within) + run(LEFT_MARK, within)
-                return run(RIGHT_MARK, look) + inside + run(RIGHT_MARK, look)
+                inside = run_xml(LEFT_MARK, within) + self.text(inner, within) + run_xml(LEFT_MARK, within)
+                return run_xml(RIGHT_MARK, look) + inside + run_xml(RIGHT_MARK, look)
             case Symbol():
                 upright = replace(look, italic=False)
                 return "".join(
-                    run(piece.letters, replace(look, italic=piece.italic))
-                    + run(piece.subscript, upright, "subscript")
-                    + run(piece.superscript, upright, "superscript")
+                    run_xml(piece.letters, replace(look, italic=piece.italic))
+                    + run_xml(piece.subscript, upright, "subscript")
+                    + run_xml(piece.superscript, upright, "superscript")
                     for piece in part.parts
                 ) + self.text(part.label, upright)
             case Formula():
@@ -187,7 +187,7 @@ class WordWriter:
                 return self.text(part.text, look)
             case model.Reference(anchor):
                 return self.reference(anchor, look)
-        return run(plain(part), look)
+        return run_xml(plain(part), look)
 
     def number_code(self, name: str, text: Rich) -> str:
         """The code of a number's field: its name, and checksums of its value and of the letters in it."""
@@ -196,13 +196,13 @@ class WordWriter:
 
     def lone_number(self, text: Rich, isolated: bool) -> str:
         """The runs of a number in any paragraph. In right-to-left text it must be `isolated`."""
-        mark = run(LEFT_MARK) if isolated else ""
+        mark = run_xml(LEFT_MARK) if isolated else ""
         return mark + self.text(text, _PLAIN) + mark
 
     def mixed(self, text: str, bold: bool = False) -> str:
         """Words of the author's template or of a label, which keep their own direction."""
         look = _Look(has_right_to_left(text), bold)
-        return "".join(run(piece, _Look(bold=bold) if n % 2 else look) for n, piece in enumerate(
+        return "".join(run_xml(piece, _Look(bold=bold) if n % 2 else look) for n, piece in enumerate(
             re.split(r"([0-9A-Z](?:[0-9.]*[0-9])?)" if look.right_to_left else "(?!)", text)
         ))  # fmt: skip
 
@@ -212,10 +212,10 @@ class WordWriter:
         if not label.number or label.kind in ("table", "figure"):
             return field(code + r" \* MERGEFORMAT", self.mixed(plain(self.document.label_texts[anchor])))
         before, after = self.document.language.around_number(label)
-        shown = field(code + ("" if label.kind == "equation" else r" \r \t"), run(label.printed_number))
+        shown = field(code + ("" if label.kind == "equation" else r" \r \t"), run_xml(label.printed_number))
         if look.right_to_left:
-            shown = run(LEFT_MARK) + shown + run(LEFT_MARK)
-        return run(before.replace(" ", "\u00a0"), look) + shown + run(after, look)
+            shown = run_xml(LEFT_MARK) + shown + run_xml(LEFT_MARK)
+        return run_xml(before.replace(" ", "\u00a0"), look) + shown + run_xml(after, look)
 
     def _bookmark(self, name: str, runs: str = "", is_unique: bool = False) -> str:
         serial = next(self.serials)
@@ -236,11 +236,11 @@ class WordWriter:
         starts = range(0, len(keys) or 1, _KEYS_IN_A_RECORD)
         return "".join(self._bookmark(stem + "".join(keys[n : n + _KEYS_IN_A_RECORD])) for n in starts)
 
-    def sentence(self, unit: Unit) -> str:
+    def sentence(self, unit: PassageGroup) -> str:
         """A sentence in a bookmark, whose name holds its key, place and wording, and a fingerprint."""
         runs = self.text(unit.text, replace(self.look, live=True))
         if self.setting.right_to_left and not self.look.right_to_left:  # or its full stop would go first
-            runs += run(LEFT_MARK)
+            runs += run_xml(LEFT_MARK)
         keys = unit.key + unit.passage.place + unit.wording + fingerprint(_outside_fields(runs))
         return self._bookmark(SENTENCE + self.outline.study_digits + keys, runs)
 
@@ -254,7 +254,7 @@ class WordWriter:
         if passage.role == "Table":
             return self._table(passage)
         if passage.role == "Picture" and isinstance(block, model.Figure):
-            return paragraph("Figure", self.picture(self.drawn.get(block.name, block)))
+            return paragraph_xml("Figure", self.picture(self.drawn.get(block.name, block)))
         runs = "".join(map(self.sentence, passage.units))
         if isinstance(block, model.Section):
             return self._heading(block, passage, runs)
@@ -264,11 +264,13 @@ class WordWriter:
             record = self.record(passage.units[0].key) if keep and not passage.number else ""
             runs = self._label(block.anchor, is_repeat=passage.number > 0) + record + runs
         elif passage.role == "Numbered":
-            number = field("SEQ Item" + ("" if passage.number else r" \r 1"), run(str(passage.number + 1)))
-            runs = self._target("item", number) + run(".", self.look) + "<w:r><w:tab/></w:r>" + runs
+            number = field(
+                "SEQ Item" + ("" if passage.number else r" \r 1"), run_xml(str(passage.number + 1))
+            )
+            runs = self._target("item", number) + run_xml(".", self.look) + "<w:r><w:tab/></w:r>" + runs
         elif passage.role == "Bibliography" and not has_right_to_left([unit.text for unit in passage.units]):
-            return paragraph(passage.role, runs, self.direction and '<w:bidi w:val="0"/>')
-        return paragraph(passage.role, runs, keep + self.direction)
+            return paragraph_xml(passage.role, runs, self.direction and '<w:bidi w:val="0"/>')
+        return paragraph_xml(passage.role, runs, keep + self.direction)
 
     def _heading(self, section: model.Section, passage: Passage, runs: str) -> str:
         is_title, setting = passage.role == "Title", self.setting
@@ -279,8 +281,8 @@ class WordWriter:
         listed = styles.numbered(level, number[0].isalpha()) if setting.is_report and number else ""
         runs = self._target(section.anchor, runs) + self.record(passage.units[0].key)
         if is_title and setting.top == 1:
-            return paragraph("Title", runs, self.direction)
-        return paragraph(f"Heading{level}", runs, listed + self.direction)
+            return paragraph_xml("Title", runs, self.direction)
+        return paragraph_xml(f"Heading{level}", runs, listed + self.direction)
 
     def _label(self, anchor: str, is_repeat: bool = False) -> str:
         """The label of a caption or of an equation. That of a table's later part `is_repeat`."""
@@ -292,34 +294,38 @@ class WordWriter:
         if is_repeat or (self.setting.is_report and chapter.isalpha() and number == "1"):
             # LibreOffice starts an appendix's count again only if it is told the number.
             code = re.sub(r" \\s \d", "", code) + (r" \c" if is_repeat else r" \r 1")
-        runs = field(code, run(number, look))
+        runs = field(code, run_xml(number, look))
         if form.chapter:
             is_field = form.chapter.startswith("STYLEREF")
-            lead = field(form.chapter, run(chapter or "1", look)) if is_field else run(form.chapter, look)
+            lead = (
+                field(form.chapter, run_xml(chapter or "1", look))
+                if is_field
+                else run_xml(form.chapter, look)
+            )
             runs = (
                 lead
-                + run(form.separator, _Look(self.setting.right_to_left and form.separator != ".", bold))
+                + run_xml(form.separator, _Look(self.setting.right_to_left and form.separator != ".", bold))
                 + runs
             )
         if self.setting.right_to_left and form.chapter and form.separator == ".":
-            runs = run(LEFT_MARK) + runs + run(LEFT_MARK)
+            runs = run_xml(LEFT_MARK) + runs + run_xml(LEFT_MARK)
         # A closing bracket belongs to the label, and so to each reference.
         bracket = form.after[:1] if form.after.startswith((")", "]")) else ""
         look = _Look(is_caption and self.setting.right_to_left, bold)
-        runs = self.mixed(form.before, bold) + runs + run(bracket, look)
-        return self._target(anchor, runs) + run(form.after.removeprefix(bracket), look)
+        runs = self.mixed(form.before, bold) + runs + run_xml(bracket, look)
+        return self._target(anchor, runs) + run_xml(form.after.removeprefix(bracket), look)
 
     def _cell(self, style: str, text: Cell, more: str = "", bold: bool = False) -> str:
-        """In a right-to-left table every cell is flush right, and one with no such words runs as it is."""
+        """Write a cell's paragraph. In a right-to-left table every cell is flush right."""
         if has_right_to_left(text) and RIGHT_TO_LEFT.fullmatch(plain(text)) and not self.direction:
-            return paragraph(style, run(plain(text), _Look(True, bold)), more)
+            return paragraph_xml(style, run_xml(plain(text), _Look(True, bold)), more)
         if not self.setting.right_to_left:
-            return paragraph(style, self.text(text, _Look(bold=True) if bold else _PLAIN), more)
+            return paragraph_xml(style, self.text(text, _Look(bold=True) if bold else _PLAIN), more)
         if has_right_to_left(plain(text, self.document.label_texts)):
-            return paragraph(
+            return paragraph_xml(
                 "Cell" if style == "Number" else style, self.text(text, _Look(True, bold)), more + "<w:bidi/>"
             )
-        return paragraph(
+        return paragraph_xml(
             style, self.text(text, _Look(bold=bold)), more + '<w:bidi w:val="0"/><w:jc w:val="right"/>'
         )
 
@@ -352,7 +358,9 @@ class WordWriter:
             rows = [_tagged(row, n, tag) if n < _TAGGED_ROWS else row for n, row in enumerate(rows)]
         body = "".join([*rows[:-1], _tagged(rows[-1], -1, tag)])
         mirrored = "<w:bidiVisual/>" if self.direction and style != "Formula" else ""
-        gap = paragraph("Gap", "", KEEP if passage.keeps_with_next else "")  # Word joins tables that touch
+        gap = paragraph_xml(
+            "Gap", "", KEEP if passage.keeps_with_next else ""
+        )  # Word joins tables that touch
         columns = "".join(f'<w:gridCol w:w="{column}"/>' for column in widths)
         return (
             f'<w:tbl><w:tblPr><w:tblStyle w:val="{style}"/>{mirrored}'
@@ -389,12 +397,12 @@ class WordWriter:
         plain_way = self.direction and '<w:bidi w:val="0"/>'
         math = (f"<m:oMathPara>{side}<m:oMath>{line}</m:oMath></m:oMathPara>" for line in lines)
         number = self._label(equation.anchor) if equation.anchor else ""
-        body = "".join(paragraph("Equation", line, plain_way) for line in math)
-        return _row([body, paragraph("EquationNumber", number, plain_way)])
+        body = "".join(paragraph_xml("Equation", line, plain_way) for line in math)
+        return _row([body, paragraph_xml("EquationNumber", number, plain_way)])
 
     def _bar(self, label: Rich, length: float, share: str, track: int) -> str:
         fill = f'<w:shd w:val="clear" w:color="auto" w:fill="{styles.ACCENT}"/>' if length > 0.002 else ""
-        bar = paragraph(
+        bar = paragraph_xml(
             "Cell", "", f'{KEEP}{fill}{self.direction}<w:ind w:right="{round((1 - length) * track)}"/>'
         )
         return _row([self._cell("Cell", label, KEEP), bar, self._cell("Number", share, KEEP)])
