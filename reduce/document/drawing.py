@@ -103,14 +103,12 @@ def _draw(chart: Chart) -> Drawn:
 
 def _serve() -> None:
     """Be a helper: get ready, and then draw the charts in the folder that arrives on stdin."""
-    gc.set_threshold(0)  # importing Matplotlib makes no garbage
+    gc.set_threshold(1_000_000)  # as `heatrig run` does
     from reduce.document import arrangement, plotting  # noqa: F401
 
     plotting.draw(
         "first", "", "", lambda canvas: canvas.text(0, 0, "a $x$"), size=(0.2, 0.2)
     )  # loads the fonts
-    gc.freeze()  # so that the collector does not search Matplotlib again and again
-    gc.set_threshold(100_000)
     folder = pickle.load(sys.stdin.buffer)
     _draw_unclaimed(pickle.loads((folder / "charts").read_bytes()), folder)
     os._exit(0)  # the others wait for this

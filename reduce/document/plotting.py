@@ -22,7 +22,7 @@ from typing import Any, cast
 
 import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.font_manager import fontManager
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -205,9 +205,9 @@ def _vector(canvas: Canvas, ending: str, outlines: str) -> bytes:
 def _png(canvas: Canvas) -> bytes:
     """A PNG with unfiltered rows. Pillow tries each filter on each row: thrice the time, and no smaller."""
     canvas.set_dpi(DPI)
-    (screen := FigureCanvasAgg(canvas)).draw()
+    width, height = canvas.canvas.get_width_height()
+    canvas.draw(screen := RendererAgg(width, height, DPI))  # not the canvas's own, which would stay in memory
     pixels, packer = np.asarray(screen.buffer_rgba()), zlib.compressobj(1)
-    height, width, _ = pixels.shape
     rows = [packer.compress(part) for row in pixels for part in (b"\0", row)]
     chunks = (
         b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),  # 8 bits each of RGBA

@@ -57,7 +57,8 @@ def _settling(sensor: Candidate, rows: int) -> Settling | None:
     """Find a sensor's fall from its highest reading, or else its rise from its lowest, if that settles."""
     values = sensor.celsius[:rows][np.isfinite(sensor.celsius[:rows])]
     if len(values) >= FEWEST_WITHOUT_CLOCK:  # a logger drops the odd reading
-        values = np.median([values[:-2], values[1:-1], values[2:]], axis=0)
+        before, after = values[:-2], values[2:]  # the median of each three
+        values = values[1:-1].clip(np.minimum(before, after), np.maximum(before, after))
     for sign in (1, -1) if len(values) >= _FEWEST else ():
         stretch = values[int(np.argmax(sign * values)) :]
         is_large = abs(stretch[-1] - stretch[0]) > max(0.3 * np.ptp(values), _LEAST_CHANGE)
