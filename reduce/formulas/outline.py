@@ -15,7 +15,7 @@ from reduce.readers import DataColumn, DataFile, DataTable, parse_range
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class OutlineStep:
     """A column of the table, or a cell outside it.
 
     reference    a cell as a study names it: "Rig!B2", or "I2" if each sheet has its own; "" for any other
@@ -40,24 +40,24 @@ class Step:
 class Outline:
     """The columns that hold formulas, and all the steps that they rest on."""
 
-    steps: dict[str, Step] = field(default_factory=dict)
+    steps: dict[str, OutlineStep] = field(default_factory=dict)
 
     @property
-    def columns(self) -> list[Step]:
+    def columns(self) -> list[OutlineStep]:
         return [step for step in self.steps.values() if step.formula and step.column]
 
     @property
-    def cells(self) -> list[Step]:
+    def cells(self) -> list[OutlineStep]:
         return [step for step in self.steps.values() if step.formula and step.reference]
 
     @property
-    def constants(self) -> list[Step]:
+    def constants(self) -> list[OutlineStep]:
         return [step for step in self.steps.values() if not step.formula and step.reference]
 
-    def needs(self, step: Step) -> list[Step]:
+    def needs(self, step: OutlineStep) -> list[OutlineStep]:
         return [self.steps[name] for name in step.needs]
 
-    def rests_on(self, step: Step) -> list[Step]:
+    def rests_on(self, step: OutlineStep) -> list[OutlineStep]:
         """List the typed numbers at the far end of a step's formulas, also those on other sheets."""
         behind = upstream({name: other.needs for name, other in self.steps.items()}, step.needs)
         return [self.steps[name] for name in behind if self.steps[name].is_typed]
@@ -92,10 +92,10 @@ def _outline(follower: Follower, candidates: Sequence[SheetStep]) -> Outline:
     return Outline({step.name: _described(follower, step, shown) for step in steps if step.name in shown})
 
 
-def _described(follower: Follower, step: SheetStep, shown: set[str]) -> Step:
+def _described(follower: Follower, step: SheetStep, shown: set[str]) -> OutlineStep:
     in_cells = step.role in ("typed", "formula")
     calculated = np.flatnonzero((follower.contents(step.cells) >= 0) & (step.role == "formula"))
-    return Step(
+    return OutlineStep(
         step.name,
         step.label,
         step.unit.text if step.unit else "",

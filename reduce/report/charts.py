@@ -110,7 +110,7 @@ def _is_property(fit: FitResult, measure: ShownQuantity) -> bool:
     )
 
 
-def fit_charts(every: Sequence[FitResult], band: Band | None = None) -> list[Chart]:
+def fit_charts(every: Sequence[FitResult]) -> list[Chart]:
     """Chart one fit, or the fits of one `by`: curves, the effect of each setting, parity and residuals."""
     if not every[0].spec.variables:  # a constant has no curve
         return []
@@ -119,7 +119,7 @@ def fit_charts(every: Sequence[FitResult], band: Band | None = None) -> list[Cha
     return list(
         filter(
             None,
-            [curve_chart(every, band, f"curve-{label}"), *effects, parity_chart(every, f"parity-{label}")],
+            [curve_chart(every, None, f"curve-{label}"), *effects, parity_chart(every, f"parity-{label}")],
         )
     )
 

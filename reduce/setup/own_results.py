@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reduce.formulas.outline import Outline, Step, outline_of_cells
+from reduce.formulas.outline import Outline, OutlineStep, outline_of_cells
 from reduce.graph.order import upstream
 from reduce.rigs import RIGS
 from reduce.setup.candidates import Candidate
@@ -134,22 +134,24 @@ def _sorts_runs(column: Candidate) -> bool:
     return is_size and not is_count and len(levels) > 1 and bool(counts.min() >= 3 and (levels > 0).all())
 
 
-def _address(step: Step) -> str:
+def _address(step: OutlineStep) -> str:
     return step.column.letter if step.column else step.reference.replace("'", "")
 
 
-def _named_results(book: Outline, steps: Sequence[Step], columns: dict[str, Candidate]) -> dict[str, Step]:
+def _named_results(
+    book: Outline, steps: Sequence[OutlineStep], columns: dict[str, Candidate]
+) -> dict[str, OutlineStep]:
     """Find the formula of each known result.
 
     Of several, such as Nu and ln Nu, the measured one is made from none of the others, and rests on the most
     readings.
     """
 
-    def readings(step: Step) -> tuple[int, int]:
+    def readings(step: OutlineStep) -> tuple[int, int]:
         sources = book.rests_on(step)
         return sum(bool(source.column) for source in sources), len(sources)
 
-    results: dict[str, Step] = {}
+    results: dict[str, OutlineStep] = {}
     needs = {name: step.needs for name, step in book.steps.items()}
     kinds = {step.name: result_name(columns[step.name]) for step in steps}
     predicted = _predicted(book, kinds)
@@ -174,13 +176,15 @@ def _predicted(book: Outline, kinds: dict[str, str | None]) -> set[str]:
     return predicted
 
 
-def _ends_of_chains(book: Outline, steps: Sequence[Step], known: dict[str, Step]) -> dict[str, Step]:
+def _ends_of_chains(
+    book: Outline, steps: Sequence[OutlineStep], known: dict[str, OutlineStep]
+) -> dict[str, OutlineStep]:
     """Find the formulas that no other reads, and that join two readings or more."""
     read = {name for step in steps for name in step.needs} | {step.name for step in known.values()}
     return {step.name: step for step in steps if step.name not in read and len(book.rests_on(step)) > 1}
 
 
-def _fluid(book: Outline, nusselt: Step | None) -> Guess | None:
+def _fluid(book: Outline, nusselt: OutlineStep | None) -> Guess | None:
     """Tell the fluid by the conductivity that the workbook's Nu is divided by."""
     for source in book.needs(nusselt) if nusselt else ():
         for fluid, (low, high) in _CONDUCTIVITIES.items():

@@ -160,7 +160,7 @@ def _write_constants(
     for row, text in enumerate(_ABOUT_CONSTANTS, 2):
         _write_row(sheet, row, [text])
     _write_row(sheet, 5, CHOICES, "header")
-    for row, (key, meaning, option, others) in enumerate(_choices(rig, methods, columns, needs), 6):
+    for row, (key, meaning, option, others) in enumerate(_choices(rig, methods, needs), 6):
         _write_row(sheet, row, [key, meaning, option], inputs=[3] if others else [])
         if others:
             choices = DataValidation(
@@ -184,9 +184,7 @@ def _write_constants(
     _fit_to_page(sheet, [22, 84, 20, 14, 11, 58])
 
 
-def _choices(
-    rig: str, methods: Mapping[str, str], columns: Mapping[str, int], needs: Needs
-) -> Iterator[tuple[str, str, str, list[str]]]:
+def _choices(rig: str, methods: Mapping[str, str], needs: Needs) -> Iterator[tuple[str, str, str, list[str]]]:
     """Each choice with its meaning and option, and the options that would need just the same cells."""
     yield "rig", "the kind of rig", rig, []
     for stream in sorted(RIGS[rig].streams, reverse=True):

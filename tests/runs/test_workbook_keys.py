@@ -199,3 +199,8 @@ def test_the_spread_of_sensors_is_offered_and_then_counted(run, said):
     assert not said(counted, "sensor_spread")
     three = run(entry + 'spread = true\nexclude.d = { reason = "loose", runs = 1 }', Runs=rows)
     assert three.runs.T_u[0] == pytest.approx(np.hypot(0.2 / 3**0.5, stats.sem(rows[1][:3])))
+
+
+def test_a_range_is_refused_where_one_cell_is_meant(run):
+    with pytest.raises(reduce.InputError, match="not one cell"):
+        run('[inputs]\nV = { column = "V" }\nR = { cell = "Points!B2:B3" }\n[equations]\nI = "V / R"\n')
