@@ -1,5 +1,6 @@
 """`heatrig run`."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -66,6 +67,7 @@ def run(
     if watch:
         _watch(job, study, data)
     else:
+        gc.set_threshold(1_000_000)  # one run leaves little garbage, and the search is a tenth of its time
         job()
 
 
