@@ -108,10 +108,28 @@ def _fit(
     if window.again:
         text = f"of several transients only that from {start:g} s is fitted; data.run splits a record"
         flags.add(run, text, code="several_transients")
+    rows, time = rows[used], time[used]
+    if mended := _beside_a_gap(time, T[used], T_inf[used], decay):
+        at, side, decay = mended
+        text = f"the clock jumps from {time[at]:g} s to {time[at + 1]:g} s, and the curve does not"
+        text += f"; only the rows {'after' if side.start else 'before'} that are fitted"
+        flags.add(run, text, code="not_exponential")
+        rows = rows[side]
     if decay.misfit > _WORST_MISFIT:
         text = f"the record is {decay.misfit:.1%} off an exponential approach to T_inf"
         flags.add(run, f"{text}; check T_inf, and look for stray readings", code="not_exponential")
-    return decay, rows[used], start
+    return decay, rows, start
+
+
+def _beside_a_gap(time: Array, T: Array, T_inf: Array, whole: Decay) -> tuple[int, slice, Decay] | None:
+    """Find a gap in time that breaks the curve, as lost rows do not; and fit the side that falls more."""
+    steps = np.diff(time)
+    at = int(np.argmax(steps))
+    if steps[at] < 3 * np.median(steps) or whole.misfit < _WORST_MISFIT / 4:
+        return None
+    side = max(slice(0, at + 1), slice(at + 1, None), key=lambda side: np.ptp(T[side]))
+    decay = fit_decay(time[side], T[side], T_inf[side]) if len(T[side]) >= FEWEST_ROWS else None
+    return (at, side, decay) if decay and decay.misfit < whole.misfit / 3 else None
 
 
 def _jump(T: Array) -> tuple[int, slice] | None:

@@ -176,6 +176,13 @@ def test_an_unsound_record_is_flagged(time, T, code, kept, said):
     assert said(result, code) and np.isfinite(result.runs.h[0]) == kept
 
 
+def test_a_clock_that_jumps_is_told_from_rows_that_were_lost():
+    sound, there = run(TIME, lumped()).runs, (TIME < 100) | (TIME > 160)
+    jumped, lost = run(TIME + 60 * (TIME > 100), lumped()).runs, run(TIME[there], lumped()[there]).runs
+    assert [jumped.tau[0], lost.tau[0]] == pytest.approx([sound.tau[0]] * 2, rel=1e-3)
+    assert "the clock jumps" in jumped["flags"][0] and not lost["flags"][0]
+
+
 def test_a_constant_is_no_record(refused):
     with refused("not_logged inputs.time"):
         run(TIME, lumped(), LUMP | {"time": "3 s"})
