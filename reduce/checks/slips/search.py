@@ -36,10 +36,10 @@ def odd_cells(reduction: Reduction, fitted: Sequence[Relation]) -> Iterator[Mess
         if kept.sum() < FEWEST_RUNS:
             return
         trends = Trends(reduction, fitted, kept)
-        if not (slip := _gross(trends, channels) or _likeliest(trends, channels)):
-            return
-        if slip.kind == "late":
+        if (slip := _likeliest(trends, channels)) and slip.kind == "late":
             yield _late_column(reduction, slip, np.flatnonzero(kept).tolist())
+            return
+        if not (slip := _gross(trends, channels) or slip):
             return
         yield _frozen_sensor(reduction, slip) if slip.kind == "frozen" else _odd_cell(reduction, slip)
         kept[list(slip.runs)] = False
