@@ -100,7 +100,7 @@ Fixes = Fix | Sequence[Fix] | None
 
 
 def as_fixes(fix: Fixes) -> tuple[Fix, ...]:
-    """One fix, several or none, as a `Message` holds them."""
+    """Turn one fix, several or none into the tuple that a `Message` holds."""
     return (fix,) if isinstance(fix, Fix) else tuple(fix or ())
 
 
@@ -170,7 +170,7 @@ class InputError(Exception):
 
     @classmethod
     def of(cls, messages: Iterable[Message]) -> Self:
-        """One refusal for several faults."""
+        """Make one error that holds several faults."""
         first, *others = _distinct(messages)
         error = cls(first.place, first.text, first.advice, code=first.code)
         error.messages = (first, *others)

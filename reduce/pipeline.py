@@ -86,7 +86,7 @@ def _checksums(study: Study, readings: Iterable[Readings]) -> dict[str, str]:
 def _reduce_and_fit(
     study: Study, readings: Mapping[str, Readings], data: Any, doubts: list[Doubt], messages: MessageLog
 ) -> tuple[dict[str, Reduction], dict[str, FitResult]]:
-    """Each fit is made as soon as its series are reduced, since a later series may take an input from it."""
+    """Reduce the series in order, making each fit as early as it can be, since a later series may use it."""
     faults, marked = Faults(), {name: marked_with(read, doubts) for name, read in readings.items()}
     series, fits, pending = dict[str, Reduction](), dict[str, FitResult](), dict(study.fits)
     for name, read in marked.items():

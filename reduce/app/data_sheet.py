@@ -34,7 +34,7 @@ def typed_amount(text: str, unit: str | None = "") -> float | str:
 
 
 def errors_from(text: str, meter: Meter) -> Any:
-    """What to write for a typed accuracy. Independent errors are joined by "and"."""
+    """Turn a typed accuracy into the errors of a study. Independent errors are joined by "and"."""
     errors = [_error_from(part.strip(), meter) for part in re.split(r"\s+and\s+|;", text) if part.strip()]
     return errors[0] if len(errors) == 1 else errors
 

@@ -73,7 +73,7 @@ def _serves_other_series(series: SeriesOutline, instrument: str) -> bool:
 
 
 def _reassigned(series: SeriesOutline, instrument: str, new: Mapping[str, str]) -> Iterator[Edit]:
-    """Take an instrument from the inputs of a series, and give some of them the one named in `new`."""
+    """Remove an instrument from all a series' inputs, and give some of them the instrument in `new`."""
     for name, entry in series.entries_of("inputs").items():
         old = as_list(entry.value.get("instrument"))
         names = [other for other in old if other != instrument] + as_list(new.get(name))

@@ -41,7 +41,7 @@ def table_at(study: Any, *key: str | int) -> dict[str, Any]:
 
 
 def as_list(value: Any) -> list[Any]:
-    """A key that takes one item or a list of them, as a list."""
+    """Give as a list the value of a key that takes either one item or a list of them."""
     if value is None:
         return []
     return value if isinstance(value, list) else [value]
@@ -72,7 +72,7 @@ class SeriesOutline:
         return [(), self.key] if self.key else [()]
 
     def setting(self, name: str) -> Written:
-        """`rig`, `fluid` or `title`, from the lowest level that states it."""
+        """Find `rig`, `fluid` or `title` in the series itself, or else at the top level."""
         level = next((key for key in self.levels[::-1] if name in table_at(self.study, *key)), ())
         return Written((*level, name), table_at(self.study, *level).get(name))
 
@@ -115,7 +115,7 @@ class SeriesOutline:
         return {name: entry for name, entry in self.entries.items() if entry.key[-2] == table}
 
     def level_for(self, written: Written | None) -> KeyPath:
-        """Where a change belongs: where the old value stands, and else at the top, shared by all series."""
+        """Give the level for a change: the series, if the old value is its own; else the top level."""
         is_own = written is not None and len(written.key) > 2 and written.key[:2] == self.key
         return self.key if is_own else ()
 

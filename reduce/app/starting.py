@@ -138,7 +138,7 @@ def _reads(folder: OpenFolder, study: Path, files: Sequence[Path]) -> bool:
 
 @contextmanager
 def _new_folder(parent: Path, name: str) -> Iterator[Path]:
-    """A folder that did not exist. It is taken away again if nothing comes of it."""
+    """Make a new folder for the `with` block, and remove it again if the block fails."""
     target = unused(parent / name, keep_ending=False)
     with writing_in(parent):
         target.mkdir()

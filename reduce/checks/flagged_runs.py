@@ -18,7 +18,7 @@ _FILL_DOWN = "If a value is written once for a block of rows, name its column in
 
 
 def flagged_runs(every: Sequence[Reduction]) -> Iterator[Message]:
-    """One warning for the runs that are lost, and one for those that keep their results, in all series."""
+    """Yield one warning for all the runs that have lost their results, and one for other flagged runs."""
     by_outcome: dict[bool, list[Run]] = {False: [], True: []}
     for series in (flagged for flagged in every if flagged.flags.reasons):
         usable = series.usable

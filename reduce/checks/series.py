@@ -91,5 +91,5 @@ def worded(concern: Concern, reduction: Reduction) -> Message:
 
 
 def method_fix(series: Series, label: str, key: str, option: str) -> Fix:
-    """A button that sets one key of the series' `[methods]`."""
+    """Make the fix that sets one key of the series' `[methods]`."""
     return Fix(label, (Edit((*series.key.parts, "methods", key), option),))

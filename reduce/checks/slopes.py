@@ -20,7 +20,7 @@ _LEAST_WITHOUT_ERRORS = 0.05
 
 
 def crooked_slopes(reduction: Reduction) -> Iterator[Message]:
-    """One warning for each line that the user's equations draw, if its points stray beyond their errors."""
+    """Warn of each slope or intercept in the user's equations whose points are too far off a line."""
     judged = set[tuple[str, ...]]()
     for name, entry in reduction.series.equations.items():
         formula = reduction.plan.definitions.steps[name].formula

@@ -75,7 +75,7 @@ class _Lettered(Text):
 
 
 def _outline(line: str, font: FontProperties) -> Path:
-    """One line, with its middle at the origin. A right-to-left one starts with the mark of that direction."""
+    """Make the outline of one line of a label, with its middle at the origin."""
     stretches = []
     for index, part in enumerate(re.split(f"[{ISOLATE}{ISOLATE_END}]", line)):
         if line.startswith(RIGHT_MARK) and index % 2 == 0:

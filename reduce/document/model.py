@@ -433,7 +433,7 @@ class Document:
         return "" if self.chapter is None else self.language.label_text(Label("chapter", str(self.chapter)))
 
     def number(self, block: Section | Equation) -> str:
-        """'2.1' for a section, '(2)' for an equation, and '' for one without a number."""
+        """Give a block's number: '2.1' for a section, '(2)' for an equation, and '' if it has none."""
         return block.anchor and self.labels[block.anchor].printed_number
 
     @cached_property

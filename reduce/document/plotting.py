@@ -85,7 +85,7 @@ def label(text: Rich, right_to_left: bool = False) -> str:
 
 
 def axis_label(text: Rich, unit: str = "", right_to_left: bool = False) -> str:
-    """'h [W/(m² K)]'; no brackets for a pure number."""
+    """Write an axis label such as 'h [W/(m² K)]'; with no brackets for a pure number."""
     return label([text, " [", UnitText(unit), "]"] if unit_type(unit) else text, right_to_left)
 
 

@@ -121,7 +121,7 @@ class Scatter:
         stated: Iterable[SharedError] = (),
         floor: bool = False,
     ) -> None:
-        """With `floor`, the `variances` hold as they are where the residuals are far below them."""
+        """Analyse the residuals. With `floor`, the `variances` stand even if the residuals are small."""
         self.variances, self.mountings, self.root = variances, mountings, variances**-0.5
         self.strata: dict[ScatterKind, Stratum] = {}
         self.levels: Stratum | None = None

@@ -229,7 +229,7 @@ class Book:
 
 
 def _as_number(stored: Any) -> float:
-    """A time is stored as a count of days."""
+    """Give a cell's stored value as a number; a date or a time counts in days."""
     if isinstance(stored, Shown):
         return float(stored.stored)
     if isinstance(stored, datetime.time):

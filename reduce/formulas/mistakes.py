@@ -192,7 +192,7 @@ def _is_rounded_copy(suspect: Mistake, mended: SheetStep) -> bool:
 def _without_those_that_cancel(
     mistakes: list[Mistake], follower: Follower, results: Sequence[SheetStep]
 ) -> list[Mistake]:
-    """Where a later formula makes up for a missing conversion, only a header is wrong."""
+    """Drop missing conversions that cancel each other, since then only a header is wrong."""
     conversions = [mistake for mistake in mistakes if mistake.kind == "conversion"]
     if len(conversions) < 2:
         return mistakes

@@ -56,7 +56,7 @@ class Flags:
         return "; ".join(flag.text for flag in self.reasons.get(run, ()))
 
     def messages(self, series: str, labels: Sequence[str]) -> list[Message]:
-        """Each distinct flag once, with its runs. They are notes, since one warning sums them up."""
+        """Give a note for each distinct flag, with its runs. One warning elsewhere sums them up."""
         runs: dict[Message, list[tuple[str, str]]] = {}
         for run, flags in sorted(self.reasons.items()):
             for flag in flags:
@@ -68,7 +68,7 @@ class Flags:
 
 
 def at(value: Array, run: int) -> float:
-    """One run's value. What is the same for every run is stored once, as a 0-d array."""
+    """Give one run's value from an array, which is 0-d if all runs have the same."""
     return float(value[run] if np.ndim(value) else value)
 
 

@@ -106,7 +106,7 @@ class Stations:
         return range(1, 1 + sum(map(len, self.places)))
 
     def count(self, numbers: Sequence[int]) -> Node:
-        """How many of some stations a run has."""
+        """Build the expression that counts how many of some stations a run has."""
         doubtful = [
             Name(presence(self.position, number).name) for number in numbers if number in self.lacking
         ]
@@ -114,7 +114,7 @@ class Stations:
         return _sum([*([Number(float(certain))] if certain else []), *doubtful])
 
     def first_present(self, numbers: Sequence[int], value: Node, otherwise: Node) -> Node:
-        """`value` in the runs that have any of some stations, and `otherwise` in the rest."""
+        """Build the expression that is `value` in runs with any of some stations, and else `otherwise`."""
         if not self.lacking.issuperset(numbers):
             return value
         return Apply("where", (Apply(">", (self.count(numbers), Number(0.0))), value, otherwise))

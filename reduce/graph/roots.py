@@ -44,7 +44,7 @@ class Root(Call):
 
 
 def unknown_for(name: str) -> str:
-    """What a quantity is called while it is solved for. No quantity can have this name."""
+    """Give the name that a quantity has while it is solved for, which no real quantity can have."""
     return f"trial {name}"
 
 

@@ -15,7 +15,7 @@ BINDING |= dict.fromkeys(COMPARISONS, COMPARISON)
 
 
 def to_text(node: Node, values: Mapping[str, float | str] | None = None, digits: int = 6) -> str:
-    """'Q_net / (A_s * dT)', or with `values` '11.82 / (0.00398982 * 41.3)'.
+    """Write an expression as 'Q_net / (A_s * dT)', or with `values` as '11.82 / (0.00398982 * 41.3)'.
 
     A value is shown to `digits` significant digits, or as it is if it is already text ("0.810").
     A name that `values` lacks stays a name.
@@ -72,7 +72,7 @@ def join(op: str, left: Line, right: Line, spelling: str) -> Line:
 
 
 def raised(base: Line, power: Line, exponent: Node, spelling: str) -> Line:
-    """`base` to a `power`, which is the text of `exponent`; a customary fraction is written as one."""
+    """Write `base` raised to a power. A customary exponent such as 1/3 is written as a fraction."""
     fraction = as_fraction(exponent.value) if isinstance(exponent, Number) else None
     return Line(base.inside(ATOM) + spelling + (f"({fraction})" if fraction else power.inside(ATOM)), POWER)
 

@@ -125,7 +125,7 @@ def children(node: Node) -> tuple[Node, ...]:
 
 
 def walk(root: Node) -> tuple[Node, ...]:
-    """Each node once, children first."""
+    """List each node of a tree once, children first."""
     return (*root.below, root) if isinstance(root, _WithArguments) else (root,)
 
 

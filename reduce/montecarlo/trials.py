@@ -178,7 +178,7 @@ def part_of(graph: Graph, wanted: Sequence[str]) -> Graph:
 
 
 def width(reduction: Reduction, wanted: Sequence[str]) -> int:
-    """How many arrays a trial keeps at once, at most: one for each error, and the quantities still needed."""
+    """Count the most arrays that a trial holds at once: one for each error and each quantity in use."""
     graph, kept, most = part_of(reduction.graph, wanted), 0, 0
     for name in graph.quantities:
         most = max(most, kept := kept + 1)

@@ -73,7 +73,7 @@ def _standing(target: Target) -> list[str]:
 
 
 def _worst(option: Option, targets: Sequence[Target]) -> str:
-    """Each target's largest uncertainty, over all series."""
+    """Write each target's largest uncertainty over all series, under an option."""
     worst: dict[tuple[str, float, str], tuple[float, Target]] = {}
     for target in targets:
         key, ratio = (

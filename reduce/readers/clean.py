@@ -107,7 +107,7 @@ def _is_regression_output(table: DataTable) -> bool:
 
 
 def _headers(table: DataTable) -> list[str]:
-    """Each name with its unit in brackets."""
+    """Write each column's header as its name with its unit in brackets."""
     mixed = table.transposed and any(column.heading.header for column in table.columns)
 
     def header(column: DataColumn) -> str:
@@ -141,7 +141,7 @@ def _listed(tables: list[DataTable], shown: list[DataTable]) -> str:
 
 
 def _end_to_end(parts: Sequence[DataColumn], messages: MessageLog) -> np.ndarray | list[str | float]:
-    """One column of like tables, end to end. Formulas that were never calculated are warned of once."""
+    """Join the same column of several tables. Formulas that were never calculated are warned of once."""
     remarks = MessageLog()
     pieces = [_cells(column, remarks) for column in parts]
     repeated = [remark for remark in remarks if remark.code == "not_calculated"][1:]

@@ -42,7 +42,7 @@ def sheet_names(path: Path, layout: Layout) -> list[str]:
 
 
 def sheet_cells(path: Path, sheet: str, layout: Layout, name: str | None = None) -> SheetCells:
-    """One sheet, to look at. With the `name` that a study gives the file, both share one parse."""
+    """Open one sheet for display. With the study's `name` for the file, a run shares this parse."""
     return SheetCells(DataFile(path, layout, name), sheet)
 
 

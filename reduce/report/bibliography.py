@@ -47,7 +47,7 @@ def publications_named(text: str) -> list[Publication]:
 
 
 def reference_text(paper: Publication) -> Rich:
-    """'Hilpert, R. (1933). Title. Journal 4, 215–224.'"""
+    """Write a reference, as in 'Hilpert, R. (1933). Title. Journal 4, 215–224.'"""
     *first, last = paper.authors
     authors = f"{', '.join(first)} and {last}" if first else last
     whole = paper.kind not in ("article", "incollection")

@@ -69,7 +69,7 @@ def _has_errors(panel: Panel | Stack) -> bool:
 
 
 def _marks(every: Sequence[Panel | Stack]) -> Iterator[Rich]:
-    """Say what the bars and lines of some panels are."""
+    """Write the sentences of a caption that explain the error bars and the lines of some panels."""
     panels = [panel for panel in every if isinstance(panel, Panel)]
     bars = any((dots.dy > 0).any() or (dots.dx > 0).any() for panel in panels for dots in panel.dots)
     if shared := next((panel.shared for panel in panels if panel.shared), None):

@@ -44,7 +44,7 @@ _DETAIL = re.compile(rf"\b(?:{'|'.join(_DETAILS)})\b")
 
 
 def source_label(source: Source, symbols: Symbols, kind: bool = True) -> Rich:
-    """'T_s[T1] (random)' with the quantity as its symbol; without its `kind` where a column has that."""
+    """Label a source as in 'T_s[T1] (random)', with the quantity as its symbol and the `kind` if wanted."""
     name, detail = source.name.removesuffix(")").partition(" (")[::2]
     if source.quantity:
         detail = source.detail if kind else source.detail.removeprefix(source.kind).lstrip()

@@ -51,7 +51,7 @@ class Levels:
         )
 
     def setting(self, level: int) -> Rich:
-        """'S/D = 1.6'."""
+        """Write one level with its quantity, as in 'S/D = 1.6'."""
         centre = self.centres[level]
         if isinstance(centre, str):
             return centre if self.measure.name == "series" else [self.measure.label, EQUALS, centre]
@@ -165,7 +165,7 @@ class Sample:
         return replace(measures[0], heading=measures[0].meaning) if self.is_label(name) else measures[0]
 
     def setting(self, name: str, value: object) -> Rich:
-        """'S/D = 1.6', for a number or a label."""
+        """Write a quantity with a number or a label, as in 'S/D = 1.6'."""
         measure = self.measure(name)
         return (
             measure.equal_to(value) if isinstance(value, float | int) else [measure.label, EQUALS, str(value)]
@@ -277,7 +277,7 @@ class Sample:
         return Levels(measure, centres, index, exact=False)
 
     def settings(self) -> list[Levels]:
-        """What makes a configuration: inputs that are set, not read, and whose values several runs share."""
+        """Find the settings: inputs that are set and not measured, and whose values several runs share."""
         settings: list[Levels] = []
         first, cells = self.series[:1], np.zeros(len(self), dtype=int)
         for series in first:
@@ -298,7 +298,7 @@ class Sample:
         return len(values) > 1 and bool(np.ptp(values) > 1e-9 * np.abs(values).max())
 
     def driver(self, y: str, preferred: Iterable[str] = ()) -> str | None:
-        """What to plot `y` against: a customary variable, or else a varying input, first one of its own."""
+        """Choose what to plot `y` against: a customary variable, or else a varying input, its own first."""
         inputs: list[str] = []
         for series in self.series[:1]:
             needed = set(upstream(series.graph.needs, [y]))
@@ -366,12 +366,12 @@ def titles(several: Iterable[Reduction]) -> Rich:
 
 
 def of_series(quantity: Rich, several: Sequence[Reduction]) -> Rich:
-    """'the Nusselt number Nu of the series “Row”'."""
+    """Add the series to a quantity's name, as in 'the Nusselt number Nu of the series “Row”'."""
     return say("{quantity} of the series {titles}", quantity=quantity, titles=titles(several))
 
 
 def evenly(count: int, most: int) -> list[int]:
-    """At most `most` of the positions 0 to count - 1, from the first to the last."""
+    """Pick at most `most` evenly spread indices from 0 to count - 1, with the first and the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 

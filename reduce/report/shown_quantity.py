@@ -109,11 +109,11 @@ class ShownQuantity:
         return Value(value, None, self.unit, 6 if float(f"{value:.6g}") == float(f"{value:.11g}") else digits)
 
     def equal_to(self, si: float) -> Rich:
-        """'S/D = 1.6'."""
+        """Write the quantity with a value, as in 'S/D = 1.6'."""
         return [self.label, EQUALS, self.setting(si)]
 
     def bounds(self, low: float, high: float) -> Rich:
-        """'1330 ≤ Re ≤ 4643'."""
+        """Write the quantity between two values, as in '1330 ≤ Re ≤ 4643'."""
         first, last = self.amount(low), self.amount(high)
         if first.texts == last.texts:
             return [self.label, EQUALS, last]
@@ -216,7 +216,7 @@ def decimals_of(values: Array, digits: int = 4) -> int | None:
 
 
 def percent(value: float, digits: int = 2) -> Value:
-    """A number that is in per cent already."""
+    """Show a number, which is in per cent already, with its % sign."""
     return Value(value, unit="%", digits=digits, decimals=0 if 99 < abs(value) < 1e6 else None)
 
 

@@ -28,7 +28,7 @@ def difference(name: str, description: str, how: How = None, **options: Any) -> 
 
 
 def pick(quantities: Iterable[Quantity], *names: str) -> tuple[Quantity, ...]:
-    """Some quantities of another rig."""
+    """Pick some quantities of another rig by their names."""
     by_name = {quantity.name: quantity for quantity in quantities}
     return tuple(by_name[name] for name in names)
 

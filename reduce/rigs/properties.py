@@ -49,7 +49,7 @@ def at_another_temperature(
 
 
 def at_the_surface(T: str) -> tuple[Quantity, ...]:
-    """What the correlations need that correct for the properties at a surface of temperature `T`."""
+    """Make the quantities, such as mu_s and Pr_s, that correlations need at a surface temperature `T`."""
     Pr_s = "mu_s * cp_wall_fluid / k_wall_fluid"
     return (
         *at_another_temperature("mu", "mu_s", T, "dynamic viscosity at the surface"),

@@ -120,7 +120,7 @@ def data_files(series: Series, folder: Path) -> dict[Path, str]:
 
 
 def _called(name: str, depth: int = 1) -> str:
-    """What outputs call a file. An absolute path, which may hold the user's name, is cut to its end."""
+    """Give a file's name for the outputs. An absolute path, which may name the user, is cut to its end."""
     path = Path(name)
     return "/".join(path.parts[1:][-depth:]) if path.anchor else name
 

@@ -21,7 +21,7 @@ _EXACT = ("N_sample", "N_rows", "N_across", "time")  # they have no error worth 
 
 @dataclass(frozen=True)
 class InputEntries:
-    """Writes the inputs of one series. `calibrations` are the study's by name; `unused` have no role."""
+    """Writes the entries of one series' inputs, and offers the `unused` numbers for any that is missing."""
 
     evidence: Evidence
     calibrations: Sequence[str]

@@ -58,7 +58,7 @@ def _numbers(key: str, texts: Sequence[str], group: TableGroup) -> Iterator[Cand
 
 
 def _values(pattern: str, texts: Sequence[str]) -> list[float] | None:
-    """What a study would find with this pattern, or None if it would be refused."""
+    """Give the numbers that a pattern would find in some names; None if a study would refuse it."""
     try:
         return [float(number_in_name(pattern, text)) for text in texts]
     except (InputError, ValueError):

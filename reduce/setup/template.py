@@ -185,7 +185,7 @@ def _write_constants(
 
 
 def _choices(rig: str, methods: Mapping[str, str], needs: Needs) -> Iterator[tuple[str, str, str, list[str]]]:
-    """Each choice with its meaning and option, and the options that would need just the same cells."""
+    """Yield each choice as its key, meaning and option, with other options that need the same cells."""
     yield "rig", "the kind of rig", rig, []
     for stream in sorted(RIGS[rig].streams, reverse=True):
         key, whose = ("fluid", "") if stream == "fluid" else (f"fluid.{stream}", f"{stream} ")

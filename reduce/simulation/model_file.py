@@ -26,7 +26,7 @@ class ModelFile(StudyTable):
 
 
 def to_si(amount: float | str, quantity: Quantity, key: Key) -> float:
-    """A value that carries its unit and lies within the quantity's bounds."""
+    """Convert a value with its unit to SI, and refuse it if it is outside the quantity's bounds."""
     number, unit = amount_at(amount, key)
     in_unit(quantity, unit, key, f'"{amount}"')
     value = float(unit.to_si(number)) if unit else number

@@ -85,7 +85,7 @@ def _mixture(spec: OneFluid, base: Fluid, key: Key) -> Fluid:
 
 
 def _rule(fluid: OneFluid, quantity: Quantity, base: Fluid, key: Key) -> Node:
-    """One property of a mixture: a constant with its unit, or else a formula."""
+    """Parse one property of a mixture: a constant with its unit, or else a formula."""
     spec: PropertySpec = getattr(fluid, quantity.name)
     if len(spec.values) > 1:
         raise _refused(key, "A property of a mixture cannot be a list.", "Write a formula, which may hold T.")

@@ -64,7 +64,7 @@ class SeriesPlan:
         ]
 
     def order(self, absent: Iterable[str]) -> list[str]:
-        """What can be computed without the `absent` inputs, each name after those that it needs."""
+        """List what can be computed without the `absent` inputs, each name after those that it needs."""
         gone = set(absent)
         needs = {name: needed for name, needed in self.definitions.needs.items() if name not in gone}
         chosen = set(upstream(needs, [*self.required, *computable(needs, self.optional)]))

@@ -12,7 +12,7 @@ _FLOAT_DIGITS = 15
 
 
 def significant(value: float, digits: int = 4) -> str:
-    """`value` to `digits` significant digits. A value that needs fewer, such as 1.2, is not padded."""
+    """Write `value` to `digits` significant digits. One that needs fewer, such as 1.2, is not padded."""
     if not math.isfinite(value):
         return MISSING if math.isnan(value) else str(float(value))
     if value == 0:
@@ -30,7 +30,7 @@ def significant(value: float, digits: int = 4) -> str:
 
 
 def rounded(value: float, u: float) -> tuple[str, str]:
-    """`u` to two significant digits, and `value` to the same decimal place.
+    """Write `u` to two significant digits, and `value` to the same decimal place.
 
     Very large and very small pairs share a power of ten: ("1.846e-5", "0.012e-5"). An exact value has
     six digits and the uncertainty "0". An uncertainty that is not known, or has no value, is "".
@@ -55,7 +55,7 @@ def rounded(value: float, u: float) -> tuple[str, str]:
 
 
 def plus_minus(value: float, u: float) -> str:
-    """'2.50 ± 0.10' or '(1.846 ± 0.012)e-5'; the value alone if `u` is zero or not known."""
+    """Write '2.50 ± 0.10' or '(1.846 ± 0.012)e-5'; the value alone if `u` is zero or not known."""
     return join_rounded(*rounded(value, u))
 
 
@@ -87,5 +87,5 @@ def _is_scientific(exponent: int, place: int) -> bool:
 
 
 def _fixed(value: float, place: int) -> str:
-    """`value` rounded to a multiple of 10**place, never as a negative zero."""
+    """Write `value` rounded to a multiple of 10**place, never as a negative zero."""
     return f"{value:z.{-place}f}" if place <= 0 else f"{round(float(value), -place):z.0f}"

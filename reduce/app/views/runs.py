@@ -110,7 +110,7 @@ def calculation(workspace: Workspace, series: str, label: str) -> str:
 
 
 def main_names(result: StudyResult, reduction: Reduction) -> list[str]:
-    """What the series' fits vary, and then its results."""
+    """List the variables of the series' fits, and then its results."""
     fits = [entry.spec for entry in result.study.fits.values() if reduction.name in entry.spec.series]
     names = [*(name for spec in fits for name in (*spec.by, *spec.x)), *reduction.results]
     return [name for name in dict.fromkeys(names) if name in reduction.names]

@@ -72,7 +72,7 @@ def cells(workspace: Workspace, file: str, name: str, block: int) -> list[list[s
 
 
 def constant_cells(workspace: Workspace, series: str) -> dict[str, str]:
-    """What the cells hold that a series takes constants from, by which to judge a guess."""
+    """Give the text of each cell that a series takes a constant from, so that a guess can be judged."""
     files, texts = workspace.files(), {}
     for name, entry in SeriesOutline(workspace.revision.tables or {}, series).entries_of("inputs").items():
         with suppress(InputError, IndexError):  # running the study says what is wrong

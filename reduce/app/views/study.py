@@ -55,7 +55,7 @@ def study(workspace: Workspace) -> View:
 
 
 def suggestions(workspace: Workspace) -> list[View]:
-    """What else the files suggest for the keys that were guessed or left open."""
+    """Give the alternatives that the files suggest for the keys that were guessed or left open."""
     rigs = [series.rig for series in outlines(workspace.revision.tables or {}).values()]
     rig = rigs[0].name if len(rigs) == 1 and rigs[0] else None
     files = tuple(workspace.files())
@@ -226,7 +226,7 @@ def _has_symbol(name: str) -> bool:
 
 
 def _to_do(tables: dict[str, Any], every: list[SeriesOutline], notes: dict[KeyPath, str]) -> list[View]:
-    """What only the user knows, each thing once: the rig, missing inputs, and every other "FILL IN"."""
+    """List, each once, what the user has yet to give: the rig, missing inputs, and any other "FILL IN"."""
     if without_rig := [series for series in every if series.rig is None]:  # all else depends on it
         keys = {series.setting("rig").key: series.name for series in without_rig}
         return [{"series": name, "key": key, "text": "What kind of rig it is"} for key, name in keys.items()]

@@ -12,7 +12,7 @@ _SPELLING = {"log": "LN", "where": "IF", "==": "=", "!=": "<>"}
 
 
 def to_excel(node: Node, addresses: Mapping[str, str]) -> str | None:
-    """'=B2/(C2*D2)', given the address of each name. None if a spreadsheet cannot calculate it."""
+    """Write an expression like '=B2/(C2*D2)', given each name's address; None if a spreadsheet cannot."""
     template, holes = _template(node)
     if template is None:
         return None

@@ -41,7 +41,7 @@ class Notation(ABC):
 
     @abstractmethod
     def sign(self, sign: str, prefix: bool = False) -> str:
-        """One of + − × / = ≠ < > ≤ ≥ and the comma or semicolon; a `prefix` has no operand on its left."""
+        """Write one of + − × / = ≠ < > ≤ ≥ , and ;. A `prefix` sign has no operand on its left."""
 
     @abstractmethod
     def scripts(self, base: str, below: str, above: str) -> str:

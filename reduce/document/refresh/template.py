@@ -142,7 +142,7 @@ class Template:
         return max(width, _LEAST_WIDTH)
 
     def setting(self, paragraph: Element, top: int) -> Setting:
-        """What a piece takes from the paragraph where it is put."""
+        """Give the width, direction and styles that a piece takes from the paragraph where it is put."""
         language, chapter = self.document.language, self._chapter_of(paragraph)
         style = self._ids.get("heading 1", "")
         is_numbered = self._inherited(style, f"{W}numPr") is not None or (
@@ -181,7 +181,7 @@ class Template:
         return samples
 
     def _kind(self, identifier: str, caption: Element) -> str:
-        """What a caption is of: by the name of its sequence, or else by what it stands beside."""
+        """Tell whether a caption is of a table, figure or equation: by its SEQ name, or by its neighbours."""
         for kind in _KINDS:
             word = getattr(self.document.language, kind).replace("{number}", "").strip().casefold()
             if identifier.casefold() == kind or (

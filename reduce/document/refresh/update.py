@@ -100,7 +100,7 @@ def _update_values(session: RefreshSession, markup: Markup) -> None:
 
 
 def _list_paragraphs_to_read(session: RefreshSession, markup: Markup) -> None:
-    """Of the paragraphs whose numbers moved, those that hold any words of the author's."""
+    """List for rereading the paragraphs whose numbers changed and that hold words of the author's."""
     own = {
         node
         for mark in markup.bookmarks

@@ -134,7 +134,7 @@ def padded_rows(table: Table) -> list[Sequence[Cell] | Group]:
 
 
 def typeset_side(notation: Notation, side: Formula | Symbol | Value) -> str:
-    """One side of an equation."""
+    """Typeset one side of an equation."""
     if isinstance(side, Formula):
         notation = notation.with_comma if side.comma else notation
         return typeset(notation, side.node, side.values, side.digits, side.symbols)
@@ -148,7 +148,7 @@ def typeset_side(notation: Notation, side: Formula | Symbol | Value) -> str:
 
 
 def unit_heading(column: Column) -> str:
-    """'[W/(m² K)]', or '' for a pure number."""
+    """Write a column's unit as '[W/(m² K)]'; '' for a pure number."""
     unit = unit_type(column.unit)
     return unit and f"[{unit}]"
 

@@ -155,7 +155,7 @@ class _LatexWriter:
         return rf"\caption{_short(caption, text, self.document)}{{{caption}}}"
 
     def table(self, table: Table) -> str:
-        """One float, or several if the table is too wide or too long for a page."""
+        """Write a table as one float, or as several if it is too wide or too long for a page."""
         pages, name = page_parts(table, _PAGE_WIDTH), f"tab:{table.name}"
         labels = [name, *(f"{name}:{n}" for n in range(2, len(pages) + 1))]
         caption = self.caption(table.caption, self.document.banner) + "".join(

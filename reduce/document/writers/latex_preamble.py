@@ -47,7 +47,7 @@ _RIGHT_TO_LEFT = r"""\ifPDFTeX\errmessage{This report needs XeLaTeX or LuaLaTeX}
 
 
 def preamble(document: Document) -> str:
-    """All up to the start of the text, with the document's own words for captions, and its numbering."""
+    """Write the LaTeX preamble, with the document's own words for captions, and its numbering."""
     language, lines = document.language, [_PACKAGES]
     if language.right_to_left:
         lines.append(_RIGHT_TO_LEFT.replace("CODE", language.primary_code))

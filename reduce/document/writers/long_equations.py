@@ -53,7 +53,7 @@ def _stretches(formula: Formula, room: int) -> list[Formula]:
 
 
 def _opened(node: Node) -> Node:
-    """The same value, with a sum taken out of a fraction or an exponential, where no line can break."""
+    """Rewrite a fraction or exponential of a sum as several terms, between which a line can break."""
     match node:
         case Apply("/", (Apply("+" | "-" as sign, terms), below)):
             return Apply(sign, tuple(_opened(Apply("/", (term, below))) for term in terms))

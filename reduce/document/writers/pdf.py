@@ -41,7 +41,7 @@ _NARROW_COLUMN = 40  # characters
 
 
 def to_pdf(document: Document, messages: MessageLog | None = None) -> bytes | None:
-    """None if the extra `pdf` is not installed: PDF_MISSING then tells the user."""
+    """Typeset a document as a PDF; None if the extra `pdf` is not installed (see PDF_MISSING)."""
     try:
         import typst
     except ImportError:

@@ -99,7 +99,7 @@ class _Book:
         return self.workbook.add_format({"num_format": f'{digits}" {unit}"' if unit else digits})
 
     def add_sheet(self, stem: str, title: str, columns: Sequence[tuple[str, str, int]], keys: int = 0) -> Any:
-        """Each column is a heading, its style and a width. The headings and `keys` columns stay in view."""
+        """Add a sheet whose columns are (heading, style, width). Headings and `keys` stay in view."""
         stem = re.sub(r"[][:*?/\\']", " ", stem).strip() or "1"  # Excel refuses these in a name
         name, count = stem[:_LONGEST_NAME], 1
         while name.lower() in self.taken:

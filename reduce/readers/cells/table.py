@@ -73,7 +73,7 @@ class DataTable:
         return f"DataTable({self.grid.place}, {self.range}, {[column.header for column in self.columns]})"
 
     def contents(self, rows: np.ndarray) -> list[tuple[float | str, ...]]:
-        """Some rows, for comparing tables: each cell as its number, or else as its text."""
+        """Give some rows for comparing tables, with each cell as its number or else as its text."""
         columns = []
         for index in self._indices:
             values = self._area.pick(self.grid.values, self._rows[rows], index).tolist()
@@ -82,7 +82,7 @@ class DataTable:
         return list(zip(*columns, strict=True))
 
     def searchable(self, rows: np.ndarray) -> Rows:
-        """Some rows, in which to look for an anchor."""
+        """Give some rows in the form in which an anchor is searched for."""
         return Rows(self._area, self._rows[rows], self._indices)
 
     def skip_advice(self, rows: int | Sequence[int] | np.ndarray) -> tuple[str, Fix | None]:
@@ -98,7 +98,7 @@ class DataTable:
         return f"{self.grid.place}, {self._area.name_lines(sorted(map(self.lines.item, rows)))}"
 
     def row_origins(self, rows: np.ndarray) -> list[str]:
-        """`origin` of each row by itself."""
+        """Give the file, sheet and row of each of some rows."""
         if self.transposed:
             return [self.origin([row]) for row in rows.tolist()]
         start = f"{self.grid.place}, {self._area.row_word} "

@@ -137,7 +137,7 @@ def split_lines(lines: list[str], delimiter: str) -> tuple[list[list[str]], list
 
 
 def _record(lines: list[str], delimiter: str) -> tuple[list[str], int]:
-    """One record. A quote that would swallow other rows, such as a ditto mark, is only a character."""
+    """Split off one record. A quote that would swallow other rows, as a ditto mark would, is plain text."""
     if '"' in lines[0]:
         reader = csv.reader(
             (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True

@@ -129,7 +129,7 @@ def _times(segment: _Segment, lines: list[str], log: LabviewLog, has_x: bool) ->
 
 
 def _same_channels(before: _Segment, segment: _Segment, name: str) -> bool:
-    """Whether a segment has the channels of the one before. A header that is cut short has no others."""
+    """Tell whether a segment has the same channels as the one before. A cut-off header counts as such."""
     if not segment.rows:
         segment.tags = before.tags
     if before.tags["X_Value"] != segment.tags["X_Value"]:

@@ -283,7 +283,7 @@ class BlockRows:
 
 
 def _stem(label: str) -> str:
-    """What "Run 7" and "Run 12" have in common."""
+    """Give a label with its numbers as 0, so that "Run 7" and "Run 12" are the same."""
     return re.sub(r"\d+", "0", label)
 
 

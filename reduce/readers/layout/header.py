@@ -143,7 +143,7 @@ def _unit_in_name(text: str) -> Unit | None:
 
 
 def _ends_in_unit(stack: list[_Part]) -> bool:
-    """Whether the lowest cell, in a row of names, is the unit of the column's own name above it."""
+    """Tell whether a column's lowest header cell is the unit of the name above it, and no name itself."""
     if len(stack) < 2 or stack[-2][1] not in ("own", "first"):
         return False
     text, above = stack[-1][0], read_heading(stack[-2][0])

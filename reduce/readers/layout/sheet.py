@@ -201,7 +201,7 @@ def _tell_of_rows(
 
 
 def _headings_above(area: Area, block: TableBlock, wanted: Sequence[str]) -> list[Heading]:
-    """For a range that has no header, that of the table in which it lies, unless columns go by letter."""
+    """Give a headerless range the headings of the table that it lies in, unless columns go by letter."""
     whole = Area(area.grid, Range(), turned=area.turned)
     row, columns = area.rows[block.start], area.columns[block.columns].tolist()
     for above in BlockFinder(whole, wanted, one_span=False).find():

@@ -27,7 +27,7 @@ def deviation_lines(fits: Sequence[FitResult]) -> float | None:
 
 
 def parity_and_residuals(fits: Sequence[FitResult], x: str, group: Levels | None) -> list[Panel]:
-    """For one fit, or for the fits of one `by` together. `group` has a level for each of their runs."""
+    """Make the parity and residual panels of one fit, or of those of a `by`, with markers by `group`."""
     sample, width = Sample.pooled([Sample(fit.points) for fit in fits]), deviation_lines(fits)
     y, along = sample.measure(fits[0].model.y), sample.measure(x)
     measured, fitted = sample.values(y.name), np.concatenate([fit.fitted for fit in fits])

@@ -21,7 +21,7 @@ _MOST_GROUPS, _MOST_COLUMNS, _MOST_LAYERS = 8, 150, 9
 
 
 def variance_shares(series: Reduction, name: str) -> dict[Source, Array]:
-    """Each source in per cent of the variance of `name`, by usable run; NaN where that has none."""
+    """Give each source's share of the variance of `name` in per cent, by usable run; NaN with no variance."""
     runs = np.flatnonzero(series.usable)
     sources = budget(series.estimates[name].take(runs), len(runs))
     return (

@@ -108,7 +108,7 @@ def _real_case(file: AnnulusFile, root: Key, messages: MessageLog) -> Cases:
 def _layers(
     file: AnnulusFile, T_inner: float, T_outer: float, root: Key, messages: MessageLog
 ) -> list[Layer]:
-    """Each fluid at the mean of the walls' temperatures, with its Gr for 1 K and an inner radius of 1 m."""
+    """Make each fluid's layer at the walls' mean temperature, with Gr for 1 K and an inner radius of 1 m."""
     T, p = (T_inner + T_outer) / 2, value_of(file, "pressure", "Pa", root)
     messages.note(
         root.place,

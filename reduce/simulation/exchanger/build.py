@@ -27,7 +27,7 @@ def build(file: ExchangerFile, record: ModelRecord, root: Key) -> tuple[Exchange
 
 
 def at_mean_temperatures(case: Exchanger, sides: dict[str, Side], time: float) -> Exchanger:
-    """With each stream's properties at its mean temperature, in the steady state of the inputs at `time`."""
+    """Give the exchanger with each stream's properties at its mean temperature, when steady at `time`."""
     inlets = [float(side.T_in.at(time)) for side in sides.values()]
     for _ in range(4):  # the outlets depend so little on the properties that this is ample
         ends = zip(sides.values(), inlets, ntu_outlets(case, time) or inlets, strict=True)

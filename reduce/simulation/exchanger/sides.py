@@ -81,7 +81,7 @@ class Side:
         return 1.0 if self.spec.mass_flow else self.properties["rho"]
 
     def groups(self, mass_flow: float) -> dict[str, float]:
-        """What a correlation may ask for."""
+        """Give Re, Pr and the other values that a correlation may ask for, at a mass flow [kg/s]."""
         passage, mu = self.passage, self.properties["mu"]
         Re = mass_flow * passage.diameter / (passage.section * mu)
         Pr = mu * self.properties["cp"] / self.properties["k"]

@@ -132,7 +132,7 @@ class CurveSpec(StudyTable):
     @model_validator(mode="before")
     @classmethod
     def _other_keys(cls, data: Any) -> Any:
-        """A name may also be given as in `[[compare]]`, by `with`, or by `fit`."""
+        """Accept the keys `with` and `fit` in place of `formula`."""
         same = {"with": "formula", "fit": "formula"}
         return {same.get(key, key): value for key, value in data.items()} if isinstance(data, dict) else data
 

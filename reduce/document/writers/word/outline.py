@@ -26,7 +26,7 @@ def digest(*texts: object) -> str:
 
 
 def letters_and_digits(text: str) -> str:
-    """What is left of a text whichever program has saved it: they differ in spaces and signs."""
+    """Keep only a text's letters and digits, since Word and LibreOffice save spaces and signs differently."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text)))
 
 
@@ -66,7 +66,7 @@ class DocumentOutline:
     """The `passages` of a document in order, with its live `numbers` and its `blocks` by name."""
 
     def __init__(self, document: Document, extras: Sequence[Block] = ()) -> None:
-        """`extras` can be asked for by name, but are not in the chapter."""
+        """Cut a document into passages. Its `extras` can be asked for by name, but are not in the chapter."""
         self.document = replace(document, blocks=[*document.blocks, *extras])
         # Fields and pictures bear the study's name, and bookmarks three digits for it.
         self.brand = f"heatrig:{file_name(document.study, set())}" if document.study else "heatrig"

@@ -107,7 +107,7 @@ def field_mark(kind: str) -> str:
 
 
 def field_start(code: str) -> str:
-    """All of a field that comes before its result."""
+    """Write the XML of a field up to its result."""
     instruction = f'<w:r><w:instrText xml:space="preserve"> {xml_text(code)} </w:instrText></w:r>'
     return field_mark("begin") + instruction + field_mark("separate")
 
@@ -249,7 +249,7 @@ class WordWriter:
         return "".join(map(self.passage, passages))
 
     def passage(self, passage: Passage) -> str:
-        """One paragraph, or one table and the gap after it."""
+        """Write one paragraph, or one table and the gap after it."""
         block, keep = passage.block, KEEP if passage.keeps_with_next else ""
         if passage.role == "Table":
             return self._table(passage)
