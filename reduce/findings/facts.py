@@ -109,12 +109,14 @@ class PublishedExponent(Finding):
     """The fitted exponent of the flow x beside those that correlations, by name, show over the same range.
 
     It "agrees" if its interval reaches their span, and is "far" beyond it if sound rigs do not differ so.
+    `modified` says that the runs have an insert, a packing or neighbours, which the correlations lack.
     """
 
     x: str
     exponent: Interval
     published: Mapping[str, float]
     verdict: Literal["agrees", "above", "below", "far_above", "far_below"]
+    modified: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -181,6 +183,7 @@ class PumpingPower(Finding):
     """The gain at equal pumping power, (Nu/Nu_0)/(f/f_0)^(1/3), after Webb and Eckert (1972).
 
     above, below  the runs whose interval lies wholly above 1, and wholly below
+    best_run      the series and the index of the run with the `highest` factor
     """
 
     verdict: Literal["gain", "loss", "mixed", "unresolved"]
@@ -189,6 +192,7 @@ class PumpingPower(Finding):
     above: int
     below: int
     points: int
+    best_run: tuple[str, int]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -207,7 +207,9 @@ def own_pumping_power(series: Reduction) -> Iterator[PumpingPower]:
         runs = np.flatnonzero(series.usable & np.isfinite(series.column(name)))
         subject = {"about": "series", "subject": series.name, "y": name}
         subject_and_errors = subject | {"partial": bool(series.exact_behind([name]))}
-        yield from _pumping_power(series.estimates[name].take(runs), subject_and_errors)
+        yield from _pumping_power(
+            series.estimates[name].take(runs), Points(((series, runs),)), subject_and_errors
+        )
 
 
 def pumping_power(comparison: Comparison) -> Iterator[PumpingPower]:
@@ -238,7 +240,7 @@ def pumping_power(comparison: Comparison) -> Iterator[PumpingPower]:
     relative = np.hypot(gain.U95 / gain.value, np.hypot(_relative_U95(points, "f"), of_baseline) / 3)
     partial = any(series.exact_behind([y, "f"]) for series in every)
     subject = {"about": "comparison", "subject": comparison.name, "y": y, "partial": partial}
-    yield from _pumping_power(_with_U95(factor, factor * relative), subject)
+    yield from _pumping_power(_with_U95(factor, factor * relative), points, subject)
 
 
 def _relative_U95(points: Points, name: str) -> Array:
@@ -246,7 +248,7 @@ def _relative_U95(points: Points, name: str) -> Array:
     return np.asarray(np.concatenate(U95) / points.column(name))
 
 
-def _pumping_power(factor: Estimate, subject: dict[str, Any]) -> Iterator[PumpingPower]:
+def _pumping_power(factor: Estimate, points: Points, subject: dict[str, Any]) -> Iterator[PumpingPower]:
     if not (count := len(factor.value)):
         return
     clear = (np.abs(factor.value - 1) > factor.U95) & (factor.U95 > 0)
@@ -257,6 +259,14 @@ def _pumping_power(factor: Estimate, subject: dict[str, Any]) -> Iterator[Pumpin
     elif above + below > (1 - _MOSTLY) * count:  # a few runs stand clear by chance
         verdict = "mixed"
     lowest, highest = extremes_of(factor)
+    series, run = points.runs()[int(factor.value.argmax())]
     yield PumpingPower(
-        **subject, verdict=verdict, lowest=lowest, highest=highest, above=above, below=below, points=count
+        **subject,
+        verdict=verdict,
+        lowest=lowest,
+        highest=highest,
+        above=above,
+        below=below,
+        points=count,
+        best_run=(series.name, run),
     )

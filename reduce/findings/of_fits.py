@@ -10,6 +10,7 @@ from reduce.findings.course import PLACES, Course
 from reduce.findings.facts import Finding, Interval, Optimum, PublishedExponent, Trend
 from reduce.fitting.fit import FitResult
 from reduce.fitting.optimum import along
+from reduce.fitting.points import Points
 from reduce.fitting.remounting import ASSUMED_SD
 from reduce.result.study_result import StudyResult
 from reduce.uncertainty.linear import Estimate
@@ -117,4 +118,25 @@ def _published(fit: FitResult, x: str, result: StudyResult) -> Iterator[Publishe
     above, below = exponent.low95 - max(published.values()), min(published.values()) - exponent.high95
     far = "far_" if max(above, below) > max(some.margin for some in groups) else ""
     verdict: Any = f"{far}above" if above > 0 else f"{far}below" if below > 0 else "agrees"
-    yield PublishedExponent(**_subject(fit), x=x, exponent=exponent, published=published, verdict=verdict)
+    yield PublishedExponent(
+        **_subject(fit),
+        x=x,
+        exponent=exponent,
+        published=published,
+        verdict=verdict,
+        modified=_is_modified(fit, result),
+    )
+
+
+def _is_modified(fit: FitResult, result: StudyResult) -> bool:
+    """Tell whether the runs are enhanced or have a baseline on their rig, and have no reference."""
+    modified = any(series.series.methods.get("surface") == "enhanced" for series, _ in fit.points.picks)
+    rigs = {series.series.rig.name for series, _ in fit.points.picks}
+    for comparison in (c for c in result.comparisons.values() if c.spec.y == fit.model.y):
+        compared = Points(tuple((some.reduction, some.runs) for some in comparison.ratios))
+        if not set(fit.points.labels()) <= set(compared.labels()):
+            continue
+        if comparison.correlation:
+            return False
+        modified |= rigs == {s.series.rig.name for base in comparison.baselines for s, _ in base.points.picks}
+    return modified

@@ -104,7 +104,7 @@ def curve_at(fits: Sequence[FitResult], by: Sequence[str], points: Points, label
     for fit, mine in zip(fits, _members(own_fits(fits, by, points), len(fits)), strict=True):
         at = {name: value[mine] for name, value in values.items()}
         for name, outside in fit.outside(at).items():
-            beyond[name][mine] = outside
+            beyond[name][mine] = outside & ~_at_the_ends(at[name], *fit.range[name])
         if fit.bends.likely and len(mine):
             misfit[mine] = _misfit(fit, at)
     parameters = {names[name]: estimate for name, estimate in parameters_at(fits, by, points).items()}
@@ -241,6 +241,12 @@ def _shared_with(
         same = theirs == matching_configurations(fit, source.per, points)
     others = through(source, fit.name, settings if set(settings) <= set(source.per) else ())
     return {source: effect * same[:, None], others: effect * ~same[:, None]}
+
+
+def _at_the_ends(values: Array, low: float, high: float) -> Array:
+    """Tell which values miss a range of positive numbers by no more than a setting repeats."""
+    slack = (high / low) ** _AT_THE_ENDS if low > 0 else 1.0
+    return np.asarray((values >= low / slack) & (values <= high * slack))
 
 
 def _beyond(logs: Array, index: Array, wanted: Array, mine: Array) -> Array:

@@ -136,9 +136,12 @@ def ranges(fit: FitResult) -> Rich:
 
 def in_si(fit: FitResult) -> Rich:
     """Remind the reader of the units, if any quantity of the fit has one."""
-    units = {measure_of(fit, name).quantity.unit for name in (fit.model.y, *fit.model.variables)}
-    text = say("It takes and gives SI units, with any temperature in kelvin.") if any(units) else ""
-    return sentences(text, say("Angles are in radians.")) if "rad" in units else text
+    units = {measure_of(fit, name).quantity.display_unit.si for name in (fit.model.y, *fit.model.variables)}
+    return sentences(
+        say("It takes and gives SI units.") if units - {"", "rad"} else "",
+        say("Temperatures are in kelvin.") if "K" in units else "",
+        say("The formula takes angles in radians.") if "rad" in units else "",
+    )
 
 
 def deviations(fit: FitResult) -> list[Value]:

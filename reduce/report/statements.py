@@ -5,7 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from reduce.document.model import Formula, LeftToRight, Rich, Value
+import numpy as np
+
+from reduce.document.math.symbols import Symbol, SymbolPart, symbol
+from reduce.document.model import LeftToRight, Rich, Value
 from reduce.findings.facts import (
     Crossing,
     Finding,
@@ -22,7 +25,7 @@ from reduce.findings.facts import (
     Verdict,
 )
 from reduce.findings.of_comparisons import is_thermal
-from reduce.graph.parser import parse
+from reduce.fitting.points import Points
 from reduce.graph.quantities import Quantity
 from reduce.physics.catalogue import CORRELATIONS
 from reduce.physics.publications import Publication
@@ -261,7 +264,10 @@ def _published_exponent(finding: PublishedExponent, words: _Words) -> list[Rich]
         "variable": words.sample.measure(finding.x).label,
         "value": words.with_interval(finding.exponent),
     }
-    return [say(_EXPONENTS[finding.verdict], published=published, **slots)]
+    text = [say(_EXPONENTS[finding.verdict], published=published, **slots)]
+    if finding.modified and finding.verdict != "agrees":
+        text.append(say("That work is on the plain geometry, whose exponent need not hold here."))
+    return [sentences(*about(finding.subject, text))]
 
 
 _VERDICTS = {
@@ -330,6 +336,14 @@ def _gain(gain: Gain, words: _Words) -> list[Rich]:
         settings.insert(0, titles([words.result.series[gain.series]]))
     if gain.configurations == 1:
         text = [say("{ratio} is {value} on average.", **slots)]
+    elif settings and gain.rivals:  # the value is that of one configuration among those with the settings
+        text = [
+            say(
+                "{ratio} is greatest with {settings}, and averages {value} in the best such configuration.",
+                settings=listed(settings),
+                **slots,
+            )
+        ]
     elif settings:
         text = [
             say(
@@ -385,8 +399,8 @@ _PUMPING = {
         "At equal pumping power there is a loss: {factor} is {span}, and below 1 in every run."
     ),
     "mixed": translatable(
-        "At equal pumping power the outcome depends on the run: {factor} is {span}, clearly above 1 in "
-        "{above} and clearly below 1 in {below} of the {points}."
+        "At equal pumping power the outcome depends on the run: {factor} is {span}, with a clear gain in "
+        "{above} and a clear loss in {below} of the {points} runs."
     ),
     "unresolved": translatable(
         "At equal pumping power the runs establish neither a gain nor a loss: {factor} is {span}."
@@ -395,16 +409,34 @@ _PUMPING = {
 
 
 def _pumping_power(finding: PumpingPower, words: _Words) -> list[Rich]:
-    symbol = Formula(parse("(Nu / Nu_0) / (f / f_0)**(1/3)")) if words.comparison else words.y.label
-    factor = words.of_series(say("the performance factor {symbol}", symbol=symbol))
+    label = _performance_factor() if words.comparison else words.y.label
+    factor = words.of_series(say("the performance factor {symbol}", symbol=label))
     span = marked_if_partial(
         from_to(*words.between(finding.lowest, finding.highest).values()), finding.partial
     )
     counts = {"above": finding.above, "below": finding.below, "points": finding.points}
+    text = [say(_PUMPING[finding.verdict], factor=factor, span=span, **counts)]
+    if finding.verdict != "unresolved" and (settings := _settings_of_run(*finding.best_run, words)):
+        text.append(say("It is highest in the run with {settings}.", settings=settings))
     return [
-        say(_PUMPING[finding.verdict], factor=factor, span=span, **counts),
+        sentences(*about(finding.subject, text)),
         say("This criterion is that of {source}.", source=WEBB.citation),
     ]
+
+
+def _performance_factor() -> Rich:
+    """Write (Nu/Nu₀)/(f/f₀)^⅓ on one line, as it stands in a sentence."""
+    cube_root = Symbol("cube root", (SymbolPart(")", superscript="1/3"),))
+    return LeftToRight(
+        ["(", symbol("Nu"), "/", symbol("Nu_0"), ")/(", symbol("f"), "/", symbol("f_0"), cube_root]
+    )
+
+
+def _settings_of_run(series: str, index: int, words: _Words) -> Rich:
+    """Give a run's Re and settings: 'Re = 9240 and S/D = 1'."""
+    run = Sample(Points(((words.result.series[series], np.array([index])),)))
+    names = dict.fromkeys(["Re", *(levels.measure.name for levels in words.sample.settings())])
+    return listed(run.setting(name, run.values(name).tolist()[0]) for name in names if run.has(name))
 
 
 def _losses(losses: Losses, words: _Words) -> list[Rich]:

@@ -9,6 +9,7 @@ import numpy as np
 from reduce.document.model import Rich
 from reduce.document.writers.text import named_text
 from reduce.findings.facts import Crossing, Finding, Gain, Optimum, PumpingPower, Spread, Trend, Verdict
+from reduce.findings.of_comparisons import is_thermal
 from reduce.findings.of_fits import stated_fits
 from reduce.findings.of_study import findings_of
 from reduce.fitting.fit import FitResult
@@ -221,7 +222,7 @@ def _in_brief(finding: Finding, series: Reduction) -> str:
                 else f"{name} = {x}"
                 for name, x in finding.settings.items()
             )
-            return f"best at {', '.join(settings)}"
+            return f"{'best' if is_thermal(finding.y) else 'greatest'} at {', '.join(settings)}"
         case Gain(verdict="unclaimed" | "unresolved"):
             return "no overall gain shown"
     return ""

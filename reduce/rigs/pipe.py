@@ -190,7 +190,7 @@ HEATED_PIPE = Rig(
     variants=(_with_a_packing, profiles.along_a_pipe),
     hints=profiles.hints("T_wall") | dict.fromkeys(("Re_p", "Re_bed", "f_bed", "dp_D"), _HOW_TO_PACK),
     title="Flow in a heated pipe or duct",
-    apparatus="The fluid flowed steadily through a heated or cooled duct.",
+    apparatus="The fluid flowed steadily through a duct, and exchanged heat with its wall.",
     checks=(
         checks.small_difference("dT"),
         _small_rise,

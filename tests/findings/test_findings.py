@@ -1,6 +1,8 @@
 """Each kind of finding, on made-up runs whose truth is known, and on runs of which nothing may be claimed."""
 
 import dataclasses
+import tomllib
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -223,3 +225,46 @@ def test_a_local_extreme_is_claimed_only_if_every_run_has_it():
     assert (
         extremes([8, 6, 3]) == [(0, 3)] and extremes([8, 3, 6]) == [(0, None)] and extremes([1, 6, 3]) == []
     )
+
+
+def test_a_mixed_outcome_at_equal_pumping_power_names_its_best_run():
+    (finding,) = against_baseline(
+        facts.PumpingPower, [1.6 * (RE / RE[0]) ** -0.3, 2.6 * (RE / RE[0]) ** -0.3], 8.0
+    )
+
+    # The plain runs and the first setting have 12 runs each, and the ratio falls with Re.
+    assert (finding.verdict, finding.best_run) == ("mixed", ("main", 24))
+
+
+def tube_with_an_insert(Re_shift):
+    """A plain tube with Nu ~ Re^0.8, and an insert with Nu ~ Re^0.6 at `Re_shift` times the flows."""
+    flow = np.concatenate([RE, RE * Re_shift])
+    Nu = np.concatenate([0.047 * RE**0.8, 0.5 * (RE * Re_shift) ** 0.6]) * noise(24)
+    frame = pd.DataFrame({"Re": flow, "Nu": Nu, "s": np.repeat([0, 1], 12)})
+    inputs = {name: {"column": name} for name in frame}
+    inputs["Nu"]["random"] = "2 %"
+    study = {
+        "rig": "custom",
+        "inputs": inputs,
+        "compare": [{"y": "Nu", "baseline": "plain", "where": "s == 1"}],
+    }
+    study["fits"] = [{"name": "plain", "y": "Nu", "x": "Re", "where": "s == 0"}]
+    return reduce.run(study, frame)
+
+
+@pytest.mark.parametrize(("shift", "warns"), [(0.985, False), (0.9, True)])
+def test_a_flow_that_was_set_again_by_hand_does_not_extrapolate_the_baseline(shift, warns):
+    codes = {message.code for message in tube_with_an_insert(shift).messages}
+
+    assert ("reference_out_of_range" in codes) == warns
+
+
+def test_an_insert_is_not_held_to_the_exponent_of_a_plain_tube():
+    folder = Path(__file__).parents[2] / "raw_data/twisted_tape"
+    study = tomllib.loads((folder / "study.toml").read_text(encoding="utf-8"))
+    study["data"]["file"] = str(folder / study["data"]["file"])
+    study["fits"].append({"name": "tape", "series": "tape", "y": "Nu", "x": ["Re", "twist"]})
+    study["compare"] = [{"series": "tape", "y": "Nu", "baseline": "plain_Nu"}]
+    exponents = [f for f in reduce.run(study).findings if isinstance(f, facts.PublishedExponent)]
+
+    assert {f.subject: f.modified for f in exponents} == {"plain_Nu": False, "tape": True}

@@ -96,8 +96,10 @@ def _entries(context: ReportContext, measured: bool) -> list[Users]:
     """Gather the inputs that were read in each run, or else all the others, and the errors of models."""
     users: dict[str, Users] = {}
     audited = {c.spec.reference for c in context.result.comparisons.values() if is_own_result(c)}
+    settings = [
+        levels.measure.name for series in context.series for levels in Sample.usable([series]).settings()
+    ]
     for series in context.series:
-        settings = [levels.measure.name for levels in Sample.usable([series]).settings()]
         for name, entry in series.series.inputs.items():
             is_read = bool(entry.spec.column_names) and name not in (*settings, *series.readings.labels)
             if series.computes(name) and is_read == measured and not entry.spec.fit and name not in audited:

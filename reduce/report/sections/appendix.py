@@ -58,6 +58,7 @@ def _readings(context: ReportContext, series: Reduction, name: str) -> Table | N
     (sample, notes), repeated = _listed_runs(context, series), bool((series.runs.counts > 1).any())
     settings, columns = sample.settings(), []
     grouped = {levels.measure.name for levels in settings}
+    grouped |= {"time", "T_s"} if series.readings.records else set()  # the mean of a record says nothing
     for channel in series.readings.channels:
         measure = ShownQuantity(channel.quantity)
         if (
@@ -78,6 +79,11 @@ def _readings(context: ReportContext, series: Reduction, name: str) -> Table | N
 def _results(context: ReportContext, series: Reduction, name: str) -> Table | None:
     (sample, notes), steps = _listed_runs(context, series), series.graph.steps
     fitted = [n for fit in context.fits if series.name in fit.spec.series for n in (*fit.spec.x, fit.model.y)]
+    fitted += [
+        c.spec.y
+        for c in context.result.comparisons.values()
+        if series.name in c.spec.series and c.spec.y not in series.profiles
+    ]
     used = context.used(series)
     before = [
         key

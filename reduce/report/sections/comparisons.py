@@ -31,7 +31,7 @@ from reduce.report.charts import compared_along, comparison_chart
 from reduce.report.context import ReportContext, explain_here, paragraph, section_of, see
 from reduce.report.correlation_text import comparison_title, fitted_equation, interval, reference_words
 from reduce.report.exhibits import Planned
-from reduce.report.language import for_the_author, listed, say, sentences, translate
+from reduce.report.language import for_the_author, listed, say, sentences, translatable, translate
 from reduce.report.qualifiers import qualifiers
 from reduce.report.run_tables import run_table
 from reduce.report.sample import RATIO, Sample, of_series, series_title
@@ -40,6 +40,8 @@ from reduce.report.step_text import closed_form
 
 _LISTED, _MOST_GROUPS = 30, 200  # the runs and the configurations up to which each has a row
 _REFERENCE = "the reference"
+_OUT_OF_RANGE = translatable("The reference is used outside its range at {beyond} of the {points} points.")
+_EXTRAPOLATED = translatable("The baseline is extrapolated at {beyond} of the {points} points.")
 
 
 def plan(context: ReportContext) -> Iterator[Planned]:
@@ -123,11 +125,7 @@ def _comparison(context: ReportContext, comparison: Comparison) -> list[Block]:
     if beyond := sum(int((some.beyond & some.usable).sum()) for some in comparison.ratios):
         remarks.insert(
             0,
-            say(
-                "The reference is used outside its range at {beyond} of the {points} points.",
-                beyond=beyond,
-                points=len(sample),
-            ),
+            say(_EXTRAPOLATED if comparison.baselines else _OUT_OF_RANGE, beyond=beyond, points=len(sample)),
         )
     remarks += [_remounting_note(comparison), sample.partial_note(comparison.spec.y)]
     unexplained = comparison.baselines or any(

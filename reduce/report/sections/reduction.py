@@ -60,6 +60,11 @@ _DOUBTS = {
     "formula_slip": translatable("a formula of the workbook is faulty"),
 }
 _ODD_READING = translatable("a reading is out of line with the others")
+_FORMULATIONS = translatable("The properties of {fluid} follow reference formulations ({sources}).")
+_OUTSIDE_THE_WORKBOOK = translatable(
+    "The workbook's formulas keep their own properties. In the other steps, those of {fluid} follow "
+    "reference formulations ({sources})."
+)
 
 
 def plan(context: ReportContext) -> Iterator[Planned]:
@@ -181,10 +186,12 @@ class _Methods:
         """Cite each fluid whose properties are looked up. An equation may name air or water itself."""
         own = (fluid.base if isinstance(fluid, Mixture) else fluid for fluid in series.series.fluids.values())
         lookups = [call.name for step in steps for call in calls_in(step) if is_lookup(call)]
+        # A workbook's formulas bring their own properties.
+        is_followed = any(equation.spec.is_followed for equation in series.series.equations.values())
         for name, fluid in {fluid.name: fluid for fluid in (AIR, WATER, *own)}.items():
             if any(lookup.endswith(f"_{name}") for lookup in lookups) and fluid.publications:
                 slots = {"fluid": translate(spaced(name)), "sources": self.context.cite(fluid.publications)}
-                yield say("The properties of {fluid} follow reference formulations ({sources}).", **slots)
+                yield say(_OUTSIDE_THE_WORKBOOK if is_followed else _FORMULATIONS, **slots)
 
 
 Printed = dict[str, tuple[Step, Node | None]]

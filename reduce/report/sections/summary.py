@@ -51,7 +51,9 @@ def abstract(context: ReportContext) -> list[Rich]:
         text += [correlation_sentence(context, fit), _best_settings(context, fit)]
     for comparison in compared_in(context, "enhancement")[:_IN_A_SUMMARY]:
         findings = of_comparison(context, comparison)
-        text.append(context.state([f for f in findings if not isinstance(f, Gain)] or findings, brief=True))
+        # A trend says more than a mean ratio, unless that names the best setting.
+        main = [f for f in findings if not isinstance(f, Gain) or (f.verdict == "gain" and f.settings)]
+        text.append(context.state(main or findings, brief=True))
     text.append(context.state(context.of_kind(PumpingPower), brief=True))
     return list(filter(None, [*text, context.state(_unfitted(context), brief=True)]))
 
