@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 from reduce.graph.order import upstream
 from reduce.graph.tree import Array, evaluate
 from reduce.messages import Fix, Message, as_fixes, listing
+from reduce.physics.decay import row_noise
 from reduce.rigs.cooling import RECORD
 from reduce.runs.channels import Channel
 from reduce.runs.grouping import Runs
@@ -241,7 +242,7 @@ def _spikes(reduction: Reduction, channel: Channel, sensors: int) -> list[OddCel
         before, after = np.append(ends[0], values[:-1]), np.append(values[1:], ends[1])
         beyond = np.abs(values - (before + after) / 2) - np.abs(after - before) / 2
         steps = np.pad(np.abs(np.diff(values)), 2)
-        noise = np.median(np.abs(np.diff(values, 2))) / (_MAD * 6**0.5)
+        noise = row_noise(values)
         limit = np.maximum(steps[:-3], steps[3:]) + np.fmax(least[run], (LEAST_SCATTERS + 2) * noise)
         for at in np.flatnonzero(beyond > limit).tolist():
             if beyond[at] >= beyond[max(at - 2, 0) : at + 3].max():

@@ -37,7 +37,7 @@ class FittedCurve:
 
 
 def own_fits(fits: Sequence[FitResult], by: Sequence[str], points: Points) -> Array:
-    """Give the position in `fits` of the fit of each point's own group, or -1 if it has none."""
+    """Give, for each point, the index in `fits` of the fit made to its group; -1 if there is none."""
     known = {fit.group if by else (): position for position, fit in enumerate(fits)}
     groups, index = points.groups(by)
     return np.array([known.get(group, -1) for group in groups], dtype=int)[index]

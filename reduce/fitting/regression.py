@@ -110,7 +110,7 @@ def _reaching_zero(law: Model, points: Points) -> list[str]:
 def _form_for(
     spec: FitSpec, law: Model, own: Sequence[Model], parts: Mapping[Group, Points], settings: Sequence[str]
 ) -> tuple[Model, tuple[TriedForm, ...], dict[Group, FitResult]]:
-    """Give the one model of all the groups of a `by`; for `best`, with the forms and the power laws tried."""
+    """Choose one model for all the groups of a `by`. For `best`, also give the forms that were tried."""
     if spec.form == "best":
         laws = {}
         for group, points in parts.items():

@@ -60,7 +60,7 @@ def find_window(time: Array, excess: Array, upper: float, lower: float, wait: fl
     if rebound.any():
         end = peak + int(np.argmin(left[peak:end])) + 1
     first = peak + _first(left[peak:end] <= upper)
-    level = 1 - max(0.01, 3 * _noise(excess) / (abs(smooth[peak]) or 1))
+    level = 1 - max(0.01, 3 * row_noise(excess) / (abs(smooth[peak]) or 1))
     start = peak + int(np.flatnonzero(~(left[peak : max(first, peak + 1)] < level))[-1])
     first = max(first, int(np.searchsorted(time, time[start] + wait)))
     last = first + _first(left[first:end] < lower * left[first]) if first < end else first
@@ -108,7 +108,7 @@ def fit_decay(time: Array, T: Array, T_inf: Array) -> Decay | None:
         shares=shape / shape.sum(),
         rms=rms,
         curve=T - residuals,
-        misfit=float(np.sqrt(max(rms**2 - _noise(residuals) ** 2, 0)) / abs(first)),
+        misfit=float(np.sqrt(max(rms**2 - row_noise(residuals) ** 2, 0)) / abs(first)),
     )
 
 
@@ -117,7 +117,7 @@ def _first(mask: Array) -> int:
     return int(np.argmax(mask)) if mask.any() else len(mask)
 
 
-def _noise(values: Array) -> float:
+def row_noise(values: Array) -> float:
     """The standard deviation of what changes from row to row, from the median second difference."""
     return float(np.median(np.abs(np.diff(values, 2)))) / (0.6745 * 6**0.5) if len(values) > 2 else 0.0
 

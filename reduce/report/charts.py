@@ -36,7 +36,7 @@ from reduce.report.figures.trends import (
 from reduce.report.language import capital, listed, say, sentences
 from reduce.report.layout import OwnExhibit, check_layout
 from reduce.report.sample import MOST_LEVELS, RATIO, Levels, Sample
-from reduce.report.shown_quantity import ShownQuantity, caption_of, percent
+from reduce.report.shown_quantity import ShownQuantity, caption_of, percent_value
 from reduce.result import StudyResult
 from reduce.study.schema.report import Band, FigureSpec, inches
 
@@ -277,7 +277,7 @@ def _marked(fits: Sequence[FitResult], sample: Sample) -> Levels | None:
 
 def _dashes(fits: Sequence[FitResult]) -> Rich:
     width = deviation_lines(fits)
-    return say("Dashed lines are at {size}.", size=LeftToRight(["±", percent(width)])) if width else ""
+    return say("Dashed lines are at {size}.", size=LeftToRight(["±", percent_value(width)])) if width else ""
 
 
 def compared_along(comparison: Comparison, sample: Sample) -> tuple[str | None, list[Levels]]:

@@ -25,7 +25,7 @@ from reduce.report.language import (
     translate,
 )
 from reduce.report.sample import Sample, of_series, series_title, titles
-from reduce.report.shown_quantity import ShownQuantity, marked_if_partial, percent, shown, symbols_of
+from reduce.report.shown_quantity import ShownQuantity, marked_if_partial, percent_value, shown, symbols_of
 from reduce.uncertainty.rounding import rounded
 
 _ROLES = {
@@ -105,7 +105,7 @@ def _resolved(row: dict[str, float]) -> float:
 
 
 def interval(low: float, high: float, u: float) -> Rich:
-    """'0.80 to 0.82', rounded to the standard uncertainty `u`."""
+    """Write an interval as '0.80 to 0.82', rounded to the standard uncertainty `u`."""
     if np.isinf(low) or np.isinf(high):
         ends = [Value(end, digits=2) if np.isfinite(end) else say("no bound") for end in (low, high)]
         return from_to(*ends) if np.isfinite([low, high]).any() else ends[0]
@@ -149,7 +149,7 @@ def deviations(fit: FitResult) -> list[Value]:
     y, relative = measure_of(fit, fit.model.y), is_relative(fit)
     gaps = np.abs(fit.deviations if relative else y.spreads(fit.values[y.name] - fit.fitted))
     sizes = [float(size) for size in (gaps.mean(), np.sqrt(np.mean(gaps**2)), gaps.max())]
-    return [percent(size) if relative else Value(size, None, y.unit, 2) for size in sizes]
+    return [percent_value(size) if relative else Value(size, None, y.unit, 2) for size in sizes]
 
 
 def scatter_text(fit: FitResult) -> list[Rich]:
@@ -171,7 +171,7 @@ def band_width(fit: FitResult, of: str = "") -> Rich:
     band, y = fit.band(fit.values), measure_of(fit, fit.model.y)
     half = (band[f"{of}high95"] - band[f"{of}low95"]) / 2
     absolute = Value(float(y.spreads(np.median(half))), None, y.unit, 2)
-    size = percent(100 * float(np.median(half / band["value"]))) if is_relative(fit) else absolute
+    size = percent_value(100 * float(np.median(half / band["value"]))) if is_relative(fit) else absolute
     return marked_if_partial(LeftToRight(["±", size]), is_partial(fit))
 
 
@@ -191,7 +191,7 @@ def parameter_name(fit: FitResult, name: str) -> Rich:
 
 
 def group_words(fit: FitResult) -> Rich:
-    """'S/D = 1.2', for one of the fits of a `by`."""
+    """Name the group of one of the fits of a `by`, as in 'S/D = 1.2'."""
     sample = Sample(fit.points)
     groups = (sample.levels(sample.measure(name)) for name in fit.spec.by)
     return separated(levels.setting(0) for levels in groups if levels)
@@ -223,7 +223,7 @@ def fit_label(fit: FitResult) -> Rich:
 
 
 def fit_subject(fit: FitResult, name_series: bool) -> Rich:
-    """'the Nusselt number Nu of the series “Row” with S/D = 1.6'."""
+    """Say what is fitted, as in 'the Nusselt number Nu of the series “Row” with S/D = 1.6'."""
     sample = Sample(fit.points)
     quantity = sample.measure(fit.model.y).the
     quantity = of_series(quantity, sample.series) if name_series else quantity
@@ -256,7 +256,7 @@ def comparison_title(comparison: Comparison) -> Rich:
 
 
 def ratio_words(comparison: Comparison, name_series: bool) -> Rich:
-    """'the ratio Nu/Nu_0 of “Row” to “Single”'."""
+    """Name a comparison's ratio, as in 'the ratio Nu/Nu_0 of “Row” to “Single”'."""
     sample = Sample.compared(comparison)
     plain = Sample.pooled([Sample(fit.points) for fit in comparison.baselines]).series
     if not name_series:

@@ -17,7 +17,7 @@ from reduce.report.correlation_text import (
     printed_parameters,
 )
 from reduce.report.sample import RATIO, Sample
-from reduce.report.shown_quantity import marked_if_partial, percent
+from reduce.report.shown_quantity import marked_if_partial, percent_value
 from reduce.result import StudyResult
 
 
@@ -35,7 +35,7 @@ def macros(result: StudyResult, findings: Iterable[Finding] = ()) -> dict[str, R
         numbers |= {f"{key}.r2": Value(fit.r2, decimals=4), f"{key}.band": band_width(fit)}
         numbers |= {f"{key}.mad": deviations(fit)[0], f"{key}.new_run": band_width(fit, "new_")}
         if is_relative(fit):
-            numbers[f"{key}.rms"] = percent(fit.rms_percent)
+            numbers[f"{key}.rms"] = percent_value(fit.rms_percent)
         for name, text in printed_parameters(fit).items():
             row, digits = fit.parameter_table[name], text.partition("e")[0]
             places = None if "e" in text else len(digits.partition(".")[2])
@@ -84,5 +84,5 @@ def _spread(key: str, sample: Sample, name: str) -> dict[str, Rich]:
             sample.measure(name).amount(sample.values(name)[0], sample.U95(name)[0]), partial
         )
     if len(relative := sample.relative_U95(name)):
-        numbers[f"{key}.U95"] = marked_if_partial(percent(float(np.median(relative))), partial)
+        numbers[f"{key}.U95"] = marked_if_partial(percent_value(float(np.median(relative))), partial)
     return numbers

@@ -215,7 +215,7 @@ def decimals_of(values: Array, digits: int = 4) -> int | None:
     return max(0, digits - 1 - int(np.floor(np.log10(np.median(sizes)))))
 
 
-def percent(value: float, digits: int = 2) -> Value:
+def percent_value(value: float, digits: int = 2) -> Value:
     """Show a number, which is in per cent already, with its % sign."""
     return Value(value, unit="%", digits=digits, decimals=0 if 99 < abs(value) < 1e6 else None)
 

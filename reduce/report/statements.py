@@ -42,7 +42,7 @@ from reduce.report.language import (
     translate,
 )
 from reduce.report.sample import RATIO, Sample, of_series, titles
-from reduce.report.shown_quantity import EQUALS, ShownQuantity, marked_if_partial, percent
+from reduce.report.shown_quantity import EQUALS, ShownQuantity, marked_if_partial, percent_value
 from reduce.result import StudyResult
 
 _LARGE = 2  # a ratio from which on a factor says more than a percentage
@@ -119,7 +119,7 @@ class _Words:
         return {"lowest": replace(low, unit=""), "highest": high}
 
     def with_interval(self, estimate: Interval, measure: ShownQuantity | None = None) -> Rich:
-        """'0.81 (95 % interval 0.80 to 0.82)', in the unit of `measure` if there is one."""
+        """Write '0.81 (95 % interval 0.80 to 0.82)', in the unit of `measure` if there is one."""
         measure = measure or ShownQuantity(Quantity("", ""))
         if not estimate.U95 > 0:
             return measure.amount(estimate.value, digits=3)
@@ -137,10 +137,10 @@ class _Words:
 
 
 def _change(ratio: float) -> Rich:
-    """'35 %', or 'a factor of 2.7'."""
+    """Write the size of a change as '35 %', or if it is large as 'a factor of 2.7'."""
     if max(ratio, 1 / ratio) >= _LARGE:
         return say("a factor of {factor}", factor=Value(max(ratio, 1 / ratio), digits=2))
-    return percent(100 * abs(ratio - 1))
+    return percent_value(100 * abs(ratio - 1))
 
 
 def _spread(spread: Spread, words: _Words) -> list[Rich]:
@@ -161,9 +161,9 @@ def _spread(spread: Spread, words: _Words) -> list[Rich]:
 
 
 def typical_uncertainty(spread: Spread, measure: ShownQuantity) -> Rich:
-    """'±2.8 %', or in the result's own unit where per cent has no meaning."""
+    """Write a typical U95 as '±2.8 %', or in the result's own unit where per cent has no meaning."""
     absolute = Value(float(measure.spreads(spread.U95)), None, measure.unit, 2)
-    size = absolute if spread.relative_U95 is None else percent(100 * spread.relative_U95)
+    size = absolute if spread.relative_U95 is None else percent_value(100 * spread.relative_U95)
     return marked_if_partial(LeftToRight(["±", size]), spread.partial)
 
 
@@ -229,7 +229,10 @@ def _optimum(optimum: Optimum, words: _Words) -> list[Rich]:
         "place": words.with_interval(optimum.at, x),
     }
     slots |= {"start": x.equal_to(optimum.span[0]), "end": x.equal_to(optimum.span[1])}
-    slots |= {"first": percent(100 * abs(optimum.gains[0])), "last": percent(100 * abs(optimum.gains[1]))}
+    slots |= {
+        "first": percent_value(100 * abs(optimum.gains[0])),
+        "last": percent_value(100 * abs(optimum.gains[1])),
+    }
     return [
         say(text, **slots) for text in (_GREATEST if greatest else _LEAST)[: 2 if words.y.is_relative else 1]
     ]
@@ -292,13 +295,16 @@ def _verdict(verdict: Verdict, words: _Words) -> list[Rich]:
         "quantity": words.of_series(words.sample.measure(verdict.y).the, verdict.series),
         "reference": reference_words(words.comparison),
         "ratio": marked_if_partial(words.amount(verdict.ratio), verdict.partial),
-        "allowance": percent(100 * verdict.allowance),
+        "allowance": percent_value(100 * verdict.allowance),
     }
     text = [say(_VERDICTS[verdict.verdict], **slots)]
     if verdict.points > 1:
         digits = 3 if math.isclose(verdict.mean_deviation, verdict.allowance, rel_tol=0.05) else 2
         text.append(
-            say("The mean absolute deviation is {size}.", size=percent(100 * verdict.mean_deviation, digits))
+            say(
+                "The mean absolute deviation is {size}.",
+                size=percent_value(100 * verdict.mean_deviation, digits),
+            )
         )
     if verdict.verdict == "differs" and verdict.allowance:
         text.append(
@@ -369,7 +375,7 @@ def _gain(gain: Gain, words: _Words) -> list[Rich]:
         text.append(
             say(
                 "No overall gain is claimed: it would take {size} to exceed what remounting alone could do.",
-                size=percent(100 * gain.remounting),
+                size=percent_value(100 * gain.remounting),
             )
         )
     else:
@@ -440,13 +446,16 @@ def _settings_of_run(series: str, index: int, words: _Words) -> Rich:
 
 
 def _losses(losses: Losses, words: _Words) -> list[Rich]:
-    lowest, highest = percent(100 * losses.lowest), percent(100 * losses.highest)
+    lowest, highest = percent_value(100 * losses.lowest), percent_value(100 * losses.highest)
     share = lowest if lowest.text == highest.text else from_to(lowest, highest)
     return [say("The losses took {share} of {power}.", share=share, power=words.subject)]
 
 
 def _heat_balance(balance: HeatBalance, words: _Words) -> list[Rich]:
-    slots = {"balance": words.of_series(say("the heat balance")), "greatest": percent(100 * balance.greatest)}
+    slots = {
+        "balance": words.of_series(say("the heat balance")),
+        "greatest": percent_value(100 * balance.greatest),
+    }
     return [
         say(
             "{balance} closes to {greatest} or better, and within its uncertainty in {closing} of {runs}.",

@@ -180,7 +180,7 @@ def form_lines(fit: FitResult) -> list[str]:
 
 
 def _text(text: Rich) -> str:
-    """In the characters that any console has."""
+    """Write rich text as plain text, with - and <= for the signs that some consoles lack."""
     return named_text(text).replace("−", "-").replace("≤", "<=")
 
 

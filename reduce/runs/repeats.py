@@ -113,7 +113,7 @@ def _only_flickers(readings: Readings, channel: Channel) -> bool:
 
 
 def _is_logged(runs: Runs, deviations: Mapping[str, Array]) -> Array:
-    """Tell which runs come from a logger: a window, very many rows, or rows that follow their neighbours."""
+    """Tell which runs come from a logger: a window, very many rows, or rows that are autocorrelated."""
     is_logged = runs.counts > (1 if runs.logged else _MOST_BY_HAND)
     unsure = ~is_logged & (runs.counts >= _FEWEST_LOGGED)
     for values in deviations.values() if unsure.any() else ():

@@ -15,7 +15,7 @@ _WIDE_SPREAD = 0.25  # of the usual excess: a mean of sensors that differ by mor
 
 
 def thermometers(columns: Sequence[Candidate]) -> list[Candidate]:
-    """List the live temperatures that may play a part. Formulas and means give way to their readings."""
+    """List the working temperature sensors. Formulas and means are left out if their readings are there."""
     live = [
         column
         for column in columns

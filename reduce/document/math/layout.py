@@ -102,7 +102,7 @@ _names = lru_cache(maxsize=4096)(names)
 
 @lru_cache(maxsize=16384)
 def _number(notation: Notation, text: str, place: str) -> str:
-    """A number standing "alone", as an "operand" or as the "base" of a power."""
+    """Typeset a number, with the brackets that its `place` needs: "alone", "operand" or "base"."""
     digits, _, power = text.removeprefix("-").partition("e")
     digits = digits.replace(".", ",") if notation.comma else digits
     out = notation.number(digits) if digits[:1].isdigit() else notation.text(digits.replace("inf", "∞"))

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from reduce.readers.cells.grid import cell_name, column_index
+from reduce.readers.formats.marks import xls_records
 from reduce.readers.formats.xlsx import links_of, sheet_members, xml_pieces
 
 # A formula with its row and column, from 0. Then "" for an ordinary one; the range that an array formula
@@ -24,7 +25,7 @@ _ODS_SHEET = r"\$?('(?:[^']|'')+'|[^.:\]]*)\."
 _ODS_TOKEN = re.compile(rf'"[^"]*"|;|\[{_ODS_SHEET}([$\w]+)(?::{_ODS_SHEET}([$\w]+))?\]')
 _MOST_REPEATS, _WAYS = 10_000, ("rows", "columns")
 # Records and tokens of an xls file, from Microsoft's specification [MS-XLS].
-_BEGIN, _END, _FORMULA, _SHARED = 0x809, 0x0A, 0x06, 0x4BC
+_FORMULA, _SHARED = 0x06, 0x4BC
 _POINTER, _PLUS, _BRACKETS, _STRING, _ATTRIBUTE = 0x01, 0x12, 0x15, 0x17, 0x19
 
 
@@ -149,13 +150,8 @@ def _from_xls(data: bytes) -> WorkbookFormulas:
 
 def _xls_sheet(book: Any, at: int) -> Iterator[CellFormula]:
     """The formulas of the sheet whose records start here. A shared one follows its first cell."""
-    depth, first, last = 0, (0, 0), (0, 0)
-    while at + 4 <= len(book.mem) and book.biff_version >= 80:
-        code, size = struct.unpack_from("<HH", book.mem, at)
-        record, at = book.mem[at + 4 : at + 4 + size], at + 4 + size
-        depth += (code == _BEGIN) - (code == _END)  # a chart is a part inside its sheet
-        if depth < 1:
-            break
+    first = last = (0, 0)
+    for code, record in xls_records(book.mem, at) if book.biff_version >= 80 else ():
         if code == _SHARED:
             yield *last, _xls_text(book, record[8:], last, shared=True), f"#{first}"
         elif code == _FORMULA:

@@ -3,7 +3,7 @@
 import io
 import re
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 from xml.etree import ElementTree
@@ -68,7 +68,7 @@ def is_total(formula: str, row: int, column: int) -> bool:
 
 
 def xls_marks(data: bytes) -> dict[str, SheetMarks]:
-    """The marks of each sheet of an xls file."""
+    """Find the extent, hidden parts, formats and formulas of each sheet of an xls file."""
     import xlrd
 
     book = xlrd.open_workbook(
@@ -113,18 +113,22 @@ def _xls_sheet_marks(book: Any, sheet: Any, start: int) -> SheetMarks:
     return marks
 
 
-def _xls_formulas(stream: bytes, at: int) -> list[tuple[int, int]]:
-    """The cells with formulas in the sheet whose records start here. xlrd gives only their results."""
-    cells, depth = [], 0
+def xls_records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
+    """Yield the code and the content of each record of the xls sheet that starts at this byte."""
+    depth = 0
     while at + 4 <= len(stream):
         code, size = struct.unpack_from("<HH", stream, at)
         depth += (code == _XLS_BEGIN) - (code == _XLS_END)  # a chart is a part inside its sheet
         if depth < 1:
             break
-        if code == _XLS_FORMULA:
-            cells.append(struct.unpack_from("<HH", stream, at + 4))
+        yield code, stream[at + 4 : at + 4 + size]
         at += 4 + size
-    return cells
+
+
+def _xls_formulas(stream: bytes, at: int) -> list[tuple[int, int]]:
+    """List the cells with formulas in the sheet that starts at this byte. xlrd gives only their results."""
+    records = xls_records(stream, at)
+    return [struct.unpack_from("<HH", record) for code, record in records if code == _XLS_FORMULA]
 
 
 @dataclass
@@ -144,7 +148,7 @@ class _OdsStyles:
 
 
 def ods_marks(archive: ZipFile) -> dict[str, SheetMarks]:
-    """The marks of each sheet of an ods file."""
+    """Find the extent, hidden parts, formats and formulas of each sheet of an ods file."""
     sheets, marks, styles, row, column = {}, SheetMarks(), _OdsStyles(), 0, 0
     with archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):

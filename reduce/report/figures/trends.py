@@ -14,7 +14,7 @@ from reduce.graph.tree import Array
 from reduce.report.correlation_text import measure_of, printed_parameters
 from reduce.report.language import say, separated, translate
 from reduce.report.sample import MOST_LEVELS, MOST_RUNS, Levels, Sample
-from reduce.report.shown_quantity import ShownQuantity, percent
+from reduce.report.shown_quantity import ShownQuantity, percent_value
 from reduce.study.schema.report import Band
 
 ALONG_A_CURVE = 25
@@ -141,7 +141,7 @@ def hidden_errors(sample: Sample, y: ShownQuantity, span: float | None = None) -
     if not np.nanmedian(shared) > max(_HIDING * span, np.nanmedian(own)):
         return ""
     if y.is_relative and (values > 0).all():
-        return LeftToRight(["±", percent(100 * float(np.nanmedian(shared / values)))])
+        return LeftToRight(["±", percent_value(100 * float(np.nanmedian(shared / values)))])
     return LeftToRight(["±", Value(float(y.spreads(np.nanmedian(shared))), None, y.unit, 2)])
 
 

@@ -37,7 +37,7 @@ def plan(context: ReportContext) -> Iterator[Planned]:
 
 
 def supplement(context: ReportContext) -> list[Block]:
-    """Gather what the chapter only points to, and the checks against the author's own spreadsheet."""
+    """Make the appendix of further detail, with the checks against the author's own spreadsheet."""
     return [
         *context.exhibits.at(None, aside=True),
         *subsections(context, compared_in(context, "supplement"), True),

@@ -35,7 +35,7 @@ from reduce.report.language import for_the_author, listed, say, sentences, trans
 from reduce.report.qualifiers import qualifiers
 from reduce.report.run_tables import run_table
 from reduce.report.sample import RATIO, Sample, of_series, series_title
-from reduce.report.shown_quantity import ShownQuantity, headings, percent, symbols_of
+from reduce.report.shown_quantity import ShownQuantity, headings, percent_value, symbols_of
 from reduce.report.step_text import closed_form
 
 _LISTED, _MOST_GROUPS = 30, 200  # the runs and the configurations up to which each has a row
@@ -145,7 +145,7 @@ def _comparison(context: ReportContext, comparison: Comparison) -> list[Block]:
 def _remounting_note(comparison: Comparison) -> Rich:
     if not comparison.remounting:
         return ""
-    size = LeftToRight(["±", percent(100 * comparison.remounting.allowance)])
+    size = LeftToRight(["±", percent_value(100 * comparison.remounting.allowance)])
     return say("The baseline was mounted once, so these intervals include {size} for remounting.", size=size)
 
 

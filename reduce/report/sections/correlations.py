@@ -46,7 +46,7 @@ from reduce.report.language import about, capital, listed, say, sentences, separ
 from reduce.report.qualifiers import qualifiers
 from reduce.report.run_budget import degrees_of_freedom
 from reduce.report.sample import MOST_LEVELS, Sample
-from reduce.report.shown_quantity import EQUALS, headings, percent
+from reduce.report.shown_quantity import EQUALS, headings, percent_value
 
 _METHODS = {
     "ols": translatable("least squares"),
@@ -211,7 +211,7 @@ def _configurations(fit: FitResult) -> Iterator[Rich]:
     """Give the scatter between mountings and between runs, where the fit tells them apart."""
     y = measure_of(fit, fit.model.y)
     sizes = {
-        part.kind: percent(100 * part.sd)
+        part.kind: percent_value(100 * part.sd)
         if part.relative
         else Value(float(y.spreads(part.sd)), None, y.unit, 2)
         for part in fit.variance_components

@@ -25,7 +25,7 @@ from reduce.report.figures.trends import MarkedRuns, TrendOptions, trend
 from reduce.report.groups import GroupResult
 from reduce.report.language import capital, listed, say, translate
 from reduce.report.sample import Sample
-from reduce.report.shown_quantity import headings, percent
+from reduce.report.shown_quantity import headings, percent_value
 
 
 def plan(context: ReportContext) -> Iterator[Planned]:
@@ -75,7 +75,7 @@ def _deviation(pooled: FitResult, group: GroupResult) -> Rich:
     if not (members := _members(pooled, group)).any() or not is_relative(pooled):
         return ""
     mean = float(pooled.deviations[members].mean())
-    return LeftToRight(["+" if mean > 0 else "", percent(mean)])
+    return LeftToRight(["+" if mean > 0 else "", percent_value(mean)])
 
 
 def _side_by_side(context: ReportContext, name: str) -> Table | None:
