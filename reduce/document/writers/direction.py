@@ -15,7 +15,8 @@ from reduce.document.writers.content import outer_parts, plain
 
 LEFT_MARK, RIGHT_MARK = "\u200e", "\u200f"  # unseen letters, one of each direction
 ISOLATE, ISOLATE_END = "\u2066", "\u2069"  # around left-to-right text
-_WORD = r"[0-9A-Za-z\u00b2\u00b3\u00b5\u00c0-\u058f\u2070-\u209f\u0900-\u1fff\u3000-\ud7ff]+"
+EMBED, EMBED_END = "\u202b", "\u202c"  # around right-to-left text, where there are no isolates
+_WORD = r"[0-9A-Za-z\u00b0\u00b2\u00b3\u00b5\u00c0-\u058f\u2070-\u209f\u0900-\u1fff\u3000-\ud7ff]+"
 _SIGNS = r" \u00a0=<>≤≥≈±×·/^_+−–,;-"
 _LEFT_TO_RIGHT = re.compile(rf"((?:(?<!\S)[±+−-])?{_WORD}(?:[.:{_SIGNS}]+{_WORD})*(?:[ \u00a0]?%)?)")
 _JOINER = re.compile(f"[{_SIGNS}]*")
@@ -26,6 +27,20 @@ class RightToLeft:
     """Arabic, Persian or Hebrew words in a left-to-right text."""
 
     words: str
+
+    @property
+    def stretches(self) -> list[str]:
+        """The words, cut so that every second piece is a number or a Latin phrase."""
+        return [self.words] if RIGHT_TO_LEFT.fullmatch(self.words) else _LEFT_TO_RIGHT.split(self.words)
+
+
+def phrases(text: str) -> list[str | RightToLeft]:
+    """Find the right-to-left phrases of a string. One that begins so, and mostly is so, is one phrase."""
+    pieces = RIGHT_TO_LEFT.split(text)
+    foreign, others = (sum(map(str.isalpha, "".join(pieces[start::2]))) for start in (1, 0))
+    if foreign > others and not pieces[0].strip():
+        pieces = list(text.partition(text.strip()))
+    return [RightToLeft(piece) if n % 2 else piece for n, piece in enumerate(pieces) if piece]
 
 
 def has_right_to_left(text: Cell) -> bool:
@@ -48,7 +63,7 @@ def directed(text: Cell, right_to_left: bool) -> Iterator[Inline | RightToLeft]:
         if isinstance(part, LeftToRight):
             yield from directed(part.text, False)
         elif isinstance(part, str) and has_right_to_left(part):
-            yield from (RightToLeft(s) if n % 2 else s for n, s in enumerate(RIGHT_TO_LEFT.split(part)) if s)
+            yield from phrases(part)
         else:
             yield part
 

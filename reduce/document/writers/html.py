@@ -11,7 +11,7 @@ from reduce.document.language import Language
 from reduce.document.math.layout import typeset_symbol
 from reduce.document.math.notations import MATHML
 from reduce.document.math.symbols import Symbol
-from reduce.document.math.typography import RIGHT_TO_LEFT, unit_type, xml_text
+from reduce.document.math.typography import unit_type, xml_text
 from reduce.document.model import Block, Cell, Document, Formula, Group, Table, Value
 from reduce.document.writers.content import (
     bar_rows,
@@ -23,7 +23,7 @@ from reduce.document.writers.content import (
     typeset_side,
     unit_heading,
 )
-from reduce.document.writers.direction import directed
+from reduce.document.writers.direction import RightToLeft, directed, has_right_to_left, phrases
 
 _PRINTED_WIDTH = 105  # characters of a table that fit across the paper
 
@@ -81,8 +81,15 @@ def inline_html(text: Cell) -> str:
 @lru_cache(maxsize=32768)
 def _text(text: str) -> str:
     """Right-to-left text is kept from reordering the numbers and brackets around it."""
-    escaped = xml_text(text)
-    return RIGHT_TO_LEFT.sub(r'<bdi dir="rtl">\1</bdi>', escaped) if RIGHT_TO_LEFT.search(text) else escaped
+    return "".join(map(_phrase, phrases(text))) if has_right_to_left(text) else xml_text(text)
+
+
+def _phrase(phrase: str | RightToLeft) -> str:
+    if isinstance(phrase, str):
+        return xml_text(phrase)
+    pieces = enumerate(map(xml_text, phrase.stretches))
+    inside = "".join(f'<bdi dir="ltr">{piece}</bdi>' if n % 2 else piece for n, piece in pieces)
+    return f'<bdi dir="rtl">{inside}</bdi>'
 
 
 @lru_cache(maxsize=4096)

@@ -11,7 +11,7 @@ from typing import Any
 from reduce.document import model
 from reduce.document.math.notations import TYPST
 from reduce.document.math.symbols import Symbol, SymbolPart
-from reduce.document.math.typography import RIGHT_TO_LEFT, typst_string
+from reduce.document.math.typography import typst_string
 from reduce.document.model import Block, Cell, Document, Formula, Group, Rich, Table
 from reduce.document.writers.content import (
     Shape,
@@ -27,7 +27,15 @@ from reduce.document.writers.content import (
     typeset_side,
     unit_heading,
 )
-from reduce.document.writers.direction import ISOLATE, ISOLATE_END, LEFT_MARK, directed, has_right_to_left
+from reduce.document.writers.direction import (
+    ISOLATE,
+    ISOLATE_END,
+    LEFT_MARK,
+    RightToLeft,
+    directed,
+    has_right_to_left,
+    phrases,
+)
 from reduce.messages import MessageLog, Place
 
 PDF_MISSING = "It was not written.", "To get it, install the typesetter: pip install typst"
@@ -66,9 +74,14 @@ def _string(text: str, right_to_left: bool = False) -> str:
     """Right-to-left words are kept from reordering left-to-right text, and a long hash may break."""
     if len(text) > 40:
         text = re.sub(r"([!-~]{40})(?=\S)", "\\1\u200b", text)
-    return typst_string(
-        text if right_to_left or text.isascii() else RIGHT_TO_LEFT.sub("\u2067\\1\u2069", text)
-    )
+    return typst_string(text if right_to_left or text.isascii() else "".join(map(_isolated, phrases(text))))
+
+
+def _isolated(phrase: str | RightToLeft) -> str:
+    if isinstance(phrase, str):
+        return phrase
+    pieces = (ISOLATE + piece + ISOLATE_END if n % 2 else piece for n, piece in enumerate(phrase.stretches))
+    return "\u2067" + "".join(pieces) + ISOLATE_END
 
 
 def _symbol_part(part: SymbolPart) -> str:

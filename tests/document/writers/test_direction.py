@@ -82,6 +82,15 @@ def test_a_persian_name_does_not_reorder_an_english_sentence(tmp_path, kind):
     assert value < u
 
 
+@pytest.mark.parametrize("kind", ["pdf", "docx", "html"])
+def test_a_persian_caption_keeps_the_order_of_its_clauses_in_an_english_report(tmp_path, kind):
+    text = ["Shown: ", "دمای دیواره در 71.3 ± 2.3 °C برای جریان با Re = 7300.", " Bars are 95 wide."]
+    file = printed(Document("A", [Paragraph(text)], language=ENGLISH), kind, tmp_path)
+    before, later, value, u, after = left_edges(file, "Shown", "7300", "71.3", "2.3", "Bars")
+
+    assert before < later < value < u < after
+
+
 def test_a_word_is_not_cut_at_its_non_joiner():
     assert list(directed("In می‌شود now", False)) == ["In ", RightToLeft("می‌شود"), " now"]
 

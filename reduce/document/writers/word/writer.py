@@ -20,7 +20,15 @@ from reduce.document.writers.content import (
     typeset_side,
     unit_heading,
 )
-from reduce.document.writers.direction import LEFT_MARK, RIGHT_MARK, RightToLeft, directed, has_right_to_left
+from reduce.document.writers.direction import (
+    EMBED,
+    EMBED_END,
+    LEFT_MARK,
+    RIGHT_MARK,
+    RightToLeft,
+    directed,
+    has_right_to_left,
+)
 from reduce.document.writers.long_equations import equation_lines
 from reduce.document.writers.word import styles
 from reduce.document.writers.word.outline import (
@@ -163,6 +171,11 @@ class WordWriter:
 
     def _part(self, part: model.Inline | RightToLeft, look: _Look) -> str:
         match part:
+            case RightToLeft(words) if len(part.stretches) > 1:
+                within = replace(look, right_to_left=True)
+                return (
+                    run_xml(EMBED, within) + self.text(words, within) + run_xml(EMBED_END + LEFT_MARK, look)
+                )
             case RightToLeft(words):
                 return run_xml(words, replace(look, right_to_left=True)) + run_xml(LEFT_MARK, look)
             case model.LeftToRight(inner):  # Word has no isolates: marks of each direction do their work
