@@ -110,11 +110,11 @@ def _fit(
         flags.add(run, text, code="several_transients")
     rows, time = rows[used], time[used]
     if mended := _beside_a_gap(time, T[used], T_inf[used], decay):
-        at, side, decay = mended
+        at, kept, decay = mended
         text = f"the clock jumps from {time[at]:g} s to {time[at + 1]:g} s, and the curve does not"
-        text += f"; only the rows {'after' if side.start else 'before'} that are fitted"
+        text += f"; only the rows {'after' if kept.start else 'before'} that are fitted"
         flags.add(run, text, code="not_exponential")
-        rows = rows[side]
+        rows = rows[kept]
     if decay.misfit > _WORST_MISFIT:
         text = f"the record is {decay.misfit:.1%} off an exponential approach to T_inf"
         flags.add(run, f"{text}; check T_inf, and look for stray readings", code="not_exponential")
