@@ -131,6 +131,8 @@ class Verdict(Finding):
     agreeing        the points whose own interval holds the reference
     beyond          the points outside the range of the correlation
     diameters       L/D of a tube that is too short for a correlation of developed flow; otherwise None
+    apart           the settings and the mean ratio of the lowest and the highest configuration, if their
+                    intervals do not meet
     """
 
     series: str
@@ -142,6 +144,7 @@ class Verdict(Finding):
     agreeing: int
     beyond: int
     diameters: float | None = None
+    apart: tuple[tuple[Mapping[str, object], Interval], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

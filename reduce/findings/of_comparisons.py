@@ -113,6 +113,24 @@ def _verdict(comparison: Comparison, series: str, subject: dict[str, Any]) -> Ve
         agreeing=agreeing,
         beyond=sum(int(np.sum(some.beyond & some.usable)) for some in ratios),
         diameters=_short_tube(comparison, ratios[0].reduction) if mean.side_of(1) > 0 else None,
+        apart=_configurations_apart(comparison, ratios),
+    )
+
+
+def _configurations_apart(
+    comparison: Comparison, ratios: list[Ratios]
+) -> tuple[tuple[dict[str, object], Interval], ...]:
+    """Give the lowest and the highest configuration of one series' `ratios`, if they clearly differ."""
+    groups = sorted(
+        (g for g in comparison.groups if g.series == ratios[0].reduction.name), key=lambda g: g.ratio
+    )
+    if not groups or not groups[0].low95 < groups[0].high95 < groups[-1].low95:
+        return ()
+    ends = groups[0], groups[-1]
+    differing = [name for name, value in ends[0].settings.items() if value != ends[1].settings.get(name)]
+    names = distinct_settings(_points(ratios), differing)
+    return tuple(
+        ({name: end.settings[name] for name in names}, mean_ratio(comparison, end)) for end in ends if names
     )
 
 

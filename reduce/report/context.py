@@ -177,7 +177,7 @@ class ReportContext:
     def headline(self, series: Reduction) -> str | None:
         """Name the result that matters most: one that is fitted, or the last of a chain of equations."""
         order = series.results if series.series.rig.results else series.results[::-1]
-        candidates = (*(fit.model.y for fit in self.fits), "Nu", *order)
+        candidates = (*(fit.model.y for fit in self.fits), "Nu", "h", "U", *order)
         return next((name for name in candidates if name in series.results), None)
 
     def used(self, series: Reduction) -> set[str]:

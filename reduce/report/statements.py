@@ -314,6 +314,21 @@ def _verdict(verdict: Verdict, words: _Words) -> list[Rich]:
                 allowance=slots["allowance"],
             )
         )
+    if verdict.apart:
+        (low, lowest), (high, highest) = (
+            (listed(words.sample.setting(*pair) for pair in settings.items()), words.amount(ratio))
+            for settings, ratio in verdict.apart
+        )
+        text.append(
+            say(
+                "The ratio depends on the configuration: it is {lowest} with {low}, and {highest} with "
+                "{high}.",
+                lowest=lowest,
+                low=low,
+                highest=highest,
+                high=high,
+            )
+        )
     if verdict.diameters and verdict.verdict != "agrees":
         text.append(
             say(

@@ -109,6 +109,18 @@ def test_a_validation_gets_a_verdict(factor, exponent, error, verdict):
     assert finding.verdict == verdict and holds(finding.ratio, factor) and finding.diameters is None
 
 
+@pytest.mark.parametrize(("factors", "settings"), [((1.3, 1.1), [{"s": 2}, {"s": 1}]), ((1.2, 1.2), [])])
+def test_a_verdict_names_the_configurations_that_lie_apart(factors, settings):
+    Re, s = np.tile(RE, 2), np.repeat([1, 2], 12)
+    frame = {"Re": Re, "Pr": 1.0, "s": s, "Nu": np.repeat(factors, 12) * 0.023 * Re**0.8 * noise(24)}
+    (finding,) = findings(
+        facts.Verdict, frame, compare=[{"y": "Nu", "with": "dittus_boelter", "configuration": "s"}]
+    )
+
+    assert [where for where, _ in finding.apart] == settings
+    assert all(holds(ratio, factors[int(where["s"]) - 1]) for where, ratio in finding.apart)
+
+
 def test_a_short_tube_is_named_beside_a_high_nusselt_number():
     (finding,) = against_dittus(facts.Verdict, 1.39, **{"L (m)": 0.55, "D (m)": 0.05})
 
