@@ -250,7 +250,7 @@ class WordWriter:
         return "".join(self._bookmark(stem + "".join(keys[n : n + _KEYS_IN_A_RECORD])) for n in starts)
 
     def sentence(self, unit: PassageGroup) -> str:
-        """A sentence in a bookmark, whose name holds its key, place and wording, and a fingerprint."""
+        """Write a sentence inside a bookmark, whose name lets a refresh find it and see if it was edited."""
         runs = self.text(unit.text, replace(self.look, live=True))
         if self.setting.right_to_left and not self.look.right_to_left:  # or its full stop would go first
             runs += run_xml(LEFT_MARK)
