@@ -25,8 +25,7 @@ def row(entry: Correlation) -> str:
     optional = "".join(f", {p.name}" for p in parameters if p.default is not p.empty)
     cells = [
         f"`{entry.name}({required}{f'[{optional}]' if optional else ''})`",
-        entry.title,
-        f"`{entry.gives}`",
+        entry.title if entry.gives == "Nu" else f"{entry.title}: `{entry.gives}`",
         entry.ranges,
         f"`{entry.properties_at}`" if entry.properties_at else "",
         entry.source[0].upper()
@@ -54,7 +53,7 @@ def updated(page: str) -> str:
     families: dict[str, list[str]] = {}
     for entry in CORRELATIONS.values():
         families.setdefault(HEADINGS[entry.function.__module__.rpartition(".")[2]], []).append(row(entry))
-    header = ["| Function | Case | Gives | Range | Properties at | Source |", "|---|---|---|---|---|---|"]
+    header = ["| Function | Case | Range | Properties at | Source |", "|---|---|---|---|---|"]
     tables = ["\n".join([f"### {heading}", "", *header, *rows]) for heading, rows in families.items()]
     return "\n\n".join([page[: page.index(START)] + START, *tables, unverified(), page[page.index(END) :]])
 

@@ -64,10 +64,11 @@ def codes_in(path):
             yield from ((value.value, warns) for value in given if isinstance(value, ast.Constant))
 
 
-def test_every_code_has_its_row_in_the_manual_and_every_warning_its_outcome():
+def test_every_code_has_its_line_in_the_manual_and_every_warning_its_outcome():
     sources = list(ROOT.glob("reduce/**/*.py"))
     page = (ROOT / "docs/messages.md").read_text("utf-8")
-    explained = dict(re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", page, re.MULTILINE))
+    lists = re.findall(r"^## `(\w+)`\n\n((?:- .*\n)+)", page, re.MULTILINE)
+    explained = {code: outcome for outcome, lines in lists for code in re.findall(r"- `(\w+)`: ", lines)}
     codes = {pair for path in sources for pair in codes_in(path)}
     assert {code for code, _ in codes} - explained.keys() == set()
     assert {code for code, warns in codes if warns} - OUTCOMES.keys() == set()
