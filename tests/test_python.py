@@ -63,7 +63,9 @@ def test_a_fit_of_a_frame_is_least_squares_in_logarithms():
 
 
 def test_a_file_is_read_with_its_units_and_can_be_fitted(tmp_path):
-    (path := tmp_path / "lab.csv").write_text("Day 1\nD;h\nmm;W/m2K\n10,0;30\n40,0;15\n0,5;1\n90,0;10\n")
+    (path := tmp_path / "lab.csv").write_text(
+        "Day 1\nD;h\nmm;W/m2K\n10,0;30\n40,0;15\n0,5;1\n90,0;10\n", "utf-8"
+    )
     frame = heatrig.read(path, skip_rows=6)
     assert frame.to_dict("list") == {"D (mm)": [10, 40, 90], "h (W/m2K)": [30, 15, 10]}
     assert heatrig.fit(frame, "h", "D").parameters.value.tolist() == pytest.approx([3, -0.5])

@@ -32,7 +32,7 @@ def field(path, address):
 
 
 def check(case, out):
-    options = (case / "options.txt").read_text().split() if (case / "options.txt").exists() else []
+    options = (case / "options.txt").read_text("utf-8").split() if (case / "options.txt").exists() else []
     given = {
         name[2:].replace("-", "_"): int(float(n)) for name, n in zip(options[::2], options[1::2], strict=True)
     }

@@ -29,7 +29,9 @@ def study_folder(study, frame):
         folder = Path(name)
         frame.to_csv(folder / "readings.csv", index=False, float_format="%.7g")
         keys = study | {"name": "bench", "data": {"file": "readings.csv", **study.get("data", {})}}
-        (folder / "study.toml").write_text("\n".join(f"{key} = {toml(value)}" for key, value in keys.items()))
+        (folder / "study.toml").write_text(
+            "\n".join(f"{key} = {toml(value)}" for key, value in keys.items()), "utf-8"
+        )
         yield folder
 
 

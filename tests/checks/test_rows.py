@@ -103,7 +103,7 @@ def test_the_advice_leaves_out_that_row_alone(study):
     toml = 'rig = "custom"\nresults = ["T"]\ninputs.T = { column = "T", systematic = "0.5 K" }\n'
     toml += '[data]\nfile = "*.csv"\nrun = "Run"\n'
     folder = study(toml, "Run,T (K) // a,300.1 // a,30.0 // a,299.9")
-    (folder / "other.csv").write_text("Run,T (K)\nb,310\nb,310.3\nb,310\n")
+    (folder / "other.csv").write_text("Run,T (K)\nb,310\nb,310.3\nb,310\n", "utf-8")
     (edit,) = warnings(reduce.run(folder))[0].fix.edits
     assert (edit.key, edit.action) == (("data", "skip_rows"), "append")
     mended = reduce.run(study(f'{toml}skip_rows = ["{edit.value}"]'))

@@ -50,6 +50,6 @@ def test_runs_that_come_and_go_and_a_changed_error(diff):
 @pytest.mark.parametrize("file", ["runs.csv", "fits.json", "manifest.json"])
 def test_a_damaged_folder_is_refused(diff, heatrig, tmp_path, file):
     assert diff(new="lab").status == 2
-    (tmp_path / "old/processed/lab" / file).write_text("a;b\n1;2\n")
+    (tmp_path / "old/processed/lab" / file).write_text("a;b\n1;2\n", "utf-8")
     done = heatrig("diff", "old", "new")
     assert done.status == 2 and file in done.err

@@ -31,7 +31,7 @@ def test_headers_need_not_be_names_and_nothing_is_written(fit, tmp_path):
 
 def test_a_zero_is_left_out_and_the_rest_match_a_hand_calculation(heatrig, tmp_path):
     # Least squares in logarithms through the last four rows: C 0.562684, exponent 0.482903.
-    (tmp_path / "z.csv").write_text("Re,Nu\n0,3\n1000,16\n2000,21\n4000,33\n8000,42\n")
+    (tmp_path / "z.csv").write_text("Re,Nu\n0,3\n1000,16\n2000,21\n4000,33\n8000,42\n", "utf-8")
     done = heatrig("fit", "z.csv", "Nu", "Re")
     assert "Nu = 0.563 Re^0.4829" in done.out and "no logarithm" in done.err
 
@@ -65,7 +65,7 @@ def test_options(fit, arguments, words):
 
 def test_an_outlier_is_named_by_its_line(heatrig, tmp_path):
     rows = [f"{x},{x * (1.5 if x == 7 else 1 + 0.01 * (-1) ** x)}" for x in range(1, 15)]
-    (tmp_path / "o.csv").write_text("\n".join(["x,y", *rows]))
+    (tmp_path / "o.csv").write_text("\n".join(["x,y", *rows]), "utf-8")
     err = heatrig("fit", "o.csv", "y", "x").err
     assert "o.csv, line 8" in err and "--skip-rows" in err
 
@@ -98,5 +98,7 @@ def test_a_missing_file(heatrig):
 
 
 def test_a_simulated_table_keeps_its_label(heatrig, tmp_path):
-    (tmp_path / "sweep.csv").write_text("Gr,Nu,origin\n1,2,simulated\n4,4.1,simulated\n16,8,simulated\n")
+    (tmp_path / "sweep.csv").write_text(
+        "Gr,Nu,origin\n1,2,simulated\n4,4.1,simulated\n16,8,simulated\n", "utf-8"
+    )
     assert "SYNTHETIC" in heatrig("fit", "sweep.csv", "Nu", "Gr").out

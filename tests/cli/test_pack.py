@@ -18,8 +18,8 @@ STUDY = """
 @pytest.fixture
 def readings(tmp_path):
     (tmp_path / "data").mkdir()
-    (tmp_path / "data/day 1.csv").write_text("V (V)\n10\n20\n")
-    (tmp_path / "data/private.csv").write_text("not for the examiner")
+    (tmp_path / "data/day 1.csv").write_text("V (V)\n10\n20\n", "utf-8")
+    (tmp_path / "data/private.csv").write_text("not for the examiner", "utf-8")
     return tmp_path / "data/day 1.csv"
 
 
@@ -51,4 +51,4 @@ def test_a_path_that_holds_only_here_is_refused(heatrig, study, readings, tmp_pa
 
 def test_it_never_replaces_a_file_that_it_did_not_write(heatrig, study, readings):
     done = heatrig("pack", study(STUDY.format(file='"../data/day 1.csv"')), "--out", readings)
-    assert done.status == 2 and readings.read_text() == "V (V)\n10\n20\n"
+    assert done.status == 2 and readings.read_text("utf-8") == "V (V)\n10\n20\n"

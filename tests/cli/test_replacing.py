@@ -59,7 +59,7 @@ def test_it_may_be_started_inside_the_folder_that_it_replaces(heatrig, study, tm
     study(STUDY, READINGS + " // 40")
     assert heatrig("run", "../../lab", "--out", "../..", "--no-report").status == 0
     assert os.listdir(tmp_path / "processed") == ["rod"]
-    assert len((tmp_path / "processed/rod/runs.csv").read_text().splitlines()) == 5
+    assert len((tmp_path / "processed/rod/runs.csv").read_text("utf-8").splitlines()) == 5
 
 
 @pytest.mark.skipif(not (shutil.which("sh") and os.path.exists("/dev/full")), reason="needs sh and /dev/full")

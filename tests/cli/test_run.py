@@ -95,7 +95,7 @@ def test_a_refusal_exits_2_and_keeps_the_earlier_outputs(heatrig, study, tmp_pat
 
 
 def test_data_stands_in_for_the_file(heatrig, study, tmp_path):
-    (tmp_path / "new.csv").write_text("Run,V (V),I (A)\na,1,2\nb,2,3\nc,3,5\n")
+    (tmp_path / "new.csv").write_text("Run,V (V),I (A)\na,1,2\nb,2,3\nc,3,5\n", "utf-8")
     assert heatrig("run", study(POWER), "--data", "new.csv", "--no-report").status == 0
     assert pd.read_csv("processed/lab/runs.csv").P.tolist() == [2, 6, 15]
     assert heatrig("run", study(POWER), "--data", "absent.csv").status == 2
@@ -120,9 +120,9 @@ def test_explain(heatrig, study):
 def test_examples_are_listed_and_copied_but_never_over_a_file(heatrig, tmp_path):
     assert "thesis" in heatrig("example").out
     assert heatrig("example", "thesis", "mine").status == 0
-    (tmp_path / "mine" / "study.toml").write_text("my edits")
+    (tmp_path / "mine" / "study.toml").write_text("my edits", "utf-8")
     assert heatrig("example", "thesis", "mine").status == 2
-    assert (tmp_path / "mine" / "study.toml").read_text() == "my edits"
+    assert (tmp_path / "mine" / "study.toml").read_text("utf-8") == "my edits"
     assert 'Did you mean "thesis"' in heatrig("example", "theses").err
 
 

@@ -30,7 +30,7 @@ def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(heatrig, tmp
     }
 
     # The worked example, by hand: the shell leaves at 58.7247 degC, and U is 72.3269 W/(m2 K).
-    assert json.loads((processed / "summary.json").read_text())["T_hot_out"] == pytest.approx(
+    assert json.loads((processed / "summary.json").read_text("utf-8"))["T_hot_out"] == pytest.approx(
         331.8747, abs=0.003
     )
     assert reduce.run(study).runs["U"].iloc[-1] == pytest.approx(72.3269, rel=2e-4)
@@ -40,7 +40,7 @@ def test_the_exchanger_example_writes_a_table_that_reduces_to_its_U(heatrig, tmp
 
 def test_heatrig_fit_reads_a_sweep(heatrig, tmp_path):
     (tmp_path / "sweep.toml").write_text(
-        'model = "annulus"\nradius_ratio = 2.6\nPr = 0.7\nRa_gap = [3e3, 6e3, 1e4]\n'
+        'model = "annulus"\nradius_ratio = 2.6\nPr = 0.7\nRa_gap = [3e3, 6e3, 1e4]\n', "utf-8"
     )
     processed, *_ = simulate(tmp_path / "sweep.toml").write(tmp_path, report=False)
     # The slope through another program's solutions.
@@ -53,7 +53,7 @@ def test_heatrig_fit_reads_a_sweep(heatrig, tmp_path):
 
 def test_a_case_that_does_not_converge_is_refused_and_writes_nothing(heatrig, tmp_path):
     model = tmp_path / "hard.toml"
-    model.write_text('model = "annulus"\nradius_ratio = 5\nPr = 7\nGr = 1e6\nfinest = 24\n')
+    model.write_text('model = "annulus"\nradius_ratio = 5\nPr = 7\nGr = 1e6\nfinest = 24\n', "utf-8")
 
     done = heatrig("simulate", model, "--out", tmp_path)
     assert done.status == 2
@@ -62,7 +62,7 @@ def test_a_case_that_does_not_converge_is_refused_and_writes_nothing(heatrig, tm
 
 
 def test_a_study_is_sent_to_heatrig_run(heatrig, tmp_path):
-    (tmp_path / "study.toml").write_text('rig = "custom"\n')
+    (tmp_path / "study.toml").write_text('rig = "custom"\n', "utf-8")
 
     done = heatrig("simulate", tmp_path / "study.toml")
     assert done.status == 2

@@ -16,13 +16,13 @@ class Desk:
         self.save("1")
 
     def save(self, text, name="a.csv"):
-        (self.folder / name).write_text(text)
+        (self.folder / name).write_text(text, "utf-8")
 
     def files(self):
         return sorted(self.folder.glob("*.csv"))
 
     def job(self):
-        text = "+".join(path.read_text() for path in self.files())
+        text = "+".join(path.read_text("utf-8") for path in self.files())
         if "half" in text:
             raise InputError("a.csv", "The file is cut short.")
         self.seen.append(text)
@@ -104,7 +104,7 @@ def test_a_refusal_is_reported_once_and_watching_goes_on(desk):
 @pytest.mark.parametrize(("first", "seen"), [("1", ["1", "22"]), ("half", ["22"])])
 def test_survives_a_study_too_broken_to_list_its_files(desk, first, seen):
     def files():
-        if "half" in (desk.folder / "a.csv").read_text():
+        if "half" in (desk.folder / "a.csv").read_text("utf-8"):
             raise InputError("study.toml", "Not valid TOML.")
         return desk.files()
 

@@ -24,17 +24,17 @@ def test_it_follows_saves_and_keeps_the_last_good_outputs(study, tmp_path):
 
         try:
             next_round()
-            assert ",4.0," in runs.read_text()
-            (folder / "readings.csv").write_text("x\n1\n2\n21\n")
+            assert ",4.0," in runs.read_text("utf-8")
+            (folder / "readings.csv").write_text("x\n1\n2\n21\n", "utf-8")
             next_round()
-            good = runs.read_text()
+            good = runs.read_text("utf-8")
             assert ",42.0," in good
             study(STUDY[:-6])
             assert "kept" in next_round()
-            assert runs.read_text() == good
+            assert runs.read_text("utf-8") == good
             study(STUDY.replace("2 * x", "3 * x"))
             next_round()
-            assert ",63.0," in runs.read_text()
+            assert ",63.0," in runs.read_text("utf-8")
         finally:
             watchdog.cancel()
             process.kill()

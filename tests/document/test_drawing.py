@@ -78,7 +78,7 @@ def test_a_png_has_its_pixels_and_its_printed_size():
 
 def test_a_script_with_no_main_guard_runs_once(tmp_path, pytestconfig):
     (tmp_path / "script.py").write_text(
-        f"import sys; sys.path.insert(0, {str(pytestconfig.rootpath)!r}){SCRIPT}"
+        f"import sys; sys.path.insert(0, {str(pytestconfig.rootpath)!r}){SCRIPT}", "utf-8"
     )
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
 

@@ -29,7 +29,7 @@ def write(out, version, **options):
             assert os.listdir(folder) == []
             for name, text in outputs(version).items():
                 (folder / name).parent.mkdir(exist_ok=True)
-                (folder / name).write_text(text)
+                (folder / name).write_text(text, "utf-8")
     return staging.final
 
 

@@ -27,13 +27,13 @@ def read(folder):
     files = (
         path for path in folder.rglob("*") if path.is_file() and path.name not in (LIST_NAME, BESIDE_MARK)
     )
-    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+    return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in files}
 
 
 def put(folder, files):
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, "utf-8")
 
 
 def start(out):
@@ -76,7 +76,7 @@ def test_old_outputs_go_and_the_users_files_stay(tmp_path):
 def test_the_list_holds_only_sorted_outputs(tmp_path):
     start(tmp_path)
     write(tmp_path, "new")
-    listed = json.loads((targets(tmp_path)[0] / LIST_NAME).read_text())
+    listed = json.loads((targets(tmp_path)[0] / LIST_NAME).read_text("utf-8"))
     assert list(listed["files"]) == ["new/", "new/only.txt", "runs.csv", "runs/", "runs/1.html"]
 
 
@@ -143,7 +143,7 @@ def test_a_damaged_list_deletes_nothing(tmp_path, text):
     (target / LIST_NAME).write_bytes(text)
     write(tmp_path, "new")
     assert read(target).items() >= (outputs("new") | NOTES).items()
-    assert (tmp_path / "raw.csv").read_text() == "readings"
+    assert (tmp_path / "raw.csv").read_text("utf-8") == "readings"
 
 
 @pytest.mark.parametrize("name", ["runs.csv", "old/only.txt"])
@@ -250,7 +250,7 @@ def test_outputs_in_use_stay_whole_and_the_new_set_goes_beside_them(tmp_path, mo
 
     hold(monkeypatch)
     write(tmp_path, "newest")
-    assert (targets(tmp_path)[1] / "comments.txt").read_text() == "mine"
+    assert (targets(tmp_path)[1] / "comments.txt").read_text("utf-8") == "mine"
     (targets(tmp_path)[1] / "comments.txt").unlink()
     assert_only(tmp_path, "newest", NOTES | extra)
 
@@ -325,7 +325,7 @@ def test_a_fault_at_every_step_leaves_whole_outputs(tmp_path, fault):
                 expected = whole["old" if ending == "refused" else "new"]
                 assert [read(target) for target in targets(out)] == [expected] * 2, step
             next_run_fails(out)
-            version = (targets(out)[0] / "runs.csv").read_text()
+            version = (targets(out)[0] / "runs.csv").read_text("utf-8")
             if fault == "kill_undoing":  # what was put beside the folders goes at the next whole run
                 assert [read(target) for target in targets(out)] == [whole["old"]] * 2, step
                 assert write(out, "old") == targets(out)
@@ -341,7 +341,7 @@ def test_writers_at_once_take_turns(tmp_path):
     start(tmp_path)
     processes = [writer("repeat", tmp_path, name) for name in "abc"]
     assert [output_of(process) for process in processes] == [""] * 3
-    assert_only(tmp_path, (targets(tmp_path)[0] / "runs.csv").read_text())
+    assert_only(tmp_path, (targets(tmp_path)[0] / "runs.csv").read_text("utf-8"))
 
 
 def test_waiting_for_another_writer_ends_in_a_refusal(tmp_path, monkeypatch):

@@ -169,5 +169,5 @@ def test_factors_and_absolute_pressures(text):
 @pytest.mark.parametrize("labels", [("1.1", "1.10"), ("3 m/s", "5 m/s"), ("1e3", "1E3")])
 def test_read_prints_the_labels_of_runs_as_typed(heatrig, tmp_path, labels):
     content = "Run,U\n{},1\n{},2\n".format(*labels)
-    (tmp_path / "a.csv").write_text(content)
+    (tmp_path / "a.csv").write_text(content, "utf-8")
     assert heatrig("read", "a.csv").out == content

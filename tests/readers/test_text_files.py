@@ -108,7 +108,7 @@ def test_what_cannot_be_read_is_refused(text, content, layout, message):
 
 
 def test_a_missing_file_and_a_folder(read, tmp_path):
-    (tmp_path / "runs.csv").write_text("V\n1\n")
+    (tmp_path / "runs.csv").write_text("V\n1\n", "utf-8")
     with refused("missing_file", 'Did you mean "runs.csv"'):
         read(tmp_path / "run.csv")
     with refused("missing_file"):

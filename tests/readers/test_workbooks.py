@@ -119,12 +119,12 @@ def test_the_unpacked_size_is_limited(workbook, read, monkeypatch):
 
 def test_the_contents_count_not_the_extension(workbook, read, tmp_path):
     assert read(workbook("V,I // 1,2").rename(tmp_path / "a.csv"))["I"] == [2]
-    (tmp_path / "a.xls").write_text("V\tI\n1\t2\n")
+    (tmp_path / "a.xls").write_text("V\tI\n1\t2\n", "utf-8")
     assert read(tmp_path / "a.xls")["I"] == [2]
 
 
 def test_small_files_need_neither_pandas_nor_openpyxl(workbook, tmp_path):
-    (tmp_path / "a.csv").write_text("V,I\n1,2\n")
+    (tmp_path / "a.csv").write_text("V,I\n1,2\n", "utf-8")
     code = (
         "import sys, pathlib; from reduce.readers import *; from reduce.messages import MessageLog\n"
         "for name in sys.argv[1:]: read_tables(pathlib.Path(name), Layout(), MessageLog())\n"

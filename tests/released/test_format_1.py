@@ -104,7 +104,9 @@ def test_a_study_gives_the_same_numbers(released, tmp_path, name):
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_report_keeps_its_files_and_macros(released, tmp_path, name):
     reduce.run(released / "raw_data" / name).write(tmp_path)
-    files = [n for n in (released / "report_files.txt").read_text().splitlines() if n.split("/")[1] == name]
+    files = [
+        n for n in (released / "report_files.txt").read_text("utf-8").splitlines() if n.split("/")[1] == name
+    ]
     assert files and [file for file in files if not (tmp_path / file).exists()] == []
     old, new = (
         set(

@@ -152,7 +152,7 @@ def test_lists_in_y_and_group(reduced):
 
 
 def test_correlations_a_formula_and_another_authors_points_share_a_plot(tmp_path):
-    (tmp_path / "theirs.csv").write_text("Speed (km/h),Nusselt\n7.2,15\n36,40\n")
+    (tmp_path / "theirs.csv").write_text("Speed (km/h),Nusselt\n7.2,15\n36,40\n", "utf-8")
     study = tomllib.loads(ROW)
     theirs = {"file": str(tmp_path / "theirs.csv"), "x": "Speed", "y": "Nusselt", "label": "Smith"}
     curves = ["hilpert", {"formula": "10 * velocity**0.5", "label": "Guess"}]

@@ -91,7 +91,7 @@ def test_files_are_joined_in_natural_order_with_a_value_from_each_name(study):
         inputs.x = { file_name = "at {}mm", unit = "mm" }"""
     )
     for position in ("10", "2.5", "9"):
-        (folder / f"at {position}mm.csv").write_text("V (V)\n1\n")
+        (folder / f"at {position}mm.csv").write_text("V (V)\n1\n", "utf-8")
     assert list(reduce.run(folder).runs.x) == pytest.approx([0.0025, 0.009, 0.010])
 
 

@@ -38,7 +38,7 @@ def test_a_label_written_once_holds_for_the_rows_below(run):
 
 def test_rows_are_repeats_only_within_one_file(run, tmp_path):
     (tmp_path / "lab").mkdir()
-    (tmp_path / "lab/later.csv").write_text("Run,n\nb,9\nc,8\n")
+    (tmp_path / "lab/later.csv").write_text("Run,n\nb,9\nc,8\n", "utf-8")
     assert by_run(run('run = "Run"', "Run,n // b,1")) == {"later: b": 9, "c": 8, "readings: b": 1}
 
 

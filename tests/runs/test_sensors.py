@@ -220,7 +220,7 @@ def test_sensors_reach_monte_carlo_and_the_worked_calculation(study, heatrig, tm
     folder = study(HEAD + inputs, "a (mV),b (mV) // 4.096,4.096 // 4.096,")
     assert heatrig("run", folder, "--no-report", "--monte-carlo", 20000).status == 0
     header, *rows = (
-        line.split(",") for line in (tmp_path / "processed/lab/montecarlo.csv").read_text().split()
+        line.split(",") for line in (tmp_path / "processed/lab/montecarlo.csv").read_text("utf-8").split()
     )
     assert [float(row[header.index("u")]) for row in rows] == pytest.approx([2**-0.5, 1], rel=0.03)
     explained = heatrig("explain", folder, "2").out

@@ -166,7 +166,7 @@ def test_a_separate_test_may_use_the_steps_of_the_rig(study):
         UA_end = { mean_of = "Q_in / dT", file = "lagged.csv" }
         """
     folder = study(toml, "Q (W),Ts (degC) // 10,70")
-    (folder / "lagged.csv").write_text("Q (W),Ts (degC)\n0.2,40\n0.48,60\n")
+    (folder / "lagged.csv").write_text("Q (W),Ts (degC)\n0.2,40\n0.48,60\n", "utf-8")
     result = reduce.run(folder)
     assert result.runs.Q_end[0] == pytest.approx(50 * (0.01 + 0.012) / 2)
     assert "lagged.csv" in result.checksums

@@ -13,11 +13,11 @@ def example(tmp_path):
     def copy(name, changes=None):
         path = tmp_path / name
         shutil.copytree((EXAMPLES / name).parent, path.parent, dirs_exist_ok=True)
-        text = path.read_text()
+        text = path.read_text("utf-8")
         for old, new in (changes or {}).items():
             assert old in text
             text = text.replace(old, new, 1)
-        path.write_text(text)
+        path.write_text(text, "utf-8")
         return path
 
     return copy

@@ -81,10 +81,10 @@ def test_water_takes_its_properties_at_the_streams_mean_temperature(example):
 def test_the_fit_recovers_the_U_of_the_synthetic_record(example):
     path = example(FIT, {"cells = 40": "cells = 12", "1000 W": "400 W"})
     record = path.with_name("synthetic_record.csv")
-    lines = record.read_text().splitlines()[:36]
+    lines = record.read_text("utf-8").splitlines()[:36]
     time, inlet, _, *rest = lines[30].split(",")
     lines[30] = ",".join([time, inlet, "", *rest])
-    record.write_text("\n".join(lines))
+    record.write_text("\n".join(lines), "utf-8")
     result = simulate(path)
     fit = result.summary["fit"]
 
@@ -98,7 +98,9 @@ def test_the_fit_recovers_the_U_of_the_synthetic_record(example):
 
 def test_a_recorded_inlet_is_followed_across_a_gap(example):
     path = example(FIT, NO_FIT)
-    path.with_name("synthetic_record.csv").write_text("Time (min),Hot in (degF),n\n0,68,1\n1,,2\n2,104,3\n")
+    path.with_name("synthetic_record.csv").write_text(
+        "Time (min),Hot in (degF),n\n0,68,1\n1,,2\n2,104,3\n", "utf-8"
+    )
     table = simulate(path).tables["simulated"]
 
     assert np.array([table["time (s)"], table["T_hot_in (K)"]]) == pytest.approx(
@@ -118,7 +120,7 @@ def test_a_recorded_inlet_is_followed_across_a_gap(example):
 )
 def test_a_faulty_record_is_refused(example, record, message):
     path = example(FIT, NO_FIT)
-    path.with_name("synthetic_record.csv").write_text(record)
+    path.with_name("synthetic_record.csv").write_text(record, "utf-8")
     with pytest.raises(InputError, match=message):
         simulate(path)
 

@@ -16,7 +16,7 @@ def test_every_output_says_that_it_is_simulated(example, tmp_path):
     processed, reports = simulate(example(MODEL, changes)).write(tmp_path / "out")
     page = (reports / "report.html").read_text("utf-8")
 
-    assert json.loads((processed / "summary.json").read_text())["simulated"] is True
+    assert json.loads((processed / "summary.json").read_text("utf-8"))["simulated"] is True
     for name in ("simulated.csv", "local.csv"):
         with (processed / name).open() as file:
             assert {row["origin"] for row in csv.DictReader(file)} == {"simulated"}

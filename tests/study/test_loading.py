@@ -98,7 +98,7 @@ def test_a_path_that_the_system_refuses_is_reported(heatrig):
 
 
 def test_a_study_from_a_script_may_hold_numpy_values_and_paths(tmp_path):
-    (tmp_path / "r.csv").write_text("x\n5\n")
+    (tmp_path / "r.csv").write_text("x\n5\n", "utf-8")
     inputs = {"x": {"column": "x"}, "n": np.int64(3), "v": {"values": np.array([1.0, 3.0])}}
     study = {"rig": "custom", "data": {"file": tmp_path / "r.csv"}, "inputs": inputs}
     assert reduce.run(study | {"equations": {"y": "x * n * v"}}).runs.y[0] == pytest.approx(30)
