@@ -1,7 +1,7 @@
 """Anchors: a row or a labelled cell described as a line of text, by which it is found after it moves."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -16,6 +16,7 @@ _MOST_CELLS = 16  # of a row, spread over its width
 _MOST_COMPARED = 4  # rows whose cells' order is checked; more than this are all but equal anyway
 _NEARBY = 1000  # rows on each side, to which a search of a long log keeps at first
 _LABELLED_ROWS = 2000  # a constant further down is not followed
+_AN_ERROR = re.compile(r"(?:±|\+ ?/? ?-)\s*[.,]?\d")  # "±0.5 %" is text, but a constant and not a label
 _LIKE_OTHERS, _REPEATED = " (like others)", " (repeated)"
 
 
@@ -147,17 +148,16 @@ class CellFinder:
     def __init__(self, grid: CellGrid) -> None:
         self._area = area = Area(grid, Range(bottom=_LABELLED_ROWS))
         self._names = {"": 0}
-        labels = np.zeros(area.kinds.shape, np.int32)
-        for row, column, name in self._labels():
-            labels[row, column] = self._names.setdefault(name, len(self._names))
-        self._left, self._above = _carried_on(labels), _carried_on(labels.T).T
         self._is_number = area.kinds >= NUMBER
-
-    def _labels(self) -> Iterator[tuple[int, int, str]]:
-        for row, column in np.argwhere(self._area.kinds == TEXT).tolist():
-            text = self._area.text(row, column)
-            if len(text) < 2 or not (column and self._is_unit(row, column, text)):
-                yield row, column, _short(fold_text(read_heading(text).name))
+        labels = np.zeros(area.kinds.shape, np.int32)
+        for row, column in np.argwhere(area.kinds == TEXT).tolist():
+            text = area.text(row, column)
+            if _AN_ERROR.match(text):
+                self._is_number[row, column] = True
+            elif len(text) < 2 or not (column and self._is_unit(row, column, text)):
+                name = _short(fold_text(read_heading(text).name))
+                labels[row, column] = self._names.setdefault(name, len(self._names))
+        self._left, self._above = _carried_on(labels), _carried_on(labels.T).T
 
     def _is_unit(self, row: int, column: int, text: str) -> bool:
         return bool(self._area.kinds[row, column - 1] and known_unit(text.strip("[]")))

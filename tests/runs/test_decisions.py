@@ -132,6 +132,16 @@ def test_a_constant_follows_its_label(tmp_path_factory, order, count, diameter):
             reduce.run(tables)
 
 
+@pytest.mark.parametrize("sign", ["", "±", "± ", "+/-"])
+def test_an_accuracy_follows_its_instrument_when_the_list_is_sorted(tmp_path, sign):
+    rig = [("Instrument", "Accuracy"), ("Voltmeter", f"{sign}0.5 %"), ("Ammeter", f"{sign}2 %")]
+    tables = tables_of(save(tmp_path / "runs.xlsx", {"Runs": sound(3), "Rig": rig}))
+    tables["inputs"]["V"]["systematic"] = {"cell": "Rig!B2"}
+    tables = anchored(tables)
+    save(tmp_path / "runs.xlsx", {"Runs": sound(3), "Rig": [rig[0], *sorted(rig[1:])]})
+    assert reduce.run(tables).runs["V_U95"][0] == pytest.approx(0.005 * 12.0, rel=1e-3)
+
+
 @settings(max_examples=25)
 @given(st.integers(0, 29), st.booleans(), st.booleans())
 def test_windows_and_their_exclusions_follow_their_rows(tmp_path_factory, at, inserts, drops_first):
