@@ -64,6 +64,13 @@ def visible_text(nodes: Iterable[Element]) -> str:
     return visible("".join(text.text or "" for node in nodes for text in node.iter(TEXT, f"{M}t")))
 
 
+def one_line_text(nodes: Iterable[Element]) -> str:
+    """As `visible_text`, with the signs that an equation needs on one line, as in "Re^0.47"."""
+    signs = {f"{M}sup": "^", f"{M}sub": "_", f"{M}den": "/"}
+    parts = (part for node in nodes for part in node.iter(TEXT, f"{M}t", *signs))
+    return visible("".join(signs.get(part.tag) or part.text or "" for part in parts))
+
+
 def visible(text: str) -> str:
     """The text without the unseen marks of direction."""
     return _UNSEEN.sub("", text)

@@ -18,6 +18,7 @@ from reduce.document.refresh.markup import (
     enclosing,
     give_look,
     look_of,
+    one_line_text,
     parse_xml,
     put_before,
     remove_nodes,
@@ -53,9 +54,9 @@ def update_number(session: RefreshSession, number: Field) -> None:
     if number.is_tracked or _has_added_words(number, shown, visible_text(nodes)):
         session.mark(end, name, is_edited=True)
         return
+    session.report(end, name, one_line_text(number.result), plain(value))
     number.set_result(nodes)
     number.set_code(code)
-    session.report(end, name, shown, plain(value))
     session.moved[enclosing(end)] = None
 
 

@@ -431,3 +431,9 @@ def test_a_table_that_has_moved_to_another_section_is_not_added_twice():
     content = refresh(content, more=[table, Section("More", "more", [text])], h=80.4)[0]
 
     assert sum("The ranges" in line for line in lines(content)) == 1
+
+
+def test_an_old_equation_is_listed_with_its_power_sign():
+    _, account = refresh(filled("So {{fit.free.equation}}."), h=80.4)
+
+    assert [("^" in change.old, "^" in change.new) for change in account.changes] == [(True, True)]
