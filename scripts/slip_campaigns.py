@@ -64,7 +64,7 @@ def campaign(rig: str, seed: int, repeats: int, fitted: bool = True) -> tuple[St
     ]
     study["data"] = {"run": "Run"}
     if not fitted:
-        series = {name: one for name, one in study.get("series", {}).items() if one.get("rig") != "custom"}
+        series = {name: keys for name, keys in study.get("series", {}).items() if keys.get("rig") != "custom"}
         study = {
             key: value for key, value in study.items() if key not in ("fits", "compare", "figures", "series")
         }
