@@ -2,6 +2,7 @@
 
 import json
 import socket
+from contextlib import suppress
 
 import pytest
 
@@ -110,9 +111,10 @@ def test_a_study_cannot_lead_out_of_the_folder(serve, rod, outside, edit):
 
 
 def test_a_link_that_leads_out_is_not_followed(serve, rod, outside):
-    try:
-        (rod.parent / "readings2.csv").symlink_to(outside)
-    except OSError:
+    link = rod.parent / "readings2.csv"
+    with suppress(OSError):
+        link.symlink_to(outside)
+    if not link.is_symlink():  # wine reports success, and makes none
         pytest.skip("This system allows no links")
     client = serve(rod)
     client.act("set_data", name="file", value="readings*.csv")

@@ -6,6 +6,7 @@ the macros of its reports, and the names of their files. It is never made again.
 
 import json
 import re
+import sys
 import tarfile
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -123,7 +124,9 @@ def test_a_report_keeps_its_files_and_macros(released, tmp_path, name):
 def test_a_model_gives_the_same_table(released, tmp_path, name):
     (folder,) = simulate(released / "raw_data" / name).write(tmp_path, report=False)
     old, new = (pd.read_csv(top / "simulated.csv") for top in (released / "processed" / name, folder))
-    pd.testing.assert_frame_equal(new, old, rtol=1e-7, atol=1e-9)  # the tolerance of the solvers
+    # The tables were made on Linux. Elsewhere the integrator takes other steps, within its own tolerance.
+    tolerance = 1e-7 if sys.platform == "linux" else 1e-5
+    pd.testing.assert_frame_equal(new, old, rtol=tolerance, atol=1e-9)
 
 
 def test_diff_opens_released_outputs(released, heatrig):
