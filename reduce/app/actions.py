@@ -171,6 +171,8 @@ def _read_from(
         return set_keys(series, name, {"column": None, "columns": [*sensors, column], "at": at})
     waits = old.get("column") == MARK and (not has_unit or old.get("header_is_wrong") is True)
     kept = {key: old[key] for key in _OF_ITS_UNIT if key in old and waits}
+    if not has_unit and "unit" not in kept and name in series.quantities and series.quantities[name].unit:
+        kept["unit"] = MARK
     return set_origin(series, name, {"column": column, **kept, **more})
 
 

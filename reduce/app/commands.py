@@ -73,7 +73,9 @@ def edit(
     outline = _outline(session, version, apart)
     changes = set_apart(outline, changes)
     session.study.edit(version, changes, [*map(tuple, confirmed), *(change.key for change in changes)])
-    if set(outline.study) == {"data"}:  # its file could not be read, so nothing has been guessed yet
+    if set(outline.study) - {"name"} == {
+        "data"
+    }:  # its file could not be read, so nothing has been guessed yet
         with suppress(InputError):
             guess_again(session, session.study.revision.version)
 
@@ -135,7 +137,8 @@ def guess_again(session: Session, version: str, rig: str | None = None) -> None:
     so_far = _outline(session, version, "main")
     with workspace.computing:
         is_copy = study(workspace)["is_copy"]
-        text = starting.guessed_text(workspace.files(), workspace.path.parent, rig, is_copy, so_far)
+        name = so_far.study.get("name")
+        text = starting.guessed_text(workspace.files(), workspace.path.parent, rig, is_copy, so_far, name)
     save_text(session, version, text)
 
 

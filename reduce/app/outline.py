@@ -13,7 +13,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from reduce.graph.order import CycleError, upstream
+from reduce.graph.order import CycleError, computable, upstream
 from reduce.graph.quantities import Quantity
 from reduce.messages import Edit, InputError, KeyPath
 from reduce.readers import Layout
@@ -199,9 +199,18 @@ class SeriesOutline:
                 targets += [name for key in ("y", "x", "by") for name in as_list(entry.get(key))]
         known = [name for name in targets if isinstance(name, str) and name in self.quantities]
         try:
-            return upstream(self.needs, known)
+            return upstream(self.needs, [*known, *computable(self.needs, self.further_results)])
         except CycleError:  # running the study names the circle
             return known
+
+    @property
+    def further_results(self) -> tuple[str, ...]:
+        return self.rig.further_results if self.rig else ()
+
+    def results_waiting_for(self, name: str) -> list[str]:
+        """The rig's further results that lack this quantity, as U lacks the area."""
+        waiting = [result for result in self.further_results if name in self.needs.get(result, ())]
+        return [] if name in self.needs or name in self.needed else waiting
 
     def must_compute(self, entry: Written) -> bool:
         """Whether the series must compute an equation. It ignores a shared one for which it has no use."""

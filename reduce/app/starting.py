@@ -29,13 +29,14 @@ def guessed_text(
     rig: str | None = None,
     is_copy: bool = False,
     so_far: SeriesOutline | None = None,
+    name: str | None = None,
 ) -> str:
     """Guess a study as `heatrig init` does, reading the files with the options of the series `so_far`."""
     text = guess_study(files, folder, rig=rig, layout=so_far.layout if so_far else None).text
     study = loads(text)
-    reading = [entry for name, entry in so_far.data.items() if hasattr(Layout, name)] if so_far else []
+    reading = [entry for key, entry in so_far.data.items() if hasattr(Layout, key)] if so_far else []
     edits = [Edit(entry.key, entry.value) for entry in reading if entry.key[-1] not in ("sheet", "range")]
-    edits += inputs_to_ask({}, study)
+    edits += [*inputs_to_ask({}, study), *([Edit(("name",), name)] if name else [])]
     return rewritten(text, edited(study, edits), {("data", "file"): COPY} if is_copy else {})
 
 
@@ -46,15 +47,19 @@ def study_for(
     beside = files[0].parent
     if studies := [path for path in _studies_near(folder, beside) if _reads(folder, path, files)]:
         return max(studies, key=lambda path: path.stat().st_mtime_ns)
+    path = unused(beside / f"{safe_name(files[0].stem)}.toml")
+    # A Word file tells the pieces of one study from another's by the name alone, which is limited in bytes.
+    name = path.stem.encode()[-150:].decode(errors="ignore").strip(". ")
     try:
-        text = guessed_text(files, beside, rig, is_copy)
+        text = guessed_text(files, beside, rig, is_copy, name=name)
     except InputError as error:
         if not any(fault.fixes or fault.place.cell or fault.place.rows for fault in error.messages):
             raise
         # A study of the files alone shows their sheets, where the fault can be seen and settled.
         names = [Path(os.path.relpath(file, beside)).as_posix() for file in files]
-        text = study_text({"data": {"file": names}}, {("data", "file"): COPY} if is_copy else {})
-    path = unused(beside / f"{safe_name(files[0].stem)}.toml")
+        text = study_text(
+            {"name": name, "data": {"file": names}}, {("data", "file"): COPY} if is_copy else {}
+        )
     with writing_in(beside), path.open("x", encoding="utf-8") as file:
         file.write(text)
     return path

@@ -88,7 +88,7 @@ class Decisions:
         for entry, anchor in own.items():
             outcome = followed.get(entry, Followed([entry]))
             is_asked = removable and (outcome is None or outcome.is_changed)
-            removal = [Fix("Remove it", tuple(rewrite({entry: []})))] if is_asked else []
+            removal = [Fix(_answers(key)[0], tuple(rewrite({entry: []})))] if is_asked else []
             is_sisters = positions.where not in self._anchors.get(_name(key, entry), {})
             if outcome is None and (not is_sisters or positions.anchor(entry)):
                 raise _not_sure(key, entry, anchor, positions, removal)
@@ -145,15 +145,23 @@ class Decisions:
             )
         if decision.is_changed and removal:
             text = f"A reading of {called} has been changed since this was decided, and it still applies."
-            confirmed, line = _confirmation(decision.name, decision.where, decision.anchor)
+            confirmed, line = _confirmation(decision.key, decision.written, decision.where, decision.anchor)
             advice = f"If the reading was mended, remove the entry. Otherwise put under [anchors]: {line}"
             self._messages.warn(place, text, advice, code="reading_changed", fix=[*removal, confirmed])
 
 
-def _confirmation(name: str, where: str, anchor: list[str]) -> tuple[Fix, str]:
+def _answers(key: Key) -> tuple[str, str]:
+    """Word the two answers about a decision: the one that takes it back, and the one that upholds it."""
+    if {"skip_rows", "exclude"} & set(key.parts):
+        return "Use it again", "Still leave it out"
+    return "Take the decision back", "It holds for what is there now"
+
+
+def _confirmation(key: Key, written: Any, where: str, anchor: list[str]) -> tuple[Fix, str]:
     """The fix that anchors a decision at these readings, and the line of TOML that does the same."""
+    name = _name(key, written)
     decision, place, rows = (json.dumps(part, ensure_ascii=False) for part in (name, where, anchor))
-    fix = Fix("It holds for what is there now", (Edit(("anchors", name, where), anchor),))
+    fix = Fix(_answers(key)[1], (Edit(("anchors", name, where), anchor),))
     return fix, f"{decision}.{place} = {rows}"
 
 
@@ -165,7 +173,7 @@ def _not_sure(
     text += f"It is not sure where that is now ({positions.where})."
     advice = f"Name the {positions.noun} that is meant{', or remove the entry' if fixes else ''}."
     if there := positions.anchor(written):
-        confirmed, line = _confirmation(_name(key, written), positions.where, there)
+        confirmed, line = _confirmation(key, written, positions.where, there)
         advice, fixes = f"{advice} If it is still {called}, put under [anchors]: {line}", [*fixes, confirmed]
     return key.error(text, advice, code="readings_not_found", fix=fixes)
 

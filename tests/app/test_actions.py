@@ -1,5 +1,6 @@
 """What the page's actions write into a study, and what it then says is still needed."""
 
+import docx
 import numpy as np
 import openpyxl
 import pytest
@@ -229,3 +230,37 @@ def test_a_series_offers_only_the_quantities_that_it_can_compute(serve, rod):
     offered = {quantity["name"] for quantity in quantities if quantity["available"]}
 
     assert {"Nu", "Pr", "Q_rad"} <= offered and offered.isdisjoint({"dp", "flow_rate", "K_orifice"})
+
+
+def test_two_studies_started_in_the_app_keep_their_own_pieces_in_one_word_file(serve, lab):
+    client, thesis = serve(lab), lab / "thesis.docx"
+    document = docx.Document()
+    document.add_paragraph("The exponent is {{fit.main.Re.value}}.")
+    document.save(thesis)
+    texts = []
+    for name, readings in ("rod", READINGS), ("tube", READINGS.replace("10.4", "11.4")):
+        (lab / f"{name}.csv").write_text(readings, encoding="utf-8")
+        client.answer("do/open_files", paths=[f"{name}.csv"])
+        client.answer("do/guess_again", version=client.version, rig="heated_surface")
+        for quantity, text in ("D", "12.7"), ("L", "100"), ("emissivity", "0.1"):
+            client.act("set_value", name=quantity, text=text)
+        client.answer("do/update_word", file="thesis.docx")
+        client.server.session.jobs.wait()
+        texts.append("".join(docx.Document(thesis).element.xpath("//w:t/text()")))
+
+    assert texts[0].startswith("The exponent is 0.") and texts[1] == texts[0]
+
+
+def test_a_better_instrument_never_widens_the_interval(serve, rod):
+    # Two repeats of L have one degree of freedom, so the coverage factor soars as the other errors shrink.
+    rod.write_text(STUDY.replace('"100 mm"', '{ values = ["99.6 mm", "100.4 mm"] }'), encoding="utf-8")
+    budget = serve(rod).view("instruments", series="main")["budget"]
+
+    now = float(budget["spread"].strip("± %"))
+    assert all(float(share["halved"].strip("± %")) <= now for share in budget["shares"])
+
+
+def test_a_role_for_a_column_with_no_unit_asks_for_the_unit(serve, rod):
+    study = serve(rod).act("set_role", column="Run", role="pressure", has_unit=False)
+
+    assert [item["text"] for item in study["to_do"]] == ["The unit of the absolute pressure of the fluid"]

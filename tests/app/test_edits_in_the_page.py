@@ -234,3 +234,19 @@ def test_many_warnings_of_one_kind_are_folded_and_answered_together(browse, rod)
     page.press("for all 5")
 
     assert rod.read_text("utf-8") == STUDY
+
+
+def test_an_exchanger_offers_its_area_and_says_the_units_of_its_equation(browse, lab):
+    rows = ["1,2,60,42.8,20,28.5", "2,2,60,47.5,20,32.4", "3,2,60,50.1,20,34.7", "4,2,60,51.7,20,36.4"]
+    head = "Hot flow (L/min),Cold flow (L/min),Th in (°C),Th out (°C),Tc in (°C),Tc out (°C)"
+    (lab / "parallel.csv").write_text("\n".join(["Parallel flow", head, *rows, ""]), encoding="utf-8")
+    page = browse(lab)
+    page.press("parallel.csv")
+    page.press("Water")
+    page.see("It takes and gives SI units")
+    page.step("Rig")
+    page.type("Heat-transfer area", "0.05 m2")
+
+    runs = reduce.run(lab / "parallel.toml").runs
+    assert runs["U"].tolist() == pytest.approx((runs["UA"] / 0.05).tolist())
+    page.see("Sizes and constants")

@@ -9,10 +9,10 @@ import numpy as np
 from reduce.app.views.typeset import symbol_html
 from reduce.app.workspace import Workspace
 from reduce.graph.quantities import Quantity
+from reduce.graph.tree import Array
 from reduce.messages import key_text
 from reduce.report.shown_quantity import ShownQuantity
 from reduce.runs.reduction import Reduction
-from reduce.uncertainty.linear import Estimate
 from reduce.uncertainty.rounding import significant
 from reduce.uncertainty.sources import Source
 
@@ -36,7 +36,11 @@ def budget_of(reduction: Reduction, name: str = "") -> View | None:
     for (kind, owner), sources in owners.items():
         with np.errstate(all="ignore"):
             share = float(np.mean(sum(estimate.parts[source] ** 2 for source in sources) / variance))
-        halved = replace(estimate, parts={s: p / 2 if s in sources else p for s, p in estimate.parts.items()})
+            halved = replace(
+                estimate, parts={s: p / 2 if s in sources else p for s, p in estimate.parts.items()}
+            )
+            # At the present coverage factor: a larger one would make a better instrument look worse.
+            narrower = np.where(estimate.u > 0, estimate.U95 * halved.u / estimate.u, 0.0)
         if share > 0:
             known = reduction.graph.quantities.get(owner) if kind == "input" else None
             label = known.description if known and known.description else owner
@@ -46,7 +50,7 @@ def budget_of(reduction: Reduction, name: str = "") -> View | None:
                     "name": owner,
                     "label": label,
                     "share": share,
-                    "halved": _spread(halved, quantity),
+                    "halved": _spread(narrower, estimate.value, quantity),
                 }
             )
     return {
@@ -54,7 +58,7 @@ def budget_of(reduction: Reduction, name: str = "") -> View | None:
         "symbol": symbol_html(name),
         "results": results,
         "is_profile": name in whole.profiles,
-        "spread": _spread(estimate, quantity) if shares else "",
+        "spread": _spread(estimate.U95, estimate.value, quantity) if shares else "",
         "shares": sorted(shares, key=lambda part: -part["share"]),
         "unknown": whole.taken_as_exact,
     }
@@ -117,13 +121,11 @@ def _owner(reduction: Reduction, source: Source) -> tuple[str, str]:
     return "other", source.name
 
 
-def _spread(estimate: Estimate, quantity: Quantity) -> str:
+def _spread(expanded: Array, values: Array, quantity: Quantity) -> str:
     """The median 95 % uncertainty: in per cent, unless the quantity is a temperature."""
     shown = ShownQuantity(quantity)
     with np.errstate(all="ignore"):
-        sizes = (
-            100 * estimate.U95 / np.abs(estimate.value) if shown.is_relative else shown.spreads(estimate.U95)
-        )
+        sizes = 100 * expanded / np.abs(values) if shown.is_relative else shown.spreads(expanded)
     sizes = sizes[np.isfinite(sizes)]
     unit = "%" if shown.is_relative else quantity.display_unit.pretty
     return f"±{significant(float(np.median(sizes)), 2)} {unit}" if sizes.size else ""

@@ -74,8 +74,11 @@ def _subjects(result: Result) -> list[View]:
         ("fits", index, spec.label, titles.get(spec.label, ""), study.fits[spec.label].spec.series)
         for index, spec in enumerate(file.fits)
     ]
+    compared = {
+        name: plain(correlation_text.comparison_title(made)) for name, made in result.comparisons.items()
+    }
     entries += [
-        ("compare", index, name, entry.spec.title, entry.spec.series)
+        ("compare", index, name, compared.get(name, entry.spec.title), entry.spec.series)
         for index, (name, entry) in enumerate(study.comparisons.items())
     ]
     entries += [("figures", index, spec.name, "", spec.series) for index, spec in enumerate(file.figures)]
@@ -172,6 +175,8 @@ def _fit(fit: FitResult) -> View:
         "name": fit.name,
         "group": inline_html(correlation_text.group_words(fit)),
         "equation": inline_html(equation),
+        "units": inline_html(correlation_text.in_si(fit)),
+        "title": inline_html(correlation_text.fit_title(fit, group=False)),
         "facts": inline_html([counted(fit.points.run_count, "run"), "; ", correlation_text.ranges(fit)]),
         "scatter": inline_html(correlation_text.scatter_text(fit)),
         "parameters": parameters,

@@ -171,6 +171,7 @@ def _quantity(series: SeriesOutline, name: str) -> View:
         "computed": is_computed,
         "may_be_given": bool(quantity and (quantity.supplied or not is_computed)),
         "assumed": _assumed(series, name),
+        "would_give": [series.quantities[result].description for result in series.results_waiting_for(name)],
         "usual": ALWAYS_ASKED.get(name),
         "is_followed": name in series.followed,
         "given": is_given,

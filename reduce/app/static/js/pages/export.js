@@ -109,10 +109,11 @@ function exhibits() {
     h(
       "li",
       { key: kind + name },
-      button(caption, () => (kind === "table" ? openTable(name) : openFigure(name, caption)), {
-        class: "file grow",
-        title: caption,
-      }),
+      button(
+        h("span.clamped", caption),
+        () => (kind === "table" ? openTable(name) : openFigure(name, caption)),
+        { class: "file grow", title: caption },
+      ),
       placeholderButton(`${kind}.${name}`),
       state.study.labels[`${kind}s`].includes(name) &&
         button("Change…", () => openEntry(`${kind}s`, name), { class: "link" }),

@@ -6,7 +6,7 @@ import { currentMessages, latest } from "../latest.js";
 import { currentSeries, inRuns, looking, show, showRun, showSeries } from "../looking.js";
 import { askForComparison, askForFigure, askForFit, openEntry } from "../parts/additions.js";
 import { button, equationLine, select, symbol } from "../parts/controls.js";
-import { fitButtons, optimumLines } from "../parts/fit_details.js";
+import { fitButtons, optimumLines, unitsLine } from "../parts/fit_details.js";
 import { gapsToTheRig } from "../parts/formulas.js";
 import { guessTag } from "../parts/guesses.js";
 import { inPageWords } from "../parts/message.js";
@@ -115,6 +115,7 @@ function subjectView(subject, result) {
     fits.map(({ group, equation, piece }) =>
       equationLine(group ? `${group}: ${equation}` : equation, placeholderButton(`${piece}.equation`)),
     ),
+    unitsLine(fits),
     fits.map(optimumLines),
     h(".row.plot-tools", panels.length > 1 && plotChoice, h(".grow"), fits.length > 0 && fitButtons(subject)),
     h(

@@ -58,6 +58,9 @@ export function rigPage() {
           "Assumed, unless you give them",
           series.quantities.filter((q) => q.assumed && q.needed),
         ),
+        series.quantities
+          .filter((q) => q.would_give.length > 0 && !q.given)
+          .map((q) => group(`If you want the ${q.would_give.join(" and the ")}`, [q])),
         h("p.muted.hint", HINT),
         h(
           ".row.wrap",

@@ -26,6 +26,12 @@ const table = (headings, rows) =>
     h("tbody", rows),
   );
 
+/**
+ * The units that an equation takes, which may not be those of its plot.
+ * @param {any[]} fits of the same quantities
+ */
+export const unitsLine = ([fit]) => Boolean(fit?.units) && h("p.muted", { html: fit.units });
+
 /** @param {any} fit */
 export function optimumLines({ optima }) {
   return optima.map((/** @type {any} */ { symbol: html, kind, value, interval }) =>

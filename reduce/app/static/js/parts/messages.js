@@ -58,7 +58,8 @@ function questionOf(said) {
 }
 
 function actionsOf(said) {
-  const file = isDoubt(said) && fileOf(said.place);
+  const isInTheReadings = said.level !== "note" && (said.place.cell || said.place.rows.length > 0);
+  const file = Boolean(isDoubt(said) || isInTheReadings) && fileOf(said.place);
   return [leaveOutButton(said), file && openButton(file, "small", "Correct it")];
 }
 

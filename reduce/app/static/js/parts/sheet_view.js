@@ -9,7 +9,7 @@ import { cellBar, constantsOf } from "./cell_bar.js";
 import { chosenFormula, followedSteps } from "./formulas.js";
 import { grid } from "./grid.js";
 import { linesLeftOut } from "./left_out.js";
-import { messageAtItsPlace } from "./messages.js";
+import { linkedMessage, messageAtItsPlace } from "./messages.js";
 import { roleControls } from "./roles.js";
 
 /** `table` is the one whose columns get the controls. */
@@ -31,10 +31,7 @@ export function sheetView(sheet, series, table) {
     leftOut.find((lines) => lines.holds(row, column))?.look,
     troubleAt(row, column)[0]?.level,
   ];
-  const remedies = [
-    ...troubleAt(onSheet.selection?.top, onSheet.selection?.left),
-    ...sheet.problems.filter(({ code }) => code !== NO_READINGS).slice(0, 1),
-  ];
+  const unread = sheet.problems.filter(({ code }) => code !== NO_READINGS).slice(0, 1);
   const above = (number) => table && !table.transposed && overColumn(series, table, number);
   return [
     cellBar(sheet, onSheet.picking ? currentSeries() : series),
@@ -43,7 +40,8 @@ export function sheetView(sheet, series, table) {
       ".remedies",
       chosenFormula(sheet),
       leftOut.find((lines) => lines.holds(onSheet.selection?.top, onSheet.selection?.left))?.remark(),
-      remedies.map(messageAtItsPlace),
+      troubleAt(onSheet.selection?.top, onSheet.selection?.left).map(messageAtItsPlace),
+      unread.map(linkedMessage),
     ),
   ];
 }

@@ -9,6 +9,7 @@ import { showKey } from "../navigation.js";
 import { state } from "../store.js";
 import { positionsQuestion, usualAnswer } from "./assumptions.js";
 import { button, equationLine, symbol } from "./controls.js";
+import { unitsLine } from "./fit_details.js";
 import { answersFor } from "./guesses.js";
 import { inPageWords } from "./message.js";
 import { isDoubt, messageList } from "./messages.js";
@@ -71,13 +72,14 @@ function waitingForReadings() {
 
 function outcome(result) {
   const { subject, budget, synthetic } = result;
+  const [fit] = subject?.fits ?? [];
   const onResults = looking.page === "results";
   const marked = looking.run ? [looking.run.series, looking.run.label] : result.newest;
   return [
     onResults && looking.run && runCard(looking.run),
     !onResults && [
-      h("h3", subject?.title ?? "Result", synthetic && SYNTHETIC),
-      subject?.fits?.slice(0, 1).map((fit) => equationLine(fit.equation)),
+      h("h3", fit ? h("span", { html: fit.title }) : (subject?.title ?? "Result"), synthetic && SYNTHETIC),
+      fit && [equationLine(fit.equation), unitsLine([fit])],
       subject?.overview && chart(subject.overview, { id: subject.id, small: true, marked, choose: showRun }),
       !subject &&
         h(
