@@ -187,6 +187,7 @@ HEATED_PIPE = Rig(
         Presumption("surface", "enhanced", ("packing",), "the pipe is packed"),
     ),
     expectations=expectations.IN_A_PIPE,
+    transitions={"Re": 2300},
     variants=(_with_a_packing, profiles.along_a_pipe),
     hints=profiles.hints("T_wall") | dict.fromkeys(("Re_p", "Re_bed", "f_bed", "dp_D"), _HOW_TO_PACK),
     title="Flow in a heated pipe or duct",

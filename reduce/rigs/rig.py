@@ -51,6 +51,7 @@ class Rig:
     spreads            by input, how far the rig itself may set that input's sensors apart
     needs_named_fluid  it carries water as often as air, so a study must say which
     expectations       the spans outside which its results cannot be
+    transitions        by quantity, the value near which the flow turns turbulent
     variants           each gives the rig as some methods or profiles change it: see `adapted`
     hints              for a quantity that only a variant has, how to get it
     title, apparatus   its name in a list, and a sentence that says what the rig is
@@ -69,6 +70,7 @@ class Rig:
     spreads: Mapping[str, Callable[[Experiment], Values]] = field(default_factory=dict)
     needs_named_fluid: bool = False
     expectations: tuple[Expectation, ...] = ()
+    transitions: Mapping[str, float] = field(default_factory=dict)
     variants: tuple[Callable[["Rig", Mapping[str, str], Mapping[str, str]], "Rig"], ...] = ()
     hints: Mapping[str, str] = field(default_factory=dict)
     title: str = ""

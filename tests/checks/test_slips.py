@@ -197,3 +197,40 @@ def test_a_log_with_its_newest_row_first_creeps_and_freezes_as_it_did_in_time():
     forwards, backwards = reduce.run(study, table), reduce.run(study, table[::-1])
     assert [doubt.run for doubt in backwards.doubts] == ["5", "6"]
     assert backwards.runs.Nu_U95.tolist() == pytest.approx(forwards.runs.Nu_U95.tolist(), nan_ok=True)
+
+
+def rig_study(rig, constants, columns, x, **more):
+    inputs = {name: {"value": value, "systematic": "0.3 %"} for name, value in constants.items()}
+    inputs |= {name: {"column": name, "systematic": "0.1 K" if name[0] == "T" else "1 %"} for name in columns}
+    return {"rig": rig, "inputs": inputs, "fits": [{"y": "Nu", "x": [x]}], **more}
+
+
+def test_a_sensor_that_sticks_at_the_end_of_a_wide_sweep_is_found():
+    """The readings follow Nu = 0.48 Ra^0.25, but for the last three of the surface."""
+    table = pd.DataFrame(
+        {
+            "Q_in (W)": [2.76, 6.08, 9.8, 13.81, 18.05, 22.49, 27.1, 31.88],
+            "T_s (°C)": [37.8, 51.7, 64.7, 78.5, 91.9, 91.9, 91.9, 91.9],
+            "T_inf (°C)": [22.8, 22.9, 22.8, 22.9, 22.9, 23.0, 22.9, 23.1],
+        }
+    )
+    constants = {"D": "30 mm", "L": "300 mm", "emissivity": 0.1}
+    result = reduce.run(rig_study("natural_convection", constants, ["Q_in", "T_s", "T_inf"], "Ra"), table)
+    assert [m.place.rows for m in result.messages if m.code == "frozen_sensor"] == [(6, 7, 8)]
+    assert result.fits["Nu"].parameters.loc["Ra", "value"] == pytest.approx(0.25, abs=0.02)
+
+
+def test_one_turbulent_run_after_laminar_ones_is_not_in_doubt():
+    table = pd.DataFrame(
+        {
+            "flow_rate (L/min)": [0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.2, 4],
+            "T_in (°C)": [19.8, 19.94, 20.05, 20.15, 20.22, 20.36, 20.44, 20.57],
+            "T_out (°C)": [30.45, 28.42, 27.11, 26.2, 25.5, 24.58, 23.98, 21.63],
+            "T_wall (°C)": [45.54, 43.13, 41.42, 40.15, 39.1, 37.56, 36.45, 23.68],
+        }
+    )
+    constants, columns = {"D": "12 mm", "L": "1 m", "Q_in": "300 W"}, ["flow_rate", "T_in", "T_out", "T_wall"]
+    codes = {
+        m.code for m in warnings(rig_study("heated_pipe", constants, columns, "Re", fluid="water"), table)
+    }
+    assert "outlier" in codes and "odd_cell" not in codes

@@ -150,7 +150,9 @@ class Columns:
                 and others >= FEWEST_RUNS - 1
                 and repeats.sum() - len(at) < others / 3
             ):
-                for line in sorted(self._guides(column, at), key=lambda line: line.scatter)[:2]:
+                # Far beyond the other runs, a line in logarithms and one in the readings part widely.
+                guides = [*self._guides(column, at), *self._guides(column, at, self.values)]
+                for line in sorted(guides, key=lambda line: line.scatter)[:4]:
                     changes = self._changes(column, at.tolist(), self._unscaled(column, line.expected))
                     yield Slip("frozen", changes, tuple(self.runs[at].tolist()))
 
@@ -197,10 +199,10 @@ class Columns:
                     moved = self._unscaled(line.by, self.scaled[line.by, at] + off / line.slope)
                     yield Slip("cell", self._changes(line.by, [at], moved), slip.runs)
 
-    def _guides(self, column: int, at: Array) -> Iterator["_Guide"]:
-        """Predict some rows of a column from its level, and from each other column."""
+    def _guides(self, column: int, at: Array, table: Array | None = None) -> Iterator["_Guide"]:
+        """Predict some rows of a column from its level, and from each other column, scaled or in `table`."""
         yield _guide(self.scaled[column], np.zeros(len(self.runs)), at)
-        for by, predictor in enumerate(self.scaled):
+        for by, predictor in enumerate(self.scaled if table is None else table):
             if by != column and np.ptp(np.delete(predictor, at)) > 0:
                 yield _guide(self.scaled[column], predictor, at)._replace(by=by)
 

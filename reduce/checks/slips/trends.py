@@ -23,6 +23,7 @@ _BALANCE = "imbalance"  # energy is conserved whatever the heat transfer does
 _IN_LINE = 3.5  # scatters from a trend
 _OUTRIGHT = 1e4  # a gain that puts a slip which explains several runs before that of any one cell
 _GROSS = 0.15  # of ln y: so far from the curve of most runs, a run may hold a number in another unit
+_FEWEST_IN_A_REGIME = 3  # runs, to show a trend of their own
 _SUBSETS = 100  # of a few runs each; one of them is all but sure to hold no slip
 _CHANCE = 1e-4  # that moving a sound column by one run takes so much scatter from a trend
 
@@ -79,7 +80,10 @@ class Trends:
         if slip.kind == "frozen" and self._has_new_settings(slip.runs):
             return TrendGain()
         gain, left, confirming = 0.0, 0.0, []
+        is_apart = self._is_in_another_regime(values, slip.runs)
         for trend in self._trends(results, slip.runs):
+            if is_apart and trend.names[0] != _BALANCE:
+                continue
             both = [trend.distances(each, slip.runs) for each in (self._values, values)]
             before, after = (np.median if slip.kind == "frozen" else np.max)(both, axis=1)
             is_further = trend.miss(values, slip.runs) > trend.miss(self._values, slip.runs)
@@ -181,6 +185,14 @@ class Trends:
         """Tell whether some runs have a setting that no other run has, which may explain a still reading."""
         columns = [*map(self.reduction.column, self._settings), *self.reduction.readings.labels.values()]
         return any(not set(column[list(runs)]) <= set(column[self._others(runs)]) for column in columns)
+
+    def _is_in_another_regime(self, values: Mapping[str, Array], runs: Sequence[int]) -> bool:
+        """Tell whether some runs lie across a transition from nearly all others, whose trends end there."""
+        for name, critical in self.reduction.series.rig.transitions.items():
+            is_above = np.broadcast_to(values.get(name, np.nan), self.reduction.count) > critical
+            if np.isin(is_above[self._others(runs)], is_above[list(runs)]).sum() < _FEWEST_IN_A_REGIME:
+                return True
+        return False
 
     def _results(self, slip: Slip) -> list[str]:
         """Name the results to judge by; those of a profile, at the slip's station and beside it."""
