@@ -30,8 +30,8 @@ _PARTIAL = ("beyond_calibration", "error_cell_empty", "formula_not_followed", "p
 _UNDECIDED = (
     "above_published", "ambiguous_time", "audit", "audit_factor", "biot", "boiling", "case_not_covered",
     "collinear_variables", "constant_variable", "extrapolated", "formula_differs", "hidden_cells",
-    "imbalance", "influence", "input_without_fit", "losses", "mixed_convection", "model_correlation",
-    "model_density", "model_errors", "model_grid", "model_residuals", "model_stability",
+    "imbalance", "influence", "input_without_fit", "jump", "losses", "mixed_convection",
+    "model_correlation", "model_density", "model_errors", "model_grid", "model_residuals", "model_stability",
     "model_streams_swapped", "monte_carlo_disagrees", "monte_carlo_invalid", "monte_carlo_noise",
     "mostly_empty", "never_steady", "no_baseline", "no_convergence", "no_header", "no_optimum",
     "no_random_error", "not_calculated", "not_converged", "not_exponential", "orifice", "outlier",

@@ -94,6 +94,8 @@ def _of_fit(fit: FitResult, result: StudyResult) -> Iterator[Message]:
         return  # where settings are matched, the form does not matter
     yield from shape.agreement(residuals)
     yield from parameters.how_the_intervals_were_found(residuals)
+    # The runs beside a jump pass for outliers; but two runs on one side may be an outlier and its neighbour.
+    yield from shape.jump(residuals, fewest=3 if len(odd.outliers) else 2)
     # An outlier upsets every other check, so those judge the rest of the runs.
     if len(odd.outliers) and (rest := refit(fit, ~np.isin(np.arange(len(fit.points)), odd.outliers))):
         residuals = Residuals(rest)

@@ -14,6 +14,8 @@ from reduce.uncertainty.rounding import percent, significant, text_with_unit
 from reduce.uncertainty.student import FALSE_ALARM, f_tail
 
 LEAST_EXCESS = 1.5  # the scatter seen over the scatter expected
+_LEAST_JUMP = 0.1  # of ln y, between neighbouring runs
+_JUMP_GAIN = 3  # the scatter about one curve over that about a curve for each range
 
 
 def agreement(residuals: Residuals) -> Iterator[Message]:
@@ -49,6 +51,35 @@ def lack_of_fit(residuals: Residuals) -> Iterator[Message]:
             )
     if not (missed or bends.shown):
         yield from _configurations_differ(residuals)
+
+
+def jump(residuals: Residuals, fewest: int) -> Iterator[Message]:
+    """Warn if the runs step from one curve to another at some flow, with at least `fewest` on each side."""
+    fit, name = residuals.fit, residuals.fit.flow
+    if not name or not fit.model.in_logs or fit.over_stations or len(fit.residuals) < 2 * fewest:
+        return
+    flow, ends = fit.values[name], slice(fewest - 1, 1 - fewest)
+    order = np.argsort(flow)
+    steps = (np.abs(np.diff(fit.residuals[order])) * (np.diff(flow[order]) > 0))[ends]
+    if steps.max() < _LEAST_JUMP or flow.min() <= 0:
+        return
+    low, high = flow[order][ends.start + np.argmax(steps) :][:2]
+    above = residuals.root * (flow > low)
+    basis = orthonormal(np.column_stack([residuals.design, above, above * np.log(flow)]))
+    left, dof = beyond(basis, residuals.values), len(flow) - basis.shape[1]
+    ratio = (residuals.values @ residuals.values) / (left @ left)
+    if dof > 0 and ratio > _JUMP_GAIN**2 and f_tail((ratio - 1) * dof / 2, 2, dof) < FALSE_ALARM / len(steps):
+        first, last = (text_with_unit(residuals.quantity(name), end) for end in (low, high))
+        middle = f"{low + (high - low) / 2:.{2 + int(np.log10(high / (high - low)))}g}"
+        yield residuals.finding(
+            "jump",
+            "warning",
+            f"{fit.model.y} jumps between {name} = {first} and {last}, as where a flow turns turbulent. "
+            "No form follows a jump, so this equation holds on neither side.",
+            f'Fit each range alone, with where = "{name} < {float(middle):g}" in one fit and '
+            f'where = "{name} > {float(middle):g}" in another. If the flow kept its regime, check what '
+            "changed between those runs.",
+        )
 
 
 def optima(residuals: Residuals) -> Iterator[Message]:

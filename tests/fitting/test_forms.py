@@ -213,3 +213,14 @@ def test_the_thesis_example_gives_its_peak_without_a_warning(request, tmp_path):
         assert [row["form"] for row in fits[name]["forms"] if row["chosen"]] == ["turning"]
         assert {x: row["best_tried"] for x, row in fits[name]["optimum"].items()} == {"S_D": 1.6, "n": 3}
         assert fits[name]["optimum"]["n"]["low95"] < 3 < fits[name]["optimum"]["n"]["high95"]
+
+
+@pytest.mark.parametrize("form", ["best", "power", "two_ranges"])
+@pytest.mark.parametrize("step", [1, 1.5, 5])
+def test_a_jump_is_told_with_the_ranges_to_fit_and_a_mere_break_is_not(form, step):
+    def law(Re, S):
+        return 8 * np.where(Re < 2300, (Re / 2300) ** 0.33, step * (Re / 2300) ** 0.8)
+
+    fit = reduce.fit(campaign(law, spacings=1, flows=14, span=(500, 20000)), "y", ["Re"], form=form)
+    jumps = [message for message in fit.messages if message.code == "jump"]
+    assert ['where = "Re < 2400"' in message.advice for message in jumps] == [True] * (step > 1)
