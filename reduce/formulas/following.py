@@ -18,7 +18,7 @@ from reduce.graph.order import upstream
 from reduce.graph.text import to_text
 from reduce.graph.tree import Apply, Array, Name, Node, Number, evaluate, names
 from reduce.messages import InputError, Place
-from reduce.readers import DataColumn, DataFile, DataTable, Layout
+from reduce.readers import DataColumn, DataFile, DataTable, Layout, read_heading
 from reduce.readers.cells.grid import Area, Range
 from reduce.readers.cells.heading import Heading, factor_in
 from reduce.readers.cells.kinds import Shown
@@ -506,7 +506,8 @@ class Follower:
 
     def _name_for(self, step: SheetStep, heading: Heading) -> str:
         """Name a step by its header, or else by its unit and its place, as in rho_K or column_K."""
-        symbol = _SYMBOLS.get(heading.unit.si) if heading.unit else None
+        unit = heading.unit or read_heading(heading.header).unit  # "×10^6 (Pa s)" still tells what it is
+        symbol = _SYMBOLS.get(unit.si) if unit else None
         if column := next(filter(None, step.columns), None):
             kind, place = "row" if column.letter.isdigit() else "column", column.letter
         else:

@@ -298,3 +298,19 @@ def test_the_outline_of_a_table(tmp_path):
 )
 def test_names_from_labels(label, name):
     assert name_from_label(label) == name
+
+
+def test_numbered_rows_of_runs_not_yet_made_are_no_runs(tmp_path):
+    rows = [[1, 10, 2], [2, None, None], [3, 12, 3], [4, None, None], [5, None, None]]
+    sheet = [["Run", "V (V)", "I (A)", "Q (W)"], *([*row, "=B#*C#"] for row in rows)]
+    result = follow(save(tmp_path / "runs.xlsx", {"Runs": sheet}), ["Q"], data={"run": "Run"})
+    assert list(result.series["main"].runs.labels) == ["1", "2", "3"]  # a gap among the runs is still told
+
+
+def test_a_table_entry_under_a_scaled_header_is_named_by_its_unit(tmp_path):
+    runs = [["T (°C)", "mu (Pa s)"], *([T, "=VLOOKUP(A#,Water!$A$2:$B$3,2)/10^6"] for T in (21, 22, 23))]
+    water = [["温度/℃", "粘度×10^6/(Pa·s)"], [20, 1002], [30, 798]]
+    result = follow(
+        save(tmp_path / "runs.xlsx", {"Runs": runs, "Water": water}), ["mu"], data={"sheet": "Runs"}
+    )
+    assert "mu_B2" in result.series["main"].estimates

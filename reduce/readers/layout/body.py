@@ -103,7 +103,14 @@ class BlockRows:
                 self.area.text(at[row] + self.block.start, self.block.columns[column])
             )
         typed = (kinds != EMPTY) & ~void & (formulas == 0)
-        spacers = at[~typed.any(axis=1) & (2 * void.sum(axis=1) >= np.count_nonzero(kinds, axis=1))]
+        # Runs that are not yet made end a table, and may have their numbers already.
+        is_unmade = (formulas > 0).any(axis=1) & (
+            ((kinds == EMPTY) & (formulas == 0))[:, self.numeric].sum(axis=1) > 1
+        )
+        made = np.setdiff1d(np.flatnonzero(self.data), at[is_unmade & ~typed[:, 1:].any(axis=1)])
+        is_after, shown = at > made.max(initial=-1), kinds != EMPTY
+        typed[is_after, 0] = shown[is_after, 0] = False
+        spacers = at[~typed.any(axis=1) & (2 * void.sum(axis=1) >= shown.sum(axis=1))]
         if len(spacers) < self.data.sum():
             self.data[spacers] = self.filled[spacers] = False
             self.leave_out(spacers + self.block.start, "as empty but for formulas", code="rows_left_out")
