@@ -230,7 +230,7 @@ class ReportParts:
         return Document(
             title, sections, context.group.title if context.group else "", self.banner, cover=cover,
             comma=context.spec.decimal == ",", language=self.language, chapter=context.spec.chapter,
-            study=study.file.name or "",
+            study=study.name,
         )  # fmt: skip
 
     @cached_property

@@ -47,6 +47,15 @@ def test_the_numbers_follow_a_corrected_reading(heatrig, thesis, tmp_path):
     assert first in [copy.read_bytes() for copy in tmp_path.glob("thesis.before-*.docx")]
 
 
+def test_a_study_without_a_name_leaves_the_pieces_of_another_alone(heatrig, thesis, tmp_path):
+    heatrig("refresh", "lab", thesis)
+    before = thesis.read_bytes()
+    shutil.copytree(ROOT / "raw_data/natural_convection", tmp_path / "other")
+
+    assert 'from the study "lab"' in heatrig("refresh", "other", thesis).err
+    assert thesis.read_bytes() == before
+
+
 def test_with_nothing_to_change_nothing_is_written(heatrig, thesis, tmp_path):
     heatrig("refresh", "lab", thesis)
     before = {file: file.stat().st_mtime_ns for file in tmp_path.iterdir()}

@@ -57,9 +57,9 @@ def _name_other_studies(session: RefreshSession, markup: Markup) -> None:
     pictures = (named.get("name", "").partition(" figure.") for named in session.file.body.iter(PICTURE_NAME))
     brands = {known.brand for known in markup.fields} | {brand for brand, is_live, _ in pictures if is_live}
     for brand in sorted(b for b in brands if b.startswith("heatrig") and b != session.outline.brand):
-        study = f'the study "{brand.partition(":")[2]}"' if ":" in brand else "a study with no name"
-        advice = "Refresh it with that study too. If you have renamed this one, give it its old name again."
-        text = f"Its pieces from {study} were left as they are."
+        name = brand.partition(":")[2]
+        text = f'Its pieces from the study "{name}" were left as they are.'
+        advice = f'Refresh it with that study too. If this is that study, renamed, give it name = "{name}".'
         session.account.messages.warn(session.file.place, text, advice, code="other_study")
 
 
