@@ -57,7 +57,9 @@ class Recorder(RendererBase):
     ) -> None:
         place = Affine2D().rotate_deg(angle).translate(x, y)
         for along, up, words, font, is_math in _stretches(s, prop) if ismath else [(0, 0, s, prop, False)]:
-            self._keep("text", gc, *place.transform((along, up)), words, font, angle, is_math)
+            # From `mtext` an SVG learns which end of plain text stays put, should a reader's font be wider.
+            aligned = None if ismath else mtext
+            self._keep("text", gc, *place.transform((along, up)), words, font, angle, is_math, aligned)
 
 
 @lru_cache(maxsize=1024)  # labels recur from figure to figure
