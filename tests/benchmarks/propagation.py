@@ -58,7 +58,7 @@ def linear():
         times = 9 if count > PEER_RUNS else 40
         ours, theirs = in_turns(partial(with_heatrig, frame), partial(with_gtc, some), times=times)
         theirs *= count / len(some)
-        work = f"`reduce.run`, `.runs` and `.budget` of {count:,} runs"
+        work = f"`heatrig.run`, `.runs` and `.budget` of {count:,} runs"
         yield Row(
             work, f"{1e3 * ours:.3g} ms; GTC {1e3 * theirs:.0f}", theirs / ours, "times faster", least=least
         )
@@ -67,7 +67,7 @@ def linear():
 def second_run():
     importing = partial(subprocess.run, [sys.executable, "-c", "import pandas"], check=True)
     seconds, pandas = in_turns(partial(reduce.run, THESIS), importing, times=25)
-    work = "A second `reduce.run` of the thesis example"
+    work = "A second `heatrig.run` of the thesis example"
     yield Row(work, f"{seconds:.3f} s; `import pandas` {pandas:.2f}", seconds / pandas, "times", most=0.25)
 
 
