@@ -177,8 +177,14 @@ class ReportContext:
     def headline(self, series: Reduction) -> str | None:
         """Name the result that matters most: one that is fitted, or the last of a chain of equations."""
         order = series.results if series.series.rig.results else series.results[::-1]
-        candidates = (*(fit.model.y for fit in self.fits), "Nu", "h", "U", *order)
+        candidates = (*(fit.model.y for fit in self.fits), "Nu", *order)
         return next((name for name in candidates if name in series.results), None)
+
+    def quoted(self, series: Reduction) -> str | None:
+        """Name the result whose uncertainty a reader asks for first."""
+        return next(
+            (name for name in ("Nu", "h", "U", "UA") if name in series.results), self.headline(series)
+        )
 
     def used(self, series: Reduction) -> set[str]:
         """Gather the quantities of a series on which something in the chapter rests. A rig computes more."""

@@ -244,10 +244,8 @@ class ReportParts:
         placed = {
             b.name for b in walk_blocks([*self.document.blocks, *sections]) if isinstance(b, Table | Figure)
         }
-        return [
-            *sections,
-            *(block for name in self.charts if name not in placed and (block := self._exhibit(name))),
-        ]
+        others = [name for name in (*self.charts, *self.tables) if name not in placed]
+        return [*sections, *filter(None, map(self._exhibit, others))]
 
     def listing(self) -> list[tuple[str, str, str]]:
         """Give the name, the kind and the caption of each figure and table of the document."""

@@ -38,12 +38,10 @@ from reduce.report.step_text import shown_station
 from reduce.result.monte_carlo import MonteCarlo, OfSeries
 from reduce.runs.reduction import Reduction
 
-_MOST_QUOTED = ("Nu", "h", "U", "UA")
-
 
 def plan(context: ReportContext) -> Iterator[Planned]:
     yield Planned("table", "uncertainty", "uncertainty", partial(_table, context))
-    quoted = [_quoted(context, series) for series in context.series]
+    quoted = [context.quoted(series) for series in context.series]
     for result in filter(None, dict.fromkeys([*quoted, *map(context.headline, context.series)])):
         place = "uncertainty" if result in quoted else ""  # that of a step on the way is only a file
         yield Planned("figure", f"budget-{result}", place, partial(_budget, context, result))
@@ -52,16 +50,11 @@ def plan(context: ReportContext) -> Iterator[Planned]:
         yield Planned("table", "monte-carlo-fits", "monte-carlo", partial(_trials_of_fits, context, trials))
 
 
-def _quoted(context: ReportContext, series: Reduction) -> str | None:
-    """Name the result whose uncertainty a reader asks for first."""
-    return next((name for name in _MOST_QUOTED if name in series.results), context.headline(series))
-
-
 def uncertainty_found(context: ReportContext) -> Iterator[Rich]:
     """Say how uncertain the main result of each rig's largest series is, and why."""
     spreads = {(spread.subject, spread.y): spread for spread in context.of_kind(Spread)}
     for series in context.main_series.values():
-        if (spread := spreads.get((series.name, _quoted(context, series) or ""))) and spread.source:
+        if (spread := spreads.get((series.name, context.quoted(series) or ""))) and spread.source:
             measure = shown(series, spread.y)
             slots = {
                 "quantity": of_series(measure.the, [series]) if context.several else measure.the,
@@ -118,7 +111,7 @@ def _budget(context: ReportContext, result: str, name: str) -> Chart | None:
     several = [
         series
         for series in context.series
-        if result in (_quoted(context, series), context.headline(series)) and series.usable.any()
+        if result in (context.quoted(series), context.headline(series)) and series.usable.any()
     ]
     if len(sample := Sample.usable(several)) < 2:
         return None

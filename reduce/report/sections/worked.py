@@ -36,10 +36,10 @@ def plan(context: ReportContext) -> Iterator[Planned]:
         stem, place = f"sample-{context.stem(series)}", context.anchor("worked", series.name)
         for word, table in ("readings", WorkedSteps.readings), ("constants", WorkedSteps.constants):
             yield Planned("table", f"{stem}-{word}", place, partial(_given, table, series, run))
-        if result := context.headline(series):
-            yield Planned(
-                "table", f"{stem}-budget-{result}", f"{place} budget", partial(_budget, series, run, result)
-            )
+        quoted = context.quoted(series)
+        for result in filter(None, dict.fromkeys([quoted, context.headline(series)])):
+            where = f"{place} budget" if result == quoted else ""  # that of a step on the way is only a file
+            yield Planned("table", f"{stem}-budget-{result}", where, partial(_budget, series, run, result))
 
 
 def _given(table: Callable[..., Table | None], series: Reduction, run: int, name: str) -> Table | None:
@@ -79,6 +79,6 @@ def _run(context: ReportContext, series: Reduction, run: int) -> list[Block]:
     )
     place = context.anchor("worked", series.name)
     budget: list[Block] = [*context.exhibits.at(f"{place} budget")]
-    if budget and (result := context.headline(series)):
+    if budget and (result := context.quoted(series)):
         budget.append(RunBudget(series, result, np.array([run])).totals(0))
     return [*lead, *context.exhibits.at(place), *calculation.steps(0), *budget]
