@@ -8,6 +8,7 @@ import numpy as np
 from reduce.checks.series import experiment_of, method_fix, worded
 from reduce.checks.series_sensors import uneven_inputs
 from reduce.messages import Edit, Fix, InputError, Message
+from reduce.rigs.experiment import Experiment
 from reduce.rigs.rig import Presumption
 from reduce.runs.reduction import Reduction
 from reduce.study.series import Series
@@ -16,16 +17,19 @@ from reduce.study.study import Study
 
 def with_better_defaults(study: Study, reduction: Reduction) -> Series | None:
     """The series with the method and the spreads that its results call for, or None if its defaults hold."""
-    better = _with_better_methods(reduction)
+    experiment = experiment_of(reduction)
     with np.errstate(all="ignore"):
-        uneven = uneven_inputs(reduction, experiment_of(reduction))
-    if not (better or uneven):
+        presumption, uneven = _better_method(reduction, experiment), uneven_inputs(reduction, experiment)
+    if not (presumption or uneven):
         return None
-    series = better or reduction.series
-    inputs = dict(study.series[series.name].inputs)  # as the study has them, before any cell was read
+    series = study.series[reduction.name]  # as the study has it, before any cell was read
+    inputs, methods, presumed = dict(series.inputs), reduction.series.methods, reduction.series.presumed
     for name in uneven:
         inputs[name] = replace(inputs[name], spec=inputs[name].spec.model_copy(update={"spread": True}))
-    return replace(study.series[series.name], methods=series.methods, presumed=series.presumed, inputs=inputs)
+    if presumption:
+        methods = methods | {presumption.key: presumption.option}
+        presumed = presumed | {presumption.key: presumption}
+    return replace(series, methods=methods, presumed=presumed, inputs=inputs)
 
 
 def counted_spreads(study: Study, reduction: Reduction) -> Iterator[Message]:
@@ -40,8 +44,8 @@ def counted_spreads(study: Study, reduction: Reduction) -> Iterator[Message]:
             yield Message("spread_counted", "note", text, advice, entry.key.place, (fix,))
 
 
-def _with_better_methods(reduction: Reduction) -> Series | None:
-    """The series with the method that its results call for, or None if its defaults hold.
+def _better_method(reduction: Reduction, experiment: Experiment) -> Presumption | None:
+    """Find the method that a series' results call for, or None if its defaults hold.
 
     A method that the study states is the author's decision, and is left to the ordinary checks.
     """
@@ -49,17 +53,11 @@ def _with_better_methods(reduction: Reduction) -> Series | None:
     for key, check in series.rig.default_checks.items():
         if key in series.stated_methods or key in series.presumed:
             continue
-        with np.errstate(all="ignore"):
-            concern = next(check(experiment_of(reduction)), None)
+        concern = next(check(experiment), None)
         if concern is None:
             continue
         if concern.edit and concern.reason_to_edit:
-            presumption = Presumption(key, concern.edit[2], (), concern.reason_to_edit)
-            methods, presumed = (
-                series.methods | {key: presumption.option},
-                series.presumed | {key: presumption},
-            )
-            return replace(series, methods=methods, presumed=presumed)
+            return Presumption(key, concern.edit[2], (), concern.reason_to_edit)
         message, default = worded(concern, reduction), series.methods[key]
         as_it_is = method_fix(series, series.rig.questions[key].options[default].label, key, default)
         advice = f'{message.advice} To go on as it is, write methods.{key} = "{default}".'

@@ -83,8 +83,9 @@ def _trend(series: Reduction, y: str) -> Iterator[Trend]:
     if x is None:
         return
     settings = [name for name in series.series.inputs if name in own and is_setting(points, name)]
-    course = course_of(points, [series.estimates[y].take(runs)], x, [name for name in settings if name != x])
-    U95 = np.max(series.estimates[y].take(runs).U95)
+    estimate = series.estimates[y].take(runs)
+    course = course_of(points, [estimate], x, [name for name in settings if name != x])
+    U95 = np.max(estimate.U95)
     if course and 0 < _ROUGH * U95 < max(course.at(0).U95, course.at(-1).U95):
         return  # another variable moves the result too, so no one line describes it
     if course and (direction := course.direction) and direction != "unresolved":

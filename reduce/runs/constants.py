@@ -18,8 +18,8 @@ from reduce.runs.tables import TableRows, names_of, no_file
 from reduce.study.amounts import in_unit
 from reduce.study.keys import Key
 from reduce.study.schema.data import DataSpec
-from reduce.study.schema.inputs import NAME_PATTERNS, CellsSpec
-from reduce.study.series import Entry, Series
+from reduce.study.schema.inputs import NAME_PATTERNS
+from reduce.study.series import Series
 
 
 def constant(wanted: ExpectedInput) -> Channel:
@@ -127,14 +127,14 @@ def _from_range(
 
 def positions_in_cells(
     wanted: ExpectedInput,
-    at: Entry[CellsSpec],
+    reference: str,
+    key: Key,
     series: Series,
     blocks: Sequence[TableRows],
     messages: MessageLog,
 ) -> list[Channel]:
     """Make a station of each position that a range of cells holds."""
-    key = at.key / "cells"
-    cells, _ = _one_range(at.spec.cells, key, series, blocks, messages)
+    cells, _ = _one_range(reference, key, series, blocks, messages)
     quantity, values = _in_si(wanted, cells, key)
     return [
         Channel(

@@ -20,7 +20,6 @@ from reduce.runs.sensors import add_stages, raw_quantity
 from reduce.runs.tables import TableRows
 from reduce.study.keys import Key
 from reduce.study.plan import SeriesPlan
-from reduce.study.series import Entry
 
 
 @dataclass
@@ -115,8 +114,9 @@ class InputReader:
         if isinstance(at.spec, list):
             places = stations.from_listed_values(self._expected(position), at.spec, at.key)
         else:
-            cells = Entry(at.spec, at.key)
-            places = positions_in_cells(self._expected(position), cells, series, self.blocks, self.messages)
+            places = positions_in_cells(
+                self._expected(position), at.spec.cells, at.key / "cells", series, self.blocks, self.messages
+            )
         if name == position:
             return places
         if len(spec.values or spec.columns) != len(places):

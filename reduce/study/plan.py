@@ -52,7 +52,7 @@ class SeriesPlan:
     def left_to_formulas(self) -> list[str]:
         """The inputs that state only errors, for the typed numbers of that name behind a followed formula."""
         series = self.series
-        if not any(entry.spec.is_followed for entry in series.equations.values()):
+        if not series.follows_formulas:
             return []
         given = {"time", *series.positions, *series.followed.quantities}.union(
             *series.data_spec.constants.values()
@@ -129,9 +129,7 @@ def plan_series(study: Study, series: Series) -> SeriesPlan:
     # A column that only describes the runs, such as the spacing, is kept wherever it is found.
     candidates += [name for name, entry in series.inputs.items() if not entry.spec.is_single]
     # Which inputs a workbook's formulas read is not known until it is open.
-    offered = (
-        list(series.inputs) if any(entry.spec.is_followed for entry in series.equations.values()) else []
-    )
+    offered = list(series.inputs) if series.follows_formulas else []
     optional = computable(needs, [*candidates, *offered])
     computed = upstream(needs, [*required, *optional])
     numeric = {need for name in computed for need in needs[name]}

@@ -93,6 +93,11 @@ class Series:
         return {name: e.spec.along for name, e in self.inputs.items() if e.spec.along}
 
     @property
+    def follows_formulas(self) -> bool:
+        """Whether any of its equations is a workbook's own formula."""
+        return any(entry.spec.is_followed for entry in self.equations.values())
+
+    @property
     def stated(self) -> dict[str, Entry[Any]]:
         """The inputs and the equations."""
         return {**self.inputs, **self.equations}

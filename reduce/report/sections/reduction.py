@@ -187,7 +187,7 @@ class _Methods:
         own = (fluid.base if isinstance(fluid, Mixture) else fluid for fluid in series.series.fluids.values())
         lookups = [call.name for step in steps for call in calls_in(step) if is_lookup(call)]
         # A workbook's formulas bring their own properties.
-        is_followed = any(equation.spec.is_followed for equation in series.series.equations.values())
+        is_followed = series.series.follows_formulas
         for name, fluid in {fluid.name: fluid for fluid in (AIR, WATER, *own)}.items():
             if any(lookup.endswith(f"_{name}") for lookup in lookups) and fluid.publications:
                 slots = {"fluid": translate(spaced(name)), "sources": self.context.cite(fluid.publications)}
